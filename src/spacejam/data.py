@@ -1,0 +1,119 @@
+"""Checking, standardising and transforming a data matrix."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from spacejam.errors import InputError, listing, unknown
+
+MIN_ROWS = 5  # an intercept and a cubic pass through any four points
+TRANSFORMS = ("none", "log", "normal_scores")
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Column means and standard deviations (n - 1)."""
+
+    mean: np.ndarray
+    sd: np.ndarray
+
+    @staticmethod
+    def of(X: np.ndarray) -> "Scaling":
+        mean = X.mean(axis=0)
+        centred = X - mean
+        # Squaring 1e-200 or 1e200 would leave the range of a double.
+        size = np.maximum(centred.max(axis=0), -centred.min(axis=0))
+        centred /= np.where(size > 0, size, 1.0)
+        sd = size * np.sqrt(np.einsum("ij,ij->j", centred, centred) / (len(X) - 1))
+        return Scaling(mean, np.where(sd > 0, sd, 1.0))
+
+    def apply(self, X: np.ndarray, columns: slice = slice(None)) -> np.ndarray:
+        return (X - self.mean[columns]) / self.sd[columns]
+
+
+def standardize(X: np.ndarray) -> np.ndarray:
+    return Scaling.of(X).apply(X)
+
+
+def correlation(X: np.ndarray) -> np.ndarray:
+    Z = standardize(X)
+    S = np.clip(Z.T @ Z / (len(Z) - 1), -1.0, 1.0)
+    np.fill_diagonal(S, 1.0)
+    return S
+
+
+def ranks(X: np.ndarray) -> np.ndarray:
+    """Ranks within each column, from 1, with ties averaged. Importing scipy.stats costs a job a second."""
+    result = np.empty(X.shape)
+    for k, column in enumerate(X.T):
+        _, level, counts = np.unique(column, return_inverse=True, return_counts=True)
+        result[:, k] = (np.cumsum(counts) - (counts - 1) / 2)[level]
+    return result
+
+
+def transform(X: np.ndarray, name: str, names: Sequence[Any] | None = None) -> np.ndarray:
+    if name not in TRANSFORMS:
+        raise unknown("transform", name, TRANSFORMS)
+    if name == "normal_scores":
+        from scipy.special import ndtri
+
+        return ndtri(ranks(X) / (len(X) + 1))
+    if name == "log" and (X <= 0).any():
+        row, k = np.argwhere(X <= 0)[0]
+        raise InputError(
+            f"the log transform needs positive values, but column {names[k] if names else int(k)!r} holds "
+            f"{X[row, k]:g} in data row {row + 1}; normal_scores takes any values"
+        )
+    return np.log(X) if name == "log" else X
+
+
+def constant_columns(X: np.ndarray) -> np.ndarray:
+    """Which columns vary by no more than rounding error."""
+    high, low = X.max(axis=0), X.min(axis=0)
+    return high - low <= 2 * np.finfo(float).eps * np.maximum(np.abs(high), np.abs(low))
+
+
+def check_data(data: Any) -> tuple[np.ndarray, list[Any]]:
+    """The data as doubles, with its column names (or numbers); or an error that says what is wrong."""
+    X = _as_matrix(data)
+    n, d = X.shape
+    names = list(getattr(data, "columns", range(d)))
+    if n < MIN_ROWS:
+        raise InputError(f"too few rows: the data have {n} sample(s), and a graph needs at least {MIN_ROWS}")
+    if d < 2:
+        raise InputError(f"too few columns: the data have {d} feature(s), and a graph needs at least 2")
+    if len(set(names)) < d:
+        raise InputError(f"column names are repeated: {listing({k for k in names if names.count(k) > 1})}")
+    if not np.isfinite(X).all():
+        row, k = np.argwhere(~np.isfinite(X))[0]
+        kind = "a missing value (NaN)" if np.isnan(X[row, k]) else "infinity"
+        raise InputError(f"column {names[k]!r} holds {kind} in row {row}, counting from 0")
+    if (constant := np.flatnonzero(constant_columns(X))).size:
+        raise InputError(
+            f"column {listing(repr(names[k]) for k in constant)} is constant, so it can have no edges; remove it"
+        )
+    if n == d and (X.diagonal() > 0).all() and np.allclose(X, X.T, atol=1e-8 * np.abs(X).max()):
+        raise InputError(
+            "the data are square and symmetric, like a correlation or covariance matrix; "
+            "pass the observations instead, one row for each"
+        )
+    return X, names
+
+
+def _as_matrix(data: Any) -> np.ndarray:
+    if hasattr(data, "toarray"):
+        raise InputError("sparse input is not supported, as centring fills it in; pass X.toarray()")
+    if np.iscomplexobj(data):
+        raise InputError("complex data are not supported")
+    try:
+        X = data.to_numpy(float, na_value=np.nan) if hasattr(data, "iloc") else np.asarray(data, dtype=float)
+    except (TypeError, ValueError) as error:
+        kinds = getattr(data, "dtypes", {})
+        text = [repr(name) for name, dtype in dict(kinds).items() if dtype.kind not in "biuf"]
+        where = f"column {listing(text)} is" if text else "the data are"
+        raise InputError(f"{where} not numeric: {error}") from None
+    if X.ndim != 2:
+        raise InputError(f"the data must be a table of observations by variables, not of shape {X.shape}")
+    return X

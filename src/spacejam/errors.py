@@ -1,0 +1,35 @@
+"""The errors and warnings that are addressed to users."""
+
+import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Data, options or a config that cannot be used. The message names the cause."""
+
+
+class ContractError(InputError):
+    """A method returned something other than one graph per alpha."""
+
+
+class SpaceJamWarning(UserWarning):
+    """A result that should not be taken at face value."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, SpaceJamWarning, stacklevel=3)
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def unknown(what: str, name: object, choices: Iterable[object]) -> InputError:
+    """The error for a name that is none of `choices`, with the nearest of them."""
+    names = [str(choice) for choice in choices]
+    close = get_close_matches(str(name), names, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    return InputError(f"unknown {what} {name!r}.{hint} Valid choices: {listing(names, 30) or 'none'}")
