@@ -1,0 +1,166 @@
+"""Block coordinate descent on a working set of pairs.
+
+`psi` is (d, r, n): each variable's orthonormal basis. `residual` is (d, n). Row e of `pairs` is (j, k);
+`beta[e, 0]` holds the coefficients of k's basis in j's regression and, in an undirected problem,
+`beta[e, 1]` those of j's basis in k's.
+"""
+
+import numpy as np
+
+from spacejam.solvers.jit import inline, kernel
+
+
+@inline
+def _project(
+    psi: np.ndarray, k: int, residual: np.ndarray, j: int, out: np.ndarray, side: int, r: int
+) -> None:
+    """out[side] = Psi_k' r_j. Three functions share each pass over the rows, which is the faster way."""
+    n = psi.shape[2]
+    for t in range(0, r - 2, 3):
+        a = b = c = 0.0
+        for i in range(n):
+            a += psi[k, t, i] * residual[j, i]
+            b += psi[k, t + 1, i] * residual[j, i]
+            c += psi[k, t + 2, i] * residual[j, i]
+        out[side, t], out[side, t + 1], out[side, t + 2] = a, b, c
+    for t in range(r - r % 3, r):
+        a = 0.0
+        for i in range(n):
+            a += psi[k, t, i] * residual[j, i]
+        out[side, t] = a
+
+
+@inline
+def _subtract(
+    psi: np.ndarray, k: int, residual: np.ndarray, j: int, step: np.ndarray, side: int, r: int
+) -> None:
+    """r_j -= Psi_k step[side]."""
+    n = psi.shape[2]
+    for t in range(0, r - 2, 3):
+        a, b, c = step[side, t], step[side, t + 1], step[side, t + 2]
+        for i in range(n):
+            residual[j, i] -= a * psi[k, t, i] + b * psi[k, t + 1, i] + c * psi[k, t + 2, i]
+    for t in range(r - r % 3, r):
+        a = step[side, t]
+        for i in range(n):
+            residual[j, i] -= a * psi[k, t, i]
+
+
+@kernel
+def move(psi: np.ndarray, residual: np.ndarray, pairs: np.ndarray, beta: np.ndarray, to: np.ndarray) -> None:
+    """Set the coefficients to `to`, and keep the residuals in step."""
+    _, sides, r = beta.shape
+    step = np.empty((sides, r))
+    for e in range(len(pairs)):
+        changed = False
+        for side in range(sides):
+            for t in range(r):
+                step[side, t] = to[e, side, t] - beta[e, side, t]
+                beta[e, side, t] = to[e, side, t]
+                changed |= step[side, t] != 0.0
+        for side in range(sides if changed else 0):
+            _subtract(psi, pairs[e, 1 - side], residual, pairs[e, side], step, side, r)
+
+
+@kernel
+def gradient_norms(psi: np.ndarray, residual: np.ndarray, pairs: np.ndarray, sides: int) -> np.ndarray:
+    """Each pair's score: a pair without an edge is optimal when this is at most alpha."""
+    norms = np.empty(len(pairs))
+    gradient = np.empty((sides, psi.shape[1]))
+    for e in range(len(pairs)):
+        total = 0.0
+        for side in range(sides):
+            _project(psi, pairs[e, 1 - side], residual, pairs[e, side], gradient, side, psi.shape[1])
+            for t in range(psi.shape[1]):
+                total += gradient[side, t] ** 2
+        norms[e] = np.sqrt(total)
+    return norms
+
+
+@kernel
+def descend(
+    psi: np.ndarray,
+    residual: np.ndarray,
+    pairs: np.ndarray,
+    beta: np.ndarray,
+    alpha: float,
+    tol: float,
+    max_sweeps: int,
+) -> bool:
+    """Group soft-threshold each block in turn, until none would move by over `tol`. True if that came."""
+    m, sides, r = beta.shape
+    step = np.empty((sides, r))
+    # A block needs no second look until one of its residuals changes, so settled parts of the graph rest.
+    clock, changed, checked = 1, np.ones(len(residual), np.int64), np.zeros(m, np.int64)
+    for _ in range(max_sweeps):
+        began = clock
+        for e in range(m):
+            j, k = pairs[e, 0], pairs[e, sides - 1]
+            if checked[e] >= max(changed[j], changed[k]):
+                continue
+            if sides == 2 and r == 3:  # the default's sizes as constants let the compiler unroll
+                moved = _update(psi, residual, pairs, beta, e, step, alpha, tol, 2, 3)
+            else:
+                moved = _update(psi, residual, pairs, beta, e, step, alpha, tol, sides, r)
+            if moved:
+                clock += 1
+                changed[j] = changed[k] = clock
+            checked[e] = clock
+        if clock == began:
+            return True
+    return False
+
+
+@inline
+def _update(
+    psi: np.ndarray,
+    residual: np.ndarray,
+    pairs: np.ndarray,
+    beta: np.ndarray,
+    e: int,
+    step: np.ndarray,
+    alpha: float,
+    tol: float,
+    sides: int,
+    r: int,
+) -> bool:
+    """Move block `e` to its optimum given the others, unless it is already within `tol`."""
+    norm = 0.0
+    for side in range(sides):
+        _project(psi, pairs[e, 1 - side], residual, pairs[e, side], step, side, r)
+        for t in range(r):
+            step[side, t] += beta[e, side, t]
+            norm += step[side, t] ** 2
+    shrink = 1.0 - alpha / np.sqrt(norm) if norm > alpha * alpha else 0.0
+    distance = 0.0
+    for side in range(sides):
+        for t in range(r):
+            step[side, t] = shrink * step[side, t] - beta[e, side, t]
+            distance += step[side, t] ** 2
+    # An edge that should be absent goes, however small it is.
+    moves = distance > tol * tol or (shrink == 0.0 and distance > 0.0)
+    if moves:
+        for side in range(sides):
+            _subtract(psi, pairs[e, 1 - side], residual, pairs[e, side], step, side, r)
+            for t in range(r):
+                beta[e, side, t] += step[side, t]
+    return moves
+
+
+@kernel
+def summarize(
+    pairs: np.ndarray, beta: np.ndarray, ranks: np.ndarray, ridge: float
+) -> tuple[np.ndarray, float]:
+    """Each block's length, and the total degrees of freedom."""
+    lengths, df = np.empty(len(pairs)), 0.0
+    for e in range(len(pairs)):
+        total = 0.0
+        for side in range(beta.shape[1]):
+            square = 0.0
+            for t in range(beta.shape[2]):
+                square += beta[e, side, t] ** 2
+            if square > 0.0:
+                df += 1 + (ranks[pairs[e, 1 - side]] - 1) * square / (square + ridge)
+            total += square
+        lengths[e] = np.sqrt(total)
+    return lengths, df

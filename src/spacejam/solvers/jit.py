@@ -1,0 +1,42 @@
+"""Compile a kernel once and keep it on disk, even where the package and the home are read-only."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+# Sums may be reordered so that they vectorise. NaN and infinity keep their meaning.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+}
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # Numba found nowhere to write
+        folder = _private_folder()
+    if folder is not None:
+        setattr(numba.config, "CACHE_DIR", str(folder))  # noqa: B010
+    return numba.njit(cache=folder is not None, **_OPTIONS)(function)
+
+
+def inline(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A helper that is compiled into its callers. Keep it in their file: the cache watches only that."""
+    return numba.njit(forceinline=True, **_OPTIONS)(function)
+
+
+def _private_folder() -> Path | None:
+    """A temporary folder that nobody else can write to, since the cache holds code that we run."""
+    try:
+        folder = Path(tempfile.gettempdir()) / f"spacejam-kernels-{os.getuid()}"
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+    except OSError:
+        return None
+    return folder if status.st_uid == os.getuid() and not status.st_mode & 0o077 else None

@@ -1,0 +1,163 @@
+"""Find every pair whose score exceeds a threshold, exactly, without holding a d x d array.
+
+A scan computes all scores as tiled single-precision products and lists the highest. A score moves by
+no more than its residuals do, so later calls can rule most pairs out from the list alone. Whatever
+cannot be ruled out is recomputed in double precision.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from spacejam.solvers.blocks import gradient_norms
+from spacejam.solvers.jit import kernel
+
+# Given responses and predictors, the (responses, predictors) table of the pairs that may be joined.
+Allowed = Callable[[np.ndarray, np.ndarray], np.ndarray]
+T = TypeVar("T")
+
+TILE = 256  # variables per side of a tile, whose products then stay in the cache
+LISTED_PER_VARIABLE = 250
+RECHECK_COST = 5  # one pair recomputed alone costs about this many in a scan
+
+
+class PairScanner:
+    def __init__(self, psi: np.ndarray, residual: np.ndarray, sides: int, allowed: Allowed | None) -> None:
+        self.psi, self.sides, self.allowed = psi, sides, allowed
+        self.single = psi.astype(np.float32)
+        d, r, n = psi.shape
+        self.n_pairs = d * (d - 1) // sides
+        self.rounding = float(np.finfo(np.float32).eps) * (n + 2) * np.sqrt(sides * r)
+        self._scan(residual, np.inf)
+
+    def largest(self) -> float:
+        """The highest score at the residuals of the last scan."""
+        top = self.pairs[self.bounds >= self.bounds.max(initial=0.0) - 2 * self.error]
+        return float(gradient_norms(self.psi, self.snapshot, top, self.sides).max(initial=0.0))
+
+    def above(
+        self, residual: np.ndarray, threshold: float, skip: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The pairs outside `skip` whose score exceeds `threshold`, and their scores. Pairs are sorted."""
+        drift = _distances(residual, self.snapshot)
+        unlisted = self.floor + self.error + np.sqrt(self.sides) * drift.max() if self.floor > 0 else 0.0
+        # Scan again when the list proves too little, or has wasted as much work as a scan takes.
+        if unlisted > threshold or self.wasted * RECHECK_COST > self.n_pairs:
+            self._scan(residual, threshold)
+            drift[:] = 0.0
+        suspects = _suspects(self.pairs, self.bounds, drift, self.sides, threshold - self.error, skip)
+        scores = gradient_norms(self.psi, residual, suspects, self.sides)
+        found = scores > threshold
+        self.wasted += len(found) - int(np.count_nonzero(found))
+        return suspects[found], scores[found]
+
+    def _scan(self, residual: np.ndarray, threshold: float) -> None:
+        self.snapshot, self.wasted = residual.copy(), 0
+        self.error = self.rounding * float(np.sqrt(np.einsum("ij,ij->i", residual, residual).max()))
+        single, d = residual.astype(np.float32), len(residual)
+        self.floor = max(0.0, min(self._floor(single), threshold - 2 * self.error))
+
+        def strip(start: int) -> tuple[np.ndarray, np.ndarray]:
+            rows, first = slice(start, start + TILE), start if self.sides == 2 else 0
+            tiles = [self._squares(single, rows, slice(k, k + TILE)) for k in range(first, d, TILE)]
+            return _listed(np.concatenate(tiles, axis=1), start, first, self.sides, self.floor)
+
+        strips = map_strips(strip, d)
+        self.pairs = np.concatenate([pairs for pairs, _ in strips])
+        self.bounds = np.concatenate([scores for _, scores in strips])
+
+    def _floor(self, residual: np.ndarray) -> float:
+        """The score above which the list stays within its size, judged from a sample of pairs."""
+        d = len(residual)
+        share = LISTED_PER_VARIABLE * d / self.n_pairs
+        if share >= 1:
+            return 0.0
+        stride = max(2, d // TILE)
+        squares = self._squares(residual, slice(0, d, stride), slice(1, d, stride))
+        return 0.99 * float(np.sqrt(max(0.0, np.quantile(squares, 1 - share))))
+
+    def _squares(self, residual: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
+        """Squared scores of one tile; negative where a pair is not allowed."""
+        allowed = None
+        if self.allowed is not None:
+            variables = np.arange(len(residual))
+            allowed = self.allowed(variables[rows], variables[columns])
+            if not allowed.any():
+                return np.full(allowed.shape, -1, np.float32)
+        squares = _explained(self.single[columns], residual[rows]).T
+        if self.sides == 2:
+            squares = squares + (
+                squares.T if rows == columns else _explained(self.single[rows], residual[columns])
+            )
+        return np.ascontiguousarray(
+            squares if allowed is None else np.where(allowed, squares, np.float32(-1))
+        )
+
+
+def map_strips(function: Callable[[int], T], d: int) -> list[T]:
+    """Apply `function` to the first row of each strip of tiles, on as many threads as BLAS may use."""
+    starts = range(0, d, TILE)
+    if len(starts) <= 4:  # too little work to pay for starting threads
+        return [function(start) for start in starts]
+    threads = min(
+        (pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"), default=1
+    )
+    with threadpool_limits(1), ThreadPoolExecutor(threads) as executor:
+        return list(executor.map(function, starts))
+
+
+def _explained(psi: np.ndarray, residual: np.ndarray) -> np.ndarray:
+    """(predictors, responses): the squared length of each residual's projection on each basis."""
+    predictors, r, n = psi.shape
+    products = (psi.reshape(-1, n) @ residual.T).reshape(predictors, r, -1)
+    return np.einsum("ktj,ktj->kj", products, products)
+
+
+@kernel
+def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    distances = np.empty(len(a))
+    for j in range(len(a)):
+        total = 0.0
+        for i in range(a.shape[1]):
+            total += (a[j, i] - b[j, i]) ** 2
+        distances[j] = np.sqrt(total)
+    return distances
+
+
+@kernel
+def _listed(
+    squares: np.ndarray, first_row: int, first_column: int, sides: int, floor: float
+) -> tuple[np.ndarray, np.ndarray]:
+    pairs = np.empty((squares.size, 2), np.int32)
+    scores = np.empty(squares.size, np.float32)
+    count = 0
+    for a in range(squares.shape[0]):
+        for b in range(squares.shape[1]):
+            j, k = first_row + a, first_column + b
+            if squares[a, b] >= floor * floor and (j < k or (sides == 1 and j != k)):
+                pairs[count, 0], pairs[count, 1], scores[count] = j, k, np.sqrt(squares[a, b])
+                count += 1
+    return pairs[:count].copy(), scores[:count].copy()
+
+
+@kernel
+def _suspects(
+    pairs: np.ndarray, bounds: np.ndarray, drift: np.ndarray, sides: int, threshold: float, skip: np.ndarray
+) -> np.ndarray:
+    """The listed pairs that the drift of their residuals could have carried past the threshold."""
+    suspects = np.empty_like(pairs)
+    count = row = 0
+    for e in range(len(pairs)):
+        j, k = pairs[e, 0], pairs[e, 1]
+        gap = max(threshold - bounds[e], 0.0)
+        if drift[j] ** 2 + (sides - 1) * drift[k] ** 2 < gap * gap:
+            continue
+        while row < len(skip) and (skip[row, 0], skip[row, 1]) < (j, k):
+            row += 1
+        if row == len(skip) or skip[row, 0] != j or skip[row, 1] != k:
+            suspects[count, 0], suspects[count, 1] = j, k
+            count += 1
+    return suspects[:count]
