@@ -1,0 +1,157 @@
+"""Run any method over a tuning grid."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from spacejam.data import check_data
+from spacejam.errors import ContractError, InputError, listing, warn
+from spacejam.methods import find_method
+from spacejam.methods.contract import Method, to_estimate
+from spacejam.path import Estimate, GraphPath
+
+MOST_EDGES_PER_VARIABLE = 10
+
+
+def fit_path(
+    X: Any,
+    method: Any = "spacejam",
+    alphas: Any = None,
+    *,
+    random_state: Any = 0,
+    progress: Callable[[], None] | None = None,
+    **options: Any,
+) -> GraphPath:
+    """Estimate one graph for each alpha.
+
+    `X` has a row for each observation. `method` is a built-in's name, "file.py:function" or a function,
+    and `options` go to it. `alphas` are sorted into decreasing order; None gives a grid that starts at the
+    empty graph and stops before the fits saturate. `progress` is called after each graph.
+    """
+    X, names = check_data(X)
+    method = find_method(method)
+    options = method.check_options(options, names)
+    check_memory(method, *X.shape)
+    estimates = []
+    for estimate in run_method(method, X, check_alphas(alphas), options, random_state):
+        estimates.append(estimate)
+        if progress:
+            progress()
+    if missed := [f"{estimate.alpha:.3g}" for estimate in estimates if not estimate.converged]:
+        warn(
+            f"{method.name} did not converge at {len(missed)} of {len(estimates)} alphas ({listing(missed, 3)}); "
+            "those graphs are flagged in `converged`. Raise max_iter, or use larger alphas."
+        )
+    return GraphPath(estimates, names, method.directed)
+
+
+def check_alphas(alphas: Any) -> np.ndarray | None:
+    if alphas is None:
+        return None
+    try:
+        values = np.array(alphas, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise InputError(f"alpha must be a number, not {alphas!r}") from None
+    if values.ndim != 1 or not values.size:
+        raise InputError("alphas must be a non-empty list of numbers")
+    if (bad := values[~np.isfinite(values) | (values < 0)]).size:
+        raise InputError(f"alpha must be finite and not negative, but got {bad[0]:g}")
+    return np.sort(values)[::-1].copy()
+
+
+def require_memory(needed: float, work: str) -> None:
+    """Refuse at once what would otherwise run out of memory much later."""
+    setting = os.environ.get("SPACEJAM_MAX_GB", "8")
+    try:
+        limit = float(setting)
+    except ValueError:
+        raise InputError(f"SPACEJAM_MAX_GB must be a number of gigabytes, not {setting!r}") from None
+    if needed > limit * 1e9:
+        raise InputError(
+            f"{work} would need about {needed / 1e9:.3g} GB of memory, and the limit is {limit:g} GB. "
+            "Use fewer columns or rows, or raise the limit with the environment variable SPACEJAM_MAX_GB"
+        )
+
+
+def check_memory(method: Method, n: int, d: int) -> None:
+    require_memory(method.memory(n, d), f"{method.name} on {n} rows and {d} columns")
+
+
+def run_method(
+    method: Method, X: np.ndarray, alphas: np.ndarray | None, options: dict[str, Any], seed: Any
+) -> Iterator[Estimate]:
+    """The method's estimates on checked input, one at a time, held to the contract."""
+    if alphas is not None:
+        yield from _on_grid(method, X, alphas, options, seed)
+        return
+    if method.own_grid:
+        estimates = method.call(X, None, options, seed)
+    else:
+        estimates = islice(descend(method, X, options, seed), 100)
+    for count, estimate in enumerate(estimates):
+        yield estimate
+        if count >= 2 and _saturated(estimate, method.directed, *X.shape):
+            return
+
+
+def _saturated(estimate: Estimate, directed: bool, n: int, d: int) -> bool:
+    """Past a third of a degree of freedom for each row, BIC starts to reward interpolation."""
+    size = len(estimate.edges)
+    df = estimate.df if estimate.df is not None else size * (1 if directed else 2)
+    regressions = len(np.unique(estimate.edges[:, 1] if directed else estimate.edges))
+    return size > MOST_EDGES_PER_VARIABLE * d or df > regressions * n / 3
+
+
+def _on_grid(
+    method: Method, X: np.ndarray, alphas: np.ndarray, options: dict[str, Any], seed: Any
+) -> Iterator[Estimate]:
+    count = 0
+    for graph in method.call(X, alphas, options, seed):
+        if count == len(alphas):
+            raise ContractError(
+                f"too many graphs: {method.name} gave more than one for each of {count} alphas"
+            )
+        alpha = float(alphas[count])
+        try:
+            estimate = graph if method.own_grid else to_estimate(graph, X.shape[1], method.directed)
+        except ContractError as error:
+            raise ContractError(f"graph {count + 1} of {method.name} (alpha {alpha:.4g}) {error}") from None
+        yield estimate if estimate.alpha == alpha else replace(estimate, alpha=alpha)
+        count += 1
+    if count < len(alphas):
+        raise ContractError(f"too few graphs: {method.name} gave {count} for {len(alphas)} alphas")
+
+
+def descend(method: Method, X: np.ndarray, options: dict[str, Any], seed: Any) -> Iterator[Estimate]:
+    """Estimates from the empty graph down through four decades of alpha, for as long as the caller reads."""
+    steps = 0.95 ** np.arange(180)
+    if method.own_grid:
+        top = next(method.call(X, None, options, seed)).alpha
+        yield from _on_grid(method, X, top * steps, options, seed)
+        return
+    # A user's method may solve its whole grid before it yields, so it gets a short stretch at a time.
+    for stretch in np.split(_empty_alpha(method, X, options, seed) * steps, 18):
+        yield from _on_grid(method, X, stretch, options, seed)
+
+
+def _empty_alpha(method: Method, X: np.ndarray, options: dict[str, Any], seed: Any) -> float:
+    """The smallest power of two at which the graph is empty."""
+
+    def empty(alpha: float) -> bool:
+        (estimate,) = _on_grid(method, X, np.array([alpha]), options, seed)
+        return not len(estimate.edges)
+
+    alpha, was_empty = 1.0, empty(1.0)
+    for _ in range(20):
+        trial = alpha / 2 if was_empty else alpha * 2
+        if empty(trial) != was_empty:
+            return max(alpha, trial)
+        alpha = trial
+    raise ContractError(
+        f"{method.name} gives {'no' if was_empty else 'some'} edges at every alpha from 1 to {alpha:.0e}, "
+        "so no grid can be found. A larger alpha must give a sparser graph; or set `alphas` yourself"
+    )

@@ -1,0 +1,19 @@
+"""ARACNE (Basso et al. 2005)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spacejam.data import correlation, ranks
+from spacejam.methods.common import thresholded
+from spacejam.methods.contract import method
+from spacejam.path import Estimate
+
+
+@method(own_grid=True)
+def fit(X: np.ndarray, alphas: np.ndarray | None) -> Iterator[Estimate]:
+    """Mutual information from rank correlations, less the weakest edge of every triangle."""
+    information = -0.5 * np.log1p(-np.minimum(correlation(ranks(X)) ** 2, 0.999999))
+    np.fill_diagonal(information, 0.0)
+    indirect = np.stack([np.minimum(row, information).max(axis=1) for row in information])
+    return thresholded(np.where(information < indirect, 0.0, information), alphas)

@@ -1,0 +1,108 @@
+"""The graphical lasso (Yuan and Lin 2007; Friedman, Hastie and Tibshirani 2008)."""
+
+import warnings
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from spacejam.data import correlation
+from spacejam.errors import InputError
+from spacejam.methods.common import default_grid, upper_edges
+from spacejam.methods.contract import method
+from spacejam.methods.options import Count, Tolerance
+from spacejam.path import Estimate
+from spacejam.solvers.precision import graphical_lasso
+
+Solver = Literal["compiled", "sklearn"]
+
+
+@method(own_grid=True, select="bic", basis="linear")
+def fit(
+    X: np.ndarray,
+    alphas: np.ndarray | None,
+    solver: Solver = "compiled",
+    tol: Tolerance = 1e-5,
+    max_iter: Count = 10_000,
+) -> Iterator[Estimate]:
+    """The l1-penalised Gaussian likelihood of the correlation matrix."""
+    S = correlation(X)
+    return precision_path(S, S, len(X), alphas, solver, tol, max_iter)
+
+
+def precision_path(
+    S: np.ndarray,
+    anchor: np.ndarray,
+    n: int,
+    alphas: np.ndarray | None,
+    solver: Solver,
+    tol: float,
+    max_iter: int,
+) -> Iterator[Estimate]:
+    """The graphical lasso of `S`. `anchor` is a positive semi-definite matrix near it, or `S` itself."""
+    d = len(S)
+    alpha_max, distance = np.abs(S - np.eye(d)).max(), np.abs(S - anchor).max()
+    if alphas is None:
+        alphas = default_grid(alpha_max, n)
+        if distance > 0 and np.isnan(_log_det(S)):
+            alphas = np.geomspace(alphas[0], max(alphas[-1], 1.1 * distance), len(alphas))
+    W, B, previous = np.eye(d), np.zeros((d, d)), alpha_max
+    for alpha in alphas.tolist():
+        # The descent needs a positive definite start within alpha of S. Scaling the last solution towards S
+        # gives one unless S is indefinite; then shrinking the anchor does, if alpha exceeds their distance.
+        W = S + (W - S) * (alpha / previous if alpha < previous else 1.0)
+        if np.isnan(_log_det(W)):
+            W = anchor + (np.eye(d) - anchor) * min(alpha - distance, 1.0)
+            if alpha <= distance or np.isnan(_log_det(W)):
+                raise InputError(
+                    f"the graphical lasso may have no solution at alpha = {alpha:.3g}, because the correlation "
+                    f"matrix is {'indefinite' if distance else 'singular'}; use an alpha above {distance:.3g}"
+                )
+        previous = min(alpha, previous)
+        if solver == "sklearn":
+            precision, converged = _by_sklearn(S, alpha, tol, max_iter)
+            log_det = _log_det(precision)
+        else:
+            converged = graphical_lasso(S, W, B, alpha, tol, max_iter)
+            diagonal = 1 / np.maximum(1 - np.einsum("jk,jk->j", B, W), 1e-12)
+            half = B * (-0.5 * diagonal[:, None])
+            precision, log_det = half + half.T, -_log_det(W)
+            np.fill_diagonal(precision, diagonal)
+        edges, values = upper_edges(precision)
+        weights = -values / np.sqrt(precision.diagonal()[edges].prod(axis=1))
+        bic = n * (np.vdot(S, precision) - log_det) + np.log(n) * len(edges)
+        yield Estimate(edges, weights, converged and bool(np.isfinite(bic)), float(bic), alpha=alpha)
+
+
+def _log_det(matrix: np.ndarray) -> float:
+    """NaN unless the matrix is positive definite."""
+    try:
+        diagonal = np.linalg.cholesky(matrix).diagonal()
+    except np.linalg.LinAlgError:
+        return np.nan
+    return 2 * float(np.log(diagonal).sum()) if diagonal.min() > 1e-7 else np.nan
+
+
+def _by_sklearn(S: np.ndarray, alpha: float, tol: float, max_iter: int) -> tuple[np.ndarray, bool]:
+    """Solve each component of |S| > alpha apart, which is exact (Witten, Friedman and Simon 2011)."""
+    from scipy.sparse.csgraph import connected_components
+    from sklearn import covariance
+    from sklearn.exceptions import ConvergenceWarning
+
+    precision, converged = np.eye(len(S)), True
+    labels = connected_components(np.abs(S) > alpha, directed=False)[1]
+    for label in np.flatnonzero(np.bincount(labels) > 1):
+        block = np.ix_(labels == label, labels == label)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)  # reported through `converged`
+            try:
+                # With its default enet_tol, most points of a path fail to converge.
+                _, precision[block], costs = covariance.graphical_lasso(
+                    S[block], alpha, tol=tol, enet_tol=1e-8, max_iter=min(max_iter, 200), return_costs=True
+                )
+            except FloatingPointError as error:
+                raise InputError(
+                    f"scikit-learn's graphical lasso failed at alpha = {alpha:.3g}: {error}"
+                ) from None
+        converged &= alpha == 0 or bool(abs(costs[-1][1]) < tol)
+    return precision, converged

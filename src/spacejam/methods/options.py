@@ -1,0 +1,52 @@
+"""The types of the built-in methods' options, and the checks that go with them."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import AfterValidator, Field, TypeAdapter, ValidationError
+
+from spacejam.basis import parse_basis
+from spacejam.errors import InputError, listing
+
+BasisOption = Annotated[Any, AfterValidator(parse_basis)]
+Tolerance = Annotated[float, Field(gt=0, lt=1)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=1)]
+
+_adapter = cache(TypeAdapter)
+
+
+def check_value(key: str, annotation: Any, value: Any) -> Any:
+    try:
+        return _adapter(annotation).validate_python(value.item() if isinstance(value, np.generic) else value)
+    except ValidationError as error:
+        reason = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise InputError(f"option {key} cannot be {value!r}: {reason}") from None
+
+
+def order_by_position(order: Any, names: Sequence[Any]) -> list[int]:
+    """A causal order of column names or numbers, as column numbers."""
+    if isinstance(order, str) or not hasattr(order, "__iter__"):
+        raise InputError(f"order must be a list of columns, causes first, not {order!r}")
+    order, position = list(order), {name: k for k, name in enumerate(names)}
+    if set(order) != set(position) and all(isinstance(k, int | np.integer) for k in order):
+        position = {k: k for k in range(len(names))}
+    faults = {
+        "unknown": [repr(k) for k in order if k not in position],
+        "missing": [repr(k) for k in position.keys() - set(order)],
+        "repeated": [repr(k) for k in set(order) if order.count(k) > 1]
+        if len(set(order)) < len(order)
+        else [],
+    }
+    if found := [f"{fault}: {listing(sorted(items))}" for fault, items in faults.items() if items]:
+        raise InputError(f"order must name every column once ({'; '.join(found)})")
+    return [position[k] for k in order]
+
+
+def check_mask(mask: Any, d: int) -> np.ndarray:
+    mask = np.asarray(mask)
+    if mask.shape != (d, d) or not np.isin(mask, (0, 1)).all():
+        raise InputError(f"mask must be a {d} by {d} matrix of True and False; its shape is {mask.shape}")
+    return mask.astype(bool)

@@ -1,0 +1,38 @@
+"""SpaCE JAM (Voorman, Shojaie and Witten)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from spacejam.basis import Expansion
+from spacejam.methods.additive import MAX_SWEEPS, additive_path, allowed_pairs, memory
+from spacejam.methods.contract import method
+from spacejam.methods.options import BasisOption, Count, Share, Tolerance
+from spacejam.path import Estimate
+from spacejam.solvers.group_lasso import GroupLasso
+from spacejam.solvers.screening import components
+
+
+@method(own_grid=True, select="bic", memory=memory)
+def fit(
+    X: np.ndarray,
+    alphas: np.ndarray | None,
+    basis: BasisOption = "cubic",
+    screen: Share = 0.0,
+    mask: Any = None,
+    tol: Tolerance = 1e-5,
+    max_iter: Count = MAX_SWEEPS,
+) -> Iterator[Estimate]:
+    """Joint additive models with a group lasso on each edge.
+
+    On standardised data, with Psi_k' Psi_k = (n - 1) I, it minimises
+
+        1 / (2 (n - 1)) sum_j ||z_j - sum_k Psi_k b_jk||^2 + alpha sum_{j<k} sqrt(||b_jk||^2 + ||b_kj||^2)
+    """
+    expansion = Expansion(X, basis)
+    psi, z = expansion.design(X)
+    groups = components(psi, screen) if screen > 0 else None
+    solver = GroupLasso(psi, z, True, allowed_pairs(len(z), mask, groups=groups, undirected=True))
+    del psi, z  # the solver has its own copies, and this frame lives as long as the path
+    yield from additive_path(expansion, solver, alphas, tol, max_iter)

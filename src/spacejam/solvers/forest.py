@@ -1,0 +1,175 @@
+"""Regression forests, grown only for their out-of-bag permutation importances.
+
+Columns are sorted once. A node orders its rows by setting the bits at their ranks and reading the bits
+back, so that nothing is sorted or compared while a tree grows. A tree is scored and then forgotten.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from spacejam.solvers.jit import inline, kernel
+
+ONE = np.uint64(1)
+
+
+class Columns(NamedTuple):
+    values: np.ndarray  # (d, n)
+    rank: np.ndarray  # (d, n): each row's place in its sorted column
+    row: np.ndarray  # (d, n): the row at each place
+    ordered: np.ndarray  # (d, n): the value at each place
+
+
+class Tree(NamedTuple):
+    feature: np.ndarray  # -1 at a leaf
+    value: np.ndarray  # the threshold, or a leaf's prediction
+    left: np.ndarray  # the right child is the next node
+
+
+def importances(Z: np.ndarray, trees: int, leaf: int, rng: np.random.Generator) -> np.ndarray:
+    """(response, predictor): the mean permutation loss over its standard error."""
+    values = np.ascontiguousarray(Z.T)
+    row = np.argsort(values, axis=1, kind="stable").astype(np.uint32)
+    columns = Columns(values, np.argsort(row, axis=1).astype(np.uint32), row, np.sort(values, axis=1))
+    seeds = rng.integers(2**63, size=(len(values), 1), dtype=np.uint64)
+    return np.stack([_forest(columns, j, trees, leaf, state) for j, state in enumerate(seeds)])
+
+
+@inline
+def _below(state: np.ndarray, bound: int) -> np.uint64:
+    """A random whole number under `bound`, from the high bits of Knuth's 64-bit congruential generator."""
+    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return ((state[0] >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32)
+
+
+@kernel
+def _forest(columns: Columns, response: int, trees: int, leaf: int, state: np.ndarray) -> np.ndarray:
+    d, n = columns.values.shape
+    y = columns.values[response]
+    predictors = np.array([k for k in range(d) if k != response], np.uint32)
+    tree = Tree(np.empty(2 * n, np.int32), np.empty(2 * n), np.empty(2 * n, np.uint32))
+    count, total, squares = np.empty(n, np.uint32), np.zeros(d), np.zeros(d)
+    for _ in range(trees):
+        count[:] = 0
+        for _ in range(n):
+            count[_below(state, n)] += 1
+        _grow(columns, y, count, predictors, leaf, tree, state)
+        loss = _permutation_loss(columns.values, y, count, tree, state)
+        for k in range(d):
+            total[k] += loss[k]
+            squares[k] += loss[k] ** 2
+    for k in range(d):
+        variance = squares[k] - total[k] ** 2 / trees
+        total[k] = total[k] / np.sqrt(variance) if variance > 0 else 0.0
+    return total
+
+
+@kernel
+def _grow(
+    columns: Columns,
+    y: np.ndarray,
+    count: np.ndarray,
+    predictors: np.ndarray,
+    leaf: int,
+    tree: Tree,
+    state: np.ndarray,
+) -> None:
+    """Grow one tree on the bootstrap sample that holds each row `count` times."""
+    n, p = len(y), len(predictors)
+    values, rank, row_at, ordered = columns
+    rows, size = np.empty(n, np.uint32), 0
+    for i in range(n):
+        rows[size] = i
+        size += count[i] > 0
+    spans = np.empty((2 * n, 2), np.uint64)  # of each node in `rows`
+    spans[0, 0], spans[0, 1] = 0, size
+    bits, centred, scale = np.zeros((n + 63) // 64, np.uint64), np.empty(n), np.zeros(n + 1)
+    node, nodes = -1, 1
+    while (node := node + 1) < nodes:
+        begin, end = spans[node, 0], spans[node, 1]
+        weight, mean = 0, 0.0
+        for a in range(begin, end):
+            weight += count[rows[a]]
+            mean += count[rows[a]] * y[rows[a]]
+        mean /= weight
+        tree.feature[node], tree.value[node] = -1, mean
+        if weight <= leaf:
+            continue
+        for a in range(begin, end):
+            centred[rows[a]] = count[rows[a]] * (y[rows[a]] - mean)
+        for left in range(1, weight):
+            scale[left] = 1.0 / (left * (weight - left))
+        best, feature, threshold = 1e-24, -1, 0.0
+        for draw in range(max(1, p // 3)):
+            pick = np.uint64(draw) + _below(state, p - draw)
+            k = predictors[pick]
+            predictors[pick], predictors[draw] = predictors[draw], k
+            for a in range(begin, end):
+                place = np.uint64(rank[k, rows[a]])
+                bits[place >> np.uint64(6)] |= ONE << (place & np.uint64(63))
+            below, left_sum, last = np.uint64(0), 0.0, np.uint64(0)
+            for word in range(len(bits)):
+                remaining, bits[word] = bits[word], 0
+                while remaining:
+                    place = np.uint64(64 * word) + trailing_zeros(remaining)
+                    remaining &= remaining - ONE
+                    gain = left_sum * left_sum * scale[below]
+                    if gain > best:
+                        if ordered[k, place] > ordered[k, last]:
+                            best, feature, threshold = gain, k, 0.5 * (ordered[k, place] + ordered[k, last])
+                    below += count[row_at[k, place]]
+                    left_sum += centred[row_at[k, place]]
+                    last = place
+        if feature < 0:
+            continue
+        middle = begin
+        for a in range(begin, end):
+            i = rows[a]
+            rows[a], rows[middle] = rows[middle], i
+            middle += np.uint64(values[feature, i] <= threshold)
+        if middle == end:  # the midpoint of two neighbouring doubles rounded up
+            continue
+        tree.feature[node], tree.value[node], tree.left[node] = feature, threshold, nodes
+        spans[nodes, 0], spans[nodes, 1], spans[nodes + 1, 0], spans[nodes + 1, 1] = (
+            begin,
+            middle,
+            middle,
+            end,
+        )
+        nodes += 2
+
+
+@kernel
+def _permutation_loss(
+    values: np.ndarray, y: np.ndarray, count: np.ndarray, tree: Tree, state: np.ndarray
+) -> np.ndarray:
+    """For each predictor, the rise in out-of-bag squared error when its values are shuffled."""
+    d, n = values.shape
+    feature, value, left = tree
+    out, donors, size = np.empty(n, np.uint32), np.empty(n, np.uint32), 0
+    for i in range(n):
+        if count[i] == 0:
+            swap = _below(state, size + 1)
+            out[size], donors[size] = i, donors[swap]
+            donors[swap] = i
+            size += 1
+    loss, seen, route = np.zeros(d), np.full(d, -1), np.empty(n + 1, np.uint32)
+    for a in range(size):
+        i, donor, depth, node = out[a], donors[a], 0, 0
+        while feature[node] >= 0:
+            route[depth] = node
+            depth += 1
+            node = left[node] + (values[feature[node], i] > value[node])
+        error = (y[i] - value[node]) ** 2
+        # Only a predictor on the row's own route can change its prediction.
+        for step in range(depth):
+            node, k = route[step], feature[route[step]]
+            if seen[k] != a and (values[k, donor] > value[node]) != (values[k, i] > value[node]):
+                seen[k] = a
+                while feature[node] >= 0:
+                    node = left[node] + (
+                        values[feature[node], donor if feature[node] == k else i] > value[node]
+                    )
+                loss[k] += ((y[i] - value[node]) ** 2 - error) / size
+    return loss
