@@ -1,0 +1,69 @@
+"""Additive structural equations: x_j = sum over parents k of f_jk(x_k) + noise."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from spacejam.errors import InputError, unknown
+from spacejam.simulate.graphs import causal_order, parents_of
+
+# Called once for each edge, with the parent's values; it draws that edge's function from the generator.
+Equation = Callable[[np.ndarray, np.random.Generator], np.ndarray]
+EQUATIONS = ("cubic", "linear", "sinusoidal")
+Noise = Literal["gaussian", "uniform", "student_t"]
+CUBIC_SPREAD = np.array([1.0, 0.5, 0.5])
+
+
+def sample_dag(
+    dag: np.ndarray,
+    nodes: int,
+    samples: int,
+    rng: np.random.Generator,
+    equations: str | Equation = "cubic",
+    noise: Noise = "gaussian",
+    noise_df: float = 3.0,
+    convention: Literal["paper", "package"] = "paper",
+    function_rng: np.random.Generator | None = None,
+) -> np.ndarray:
+    """Draw (samples, nodes) data. Each f_jk is scaled to unit sample variance, and the noise has variance 1.
+
+    The paper takes 1, 0.5, 0.5 as the variances of the cubic's coefficients. The authors' package takes them
+    as standard deviations, and rescales each variable before its children use it.
+    """
+    X = _noise(noise, noise_df, (nodes, samples), rng)
+    equation = equations if callable(equations) else _named(equations, convention)
+    parents = parents_of(dag)
+    for child in causal_order(dag, nodes):
+        for parent in parents[child]:
+            effect = np.asarray(equation(X[parent].copy(), function_rng or rng), dtype=float)
+            if effect.shape != (samples,) or not np.isfinite(effect).all() or np.ptp(effect) == 0:
+                raise InputError(
+                    f"the equation for the edge {parent} -> {child} must give {samples} finite values that "
+                    f"are not all equal; their shape is {effect.shape}"
+                )
+            X[child] += (effect - effect.mean()) / effect.std(ddof=1)
+        if convention == "package":
+            X[child] = (X[child] - X[child].mean()) / X[child].std(ddof=1)
+    return np.ascontiguousarray(X.T)
+
+
+def _named(name: str, convention: str) -> Equation:
+    if name == "linear":
+        return lambda x, rng: x
+    if name == "sinusoidal":
+        return lambda x, rng: np.sin(rng.uniform(1, 2) * x / x.std() + rng.uniform(0, 2 * np.pi))
+    if name == "cubic":
+        sd = CUBIC_SPREAD if convention == "package" else np.sqrt(CUBIC_SPREAD)
+        return lambda x, rng: x * np.polyval(rng.normal(0, sd)[::-1], x)
+    raise unknown("equations", name, EQUATIONS)
+
+
+def _noise(name: str, df: float, shape: tuple[int, int], rng: np.random.Generator) -> np.ndarray:
+    if name == "gaussian":
+        return rng.standard_normal(shape)
+    if name == "uniform":
+        return rng.uniform(-np.sqrt(3), np.sqrt(3), shape)
+    if name == "student_t":
+        return rng.standard_t(df, shape) * np.sqrt((df - 2) / df)
+    raise unknown("noise", name, ("gaussian", "uniform", "student_t"))

@@ -1,0 +1,29 @@
+"""Markov fields, which come from no DAG: their graph is exactly the one given."""
+
+import numpy as np
+
+FIELDS = ("gaussian_field", "nonparanormal_field")
+# Increasing maps, which change each margin and leave the graph alone.
+DISTORTIONS = (np.exp, lambda z: z**3, lambda z: np.tanh(1.5 * z), lambda z: np.sign(z) * np.sqrt(np.abs(z)))
+
+
+def sample_field(
+    edges: np.ndarray,
+    nodes: int,
+    samples: int,
+    rng: np.random.Generator,
+    nonparanormal: bool = False,
+    strength: float = 0.9,
+) -> np.ndarray:
+    """Draw (samples, nodes) data whose edges share one partial correlation.
+
+    That correlation is the share `strength` of the largest that keeps the precision matrix positive definite.
+    """
+    adjacency = np.zeros((nodes, nodes))
+    adjacency[edges[:, 0], edges[:, 1]] = adjacency[edges[:, 1], edges[:, 0]] = 1
+    precision = np.eye(nodes) - strength * adjacency / np.linalg.eigvalsh(adjacency)[-1]
+    factor = np.linalg.cholesky(np.linalg.inv(precision))
+    X = rng.standard_normal((samples, nodes)) @ factor.T / np.linalg.norm(factor, axis=1)
+    if nonparanormal:
+        return np.column_stack([DISTORTIONS[j % len(DISTORTIONS)](x) for j, x in enumerate(X.T)])
+    return X
