@@ -101,6 +101,15 @@ class Expansion:
         root[gram.diagonal() == 0] = 0.0  # dropped directions stay exactly zero
         return np.ascontiguousarray(root[: d * r]).reshape(d, r, -1), np.ascontiguousarray(root[d * r :])
 
+    def straighten(self, psi: np.ndarray, z: np.ndarray, which: np.ndarray) -> np.ndarray:
+        """Keep only the direction nearest to a line in the bases of `which` variables; return the new `psi`."""
+        turn = np.tile(np.eye(psi.shape[1]), (len(psi), 1, 1))
+        line = np.einsum("ktn,kn->kt", psi[which], z[which])
+        turn[which] = 0.0
+        turn[which, 0] = line / np.maximum(np.linalg.norm(line, axis=1, keepdims=True), NULL)
+        self.rotation, self.ranks = turn @ self.rotation, np.where(which, 1, self.ranks)
+        return turn @ psi
+
     def _raw(self, z: np.ndarray, first: int) -> np.ndarray:
         basis, z = self.basis, np.ascontiguousarray(z)
         if isinstance(basis, str):

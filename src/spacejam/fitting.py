@@ -1,6 +1,5 @@
 """Run any method over a tuning grid."""
 
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
@@ -10,6 +9,7 @@ import numpy as np
 
 from spacejam.data import check_data
 from spacejam.errors import ContractError, InputError, listing, warn
+from spacejam.limits import require_memory
 from spacejam.methods import find_method
 from spacejam.methods.contract import Method, to_estimate
 from spacejam.path import Estimate, GraphPath
@@ -63,20 +63,6 @@ def check_alphas(alphas: Any) -> np.ndarray | None:
     return np.sort(values)[::-1].copy()
 
 
-def require_memory(needed: float, work: str) -> None:
-    """Refuse at once what would otherwise run out of memory much later."""
-    setting = os.environ.get("SPACEJAM_MAX_GB", "8")
-    try:
-        limit = float(setting)
-    except ValueError:
-        raise InputError(f"SPACEJAM_MAX_GB must be a number of gigabytes, not {setting!r}") from None
-    if needed > limit * 1e9:
-        raise InputError(
-            f"{work} would need about {needed / 1e9:.3g} GB of memory, and the limit is {limit:g} GB. "
-            "Use fewer columns or rows, or raise the limit with the environment variable SPACEJAM_MAX_GB"
-        )
-
-
 def check_memory(method: Method, n: int, d: int) -> None:
     require_memory(method.memory(n, d), f"{method.name} on {n} rows and {d} columns")
 
@@ -112,9 +98,7 @@ def _on_grid(
     count = 0
     for graph in method.call(X, alphas, options, seed):
         if count == len(alphas):
-            raise ContractError(
-                f"too many graphs: {method.name} gave more than one for each of {count} alphas"
-            )
+            raise ContractError(f"too many graphs: {method.name} gave more than one for each of {count} alphas")
         alpha = float(alphas[count])
         try:
             estimate = graph if method.own_grid else to_estimate(graph, X.shape[1], method.directed)

@@ -49,6 +49,10 @@ class AdditiveModel:
         pairs, beta = self.terms()
         return beta[(pairs == (j, k)).all(axis=1)].sum(axis=0) @ self.expansion(x[:, None], k)[0]
 
+    def partial_residuals(self, X: np.ndarray, j: int, k: int) -> tuple[np.ndarray, np.ndarray]:
+        """Variable k, and what is left of variable j once its other components are removed."""
+        return X[:, k], X[:, j] - self.predict(X)[:, j] + self.component(j, k, X[:, k])
+
 
 def allowed_pairs(
     d: int, mask: Any = None, order: Any = None, groups: np.ndarray | None = None, undirected: bool = False
@@ -84,6 +88,4 @@ def as_estimate(expansion: Expansion, solution: Solution, alpha: float) -> Estim
     edges = pairs if beta.shape[1] == 2 else pairs[:, ::-1]
     model = AdditiveModel(expansion, pairs, beta)
     total = float(rss.sum()) * (n - 1)
-    return Estimate(
-        edges.astype(np.int64), weights, converged, bic(rss, df, n), total, df, None, alpha, model
-    )
+    return Estimate(edges.astype(np.int64), weights, converged, bic(rss, df, n), total, df, None, alpha, model)

@@ -7,10 +7,10 @@ import numpy as np
 from spacejam.path import Estimate
 
 
-def default_grid(alpha_max: float, n: int) -> np.ndarray:
+def default_grid(alpha_max: float, n: int, reach: float = 1.0) -> np.ndarray:
     """100 values from the empty graph to below the noise level, which falls as 1 / sqrt(n)."""
     top = max(alpha_max, 1e-8)
-    return np.geomspace(top, top * min(0.1, 0.2 / np.sqrt(n)), 100)
+    return np.geomspace(top, top * reach * min(0.1, 0.2 / np.sqrt(n)), 100)
 
 
 def bic(rss: np.ndarray, df: float, n: int) -> float:

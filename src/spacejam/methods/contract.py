@@ -42,11 +42,7 @@ class Method:
     @property
     def options(self) -> dict[str, inspect.Parameter]:
         parameters = list(inspect.signature(self.function).parameters.values())[2:]
-        return {
-            p.name: p
-            for p in parameters
-            if p.name != "rng" and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
-        }
+        return {p.name: p for p in parameters if p.name != "rng" and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
 
     def check_options(self, options: dict[str, Any], names: Sequence[Any] | None = None) -> dict[str, Any]:
         """Options that the function takes, with the values of a built-in's checked and converted."""
@@ -66,9 +62,7 @@ class Method:
             checked["order"] = order_by_position(checked["order"], names)
         return checked
 
-    def call(
-        self, X: np.ndarray, alphas: np.ndarray | None, options: dict[str, Any], seed: Any
-    ) -> Iterator[Any]:
+    def call(self, X: np.ndarray, alphas: np.ndarray | None, options: dict[str, Any], seed: Any) -> Iterator[Any]:
         if "rng" in inspect.signature(self.function).parameters:
             options = {**options, "rng": make_rng(seed)}
         if not self.own_grid and alphas is not None:  # a user's method may well work in place
@@ -76,9 +70,7 @@ class Method:
         graphs = self.function(X, alphas, **options)
         single = getattr(graphs, "ndim", 3) != 3 or hasattr(graphs, "edges")
         if single or isinstance(graphs, str) or not hasattr(graphs, "__iter__"):
-            raise ContractError(
-                f"{self.name} returned {type(graphs).__name__}; it must yield one graph per alpha"
-            )
+            raise ContractError(f"{self.name} returned {type(graphs).__name__}; it must yield one graph per alpha")
         return iter(graphs)
 
 
@@ -96,9 +88,7 @@ def to_estimate(graph: Any, d: int, directed: bool) -> Estimate:
     except ContractError:
         raise
     except (TypeError, ValueError) as error:
-        raise ContractError(
-            f"is a {type(graph).__name__} that is no matrix or NetworkX graph: {error}"
-        ) from None
+        raise ContractError(f"is a {type(graph).__name__} that is no matrix or NetworkX graph: {error}") from None
     if not np.isfinite(weights).all():
         raise ContractError("holds NaN or infinity")
     if ends.size and (ends.dtype.kind not in "iu" or ends.min() < 0 or ends.max() >= d):
@@ -121,11 +111,9 @@ def _entries(graph: Any, d: int, directed: bool) -> tuple[np.ndarray, np.ndarray
         if directed and not graph.is_directed():
             raise ContractError("is an undirected NetworkX graph, but the method is declared directed")
         edges = list(graph.edges(data="weight", default=1.0))
-        return np.array([edge[:2] for edge in edges]).reshape(-1, 2), np.array(
-            [e[2] for e in edges], dtype=float
-        )
+        return np.array([edge[:2] for edge in edges]).reshape(-1, 2), np.array([e[2] for e in edges], dtype=float)
     sparse = hasattr(graph, "tocoo")
-    matrix = graph.tocoo() if sparse else np.asarray(graph, dtype=float)
+    matrix: Any = graph.tocoo() if sparse else np.asarray(graph, dtype=float)
     if matrix.shape != (d, d):
         raise ContractError(f"has the wrong shape: {matrix.shape}, where {d} variables need ({d}, {d})")
     if sparse:

@@ -33,9 +33,7 @@ def fit(
 def _kernels(u: np.ndarray, grid_size: int, dimensions: int) -> np.ndarray:
     """(grid, rows): each observation's Gaussian kernel, as probabilities on the grid."""
     low, high = np.percentile(u, [25, 75])
-    spread = min(
-        u.std(ddof=1), (high - low) / 1.34 or np.inf
-    )  # the quartiles of a mostly constant column meet
+    spread = min(u.std(ddof=1), (high - low) / 1.34 or np.inf)  # the quartiles of a mostly constant column meet
     bandwidth = max(1.06 * spread * len(u) ** (-1 / (4 + dimensions)), 1e-3)
     exponent = -0.5 * ((np.arange(grid_size)[:, None] - u) / bandwidth) ** 2
     # Tails are cut off before their products could become slow subnormal numbers.

@@ -101,8 +101,6 @@ def _by_sklearn(S: np.ndarray, alpha: float, tol: float, max_iter: int) -> tuple
                     S[block], alpha, tol=tol, enet_tol=1e-8, max_iter=min(max_iter, 200), return_costs=True
                 )
             except FloatingPointError as error:
-                raise InputError(
-                    f"scikit-learn's graphical lasso failed at alpha = {alpha:.3g}: {error}"
-                ) from None
+                raise InputError(f"scikit-learn's graphical lasso failed at alpha = {alpha:.3g}: {error}") from None
         converged &= alpha == 0 or bool(abs(costs[-1][1]) < tol)
     return precision, converged

@@ -36,9 +36,7 @@ def order_by_position(order: Any, names: Sequence[Any]) -> list[int]:
     faults = {
         "unknown": [repr(k) for k in order if k not in position],
         "missing": [repr(k) for k in position.keys() - set(order)],
-        "repeated": [repr(k) for k in set(order) if order.count(k) > 1]
-        if len(set(order)) < len(order)
-        else [],
+        "repeated": [repr(k) for k in set(order) if order.count(k) > 1] if len(set(order)) < len(order) else [],
     }
     if found := [f"{fault}: {listing(sorted(items))}" for fault, items in faults.items() if items]:
         raise InputError(f"order must name every column once ({'; '.join(found)})")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from spacejam.basis import Expansion
+from spacejam.methods.adaptive import adaptive_path
 from spacejam.methods.additive import MAX_SWEEPS, additive_path, allowed_pairs, memory
 from spacejam.methods.contract import method
 from spacejam.methods.options import BasisOption, Count, Share, Tolerance
@@ -21,6 +22,7 @@ def fit(
     basis: BasisOption = "cubic",
     screen: Share = 0.0,
     mask: Any = None,
+    adaptive: bool = False,
     tol: Tolerance = 1e-5,
     max_iter: Count = MAX_SWEEPS,
 ) -> Iterator[Estimate]:
@@ -33,6 +35,7 @@ def fit(
     expansion = Expansion(X, basis)
     psi, z = expansion.design(X)
     groups = components(psi, screen) if screen > 0 else None
-    solver = GroupLasso(psi, z, True, allowed_pairs(len(z), mask, groups=groups, undirected=True))
-    del psi, z  # the solver has its own copies, and this frame lives as long as the path
-    yield from additive_path(expansion, solver, alphas, tol, max_iter)
+    allowed = allowed_pairs(len(z), mask, groups=groups, undirected=True)
+    if adaptive:
+        return adaptive_path(expansion, psi, z, allowed, alphas, tol, max_iter)
+    return additive_path(expansion, GroupLasso(psi, z, True, allowed), alphas, tol, max_iter)

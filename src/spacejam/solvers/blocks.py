@@ -11,9 +11,7 @@ from spacejam.solvers.jit import inline, kernel
 
 
 @inline
-def _project(
-    psi: np.ndarray, k: int, residual: np.ndarray, j: int, out: np.ndarray, side: int, r: int
-) -> None:
+def _project(psi: np.ndarray, k: int, residual: np.ndarray, j: int, out: np.ndarray, side: int, r: int) -> None:
     """out[side] = Psi_k' r_j. Three functions share each pass over the rows, which is the faster way."""
     n = psi.shape[2]
     for t in range(0, r - 2, 3):
@@ -31,9 +29,7 @@ def _project(
 
 
 @inline
-def _subtract(
-    psi: np.ndarray, k: int, residual: np.ndarray, j: int, step: np.ndarray, side: int, r: int
-) -> None:
+def _subtract(psi: np.ndarray, k: int, residual: np.ndarray, j: int, step: np.ndarray, side: int, r: int) -> None:
     """r_j -= Psi_k step[side]."""
     n = psi.shape[2]
     for t in range(0, r - 2, 3):
@@ -148,9 +144,7 @@ def _update(
 
 
 @kernel
-def summarize(
-    pairs: np.ndarray, beta: np.ndarray, ranks: np.ndarray, ridge: float
-) -> tuple[np.ndarray, float]:
+def summarize(pairs: np.ndarray, beta: np.ndarray, ranks: np.ndarray, ridge: float) -> tuple[np.ndarray, float]:
     """Each block's length, and the total degrees of freedom."""
     lengths, df = np.empty(len(pairs)), 0.0
     for e in range(len(pairs)):

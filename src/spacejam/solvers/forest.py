@@ -112,10 +112,10 @@ def _grow(
             for word in range(len(bits)):
                 remaining, bits[word] = bits[word], 0
                 while remaining:
-                    place = np.uint64(64 * word) + trailing_zeros(remaining)
+                    place = np.uint64(64 * word) + trailing_zeros(remaining)  # type: ignore[call-arg]
                     remaining &= remaining - ONE
                     gain = left_sum * left_sum * scale[below]
-                    if gain > best:
+                    if gain > best:  # noqa: SIM102 (nested, the rare second test stays out of the hot loop)
                         if ordered[k, place] > ordered[k, last]:
                             best, feature, threshold = gain, k, 0.5 * (ordered[k, place] + ordered[k, last])
                     below += count[row_at[k, place]]
@@ -168,8 +168,6 @@ def _permutation_loss(
             if seen[k] != a and (values[k, donor] > value[node]) != (values[k, i] > value[node]):
                 seen[k] = a
                 while feature[node] >= 0:
-                    node = left[node] + (
-                        values[feature[node], donor if feature[node] == k else i] > value[node]
-                    )
+                    node = left[node] + (values[feature[node], donor if feature[node] == k else i] > value[node])
                 loss[k] += ((y[i] - value[node]) ** 2 - error) / size
     return loss

@@ -31,9 +31,7 @@ class Solution(NamedTuple):
 class GroupLasso:
     """`psi` is (d, r, n) and `z` is (d, n). Memory is linear in d and in the number of edges."""
 
-    def __init__(
-        self, psi: np.ndarray, z: np.ndarray, undirected: bool, allowed: Allowed | None = None
-    ) -> None:
+    def __init__(self, psi: np.ndarray, z: np.ndarray, undirected: bool, allowed: Allowed | None = None) -> None:
         # Rows of zeros change no product, and spare the vectorised loops a scalar remainder.
         padding = -z.shape[1] % 16
         self.psi = np.pad(psi, ((0, 0), (0, 0), (0, padding)))

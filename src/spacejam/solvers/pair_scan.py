@@ -38,9 +38,7 @@ class PairScanner:
         top = self.pairs[self.bounds >= self.bounds.max(initial=0.0) - 2 * self.error]
         return float(gradient_norms(self.psi, self.snapshot, top, self.sides).max(initial=0.0))
 
-    def above(
-        self, residual: np.ndarray, threshold: float, skip: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def above(self, residual: np.ndarray, threshold: float, skip: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The pairs outside `skip` whose score exceeds `threshold`, and their scores. Pairs are sorted."""
         drift = _distances(residual, self.snapshot)
         unlisted = self.floor + self.error + np.sqrt(self.sides) * drift.max() if self.floor > 0 else 0.0
@@ -89,12 +87,8 @@ class PairScanner:
                 return np.full(allowed.shape, -1, np.float32)
         squares = _explained(self.single[columns], residual[rows]).T
         if self.sides == 2:
-            squares = squares + (
-                squares.T if rows == columns else _explained(self.single[rows], residual[columns])
-            )
-        return np.ascontiguousarray(
-            squares if allowed is None else np.where(allowed, squares, np.float32(-1))
-        )
+            squares = squares + (squares.T if rows == columns else _explained(self.single[rows], residual[columns]))
+        return np.ascontiguousarray(squares if allowed is None else np.where(allowed, squares, np.float32(-1)))
 
 
 def map_strips(function: Callable[[int], T], d: int) -> list[T]:
@@ -102,9 +96,7 @@ def map_strips(function: Callable[[int], T], d: int) -> list[T]:
     starts = range(0, d, TILE)
     if len(starts) <= 4:  # too little work to pay for starting threads
         return [function(start) for start in starts]
-    threads = min(
-        (pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"), default=1
-    )
+    threads = min((pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"), default=1)
     with threadpool_limits(1), ThreadPoolExecutor(threads) as executor:
         return list(executor.map(function, starts))
 

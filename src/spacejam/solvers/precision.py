@@ -17,9 +17,7 @@ def _add_row(target: np.ndarray, j: int, amount: float, source: np.ndarray, k: i
 
 
 @kernel
-def graphical_lasso(
-    S: np.ndarray, W: np.ndarray, B: np.ndarray, alpha: float, tol: float, max_iter: int
-) -> bool:
+def graphical_lasso(S: np.ndarray, W: np.ndarray, B: np.ndarray, alpha: float, tol: float, max_iter: int) -> bool:
     """Update the covariance `W` and the regressions `B` in place, a column at a time. True if they settled.
 
     Column j solves min 1/2 b' W b - b' S_j + alpha |b| without variable j, and then becomes W b.

@@ -23,7 +23,5 @@ def components(psi: np.ndarray, threshold: float) -> np.ndarray:
             reached = np.linalg.svd(cross[a, :, b, :], compute_uv=False)[:, 0] >= threshold
             joined.append(labels[np.stack([start + a[reached], first + b[reached]])])
         j, k = np.concatenate(joined, axis=1)
-        labels = connected_components(coo_array((np.ones(len(j)), (j, k)), shape=(d, d)), directed=False)[1][
-            labels
-        ]
+        labels = connected_components(coo_array((np.ones(len(j)), (j, k)), shape=(d, d)), directed=False)[1][labels]
     return labels
