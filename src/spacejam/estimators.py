@@ -1,0 +1,229 @@
+"""SpaCE JAM as scikit-learn estimators."""
+
+from typing import Annotated, Any, Self
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from pydantic import Field
+from scipy.sparse import csr_array
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from spacejam.data import MIN_ROWS, check_data
+from spacejam.errors import InputError, unknown
+from spacejam.fitting import check_alphas, fit_path
+from spacejam.methods.additive import MAX_SWEEPS
+from spacejam.methods.options import check_mask, check_value
+from spacejam.selection import Selection, select_graph
+
+
+class _AdditiveGraph(BaseEstimator):
+    """What the undirected and the directed estimator share."""
+
+    basis: Any
+    alpha: float | None
+    select: str
+    select_options: dict[str, Any] | None
+    alphas: Any
+    mask: Any
+    tol: float
+    max_iter: int
+    n_jobs: int | None
+    random_state: Any
+    lags: int = 0
+
+    def _method(self) -> tuple[str, dict[str, Any]]:
+        raise NotImplementedError
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Estimate the graph of the columns of `X`. `y` is ignored."""
+        if not hasattr(X, "columns"):  # a DataFrame gets our own messages, which name the column
+            X = validate_data(self, X, ensure_all_finite=False)
+        data, self._names = check_data(X)
+        validate_data(self, X, skip_check_array=True)
+        method, options = self._method()
+        options = {
+            "basis": self.basis,
+            "mask": self.mask,
+            "tol": self.tol,
+            "max_iter": self.max_iter,
+            **options,
+        }
+        if check_value("lags", Annotated[int, Field(ge=0, le=len(data) - MIN_ROWS)], self.lags):
+            X, method, options = self._lagged_problem(data, options)
+        self.selection_ = self._choose(X, method, options)
+        self.path_, self.alpha_ = self.selection_.path, self.selection_.alpha
+        self._model = self.selection_.functions(X, self.basis)
+        self.n_iter_ = len(self.path_)
+        self.graph_ = self._lagged_graph() if self.lags else self.selection_.graph
+        return self
+
+    def _choose(self, X: Any, method: str, options: dict[str, Any]) -> Selection:
+        if self.alpha is None:
+            settings = {
+                "n_jobs": self.n_jobs,
+                "random_state": self.random_state,
+                **(self.select_options or {}),
+            }
+            return select_graph(X, method, self.select, self.alphas, options=options, **settings)
+        path = fit_path(X, method, check_alphas([self.alpha]), **options)
+        return Selection(path, "alpha", 0, path.estimates[0])
+
+    @property
+    def adjacency_(self) -> np.ndarray:
+        """(d, d): 1 where an edge runs from the row's variable to the column's. Built when asked for."""
+        return (self.weights_ != 0).toarray().astype(int)
+
+    @property
+    def weights_(self) -> csr_array:
+        """(d, d), sparse: the edge weights."""
+        check_is_fitted(self)
+        return nx.to_scipy_sparse_array(self.graph_, nodelist=self._names, dtype=float)
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Each variable's conditional mean given the rest of its row.
+
+        With `lags` it is given the rows before, and the first `lags` rows, which have no past, are NaN.
+        """
+        check_is_fitted(self)
+        X = validate_data(self, X, reset=False, dtype=float)
+        if len(X) <= self.lags:
+            raise InputError(f"too few rows: with {self.lags} lags a prediction needs {self.lags + 1}")
+        fitted = np.full(X.shape, np.nan)
+        fitted[self.lags :] = self._model.predict(_with_past(X, self.lags))[:, : X.shape[1]]
+        return fitted
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """One minus the mean squared error of `predict`, in units of each variable's training variance."""
+        errors = (self.predict(X) - np.asarray(X, dtype=float))[self.lags :]
+        return 1 - float(np.mean((errors / self._model.expansion.scaling.sd[: len(self._names)]) ** 2))
+
+    def component(self, response: Any, predictor: Any, x: Any, lag: int | None = None) -> np.ndarray:
+        """The fitted f_jk at the values `x` of the predictor, in the data's units; zero if there is no edge.
+
+        Variables go by name or number. `lag` is from 1 to `lags`, and 1 by default.
+        """
+        j, k = self._position(response), self._position(predictor, lag or min(self.lags, 1))
+        return self._model.component(j, k, np.array(x, dtype=float, ndmin=1))
+
+    def partial_residuals(
+        self, X: Any, response: Any, predictor: Any, lag: int | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The predictor's values, and what is left of the response once all its other components are removed."""
+        j, k = self._position(response), self._position(predictor, lag or min(self.lags, 1))
+        return self._model.partial_residuals(_with_past(validate_data(self, X, reset=False), self.lags), j, k)
+
+    def _position(self, name: Any, lag: int = 0) -> int:
+        check_is_fitted(self)
+        if not 0 <= lag <= self.lags:
+            raise InputError(f"lag is {lag}, but the model has {self.lags} lags")
+        if name not in self._names and name not in range(len(self._names)):
+            raise unknown("variable", name, self._names)
+        return lag * len(self._names) + (self._names.index(name) if name in self._names else int(name))
+
+    def _lagged_problem(self, data: np.ndarray, options: dict[str, Any]) -> tuple[pd.DataFrame, str, dict[str, Any]]:
+        """A directed fit in which only the past may explain the present."""
+        if options.pop("screen") or options.pop("adaptive"):
+            raise InputError("screen and adaptive are for undirected graphs, and cannot be combined with lags")
+        d, size = data.shape[1], data.shape[1] * (self.lags + 1)
+        mask = np.zeros((size, size), bool)
+        mask[d:, :d] = True if self.mask is None else np.tile(check_mask(self.mask, d), (self.lags, 1))
+        names = [f"{name}[t-{lag}]" if lag else f"{name}[t]" for lag in range(self.lags + 1) for name in self._names]
+        table = pd.DataFrame(_with_past(data, self.lags), columns=names)
+        return table, "spacejam_dag", {**options, "mask": mask, "order": names[::-1]}
+
+    def _lagged_graph(self) -> nx.DiGraph:
+        graph, estimate = nx.DiGraph(), self.selection_.estimate
+        graph.add_nodes_from(self._names)
+        for (past, present), weight in zip(estimate.edges.tolist(), estimate.weights.tolist(), strict=True):
+            lag, source = divmod(past, len(self._names))
+            ends = self._names[source], self._names[present]
+            edge = graph.get_edge_data(*ends, {"weight": 0.0, "lags": []})
+            graph.add_edge(*ends, weight=max(edge["weight"], weight), lags=sorted([*edge["lags"], lag]))
+        return graph
+
+
+def _with_past(X: np.ndarray, lags: int) -> np.ndarray:
+    """The rows from `lags` on, each followed by the `lags` rows before it."""
+    return np.hstack([X[lags - lag : len(X) - lag] for lag in range(lags + 1)])
+
+
+class SpaceJam(_AdditiveGraph):
+    """A conditional independence graph from joint additive models.
+
+    Parameters
+    ----------
+    basis : "cubic", "quadratic", "odd", "linear", "bspline", "bspline:DF", a BSpline, or a function that maps
+        a standardised column to an (n, r) array.
+    alpha : the penalty. None chooses it by the rule `select`, from `alphas` or a default grid.
+    select : "bic", "ebic", "cv", "stars" or "stability". `select_options` go to `select_graph`.
+    mask : a (d, d) matrix of the edges that are allowed.
+    screen : solve only within the components of the pairs whose canonical correlation reaches this.
+    adaptive : drop curves that the data do not support, and weight variables by their residual precision.
+    lags : for rows in time order, estimate directed edges from this many past rows to the present one.
+    tol, max_iter : how near to its optimum each edge must be, and the most sweeps at one alpha.
+    n_jobs, random_state : for the rules that resample.
+
+    Attributes
+    ----------
+    graph_ : a NetworkX graph with weights, whose nodes are the column names or numbers.
+    adjacency_, weights_ : its 0/1 matrix, and its sparse matrix of weights.
+    alpha_, path_, selection_ : the penalty, all fitted graphs, and how one was chosen.
+    n_iter_ : the number of alphas solved.
+    """
+
+    def __init__(
+        self,
+        basis: Any = "cubic",
+        alpha: float | None = None,
+        *,
+        select: str = "bic",
+        select_options: dict[str, Any] | None = None,
+        alphas: Any = None,
+        mask: Any = None,
+        screen: float = 0.0,
+        adaptive: bool = False,
+        lags: int = 0,
+        tol: float = 1e-5,
+        max_iter: int = MAX_SWEEPS,
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+    ) -> None:
+        self.basis, self.alpha, self.alphas, self.mask = basis, alpha, alphas, mask
+        self.select, self.select_options = select, select_options
+        self.screen, self.adaptive, self.lags = screen, adaptive, lags
+        self.tol, self.max_iter, self.n_jobs, self.random_state = tol, max_iter, n_jobs, random_state
+
+    def _method(self) -> tuple[str, dict[str, Any]]:
+        return "spacejam", {"screen": self.screen, "adaptive": self.adaptive}
+
+
+class SpaceJamDAG(_AdditiveGraph):
+    """A directed graph from additive models, given a causal order.
+
+    `order` lists the column names or numbers, causes first; None is the column order. `mask[j, k]` allows
+    the edge from j to k. The other parameters and the attributes are those of `SpaceJam`.
+    """
+
+    def __init__(
+        self,
+        basis: Any = "cubic",
+        alpha: float | None = None,
+        *,
+        order: Any = None,
+        select: str = "bic",
+        select_options: dict[str, Any] | None = None,
+        alphas: Any = None,
+        mask: Any = None,
+        tol: float = 1e-6,
+        max_iter: int = MAX_SWEEPS,
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+    ) -> None:
+        self.basis, self.alpha, self.alphas, self.mask, self.order = basis, alpha, alphas, mask, order
+        self.select, self.select_options = select, select_options
+        self.tol, self.max_iter, self.n_jobs, self.random_state = tol, max_iter, n_jobs, random_state
+
+    def _method(self) -> tuple[str, dict[str, Any]]:
+        return "spacejam_dag", {"order": self.order}

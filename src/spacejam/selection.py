@@ -1,0 +1,141 @@
+"""Choose one graph from a method's path."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from spacejam.basis import Expansion
+from spacejam.data import check_data
+from spacejam.errors import InputError, unknown, warn
+from spacejam.fitting import fit_path
+from spacejam.methods import find_method
+from spacejam.methods.additive import MAX_SWEEPS, AdditiveModel, additive_path, allowed_pairs
+from spacejam.methods.contract import make_rng
+from spacejam.methods.options import check_value
+from spacejam.path import Estimate, GraphPath
+from spacejam.resampling import Resampler
+from spacejam.solvers.group_lasso import GroupLasso
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+RULES = ("bic", "ebic", "cv", "stars", "stability", "held_out")
+INSTABILITY = 0.1
+Several = Annotated[int, Field(ge=2)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
+
+@dataclass
+class Selection:
+    path: GraphPath
+    rule: str  # one of RULES, or "alpha" or "edges" where the user fixed the graph
+    index: int  # on the path; after stability selection, the graph that is nearest in size
+    estimate: Estimate
+    criterion: np.ndarray | None = None  # for each alpha
+    frequencies: Estimate | None = None  # stability selection: every edge ever chosen, weighted by how often
+    false_edge_bound: float | None = None  # stability selection: on the expected number of false edges
+
+    @property
+    def alpha(self) -> float:
+        return self.estimate.alpha
+
+    @property
+    def graph(self) -> "nx.Graph":
+        return self.estimate.to_networkx(self.path.names, self.path.directed)
+
+    def functions(self, X: Any, basis: Any = "cubic") -> AdditiveModel:
+        """The fitted f_jk. If the method or rule gave only edges, they are fitted to `X` almost unpenalised."""
+        if isinstance(self.estimate.model, AdditiveModel):
+            return self.estimate.model
+        d, edges = len(self.path.names), self.estimate.edges
+        mask = np.zeros((d, d), bool)
+        mask[edges[:, 0], edges[:, 1]] = True
+        X = np.asarray(X, dtype=float)
+        expansion = Expansion(X, basis)
+        solver = GroupLasso(
+            *expansion.design(X),
+            not self.path.directed,
+            allowed_pairs(d, mask, undirected=not self.path.directed),
+        )
+        return next(additive_path(expansion, solver, np.array([1e-3]), 1e-5, MAX_SWEEPS)).model
+
+
+def select_graph(
+    X: Any,
+    method: Any = "spacejam",
+    select: str | None = None,
+    alphas: Any = None,
+    *,
+    gamma: float = 0.5,
+    folds: int = 5,
+    subsamples: int | None = None,
+    threshold: float = 0.75,
+    false_edges: float = 1.0,
+    n_jobs: int | None = None,
+    random_state: Any = 0,
+    progress: Callable[[], None] | None = None,
+    options: dict[str, Any] | None = None,
+    **more_options: Any,
+) -> Selection:
+    """Fit a path and choose a graph by the rule `select`; None takes the method's own.
+
+    `gamma` is for "ebic", `folds` for "cv", and `subsamples` for "stars" (20) and "stability" (100).
+    "stability" keeps the edges chosen in the share `threshold` of half-samples, with as many chosen in each
+    as keeps the expected number of false ones under `false_edges`. Other keywords go to the method, as does
+    `options`, which is for those whose names are taken here.
+    """
+    method, options = find_method(method), {**(options or {}), **more_options}
+    rule = select or method.select
+    if rule not in RULES:
+        raise unknown("selection rule", rule, RULES)
+    data, names = check_data(X)
+    gamma = check_value("gamma", Annotated[float, Field(ge=0)], gamma)
+    folds = check_value("folds", Annotated[int, Field(ge=2, le=len(data))], folds)
+    subsamples = check_value("subsamples", Several | None, subsamples)
+    threshold = check_value("threshold", Annotated[float, Field(gt=0.5, le=1)], threshold)
+    false_edges = check_value("false_edges", Positive, false_edges)
+    if n_jobs == 0:
+        raise InputError("the number of jobs cannot be 0; -1 uses every core")
+
+    path = fit_path(X, method, alphas, random_state=random_state, progress=progress, **options)
+    checked = method.check_options(options, names)
+    resampler = Resampler(method, data, names, checked, make_rng(random_state), n_jobs, progress)
+    if rule == "stability":
+        return _stable(path, resampler, subsamples or 100, threshold, false_edges)
+    criterion: np.ndarray | None
+    if rule == "stars":
+        criterion = resampler.instability(path.alphas, subsamples or 20)
+        index = max(0, int(np.argmax(np.append(criterion, 1.0) >= INSTABILITY)) - 1)
+    else:
+        criterion = resampler.prediction_error(path.alphas, folds) if rule == "cv" else path.criterion(rule, gamma)
+        if criterion is None:
+            raise InputError(f"{method.name} has no {rule}; choose by cv, stars or stability, or fix the size")
+        index = int(np.nanargmin(criterion))
+    if len(path) > 1 and index in (0, len(path) - 1):
+        warn(
+            f"{rule} chose the {'sparsest' if index == 0 else 'densest'} graph, at an end of the grid "
+            f"(alpha = {path.alphas[index]:.3g}, {path.n_edges[index]} edges); try another rule or a wider grid"
+        )
+    return Selection(path, rule, index, path.estimates[index], criterion)
+
+
+def _stable(path: GraphPath, resampler: Resampler, subsamples: int, threshold: float, false_edges: float) -> Selection:
+    """Meinshausen and Bühlmann (2010): E(false edges) <= budget^2 / ((2 threshold - 1) pairs)."""
+    d = len(path.names)
+    pairs = d * (d - 1) // 2
+    if (mask := resampler.options.get("mask")) is not None:
+        allowed = np.asarray(mask, dtype=bool)
+        pairs = np.count_nonzero(np.triu(allowed | allowed.T, 1))
+    budget = min(int(np.sqrt(false_edges * (2 * threshold - 1) * pairs)), pairs)
+    if budget < 1:
+        raise InputError(f"with {pairs} possible edges, stability selection needs a higher bound than {false_edges:g}")
+    edges, shares = resampler.frequencies(budget, subsamples)
+    kept = shares >= threshold
+    index = int(np.argmin(np.abs(path.n_edges - kept.sum())))
+    bound = budget**2 / ((2 * threshold - 1) * pairs)
+    return Selection(
+        path, "stability", index, Estimate(edges[kept], shares[kept]), None, Estimate(edges, shares), bound
+    )

@@ -1,0 +1,63 @@
+"""Graphs of a given size, from any method."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from spacejam.data import check_data
+from spacejam.errors import InputError, warn
+from spacejam.fitting import check_memory, descend, run_method
+from spacejam.methods import find_method
+from spacejam.methods.contract import Method
+from spacejam.path import Estimate, GraphPath
+
+ROUNDS, POINTS = 6, 8  # of refinement between two alphas
+
+
+def graph_of_size(
+    X: Any, edges: int | Sequence[int], method: Any = "spacejam", *, random_state: Any = 0, **options: Any
+) -> GraphPath:
+    """A path with one graph for each size in `edges`, smallest first.
+
+    Where no alpha gives a size exactly, it warns and takes the next larger graph.
+    """
+    X, names = check_data(X)
+    method = find_method(method)
+    check_memory(method, *X.shape)
+    sizes = np.sort(np.array(edges, ndmin=1))
+    pairs = len(names) * (len(names) - 1) // 2
+    if sizes.dtype.kind not in "iu" or not sizes.size or sizes[0] < 0 or sizes[-1] > pairs:
+        raise InputError(f"edges must be a whole number from 0 to {pairs} for {len(names)} variables, not {edges}")
+    found = estimates_of_size(method, X, sizes.tolist(), method.check_options(options, names), random_state)
+    for size, estimate in zip(sizes, found, strict=True):
+        if len(estimate.edges) != size:
+            which = "next larger graph" if len(estimate.edges) > size else "largest graph found"
+            warn(f"no alpha gives {method.name} exactly {size} edges; the {which} has {len(estimate.edges)}")
+        if not estimate.converged:
+            warn(f"{method.name} did not converge at alpha = {estimate.alpha:.3g}")
+    return GraphPath(found, names, method.directed)
+
+
+def estimates_of_size(
+    method: Method, X: np.ndarray, sizes: Sequence[int], options: dict[str, Any], seed: Any
+) -> list[Estimate]:
+    seen = []
+    for estimate in method.call(X, None, options, seed) if method.stepwise else descend(method, X, options, seed):
+        seen.append(estimate)
+        if len(estimate.edges) >= max(sizes):
+            break
+    return [_refine(method, X, size, seen, options, seed) for size in sizes]
+
+
+def _refine(
+    method: Method, X: np.ndarray, size: int, seen: list[Estimate], options: dict[str, Any], seed: Any
+) -> Estimate:
+    for _ in range(0 if method.stepwise else ROUNDS):
+        first = next((i for i, estimate in enumerate(seen) if len(estimate.edges) >= size), 0)
+        if first == 0 or any(len(estimate.edges) == size for estimate in seen):
+            break
+        alphas = np.linspace(seen[first - 1].alpha, seen[first].alpha, POINTS + 2)[1:-1]
+        seen = [*seen[:first], *run_method(method, X, alphas, options, seed), *seen[first:]]
+    enough = [estimate for estimate in seen if len(estimate.edges) >= size]
+    return min(enough, key=lambda e: len(e.edges)) if enough else max(seen, key=lambda e: len(e.edges))
