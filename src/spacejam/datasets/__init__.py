@@ -1,0 +1,64 @@
+"""The cell-signalling data of Sachs et al. (2005). See README.md beside this file for credit and licence."""
+
+import zipfile
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from spacejam.errors import InputError, listing, unknown
+from spacejam.tables import read_table
+
+PROTEINS = ["Raf", "Mek", "Plcg", "PIP2", "PIP3", "Erk", "Akt", "PKA", "PKC", "P38", "Jnk"]
+MAIN_CONDITION = "cd3cd28_aktinhib"
+_TARGETS = {
+    "PKC": "PKA Raf Mek Jnk P38",
+    "PKA": "Raf Mek Erk Akt Jnk P38",
+    "Raf": "Mek",
+    "Mek": "Erk",
+    "Erk": "Akt",
+    "Plcg": "PIP2 PIP3",
+    "PIP3": "PIP2",
+}
+SACHS_EDGES = [(source, target) for source, targets in _TARGETS.items() for target in targets.split()]
+_CONDITION_PREFIXES = ("cd3cd28", "pma", "b2camp")
+
+
+def load_sachs(condition: str = MAIN_CONDITION) -> pd.DataFrame:
+    """One of the nine measured conditions: a row for each cell, a column for each of 11 proteins."""
+    conditions = sachs_conditions()
+    if condition not in conditions:
+        raise unknown("condition", condition, conditions)
+    return conditions[condition]
+
+
+def sachs_conditions(source: str | Path | None = None) -> dict[str, pd.DataFrame]:
+    """The bundled conditions, or all those in the archive's `sachs.zip` or in a folder of its files."""
+    if source is None:
+        table = pd.read_csv(Path(__file__).with_name("sachs.csv"))
+        return {str(name): rows[PROTEINS].reset_index(drop=True) for name, rows in table.groupby("condition")}
+    source = Path(source)
+    if source.is_dir():
+        files = {path.stem: path for path in sorted(source.rglob("*.csv")) if _is_condition(path)}
+        if MAIN_CONDITION not in files:
+            raise InputError(f"{source} holds no {MAIN_CONDITION}.csv, so it is not the cell-signalling archive")
+        return {name: _read_condition(path) for name, path in sorted(files.items())}
+    if not zipfile.is_zipfile(source):
+        raise InputError(f"{source} is neither a zip archive nor a folder")
+    with zipfile.ZipFile(source) as archive, TemporaryDirectory() as folder:
+        archive.extractall(folder, [name for name in archive.namelist() if _is_condition(Path(name))])
+        try:
+            return sachs_conditions(folder)
+        except InputError as error:
+            raise InputError(str(error).replace(folder, str(source))) from None
+
+
+def _is_condition(path: Path) -> bool:
+    return path.suffix == ".csv" and path.name.startswith(_CONDITION_PREFIXES)
+
+
+def _read_condition(path: Path) -> pd.DataFrame:
+    table = read_table(path).data
+    if missing := [protein for protein in PROTEINS if protein not in table]:
+        raise InputError(f"{path} has no column {listing(missing)}")
+    return table[PROTEINS]

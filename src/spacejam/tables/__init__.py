@@ -1,0 +1,6 @@
+"""Tables as people save them."""
+
+from spacejam.tables.edges import read_edges
+from spacejam.tables.reader import Table, read_table
+
+__all__ = ["Table", "read_edges", "read_table"]

@@ -1,0 +1,26 @@
+"""Edge lists: a row for each edge, with its source and its target."""
+
+from pathlib import Path
+
+from spacejam.errors import InputError
+from spacejam.tables.cells import read_cells
+
+_HEADERS = [("source", "target"), ("from", "to"), ("parent", "child"), ("cause", "effect")]
+
+
+def read_edges(path: str | Path) -> list[tuple[str, str]]:
+    """The first two columns, or those under a header such as `source,target`."""
+    try:
+        cells = read_cells(Path(path))
+        first, (a, b), start = [cell.lower() for cell in cells.rows[0]], (0, 1), 0
+        for source, target in _HEADERS:
+            if source in first and target in first:
+                a, b, start = first.index(source), first.index(target), 1
+        for line, row in zip(cells.lines[start:], cells.rows[start:], strict=True):
+            if len(row) <= max(a, b) or not row[a] or not row[b] or row[a] == row[b]:
+                raise InputError(f"line {line} does not name two different variables")
+        if len(cells.rows) == start:
+            raise InputError("holds no edges")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return [(row[a], row[b]) for row in cells.rows[start:]]

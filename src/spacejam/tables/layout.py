@@ -1,0 +1,101 @@
+"""Find the header and the data among a file's rows."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from spacejam.errors import InputError, listing
+from spacejam.tables.cells import Cells
+from spacejam.tables.numbers import is_number, is_value
+
+
+@dataclass
+class Layout:
+    header: list[str] | None
+    rows: list[list[str]]  # all of one length
+    lines: list[int]
+
+
+def find_layout(cells: Cells, header_line: int | None) -> Layout:
+    """`header_line` counts from 1; 0 says that there is none, and None asks us to tell."""
+    rows, lines = cells.rows, cells.lines
+    tail = rows[len(rows) // 2 :][-50:]
+    width = Counter(map(len, tail)).most_common(1)[0][0]
+    tail = [row for row in tail if len(row) == width]
+    numeric = [k for k in range(width) if 2 * sum(is_number(row[k]) for row in tail) >= len(tail)]
+    if width < 2:
+        raise InputError("has only one column; a graph needs two or more, parted by commas, semicolons, tabs or spaces")
+    if not numeric:
+        raise InputError("has no rows of numbers")
+
+    def is_data(row: list[str]) -> bool:
+        found = [row[k] for k in numeric if k < len(row)]
+        return 2 * sum(map(is_value, found)) > len(numeric) or (
+            len(row) == width and 2 * sum(map(is_number, found)) >= len(numeric) and width > 2
+        )
+
+    first = next((i for i, row in enumerate(rows) if is_data(row)), len(rows) - 1)
+    if header_line is None:
+        header = _header_above(cells, first, width)
+        if header is None and _is_numeric_header(rows[first:], lines[first], numeric, width):
+            header = first
+    elif header_line and header_line not in lines:
+        raise InputError(f"line {header_line}, given as the header, is blank or beyond the end")
+    else:
+        header = lines.index(header_line) if header_line else None
+    if header is not None:
+        # Only a row of pure text, such as units, may be passed over below the header.
+        first = next(
+            (i for i in range(header + 1, len(rows)) if any(is_number(c) for c in rows[i]) or i >= first),
+            len(rows),
+        )
+    if skipped := [lines[i] for i in range(first) if i != header]:
+        cells.notes.append(f"skipped line {listing(skipped)} above the data")
+    body = [_fitted(row, line, width) for row, line in zip(rows[first:], lines[first:], strict=True)]
+    return Layout(None if header is None else _names(rows[header], lines[header], body, width), body, lines[first:])
+
+
+def _header_above(cells: Cells, first: int, width: int) -> int | None:
+    """The row above the data that names the most columns."""
+    counts = [len(set(_uncommented(row)) - {""}) if len(row) <= width + 1 else 0 for row in cells.rows[:first]]
+    if 2 * max(counts, default=0) <= sum(map(bool, cells.rows[first])):
+        full = [i for i in range(first) if len(cells.rows[i]) >= width and all(cells.rows[i][1:width])]
+        return full[-1] if full else None  # a header with repeated names or too many, which is refused later
+    best = [i for i, count in enumerate(counts) if count == max(counts)]
+    if len(best) > 1:
+        raise InputError(f"line {listing(cells.lines[i] for i in best)}: each could be the header; set --header-line")
+    return best[0]
+
+
+def _is_numeric_header(rows: list[list[str]], line: int, numeric: list[int], width: int) -> bool:
+    """Whether a first row of numbers names the columns, as pandas' 0, 1, 2 or a row of gene numbers do."""
+    names = [cell for cell in (rows[0][k] for k in numeric if k < len(rows[0])) if cell]
+    if not all(map(str.isdigit, names)) or len(set(names)) < len(names):
+        return False
+    counting = len(names) > 1 and [int(name) - int(names[0]) for name in names] == list(range(len(names)))
+    whole = any(all(row[k].isdigit() for k in numeric if k < len(row)) for row in rows[1:50])
+    if len(rows[0]) < width or not rows[0][0] or (counting and int(names[0]) <= 1 and (not whole or len(names) > 5)):
+        return True
+    if not whole:
+        raise InputError(
+            f"line {line} holds only whole numbers, unlike the rest, so it may name the columns; "
+            f"set --header-line {line} if it does, or --header-line 0 if it is data"
+        )
+    return False
+
+
+def _uncommented(row: list[str]) -> list[str]:
+    """NumPy writes '# ' before a header."""
+    return [row[0].removeprefix("# "), *row[1:]]
+
+
+def _names(row: list[str], line: int, body: list[list[str]], width: int) -> list[str]:
+    row = row[1:] if row[0] == "#" and len(row) > width else _uncommented(row)
+    if len(row) == width - 1:  # R leaves out the name above its row names
+        row = ["", *row] if any(cells[-1] for cells in body) else [*row, ""]
+    return _fitted(row, line, width)
+
+
+def _fitted(row: list[str], line: int, width: int) -> list[str]:
+    if len(row) < width or any(row[width:]):
+        raise InputError(f"line {line} has {len(row)} field(s), where the table has {width}: {listing(row, 4)}")
+    return row if len(row) == width else row[:width]

@@ -1,0 +1,54 @@
+"""Numbers as they are written in cells."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from spacejam.errors import InputError
+
+MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "-", ".", "?"}
+_TRUTH = {"true": 1.0, "false": 0.0}
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
+}
+
+
+def parse(cell: str, decimal: str) -> float | None:
+    """The number, NaN if it is missing, or None if the cell is text."""
+    cell = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").lower()
+    if cell in MISSING or cell in _TRUTH:
+        return _TRUTH.get(cell, float("nan"))
+    if _GROUPED[decimal].fullmatch(cell):
+        cell = re.sub(r"[' ,]" if decimal == "." else r"[' .]", "", cell)
+    if "_" in cell or (decimal == "," and "." in cell):
+        return None
+    try:
+        return float(cell.replace(decimal, "."))
+    except ValueError:
+        return None
+
+
+def is_value(cell: str) -> bool:
+    return parse(cell, ".") is not None or parse(cell, ",") is not None
+
+
+def is_number(cell: str) -> bool:
+    return cell.lower() not in MISSING and is_value(cell)
+
+
+def decimal_mark(rows: Iterable[tuple[int, list[str]]], separator: str) -> str:
+    """The mark that the cells prove. Where 1,234 could be either, it asks rather than guesses."""
+    rows = list(rows)
+    commas = [(line, cell) for line, row in rows for cell in row if "," in cell and is_value(cell)]
+    if not commas:
+        return "."
+    comma = next(((line, cell) for line, cell in commas if parse(cell, ".") is None), None)
+    points = ((line, cell) for line, row in rows for cell in row if "." in cell and parse(cell, ",") is None)
+    point = next(((line, cell) for line, cell in points if is_value(cell)), None)
+    if comma and point:
+        raise InputError(f"mixes decimal marks: {comma[1]!r} on line {comma[0]} and {point[1]!r} on line {point[0]}")
+    if not comma and not point and separator != ";":
+        line, cell = commas[0]
+        raise InputError(f"{cell!r} on line {line} could have a decimal or a thousands comma; set --decimal")
+    return "." if point else ","
