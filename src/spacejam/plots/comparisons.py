@@ -1,0 +1,96 @@
+"""Methods compared across scenarios, from summary.csv."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from spacejam.plots.curves import legend_entries
+from spacejam.plots.style import Styles, legend_below, line, log_axis, plain, styled
+
+Z_95 = 1.96
+MEASURES = {
+    "auprc": "Area under precision-recall",
+    "exact_recovery": "Share with the true graph on the path",
+    "f1": "F1 at the chosen graph",
+}
+
+
+@styled
+def plot_sweep(summary: pd.DataFrame, styles: Styles, title: str) -> Figure:
+    """Recovery against the size that is swept, with 95% intervals. If both are, a row for each d."""
+    swept, fixed = ("samples", "nodes") if summary["samples"].nunique() > 1 else ("nodes", "samples")
+    groups = list(summary.groupby(fixed))
+    figure = Figure(figsize=(9, 0.3 + 2.9 * len(groups)))
+    figure.suptitle(plain(title))
+    for axes, (size, table) in zip(figure.subplots(len(groups), 3, squeeze=False), groups, strict=True):
+        share = table["exact_recovery"]
+        table = table.assign(exact_recovery_se=np.sqrt(share * (1 - share) / table["replicates"])).sort_values(swept)
+        for ax, (measure, label) in zip(axes, MEASURES.items(), strict=True):
+            for method, rows in table.groupby("method", sort=False):
+                x, y, error = rows[swept], rows[measure], Z_95 * rows[f"{measure}_se"]
+                ax.fill_between(x, y - error, y + error, color=styles[method]["color"], alpha=0.15, linewidth=0)
+                ax.plot(x, y, marker="o", markersize=3, **line(styles[method]))
+            log_axis(ax, table[swept].unique())
+            ax.set(xlabel=f"{swept.capitalize()} ({size} {fixed})", ylabel=label, ylim=(-0.02, 1.02))
+            ax.tick_params(axis="x", labelsize=8)
+            ax.grid(alpha=0.25, linewidth=0.5)
+    legend_below(figure, legend_entries(summary, styles), 4)
+    return figure
+
+
+@styled
+def plot_leaderboard(
+    summary: pd.DataFrame, sachs: pd.DataFrame | None, styles: Styles, titles: dict[str, str]
+) -> Figure:
+    """A panel for each scenario, with every method's mean and 95% interval. The best mean is filled in."""
+    panels = [
+        (
+            titles[name],
+            MEASURES["auprc"],
+            rows.set_index("method").rename(columns={"auprc": "mean", "auprc_se": "sem"}),
+        )
+        for name, rows in summary.groupby("scenario", sort=False)
+    ]
+    if sachs is not None:
+        size = int(np.quantile(sachs["target_edges"], 0.5, method="lower"))
+        rows = sachs[(sachs["transform"] == sachs["transform"].iloc[0]) & (sachs["target_edges"] == size)]
+        scores = (rows["correct"] / rows["edges"]).groupby(rows["method"], sort=False)
+        table = scores.agg(["mean", "sem"]).assign(failures=scores.size() - scores.count())
+        panels.append(("Cell signalling", f"Share correct of {size} edges", table))
+    methods = list(dict.fromkeys(method for _, _, table in panels for method in table.index))
+    columns = min(4, len(panels))
+    height = -(-len(panels) // columns)
+    figure = Figure(figsize=(1.9 + 2.1 * columns, height * (0.85 + 0.19 * len(methods))))
+    axes = figure.subplots(height, columns, sharey=True, squeeze=False).ravel()
+    for ax, (title, measure, table) in zip(axes, panels, strict=False):
+        for method, row in table.iterrows():
+            y, color = methods.index(method), styles[method]["color"]
+            face = color if row["mean"] == table["mean"].max() else "white"
+            ax.errorbar(
+                row["mean"],
+                y,
+                xerr=Z_95 * row["sem"],
+                color=color,
+                marker="o",
+                markersize=5,
+                markerfacecolor=face,
+            )
+            if row["failures"]:
+                ax.text(
+                    1,
+                    y,
+                    f"{row['failures']:.0f} failed",
+                    ha="right",
+                    va="bottom",
+                    size=7,
+                    transform=ax.get_yaxis_transform(),
+                )
+        ax.set_title(plain(title))
+        ax.set_xlabel(measure, size=8)
+        ax.grid(alpha=0.25, linewidth=0.5)
+    axes[0].set_yticks(range(len(methods)), [plain(styles[method]["label"]) for method in methods])
+    axes[0].set_ylim(len(methods) - 0.4, -0.6)
+    for ax in axes[len(panels) :]:
+        ax.set_visible(False)
+    figure.supxlabel("Means with 95% intervals; the best mean in each panel is filled", size=8.5)
+    return figure

@@ -1,0 +1,95 @@
+"""Curves averaged over replicates, from curves.csv and summary.csv."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from spacejam.plots.style import GREY, Styles, legend_below, line, plain, styled
+
+DOT: dict[str, Any] = {
+    "marker": "o",
+    "markersize": 5.5,
+    "markeredgecolor": "white",
+    "markeredgewidth": 0.6,
+    "linestyle": "none",
+}
+Draw = Callable[[Axes, pd.DataFrame, Any, dict[str, Any]], None]
+
+
+@styled
+def plot_curves(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles: dict[str, str]) -> Figure:
+    """Correct against incorrect edges, with bands of one standard error and a dot at BIC's mean choice."""
+
+    def draw(ax: Axes, curve: pd.DataFrame, row: Any, style: dict[str, Any]) -> None:
+        x, y, error = curve["false_edges"], curve["true_edges"], curve["true_edges_se"]
+        ax.fill_between(x, y - error, y + error, color=style["color"], alpha=0.18, linewidth=0)
+        ax.plot(x, y, **line(style))
+        ax.plot(row.bic_false_edges, row.bic_true_edges, color=style["color"], zorder=3, **DOT)
+        ax.set_xlim(0, row.plotted_false_edges)
+
+    key = {"Mean choice of BIC": {"color": GREY, **DOT}} if summary["bic_edges"].notna().any() else {}
+    figure = _panels(curves, summary, styles, titles, draw, key)
+    for ax in figure.axes:
+        ax.set(xlabel="Incorrect edges", ylim=(0, None))
+    figure.axes[0].set_ylabel("Correct edges")
+    return figure
+
+
+@styled
+def plot_precision_recall(
+    curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles: dict[str, str]
+) -> Figure:
+    def draw(ax: Axes, curve: pd.DataFrame, row: Any, style: dict[str, Any]) -> None:
+        curve = curve[curve["true_edges"] + curve["false_edges"] >= 1]  # below that, precision is noise
+        ax.plot(curve["recall"], curve["precision"], **line(style))
+
+    figure = _panels(curves, summary, styles, titles, draw, {})
+    for ax in figure.axes:
+        ax.set(xlabel="Recall", xlim=(0, 1.01), ylim=(0, 1.02))
+    figure.axes[0].set_ylabel("Precision")
+    return figure
+
+
+def _panels(
+    curves: pd.DataFrame,
+    summary: pd.DataFrame,
+    styles: Styles,
+    titles: dict[str, str],
+    draw: Draw,
+    key: Styles,
+) -> Figure:
+    """Directed methods are scored against another graph, so they get a panel of their own."""
+    groups = list(summary.groupby(["scenario", "directed"], sort=False))
+    figure = Figure(figsize=(7.6 if len(groups) > 1 else 5.2, 3.7))
+    axes = figure.subplots(1, max(1, len(groups)), sharey=True, squeeze=False)[0]
+    axes[0].set_title("No method of this kind was run")
+    for ax, ((scenario, directed), rows) in zip(axes, groups, strict=False):
+        count = int((rows["replicates"] + rows["failures"]).max())
+        kind = ", directed" if directed else ""
+        ax.set_title(plain(f"{titles[scenario]}{kind} ({count} data set{'s' * (count != 1)})"))
+        ax.grid(alpha=0.25, linewidth=0.5)
+        for row in rows[rows["replicates"] > 0][::-1].itertuples():  # the first method is drawn on top
+            draw(
+                ax,
+                curves[(curves["scenario"] == scenario) & (curves["method"] == row.method)],
+                row,
+                styles[row.method],
+            )
+    legend_below(figure, legend_entries(summary, styles) | key, 3)
+    return figure
+
+
+def legend_entries(summary: pd.DataFrame, styles: Styles) -> Styles:
+    """A method that failed somewhere says, panel by panel, how many replicates stand behind its curves."""
+    entries = {}
+    for method, rows in summary.groupby("method", sort=False):
+        label = styles[method]["label"]
+        label += f" [{method}]" if label in entries else ""
+        if rows["failures"].any():
+            counts = (f"{row.replicates} of {row.replicates + row.failures}" for row in rows.itertuples())
+            label += f" ({'; '.join(counts)} replicates)"
+        entries[label] = line(styles[method])
+    return entries

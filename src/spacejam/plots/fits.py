@@ -1,0 +1,145 @@
+"""Pictures of one fit. `fit` is a fitted estimator, or the Selection from `select_graph`."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
+
+from spacejam.errors import InputError, unknown
+from spacejam.plots.networks import circle, draw_edges, draw_nodes
+from spacejam.plots.style import BLUE, GREY, RED, log_axis, plain, styled
+
+CRITERIA = {
+    "bic": "BIC",
+    "ebic": "EBIC",
+    "cv": "Cross-validated error",
+    "stars": "Instability",
+    "held_out": "Held-out loss",
+}
+MOST_NAMES, MOST_EDGES, MOST_POINTS = 120, 1500, 5000
+
+
+def _axes(ax: Axes | None, size: tuple[float, float]) -> tuple[Any, Axes]:
+    ax = ax or Figure(figsize=size).subplots()
+    return ax.figure, ax
+
+
+@styled
+def plot_graph(fit: Any, ax: Axes | None = None) -> Figure:
+    """The graph with its names. A wider line is a stronger edge."""
+    import networkx as nx
+
+    figure, ax = _axes(ax, (6, 6))
+    graph = fit.graph_ if hasattr(fit, "graph_") else fit.graph
+    title = f"{graph.number_of_edges()} edges among {len(graph)} variables"
+    edges = sorted(graph.edges(data="weight"), key=lambda edge: -abs(edge[2]))[:MOST_EDGES]
+    shown = nx.Graph([edge[:2] for edge in edges])
+    if len(graph) <= 30 or not edges:
+        shown.add_nodes_from(list(graph)[:30])
+        places = circle(list(nx.dfs_preorder_nodes(shown)))  # neighbours in the graph sit near each other
+    else:
+        title += f"; the {len(edges)} strongest" if len(edges) < graph.number_of_edges() else ""
+        title += "; unconnected ones are left out" if len(shown) < len(graph) else ""
+        places = _spread_out(shown)
+    boxes = draw_nodes(ax, places, 9 if len(places) <= 15 else 6 if len(places) <= MOST_NAMES else 0)
+    strength = np.abs([weight for _, _, weight in edges])
+    widths = 0.5 + 2.5 * strength / strength.max(initial=1e-300)
+    draw_edges(ax, places, [edge[:2] for edge in edges], widths, boxes if graph.is_directed() else None, color=BLUE)
+    ax.set_title(title, wrap=True)
+    return figure
+
+
+def _spread_out(graph: Any) -> dict[Any, np.ndarray]:
+    """Lay out by path lengths, with separate components held a few steps apart."""
+    import networkx as nx
+
+    if len(graph) > 300:
+        return nx.spring_layout(graph, seed=0)
+    steps = dict(nx.all_pairs_shortest_path_length(graph))
+    apart = max(4.0, 0.6 * np.sqrt(len(graph)))
+    return nx.kamada_kawai_layout(graph, {a: {b: steps[a].get(b, apart) for b in graph} for a in graph})
+
+
+@styled
+def plot_path(fit: Any, ax: Axes | None = None) -> Figure:
+    """The criterion against alpha with the choice marked, and the number of edges along the top."""
+    figure, ax = _axes(ax, (4.5, 3.4))
+    selection = getattr(fit, "selection_", fit)
+    if selection.frequencies is not None:
+        shares, kept = np.sort(selection.frequencies.weights)[::-1], len(selection.estimate.edges)
+        ax.plot(np.arange(1, len(shares) + 1), shares, color=GREY, marker=".")
+        ax.plot(np.arange(1, kept + 1), shares[:kept], "o", color=RED, markersize=4, label="Kept")
+        ax.set(xlabel="Edges, most stable first", ylabel="Selection frequency", ylim=(0, 1.03))
+    else:
+        alphas, sizes, chosen = selection.path.alphas, selection.path.n_edges, selection.index
+        values = sizes if selection.criterion is None else selection.criterion
+        ax.plot(alphas, values, color=BLUE)
+        ax.plot(alphas[chosen], values[chosen], "o", color=RED, label=f"Chosen: {sizes[chosen]} edges")
+        ax.set(xlabel="alpha", ylabel=CRITERIA.get(selection.rule, "Edges"))
+        if len(shown := alphas[alphas > 0]) > 1:
+            log_axis(
+                ax,
+                LogLocator(subs=(1, 2, 5) if shown[0] < 300 * shown[-1] else (1,)).tick_values(shown[-1], shown[0]),
+            )
+            ax.set_xlim(shown[0] * 1.05, shown[-1] / 1.05)
+            marks = np.unique([np.abs(shown - alpha).argmin() for alpha in np.geomspace(shown[0], shown[-1], 6)])
+            top = ax.secondary_xaxis("top")
+            top.set_xticks(alphas[marks], [str(size) for size in sizes[marks]])
+            top.minorticks_off()
+            top.set_xlabel("Edges")
+    ax.legend()
+    return figure
+
+
+@styled
+def plot_edge(fit: Any, X: Any, response: Any, predictor: Any, ax: Axes | None = None) -> Figure:
+    """The fitted curve over its partial residuals, beside the best straight line."""
+    figure, ax = _axes(ax, (4.2, 3.4))
+    if hasattr(fit, "partial_residuals"):
+        (x, y), curve = (
+            fit.partial_residuals(X, response, predictor),
+            partial(fit.component, response, predictor),
+        )
+    else:
+        names, model = fit.path.names, fit.functions(X)
+        for name in (response, predictor):
+            if name not in names:
+                raise unknown("variable", name, names)
+        j, k = names.index(response), names.index(predictor)
+        (x, y), curve = (
+            model.partial_residuals(np.asarray(X, dtype=float), j, k),
+            partial(model.component, j, k),
+        )
+    grid, every = np.linspace(x.min(), x.max(), 200), -(-len(x) // MOST_POINTS)
+    ax.scatter(x[::every], y[::every], s=7, color=GREY, alpha=0.5, linewidths=0, rasterized=True)
+    ax.plot(grid, np.polynomial.Polynomial.fit(x, y, 1)(grid), color=BLUE, linestyle="--", label="Straight line")
+    ax.plot(grid, curve(grid), color=RED, label="Fitted curve")
+    ax.set(xlabel=plain(predictor), ylabel=f"Partial residual of {plain(response)}")
+    ax.legend()
+    return figure
+
+
+@styled
+def plot_fit(fit: Any, X: Any, curves: Sequence[Sequence[Any]] | None = None) -> Figure:
+    """The graph, the path, and the `curves` given as (response, predictor); by default the strongest edges."""
+    selection = getattr(fit, "selection_", fit)
+    if curves is None:
+        graph = fit.graph_ if hasattr(fit, "graph_") else fit.graph
+        curves = [(b, a) for a, b, _ in sorted(graph.edges(data="weight"), key=lambda edge: -abs(edge[2]))[:3]]
+    if any(len(pair) != 2 for pair in curves):
+        raise InputError("a curve needs two names: the response, then the predictor")
+    has_path = len(selection.path) > 1
+    rows = max(2, -(-(len(curves) + has_path) // 2))
+    figure = Figure(figsize=(11.5, 2.8 * rows))
+    grid = figure.add_gridspec(rows, 3, width_ratios=[1.7, 1, 1])
+    plot_graph(fit, figure.add_subplot(grid[:, 0]))
+    panels = (figure.add_subplot(grid[row, column]) for row in range(rows) for column in (1, 2))
+    if has_path:
+        plot_path(fit, next(panels))
+    for response, predictor in curves:
+        plot_edge(fit, X, response, predictor, next(panels))
+    return figure

@@ -1,0 +1,66 @@
+"""The paper's Figures 1 and 3."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from spacejam.plots.networks import circle, draw_edges, draw_nodes
+from spacejam.plots.style import BLUE, GREY, RED, Styles, legend_below, plain, styled
+
+RING = ["PKC", "Raf", "Mek", "Erk", "Akt", "PKA", "Jnk", "P38", "PIP3", "PIP2", "Plcg"]
+MARKS: Styles = {
+    "In the reference graph": {"color": BLUE},
+    "Not in the reference graph": {"color": RED, "linestyle": "--"},
+}
+
+
+@styled
+def plot_nonlinearity(scores: pd.DataFrame, tests: dict[str, float]) -> Figure:
+    figure = Figure(figsize=(9, 2.9))
+    axes = figure.subplots(1, 4)
+    pairs = [("PKC", "P38"), ("PKC", "Jnk"), ("Jnk", "P38"), ("PKC", "partial")]
+    for ax, letter, (x, y) in zip(axes, "abcd", pairs, strict=True):
+        ax.scatter(scores[x], scores[y], s=5, color=GREY, alpha=0.5, linewidths=0)
+        ax.set(xlabel=x, ylabel="Partial residual of P38" if y == "partial" else y)
+        ax.set_title(f"({letter})", loc="left")
+    grid = np.linspace(scores["PKC"].min(), scores["PKC"].max(), 100)
+    for degree, label, style in (
+        (1, "Linear", {"color": BLUE, "linestyle": "--"}),
+        (2, "Quadratic", {"color": RED}),
+    ):
+        axes[3].plot(grid, np.polyval(np.polyfit(scores["PKC"], scores["partial"], degree), grid), label=label, **style)
+    axes[3].legend(loc="upper left", borderaxespad=0)
+    figure.supxlabel(
+        f"Normal scores of {len(scores)} cells. P38 on PKC and Jnk: normality of the residuals (Shapiro-Wilk), "
+        f"p = {tests['normality']:.1e}; quadratic terms, p = {tests['quadratic']:.1e}.",
+        size=8.5,
+    )
+    return figure
+
+
+@styled
+def plot_networks(reference: list[tuple[str, str]], graphs: dict[str, list[dict[str, Any]]], styles: Styles) -> Figure:
+    """The reference graph, beside a column for each method and a row for each size."""
+    sizes, places, truth = len(next(iter(graphs.values()))), circle(RING), set(map(frozenset, reference))
+    figure = Figure(figsize=(2.1 * (len(graphs) + 1), 2.25 * sizes + 0.2))
+    grid = figure.add_gridspec(sizes, len(graphs) + 1)
+    ax = figure.add_subplot(grid[sizes // 2, 0])
+    draw_edges(ax, places, reference, 0.9, draw_nodes(ax, places, 7), color="black")
+    ax.set_title(f"Sachs et al. (2005)\n{len(reference)} edges", size=9)
+    for column, (method, records) in enumerate(graphs.items(), 1):
+        for row, record in enumerate(records):
+            ax = figure.add_subplot(grid[row, column])
+            right = [edge for edge in record["graph"] if frozenset(edge) in truth]
+            for edges, style in zip(
+                (right, [e for e in record["graph"] if e not in right]), MARKS.values(), strict=True
+            ):
+                draw_edges(ax, places, edges, **style)
+            draw_nodes(ax, places, 7)
+            size, target = len(record["graph"]), record["target_edges"]
+            counts = f"{len(right)} correct of {size}" + (f" ({target} sought)" if size != target else "")
+            heading = f"{plain(styles[method]['label'])}\n" if row == 0 else ""
+            ax.set_title(heading + ("failed" if record["error"] else counts), size=9)
+    legend_below(figure, MARKS, 2)
+    return figure

@@ -1,0 +1,85 @@
+"""The look that all figures share."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import NullFormatter, StrMethodFormatter
+
+from spacejam.files import whole
+
+P = ParamSpec("P")
+R = TypeVar("R")
+RED, BLUE, GREY = "#D55E00", "#0072B2", "#8C8C8C"
+Styles = dict[str, dict[str, Any]]  # by method: label, color and linestyle
+
+
+_SETTINGS: Any = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "lines.linewidth": 1.4,
+    "figure.constrained_layout.use": True,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 200,
+}
+
+
+def styled(function: Callable[P, R]) -> Callable[P, R]:
+    """Draw with our settings, and leave the caller's as they were."""
+
+    @wraps(function)
+    def inner(*args: P.args, **kwargs: P.kwargs) -> R:
+        with matplotlib.rc_context(_SETTINGS):
+            return function(*args, **kwargs)
+
+    return inner
+
+
+def plain(text: object) -> str:
+    """Users' text, in which a dollar sign starts no formula."""
+    return str(text).replace("$", r"\$")
+
+
+def log_axis(ax: Axes, ticks: Any) -> None:
+    ax.set_xscale("log")
+    ax.set_xticks(ticks)
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+def legend_below(figure: Figure, entries: dict[str, dict[str, Any]], columns: int) -> None:
+    """Make the figure taller by the legend's height, so that the panels keep theirs."""
+    if not entries:
+        return
+    longest = max(map(len, entries))
+    columns = max(1, min(columns, int(figure.get_figwidth() / (0.65 + 0.055 * longest))))
+    figure.set_figheight(figure.get_figheight() + 0.18 * -(-len(entries) // columns))
+    handles = [Line2D([], [], **style) for style in entries.values()]
+    figure.legend(
+        handles,
+        map(plain, entries),
+        loc="outside lower center",
+        ncols=columns,
+        handlelength=2.6,
+        columnspacing=1.2,
+    )
+
+
+def line(style: dict[str, Any]) -> dict[str, Any]:
+    return {"color": style["color"], "linestyle": style["linestyle"]}
+
+
+@styled
+def save(figure: Figure, path: str | Path) -> None:
+    undated: dict[str, Any] = {"metadata": {"CreationDate": None}} if str(path).lower().endswith(".pdf") else {}
+    with whole(path) as scratch:
+        figure.savefig(scratch, **undated)
