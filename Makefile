@@ -1,0 +1,39 @@
+PYTHON ?= python3
+CORES ?= $(shell getconf _NPROCESSORS_ONLN)
+BIN := .venv/bin
+SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
+
+.PHONY: study quick wide report setup test lint benchmark
+
+study: setup  ## the paper's study
+	$(SNAKEMAKE)
+
+quick: setup  ## a first look
+	$(SNAKEMAKE) --config replicates=3 'sachs={options: {random_forest: {subsamples: 10}}}'
+
+wide: setup  ## the new methods and the paper's, in more settings
+	$(SNAKEMAKE) --configfile wide.yaml
+
+report: study
+	$(SNAKEMAKE) --report report.html
+
+setup: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,slurm]'
+	touch $@
+
+test: setup
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint
+
+benchmark: setup
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[benchmark]'
+	$(BIN)/python benchmarks/run.py

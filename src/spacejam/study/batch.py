@@ -1,0 +1,82 @@
+"""Fit one method to a batch of data sets."""
+
+import resource
+from typing import Any
+
+import numpy as np
+
+from spacejam.data import check_data
+from spacejam.fitting import run_method
+from spacejam.methods.contract import Method
+from spacejam.path import GraphPath
+from spacejam.study import store
+from spacejam.study.grids import fixed_grid
+from spacejam.study.sampling import DataSet, read_data, stream
+from spacejam.study.worker import Outcome, Worker
+
+
+def cpu_seconds() -> float:
+    """Of this process, and of the commands that it has waited for."""
+    return sum(sum(resource.getrusage(who)[:2]) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+
+
+def fit_one(
+    method: Method, options: dict[str, Any], data: DataSet, alphas: np.ndarray, seed: list[int], shuffle: bool
+) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """Facts about one path, and the path: every edge on it, and at which alphas each is present."""
+    data.truth(method.directed)
+    X, names = check_data(data.X)
+    d, columns = len(names), np.arange(len(names))
+    if shuffle and not method.directed:  # so that the column order cannot give the answer away
+        columns = np.random.default_rng([*seed, 1]).permutation(d)
+        X = X[:, columns]
+    began = cpu_seconds()
+    estimates = list(run_method(method, X, alphas, options, seed))
+    seconds = cpu_seconds() - began
+    path = GraphPath(estimates, names, method.directed)
+    ends = columns[np.concatenate([estimate.edges for estimate in estimates])]
+    codes, which = np.unique((ends if method.directed else np.sort(ends, axis=1)) @ (d, 1), return_inverse=True)
+    present = np.zeros((len(alphas), len(codes)), bool)
+    present[np.repeat(np.arange(len(alphas)), path.n_edges), which] = True
+    own_rule = method.select if path.criterion(method.select) is not None else "bic"
+    facts = {
+        "cpu_seconds": seconds,
+        "bic": _best(path, "bic"),
+        "chosen": _best(path, own_rule),
+        "rule": own_rule,
+    }
+    return facts, {
+        "edges": np.column_stack(np.divmod(codes, d)),
+        "present": present,
+        "converged": path.converged,
+    }
+
+
+def _best(path: GraphPath, rule: str) -> int | None:
+    values = path.criterion(rule)
+    return None if values is None or np.isnan(values).all() else int(np.nanargmin(values))
+
+
+def write_fits(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
+    """The inputs are the data and, unless the config fixes the alphas, the pilot's grid."""
+    grid: dict[str, Any] = (
+        store.read_json(inputs[1]) if spec["alphas"] is None else {"alphas": fixed_grid(spec["alphas"])}
+    )
+    alphas, replicates = np.array(grid["alphas"]), {}
+    arrays: dict[str, np.ndarray] = {}
+    with Worker(spec["entry"]) as worker:
+        for replicate, data in read_data(inputs[0]).items():
+            seed = stream(spec["seed"], spec["scenario"], "fit", replicate)
+            outcome = (
+                worker.run(fit_one, data, alphas, seed, spec["shuffle"])
+                if len(alphas)
+                else Outcome(error=grid["error"])
+            )
+            outcome.report(f"replicate {replicate}")
+            facts, path = outcome.value or ({}, {})
+            replicates[replicate] = {"error": outcome.error, **facts}
+            arrays |= {f"{name}_{replicate}": values for name, values in path.items()}
+        directed = spec["directed"] if worker.loaded.value is None else worker.loaded.value
+    header = {"alphas": grid["alphas"], "exhausted": grid.get("exhausted", False), "directed": bool(directed)}
+    store.write_arrays(outputs[0], header | {"replicates": replicates}, arrays, compress=True)
+    print(f"fitted {sum(not facts['error'] for facts in replicates.values())} of {len(replicates)} data sets")

@@ -1,0 +1,173 @@
+"""What a study's config may hold."""
+
+import shlex
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
+
+from spacejam.data import MIN_ROWS
+from spacejam.errors import InputError
+
+
+def _no_truth_value(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    if repeated := [value for value in values if values.count(value) > 1]:
+        raise ValueError(f"lists {repeated[0]!r} twice")
+    return values
+
+
+Whole = Annotated[int, BeforeValidator(_no_truth_value)]
+Count = Annotated[Whole, Field(ge=1)]
+Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$")]  # it becomes part of file names
+Alpha = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+Convention = Literal["paper", "package"]
+ONE_OR_MORE = Field(min_length=1), BeforeValidator(_as_list), AfterValidator(_distinct)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", populate_by_name=True)
+
+
+class Grid(Section):
+    start: Annotated[Alpha, Field(alias="from")]
+    to: Alpha
+    count: Annotated[Whole, Field(ge=2)] = 100
+    spacing: Literal["log", "linear"] = "log"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.spacing == "log" and 0 in (self.start, self.to):
+            raise InputError("a log-spaced grid cannot reach 0; use a positive value, or spacing: linear")
+        return self
+
+
+Alphas = Annotated[
+    Annotated[Grid, Tag("<grid>")]
+    | Annotated[list[Alpha], *ONE_OR_MORE, Tag("<list>")]
+    | Annotated[Name, Tag("<name>")],
+    Discriminator(lambda v: "<grid>" if isinstance(v, dict | Grid) else "<name>" if isinstance(v, str) else "<list>"),
+]
+Command = Annotated[
+    list[str], Field(min_length=1), BeforeValidator(lambda v: shlex.split(v) if isinstance(v, str) else v)
+]
+
+
+class MethodEntry(Section):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    use: str | None = None
+    command: Command | None = None
+    sweep: str | None = None
+    attribute: str | None = None
+    options: dict[str, Any] = {}
+    alphas: Alphas | None = None  # a name borrows that method's grid
+    directed: bool | None = None
+    label: str | None = None
+    timeout: Annotated[float, Field(gt=0, le=1e6)] | None = None
+    files: list[str] = []  # others whose edits should rerun it
+    threads: Count = 1
+    memory_mb: Count = 2000
+    minutes: Count = 60
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.use is None) == (self.command is None):
+            raise InputError("needs exactly one of the keys use and command")
+        if (self.sweep is None) != (self.attribute is None) or (self.sweep and self.command):
+            raise InputError("an estimator needs all three of the keys use, sweep and attribute")
+        return self
+
+
+class Graph(Section):
+    family: Literal["random_dag", "random", "scale_free", "hub", "chain", "lattice", "cluster"] | None = None
+    file: str | None = None
+    nodes: Annotated[list[Annotated[Whole, Field(ge=2)]], *ONE_OR_MORE] | None = None
+    edges: Count | None = None
+    groups: Count | None = None
+    attach: Count | None = None
+    copies: Count = 1
+    directed: bool = False  # whether the edge list that comes with a data file is a DAG
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.family is None) == (self.file is None):
+            raise InputError("needs exactly one of the keys family and file")
+        if self.family and not self.nodes:
+            raise InputError("needs the key nodes")
+        self.family = "random_dag" if self.family == "random" else self.family
+        return self
+
+
+class Scenario(Section):
+    graph: Graph
+    methods: Annotated[list[Name], *ONE_OR_MORE]
+    samples: Annotated[list[Annotated[Whole, Field(ge=MIN_ROWS)]], *ONE_OR_MORE] | None = None
+    data: str | None = None
+    equations: str = "cubic"
+    noise: Literal["gaussian", "uniform", "student_t"] = "gaussian"
+    noise_df: Annotated[float, Field(gt=2, allow_inf_nan=False)] = 3.0
+    strength: Annotated[float, Field(gt=0, lt=1)] = 0.9
+    label: str | None = None
+    baseline: Name | None = None
+    # These default to the study's.
+    replicates: Count | None = None
+    redraw: bool | None = None
+    convention: Convention | None = None
+    shuffle: bool | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.data is None and self.samples is None:
+            raise InputError("needs the key samples, or data")
+        if self.data and not self.graph.file:
+            raise InputError("a data file needs its known graph, as graph: {file: EDGES.csv}")
+        return self
+
+
+class Sachs(Section):
+    data: str | None = None
+    transform: Annotated[list[Literal["none", "log", "normal_scores"]], *ONE_OR_MORE] = [
+        "none",
+        "normal_scores",
+    ]
+    edges: Annotated[list[Annotated[Count, Field(le=55)]], *ONE_OR_MORE] = [20, 16, 10]
+    methods: Annotated[list[Name], *ONE_OR_MORE] = ["spacejam", "space", "nonparanormal"]
+    options: dict[Name, dict[str, Any]] = {}  # laid over each method's own
+
+
+class Config(Section):
+    seed: Annotated[Whole, Field(ge=0)] = 2013
+    replicates: Count = 100
+    batch_size: Count = 50
+    redraw: bool = True
+    convention: Convention = "paper"
+    shuffle: bool = False
+    baseline: Name | None = None
+    paper: bool = True
+    leaderboard: bool = False
+    folder: Name | None = None  # under results/ and figures/, so that several studies can share a directory
+    methods: dict[Name, MethodEntry] = {}
+    scenarios: Annotated[dict[Name, Scenario], Field(min_length=1)]
+    sachs: Annotated[Sachs | None, BeforeValidator(lambda v: None if v in (False, "false", "False") else v)] = None
+
+    def entry(self, name: str) -> MethodEntry:
+        """A built-in needs no entry of its own."""
+        return self.methods.get(name) or MethodEntry(use=name)

@@ -1,0 +1,54 @@
+"""The one grid that all of a scenario's replicates share for a method."""
+
+from typing import Any
+
+import numpy as np
+
+from spacejam.fitting import descend
+from spacejam.methods.contract import Method
+from spacejam.study import store
+from spacejam.study.locks import compiling
+from spacejam.study.sampling import DataSet, draw, stream
+from spacejam.study.worker import Worker
+
+POINTS = 100
+PILOTS = 3  # tried in turn, should the method fail on one
+
+
+def fixed_grid(alphas: Any) -> list[float]:
+    """A config's list, or its {from, to, count}, in decreasing order."""
+    if isinstance(alphas, dict):
+        spaced = np.geomspace if alphas["spacing"] == "log" else np.linspace
+        alphas = spaced(alphas["start"], alphas["to"], alphas["count"]).tolist()
+    return sorted(alphas, reverse=True)
+
+
+def pilot_grid(method: Method, options: dict[str, Any], data: DataSet, seed: Any) -> dict[str, Any]:
+    """From the empty graph to twice as many false edges as there are true ones, or as far as the method goes."""
+    d, truth = data.X.shape[1], data.truth(method.directed)
+    target = max(1, min(2 * len(truth), 0.9 * (d * (d - 1) // 2 - len(truth))))
+    top, bottom, size = 0.0, 0.0, -1
+    for estimate in descend(method, data.X, options, seed):
+        if not len(estimate.edges) or not top:
+            top = estimate.alpha
+        if len(estimate.edges) != size:
+            bottom, size = estimate.alpha, len(estimate.edges)
+        if reached := np.isin(estimate.edges @ (d, 1), truth @ (d, 1), invert=True).sum() >= target:
+            break
+    # The margins are for replicates whose first edge comes earlier, or whose last comes later, than the pilot's.
+    alphas = np.geomspace(1.1 * top, bottom if reached else bottom / 2, POINTS)
+    return {"alphas": [float(f"{alpha:.6g}") for alpha in alphas], "exhausted": not reached}
+
+
+def write_grid(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
+    recipe, worker = spec["recipe"], Worker(spec["entry"])
+    with compiling():
+        worker.start()
+    with worker:
+        for pilot in range(1, PILOTS + 1):
+            seed = stream(recipe["seed"], recipe["name"], "pilot", pilot)
+            outcome = worker.run(pilot_grid, draw(recipe, -pilot), seed, patience=3)
+            outcome.report(f"pilot {pilot}")
+            if not outcome.error:
+                break
+    store.write_json(outputs[0], outcome.value or {"alphas": [], "error": f"no grid was found: {outcome.error}"})

@@ -1,0 +1,115 @@
+"""A scenario's data sets. Each depends only on its recipe and its number."""
+
+import zlib
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spacejam.data import check_data
+from spacejam.errors import InputError, unknown
+from spacejam.methods import load_object
+from spacejam.simulate import draw_graph, moralize, sample_dag, sample_field
+from spacejam.simulate.fields import FIELDS
+from spacejam.simulate.graphs import causal_order, skeleton
+from spacejam.study import store
+
+Recipe = dict[str, Any]
+
+
+class DataSet(NamedTuple):
+    X: np.ndarray
+    graph: np.ndarray  # the conditional independence graph
+    dag: np.ndarray  # empty if there is none; otherwise the columns are in causal order
+
+    def truth(self, directed: bool) -> np.ndarray:
+        if directed and not len(self.dag):
+            raise InputError("the method is directed, but this scenario has no DAG")
+        return self.dag if directed else self.graph
+
+
+def stream(*keys: int | str) -> list[int]:
+    """A seed made from names and numbers, the same on every machine."""
+    return [zlib.crc32(key.encode()) if isinstance(key, str) else key for key in keys]
+
+
+def draw(recipe: Recipe, replicate: int) -> DataSet:
+    """Replicates count from 0. Pilot data sets have negative numbers."""
+
+    def rng(purpose: str, number: int) -> np.random.Generator:
+        return np.random.default_rng(stream(recipe["seed"], recipe["name"], purpose, str(number)))
+
+    structure = replicate if recipe["redraw"] else 0
+    edges, nodes, X = _graph(recipe, rng("graph", structure))
+    samples, equations = recipe["samples"], recipe["equations"]
+    if X is not None:
+        X = X[np.sort(rng("rows", replicate).choice(len(X), samples or len(X), replace=False))]
+    elif equations in FIELDS:
+        X = sample_field(edges, nodes, samples, rng("noise", replicate), equations != FIELDS[0], recipe["strength"])
+    else:
+        equations = load_object(equations) if ":" in equations else equations
+        settings = {key: recipe[key] for key in ("noise", "noise_df", "convention")}
+        functions = rng("functions", structure)
+        X = sample_dag(edges, nodes, samples, rng("noise", replicate), equations, function_rng=functions, **settings)
+    return DataSet(X, moralize(edges), edges) if _has_dag(recipe) else DataSet(X, edges, edges[:0])
+
+
+def check_design(recipe: Recipe) -> None:
+    """Raise whatever drawing a graph or reading the files would."""
+    X = _graph(recipe, np.random.default_rng(0))[2]
+    if X is not None and (recipe["samples"] or 0) > len(X):
+        raise InputError(f"samples is {recipe['samples']}, but {recipe['data']} has only {len(X)} rows")
+
+
+def _has_dag(recipe: Recipe) -> bool:
+    return recipe["graph"]["directed"] if recipe["data"] else recipe["equations"] not in FIELDS
+
+
+def _graph(recipe: Recipe, rng: np.random.Generator) -> tuple[np.ndarray, int, np.ndarray | None]:
+    """The edges, the number of nodes, and the user's data if there are any."""
+    graph, X = recipe["graph"], None
+    if graph["file"]:
+        edges, nodes, X = _from_files(graph["file"], recipe["data"], _has_dag(recipe))
+    else:
+        nodes = graph["nodes"]
+        edges = draw_graph(graph["family"], nodes, rng, graph["edges"], graph["groups"], graph["attach"])
+    if X is not None and graph["copies"] > 1:
+        raise InputError("copies applies to simulated data only")
+    return (
+        np.concatenate([edges + copy * nodes for copy in range(graph["copies"])]),
+        nodes * graph["copies"],
+        X,
+    )
+
+
+@cache
+def _from_files(edge_file: str, data_file: str | None, directed: bool) -> tuple[np.ndarray, int, np.ndarray | None]:
+    from spacejam.tables import read_edges, read_table
+
+    pairs = read_edges(edge_file)
+    mentioned = list(dict.fromkeys(name for pair in pairs for name in pair))
+    X, names = None, mentioned
+    if data_file:
+        table = read_table(data_file)
+        for note in table.notes:
+            print(f"{data_file}: {note}")
+        X, names = check_data(table.data)
+    position = {name: k for k, name in enumerate(names)}
+    for name in mentioned:
+        if name not in position:
+            raise InputError(f"{edge_file}: {unknown(f'column of {data_file}:', name, names)}")
+    edges = np.array([[position[source], position[target]] for source, target in pairs])
+    order = causal_order(edges, len(names)) if directed else list(range(len(names)))
+    return skeleton(np.argsort(order)[edges]), len(names), None if X is None else X[:, order]
+
+
+def write_data(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
+    arrays: dict[str, np.ndarray] = {}
+    for replicate in spec["replicates"]:
+        arrays |= {f"{field}_{replicate}": value for field, value in draw(spec["recipe"], replicate)._asdict().items()}
+    store.write_arrays(outputs[0], spec, arrays)
+
+
+def read_data(path: str) -> dict[int, DataSet]:
+    spec, arrays = store.read_arrays(path)
+    return {i: DataSet(*(arrays[f"{field}_{i}"] for field in DataSet._fields)) for i in spec["replicates"]}

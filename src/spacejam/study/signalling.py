@@ -1,0 +1,112 @@
+"""The cell-signalling analysis: graphs of given sizes under each condition, against the reference graph."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spacejam.data import transform
+from spacejam.datasets import MAIN_CONDITION, PROTEINS, SACHS_EDGES, load_sachs, sachs_conditions
+from spacejam.files import csv_text, write_text
+from spacejam.study import store
+from spacejam.study.sampling import stream
+from spacejam.study.sized import bic_size, sized_graphs
+from spacejam.study.worker import Worker
+
+REFERENCE = {frozenset(edge) for edge in SACHS_EDGES}
+COMPARISON_COLUMNS = "transform target_edges method versus conditions gain gain_low gain_high p_value".split()
+
+
+def write_graphs(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
+    """One method under one transform, on every condition."""
+    records, chosen = [], None
+    with Worker(spec["entry"]) as worker:
+        for condition, table in sachs_conditions(spec["data"]).items():
+            X, seed = transform(table.to_numpy(), spec["transform"]), stream(spec["seed"], "sachs", condition)
+            outcome = worker.run(sized_graphs, X, spec["edges"], seed, patience=3)
+            outcome.report(condition)
+            for size, (edges, converged) in zip(
+                spec["edges"], outcome.value or [([], False)] * len(spec["edges"]), strict=True
+            ):
+                named = [[PROTEINS[j], PROTEINS[k]] for j, k in edges]
+                records.append(
+                    {
+                        "condition": condition,
+                        "target_edges": size,
+                        "graph": named,
+                        "converged": converged,
+                        "error": outcome.error,
+                    }
+                )
+            if condition == MAIN_CONDITION:
+                chosen = worker.run(bic_size, X, seed).value
+    store.write_json(
+        outputs[0],
+        {"method": spec["method"], "transform": spec["transform"], "bic_edges": chosen, "graphs": records},
+    )
+
+
+def _row(fit: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:
+    row = {
+        "condition": record["condition"],
+        "transform": fit["transform"],
+        "method": fit["method"],
+        "target_edges": record["target_edges"],
+    }
+    if record["error"]:
+        return row | {"warning": " ".join(f"failed ({record['error'][:300]})".split())}
+    size, target = len(record["graph"]), record["target_edges"]
+    return row | {
+        "edges": size,
+        "correct": sum(frozenset(edge) in REFERENCE for edge in record["graph"]),
+        "note": "" if size == target else "next larger graph" if size > target else "largest graph found",
+        "bic_edges": fit["bic_edges"] if record["condition"] == MAIN_CONDITION else None,
+        "warning": "" if record["converged"] else "did not converge",
+    }
+
+
+def write_tables(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
+    fits = [store.read_json(file) for file in inputs]
+    columns = "condition transform method target_edges edges correct note bic_edges warning".split()
+    table = pd.DataFrame([_row(fit, record) for fit in fits for record in fit["graphs"]], columns=columns)
+    write_text(csv_text(table), outputs[0])
+    write_text(csv_text(compare(table, fits[0]["method"])), outputs[1])
+
+
+def compare(table: pd.DataFrame, first: str) -> pd.DataFrame:
+    """Paired t-tests of the first method against each other one, over the conditions besides the main one."""
+    from scipy import stats
+
+    rows = []
+    for key, part in table[table["condition"] != MAIN_CONDITION].groupby(["transform", "target_edges"], sort=False):
+        correct = part.pivot(index="condition", columns="method", values="correct")
+        for other in part["method"].unique()[1:]:
+            gain = (correct[first] - correct[other]).dropna()
+            low = high = p = np.nan
+            if gain.nunique() > 1:
+                test = stats.ttest_1samp(gain, 0.0)
+                (low, high), p = test.confidence_interval(), test.pvalue
+            rows.append([*key, first, other, len(gain), gain.mean(), low, high, p])
+    return pd.DataFrame(rows, columns=COMPARISON_COLUMNS)
+
+
+def nonlinearity() -> tuple[pd.DataFrame, dict[str, float]]:
+    """Figure 1: normal scores with the partial residuals of P38 on PKC, and the p-values of two tests.
+
+    Under joint normality the regression of P38 on PKC and Jnk would have normal residuals (Shapiro-Wilk), and
+    squares would add nothing to it (F-test).
+    """
+    from scipy import stats
+
+    scores = pd.DataFrame(transform(load_sachs().to_numpy(), "normal_scores"), columns=PROTEINS)
+    y, x = scores["P38"].to_numpy(), scores[["PKC", "Jnk"]].to_numpy()
+    line = np.column_stack([np.ones(len(y)), x])
+    beta, (rss,) = np.linalg.lstsq(line, y)[:2]
+    (rss_squares,) = np.linalg.lstsq(np.column_stack([line, x**2]), y)[1]
+    f = (rss - rss_squares) / 2 / (rss_squares / (len(y) - 5))
+    residual = y - line @ beta
+    tests = {
+        "normality": float(stats.shapiro(residual).pvalue),
+        "quadratic": float(stats.f.sf(f, 2, len(y) - 5)),
+    }
+    return scores.assign(partial=residual + beta[1] * x[:, 0]), tests

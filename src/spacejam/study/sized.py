@@ -1,0 +1,23 @@
+"""What a worker does for the cell-signalling analysis. It is apart so that the worker need not load pandas."""
+
+from typing import Any
+
+import numpy as np
+
+from spacejam.fitting import run_method
+from spacejam.methods.contract import Method
+from spacejam.sizes import estimates_of_size
+
+
+def sized_graphs(
+    method: Method, options: dict[str, Any], X: np.ndarray, sizes: list[int], seed: Any
+) -> list[tuple[list[list[int]], bool]]:
+    return [
+        (found.edges.tolist(), bool(found.converged)) for found in estimates_of_size(method, X, sizes, options, seed)
+    ]
+
+
+def bic_size(method: Method, options: dict[str, Any], X: np.ndarray, seed: Any) -> int | None:
+    if method.select not in ("bic", "ebic"):
+        return None
+    return len(min(run_method(method, X, None, options, seed), key=lambda estimate: estimate.bic or 0.0).edges)

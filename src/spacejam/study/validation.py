@@ -1,0 +1,119 @@
+"""The checks that span several keys of a config, or need its files. No user's code runs here."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from spacejam.errors import InputError, unknown
+from spacejam.methods import BUILT_IN, find_method
+from spacejam.simulate.equations import EQUATIONS
+from spacejam.simulate.fields import FIELDS
+from spacejam.simulate.graphs import FAMILIES
+from spacejam.study.config import Config, MethodEntry, Scenario
+from spacejam.study.designs import designs
+from spacejam.study.sampling import check_design
+
+
+@contextmanager
+def _key(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"config key {name}: {error}") from None
+
+
+def check_config(config: Config) -> None:
+    known = list(dict.fromkeys([*config.methods, *BUILT_IN]))
+    for name, entry in config.methods.items():
+        _check_entry(f"methods.{name}", entry, config, known)
+    with _key("baseline"):
+        _require("method", [config.baseline] if config.baseline else [], known)
+    for name, scenario in config.scenarios.items():
+        _check_scenario(f"scenarios.{name}", scenario, config, known)
+    for design in designs(config).values():
+        with _key(f"scenarios.{design.sweep}"):
+            check_design(design.recipe)
+    if config.sachs:
+        with _key("sachs.methods"):
+            _require("method", config.sachs.methods, known)
+        for name, options in config.sachs.options.items():
+            with _key(f"sachs.options.{name}"):
+                _require("method", [name], known)
+                _check_options(config.entry(name), options)
+        if config.sachs.data:
+            from spacejam.datasets import sachs_conditions
+
+            with _key("sachs.data"):
+                sachs_conditions(config.sachs.data)
+
+
+def is_directed(entry: MethodEntry) -> bool | None:
+    """None where only running the user's function could tell."""
+    if entry.use in BUILT_IN:
+        return find_method(entry.use).directed
+    return bool(entry.directed) if entry.command or entry.sweep else entry.directed
+
+
+def _require(what: str, names: list[str], known: list[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise unknown(what, name, known)
+
+
+def _require_files(*names: str) -> None:
+    for name in names:
+        if not Path(name).is_file():
+            raise InputError(f"there is no file {name}")
+
+
+def _require_address(what: str, address: str, names: tuple[str, ...]) -> None:
+    if address not in names and ":" not in address:
+        raise unknown(what, address, [*names, "FILE.py:FUNCTION", "MODULE:FUNCTION"])
+    if (home := address.rpartition(":")[0]).endswith(".py"):
+        _require_files(home)
+
+
+def _check_options(entry: MethodEntry, options: dict[str, Any]) -> None:
+    if entry.use in BUILT_IN:
+        find_method(entry.use).check_options(options)
+
+
+def _check_entry(key: str, entry: MethodEntry, config: Config, known: list[str]) -> None:
+    with _key(f"{key}.use"):
+        if entry.use and not entry.sweep and "." in entry.use and ":" not in entry.use:
+            raise InputError(
+                f"{entry.use} needs ':FUNCTION' after it or, if it is an estimator, the keys sweep and attribute"
+            )
+        if entry.use and (":" in entry.use or not entry.sweep):
+            _require_address("method", entry.use, BUILT_IN)
+        if entry.use in BUILT_IN and (entry.sweep or entry.directed not in (None, is_directed(entry))):
+            raise InputError(f"{entry.use} is built in, so sweep, attribute and directed cannot be set")
+    with _key(f"{key}.options"):
+        _check_options(entry, entry.options)
+    with _key(f"{key}.files"):
+        _require_files(*entry.files)
+    if isinstance(entry.alphas, str):
+        with _key(f"{key}.alphas"):
+            _require("method", [entry.alphas], known)
+            if isinstance(config.entry(entry.alphas).alphas, str):
+                raise InputError(f"{entry.alphas} borrows a grid itself; name a method that has its own")
+
+
+def _check_scenario(key: str, scenario: Scenario, config: Config, known: list[str]) -> None:
+    graph = scenario.graph
+    with _key(f"{key}.methods"):
+        _require("method", scenario.methods, known)
+        has_dag = graph.directed if scenario.data else scenario.equations not in FIELDS
+        for name in scenario.methods:
+            if is_directed(config.entry(name)) and not has_dag:
+                raise InputError(f"{name} is directed, but this scenario has no DAG")
+    with _key(f"{key}.baseline"):
+        _require("method", [scenario.baseline] if scenario.baseline else [], scenario.methods)
+    with _key(f"{key}.equations"):
+        _require_address("equations", scenario.equations, (*EQUATIONS, *FIELDS))
+    takes = ["nodes", *FAMILIES[graph.family]] if graph.family else []
+    for setting in ("nodes", "edges", "groups", "attach"):
+        if getattr(graph, setting) is not None and setting not in takes:
+            with _key(f"{key}.graph.{setting}"):
+                raise unknown(f"setting of {graph.family or 'an edge list'}:", setting, [*takes, "copies"])

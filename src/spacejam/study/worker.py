@@ -1,0 +1,137 @@
+"""Run a method in a process of its own, so that a crash or a hang costs one data set and no more."""
+
+import contextlib
+import io
+import multiprocessing
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from multiprocessing.connection import Connection
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import psutil
+
+from spacejam.errors import InputError
+from spacejam.methods import BUILT_IN, find_method
+from spacejam.methods.contract import Method
+
+DEFAULT_TIMEOUT = 600.0  # seconds for one data set, for a method that is not built in
+LOADING_TIME = 60.0  # allowed beyond the timeout for its imports
+Entry = dict[str, Any]  # a config's method entry
+
+
+class Outcome(NamedTuple):
+    value: Any = None
+    error: str | None = None
+    trace: str = ""  # for a log
+
+    def report(self, subject: str) -> None:
+        if self.error:
+            print(f"{self.trace}{subject} failed: {self.error}", flush=True)
+
+
+def build_method(entry: Entry) -> Method:
+    from spacejam.methods.external import command_method, estimator_method
+
+    if entry["command"]:
+        return command_method(entry["command"], bool(entry["directed"]))
+    if entry["sweep"]:
+        return estimator_method(entry["use"], entry["sweep"], entry["attribute"], bool(entry["directed"]))
+    method = find_method(entry["use"])
+    return method if entry["directed"] is None else replace(method, directed=entry["directed"])
+
+
+class Worker:
+    """`run(task, *args)` calls `task(method, options, *args)` in the child, which is restarted if it is lost."""
+
+    def __init__(self, entry: Entry) -> None:
+        self.entry = entry
+        self.timeout = entry["timeout"] or (None if entry["use"] in BUILT_IN else DEFAULT_TIMEOUT)
+        self.process: Any = None
+        self.loaded = Outcome()  # its value says whether the method is directed
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop()
+
+    def run(self, task: Callable[..., Any], *args: Any, patience: float = 1) -> Outcome:
+        if self.process is None and not self.loaded.error:
+            self.start()
+        if self.loaded.error:
+            return self.loaded
+        with contextlib.suppress(OSError):  # if the child is gone, receiving says how it ended
+            self.pipe.send((task, args))
+        return self._receive(self.timeout and self.timeout * patience)
+
+    def start(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, other_end = context.Pipe()
+        self.process = context.Process(target=_serve, args=(self.entry, other_end))
+        self.process.start()
+        other_end.close()
+        self.loaded = self._receive(None if self.entry["use"] in BUILT_IN else (self.timeout or 0) + LOADING_TIME)
+
+    def _receive(self, timeout: float | None) -> Outcome:
+        try:
+            if self.pipe.poll(timeout):
+                return self.pipe.recv()
+            error = f"timed out after {timeout:g} s"
+        except (EOFError, OSError):
+            self.process.join(5)
+            code = self.process.exitcode or 0
+            error = f"its process ended abruptly ({signal.Signals(-code).name if code < 0 else f'status {code}'})"
+        self._stop()
+        return Outcome(error=error)
+
+    def _stop(self) -> None:
+        """End the child, and whatever it started."""
+        if self.process is None:
+            return
+        with contextlib.suppress(psutil.Error):
+            child = psutil.Process(self.process.pid)
+            for process in [child, *child.children(recursive=True)]:
+                with contextlib.suppress(psutil.Error):
+                    process.kill()
+        self.process.join()
+        self.pipe.close()
+        self.process = None
+
+
+def _serve(entry: Entry, pipe: Connection) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # the child ends by being killed, so nothing may wait in a buffer
+        sys.stdout.reconfigure(line_buffering=True)
+    loaded = _attempt(_load, entry)
+    pipe.send(loaded if loaded.error else Outcome(loaded.value[0].directed))
+    with contextlib.suppress(EOFError):
+        while not loaded.error:
+            task, args = pipe.recv()
+            pipe.send(_attempt(task, *loaded.value, *args))
+
+
+def _load(entry: Entry) -> tuple[Method, dict[str, Any]]:
+    method = build_method(entry)
+    options = method.check_options(entry["options"])
+    if method.own_grid:  # load or compile the kernels now, so that no timing includes that
+        sizeless = {key: value for key, value in options.items() if key not in ("mask", "order")}
+        list(method.call(np.random.default_rng(0).normal(size=(12, 4)), np.array([0.5]), sizeless, 0))
+    return method, options
+
+
+def _attempt(function: Callable[..., Any], *args: Any) -> Outcome:
+    try:
+        return Outcome(function(*args))
+    except InputError as error:
+        return Outcome(error=str(error))
+    except BaseException as error:  # SystemExit too: a method must not end the run
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        kind = "a missing import, " if isinstance(error, ImportError) else ""
+        return Outcome(
+            error=f"{kind}{type(error).__name__}: {error} ({os.path.basename(place.filename)}, line {place.lineno})",
+            trace=traceback.format_exc(),
+        )
