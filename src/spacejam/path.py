@@ -47,9 +47,7 @@ class GraphPath:
 
     def __repr__(self) -> str:
         sizes = self.n_edges
-        return (
-            f"<GraphPath: {len(self)} graphs on {len(self.names)} variables, {sizes[0]} to {sizes[-1]} edges>"
-        )
+        return f"<GraphPath: {len(self)} graphs on {len(self.names)} variables, {sizes[0]} to {sizes[-1]} edges>"
 
     def edges(self, i: int) -> np.ndarray:
         """(m, 2) column numbers: j < k, or (parent, child) for a directed method."""

@@ -1,0 +1,29 @@
+"""The command line. Heavy libraries are imported inside the commands, so that `--help` answers at once."""
+
+import sys
+import warnings
+
+import typer
+
+from spacejam import __version__
+from spacejam.cli import fit, study
+from spacejam.errors import InputError
+
+app = typer.Typer(
+    help=f"spacejam {__version__}: estimate graphs from nonlinear data, and compare the methods that do so.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (fit.fit, fit.example, study.methods, study.check, study.init):
+    app.command()(command)
+
+
+def main() -> None:
+    warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+    try:
+        app()
+    except (InputError, OSError, MemoryError) as error:
+        print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
+        sys.exit(2)

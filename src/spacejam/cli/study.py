@@ -1,0 +1,60 @@
+"""`spacejam methods`, `spacejam check` and `spacejam init`."""
+
+import shutil
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from spacejam.errors import InputError, listing, unknown
+
+ConfigFile = Annotated[Path, Option("--config", "--configfile", help="The study's config file.")]
+
+
+def methods(config: ConfigFile = Path("config.yaml")) -> None:
+    """List the built-in methods with their options, and a config's entries."""
+    from spacejam.methods import BUILT_IN, find_method
+    from spacejam.study.loading import load_config
+
+    for method in map(find_method, BUILT_IN):
+        options = ", ".join(f"{name}={parameter.default!r}" for name, parameter in method.options.items())
+        print(f"{method.name}{' (directed)' * method.directed}: {(method.function.__doc__ or '').splitlines()[0]}")
+        print(f"    options: {options or 'none'}; chooses by {method.select}")
+    if config.exists() or config != Path("config.yaml"):
+        print(f"\nEntries in {config}:")
+        for name, entry in load_config([config]).methods.items():
+            print(f"    {name}: {entry.use or entry.command} {entry.options or ''}".rstrip())
+
+
+def check(
+    name: Annotated[str, Argument(help="An entry under `methods` in the config.")],
+    config: ConfigFile = Path("config.yaml"),
+) -> None:
+    """Try a method on a tiny problem, and explain a broken contract."""
+    from spacejam.methods import BUILT_IN
+    from spacejam.study.loading import load_config
+    from spacejam.study.trial import try_method
+
+    study = load_config([config])
+    if name not in study.methods and name not in BUILT_IN:
+        raise unknown("method", name, dict.fromkeys([*study.methods, *BUILT_IN]))
+    try:
+        print(f"{name} {try_method(study.entry(name).model_dump())}")
+    except InputError as error:
+        raise InputError(f"{name} fails the check: {error}") from None
+
+
+def init(folder: Annotated[Path, Argument(help="Where to write the study.")]) -> None:
+    """Write a small study, in which `snakemake --cores 8` works."""
+    from spacejam.study import HOME
+
+    files = {Path("Snakefile"): HOME / "Snakefile"}
+    for source, target in ((HOME / "workflow/template", ""), (HOME / "workflow/profiles", "profiles")):
+        found = [file for file in source.rglob("*") if file.is_file() and "__pycache__" not in file.parts]
+        files |= {target / file.relative_to(source): file for file in found}
+    if taken := [name for name in files if (folder / name).exists()]:
+        raise InputError(f"{folder} already has {listing(taken)}; nothing was written")
+    for name, file in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, folder / name)  # without the permissions, which are read-only in some installs
+    print(f"Wrote {folder}. Edit its config.yaml, and run `snakemake --cores 8` there.")
