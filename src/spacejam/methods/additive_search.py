@@ -39,7 +39,9 @@ def fit(X: np.ndarray, alphas: np.ndarray | None, tabu: bool = True) -> Iterator
         # Chance alone gives about d * d / exp(alpha) edges.
         alphas = np.geomspace(top, min(top / 2, max(1.0, np.log(d) + 0.5)), 100)
     for alpha in alphas.tolist():
-        converged = dag_search.improve(search, _costs(alpha, n), tabu)
+        # Once the graph is this dense for its rows, a better optimum is only a better fit to noise, and slow.
+        sparse = (search.counts[:, 1:] @ (1, 3)).mean() < n / 10
+        converged = dag_search.improve(search, _costs(alpha, n), tabu and bool(sparse))
         yield _moral_estimate(search, n, alpha, converged)
 
 

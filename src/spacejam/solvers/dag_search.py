@@ -195,33 +195,50 @@ def _copy_rows(source: Search, target: Search, rows: np.ndarray) -> None:
 
 
 @kernel
-def _kick_edges(search: Search, cost: np.ndarray, due: np.ndarray) -> None:
-    """Reverse, then delete, each edge into a `due` node against the score, let the surroundings adjust while
-    that edge is taboo, and keep the outcome only if it is better."""
+def _reverse(search: Search, child: int, parent: int, cost: np.ndarray, touched: np.ndarray) -> float:
+    """Turn an edge round, whatever that costs; minus infinity if its new child has no room for it."""
+    kind = LINEAR + (search.gain[parent, CUBIC, child] > search.gain[parent, LINEAR, child])
+    if np.isinf(search.gain[parent, kind, child]):
+        return -np.inf
+    return _move(search, parent, child, kind, cost, touched)
+
+
+@kernel
+def _settle(
+    search: Search, saved: Search, cost: np.ndarray, touched: np.ndarray, taboo: tuple[int, int], gain: float
+) -> None:
+    """After forced moves that brought `gain`, let their surroundings adjust. Keep the outcome only if it is better."""
+    if gain > -np.inf and gain + _climb(search, cost, touched, taboo, np.int64(REPAIR_MOVES)) > LEAST_GAIN:
+        _copy_rows(search, saved, touched)
+    else:
+        _copy_rows(saved, search, touched)
+    touched[:] = False
+
+
+@kernel
+def _kick(search: Search, cost: np.ndarray, due: np.ndarray) -> None:
+    """At each `due` node, force moves against the score: reverse an edge, delete one, turn all edges inwards."""
     gram, kinds, parents, counts, fit, gains = search
     saved = Search(gram, kinds.copy(), parents.copy(), counts.copy(), fit.copy(), gains.copy())
-    for child in range(len(due)):
-        for parent in range(len(due) if due[child] else 0):
-            for reverse in (True, False):
-                if kinds[child, parent] == ABSENT:
-                    break
-                kind = LINEAR + (gains[parent, CUBIC, child] > gains[parent, LINEAR, child])
-                if reverse and (np.isinf(gains[parent, kind, child]) or _closes_cycle(search, parent, child)):
-                    continue
-                touched = np.zeros(len(due), np.bool_)
-                j, k, kind = (parent, child, kind) if reverse else (child, parent, ABSENT)
-                gain = _move(search, j, k, kind, cost, touched)
-                gain += _climb(search, cost, touched, (child, parent), np.int64(REPAIR_MOVES))
-                if gain > LEAST_GAIN:
-                    _copy_rows(search, saved, touched)
-                else:
-                    _copy_rows(saved, search, touched)
+    touched = np.zeros(len(due), np.bool_)
+    for node in range(len(due)):
+        for other in range(len(due) if due[node] else 0):
+            if kinds[node, other] != ABSENT and not _closes_cycle(search, other, node):
+                _settle(search, saved, cost, touched, (node, other), _reverse(search, node, other, cost, touched))
+            if kinds[node, other] != ABSENT:
+                gain = _move(search, node, other, np.int64(ABSENT), cost, touched)
+                _settle(search, saved, cost, touched, (node, other), gain)
+        gain, last = 0.0, -1
+        for other in range(len(due) if due[node] else 0):
+            if kinds[other, node] != ABSENT and gain > -np.inf:  # a node without children is on no cycle
+                gain, last = gain + _reverse(search, other, node, cost, touched), other
+        _settle(search, saved, cost, touched, (node, last), gain)
 
 
 def improve(search: Search, cost: np.ndarray, tabu: bool) -> bool:
     """Climb to a local optimum under `cost`, and say whether one was reached.
 
-    With `tabu`, try to escape it around each node that changed, and around that node's children.
+    With `tabu`, try to escape it around each node that changed, and around that node's neighbours.
     """
     d = len(search.kind)
     before = search.kind.copy()
@@ -232,7 +249,7 @@ def improve(search: Search, cost: np.ndarray, tabu: bool) -> bool:
         if not tabu or not due.any() or rounds == MAX_ROUNDS:
             break
         before = search.kind.copy()
-        _kick_edges(search, cost, due | before[:, due].any(axis=1))
+        _kick(search, cost, due | before[:, due].any(axis=1) | before[due].any(axis=0))
     return _climb(search, cost, np.ones(d, bool), (-1, -1), 1) == 0.0
 
 
