@@ -38,6 +38,9 @@ def _guess_encoding(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
     if b"\0" not in content:
+        lenient = content.decode("utf-8", errors="replace")
+        if 2 * lenient.count("\ufffd") < len(lenient) - len(lenient.encode("ascii", errors="ignore")):
+            return "utf-8"  # with a stray byte
         # A few accents among thousands of digits mislead any detector. Unless letters outside ASCII come in
         # runs, as in Cyrillic or Chinese, the Western code page is much the likeliest.
         content = b"\n".join(line for line in content.splitlines() if not line.isascii())[:100_000]

@@ -1,5 +1,6 @@
 """The command line. Heavy libraries are imported inside the commands, so that `--help` answers at once."""
 
+import io
 import sys
 import warnings
 
@@ -22,6 +23,8 @@ for command in (fit.fit, fit.example, study.methods, study.check, study.init):
 
 def main() -> None:
     warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # edges are data, so the locale must not decide their encoding
+        sys.stdout.reconfigure(encoding="utf-8")
     try:
         app()
     except (InputError, OSError, MemoryError) as error:

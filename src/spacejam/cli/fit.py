@@ -104,7 +104,7 @@ def fit(
 def example(
     condition: Annotated[str, Argument(help="One of the nine measured conditions.")] = "cd3cd28_aktinhib",
 ) -> None:
-    """Print the cell-signalling data of Sachs et al. (2005) as CSV."""
+    """Print the cell-signalling data of Sachs and others (2005) as CSV."""
     from spacejam.datasets import load_sachs
 
     load_sachs(condition).to_csv(sys.stdout, index=False)

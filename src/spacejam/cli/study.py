@@ -12,7 +12,7 @@ ConfigFile = Annotated[Path, Option("--config", "--configfile", help="The study'
 
 
 def methods(config: ConfigFile = Path("config.yaml")) -> None:
-    """List the built-in methods with their options, and a config's entries."""
+    """List the methods, their options and a config's entries."""
     from spacejam.methods import BUILT_IN, find_method
     from spacejam.study.loading import load_config
 
@@ -57,4 +57,4 @@ def init(folder: Annotated[Path, Argument(help="Where to write the study.")]) ->
     for name, file in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, folder / name)  # without the permissions, which are read-only in some installs
-    print(f"Wrote {folder}. Edit its config.yaml, and run `snakemake --cores 8` there.")
+    print(f"Wrote a study to {folder.resolve()}\nEdit its config.yaml, and run `snakemake --cores 8` there.")

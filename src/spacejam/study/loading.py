@@ -1,5 +1,6 @@
 """Read a config, and turn its first fault into one message that names the key."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, get_args
@@ -27,12 +28,17 @@ class _Loader(yaml.SafeLoader):
 
 def read_yaml(path: Path) -> dict[str, Any]:
     try:
-        content = yaml.load(decode(path.read_bytes())[0], _Loader)
+        text, guess = decode(path.read_bytes())
+        if guess:
+            print(f"note: {path} is not valid UTF-8 and was read as {guess}", file=sys.stderr)
+        # Text pasted from a web page brings no-break spaces, which YAML does not take for spaces.
+        content = yaml.load(text.replace("\N{NO-BREAK SPACE}", " "), _Loader)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: {error.problem}") from None
+        hint = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
+        raise InputError(f"{path}{line}: {error.problem}{hint}") from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{path}: {error}") from None
     if not isinstance(content, dict):

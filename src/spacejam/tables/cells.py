@@ -62,7 +62,7 @@ def _content(path: Path) -> bytes:
 def _text(content: bytes, encoding: str | None, cells: Cells) -> Iterator[tuple[int, list[str]]]:
     text, guess = decode(content, encoding)
     if guess:
-        cells.notes.append(f"the file is not UTF-8 and was read as {guess}; if names look wrong, set --encoding")
+        cells.notes.append(f"the file is not valid UTF-8 and was read as {guess}; if names look wrong, set --encoding")
     lines = io.StringIO(text, newline=None).readlines()
     sample = [line for line in lines[-200:] if line.strip(SEPARATORS + "\n")][-20:]
     cells.separator = max(SEPARATORS, key=lambda separator: _plausibility(sample, separator))

@@ -7,6 +7,8 @@ from spacejam.errors import InputError, listing
 from spacejam.tables.cells import Cells
 from spacejam.tables.numbers import is_number, is_value
 
+_TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
+
 
 @dataclass
 class Layout:
@@ -18,6 +20,9 @@ class Layout:
 def find_layout(cells: Cells, header_line: int | None) -> Layout:
     """`header_line` counts from 1; 0 says that there is none, and None asks us to tell."""
     rows, lines = cells.rows, cells.lines
+    while len(rows) > 2 and next(cell for cell in rows[-1] if cell).lower().rstrip(":") in _TOTALS:
+        cells.notes.append(f"skipped line {lines[-1]}, which sums up the others")
+        rows, lines = rows[:-1], lines[:-1]
     tail = rows[len(rows) // 2 :][-50:]
     width = Counter(map(len, tail)).most_common(1)[0][0]
     tail = [row for row in tail if len(row) == width]
@@ -28,10 +33,9 @@ def find_layout(cells: Cells, header_line: int | None) -> Layout:
         raise InputError("has no rows of numbers")
 
     def is_data(row: list[str]) -> bool:
+        """Mostly numbers or gaps where numbers belong. A title, padded with empty cells, has no number."""
         found = [row[k] for k in numeric if k < len(row)]
-        return 2 * sum(map(is_value, found)) > len(numeric) or (
-            len(row) == width and 2 * sum(map(is_number, found)) >= len(numeric) and width > 2
-        )
+        return 2 * sum(map(is_value, found)) > len(numeric) and any(map(is_number, found))
 
     first = next((i for i, row in enumerate(rows) if is_data(row)), len(rows) - 1)
     if header_line is None:

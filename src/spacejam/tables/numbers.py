@@ -8,6 +8,7 @@ from spacejam.errors import InputError
 
 MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "-", ".", "?"}
 _TRUTH = {"true": 1.0, "false": 0.0}
+_ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")  # two ways in which spreadsheets write negatives
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
@@ -19,6 +20,8 @@ def parse(cell: str, decimal: str) -> float | None:
     cell = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").lower()
     if cell in MISSING or cell in _TRUTH:
         return _TRUTH.get(cell, float("nan"))
+    if negative := _ACCOUNTING.fullmatch(cell):
+        cell = f"-{negative[1] or negative[2]}"
     if _GROUPED[decimal].fullmatch(cell):
         cell = re.sub(r"[' ,]" if decimal == "." else r"[' .]", "", cell)
     if "_" in cell or (decimal == "," and "." in cell):

@@ -15,6 +15,7 @@ from spacejam.tables.layout import Layout, find_layout
 from spacejam.tables.numbers import MISSING, decimal_mark, is_number, parse
 
 _INDEX_NAME = re.compile(r"|Unnamed: \d+")
+_QUANTITY = re.compile(r"[<>~$€£] ?[\d.,]+|-?[\d.,]+( ?%| \D+)")  # a measurement with a mark or a unit
 _ID_NAME = re.compile(
     r"(?i:(.*[\W_])?id|index|(sample|subject|patient|cell|gene|row)s?(id|[\W_]?(no|number))?)|.*[a-z]I[Dd]"
 )
@@ -98,7 +99,7 @@ def _why_no_measurement(name: str, column: np.ndarray, leftmost: bool) -> str | 
     """A column with any number in it stays, unless it plainly numbers the rows."""
     if leftmost and _INDEX_NAME.fullmatch(name) and any(column):
         return "row names"
-    if not any(map(is_number, column)):
+    if not any(map(is_number, column)) and not all(map(_QUANTITY.fullmatch, column)):
         return "empty" if all(cell.lower() in MISSING for cell in column) else "text"
     if all(map(str.isdecimal, column)) and len(set(column)) == len(column) > 2:
         counts = column[0] in ("0", "1") and (np.diff(column.astype(float)) == 1).all()
