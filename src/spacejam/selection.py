@@ -128,7 +128,7 @@ def _stable(path: GraphPath, resampler: Resampler, subsamples: int, threshold: f
     pairs = d * (d - 1) // 2
     if (mask := resampler.options.get("mask")) is not None:
         allowed = np.asarray(mask, dtype=bool)
-        pairs = np.count_nonzero(np.triu(allowed | allowed.T, 1))
+        pairs = int(np.triu(allowed | allowed.T, 1).sum())
     budget = min(int(np.sqrt(false_edges * (2 * threshold - 1) * pairs)), pairs)
     if budget < 1:
         raise InputError(f"with {pairs} possible edges, stability selection needs a higher bound than {false_edges:g}")

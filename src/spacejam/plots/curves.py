@@ -1,21 +1,16 @@
 """Curves averaged over replicates, from curves.csv and summary.csv."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spacejam.plots.style import GREY, Styles, legend_below, line, plain, styled
+from spacejam.plots.style import Styles, legend_below, line, plain, styled
 
-DOT: dict[str, Any] = {
-    "marker": "o",
-    "markersize": 5.5,
-    "markeredgecolor": "white",
-    "markeredgewidth": 0.6,
-    "linestyle": "none",
-}
+DOT: dict[str, Any] = {"markersize": 5.5, "markeredgecolor": "white", "markeredgewidth": 0.5}
+MARKERS = {"-": "o", "--": "s", ":": "^", "-.": "D"}  # so that methods of one colour keep their dots apart
 Draw = Callable[[Axes, pd.DataFrame, Any, dict[str, Any]], None]
 
 
@@ -25,13 +20,19 @@ def plot_curves(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, tit
 
     def draw(ax: Axes, curve: pd.DataFrame, row: Any, style: dict[str, Any]) -> None:
         x, y, error = curve["false_edges"], curve["true_edges"], curve["true_edges_se"]
-        ax.fill_between(x, y - error, y + error, color=style["color"], alpha=0.18, linewidth=0)
+        ax.fill_between(x, y - error, y + error, color=style["color"], alpha=0.25, linewidth=0)
         ax.plot(x, y, **line(style))
-        ax.plot(row.bic_false_edges, row.bic_true_edges, color=style["color"], zorder=3, **DOT)
+        ax.plot(row.bic_false_edges, row.bic_true_edges, zorder=3, **_dotted(style))
         ax.set_xlim(0, row.plotted_false_edges)
 
-    key = {"Mean choice of BIC": {"color": GREY, **DOT}} if summary["bic_edges"].notna().any() else {}
-    figure = _panels(curves, summary, styles, titles, draw, key)
+    figure = _panels(curves, summary, styles, titles, draw)
+    with_bic = set(summary["method"][summary["bic_edges"].notna()])
+    legend_below(
+        figure,
+        legend_entries(summary, styles, with_bic),
+        3,
+        "Dots mark the mean choice of BIC. " * bool(with_bic) + "Bands are one standard error.",
+    )
     for ax in figure.axes:
         ax.set(xlabel="Incorrect edges", ylim=(0, None))
     figure.axes[0].set_ylabel("Correct edges")
@@ -46,7 +47,8 @@ def plot_precision_recall(
         curve = curve[curve["true_edges"] + curve["false_edges"] >= 1]  # below that, precision is noise
         ax.plot(curve["recall"], curve["precision"], **line(style))
 
-    figure = _panels(curves, summary, styles, titles, draw, {})
+    figure = _panels(curves, summary, styles, titles, draw)
+    legend_below(figure, legend_entries(summary, styles), 3)
     for ax in figure.axes:
         ax.set(xlabel="Recall", xlim=(0, 1.01), ylim=(0, 1.02))
     figure.axes[0].set_ylabel("Precision")
@@ -63,7 +65,7 @@ def _panels(
 ) -> Figure:
     """Directed methods are scored against another graph, so they get a panel of their own."""
     groups = list(summary.groupby(["scenario", "directed"], sort=False))
-    figure = Figure(figsize=(7.6 if len(groups) > 1 else 5.2, 3.7))
+    figure = Figure(figsize=(7.6 if len(groups) > 1 else 5.2, 4.2))
     axes = figure.subplots(1, max(1, len(groups)), sharey=True, squeeze=False)[0]
     axes[0].set_title("No method of this kind was run")
     for ax, ((scenario, directed), rows) in zip(axes, groups, strict=False):
@@ -78,11 +80,14 @@ def _panels(
                 row,
                 styles[row.method],
             )
-    legend_below(figure, legend_entries(summary, styles) | key, 3)
     return figure
 
 
-def legend_entries(summary: pd.DataFrame, styles: Styles) -> Styles:
+def _dotted(style: dict[str, Any]) -> dict[str, Any]:
+    return line(style) | DOT | {"marker": MARKERS[style["linestyle"]]}
+
+
+def legend_entries(summary: pd.DataFrame, styles: Styles, dotted: Collection[str] = ()) -> Styles:
     """A method that failed somewhere says, panel by panel, how many replicates stand behind its curves."""
     entries = {}
     for method, rows in summary.groupby("method", sort=False):
@@ -91,5 +96,5 @@ def legend_entries(summary: pd.DataFrame, styles: Styles) -> Styles:
         if rows["failures"].any():
             counts = (f"{row.replicates} of {row.replicates + row.failures}" for row in rows.itertuples())
             label += f" ({'; '.join(counts)} replicates)"
-        entries[label] = line(styles[method])
+        entries[label] = (_dotted if method in dotted else line)(styles[method])
     return entries

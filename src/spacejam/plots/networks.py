@@ -26,7 +26,7 @@ def draw_nodes(ax: Axes, places: Places, size: float) -> dict[Any, Any]:
         x, y = np.array(list(places.values())).T
         ax.scatter(x, y, s=5, color="black", zorder=3)
         return {}
-    box = {"boxstyle": "round,pad=0.22", "facecolor": "white", "edgecolor": "#555555", "linewidth": 0.6}
+    box = {"boxstyle": "round,pad=0.18", "facecolor": "white", "edgecolor": "#555555", "linewidth": 0.6}
     labels = {
         name: ax.text(x, y, plain(name), ha="center", va="center", size=size, bbox=box)
         for name, (x, y) in places.items()

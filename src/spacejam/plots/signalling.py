@@ -20,18 +20,18 @@ MARKS: Styles = {
 def plot_nonlinearity(scores: pd.DataFrame, tests: dict[str, float]) -> Figure:
     figure = Figure(figsize=(9, 2.9))
     axes = figure.subplots(1, 4)
-    pairs = [("PKC", "P38"), ("PKC", "Jnk"), ("Jnk", "P38"), ("PKC", "partial")]
+    pairs = [("PKC", "P38"), ("PKC", "Jnk"), ("Jnk", "P38"), ("Jnk", "partial")]
     for ax, letter, (x, y) in zip(axes, "abcd", pairs, strict=True):
         ax.scatter(scores[x], scores[y], s=5, color=GREY, alpha=0.5, linewidths=0)
         ax.set(xlabel=x, ylabel="Partial residual of P38" if y == "partial" else y)
         ax.set_title(f"({letter})", loc="left")
-    grid = np.linspace(scores["PKC"].min(), scores["PKC"].max(), 100)
+    grid = np.linspace(scores["Jnk"].min(), scores["Jnk"].max(), 100)
     for degree, label, style in (
         (1, "Linear", {"color": BLUE, "linestyle": "--"}),
         (2, "Quadratic", {"color": RED}),
     ):
-        axes[3].plot(grid, np.polyval(np.polyfit(scores["PKC"], scores["partial"], degree), grid), label=label, **style)
-    axes[3].legend(loc="upper left", borderaxespad=0)
+        axes[3].plot(grid, np.polyval(np.polyfit(scores["Jnk"], scores["partial"], degree), grid), label=label, **style)
+    axes[3].legend(loc="lower right", borderaxespad=0)
     figure.supxlabel(
         f"Normal scores of {len(scores)} cells. P38 on PKC and Jnk: normality of the residuals (Shapiro-Wilk), "
         f"p = {tests['normality']:.1e}; quadratic terms, p = {tests['quadratic']:.1e}.",
@@ -44,10 +44,10 @@ def plot_nonlinearity(scores: pd.DataFrame, tests: dict[str, float]) -> Figure:
 def plot_networks(reference: list[tuple[str, str]], graphs: dict[str, list[dict[str, Any]]], styles: Styles) -> Figure:
     """The reference graph, beside a column for each method and a row for each size."""
     sizes, places, truth = len(next(iter(graphs.values()))), circle(RING), set(map(frozenset, reference))
-    figure = Figure(figsize=(2.1 * (len(graphs) + 1), 2.25 * sizes + 0.2))
+    figure = Figure(figsize=(2.3 * (len(graphs) + 1), 2.45 * sizes + 0.2))
     grid = figure.add_gridspec(sizes, len(graphs) + 1)
     ax = figure.add_subplot(grid[sizes // 2, 0])
-    draw_edges(ax, places, reference, 0.9, draw_nodes(ax, places, 7), color="black")
+    draw_edges(ax, places, reference, 0.9, draw_nodes(ax, places, 6.5), color="black")
     ax.set_title(f"Sachs et al. (2005)\n{len(reference)} edges", size=9)
     for column, (method, records) in enumerate(graphs.items(), 1):
         for row, record in enumerate(records):
@@ -57,7 +57,7 @@ def plot_networks(reference: list[tuple[str, str]], graphs: dict[str, list[dict[
                 (right, [e for e in record["graph"] if e not in right]), MARKS.values(), strict=True
             ):
                 draw_edges(ax, places, edges, **style)
-            draw_nodes(ax, places, 7)
+            draw_nodes(ax, places, 6.5)
             size, target = len(record["graph"]), record["target_edges"]
             counts = f"{len(right)} correct of {size}" + (f" ({target} sought)" if size != target else "")
             heading = f"{plain(styles[method]['label'])}\n" if row == 0 else ""

@@ -56,12 +56,12 @@ def log_axis(ax: Axes, ticks: Any) -> None:
     ax.xaxis.set_minor_formatter(NullFormatter())
 
 
-def legend_below(figure: Figure, entries: dict[str, dict[str, Any]], columns: int) -> None:
+def legend_below(figure: Figure, entries: dict[str, dict[str, Any]], columns: int, title: str | None = None) -> None:
     """Make the figure taller by the legend's height, so that the panels keep theirs."""
     if not entries:
         return
     longest = max(map(len, entries))
-    columns = max(1, min(columns, int(figure.get_figwidth() / (0.65 + 0.055 * longest))))
+    columns = max(1, min(columns, int(figure.get_figwidth() / (0.8 + 0.055 * longest))))
     figure.set_figheight(figure.get_figheight() + 0.18 * -(-len(entries) // columns))
     handles = [Line2D([], [], **style) for style in entries.values()]
     figure.legend(
@@ -69,7 +69,9 @@ def legend_below(figure: Figure, entries: dict[str, dict[str, Any]], columns: in
         map(plain, entries),
         loc="outside lower center",
         ncols=columns,
-        handlelength=2.6,
+        title=title,
+        title_fontsize=8,
+        handlelength=3.6,
         columnspacing=1.2,
     )
 

@@ -91,7 +91,7 @@ def compare(table: pd.DataFrame, first: str) -> pd.DataFrame:
 
 
 def nonlinearity() -> tuple[pd.DataFrame, dict[str, float]]:
-    """Figure 1: normal scores with the partial residuals of P38 on PKC, and the p-values of two tests.
+    """Figure 1: normal scores with the partial residuals of P38 on Jnk, and the p-values of two tests.
 
     Under joint normality the regression of P38 on PKC and Jnk would have normal residuals (Shapiro-Wilk), and
     squares would add nothing to it (F-test).
@@ -109,4 +109,4 @@ def nonlinearity() -> tuple[pd.DataFrame, dict[str, float]]:
         "normality": float(stats.shapiro(residual).pvalue),
         "quadratic": float(stats.f.sf(f, 2, len(y) - 5)),
     }
-    return scores.assign(partial=residual + beta[1] * x[:, 0]), tests
+    return scores.assign(partial=residual + beta[2] * x[:, 1]), tests

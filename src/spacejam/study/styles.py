@@ -14,10 +14,10 @@ _KNOWN = {
     "spacejam_screen_50": ("SpaCE JAM, λ₂ = 0.5", _ORANGE, "--"),
     "spacejam_screen_63": ("SpaCE JAM, λ₂ = 0.63", _ORANGE, ":"),
     "spacejam_adaptive": ("Adaptive SpaCE JAM", _RED, "-."),
-    "spacejam_dag": ("Directed SpaCE JAM", _RED, "-"),
+    "spacejam_dag": ("Directed SpaCE JAM", "#882255", "-"),
     "additive_search": ("Additive search", "#332288", "-"),
     "neighborhood": ("Neighbourhood selection", "#000000", "-"),
-    "dag_lasso": ("Directed lasso", "#000000", "-"),
+    "dag_lasso": ("Directed lasso", "#777777", "-"),
     "space": ("Sparse partial correlation", _BLUE, "-"),
     "space_sigma": ("Sparse partial correlation, σ weights", _BLUE, "--"),
     "space_degree": ("Sparse partial correlation, degree weights", _BLUE, ":"),
@@ -27,7 +27,7 @@ _KNOWN = {
     "forest_density": ("Forest density", _GREEN, "--"),
     "random_forest": ("Random forests", _GREEN, "-"),
 }
-_SPARE = list(product(["-.", "--", ":", "-"], ["#882255", "#999933", "#44AA99", "#AA4499", "#777777"]))
+_SPARE = list(product(["-.", "--", ":"], ["#882255", "#999933", "#44AA99", "#AA4499", "#777777"]))
 
 
 def styles(config: Config, names: list[str]) -> dict[str, dict[str, Any]]:
