@@ -1,0 +1,98 @@
+import copy
+from types import SimpleNamespace
+
+import pytest
+from helpers import ROOT
+
+from spacejam import InputError
+from spacejam.study import sources
+from spacejam.study.config import MethodEntry
+from spacejam.study.loading import load_config, parse_config, read_yaml
+from spacejam.study.plan import Plan
+
+PAPER = read_yaml(ROOT / "config.yaml")
+
+
+def changed(key, value):
+    settings = section = copy.deepcopy(PAPER)
+    *path, last = key.split(".")
+    for name in path:
+        section = section[name]
+    section[last] = value
+    return settings
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("replicate", 3, "config key replicate: .*Did you mean 'replicates'.*Valid choices: seed"),
+        ("replicates", 0, "config key replicates: should be greater than or equal to 1"),
+        ("replicates", True, "should be a number"),
+        ("scenarios.gaussian.graph.node", 3, "scenarios.gaussian.graph.node: .*Valid choices: family"),
+        ("scenarios.gaussian.graph.edges", 5000, "scenarios.gaussian: edges is 5000.* 1 to 4950"),
+        ("scenarios.gaussian.graph.family", "ring", "graph.family: should be 'random_dag'"),
+        ("scenarios.gaussian.graph.groups", 3, "graph.groups: unknown setting of random_dag"),
+        ("scenarios.gaussian.samples", [50, 2], "gaussian.samples: should be greater"),
+        ("scenarios.gaussian.methods", ["glaso"], "gaussian.methods: unknown method 'glaso'.*spacejam_cubic"),
+        ("scenarios.gaussian.methods", ["glasso"] * 2, "lists 'glasso' twice"),
+        ("scenarios.gaussian.equations", "gaussian_field", "spacejam_dag is directed"),
+        ("scenarios.gaussian.equations", "cubics", "equations: unknown equations 'cubics'"),
+        ("methods.space.use", "spice", "methods.space.use: unknown method 'spice'"),
+        ("methods.space.use", "none.py:fit", "there is no file none.py"),
+        ("methods.space.options", {"weighting": "x"}, "space.options: .*'uniform', 'sigma' or 'degree'"),
+        ("methods.spacejam_odd.options.basis", "od", "Did you mean 'odd'"),
+        ("methods.space.alphas", {"from": 1, "too": 0.1}, "alphas.too: .*from, to, count"),
+        ("methods.space.alphas", [1, -1], "space.alphas: should be greater"),
+        ("methods.a b", {"use": "space"}, "a name starts with a letter"),
+        ("sachs.data", "nowhere.zip", "sachs.data: nowhere.zip is neither"),
+    ],
+)
+def test_one_message_with_the_key(key, value, message):
+    with pytest.raises(InputError, match=message):
+        parse_config(changed(key, value))
+
+
+def test_a_repeated_key_is_refused(tmp_path):
+    (tmp_path / "c.yaml").write_text("seed: 1\nseed: 2\n")
+    with pytest.raises(InputError, match="line 2: the key 'seed' is repeated"):
+        read_yaml(tmp_path / "c.yaml")
+
+
+def test_layers(tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    (tmp_path / "c.yaml").write_text("seed: 5", encoding="utf-16")
+    config = load_config([tmp_path / "c.yaml"], {"scenarios": {"gaussian": {"samples": "70"}}})
+    assert (config.seed, config.scenarios["gaussian"].samples, len(config.scenarios)) == (5, [70], 3)
+    wide = Plan(load_config(["wide.yaml"]))
+    assert "screening" not in wide.designs and wide.designs["consistency_n5000"].recipe["samples"] == 5000
+    assert all("/wide/" in target and "/fig2" not in target for target in wide.targets)
+
+
+def test_only_the_papers_settings_are_judged():
+    assert len(Plan(parse_config(PAPER))._judged["nonlinear"]) == 14
+    assert "gaussian" not in Plan(parse_config(changed("scenarios.gaussian.samples", 60)))._judged
+    assert (
+        "random_forest" not in Plan(parse_config(changed("methods.random_forest.options.trees", 9)))._judged["gaussian"]
+    )
+
+
+def test_a_label_refits_nothing():
+    w = SimpleNamespace(scenario="gaussian", method="space")
+    plain, labelled, tuned = (
+        Plan(parse_config(settings)).fit_job(w)
+        for settings in (PAPER, changed("methods.space.label", "x"), changed("methods.space.options", {"passes": 3}))
+    )
+    assert plain == labelled != tuned
+
+
+def test_a_kernel_edit_reruns_only_its_methods(monkeypatch):
+    def prints():
+        found = {
+            name: sources.fingerprint(*sources.method_files(MethodEntry(use=name)))
+            for name in ("random_forest", "space")
+        }
+        return found | {"job": sources.fingerprint(sources.module_file("study.batch"))}
+
+    before, digest = prints(), sources._digest
+    monkeypatch.setattr(sources, "_digest", lambda file: "edited" if file.name == "forest.py" else digest(file))
+    assert [name for name, value in prints().items() if value != before[name]] == ["random_forest"]
