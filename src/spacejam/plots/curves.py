@@ -27,12 +27,8 @@ def plot_curves(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, tit
 
     figure = _panels(curves, summary, styles, titles, draw)
     with_bic = set(summary["method"][summary["bic_edges"].notna()])
-    legend_below(
-        figure,
-        legend_entries(summary, styles, with_bic),
-        3,
-        "Dots mark the mean choice of BIC. " * bool(with_bic) + "Bands are one standard error.",
-    )
+    note = "Dots mark the mean choice of BIC. " * bool(with_bic) + "Bands are one standard error."
+    legend_below(figure, legend_entries(summary, styles, with_bic), 3, note)
     for ax in figure.axes:
         ax.set(xlabel="Incorrect edges", ylim=(0, None))
     figure.axes[0].set_ylabel("Correct edges")
@@ -55,14 +51,7 @@ def plot_precision_recall(
     return figure
 
 
-def _panels(
-    curves: pd.DataFrame,
-    summary: pd.DataFrame,
-    styles: Styles,
-    titles: dict[str, str],
-    draw: Draw,
-    key: Styles,
-) -> Figure:
+def _panels(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles: dict[str, str], draw: Draw) -> Figure:
     """Directed methods are scored against another graph, so they get a panel of their own."""
     groups = list(summary.groupby(["scenario", "directed"], sort=False))
     figure = Figure(figsize=(7.6 if len(groups) > 1 else 5.2, 4.2))
