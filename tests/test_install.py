@@ -32,7 +32,8 @@ def environment(site, **more):
 
 
 def test_jobs_compile_at_once_with_nowhere_of_their_own_to_write(site):
-    code = "import spacejam as s, spacejam.datasets as d; print(s.__file__, s.fit_path(d.load_sachs(), 'space', [0.1]).n_edges)"
+    code = "import spacejam as s, spacejam.datasets as d\n"
+    code += "print(s.__file__, s.fit_path(d.load_sachs(), 'space', [0.1]).n_edges)"
     command = {"args": [sys.executable, "-c", code], "env": environment(site), "cwd": site, "text": True}
     jobs = [subprocess.Popen(stdout=subprocess.PIPE, **command) for _ in range(4)]
     (output,) = {job.communicate()[0] for job in jobs} | {subprocess.check_output(**command)}

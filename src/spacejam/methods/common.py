@@ -1,5 +1,6 @@
 """Pieces that several built-in methods share."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,7 +16,7 @@ def default_grid(alpha_max: float, n: int, reach: float = 1.0) -> np.ndarray:
 
 def bic(rss: np.ndarray, df: float, n: int) -> float:
     """From each variable's residual sum of squares, as a share of its total."""
-    return float(n * (np.log(np.maximum(rss, 1e-16)).sum() + len(rss) * np.log(n - 1)) + np.log(n) * df)
+    return n * (np.add.reduce(np.log(rss + 1e-16)).item() + len(rss) * math.log(n - 1)) + math.log(n) * df
 
 
 def upper_edges(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

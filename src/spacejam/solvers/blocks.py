@@ -43,34 +43,71 @@ def _subtract(psi: np.ndarray, k: int, residual: np.ndarray, j: int, step: np.nd
 
 
 @kernel
-def move(psi: np.ndarray, residual: np.ndarray, pairs: np.ndarray, beta: np.ndarray, to: np.ndarray) -> None:
-    """Set the coefficients to `to`, and keep the residuals in step."""
+def extrapolate(
+    psi: np.ndarray, residual: np.ndarray, pairs: np.ndarray, beta: np.ndarray, last: np.ndarray, ratio: float
+) -> None:
+    """Go on from `beta` by `ratio` times the way from `last` to it. `last` becomes the point that was left."""
     _, sides, r = beta.shape
     step = np.empty((sides, r))
     for e in range(len(pairs)):
-        changed = False
         for side in range(sides):
             for t in range(r):
-                step[side, t] = to[e, side, t] - beta[e, side, t]
-                beta[e, side, t] = to[e, side, t]
-                changed |= step[side, t] != 0.0
-        for side in range(sides if changed else 0):
+                step[side, t] = ratio * (beta[e, side, t] - last[e, side, t])
+                last[e, side, t] = beta[e, side, t]
+                beta[e, side, t] += step[side, t]
             _subtract(psi, pairs[e, 1 - side], residual, pairs[e, side], step, side, r)
 
 
+@inline
+def _squared_score(
+    psi: np.ndarray, residual: np.ndarray, pairs: np.ndarray, e: int, gradient: np.ndarray, sides: int, r: int
+) -> float:
+    square = 0.0
+    for side in range(sides):
+        _project(psi, pairs[e, 1 - side], residual, pairs[e, side], gradient, side, r)
+        for t in range(r):
+            square += gradient[side, t] ** 2
+    return square
+
+
 @kernel
-def gradient_norms(psi: np.ndarray, residual: np.ndarray, pairs: np.ndarray, sides: int) -> np.ndarray:
-    """Each pair's score: a pair without an edge is optimal when this is at most alpha."""
-    norms = np.empty(len(pairs))
-    gradient = np.empty((sides, psi.shape[1]))
+def recheck(
+    psi: np.ndarray,
+    residual: np.ndarray,
+    sides: int,
+    pairs: np.ndarray,
+    bounds: np.ndarray,
+    drift: np.ndarray,
+    threshold: float,
+    skip: np.ndarray,
+) -> tuple[np.ndarray, float, int]:
+    """Those `pairs` outside `skip` whose score exceeds the threshold; the top score; and the rechecks wasted.
+
+    A pair's score is the length of its gradient: without an edge, it is optimal when that is at most alpha.
+    It was at most `bounds` before the residuals moved by `drift`. Both lists of pairs are sorted.
+    """
+    suspects, count = np.empty(len(pairs) + 1, np.uint32), 0
     for e in range(len(pairs)):
-        total = 0.0
-        for side in range(sides):
-            _project(psi, pairs[e, 1 - side], residual, pairs[e, side], gradient, side, psi.shape[1])
-            for t in range(psi.shape[1]):
-                total += gradient[side, t] ** 2
-        norms[e] = np.sqrt(total)
-    return norms
+        gap = max(threshold - bounds[e], 0.0)
+        suspects[count] = e
+        count += drift[np.uint32(pairs[e, 0])] ** 2 + (sides - 1) * drift[np.uint32(pairs[e, 1])] ** 2 >= gap * gap
+    above, gradient = np.empty((count, 2), np.int32), np.empty((sides, psi.shape[1]))
+    found, wasted, row, top = 0, 0, 0, 0.0
+    for e in suspects[:count]:
+        j, k = pairs[e, 0], pairs[e, 1]
+        while row < len(skip) and (skip[row, 0], skip[row, 1]) < (j, k):
+            row += 1
+        if row < len(skip) and skip[row, 0] == j and skip[row, 1] == k:
+            continue
+        if sides == 2 and psi.shape[1] == 3:  # the default's sizes as constants let the compiler unroll
+            square = _squared_score(psi, residual, pairs, e, gradient, 2, 3)
+        else:
+            square = _squared_score(psi, residual, pairs, e, gradient, sides, psi.shape[1])
+        top = max(top, square)
+        above[found, 0], above[found, 1] = j, k
+        found += square > threshold * threshold
+        wasted += square <= threshold * threshold
+    return above[:found], np.sqrt(top), wasted
 
 
 @kernel
@@ -94,7 +131,7 @@ def descend(
             j, k = pairs[e, 0], pairs[e, sides - 1]
             if checked[e] >= max(changed[j], changed[k]):
                 continue
-            if sides == 2 and r == 3:  # the default's sizes as constants let the compiler unroll
+            if sides == 2 and r == 3:  # constants, as in `recheck`
                 moved = _update(psi, residual, pairs, beta, e, step, alpha, tol, 2, 3)
             else:
                 moved = _update(psi, residual, pairs, beta, e, step, alpha, tol, sides, r)

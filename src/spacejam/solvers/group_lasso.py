@@ -9,16 +9,20 @@ then check the optimality condition of every other pair. Violators join the work
 resumes, until there are none.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.solvers.blocks import descend, move
-from spacejam.solvers.jit import kernel
+from spacejam.solvers.blocks import descend, extrapolate
+from spacejam.solvers.jit import inline, kernel
 from spacejam.solvers.pair_scan import Allowed, PairScanner
 
 LONGEST_STEP = 0.8  # a longer fall in alpha is taken in stages, which keeps the working set small
+
+
+WorkingSet = tuple[np.ndarray, np.ndarray, np.ndarray]  # pairs, their coefficients, and those at the alpha before
 
 
 class Solution(NamedTuple):
@@ -32,40 +36,43 @@ class GroupLasso:
     """`psi` is (d, r, n) and `z` is (d, n). Memory is linear in d and in the number of edges."""
 
     def __init__(self, psi: np.ndarray, z: np.ndarray, undirected: bool, allowed: Allowed | None = None) -> None:
-        # Rows of zeros change no product, and spare the vectorised loops a scalar remainder.
-        padding = -z.shape[1] % 16
-        self.psi = np.pad(psi, ((0, 0), (0, 0), (0, padding)))
-        self.z = np.pad(z, ((0, 0), (0, padding)))
+        self.psi, self.z = _aligned(psi), _aligned(z)
         self.sides = 2 if undirected else 1
         self.scanner = PairScanner(self.psi, self.z, self.sides, allowed)
         self.alpha_max = self.scanner.largest()
 
     def path(self, alphas: np.ndarray, tol: float, max_sweeps: int) -> Iterator[Solution]:
         """Solutions at decreasing `alphas`. In a converged one, no group is over `tol` from its optimum."""
-        psi, residual = self.psi, self.z.copy()
+        psi, residual = self.psi, _aligned(self.z)
         pairs = np.empty((0, 2), np.int32)
         beta = np.empty((0, self.sides, psi.shape[1]))
-        slope = beta.copy()  # of the coefficients as alpha falls
+        last = beta.copy()  # the coefficients at the alpha before
         stages = _stages(self.alpha_max, alphas)
-        previous = self.alpha_max
+        previous, last_fall = self.alpha_max, 0.0
         for (alpha, wanted), (following, _) in zip(stages, [*stages[1:], stages[-1]], strict=True):
             fall = previous - alpha
-            start = beta.copy()
-            move(psi, residual, pairs, beta, start + fall * slope)
-            # The check also collects the pairs that are likely to enter at the next alpha.
-            threshold = max(following - 0.5 * (alpha - following), 0.0)
+            extrapolate(psi, residual, pairs, beta, last, fall / last_fall if last_fall > tol else 0.0)
             while True:
                 converged = descend(psi, residual, pairs, beta, alpha, tol, max_sweeps)
-                active = _nonzero(beta)
-                edges, coefficients = pairs.take(active, 0), beta.take(active, 0)
-                near, scores = self.scanner.above(residual, threshold, edges)
-                pairs, beta, start = _merged(pairs, beta, start, active, near)
-                if not converged or scores.max(initial=0.0) <= alpha + 1.001 * tol:
+                edges, coefficients, last = _nonzero(pairs, beta, last)
+                # The same check collects the pairs that are likely to enter at the next alpha.
+                near, top = self.scanner.above(residual, following, edges)
+                pairs, beta, last = _merged(edges, coefficients, last, near)
+                if not converged or top <= alpha + 1.001 * tol:
                     break
-            slope = (beta - start) / fall if fall > tol else np.zeros_like(beta)
-            previous = min(alpha, previous)
+            previous, last_fall = min(alpha, previous), fall
             if wanted:
-                yield Solution(edges, coefficients, np.einsum("ij,ij->i", residual, residual), converged)
+                yield Solution(edges, coefficients, np.vecdot(residual, residual), converged)
+
+
+def _aligned(values: np.ndarray) -> np.ndarray:
+    """A copy whose rows start on cache lines and fill whole vectors. The zeros that pad them change no product."""
+    *leading, n = values.shape
+    shape = *leading, n + -n % 8
+    memory = np.zeros(math.prod(shape) + 8)
+    copy = memory[-memory.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
+    copy[..., :n] = values
+    return copy
 
 
 def _stages(alpha_max: float, alphas: np.ndarray) -> list[tuple[float, bool]]:
@@ -80,36 +87,39 @@ def _stages(alpha_max: float, alphas: np.ndarray) -> list[tuple[float, bool]]:
     return stages
 
 
-@kernel
-def _nonzero(beta: np.ndarray) -> np.ndarray:
-    rows, count = np.empty(len(beta), np.int64), 0
-    for e in range(len(beta)):
-        active = False
-        for side in range(beta.shape[1]):
-            for t in range(beta.shape[2]):
-                active |= beta[e, side, t] != 0.0
-        rows[count] = e
-        count += active
-    return rows[:count]
+@inline
+def _copy_entry(source: WorkingSet, e: int, target: WorkingSet, row: int) -> None:
+    target[0][row, 0], target[0][row, 1] = source[0][e, 0], source[0][e, 1]
+    for side in range(source[1].shape[1]):
+        for t in range(source[1].shape[2]):
+            target[1][row, side, t], target[2][row, side, t] = source[1][e, side, t], source[2][e, side, t]
 
 
 @kernel
-def _merged(
-    pairs: np.ndarray, beta: np.ndarray, start: np.ndarray, kept: np.ndarray, new: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The `kept` rows, and the `new` pairs at zero. Both come sorted, and so does the result."""
-    size, (_, sides, r) = len(kept) + len(new), beta.shape
-    merged = np.empty((size, 2), np.int32), np.zeros((size, sides, r)), np.zeros((size, sides, r))
-    taken = 0
-    for row in range(size):
-        added = row - taken
-        e = kept[taken] if taken < len(kept) else -1
-        if e < 0 or (added < len(new) and (new[added, 0], new[added, 1]) < (pairs[e, 0], pairs[e, 1])):
+def _nonzero(pairs: np.ndarray, beta: np.ndarray, last: np.ndarray) -> WorkingSet:
+    """The working set, less the pairs that have no edge."""
+    kept = np.empty_like(pairs), np.empty_like(beta), np.empty_like(last)
+    flat, width, count = beta.ravel(), beta.shape[1] * beta.shape[2], 0
+    for e in range(len(pairs)):
+        for i in range(e * width, (e + 1) * width):
+            if flat[i] != 0.0:
+                _copy_entry((pairs, beta, last), e, kept, count)
+                count += 1
+                break
+    return kept[0][:count], kept[1][:count], kept[2][:count]
+
+
+@kernel
+def _merged(pairs: np.ndarray, beta: np.ndarray, last: np.ndarray, new: np.ndarray) -> WorkingSet:
+    """The working set with the `new` pairs at zero. Both come sorted, and so does the result."""
+    shape = len(pairs) + len(new), beta.shape[1], beta.shape[2]
+    merged = np.empty((shape[0], 2), np.int32), np.zeros(shape), np.zeros(shape)
+    e = 0
+    for row in range(shape[0]):
+        added = row - e
+        if e == len(pairs) or (added < len(new) and (new[added, 0], new[added, 1]) < (pairs[e, 0], pairs[e, 1])):
             merged[0][row, 0], merged[0][row, 1] = new[added, 0], new[added, 1]
-            continue
-        merged[0][row, 0], merged[0][row, 1] = pairs[e, 0], pairs[e, 1]
-        for side in range(sides):
-            for t in range(r):
-                merged[1][row, side, t], merged[2][row, side, t] = beta[e, side, t], start[e, side, t]
-        taken += 1
+        else:
+            _copy_entry((pairs, beta, last), e, merged, row)
+            e += 1
     return merged

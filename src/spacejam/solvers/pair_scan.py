@@ -5,14 +5,14 @@ no more than its residuals do, so later calls can rule most pairs out from the l
 cannot be ruled out is recomputed in double precision.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from spacejam.solvers.blocks import gradient_norms
+from spacejam.solvers.blocks import recheck
 from spacejam.solvers.jit import kernel
 
 # Given responses and predictors, the (responses, predictors) table of the pairs that may be joined.
@@ -30,27 +30,35 @@ class PairScanner:
         self.single = psi.astype(np.float32)
         d, r, n = psi.shape
         self.n_pairs = d * (d - 1) // sides
-        self.rounding = float(np.finfo(np.float32).eps) * (n + 2) * np.sqrt(sides * r)
+        self.rounding = float(np.finfo(np.float32).eps) * (n + 2) * (sides * r) ** 0.5
+        self.threads = _blas_threads() if d > 4 * TILE else 1  # less work does not pay for starting threads
         self._scan(residual, np.inf)
 
     def largest(self) -> float:
         """The highest score at the residuals of the last scan."""
-        top = self.pairs[self.bounds >= self.bounds.max(initial=0.0) - 2 * self.error]
-        return float(gradient_norms(self.psi, self.snapshot, top, self.sides).max(initial=0.0))
+        highest = max(float(bounds.max(initial=0.0)) for _, bounds in self.strips)
+        threshold = max(highest - 2 * self.error, 0.0)
+        return self._recheck(self.snapshot, np.zeros(len(self.psi)), threshold, np.empty((0, 2), np.int32))[1]
 
-    def above(self, residual: np.ndarray, threshold: float, skip: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The pairs outside `skip` whose score exceeds `threshold`, and their scores. Pairs are sorted."""
+    def above(self, residual: np.ndarray, threshold: float, skip: np.ndarray) -> tuple[np.ndarray, float]:
+        """The pairs outside `skip` whose score exceeds `threshold`, and the top score. Pairs are sorted."""
         drift = _distances(residual, self.snapshot)
-        unlisted = self.floor + self.error + np.sqrt(self.sides) * drift.max() if self.floor > 0 else 0.0
+        unlisted = self.floor + self.error + self.sides**0.5 * drift.max() if self.floor > 0 else 0.0
         # Scan again when the list proves too little, or has wasted as much work as a scan takes.
         if unlisted > threshold or self.wasted * RECHECK_COST > self.n_pairs:
             self._scan(residual, threshold)
             drift[:] = 0.0
-        suspects = _suspects(self.pairs, self.bounds, drift, self.sides, threshold - self.error, skip)
-        scores = gradient_norms(self.psi, residual, suspects, self.sides)
-        found = scores > threshold
-        self.wasted += len(found) - int(np.count_nonzero(found))
-        return suspects[found], scores[found]
+        return self._recheck(residual, drift, threshold, skip)
+
+    def _recheck(
+        self, residual: np.ndarray, drift: np.ndarray, threshold: float, skip: np.ndarray
+    ) -> tuple[np.ndarray, float]:
+        found = self._map(
+            lambda strip: recheck(self.psi, residual, self.sides, *strip, drift, threshold, skip), self.strips
+        )
+        pairs, tops, wasted = zip(*found, strict=True)
+        self.wasted += sum(wasted)
+        return np.concatenate(pairs) if len(pairs) > 1 else pairs[0], max(tops)
 
     def _scan(self, residual: np.ndarray, threshold: float) -> None:
         self.snapshot, self.wasted = residual.copy(), 0
@@ -61,11 +69,15 @@ class PairScanner:
         def strip(start: int) -> tuple[np.ndarray, np.ndarray]:
             rows, first = slice(start, start + TILE), start if self.sides == 2 else 0
             tiles = [self._squares(single, rows, slice(k, k + TILE)) for k in range(first, d, TILE)]
-            return _listed(np.concatenate(tiles, axis=1), start, first, self.sides, self.floor)
+            return _listed(np.concatenate(tiles, axis=1), start, first, self.sides, self.floor, self.error)
 
-        strips = map_strips(strip, d)
-        self.pairs = np.concatenate([pairs for pairs, _ in strips])
-        self.bounds = np.concatenate([scores for _, scores in strips])
+        self.strips = self._map(strip, range(0, d, TILE))
+
+    def _map(self, function: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
+        if self.threads == 1:
+            return list(map(function, items))
+        with threadpool_limits(1), ThreadPoolExecutor(self.threads) as executor:
+            return list(executor.map(function, items))
 
     def _floor(self, residual: np.ndarray) -> float:
         """The score above which the list stays within its size, judged from a sample of pairs."""
@@ -91,14 +103,8 @@ class PairScanner:
         return np.ascontiguousarray(squares if allowed is None else np.where(allowed, squares, np.float32(-1)))
 
 
-def map_strips(function: Callable[[int], T], d: int) -> list[T]:
-    """Apply `function` to the first row of each strip of tiles, on as many threads as BLAS may use."""
-    starts = range(0, d, TILE)
-    if len(starts) <= 4:  # too little work to pay for starting threads
-        return [function(start) for start in starts]
-    threads = min((pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"), default=1)
-    with threadpool_limits(1), ThreadPoolExecutor(threads) as executor:
-        return list(executor.map(function, starts))
+def _blas_threads() -> int:
+    return min((pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"), default=1)
 
 
 def _explained(psi: np.ndarray, residual: np.ndarray) -> np.ndarray:
@@ -110,46 +116,28 @@ def _explained(psi: np.ndarray, residual: np.ndarray) -> np.ndarray:
 
 @kernel
 def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    distances = np.empty(len(a))
+    """Between corresponding rows."""
+    lengths = np.empty(len(a))
     for j in range(len(a)):
         total = 0.0
         for i in range(a.shape[1]):
             total += (a[j, i] - b[j, i]) ** 2
-        distances[j] = np.sqrt(total)
-    return distances
+        lengths[j] = np.sqrt(total)
+    return lengths
 
 
 @kernel
 def _listed(
-    squares: np.ndarray, first_row: int, first_column: int, sides: int, floor: float
+    squares: np.ndarray, first_row: int, first_column: int, sides: int, floor: float, error: float
 ) -> tuple[np.ndarray, np.ndarray]:
+    """The pairs that reach the floor, and bounds on their scores that allow for rounding."""
     pairs = np.empty((squares.size, 2), np.int32)
-    scores = np.empty(squares.size, np.float32)
+    bounds = np.empty(squares.size, np.float32)
     count = 0
     for a in range(squares.shape[0]):
-        for b in range(squares.shape[1]):
-            j, k = first_row + a, first_column + b
-            if squares[a, b] >= floor * floor and (j < k or (sides == 1 and j != k)):
-                pairs[count, 0], pairs[count, 1], scores[count] = j, k, np.sqrt(squares[a, b])
+        j = first_row + a
+        for b in range(j + 1 - first_column if sides == 2 else 0, squares.shape[1]):
+            if squares[a, b] >= floor * floor and j != first_column + b:
+                pairs[count, 0], pairs[count, 1], bounds[count] = j, first_column + b, np.sqrt(squares[a, b]) + error
                 count += 1
-    return pairs[:count].copy(), scores[:count].copy()
-
-
-@kernel
-def _suspects(
-    pairs: np.ndarray, bounds: np.ndarray, drift: np.ndarray, sides: int, threshold: float, skip: np.ndarray
-) -> np.ndarray:
-    """The listed pairs that the drift of their residuals could have carried past the threshold."""
-    suspects = np.empty_like(pairs)
-    count = row = 0
-    for e in range(len(pairs)):
-        j, k = pairs[e, 0], pairs[e, 1]
-        gap = max(threshold - bounds[e], 0.0)
-        if drift[j] ** 2 + (sides - 1) * drift[k] ** 2 < gap * gap:
-            continue
-        while row < len(skip) and (skip[row, 0], skip[row, 1]) < (j, k):
-            row += 1
-        if row == len(skip) or skip[row, 0] != j or skip[row, 1] != k:
-            suspects[count, 0], suspects[count, 1] = j, k
-            count += 1
-    return suspects[:count]
+    return pairs[:count].copy(), bounds[:count].copy()
