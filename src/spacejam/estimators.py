@@ -43,13 +43,7 @@ class _AdditiveGraph(BaseEstimator):
         data, self._names = check_data(X)
         validate_data(self, X, skip_check_array=True)
         method, options = self._method()
-        options = {
-            "basis": self.basis,
-            "mask": self.mask,
-            "tol": self.tol,
-            "max_iter": self.max_iter,
-            **options,
-        }
+        options = {"basis": self.basis, "mask": self.mask, "tol": self.tol, "max_iter": self.max_iter, **options}
         if check_value("lags", Annotated[int, Field(ge=0, le=len(data) - MIN_ROWS)], self.lags):
             X, method, options = self._lagged_problem(data, options)
         self.selection_ = self._choose(X, method, options)
@@ -61,11 +55,7 @@ class _AdditiveGraph(BaseEstimator):
 
     def _choose(self, X: Any, method: str, options: dict[str, Any]) -> Selection:
         if self.alpha is None:
-            settings = {
-                "n_jobs": self.n_jobs,
-                "random_state": self.random_state,
-                **(self.select_options or {}),
-            }
+            settings = {"n_jobs": self.n_jobs, "random_state": self.random_state, **(self.select_options or {})}
             return select_graph(X, method, self.select, self.alphas, options=options, **settings)
         path = fit_path(X, method, check_alphas([self.alpha]), **options)
         return Selection(path, "alpha", 0, path.estimates[0])

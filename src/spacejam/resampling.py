@@ -60,9 +60,7 @@ class Resampler:
         seeds = self.rng.integers(2**63, size=len(subsets)).tolist()
         tasks = (
             delayed(_run)(
-                function,
-                Subsample(self.method, self.X, self.options, rows, np.flatnonzero(kept), seed),
-                argument,
+                function, Subsample(self.method, self.X, self.options, rows, np.flatnonzero(kept), seed), argument
             )
             for rows, kept, seed in zip(subsets, varying, seeds, strict=True)
         )

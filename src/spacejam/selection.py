@@ -56,9 +56,7 @@ class Selection:
         X = np.asarray(X, dtype=float)
         expansion = Expansion(X, basis)
         solver = GroupLasso(
-            *expansion.design(X),
-            not self.path.directed,
-            allowed_pairs(d, mask, undirected=not self.path.directed),
+            *expansion.design(X), not self.path.directed, allowed_pairs(d, mask, undirected=not self.path.directed)
         )
         return next(additive_path(expansion, solver, np.array([1e-3]), 1e-5, MAX_SWEEPS)).model
 

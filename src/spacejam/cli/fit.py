@@ -79,16 +79,7 @@ def fit(
         method = {"spacejam": "spacejam_dag", "neighborhood": "dag_lasso"}.get(method, method)
     with _progress_bar() as progress:
         selection = _choose(
-            X,
-            method,
-            options,
-            alpha,
-            edges,
-            seed,
-            progress,
-            select=select,
-            false_edges=false_edges,
-            n_jobs=jobs,
+            X, method, options, alpha, edges, seed, progress, select=select, false_edges=false_edges, n_jobs=jobs
         )
     print(_summary(selection, method, len(X)), file=sys.stderr)
     if output:

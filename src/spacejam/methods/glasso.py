@@ -31,13 +31,7 @@ def fit(
 
 
 def precision_path(
-    S: np.ndarray,
-    anchor: np.ndarray,
-    n: int,
-    alphas: np.ndarray | None,
-    solver: Solver,
-    tol: float,
-    max_iter: int,
+    S: np.ndarray, anchor: np.ndarray, n: int, alphas: np.ndarray | None, solver: Solver, tol: float, max_iter: int
 ) -> Iterator[Estimate]:
     """The graphical lasso of `S`. `anchor` is a positive semi-definite matrix near it, or `S` itself."""
     d = len(S)

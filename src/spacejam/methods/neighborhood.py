@@ -15,11 +15,7 @@ from spacejam.solvers.group_lasso import GroupLasso
 
 @method(own_grid=True, select="bic", basis="linear", memory=memory)
 def fit(
-    X: np.ndarray,
-    alphas: np.ndarray | None,
-    mask: Any = None,
-    tol: Tolerance = 1e-5,
-    max_iter: Count = MAX_SWEEPS,
+    X: np.ndarray, alphas: np.ndarray | None, mask: Any = None, tol: Tolerance = 1e-5, max_iter: Count = MAX_SWEEPS
 ) -> Iterator[Estimate]:
     """A lasso of each variable on the others; either direction makes an edge."""
     d, expansion = X.shape[1], Expansion(X, "linear")

@@ -44,11 +44,7 @@ def plot_leaderboard(
 ) -> Figure:
     """A panel for each scenario, with every method's mean and 95% interval. The best mean is filled in."""
     panels = [
-        (
-            titles[name],
-            MEASURES["auprc"],
-            rows.set_index("method").rename(columns={"auprc": "mean", "auprc_se": "sem"}),
-        )
+        (titles[name], MEASURES["auprc"], rows.set_index("method").rename(columns={"auprc": "mean", "auprc_se": "sem"}))
         for name, rows in summary.groupby("scenario", sort=False)
     ]
     if sachs is not None:
@@ -67,13 +63,7 @@ def plot_leaderboard(
             y, color = methods.index(method), styles[method]["color"]
             face = color if row["mean"] == table["mean"].max() else "white"
             ax.errorbar(
-                row["mean"],
-                y,
-                xerr=Z_95 * row["sem"],
-                color=color,
-                marker="o",
-                markersize=5,
-                markerfacecolor=face,
+                row["mean"], y, xerr=Z_95 * row["sem"], color=color, marker="o", markersize=5, markerfacecolor=face
             )
             if row["failures"]:
                 ax.text(

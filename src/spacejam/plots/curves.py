@@ -64,10 +64,7 @@ def _panels(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles:
         ax.grid(alpha=0.25, linewidth=0.5)
         for row in rows[rows["replicates"] > 0][::-1].itertuples():  # the first method is drawn on top
             draw(
-                ax,
-                curves[(curves["scenario"] == scenario) & (curves["method"] == row.method)],
-                row,
-                styles[row.method],
+                ax, curves[(curves["scenario"] == scenario) & (curves["method"] == row.method)], row, styles[row.method]
             )
     return figure
 

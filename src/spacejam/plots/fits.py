@@ -82,8 +82,7 @@ def plot_path(fit: Any, ax: Axes | None = None) -> Figure:
         ax.set(xlabel="alpha", ylabel=CRITERIA.get(selection.rule, "Edges"))
         if len(shown := alphas[alphas > 0]) > 1:
             log_axis(
-                ax,
-                LogLocator(subs=(1, 2, 5) if shown[0] < 300 * shown[-1] else (1,)).tick_values(shown[-1], shown[0]),
+                ax, LogLocator(subs=(1, 2, 5) if shown[0] < 300 * shown[-1] else (1,)).tick_values(shown[-1], shown[0])
             )
             ax.set_xlim(shown[0] * 1.05, shown[-1] / 1.05)
             marks = np.unique([np.abs(shown - alpha).argmin() for alpha in np.geomspace(shown[0], shown[-1], 6)])
@@ -100,20 +99,14 @@ def plot_edge(fit: Any, X: Any, response: Any, predictor: Any, ax: Axes | None =
     """The fitted curve over its partial residuals, beside the best straight line."""
     figure, ax = _axes(ax, (4.2, 3.4))
     if hasattr(fit, "partial_residuals"):
-        (x, y), curve = (
-            fit.partial_residuals(X, response, predictor),
-            partial(fit.component, response, predictor),
-        )
+        (x, y), curve = (fit.partial_residuals(X, response, predictor), partial(fit.component, response, predictor))
     else:
         names, model = fit.path.names, fit.functions(X)
         for name in (response, predictor):
             if name not in names:
                 raise unknown("variable", name, names)
         j, k = names.index(response), names.index(predictor)
-        (x, y), curve = (
-            model.partial_residuals(np.asarray(X, dtype=float), j, k),
-            partial(model.component, j, k),
-        )
+        (x, y), curve = (model.partial_residuals(np.asarray(X, dtype=float), j, k), partial(model.component, j, k))
     grid, every = np.linspace(x.min(), x.max(), 200), -(-len(x) // MOST_POINTS)
     ax.scatter(x[::every], y[::every], s=7, color=GREY, alpha=0.5, linewidths=0, rasterized=True)
     ax.plot(grid, np.polynomial.Polynomial.fit(x, y, 1)(grid), color=BLUE, linestyle="--", label="Straight line")

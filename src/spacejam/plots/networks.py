@@ -63,12 +63,6 @@ def draw_edges(
         }
         ax.add_patch(
             FancyArrowPatch(
-                tuple(places[a]),
-                tuple(places[b]),
-                arrowstyle="-|>",
-                mutation_scale=9,
-                linewidth=width,
-                **ends,
-                **style,
+                tuple(places[a]), tuple(places[b]), arrowstyle="-|>", mutation_scale=9, linewidth=width, **ends, **style
             )
         )

@@ -26,10 +26,7 @@ def plot_nonlinearity(scores: pd.DataFrame, tests: dict[str, float]) -> Figure:
         ax.set(xlabel=x, ylabel="Partial residual of P38" if y == "partial" else y)
         ax.set_title(f"({letter})", loc="left")
     grid = np.linspace(scores["Jnk"].min(), scores["Jnk"].max(), 100)
-    for degree, label, style in (
-        (1, "Linear", {"color": BLUE, "linestyle": "--"}),
-        (2, "Quadratic", {"color": RED}),
-    ):
+    for degree, label, style in ((1, "Linear", {"color": BLUE, "linestyle": "--"}), (2, "Quadratic", {"color": RED})):
         axes[3].plot(grid, np.polyval(np.polyfit(scores["Jnk"], scores["partial"], degree), grid), label=label, **style)
     axes[3].legend(loc="lower right", borderaxespad=0)
     figure.supxlabel(

@@ -186,10 +186,7 @@ def _copy_rows(source: Search, target: Search, rows: np.ndarray) -> None:
             for kind in range(3):
                 target.counts[j, kind] = source.counts[j, kind]
                 for k in range(len(rows)):
-                    target.fit[j, kind, k], target.gain[j, kind, k] = (
-                        source.fit[j, kind, k],
-                        source.gain[j, kind, k],
-                    )
+                    target.fit[j, kind, k], target.gain[j, kind, k] = (source.fit[j, kind, k], source.gain[j, kind, k])
             for place in range(MAX_PARENTS):
                 target.parents[j, place] = source.parents[j, place]
 

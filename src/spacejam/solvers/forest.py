@@ -67,13 +67,7 @@ def _forest(columns: Columns, response: int, trees: int, leaf: int, state: np.nd
 
 @kernel
 def _grow(
-    columns: Columns,
-    y: np.ndarray,
-    count: np.ndarray,
-    predictors: np.ndarray,
-    leaf: int,
-    tree: Tree,
-    state: np.ndarray,
+    columns: Columns, y: np.ndarray, count: np.ndarray, predictors: np.ndarray, leaf: int, tree: Tree, state: np.ndarray
 ) -> None:
     """Grow one tree on the bootstrap sample that holds each row `count` times."""
     n, p = len(y), len(predictors)
@@ -131,12 +125,7 @@ def _grow(
         if middle == end:  # the midpoint of two neighbouring doubles rounded up
             continue
         tree.feature[node], tree.value[node], tree.left[node] = feature, threshold, nodes
-        spans[nodes, 0], spans[nodes, 1], spans[nodes + 1, 0], spans[nodes + 1, 1] = (
-            begin,
-            middle,
-            middle,
-            end,
-        )
+        spans[nodes, 0], spans[nodes, 1], spans[nodes + 1, 0], spans[nodes + 1, 1] = (begin, middle, middle, end)
         nodes += 2
 
 

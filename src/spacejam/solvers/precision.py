@@ -57,13 +57,7 @@ def graphical_lasso(S: np.ndarray, W: np.ndarray, B: np.ndarray, alpha: float, t
 
 @kernel
 def partial_correlations(
-    S: np.ndarray,
-    rho: np.ndarray,
-    sigma: np.ndarray,
-    weight: np.ndarray,
-    alpha: float,
-    tol: float,
-    max_iter: int,
+    S: np.ndarray, rho: np.ndarray, sigma: np.ndarray, weight: np.ndarray, alpha: float, tol: float, max_iter: int
 ) -> tuple[np.ndarray, bool]:
     """Update `rho` in place; return each residual variance, and whether it settled. It minimises
 

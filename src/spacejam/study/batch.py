@@ -39,17 +39,8 @@ def fit_one(
     present = np.zeros((len(alphas), len(codes)), bool)
     present[np.repeat(np.arange(len(alphas)), path.n_edges), which] = True
     own_rule = method.select if path.criterion(method.select) is not None else "bic"
-    facts = {
-        "cpu_seconds": seconds,
-        "bic": _best(path, "bic"),
-        "chosen": _best(path, own_rule),
-        "rule": own_rule,
-    }
-    return facts, {
-        "edges": np.column_stack(np.divmod(codes, d)),
-        "present": present,
-        "converged": path.converged,
-    }
+    facts = {"cpu_seconds": seconds, "bic": _best(path, "bic"), "chosen": _best(path, own_rule), "rule": own_rule}
+    return facts, {"edges": np.column_stack(np.divmod(codes, d)), "present": present, "converged": path.converged}
 
 
 def _best(path: GraphPath, rule: str) -> int | None:

@@ -39,16 +39,8 @@ def _best(weighting: str) -> Callable[[dict[str, Scores]], Verdict]:
 SIMULATED: dict[str, list[tuple[str, str, Callable[[dict[str, Scores]], Verdict]]]] = {
     "nonlinear": [
         ("the cubic basis beats both two-term bases", "dominates", lambda s: better(s, CUBIC, TWO_TERMS)),
-        (
-            "the two-term bases beat all competitors",
-            "superior",
-            lambda s: better(s, TWO_TERMS, LINEAR + NON_GAUSSIAN),
-        ),
-        (
-            "the cubic basis beats all competitors",
-            "superior",
-            lambda s: better(s, CUBIC, LINEAR + NON_GAUSSIAN),
-        ),
+        ("the two-term bases beat all competitors", "superior", lambda s: better(s, TWO_TERMS, LINEAR + NON_GAUSSIAN)),
+        ("the cubic basis beats all competitors", "superior", lambda s: better(s, CUBIC, LINEAR + NON_GAUSSIAN)),
         ("directed SpaCE JAM beats the lasso", "best", lambda s: better(s, ["spacejam_dag"], ["dag_lasso"])),
         ("a path is quick to fit", "1.1 s for 30 graphs", _speed),
     ],
@@ -61,11 +53,7 @@ SIMULATED: dict[str, list[tuple[str, str, Callable[[dict[str, Scores]], Verdict]
         ("space is best on larger graphs", "best", _best("space")),
         ("space weighted by sigma is best", "best; weighting not stated", _best("space_sigma")),
         ("space weighted by degree is best", "best; weighting not stated", _best("space_degree")),
-        (
-            "space and neighbourhood selection beat glasso",
-            "tend to",
-            lambda s: better(s, LINEAR[:2], ["glasso"]),
-        ),
+        ("space and neighbourhood selection beat glasso", "tend to", lambda s: better(s, LINEAR[:2], ["glasso"])),
         (
             "nonparanormal and the forests trail space",
             "worse",
@@ -80,11 +68,7 @@ SIMULATED: dict[str, list[tuple[str, str, Callable[[dict[str, Scores]], Verdict]
             lambda s: better(s, CUBIC + TWO_TERMS, NON_GAUSSIAN),
         ),
         ("SpaCE JAM beats glasso", "tends to", lambda s: better(s, CUBIC + TWO_TERMS, ["glasso"])),
-        (
-            "directed SpaCE JAM is near the lasso",
-            "competitive",
-            lambda s: comparable(s, ["spacejam_dag"], "dag_lasso"),
-        ),
+        ("directed SpaCE JAM is near the lasso", "competitive", lambda s: comparable(s, ["spacejam_dag"], "dag_lasso")),
     ],
     "screening": [
         (
@@ -156,11 +140,7 @@ def _signalling(
     )
     yield "edges chosen by BIC", "16", partial(_count, counts, "bic_edges", "spacejam", 16)
     for method, paper in CORRECT_OF_16.items():
-        yield (
-            f"correct edges of {method}",
-            f"{paper} of 16",
-            partial(_count, counts, "correct", method, paper),
-        )
+        yield (f"correct edges of {method}", f"{paper} of 16", partial(_count, counts, "correct", method, paper))
     for method, (gain, p) in GAINS.items():
         yield (
             f"gain over {method} in the other conditions",

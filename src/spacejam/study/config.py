@@ -3,16 +3,7 @@
 import shlex
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Discriminator,
-    Field,
-    Tag,
-    model_validator,
-)
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from spacejam.data import MIN_ROWS
 from spacejam.errors import InputError
@@ -144,10 +135,7 @@ class Scenario(Section):
 
 class Sachs(Section):
     data: str | None = None
-    transform: Annotated[list[Literal["none", "log", "normal_scores"]], *ONE_OR_MORE] = [
-        "none",
-        "normal_scores",
-    ]
+    transform: Annotated[list[Literal["none", "log", "normal_scores"]], *ONE_OR_MORE] = ["none", "normal_scores"]
     edges: Annotated[list[Annotated[Count, Field(le=55)]], *ONE_OR_MORE] = [20, 16, 10]
     methods: Annotated[list[Name], *ONE_OR_MORE] = ["spacejam", "space", "nonparanormal"]
     options: dict[Name, dict[str, Any]] = {}  # laid over each method's own

@@ -60,12 +60,7 @@ class Plan:
     def finish(self) -> None:
         tables = [f"{self.results}/summary.csv", *self.sachs_tables[:1]]
         if warnings := record.closing_warnings(tables):
-            print(
-                *warnings,
-                f"Details are in {tables[0]} and under {self.results}/logs.",
-                sep="\n",
-                file=sys.stderr,
-            )
+            print(*warnings, f"Details are in {tables[0]} and under {self.results}/logs.", sep="\n", file=sys.stderr)
 
     @property
     def targets(self) -> list[str]:
@@ -89,11 +84,7 @@ class Plan:
     def pilot_job(self, w: Any) -> str:
         recipe, entry = self.designs[w.scenario].recipe, self.config.entry(w.method)
         return job(
-            "grids.write_grid",
-            *_recipe_files(recipe),
-            *method_files(entry),
-            recipe=recipe,
-            entry=_settings(entry),
+            "grids.write_grid", *_recipe_files(recipe), *method_files(entry), recipe=recipe, entry=_settings(entry)
         )
 
     def _grid_owner(self, method: str) -> str:
@@ -119,10 +110,7 @@ class Plan:
         )
 
     def score_inputs(self, w: Any) -> list[str]:
-        folders = [
-            f"data/{w.scenario}",
-            *(f"fits/{w.scenario}/{name}" for name in self.designs[w.scenario].methods),
-        ]
+        folders = [f"data/{w.scenario}", *(f"fits/{w.scenario}/{name}" for name in self.designs[w.scenario].methods)]
         return [f"{self.results}/{folder}/{batch}.npz" for folder in folders for batch in self.batches(w.scenario)]
 
     def score_job(self, w: Any) -> str:
@@ -155,12 +143,7 @@ class Plan:
         settings = _settings(entry) | {"options": entry.options | sachs.options.get(w.method, {})}
         names = {"method": w.method, "transform": w.transform, "data": sachs.data, "edges": sachs.edges}
         return job(
-            "signalling.write_graphs",
-            data,
-            *method_files(entry),
-            entry=settings,
-            seed=self.config.seed,
-            **names,
+            "signalling.write_graphs", data, *method_files(entry), entry=settings, seed=self.config.seed, **names
         )
 
     @cached_property

@@ -75,11 +75,7 @@ def _graph(recipe: Recipe, rng: np.random.Generator) -> tuple[np.ndarray, int, n
         edges = draw_graph(graph["family"], nodes, rng, graph["edges"], graph["groups"], graph["attach"])
     if X is not None and graph["copies"] > 1:
         raise InputError("copies applies to simulated data only")
-    return (
-        np.concatenate([edges + copy * nodes for copy in range(graph["copies"])]),
-        nodes * graph["copies"],
-        X,
-    )
+    return (np.concatenate([edges + copy * nodes for copy in range(graph["copies"])]), nodes * graph["copies"], X)
 
 
 @cache

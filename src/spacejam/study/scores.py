@@ -95,16 +95,7 @@ def score(fit_files: list[str], truths: dict[int, DataSet]) -> Scores:
             right = np.isin(arrays[f"edges_{number}"] @ code, truth @ code)
             counts = present[:, right].sum(axis=1), present[:, ~right].sum(axis=1)
             picks = [-1 if facts[key] is None else facts[key] for key in ("bic", "chosen")]
-            rows.append(
-                (
-                    int(number),
-                    *counts,
-                    arrays[f"converged_{number}"],
-                    len(truth),
-                    facts["cpu_seconds"],
-                    *picks,
-                )
-            )
+            rows.append((int(number), *counts, arrays[f"converged_{number}"], len(truth), facts["cpu_seconds"], *picks))
             rule = rule if facts["chosen"] is None else facts["rule"]
     facts = {"directed": header["directed"], "exhausted": header["exhausted"], "rule": rule, "errors": errors}
     columns = [np.array([row[k] for row in rows]) for k in range(len(_ARRAYS) - 1)]

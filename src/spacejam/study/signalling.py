@@ -41,8 +41,7 @@ def write_graphs(spec: dict[str, Any], inputs: list[str], outputs: list[str]) ->
             if condition == MAIN_CONDITION:
                 chosen = worker.run(bic_size, X, seed).value
     store.write_json(
-        outputs[0],
-        {"method": spec["method"], "transform": spec["transform"], "bic_edges": chosen, "graphs": records},
+        outputs[0], {"method": spec["method"], "transform": spec["transform"], "bic_edges": chosen, "graphs": records}
     )
 
 
@@ -105,8 +104,5 @@ def nonlinearity() -> tuple[pd.DataFrame, dict[str, float]]:
     (rss_squares,) = np.linalg.lstsq(np.column_stack([line, x**2]), y)[1]
     f = (rss - rss_squares) / 2 / (rss_squares / (len(y) - 5))
     residual = y - line @ beta
-    tests = {
-        "normality": float(stats.shapiro(residual).pvalue),
-        "quadratic": float(stats.f.sf(f, 2, len(y) - 5)),
-    }
+    tests = {"normality": float(stats.shapiro(residual).pvalue), "quadratic": float(stats.f.sf(f, 2, len(y) - 5))}
     return scores.assign(partial=residual + beta[2] * x[:, 1]), tests

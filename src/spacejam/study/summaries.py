@@ -118,12 +118,7 @@ def write_scenario(spec: dict[str, Any], inputs: list[str], outputs: list[str]) 
     rows, curves = [], []
     for name, ours in scores.items():
         key = {"scenario": spec["scenario"], "method": name}
-        row = key | {
-            "sweep": spec["sweep"],
-            "nodes": nodes,
-            "samples": samples,
-            "directed": ours.facts["directed"],
-        }
+        row = key | {"sweep": spec["sweep"], "nodes": nodes, "samples": samples, "directed": ours.facts["directed"]}
         row |= {"replicates": len(ours.replicates), "failures": len(ours.facts["errors"])}
         row["unconverged"] = ours.converged.size - np.count_nonzero(ours.converged)
         if len(ours.replicates):

@@ -79,8 +79,5 @@ def saves(scores: dict[str, Scores], fast: str, slow: str, share: float) -> Verd
     weights = resampling_weights(len(both[0].replicates))
     saved = 1 - (weights @ both[0].cpu_seconds) / (weights @ both[1].cpu_seconds)
     return _judge(
-        {"CPU time saved": saved},
-        share,
-        ".0%",
-        f"the paired 95% interval, screening included, is above {share:.0%}",
+        {"CPU time saved": saved}, share, ".0%", f"the paired 95% interval, screening included, is above {share:.0%}"
     )

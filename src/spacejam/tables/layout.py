@@ -49,8 +49,7 @@ def find_layout(cells: Cells, header_line: int | None) -> Layout:
     if header is not None:
         # Only a row of pure text, such as units, may be passed over below the header.
         first = next(
-            (i for i in range(header + 1, len(rows)) if any(is_number(c) for c in rows[i]) or i >= first),
-            len(rows),
+            (i for i in range(header + 1, len(rows)) if any(is_number(c) for c in rows[i]) or i >= first), len(rows)
         )
     if skipped := [lines[i] for i in range(first) if i != header]:
         cells.notes.append(f"skipped line {listing(skipped)} above the data")
