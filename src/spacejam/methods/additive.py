@@ -84,8 +84,8 @@ def additive_path(
 def as_estimate(expansion: Expansion, solution: Solution, alpha: float) -> Estimate:
     pairs, beta, rss, converged = solution
     n = expansion.n
-    weights, df = summarize(pairs, beta, expansion.ranks, alpha / (n - 1))
+    weights, df, total, log_rss = summarize(pairs, beta, rss, expansion.ranks, alpha / (n - 1))
     edges = pairs if beta.shape[1] == 2 else pairs[:, ::-1]
     model = AdditiveModel(expansion, pairs, beta)
-    total = float(rss.sum()) * (n - 1)
-    return Estimate(edges.astype(np.int64), weights, converged, bic(rss, df, n), total, df, None, alpha, model)
+    criterion = bic(log_rss, df, n, len(rss))
+    return Estimate(edges.astype(np.int64), weights, converged, criterion, total * (n - 1), df, None, alpha, model)

@@ -14,9 +14,9 @@ def default_grid(alpha_max: float, n: int, reach: float = 1.0) -> np.ndarray:
     return np.geomspace(top, top * reach * min(0.1, 0.2 / np.sqrt(n)), 100)
 
 
-def bic(rss: np.ndarray, df: float, n: int) -> float:
-    """From each variable's residual sum of squares, as a share of its total."""
-    return n * (np.add.reduce(np.log(rss + 1e-16)).item() + len(rss) * math.log(n - 1)) + math.log(n) * df
+def bic(log_rss: float, df: float, n: int, d: int) -> float:
+    """`log_rss` sums the logarithm of each variable's residual sum of squares, as a share of its total."""
+    return n * (log_rss + d * math.log(n - 1)) + math.log(n) * df
 
 
 def upper_edges(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

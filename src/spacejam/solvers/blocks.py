@@ -72,11 +72,11 @@ def _squared_score(
 
 @kernel
 def recheck(
+    pairs: np.ndarray,
+    bounds: np.ndarray,
     psi: np.ndarray,
     residual: np.ndarray,
     sides: int,
-    pairs: np.ndarray,
-    bounds: np.ndarray,
     drift: np.ndarray,
     threshold: float,
     skip: np.ndarray,
@@ -121,27 +121,46 @@ def descend(
     max_sweeps: int,
 ) -> bool:
     """Group soft-threshold each block in turn, until none would move by over `tol`. True if that came."""
-    m, sides, r = beta.shape
-    step = np.empty((sides, r))
-    # A block needs no second look until one of its residuals changes, so settled parts of the graph rest.
-    clock, changed, checked = 1, np.ones(len(residual), np.int64), np.zeros(m, np.int64)
-    for _ in range(max_sweeps):
-        began = clock
-        for e in range(m):
-            j, k = pairs[e, 0], pairs[e, sides - 1]
-            if checked[e] >= max(changed[j], changed[k]):
-                continue
-            if sides == 2 and r == 3:  # constants, as in `recheck`
-                moved = _update(psi, residual, pairs, beta, e, step, alpha, tol, 2, 3)
-            else:
-                moved = _update(psi, residual, pairs, beta, e, step, alpha, tol, sides, r)
-            if moved:
-                clock += 1
-                changed[j] = changed[k] = clock
-            checked[e] = clock
-        if clock == began:
+    rows, moves, seen = np.arange(len(pairs)), np.ones(len(residual), np.int64), np.zeros(len(pairs), np.int64)
+    for _ in range(max_sweeps):  # noqa: SIM110, as Numba compiles no generators
+        if not sweep(psi, residual, pairs, beta, alpha, tol, moves, seen, rows):
             return True
     return False
+
+
+@kernel
+def sweep(
+    psi: np.ndarray,
+    residual: np.ndarray,
+    pairs: np.ndarray,
+    beta: np.ndarray,
+    alpha: float,
+    tol: float,
+    moves: np.ndarray,
+    seen: np.ndarray,
+    rows: np.ndarray,
+) -> int:
+    """Update the blocks in `rows` once, and count those that moved.
+
+    A block needs no second look until one of its residuals changes, so settled parts of the graph rest.
+    `moves` counts each residual's changes, and `seen` is what a block's two counts added up to at its last look.
+    """
+    _, sides, r = beta.shape
+    step, count = np.empty((sides, r)), 0
+    for row in rows:
+        e = np.uint32(row)  # an unsigned index is not tested for wrapping round
+        j, k = np.uint32(pairs[e, 0]), np.uint32(pairs[e, sides - 1])
+        if seen[e] == moves[j] + moves[k]:
+            continue
+        if sides == 2 and r == 3:  # constants, as in `recheck`
+            moved = _update(psi, residual, pairs, beta, e, step, alpha, tol, 2, 3)
+        else:
+            moved = _update(psi, residual, pairs, beta, e, step, alpha, tol, sides, r)
+        moves[j] += moved
+        moves[k] += moved
+        count += moved
+        seen[e] = moves[j] + moves[k]
+    return count
 
 
 @inline
@@ -181,8 +200,10 @@ def _update(
 
 
 @kernel
-def summarize(pairs: np.ndarray, beta: np.ndarray, ranks: np.ndarray, ridge: float) -> tuple[np.ndarray, float]:
-    """Each block's length, and the total degrees of freedom."""
+def summarize(
+    pairs: np.ndarray, beta: np.ndarray, rss: np.ndarray, ranks: np.ndarray, ridge: float
+) -> tuple[np.ndarray, float, float, float]:
+    """Each block's length; and the totals of the degrees of freedom, of `rss` and of its logarithm."""
     lengths, df = np.empty(len(pairs)), 0.0
     for e in range(len(pairs)):
         total = 0.0
@@ -194,4 +215,4 @@ def summarize(pairs: np.ndarray, beta: np.ndarray, ranks: np.ndarray, ridge: flo
                 df += 1 + (ranks[pairs[e, 1 - side]] - 1) * square / (square + ridge)
             total += square
         lengths[e] = np.sqrt(total)
-    return lengths, df
+    return lengths, df, rss.sum(), np.log(rss + 1e-16).sum()

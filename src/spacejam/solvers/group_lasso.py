@@ -11,16 +11,18 @@ resumes, until there are none.
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.solvers.blocks import descend, extrapolate
+from spacejam.solvers.blocks import descend, extrapolate, sweep
 from spacejam.solvers.jit import inline, kernel
 from spacejam.solvers.pair_scan import Allowed, PairScanner
+from spacejam.solvers.threads import mapper, rounds
 
 LONGEST_STEP = 0.8  # a longer fall in alpha is taken in stages, which keeps the working set small
-
+BUSY = 2000  # blocks that must move in a sweep for threads to pay
 
 WorkingSet = tuple[np.ndarray, np.ndarray, np.ndarray]  # pairs, their coefficients, and those at the alpha before
 
@@ -53,7 +55,7 @@ class GroupLasso:
             fall = previous - alpha
             extrapolate(psi, residual, pairs, beta, last, fall / last_fall if last_fall > tol else 0.0)
             while True:
-                converged = descend(psi, residual, pairs, beta, alpha, tol, max_sweeps)
+                converged = self._descend(residual, pairs, beta, alpha, tol, max_sweeps)
                 edges, coefficients, last = _nonzero(pairs, beta, last)
                 # The same check collects the pairs that are likely to enter at the next alpha.
                 near, top = self.scanner.above(residual, following, edges)
@@ -63,6 +65,19 @@ class GroupLasso:
             previous, last_fall = min(alpha, previous), fall
             if wanted:
                 yield Solution(edges, coefficients, np.vecdot(residual, residual), converged)
+
+    def _descend(
+        self, residual: np.ndarray, pairs: np.ndarray, beta: np.ndarray, alpha: float, tol: float, max_sweeps: int
+    ) -> bool:
+        """While many blocks move, threads share each sweep: blocks with no variable in common do not interact."""
+        problem = self.psi, residual, pairs, beta, alpha, tol
+        if len(pairs) > 2 * BUSY:
+            task = partial(sweep, *problem, np.ones(len(residual), np.int64), np.zeros(len(pairs), np.int64))
+            schedule, moved = rounds(pairs, len(residual)), len(pairs)
+            with mapper(self.scanner.threads) as each:
+                while moved > BUSY and max_sweeps > 1:
+                    moved, max_sweeps = sum(sum(each(task, tasks)) for tasks in schedule), max_sweeps - 1
+        return descend(*problem, max_sweeps)
 
 
 def _aligned(values: np.ndarray) -> np.ndarray:

@@ -5,19 +5,16 @@ no more than its residuals do, so later calls can rule most pairs out from the l
 cannot be ruled out is recomputed in double precision.
 """
 
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar
+from collections.abc import Callable
 
 import numpy as np
-from threadpoolctl import threadpool_info, threadpool_limits
 
 from spacejam.solvers.blocks import recheck
 from spacejam.solvers.jit import kernel
+from spacejam.solvers.threads import blas_threads, mapper
 
 # Given responses and predictors, the (responses, predictors) table of the pairs that may be joined.
 Allowed = Callable[[np.ndarray, np.ndarray], np.ndarray]
-T = TypeVar("T")
 
 TILE = 256  # variables per side of a tile, whose products then stay in the cache
 LISTED_PER_VARIABLE = 250
@@ -31,7 +28,7 @@ class PairScanner:
         d, r, n = psi.shape
         self.n_pairs = d * (d - 1) // sides
         self.rounding = float(np.finfo(np.float32).eps) * (n + 2) * (sides * r) ** 0.5
-        self.threads = _blas_threads() if d > 4 * TILE else 1  # less work does not pay for starting threads
+        self.threads = blas_threads() if d > 4 * TILE else 1  # less work does not pay for starting threads
         self._scan(residual, np.inf)
 
     def largest(self) -> float:
@@ -53,12 +50,15 @@ class PairScanner:
     def _recheck(
         self, residual: np.ndarray, drift: np.ndarray, threshold: float, skip: np.ndarray
     ) -> tuple[np.ndarray, float]:
-        found = self._map(
-            lambda strip: recheck(self.psi, residual, self.sides, *strip, drift, threshold, skip), self.strips
-        )
-        pairs, tops, wasted = zip(*found, strict=True)
-        self.wasted += sum(wasted)
-        return np.concatenate(pairs) if len(pairs) > 1 else pairs[0], max(tops)
+        problem = self.psi, residual, self.sides, drift, threshold, skip
+        if len(self.strips) == 1:  # a small problem would spend a tenth of its time on the lines below
+            pairs, top, wasted = recheck(*self.strips[0], *problem)
+        else:
+            with mapper(self.threads) as each:
+                lists, tops, wastes = zip(*each(lambda strip: recheck(*strip, *problem), self.strips), strict=True)
+            pairs, top, wasted = np.concatenate(lists), max(tops), sum(wastes)
+        self.wasted += wasted
+        return pairs, top
 
     def _scan(self, residual: np.ndarray, threshold: float) -> None:
         self.snapshot, self.wasted = residual.copy(), 0
@@ -71,13 +71,8 @@ class PairScanner:
             tiles = [self._squares(single, rows, slice(k, k + TILE)) for k in range(first, d, TILE)]
             return _listed(np.concatenate(tiles, axis=1), start, first, self.sides, self.floor, self.error)
 
-        self.strips = self._map(strip, range(0, d, TILE))
-
-    def _map(self, function: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
-        if self.threads == 1:
-            return list(map(function, items))
-        with threadpool_limits(1), ThreadPoolExecutor(self.threads) as executor:
-            return list(executor.map(function, items))
+        with mapper(self.threads) as each:
+            self.strips = list(each(strip, range(0, d, TILE)))
 
     def _floor(self, residual: np.ndarray) -> float:
         """The score above which the list stays within its size, judged from a sample of pairs."""
@@ -101,10 +96,6 @@ class PairScanner:
         if self.sides == 2:
             squares = squares + (squares.T if rows == columns else _explained(self.single[rows], residual[columns]))
         return np.ascontiguousarray(squares if allowed is None else np.where(allowed, squares, np.float32(-1)))
-
-
-def _blas_threads() -> int:
-    return min((pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"), default=1)
 
 
 def _explained(psi: np.ndarray, residual: np.ndarray) -> np.ndarray:
