@@ -67,13 +67,14 @@ def test_a_reduced_study_says_what_it_cannot_judge():
 def test_paired_t_test_leaves_out_the_main_condition():
     a, b = [9, 10, 12, 11], [9, 8, 11, 8]
     rows = [
-        (c, "none", m, 16, x)
+        (c, "none", m, 16, 16 + 2 * (m == "b"), x)
         for m, xs in (("a", a), ("b", b))
         for c, x in zip([*"wxyz", "cd3cd28_aktinhib"], [*xs, 0], strict=True)
     ]
     row = compare(
-        pd.DataFrame(rows, columns=["condition", "transform", "method", "target_edges", "correct"]), "a"
+        pd.DataFrame(rows, columns=["condition", "transform", "method", "target_edges", "edges", "correct"]), "a"
     ).iloc[0]
+    assert row["extra_edges"] == -2
     assert (row["conditions"], row["gain"], row["p_value"]) == pytest.approx((4, 1.5, stats.ttest_rel(a, b).pvalue))
 
 

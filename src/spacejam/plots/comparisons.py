@@ -8,6 +8,7 @@ from spacejam.plots.curves import legend_entries
 from spacejam.plots.style import Styles, legend_below, line, log_axis, plain, styled
 
 Z_95 = 1.96
+GAPS = {"wspace": 0.08, "hspace": 0.08}
 MEASURES = {
     "auprc": "Area under precision-recall",
     "exact_recovery": "Share with the true graph on the path",
@@ -34,7 +35,7 @@ def plot_sweep(summary: pd.DataFrame, styles: Styles, title: str) -> Figure:
             ax.set(xlabel=f"{swept.capitalize()} ({size} {fixed})", ylabel=label, ylim=(-0.02, 1.02))
             ax.tick_params(axis="x", labelsize=8)
             ax.grid(alpha=0.25, linewidth=0.5)
-    legend_below(figure, legend_entries(summary, styles), 4)
+    legend_below(figure, legend_entries(summary, styles), 3)
     return figure
 
 
@@ -52,12 +53,12 @@ def plot_leaderboard(
         rows = sachs[(sachs["transform"] == sachs["transform"].iloc[0]) & (sachs["target_edges"] == size)]
         scores = (rows["correct"] / rows["edges"]).groupby(rows["method"], sort=False)
         table = scores.agg(["mean", "sem"]).assign(failures=scores.size() - scores.count())
-        panels.append(("Cell signalling", f"Share correct of {size} edges", table))
+        panels.append(("Cell signalling", f"Share correct, at about {size} edges", table))
     methods = list(dict.fromkeys(method for _, _, table in panels for method in table.index))
     columns = min(4, len(panels))
     height = -(-len(panels) // columns)
     figure = Figure(figsize=(1.9 + 2.1 * columns, height * (0.85 + 0.19 * len(methods))))
-    axes = figure.subplots(height, columns, sharey=True, squeeze=False).ravel()
+    axes = figure.subplots(height, columns, sharey=True, squeeze=False, gridspec_kw=GAPS).ravel()
     for ax, (title, measure, table) in zip(axes, panels, strict=False):
         for method, row in table.iterrows():
             y, color = methods.index(method), styles[method]["color"]
@@ -77,6 +78,7 @@ def plot_leaderboard(
                 )
         ax.set_title(plain(title))
         ax.set_xlabel(measure, size=8)
+        ax.locator_params(axis="x", nbins=4)
         ax.grid(alpha=0.25, linewidth=0.5)
     axes[0].set_yticks(range(len(methods)), [plain(styles[method]["label"]) for method in methods])
     axes[0].set_ylim(len(methods) - 0.4, -0.6)

@@ -14,7 +14,9 @@ from spacejam.study.sized import bic_size, sized_graphs
 from spacejam.study.worker import Worker
 
 REFERENCE = {frozenset(edge) for edge in SACHS_EDGES}
-COMPARISON_COLUMNS = "transform target_edges method versus conditions gain gain_low gain_high p_value".split()
+COMPARISON_COLUMNS = (
+    "transform target_edges method versus conditions gain gain_low gain_high p_value extra_edges".split()
+)
 
 
 def write_graphs(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
@@ -78,14 +80,14 @@ def compare(table: pd.DataFrame, first: str) -> pd.DataFrame:
 
     rows = []
     for key, part in table[table["condition"] != MAIN_CONDITION].groupby(["transform", "target_edges"], sort=False):
-        correct = part.pivot(index="condition", columns="method", values="correct")
+        correct, size = (part.pivot(index="condition", columns="method", values=v) for v in ("correct", "edges"))
         for other in part["method"].unique()[1:]:
             gain = (correct[first] - correct[other]).dropna()
             low = high = p = np.nan
             if gain.nunique() > 1:
                 test = stats.ttest_1samp(gain, 0.0)
                 (low, high), p = test.confidence_interval(), test.pvalue
-            rows.append([*key, first, other, len(gain), gain.mean(), low, high, p])
+            rows.append([*key, first, other, len(gain), gain.mean(), low, high, p, (size[first] - size[other]).mean()])
     return pd.DataFrame(rows, columns=COMPARISON_COLUMNS)
 
 
