@@ -1,0 +1,17 @@
+"""Print the benchmarks as a Markdown table: `python benchmarks/run.py [PART...]`."""
+
+import os
+import sys
+from importlib import import_module
+
+SPEED = ["paths", "competitors", "scale"]
+ACCURACY = ["selection_rules", "forest_size"]
+
+if __name__ == "__main__":
+    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads
+    parts = sys.argv[1:] or SPEED
+    if set(parts) - {*SPEED, *ACCURACY}:
+        sys.exit(f"error: the parts are {', '.join(SPEED + ACCURACY)}")
+    print("| Work | Result |\n|---|---|")
+    for part in parts:
+        import_module(part).main()
