@@ -28,7 +28,8 @@ def plot_nonlinearity(scores: pd.DataFrame, tests: dict[str, float]) -> Figure:
     grid = np.linspace(scores["Jnk"].min(), scores["Jnk"].max(), 100)
     for degree, label, style in ((1, "Linear", {"color": BLUE, "linestyle": "--"}), (2, "Quadratic", {"color": RED})):
         axes[3].plot(grid, np.polyval(np.polyfit(scores["Jnk"], scores["partial"], degree), grid), label=label, **style)
-    axes[3].legend(loc="lower right", borderaxespad=0)
+    axes[3].set_ylim(top=3.9)  # room for the legend
+    axes[3].legend(loc="upper right", borderaxespad=0)
     figure.supxlabel(
         f"Normal scores of {len(scores)} cells. P38 on PKC and Jnk: normality of the residuals (Shapiro-Wilk), "
         f"p = {tests['normality']:.1e}; quadratic terms, p = {tests['quadratic']:.1e}.",

@@ -112,6 +112,8 @@ def _count(table: pd.DataFrame | None, column: str, method: str, paper: int) -> 
 def _gain(table: pd.DataFrame | None, other: str, gain: float, p: float) -> Verdict:
     row = _one(table, "p_value", method="spacejam", versus=other, target_edges=16)
     measured = f"gain {row['gain']:.2f} ({row['gain_low']:.2f} to {row['gain_high']:.2f}), p = {row['p_value']:.2g}"
+    if row["extra_edges"] < 0:
+        measured += f", against graphs with {-row['extra_edges']:.1f} more edges"
     if row["conditions"] < OTHER_CONDITIONS:
         raise Unjudged(f"{measured}, on {row['conditions']} of the {OTHER_CONDITIONS} conditions; set sachs.data")
     agrees = row["gain_low"] <= gain <= row["gain_high"] and (row["p_value"] < 0.05) == (p < 0.05)
