@@ -13,9 +13,8 @@ from threadpoolctl import threadpool_limits
 from spacejam import SpaceJamWarning, fit_path
 from spacejam.basis import Expansion
 from spacejam.data import standardize
-from spacejam.solvers import group_lasso, pair_scan
+from spacejam.solvers import pair_scan
 from spacejam.solvers.screening import components
-from spacejam.solvers.threads import rounds
 
 
 def plain_bases(X):
@@ -69,22 +68,12 @@ def test_optimality_on_random_problems(seed, method):
 def test_tiles_short_lists_and_threads_miss_no_pair(monkeypatch, method):
     monkeypatch.setattr(pair_scan, "TILE", 16)
     monkeypatch.setattr(pair_scan, "LISTED_PER_VARIABLE", 2)
-    monkeypatch.setattr(group_lasso, "BUSY", 5)
     X, alphas = simulated(60, 150)[0], np.geomspace(1.2, 0.4, 15)
     with threadpool_limits(2):
         two = fit_path(X, method, alphas)
     assert max(worst_violation(X, estimate, two.directed) for estimate in two.estimates) < 1.01e-5
     with threadpool_limits(1):
         np.testing.assert_array_equal(weight_matrix(two, -1), weight_matrix(fit_path(X, method, alphas), -1))
-
-
-def test_rounds_cover_every_pair_and_keep_their_tasks_apart():
-    pairs = np.random.default_rng(0).integers(37, size=(500, 2))
-    schedule = rounds(pairs, 37)
-    assert sorted(row for tasks in schedule for rows in tasks for row in rows) == list(range(500))
-    for tasks in schedule:
-        variables = np.concatenate([np.unique(pairs[rows]) for rows in tasks])
-        assert len(tasks) > 1 and len(variables) == len(set(variables))
 
 
 def test_default_grid_starts_where_the_first_edge_enters():

@@ -11,9 +11,15 @@ from spacejam.solvers.jit import inline, kernel
 
 
 @inline
-def _project(psi: np.ndarray, k: int, residual: np.ndarray, j: int, out: np.ndarray, side: int, r: int) -> None:
+def _project(
+    psi: np.ndarray, predictor: int, residual: np.ndarray, response: int, out: np.ndarray, side: int, r: int
+) -> None:
     """out[side] = Psi_k' r_j. Three functions share each pass over the rows, which is the faster way."""
-    n = psi.shape[2]
+    n, j, k = (
+        psi.shape[2],
+        np.uint32(response),
+        np.uint32(predictor),
+    )  # an unsigned index is not tested for wrapping round
     for t in range(0, r - 2, 3):
         a = b = c = 0.0
         for i in range(n):
@@ -29,9 +35,11 @@ def _project(psi: np.ndarray, k: int, residual: np.ndarray, j: int, out: np.ndar
 
 
 @inline
-def _subtract(psi: np.ndarray, k: int, residual: np.ndarray, j: int, step: np.ndarray, side: int, r: int) -> None:
+def _subtract(
+    psi: np.ndarray, predictor: int, residual: np.ndarray, response: int, step: np.ndarray, side: int, r: int
+) -> None:
     """r_j -= Psi_k step[side]."""
-    n = psi.shape[2]
+    n, j, k = psi.shape[2], np.uint32(response), np.uint32(predictor)
     for t in range(0, r - 2, 3):
         a, b, c = step[side, t], step[side, t + 1], step[side, t + 2]
         for i in range(n):
@@ -55,7 +63,10 @@ def extrapolate(
                 step[side, t] = ratio * (beta[e, side, t] - last[e, side, t])
                 last[e, side, t] = beta[e, side, t]
                 beta[e, side, t] += step[side, t]
-            _subtract(psi, pairs[e, 1 - side], residual, pairs[e, side], step, side, r)
+            if r == 3:  # the default's size as a constant lets the compiler unroll
+                _subtract(psi, pairs[e, 1 - side], residual, pairs[e, side], step, side, 3)
+            else:
+                _subtract(psi, pairs[e, 1 - side], residual, pairs[e, side], step, side, r)
 
 
 @inline
@@ -120,47 +131,28 @@ def descend(
     tol: float,
     max_sweeps: int,
 ) -> bool:
-    """Group soft-threshold each block in turn, until none would move by over `tol`. True if that came."""
-    rows, moves, seen = np.arange(len(pairs)), np.ones(len(residual), np.int64), np.zeros(len(pairs), np.int64)
-    for _ in range(max_sweeps):  # noqa: SIM110, as Numba compiles no generators
-        if not sweep(psi, residual, pairs, beta, alpha, tol, moves, seen, rows):
+    """Group soft-threshold each block in turn, until none would move by over `tol`. True if that came.
+
+    `travel` adds up how far each residual has moved. A block's optimum moves no further than its residuals do,
+    so the block can rest until their travel reaches `due`.
+    """
+    m, sides, r = beta.shape
+    step, travel, due = np.empty((sides, r)), np.zeros(len(residual)), np.zeros(m)
+    for _ in range(max_sweeps):
+        settled = True
+        for e in range(m):
+            j, k = np.uint32(pairs[e, 0]), np.uint32(pairs[e, 1])
+            if travel[j] + (sides - 1) * travel[k] < due[e]:
+                continue
+            if sides == 2 and r == 3:  # constants, as in `recheck`
+                moved, slack = _update(psi, residual, pairs, beta, travel, e, step, alpha, tol, 2, 3)
+            else:
+                moved, slack = _update(psi, residual, pairs, beta, travel, e, step, alpha, tol, sides, r)
+            due[e] = travel[j] + (sides - 1) * travel[k] + slack
+            settled &= not moved
+        if settled:
             return True
     return False
-
-
-@kernel
-def sweep(
-    psi: np.ndarray,
-    residual: np.ndarray,
-    pairs: np.ndarray,
-    beta: np.ndarray,
-    alpha: float,
-    tol: float,
-    moves: np.ndarray,
-    seen: np.ndarray,
-    rows: np.ndarray,
-) -> int:
-    """Update the blocks in `rows` once, and count those that moved.
-
-    A block needs no second look until one of its residuals changes, so settled parts of the graph rest.
-    `moves` counts each residual's changes, and `seen` is what a block's two counts added up to at its last look.
-    """
-    _, sides, r = beta.shape
-    step, count = np.empty((sides, r)), 0
-    for row in rows:
-        e = np.uint32(row)  # an unsigned index is not tested for wrapping round
-        j, k = np.uint32(pairs[e, 0]), np.uint32(pairs[e, sides - 1])
-        if seen[e] == moves[j] + moves[k]:
-            continue
-        if sides == 2 and r == 3:  # constants, as in `recheck`
-            moved = _update(psi, residual, pairs, beta, e, step, alpha, tol, 2, 3)
-        else:
-            moved = _update(psi, residual, pairs, beta, e, step, alpha, tol, sides, r)
-        moves[j] += moved
-        moves[k] += moved
-        count += moved
-        seen[e] = moves[j] + moves[k]
-    return count
 
 
 @inline
@@ -169,21 +161,26 @@ def _update(
     residual: np.ndarray,
     pairs: np.ndarray,
     beta: np.ndarray,
+    travel: np.ndarray,
     e: int,
     step: np.ndarray,
     alpha: float,
     tol: float,
     sides: int,
     r: int,
-) -> bool:
-    """Move block `e` to its optimum given the others, unless it is already within `tol`."""
+) -> tuple[bool, float]:
+    """Move block `e` to its optimum given the others, unless it is already within `tol`.
+
+    Returns whether it moved, and how far its residuals may now move before it might have to.
+    """
     norm = 0.0
     for side in range(sides):
         _project(psi, pairs[e, 1 - side], residual, pairs[e, side], step, side, r)
         for t in range(r):
             step[side, t] += beta[e, side, t]
             norm += step[side, t] ** 2
-    shrink = 1.0 - alpha / np.sqrt(norm) if norm > alpha * alpha else 0.0
+    norm = np.sqrt(norm)
+    shrink = 1.0 - alpha / norm if norm > alpha else 0.0
     distance = 0.0
     for side in range(sides):
         for t in range(r):
@@ -194,9 +191,25 @@ def _update(
     if moves:
         for side in range(sides):
             _subtract(psi, pairs[e, 1 - side], residual, pairs[e, side], step, side, r)
+            square = 0.0
             for t in range(r):
                 beta[e, side, t] += step[side, t]
-    return moves
+                square += step[side, t] ** 2
+            travel[pairs[e, side]] += np.sqrt(square)
+    if shrink == 0.0:
+        return moves, alpha - norm + tol
+    return moves, min(tol if moves else tol - np.sqrt(distance), norm - alpha)
+
+
+@kernel
+def squared_lengths(rows: np.ndarray) -> np.ndarray:
+    totals = np.empty(len(rows))
+    for j in range(len(rows)):
+        total = 0.0
+        for i in range(rows.shape[1]):
+            total += rows[j, i] ** 2
+        totals[j] = total
+    return totals
 
 
 @kernel

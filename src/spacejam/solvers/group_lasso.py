@@ -11,18 +11,15 @@ resumes, until there are none.
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.solvers.blocks import descend, extrapolate, sweep
+from spacejam.solvers.blocks import descend, extrapolate, squared_lengths
 from spacejam.solvers.jit import inline, kernel
 from spacejam.solvers.pair_scan import Allowed, PairScanner
-from spacejam.solvers.threads import mapper, rounds
 
 LONGEST_STEP = 0.8  # a longer fall in alpha is taken in stages, which keeps the working set small
-BUSY = 2000  # blocks that must move in a sweep for threads to pay
 
 WorkingSet = tuple[np.ndarray, np.ndarray, np.ndarray]  # pairs, their coefficients, and those at the alpha before
 
@@ -55,7 +52,7 @@ class GroupLasso:
             fall = previous - alpha
             extrapolate(psi, residual, pairs, beta, last, fall / last_fall if last_fall > tol else 0.0)
             while True:
-                converged = self._descend(residual, pairs, beta, alpha, tol, max_sweeps)
+                converged = descend(psi, residual, pairs, beta, alpha, tol, max_sweeps)
                 edges, coefficients, last = _nonzero(pairs, beta, last)
                 # The same check collects the pairs that are likely to enter at the next alpha.
                 near, top = self.scanner.above(residual, following, edges)
@@ -64,20 +61,7 @@ class GroupLasso:
                     break
             previous, last_fall = min(alpha, previous), fall
             if wanted:
-                yield Solution(edges, coefficients, np.vecdot(residual, residual), converged)
-
-    def _descend(
-        self, residual: np.ndarray, pairs: np.ndarray, beta: np.ndarray, alpha: float, tol: float, max_sweeps: int
-    ) -> bool:
-        """While many blocks move, threads share each sweep: blocks with no variable in common do not interact."""
-        problem = self.psi, residual, pairs, beta, alpha, tol
-        if len(pairs) > 2 * BUSY:
-            task = partial(sweep, *problem, np.ones(len(residual), np.int64), np.zeros(len(pairs), np.int64))
-            schedule, moved = rounds(pairs, len(residual)), len(pairs)
-            with mapper(self.scanner.threads) as each:
-                while moved > BUSY and max_sweeps > 1:
-                    moved, max_sweeps = sum(sum(each(task, tasks)) for tasks in schedule), max_sweeps - 1
-        return descend(*problem, max_sweeps)
+                yield Solution(edges, coefficients, squared_lengths(residual), converged)
 
 
 def _aligned(values: np.ndarray) -> np.ndarray:
@@ -102,25 +86,14 @@ def _stages(alpha_max: float, alphas: np.ndarray) -> list[tuple[float, bool]]:
     return stages
 
 
-@inline
-def _copy_entry(source: WorkingSet, e: int, target: WorkingSet, row: int) -> None:
-    target[0][row, 0], target[0][row, 1] = source[0][e, 0], source[0][e, 1]
-    for side in range(source[1].shape[1]):
-        for t in range(source[1].shape[2]):
-            target[1][row, side, t], target[2][row, side, t] = source[1][e, side, t], source[2][e, side, t]
-
-
 @kernel
 def _nonzero(pairs: np.ndarray, beta: np.ndarray, last: np.ndarray) -> WorkingSet:
     """The working set, less the pairs that have no edge."""
     kept = np.empty_like(pairs), np.empty_like(beta), np.empty_like(last)
-    flat, width, count = beta.ravel(), beta.shape[1] * beta.shape[2], 0
+    count = 0
     for e in range(len(pairs)):
-        for i in range(e * width, (e + 1) * width):
-            if flat[i] != 0.0:
-                _copy_entry((pairs, beta, last), e, kept, count)
-                count += 1
-                break
+        kept[0][count, 0], kept[0][count, 1] = pairs[e, 0], pairs[e, 1]
+        count += _copy_block(beta, last, e, kept[1], kept[2], count)
     return kept[0][:count], kept[1][:count], kept[2][:count]
 
 
@@ -135,6 +108,18 @@ def _merged(pairs: np.ndarray, beta: np.ndarray, last: np.ndarray, new: np.ndarr
         if e == len(pairs) or (added < len(new) and (new[added, 0], new[added, 1]) < (pairs[e, 0], pairs[e, 1])):
             merged[0][row, 0], merged[0][row, 1] = new[added, 0], new[added, 1]
         else:
-            _copy_entry((pairs, beta, last), e, merged, row)
+            merged[0][row, 0], merged[0][row, 1] = pairs[e, 0], pairs[e, 1]
+            _copy_block(beta, last, e, merged[1], merged[2], row)
             e += 1
     return merged
+
+
+@inline
+def _copy_block(beta: np.ndarray, last: np.ndarray, e: int, to_beta: np.ndarray, to_last: np.ndarray, row: int) -> bool:
+    """Copy block `e` to `row`, and say whether it has an edge."""
+    width, edge = beta.shape[1] * beta.shape[2], False
+    for i in range(width):
+        source, target = np.uint64(e * width + i), np.uint64(row * width + i)
+        to_beta.flat[target], to_last.flat[target] = beta.flat[source], last.flat[source]
+        edge |= beta.flat[source] != 0.0
+    return edge

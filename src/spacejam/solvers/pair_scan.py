@@ -18,7 +18,7 @@ Allowed = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 TILE = 256  # variables per side of a tile, whose products then stay in the cache
 LISTED_PER_VARIABLE = 250
-RECHECK_COST = 5  # one pair recomputed alone costs about this many in a scan
+RECHECK_COST = 7  # one pair recomputed alone costs about this many in a scan
 
 
 class PairScanner:
