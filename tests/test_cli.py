@@ -1,10 +1,7 @@
 import io
 import json
-import os
-import re
 import subprocess
 import sys
-from pathlib import Path
 
 import networkx as nx
 import pandas as pd
@@ -62,17 +59,6 @@ def test_output_formats(data, tmp_path):
 def test_mistakes_get_one_message(data, arguments, message):
     done = spacejam("fit", data, *arguments, cwd=data.parent)
     assert done.returncode == 2 and message in done.stderr and not done.stdout
-
-
-def test_the_tutorial(tmp_path):
-    blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    assert len(blocks) >= 4
-    for language, code in blocks:
-        command = ["sh", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
-        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-    assert (tmp_path / "fit.png").stat().st_size > 10_000
 
 
 SCENARIO = {"a": {"graph": {"family": "chain", "nodes": 5}, "samples": 20, "methods": ["m"]}}

@@ -1,0 +1,68 @@
+"""The docs' examples run, and their links lead somewhere."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+from helpers import ROOT, make_study, snakemake
+
+from spacejam.datasets import load_sachs
+from spacejam.study import config
+from spacejam.study.summaries import SUMMARY_COLUMNS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+def run(command, folder):
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_the_tutorial(tmp_path):
+    run(["sh", "-ec", "".join(blocks("tutorial.md", "sh"))], tmp_path)
+    run([sys.executable, "-c", "".join(blocks("tutorial.md", "python"))], tmp_path)
+    assert {"fit.png", "curves.png", "stable.graphml", "edge.png"} <= {file.name for file in tmp_path.iterdir()}
+
+
+def test_the_python_page(tmp_path):
+    run([sys.executable, "-c", "".join(blocks("python.md", "python"))], tmp_path)
+    assert (tmp_path / "all.png").stat().st_size > 10_000
+
+
+def test_the_scenarios_of_the_studies_page(tmp_path):
+    (scenarios,), (equations,) = blocks("studies.md", "yaml"), blocks("studies.md", "python")
+    make_study(tmp_path, yaml.safe_load(scenarios) | {"replicates": 2})
+    (tmp_path / "equations.py").write_text(equations)
+    (tmp_path / "edges.csv").write_text("source,target\nPKC,Raf\nRaf,Mek\nMek,Erk\nErk,Akt\n")
+    load_sachs().to_csv(tmp_path / "cells.csv", index=False)
+    snakemake(tmp_path, "results/summary.csv")
+    summary = pd.read_csv(tmp_path / "results/summary.csv")
+    assert len(summary) == 10 and not summary["failures"].any()
+
+
+def test_every_config_key_and_summary_column_is_documented():
+    keys, columns = ((ROOT / "docs" / page).read_text() for page in ("config.md", "outputs.md"))
+    for section in (config.Config, config.MethodEntry, config.Scenario, config.Graph, config.Sachs):
+        assert [key for key in section.model_fields if f"`{key}`" not in keys] == []
+    stems = {re.sub(r"(_\d+)?(_se|_low|_high)?$", "", name) for name in SUMMARY_COLUMNS}
+    assert [stem for stem in stems if stem not in columns] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
