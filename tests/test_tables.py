@@ -140,3 +140,12 @@ def test_the_archive_as_zip_or_folder(tmp_path):
         assert len(conditions) == 14
         for name, table in sachs_conditions().items():
             pd.testing.assert_frame_equal(conditions[name], table)
+
+
+def test_a_zip_of_the_bundled_conditions(tmp_path):
+    bundled = sachs_conditions()
+    with zipfile.ZipFile(tmp_path / "sachs.zip", "w") as archive:
+        for name, table in bundled.items():
+            archive.writestr(f"Data Files/{name}.csv", table.to_csv(index=False))
+    found = sachs_conditions(tmp_path / "sachs.zip")
+    assert found.keys() == bundled.keys() and all(found[name].equals(bundled[name]) for name in bundled)

@@ -15,11 +15,8 @@ def _project(
     psi: np.ndarray, predictor: int, residual: np.ndarray, response: int, out: np.ndarray, side: int, r: int
 ) -> None:
     """out[side] = Psi_k' r_j. Three functions share each pass over the rows, which is the faster way."""
-    n, j, k = (
-        psi.shape[2],
-        np.uint32(response),
-        np.uint32(predictor),
-    )  # an unsigned index is not tested for wrapping round
+    # An unsigned index is not tested for wrapping round.
+    n, j, k = psi.shape[2], np.uint32(response), np.uint32(predictor)
     for t in range(0, r - 2, 3):
         a = b = c = 0.0
         for i in range(n):
