@@ -29,8 +29,11 @@ def run(command, folder):
 
 
 def test_the_tutorial(tmp_path):
-    run(["sh", "-ec", "".join(blocks("tutorial.md", "sh"))], tmp_path)
-    run([sys.executable, "-c", "".join(blocks("tutorial.md", "python"))], tmp_path)
+    shell, python = blocks("tutorial.md", "sh"), blocks("tutorial.md", "python")
+    assert len(shell + python) >= 4
+    run(["sh", "-ec", "".join(shell)], tmp_path)
+    run([sys.executable, "-c", "".join(python)], tmp_path)
+    assert (tmp_path / "fit.png").stat().st_size > 10_000
     assert {"fit.png", "curves.png", "stable.graphml", "edge.png"} <= {file.name for file in tmp_path.iterdir()}
 
 
