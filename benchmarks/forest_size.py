@@ -4,16 +4,15 @@ from joblib import Parallel, delayed
 from scipy import stats
 from timing import say
 
-from spacejam.datasets import PROTEINS, SACHS_EDGES, sachs_conditions
+from spacejam.datasets import PROTEINS, sachs_conditions
 from spacejam.methods import find_method
 from spacejam.sizes import estimates_of_size
-
-TRUTH = set(map(frozenset, SACHS_EDGES))
+from spacejam.study.signalling import REFERENCE
 
 
 def counts(X, trees):
     (found,) = estimates_of_size(find_method("random_forest"), X, [16], {"trees": trees, "subsamples": 100}, 0)
-    return sum(frozenset((PROTEINS[j], PROTEINS[k])) in TRUTH for j, k in found.edges), len(found.edges)
+    return sum(frozenset((PROTEINS[j], PROTEINS[k])) in REFERENCE for j, k in found.edges), len(found.edges)
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""Many variables, many rows, and how time and memory grow. Each fit has a fresh process, for its peak memory."""
+"""Many variables, many rows, and how time and memory grow. Peak memory is taken in a fresh process."""
 
 import multiprocessing
 import resource
@@ -15,6 +15,7 @@ from spacejam import fit_path
 from spacejam.basis import Expansion
 from spacejam.fitting import descend
 from spacejam.methods import find_method
+from spacejam.methods.additive import MAX_SWEEPS
 from spacejam.solvers.group_lasso import GroupLasso
 
 
@@ -96,7 +97,7 @@ def tall() -> None:
     extra = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     designs = [Expansion(rows, "cubic").design(rows) for rows in (X, few)]
-    paths = in_turns(21, *(lambda d=d: list(GroupLasso(*d, True).path(alphas, 1e-5, 100_000)) for d in designs))
+    paths = in_turns(21, *(lambda d=d: list(GroupLasso(*d, True).path(alphas, 1e-5, MAX_SWEEPS)) for d in designs))
     say(
         "n = 1,000,000, d = 30, 100 alphas",
         f"{whole:.2g} s, of which the path takes {paths[0]:.2g} s ({paths[1]:.2g} s at n = 10,000); "

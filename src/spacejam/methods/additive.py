@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from spacejam.basis import Expansion
-from spacejam.methods.common import bic, default_grid
+from spacejam.methods.common import bic_from_logs, default_grid
 from spacejam.methods.options import check_mask
 from spacejam.path import Estimate
 from spacejam.solvers.blocks import summarize
@@ -87,5 +87,5 @@ def as_estimate(expansion: Expansion, solution: Solution, alpha: float) -> Estim
     weights, df, total, log_rss = summarize(pairs, beta, rss, expansion.ranks, alpha / (n - 1))
     edges = pairs if beta.shape[1] == 2 else pairs[:, ::-1]
     model = AdditiveModel(expansion, pairs, beta)
-    criterion = bic(log_rss, df, n, len(rss))
+    criterion = bic_from_logs(log_rss, df, n, len(rss))
     return Estimate(edges.astype(np.int64), weights, converged, criterion, total * (n - 1), df, None, alpha, model)

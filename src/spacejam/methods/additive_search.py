@@ -87,7 +87,7 @@ def _moral_estimate(search: dag_search.Search, n: int, alpha: float, converged: 
         np.array(edges, np.int64).reshape(-1, 2),
         np.array([weights[edge] for edge in edges]),
         converged,
-        bic=bic(np.log(rss + 1e-16).sum(), df, n, len(rss)),
+        bic=bic(rss, df, n),
         rss=(n - 1) * float(rss.sum()),
         df=df,
         alpha=alpha,

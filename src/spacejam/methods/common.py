@@ -14,8 +14,13 @@ def default_grid(alpha_max: float, n: int, reach: float = 1.0) -> np.ndarray:
     return np.geomspace(top, top * reach * min(0.1, 0.2 / np.sqrt(n)), 100)
 
 
-def bic(log_rss: float, df: float, n: int, d: int) -> float:
-    """`log_rss` sums the logarithm of each variable's residual sum of squares, as a share of its total."""
+def bic(rss: np.ndarray, df: float, n: int) -> float:
+    """From each variable's residual sum of squares, as a share of its total."""
+    return bic_from_logs(np.log(rss + 1e-16).sum(), df, n, len(rss))
+
+
+def bic_from_logs(log_rss: float, df: float, n: int, d: int) -> float:
+    """The same, where a kernel has already summed the logarithms."""
     return n * (log_rss + d * math.log(n - 1)) + math.log(n) * df
 
 

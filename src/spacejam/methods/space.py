@@ -45,5 +45,4 @@ def fit(
                 weight = weight / weight.mean()
         edges, weights = upper_edges(starts[-1])
         df = 2.0 * len(edges)
-        criterion = bic(np.log(variance + 1e-16).sum(), df, n, d)
-        yield Estimate(edges, weights, converged, criterion, (n - 1) * variance.sum(), df, alpha=alpha)
+        yield Estimate(edges, weights, converged, bic(variance, df, n), (n - 1) * variance.sum(), df, alpha=alpha)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from spacejam.solvers.blocks import recheck
+from spacejam.solvers.blocks import recheck, squared_lengths
 from spacejam.solvers.jit import kernel
 from spacejam.solvers.threads import blas_threads, mapper
 
@@ -62,7 +62,7 @@ class PairScanner:
 
     def _scan(self, residual: np.ndarray, threshold: float) -> None:
         self.snapshot, self.wasted = residual.copy(), 0
-        self.error = self.rounding * float(np.sqrt(np.einsum("ij,ij->i", residual, residual).max()))
+        self.error = self.rounding * float(np.sqrt(squared_lengths(residual).max()))
         single, d = residual.astype(np.float32), len(residual)
         self.floor = max(0.0, min(self._floor(single), threshold - 2 * self.error))
 
