@@ -14,6 +14,7 @@ from spacejam.study.sized import bic_size, sized_graphs
 from spacejam.study.worker import Worker
 
 REFERENCE = {frozenset(edge) for edge in SACHS_EDGES}
+COUNT_COLUMNS = "condition transform method target_edges edges correct note bic_edges warning".split()
 COMPARISON_COLUMNS = (
     "transform target_edges method versus conditions gain gain_low gain_high p_value extra_edges".split()
 )
@@ -68,8 +69,7 @@ def _row(fit: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:
 
 def write_tables(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
     fits = [store.read_json(file) for file in inputs]
-    columns = "condition transform method target_edges edges correct note bic_edges warning".split()
-    table = pd.DataFrame([_row(fit, record) for fit in fits for record in fit["graphs"]], columns=columns)
+    table = pd.DataFrame([_row(fit, record) for fit in fits for record in fit["graphs"]], columns=COUNT_COLUMNS)
     write_text(csv_text(table), outputs[0])
     write_text(csv_text(compare(table, fits[0]["method"])), outputs[1])
 

@@ -1,0 +1,79 @@
+"""What was released keeps working: its names, its flags and keys, its studies and its stored files."""
+
+import json
+import shutil
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import surface
+from helpers import ROOT, snakemake, spacejam
+
+from spacejam.study import store
+
+STORED = ROOT / "tests/stored/format_1"
+RELEASES = [json.loads(file.read_text()) for file in sorted(ROOT.glob("tests/stored/surface_*.json"))]
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_names_signatures_and_defaults(release):
+    today = surface.signatures()
+    for name, old in release["signatures"].items():
+        new = today[name]
+        if old is not None:
+            assert [p for p in new if p in old] == old, name
+            positional = [p for p in old if p[1] == "POSITIONAL_OR_KEYWORD"]
+            assert new[: len(positional)] == positional, name
+            assert all(default is not None for *_, default in (p for p in new if p not in old)), name
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_flags_and_config_keys(release):
+    assert release["flags"].items() <= surface.flags().items()
+    today = surface.config_keys()
+    required = {key for key, default in release["config_keys"].items() if default == "required"}
+    assert {key for key, default in today.items() if default == "required"} <= required <= today.keys()
+    assert all(today[key] == default for key, default in release["config_keys"].items() if key not in required)
+
+
+def test_a_released_study_runs_to_its_stored_tables(tmp_path):
+    folder = shutil.copytree(STORED / "study", tmp_path / "study")
+    snakemake(folder, "--config", "replicates=2")
+    for name in ("curves.csv", "summary.csv"):
+        old, new = (pd.read_csv(home / "results" / name) for home in (STORED / "study", folder))
+        assert list(new)[: len(old.columns)] == list(old)
+        same = old.columns.drop("cpu_seconds", errors="ignore")
+        pd.testing.assert_frame_equal(new[same], old[same], rtol=1e-4)
+    old, new = (store.read_json(home / "results/run.json") for home in (STORED / "study", folder))
+    assert old.keys() <= new.keys() and old["config"].keys() <= new["config"].keys()
+
+
+def test_a_released_studys_files_open():
+    results = STORED / "study/results"
+    for file in results.rglob("*.npz"):
+        header, arrays = store.read_arrays(file)
+        assert header["format_version"] == 1 and arrays.keys() == set(np.load(file)) - {"header"}
+    assert store.read_arrays(results / "data/small/0-1.npz")[1]["X_1"].shape == (100, 20)
+    assert len(store.read_json(results / "grids/small/mine.json")["alphas"]) == 100
+
+
+def test_fit_writes_what_it_wrote(tmp_path):
+    (tmp_path / "cells.csv").write_text(spacejam("example").stdout)
+    for name in ("fit.json", "fit.graphml"):
+        spacejam("fit", "cells.csv", "-o", name, cwd=tmp_path)
+    old, new = (json.loads((home / "fit.json").read_text()) for home in (STORED, tmp_path))
+    pd.testing.assert_frame_equal(pd.DataFrame(new.pop("edges")), pd.DataFrame(old.pop("edges")), rtol=1e-4)
+    assert new.pop("alpha") == pytest.approx(old.pop("alpha")) and old.items() <= new.items()
+    old, new = (nx.read_graphml(home / "fit.graphml") for home in (STORED, tmp_path))
+    assert old.edges == new.edges and dict(old.nodes) == dict(new.nodes) and old.graph == new.graph
+
+
+def test_table_columns():
+    from spacejam.study.claims import judge
+    from spacejam.study.signalling import COMPARISON_COLUMNS, COUNT_COLUMNS
+    from spacejam.study.summaries import CURVE_COLUMNS, SUMMARY_COLUMNS
+
+    today = [CURVE_COLUMNS, SUMMARY_COLUMNS, COUNT_COLUMNS, COMPARISON_COLUMNS, list(judge({}, None, None))]
+    for old, new in zip(json.loads((STORED / "columns.json").read_text()).values(), today, strict=True):
+        assert new[: len(old)] == old
