@@ -5,8 +5,8 @@ from scipy import stats
 from timing import say
 
 from spacejam.datasets import PROTEINS, sachs_conditions
+from spacejam.fitting.by_size import estimates_of_size
 from spacejam.methods import find_method
-from spacejam.sizes import estimates_of_size
 from spacejam.study.signalling import REFERENCE
 
 

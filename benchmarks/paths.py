@@ -9,8 +9,8 @@ from sklearn.linear_model import lasso_path
 from timing import in_turns, reference, say, seconds, simulated
 
 from spacejam import fit_path
-from spacejam.basis import Expansion
-from spacejam.data import standardize
+from spacejam.core.basis import Expansion
+from spacejam.core.data import standardize
 
 # Rows, columns, the last alpha of ours and of the yardstick, and R spacejam's time over the yardstick's.
 CASES = [(50, 100, 0.35, 0.21, 9.6), (250, 500, 0.2, 0.12, 48)]

@@ -12,10 +12,10 @@ from threadpoolctl import threadpool_limits
 from timing import OUTPUT, in_turns, say, seconds, simulated
 
 from spacejam import fit_path
-from spacejam.basis import Expansion
-from spacejam.fitting import descend
+from spacejam.core.basis import Expansion
+from spacejam.fitting.paths import descend
 from spacejam.methods import find_method
-from spacejam.methods.additive import MAX_SWEEPS
+from spacejam.methods._shared.additive import MAX_SWEEPS
 from spacejam.solvers.group_lasso import GroupLasso
 
 

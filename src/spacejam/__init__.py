@@ -4,26 +4,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from spacejam.errors import InputError, SpaceJamWarning
-    from spacejam.estimators import SpaceJam, SpaceJamDAG
-    from spacejam.fitting import fit_path
-    from spacejam.methods.contract import method
-    from spacejam.path import Estimate, GraphPath
-    from spacejam.selection import select_graph
-    from spacejam.sizes import graph_of_size
+    from spacejam.core.contract import method
+    from spacejam.core.errors import InputError, SpaceJamWarning
+    from spacejam.core.path import Estimate, GraphPath
+    from spacejam.fitting.by_size import graph_of_size
+    from spacejam.fitting.estimators import SpaceJam, SpaceJamDAG
+    from spacejam.fitting.paths import fit_path
+    from spacejam.fitting.selection import select_graph
 
 # Loaded on first use, so that `spacejam --help` and the workflow's jobs start quickly.
 _HOMES = {
-    "Estimate": "path",
-    "GraphPath": "path",
-    "InputError": "errors",
-    "SpaceJam": "estimators",
-    "SpaceJamDAG": "estimators",
-    "SpaceJamWarning": "errors",
-    "fit_path": "fitting",
-    "graph_of_size": "sizes",
-    "method": "methods.contract",
-    "select_graph": "selection",
+    "Estimate": "core.path",
+    "GraphPath": "core.path",
+    "InputError": "core.errors",
+    "SpaceJam": "fitting.estimators",
+    "SpaceJamDAG": "fitting.estimators",
+    "SpaceJamWarning": "core.errors",
+    "fit_path": "fitting.paths",
+    "graph_of_size": "fitting.by_size",
+    "method": "core.contract",
+    "select_graph": "fitting.selection",
 }
 __all__ = [
     "Estimate",

@@ -8,7 +8,7 @@ import typer
 
 from spacejam import __version__
 from spacejam.cli import fit, study
-from spacejam.errors import InputError
+from spacejam.core.errors import InputError
 
 app = typer.Typer(
     help=f"spacejam {__version__}: estimate graphs from nonlinear data, and compare the methods that do so.",

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from spacejam.errors import InputError, unknown
+from spacejam.core.errors import InputError, unknown
 
 if TYPE_CHECKING:
-    from spacejam.selection import Selection
+    from spacejam.fitting.selection import Selection
 
 Names = list[str] | None
 PICTURES, GRAPH_FILES = (".png", ".pdf", ".svg"), (".csv", ".graphml", ".json")
@@ -53,10 +53,10 @@ def fit(
     _check_target("--output", output, GRAPH_FILES, data)
     _check_target("--plot", plot, PICTURES, data)
 
-    from spacejam import data as matrices
-    from spacejam.export import edge_table, write_graph
-    from spacejam.files import csv_text
+    from spacejam.core import data as matrices
+    from spacejam.core.files import csv_text
     from spacejam.tables import read_table
+    from spacejam.tables.graph_files import edge_table, write_graph
 
     table = read_table(
         data,
@@ -146,8 +146,8 @@ def _choose(
     **rule: Any,
 ) -> "Selection":
     from spacejam import fit_path, graph_of_size, select_graph
+    from spacejam.fitting.selection import Selection
     from spacejam.methods import find_method
-    from spacejam.selection import Selection
 
     method = find_method(name)
     method.check_options(options)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from spacejam.errors import InputError, listing, unknown
+from spacejam.core.errors import InputError, listing, unknown
 
 ConfigFile = Annotated[Path, Option("--config", "--configfile", help="The study's config file.")]
 

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from spacejam.errors import InputError, listing, unknown
+from spacejam.core.errors import InputError, listing, unknown
 from spacejam.tables import read_table
 
 PROTEINS = ["Raf", "Mek", "Plcg", "PIP2", "PIP3", "Erk", "Akt", "PKA", "PKC", "P38", "Jnk"]

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, betaincinv
 
-from spacejam.basis import Expansion
-from spacejam.methods.common import bic
-from spacejam.methods.contract import method
-from spacejam.path import Estimate
+from spacejam.core.basis import Expansion
+from spacejam.core.contract import method
+from spacejam.core.path import Estimate
+from spacejam.methods._shared.common import bic
 from spacejam.solvers import dag_search
 from spacejam.solvers.dag_search import ABSENT, CUBIC, MAX_PARENTS
 

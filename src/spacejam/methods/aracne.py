@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spacejam.data import correlation, ranks
-from spacejam.methods.common import thresholded
-from spacejam.methods.contract import method
-from spacejam.path import Estimate
+from spacejam.core.contract import method
+from spacejam.core.data import correlation, ranks
+from spacejam.core.path import Estimate
+from spacejam.methods._shared.common import thresholded
 
 
 @method(own_grid=True)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.core.contract import method
+from spacejam.core.options import Count, Tolerance
+from spacejam.core.path import Estimate
 from spacejam.methods import spacejam_dag
-from spacejam.methods.additive import MAX_SWEEPS, memory
-from spacejam.methods.contract import method
-from spacejam.methods.options import Count, Tolerance
-from spacejam.path import Estimate
+from spacejam.methods._shared.additive import MAX_SWEEPS, memory
 
 
 @method(directed=True, own_grid=True, select="bic", basis="linear", memory=memory)

@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.data import standardize
-from spacejam.errors import ContractError, unknown
-from spacejam.methods import load_object
-from spacejam.methods.contract import Method, to_estimate
-from spacejam.path import Estimate
+from spacejam.core.addresses import load_object
+from spacejam.core.contract import Method, to_estimate
+from spacejam.core.data import standardize
+from spacejam.core.errors import ContractError, unknown
+from spacejam.core.path import Estimate
 
 
 def estimator_method(dotted_name: str, sweep: str, attribute: str, directed: bool) -> Method:

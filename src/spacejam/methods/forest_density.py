@@ -7,10 +7,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from spacejam.data import standardize
-from spacejam.methods.common import thresholded, upper_edges
-from spacejam.methods.contract import method
-from spacejam.path import Estimate
+from spacejam.core.contract import method
+from spacejam.core.data import standardize
+from spacejam.core.path import Estimate
+from spacejam.methods._shared.common import thresholded, upper_edges
 
 
 @method(own_grid=True, select="held_out", memory=lambda n, d: 64.0 * d * d + 300.0 * n * d)

@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from spacejam.data import correlation
-from spacejam.errors import InputError
-from spacejam.methods.common import default_grid, upper_edges
-from spacejam.methods.contract import method
-from spacejam.methods.options import Count, Tolerance
-from spacejam.path import Estimate
+from spacejam.core.contract import method
+from spacejam.core.data import correlation
+from spacejam.core.errors import InputError
+from spacejam.core.options import Count, Tolerance
+from spacejam.core.path import Estimate
+from spacejam.methods._shared.common import default_grid, upper_edges
 from spacejam.solvers.precision import graphical_lasso
 
 Solver = Literal["compiled", "sklearn"]

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spacejam.data import correlation, ranks
-from spacejam.methods.contract import method
+from spacejam.core.contract import method
+from spacejam.core.data import correlation, ranks
+from spacejam.core.options import Count, Tolerance
+from spacejam.core.path import Estimate
 from spacejam.methods.glasso import Solver, precision_path
-from spacejam.methods.options import Count, Tolerance
-from spacejam.path import Estimate
 
 
 @method(own_grid=True, select="bic")

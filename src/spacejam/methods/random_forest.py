@@ -6,11 +6,11 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from spacejam.data import standardize
-from spacejam.methods.common import spread, thresholded, upper_edges
-from spacejam.methods.contract import method
-from spacejam.methods.options import Count, Share
-from spacejam.path import Estimate
+from spacejam.core.contract import method
+from spacejam.core.data import standardize
+from spacejam.core.options import Count, Share
+from spacejam.core.path import Estimate
+from spacejam.methods._shared.common import spread, thresholded, upper_edges
 from spacejam.solvers.forest import importances
 
 

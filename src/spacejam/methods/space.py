@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from spacejam.data import correlation
-from spacejam.methods.common import bic, default_grid, upper_edges
-from spacejam.methods.contract import method
-from spacejam.methods.options import Count, Tolerance
-from spacejam.path import Estimate
+from spacejam.core.contract import method
+from spacejam.core.data import correlation
+from spacejam.core.options import Count, Tolerance
+from spacejam.core.path import Estimate
+from spacejam.methods._shared.common import bic, default_grid, upper_edges
 from spacejam.solvers.precision import partial_correlations
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.basis import Expansion
-from spacejam.methods.adaptive import adaptive_path
-from spacejam.methods.additive import MAX_SWEEPS, additive_path, allowed_pairs, memory
-from spacejam.methods.contract import method
-from spacejam.methods.options import BasisOption, Count, Share, Tolerance
-from spacejam.path import Estimate
+from spacejam.core.basis import Expansion
+from spacejam.core.contract import method
+from spacejam.core.options import BasisOption, Count, Share, Tolerance
+from spacejam.core.path import Estimate
+from spacejam.methods._shared.adaptive import adaptive_path
+from spacejam.methods._shared.additive import MAX_SWEEPS, additive_path, allowed_pairs, memory
 from spacejam.solvers.group_lasso import GroupLasso
 from spacejam.solvers.screening import components
 

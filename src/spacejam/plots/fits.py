@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from spacejam.errors import InputError, unknown
+from spacejam.core.errors import InputError, unknown
 from spacejam.plots.networks import circle, draw_edges, draw_nodes
 from spacejam.plots.style import BLUE, GREY, RED, log_axis, plain, styled
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
-from spacejam.files import whole
+from spacejam.core.files import whole
 
 P = ParamSpec("P")
 R = TypeVar("R")

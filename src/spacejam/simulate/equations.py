@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from spacejam.errors import InputError, unknown
+from spacejam.core.errors import InputError, unknown
 from spacejam.simulate.graphs import causal_order, parents_of
 
 # Called once for each edge, with the parent's values; it draws that edge's function from the generator.

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from spacejam.errors import InputError, unknown
+from spacejam.core.errors import InputError, unknown
 
 # The settings that each family takes besides `nodes`.
 FAMILIES = {

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.data import check_data
-from spacejam.fitting import run_method
-from spacejam.methods.contract import Method
-from spacejam.path import GraphPath
+from spacejam.core.contract import Method
+from spacejam.core.data import check_data
+from spacejam.core.path import GraphPath
+from spacejam.fitting.paths import run_method
 from spacejam.study import store
 from spacejam.study.grids import fixed_grid
 from spacejam.study.sampling import DataSet, read_data, stream

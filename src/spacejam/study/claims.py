@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.files import csv_text, write_text
 from spacejam.datasets import MAIN_CONDITION
-from spacejam.files import csv_text, write_text
 from spacejam.study.scores import Scores, read_scores
 from spacejam.study.signalling import nonlinearity
 from spacejam.study.summaries import read_csv

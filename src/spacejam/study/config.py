@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
-from spacejam.data import MIN_ROWS
-from spacejam.errors import InputError
+from spacejam.core.data import MIN_ROWS
+from spacejam.core.errors import InputError
 
 
 def _no_truth_value(value: Any) -> Any:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from spacejam.errors import InputError
+from spacejam.core.errors import InputError
 from spacejam.study.config import Config, Scenario
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.fitting import descend
-from spacejam.methods.contract import Method
+from spacejam.core.contract import Method
+from spacejam.fitting.paths import descend
 from spacejam.study import store
 from spacejam.study.locks import compiling
 from spacejam.study.sampling import DataSet, draw, stream

@@ -5,7 +5,7 @@ import os
 import sys
 from importlib import import_module
 
-from spacejam.errors import InputError
+from spacejam.core.errors import InputError
 
 
 def main(arguments: list[str]) -> None:

@@ -8,8 +8,8 @@ from typing import Any, get_args
 import yaml
 from pydantic import ValidationError
 
-from spacejam.errors import InputError, unknown
-from spacejam.files import decode
+from spacejam.core.errors import InputError, unknown
+from spacejam.core.files import decode
 from spacejam.study.config import Config, Section
 from spacejam.study.validation import check_config
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from spacejam.errors import InputError
+from spacejam.core.errors import InputError
 
 
 def _lock_file(name: str) -> IO[str]:

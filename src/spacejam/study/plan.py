@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from spacejam.errors import InputError
+from spacejam.core.errors import InputError
 from spacejam.study import paper, record
 from spacejam.study.config import Config, MethodEntry
 from spacejam.study.designs import designs

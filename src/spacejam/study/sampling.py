@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spacejam.data import check_data
-from spacejam.errors import InputError, unknown
-from spacejam.methods import load_object
+from spacejam.core.addresses import load_object
+from spacejam.core.data import check_data
+from spacejam.core.errors import InputError, unknown
 from spacejam.simulate import draw_graph, moralize, sample_dag, sample_field
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import causal_order, skeleton

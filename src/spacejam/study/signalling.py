@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.data import transform
+from spacejam.core.data import transform
+from spacejam.core.files import csv_text, write_text
 from spacejam.datasets import MAIN_CONDITION, PROTEINS, SACHS_EDGES, load_sachs, sachs_conditions
-from spacejam.files import csv_text, write_text
 from spacejam.study import store
 from spacejam.study.sampling import stream
 from spacejam.study.sized import bic_size, sized_graphs

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.fitting import run_method
-from spacejam.methods.contract import Method
-from spacejam.sizes import estimates_of_size
+from spacejam.core.contract import Method
+from spacejam.fitting.by_size import estimates_of_size
+from spacejam.fitting.paths import run_method
 
 
 def sized_graphs(

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.errors import InputError
-from spacejam.files import whole, write_text
+from spacejam.core.errors import InputError
+from spacejam.core.files import whole, write_text
 
 FORMAT_VERSION = 1
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.files import csv_text, write_text
+from spacejam.core.files import csv_text, write_text
 from spacejam.study.sampling import read_data
 from spacejam.study.scores import Scores, interval, paired, resampling_weights, score, write_scores
 

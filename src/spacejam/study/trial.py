@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.errors import ContractError
+from spacejam.core.errors import ContractError
 from spacejam.simulate import draw_graph, moralize, sample_dag
 from spacejam.study.batch import fit_one
 from spacejam.study.grids import fixed_grid, pilot_grid

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from spacejam.errors import InputError, unknown
+from spacejam.core.errors import InputError, unknown
 from spacejam.methods import BUILT_IN, find_method
 from spacejam.simulate.equations import EQUATIONS
 from spacejam.simulate.fields import FIELDS

@@ -15,9 +15,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import psutil
 
-from spacejam.errors import InputError
+from spacejam.core.contract import Method
+from spacejam.core.errors import InputError
 from spacejam.methods import BUILT_IN, find_method
-from spacejam.methods.contract import Method
 
 DEFAULT_TIMEOUT = 600.0  # seconds for one data set, for a method that is not built in
 LOADING_TIME = 60.0  # allowed beyond the timeout for its imports

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from spacejam.errors import InputError
-from spacejam.files import decode
-from spacejam.limits import memory_limit, require_memory
+from spacejam.core.errors import InputError
+from spacejam.core.files import decode
+from spacejam.core.limits import memory_limit, require_memory
 from spacejam.tables.numbers import is_value
 
 SEPARATORS = "\t;,| "

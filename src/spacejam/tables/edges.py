@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from spacejam.errors import InputError
+from spacejam.core.errors import InputError
 from spacejam.tables.cells import read_cells
 
 _HEADERS = [("source", "target"), ("from", "to"), ("parent", "child"), ("cause", "effect")]

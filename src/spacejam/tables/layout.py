@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from spacejam.errors import InputError, listing
+from spacejam.core.errors import InputError, listing
 from spacejam.tables.cells import Cells
 from spacejam.tables.numbers import is_number, is_value
 

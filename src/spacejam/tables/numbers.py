@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from spacejam.errors import InputError
+from spacejam.core.errors import InputError
 
 MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "-", ".", "?"}
 _TRUTH = {"true": 1.0, "false": 0.0}

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spacejam.errors import InputError, listing, unknown
+from spacejam.core.errors import InputError, listing, unknown
 from spacejam.tables.cells import read_cells
 from spacejam.tables.layout import Layout, find_layout
 from spacejam.tables.numbers import MISSING, decimal_mark, is_number, parse

@@ -10,12 +10,12 @@ from scipy.sparse import csr_array
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from spacejam.data import MIN_ROWS, check_data
-from spacejam.errors import InputError, unknown
-from spacejam.fitting import check_alphas, fit_path
-from spacejam.methods.additive import MAX_SWEEPS
-from spacejam.methods.options import check_mask, check_value
-from spacejam.selection import Selection, select_graph
+from spacejam.core.data import MIN_ROWS, check_data
+from spacejam.core.errors import InputError, unknown
+from spacejam.core.options import check_mask, check_value
+from spacejam.fitting.paths import check_alphas, fit_path
+from spacejam.fitting.selection import Selection, select_graph
+from spacejam.methods._shared.additive import MAX_SWEEPS
 
 
 class _AdditiveGraph(BaseEstimator):

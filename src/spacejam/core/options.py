@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, Field, TypeAdapter, ValidationError
 
-from spacejam.basis import parse_basis
-from spacejam.errors import InputError, listing
+from spacejam.core.basis import parse_basis
+from spacejam.core.errors import InputError, listing
 
 BasisOption = Annotated[Any, AfterValidator(parse_basis)]
 Tolerance = Annotated[float, Field(gt=0, lt=1)]

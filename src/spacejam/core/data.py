@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.errors import InputError, listing, unknown
+from spacejam.core.errors import InputError, listing, unknown
 
 MIN_ROWS = 5  # an intercept and a cubic pass through any four points
 TRANSFORMS = ("none", "log", "normal_scores")

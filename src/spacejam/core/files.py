@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from spacejam.errors import InputError
+from spacejam.core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd

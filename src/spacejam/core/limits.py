@@ -2,7 +2,7 @@
 
 import os
 
-from spacejam.errors import InputError
+from spacejam.core.errors import InputError
 
 
 def memory_limit() -> float:

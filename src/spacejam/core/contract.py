@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from spacejam.errors import ContractError, InputError, unknown
-from spacejam.methods.options import check_value, order_by_position
-from spacejam.path import Estimate
+from spacejam.core.errors import ContractError, InputError, unknown
+from spacejam.core.options import check_value, order_by_position
+from spacejam.core.path import Estimate
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.basis import Expansion
-from spacejam.methods.common import bic_from_logs, default_grid
-from spacejam.methods.options import check_mask
-from spacejam.path import Estimate
+from spacejam.core.basis import Expansion
+from spacejam.core.options import check_mask
+from spacejam.core.path import Estimate
+from spacejam.methods._shared.common import bic_from_logs, default_grid
 from spacejam.solvers.blocks import summarize
 from spacejam.solvers.group_lasso import GroupLasso, Solution
 from spacejam.solvers.pair_scan import Allowed

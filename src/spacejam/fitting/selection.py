@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from spacejam.basis import Expansion
-from spacejam.data import check_data
-from spacejam.errors import InputError, unknown, warn
-from spacejam.fitting import fit_path
+from spacejam.core.basis import Expansion
+from spacejam.core.contract import make_rng
+from spacejam.core.data import check_data
+from spacejam.core.errors import InputError, unknown, warn
+from spacejam.core.options import check_value
+from spacejam.core.path import Estimate, GraphPath
+from spacejam.fitting.paths import fit_path
+from spacejam.fitting.resampling import Resampler
 from spacejam.methods import find_method
-from spacejam.methods.additive import MAX_SWEEPS, AdditiveModel, additive_path, allowed_pairs
-from spacejam.methods.contract import make_rng
-from spacejam.methods.options import check_value
-from spacejam.path import Estimate, GraphPath
-from spacejam.resampling import Resampler
+from spacejam.methods._shared.additive import MAX_SWEEPS, AdditiveModel, additive_path, allowed_pairs
 from spacejam.solvers.group_lasso import GroupLasso
 
 if TYPE_CHECKING:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.data import check_data
-from spacejam.errors import ContractError, InputError, listing, warn
-from spacejam.limits import require_memory
+from spacejam.core.contract import Method, to_estimate
+from spacejam.core.data import check_data
+from spacejam.core.errors import ContractError, InputError, listing, warn
+from spacejam.core.limits import require_memory
+from spacejam.core.path import Estimate, GraphPath
 from spacejam.methods import find_method
-from spacejam.methods.contract import Method, to_estimate
-from spacejam.path import Estimate, GraphPath
 
 MOST_EDGES_PER_VARIABLE = 10
 

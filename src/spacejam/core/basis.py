@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.data import Scaling
-from spacejam.errors import InputError, unknown
+from spacejam.core.data import Scaling
+from spacejam.core.errors import InputError, unknown
 
 POWERS = {"cubic": (1, 2, 3), "quadratic": (1, 2), "odd": (1, 3), "linear": (1,)}
 NULL = 1e-8  # a direction that keeps less than this share of its length is rounding error

@@ -8,12 +8,12 @@ import numpy as np
 from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
-from spacejam.basis import Expansion
-from spacejam.data import MIN_ROWS, constant_columns
-from spacejam.errors import InputError, listing, warn
-from spacejam.fitting import descend, run_method
-from spacejam.methods.contract import Method
-from spacejam.path import Estimate
+from spacejam.core.basis import Expansion
+from spacejam.core.contract import Method
+from spacejam.core.data import MIN_ROWS, constant_columns
+from spacejam.core.errors import InputError, listing, warn
+from spacejam.core.path import Estimate
+from spacejam.fitting.paths import descend, run_method
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.data import check_data
-from spacejam.errors import InputError, warn
-from spacejam.fitting import check_memory, descend, run_method
+from spacejam.core.contract import Method
+from spacejam.core.data import check_data
+from spacejam.core.errors import InputError, warn
+from spacejam.core.path import Estimate, GraphPath
+from spacejam.fitting.paths import check_memory, descend, run_method
 from spacejam.methods import find_method
-from spacejam.methods.contract import Method
-from spacejam.path import Estimate, GraphPath
 
 ROUNDS, POINTS = 6, 8  # of refinement between two alphas
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spacejam.basis import Expansion
-from spacejam.methods.additive import MAX_SWEEPS, as_estimate
-from spacejam.methods.common import default_grid
-from spacejam.path import Estimate
+from spacejam.core.basis import Expansion
+from spacejam.core.path import Estimate
+from spacejam.methods._shared.additive import MAX_SWEEPS, as_estimate
+from spacejam.methods._shared.common import default_grid
 from spacejam.solvers.group_lasso import GroupLasso, Solution
 from spacejam.solvers.pair_scan import Allowed
 

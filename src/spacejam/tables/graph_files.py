@@ -8,8 +8,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from spacejam.files import csv_text, whole, write_text
-from spacejam.selection import Selection
+from spacejam.core.files import csv_text, whole, write_text
+from spacejam.fitting.selection import Selection
 
 FORMAT_VERSION = 1
 

@@ -1,0 +1,1 @@
+"""What everything shares: errors, limits, data checks, bases, estimates and the method contract."""

@@ -1,0 +1,1 @@
+"""One method on one data set: paths, selection rules, resampling and estimators."""
