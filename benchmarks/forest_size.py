@@ -7,7 +7,7 @@ from timing import say
 from spacejam.datasets import PROTEINS, sachs_conditions
 from spacejam.fitting.by_size import estimates_of_size
 from spacejam.methods import find_method
-from spacejam.study.signalling import REFERENCE
+from spacejam.study.paper.signalling import REFERENCE
 
 
 def counts(X, trees):

@@ -5,9 +5,9 @@ import pytest
 from helpers import ROOT
 
 from spacejam import InputError
-from spacejam.study import sources
-from spacejam.study.config import MethodEntry
-from spacejam.study.loading import load_config, parse_config, read_yaml
+from spacejam.study.config.loading import load_config, parse_config, read_yaml
+from spacejam.study.config.schema import MethodEntry
+from spacejam.study.control import sources
 from spacejam.study.plan import Plan
 
 PAPER = read_yaml(ROOT / "config.yaml")
@@ -91,7 +91,7 @@ def test_a_kernel_edit_reruns_only_its_methods(monkeypatch):
             name: sources.fingerprint(*sources.method_files(MethodEntry(use=name)))
             for name in ("random_forest", "space")
         }
-        return found | {"job": sources.fingerprint(sources.module_file("study.batch"))}
+        return found | {"job": sources.fingerprint(sources.module_file("study.run.batches"))}
 
     before, digest = prints(), sources._digest
     monkeypatch.setattr(sources, "_digest", lambda file: "edited" if file.name == "forest.py" else digest(file))

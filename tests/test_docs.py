@@ -12,8 +12,8 @@ import yaml
 from helpers import ROOT, make_study, snakemake
 
 from spacejam.datasets import load_sachs
-from spacejam.study import config
-from spacejam.study.summaries import SUMMARY_COLUMNS
+from spacejam.study.config import schema as config
+from spacejam.study.score.summaries import SUMMARY_COLUMNS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -10,7 +10,7 @@ from helpers import REFERENCE, SACHS_ARCHIVE, needs_archive, reference_data, wei
 from spacejam import SpaceJam, fit_path, graph_of_size
 from spacejam.core.data import transform
 from spacejam.datasets import PROTEINS, SACHS_EDGES, load_sachs, sachs_conditions
-from spacejam.study.signalling import nonlinearity
+from spacejam.study.paper.signalling import nonlinearity
 
 CASES = [
     pytest.param(name, case, id=f"{name}-{case['method']}-{case.get('basis', '')}-{case['alpha']}")

@@ -70,9 +70,9 @@ def test_fit_writes_what_it_wrote(tmp_path):
 
 
 def test_table_columns():
-    from spacejam.study.claims import judge
-    from spacejam.study.signalling import COMPARISON_COLUMNS, COUNT_COLUMNS
-    from spacejam.study.summaries import CURVE_COLUMNS, SUMMARY_COLUMNS
+    from spacejam.study.paper.claims import judge
+    from spacejam.study.paper.signalling import COMPARISON_COLUMNS, COUNT_COLUMNS
+    from spacejam.study.score.summaries import CURVE_COLUMNS, SUMMARY_COLUMNS
 
     today = [CURVE_COLUMNS, SUMMARY_COLUMNS, COUNT_COLUMNS, COMPARISON_COLUMNS, list(judge({}, None, None))]
     for old, new in zip(json.loads((STORED / "columns.json").read_text()).values(), today, strict=True):

@@ -7,11 +7,13 @@ from helpers import ROOT
 from scipy import stats
 
 from spacejam import InputError
-from spacejam.study import claims, store, verdicts
-from spacejam.study.sampling import read_data
-from spacejam.study.scores import Scores, read_scores, score
-from spacejam.study.signalling import compare
-from spacejam.study.summaries import differences, measures
+from spacejam.study import store
+from spacejam.study.paper import claims
+from spacejam.study.paper import comparison_rules as verdicts
+from spacejam.study.paper.signalling import compare
+from spacejam.study.run.data_sets import read_data
+from spacejam.study.score.counts import Scores, read_scores, score
+from spacejam.study.score.summaries import differences, measures
 
 
 def scores(gain=0.0, count=30, noise=0.0, seconds=1.0, first=0):

@@ -5,9 +5,9 @@ from helpers import as_set
 from scipy import stats
 
 from spacejam.simulate import FAMILIES, draw_graph, moralize, sample_dag, sample_field
-from spacejam.study.designs import designs
-from spacejam.study.loading import parse_config
-from spacejam.study.sampling import draw
+from spacejam.study.config.loading import parse_config
+from spacejam.study.config.sweeps import designs
+from spacejam.study.run.data_sets import draw
 
 PAIR = np.array([[0, 1]])
 

@@ -9,7 +9,7 @@ RESULTS, FIGURES = plan.results, plan.figures
 ENVIRONMENT = str(HOME / "environment.yml")
 
 # Every rule runs this command. Its `spec` names the function to call, and holds that function's settings.
-RUN = '"$SPACEJAM_PYTHON" -m spacejam.study.jobs {params.spec:q} {output:q} -- {input:q} > {log:q} 2>&1'
+RUN = '"$SPACEJAM_PYTHON" -m spacejam.study.control.entry {params.spec:q} {output:q} -- {input:q} > {log:q} 2>&1'
 
 
 envvars:

@@ -34,7 +34,7 @@ rule tables:
         mem_mb=1000,
         runtime=10,
     params:
-        spec=lambda wildcards: job("summaries.join_tables"),
+        spec=lambda wildcards: job("score.summaries.join_tables"),
     shell:
         RUN
 
@@ -54,7 +54,7 @@ rule score_sachs:
         mem_mb=1000,
         runtime=10,
     params:
-        spec=lambda wildcards: job("signalling.write_tables"),
+        spec=lambda wildcards: job("paper.signalling.write_tables"),
     shell:
         RUN
 

@@ -14,7 +14,7 @@ ConfigFile = Annotated[Path, Option("--config", "--configfile", help="The study'
 def methods(config: ConfigFile = Path("config.yaml")) -> None:
     """List the methods, their options and a config's entries."""
     from spacejam.methods import BUILT_IN, find_method
-    from spacejam.study.loading import load_config
+    from spacejam.study.config.loading import load_config
 
     for method in map(find_method, BUILT_IN):
         options = ", ".join(f"{name}={parameter.default!r}" for name, parameter in method.options.items())
@@ -32,8 +32,8 @@ def check(
 ) -> None:
     """Try a method on a tiny problem, and explain a broken contract."""
     from spacejam.methods import BUILT_IN
-    from spacejam.study.loading import load_config
-    from spacejam.study.trial import try_method
+    from spacejam.study.config.loading import load_config
+    from spacejam.study.run.method_check import try_method
 
     study = load_config([config])
     if name not in study.methods and name not in BUILT_IN:

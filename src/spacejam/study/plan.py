@@ -12,14 +12,15 @@ from pathlib import Path
 from typing import Any
 
 from spacejam.core.errors import InputError
-from spacejam.study import paper, record
-from spacejam.study.config import Config, MethodEntry
-from spacejam.study.designs import designs
-from spacejam.study.loading import load_config
-from spacejam.study.locks import claim_results
-from spacejam.study.pictures import pictures
-from spacejam.study.sources import address_files, fingerprint, method_files, module_file
-from spacejam.study.validation import is_directed
+from spacejam.study.config.loading import load_config
+from spacejam.study.config.schema import Config, MethodEntry
+from spacejam.study.config.sweeps import designs
+from spacejam.study.config.validation import is_directed
+from spacejam.study.control import record
+from spacejam.study.control.locks import claim_results
+from spacejam.study.control.sources import address_files, fingerprint, method_files, module_file
+from spacejam.study.draw.catalogue import pictures
+from spacejam.study.paper import matching as paper
 
 ENTRY_KEYS = {"use", "command", "sweep", "attribute", "options", "directed", "timeout"}
 
@@ -40,7 +41,7 @@ def _stop(error: InputError) -> None:
 
 
 def job(function: str, *files: Path, **settings: Any) -> str:
-    code = fingerprint(module_file(f"study.{function.partition('.')[0]}"), *files)
+    code = fingerprint(module_file(f"study.{function.rpartition('.')[0]}"), *files)
     return json.dumps({"job": function, "code": code, **settings}, default=str)
 
 
@@ -79,12 +80,14 @@ class Plan:
     def simulate_job(self, w: Any) -> str:
         first, last = map(int, w.batch.split("-"))
         recipe = self.designs[w.scenario].recipe
-        return job("sampling.write_data", *_recipe_files(recipe), recipe=recipe, replicates=[*range(first, last + 1)])
+        return job(
+            "run.data_sets.write_data", *_recipe_files(recipe), recipe=recipe, replicates=[*range(first, last + 1)]
+        )
 
     def pilot_job(self, w: Any) -> str:
         recipe, entry = self.designs[w.scenario].recipe, self.config.entry(w.method)
         return job(
-            "grids.write_grid", *_recipe_files(recipe), *method_files(entry), recipe=recipe, entry=_settings(entry)
+            "run.grids.write_grid", *_recipe_files(recipe), *method_files(entry), recipe=recipe, entry=_settings(entry)
         )
 
     def _grid_owner(self, method: str) -> str:
@@ -99,7 +102,7 @@ class Plan:
     def fit_job(self, w: Any) -> str:
         design, entry = self.designs[w.scenario], self.config.entry(w.method)
         return job(
-            "batch.write_fits",
+            "run.batches.write_fits",
             *method_files(entry),
             entry=_settings(entry),
             directed=is_directed(entry),
@@ -117,13 +120,15 @@ class Plan:
         design = self.designs[w.scenario]
         borrowers = [name for name in design.methods if self._grid_owner(name) != name]
         settings = {"sweep": design.sweep, "methods": design.methods, "baseline": design.baseline}
-        return job("summaries.write_scenario", scenario=w.scenario, borrowers=borrowers, **settings)
+        return job("score.summaries.write_scenario", scenario=w.scenario, borrowers=borrowers, **settings)
 
     def scenario_tables(self, scenarios: Any) -> list[str]:
         return [f"{self.results}/scores/{name}/{table}.csv" for name in scenarios for table in ("curves", "summary")]
 
     def record_job(self, w: Any) -> str:
-        return job("record.write_record", config=self.config.model_dump(by_alias=True), versions=record.versions())
+        return job(
+            "control.record.write_record", config=self.config.model_dump(by_alias=True), versions=record.versions()
+        )
 
     # Cell signalling, the paper's claims, and figures.
 
@@ -143,7 +148,7 @@ class Plan:
         settings = _settings(entry) | {"options": entry.options | sachs.options.get(w.method, {})}
         names = {"method": w.method, "transform": w.transform, "data": sachs.data, "edges": sachs.edges}
         return job(
-            "signalling.write_graphs", data, *method_files(entry), entry=settings, seed=self.config.seed, **names
+            "paper.signalling.write_graphs", data, *method_files(entry), entry=settings, seed=self.config.seed, **names
         )
 
     @cached_property
@@ -158,7 +163,7 @@ class Plan:
         return [f"{self.results}/scores/{name}/scores.npz" for name in self._judged] + self.sachs_tables
 
     def claims_job(self, w: Any) -> str:
-        return job("claims.write_claims", scenarios=self._judged)
+        return job("paper.claims.write_claims", scenarios=self._judged)
 
     def figure_inputs(self, w: Any) -> list[str]:
         picture = self.pictures[w.figure]
@@ -166,7 +171,7 @@ class Plan:
         return self.scenario_tables(picture["titles"]) + extra
 
     def figure_job(self, w: Any) -> str:
-        return job("figures.write_figure", **self.pictures[w.figure])
+        return job("draw.drawing.write_figure", **self.pictures[w.figure])
 
 
 def _settings(entry: MethodEntry) -> dict[str, Any]:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from spacejam.study.config import Config
-from spacejam.study.designs import Design
-from spacejam.study.styles import styles
-from spacejam.study.validation import is_directed
+from spacejam.study.config.schema import Config
+from spacejam.study.config.sweeps import Design
+from spacejam.study.config.validation import is_directed
+from spacejam.study.draw.styles import styles
 
 
 def pictures(config: Config, designs: dict[str, Design]) -> dict[str, dict[str, Any]]:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.files import csv_text, write_text
-from spacejam.study.sampling import read_data
-from spacejam.study.scores import Scores, interval, paired, resampling_weights, score, write_scores
+from spacejam.study.run.data_sets import read_data
+from spacejam.study.score.counts import Scores, interval, paired, resampling_weights, score, write_scores
 
 FALSE_EDGES = (10, 25, 50, 100)
 PLOTTED = 1.25  # false edges are drawn up to this multiple of the true graph's size

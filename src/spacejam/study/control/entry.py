@@ -1,4 +1,4 @@
-"""The entry point of every workflow job: `python -m spacejam.study.jobs SPEC OUTPUT... -- INPUT...`."""
+"""The entry point of every workflow job: `python -m spacejam.study.control.entry SPEC OUTPUT... -- INPUT...`."""
 
 import json
 import os
@@ -13,7 +13,7 @@ def main(arguments: list[str]) -> None:
     spec, divide = json.loads(arguments[0]), arguments.index("--")
     # Snakemake gives the job's threads to BLAS and OpenMP, but not to Numba.
     os.environ["NUMBA_NUM_THREADS"] = os.environ.get("OMP_NUM_THREADS", "1")
-    module, function = spec["job"].split(".")
+    module, function = spec["job"].rsplit(".", 1)
     try:
         getattr(import_module(f"spacejam.study.{module}"), function)(spec, arguments[divide + 1 :], arguments[1:divide])
     except InputError as error:

@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from spacejam.core.errors import InputError, unknown
 from spacejam.core.files import decode
-from spacejam.study.config import Config, Section
-from spacejam.study.validation import check_config
+from spacejam.study.config.schema import Config, Section
+from spacejam.study.config.validation import check_config
 
 
 class _Loader(yaml.SafeLoader):

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from spacejam.datasets import MAIN_CONDITION, SACHS_EDGES
 from spacejam.plots import comparisons, curves, save, signalling
 from spacejam.study import store
-from spacejam.study.signalling import nonlinearity
-from spacejam.study.summaries import read_csv
+from spacejam.study.paper.signalling import nonlinearity
+from spacejam.study.score.summaries import read_csv
 
 
 def write_figure(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:

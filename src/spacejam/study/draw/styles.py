@@ -3,7 +3,7 @@
 from itertools import product
 from typing import Any
 
-from spacejam.study.config import Config
+from spacejam.study.config.schema import Config
 
 _RED, _BLUE, _SKY, _GREEN, _ORANGE, _PINK = "#D55E00", "#0072B2", "#56B4E9", "#009E73", "#E69F00", "#CC79A7"
 _KNOWN = {

@@ -10,9 +10,9 @@ from spacejam.methods import BUILT_IN, find_method
 from spacejam.simulate.equations import EQUATIONS
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import FAMILIES
-from spacejam.study.config import Config, MethodEntry, Scenario
-from spacejam.study.designs import designs
-from spacejam.study.sampling import check_design
+from spacejam.study.config.schema import Config, MethodEntry, Scenario
+from spacejam.study.config.sweeps import designs
+from spacejam.study.run.data_sets import check_design
 
 
 @contextmanager

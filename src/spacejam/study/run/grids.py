@@ -7,9 +7,9 @@ import numpy as np
 from spacejam.core.contract import Method
 from spacejam.fitting.paths import descend
 from spacejam.study import store
-from spacejam.study.locks import compiling
-from spacejam.study.sampling import DataSet, draw, stream
-from spacejam.study.worker import Worker
+from spacejam.study.control.locks import compiling
+from spacejam.study.run.data_sets import DataSet, draw, stream
+from spacejam.study.run.worker import Worker
 
 POINTS = 100
 PILOTS = 3  # tried in turn, should the method fail on one

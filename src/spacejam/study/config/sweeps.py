@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any
 
 from spacejam.core.errors import InputError
-from spacejam.study.config import Config, Scenario
+from spacejam.study.config.schema import Config, Scenario
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import spacejam
 from spacejam.methods import BUILT_IN
-from spacejam.study.config import MethodEntry
+from spacejam.study.config.schema import MethodEntry
 
 _SOURCE_ROOT = Path(spacejam.__file__).resolve().parents[1]
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from spacejam.study import store
-from spacejam.study.sampling import DataSet
+from spacejam.study.run.data_sets import DataSet
 
 RESAMPLES = 1000
 

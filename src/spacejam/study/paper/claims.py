@@ -9,10 +9,10 @@ import pandas as pd
 
 from spacejam.core.files import csv_text, write_text
 from spacejam.datasets import MAIN_CONDITION
-from spacejam.study.scores import Scores, read_scores
-from spacejam.study.signalling import nonlinearity
-from spacejam.study.summaries import read_csv
-from spacejam.study.verdicts import NO, UNJUDGED, YES, Unjudged, Verdict, better, comparable, pair, saves
+from spacejam.study.paper.comparison_rules import NO, UNJUDGED, YES, Unjudged, Verdict, better, comparable, pair, saves
+from spacejam.study.paper.signalling import nonlinearity
+from spacejam.study.score.counts import Scores, read_scores
+from spacejam.study.score.summaries import read_csv
 
 CUBIC, TWO_TERMS = ["spacejam_cubic"], ["spacejam_quadratic", "spacejam_odd"]
 LINEAR = ["space", "neighborhood", "glasso"]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.study.scores import Scores, interval, paired, resampling_weights
+from spacejam.study.score.counts import Scores, interval, paired, resampling_weights
 
 YES, NO, UNSURE, UNJUDGED = "reproduced", "not reproduced", "inconclusive", "cannot judge"
 FEWEST_REPLICATES = 20

@@ -10,9 +10,9 @@ from spacejam.core.data import check_data
 from spacejam.core.path import GraphPath
 from spacejam.fitting.paths import run_method
 from spacejam.study import store
-from spacejam.study.grids import fixed_grid
-from spacejam.study.sampling import DataSet, read_data, stream
-from spacejam.study.worker import Outcome, Worker
+from spacejam.study.run.data_sets import DataSet, read_data, stream
+from spacejam.study.run.grids import fixed_grid
+from spacejam.study.run.worker import Outcome, Worker
 
 
 def cpu_seconds() -> float:

@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
 
 
 def build_method(entry: Entry) -> Method:
-    from spacejam.methods.external import command_method, estimator_method
+    from spacejam.study.run.adapters import command_method, estimator_method
 
     if entry["command"]:
         return command_method(entry["command"], bool(entry["directed"]))

@@ -9,9 +9,9 @@ from spacejam.core.data import transform
 from spacejam.core.files import csv_text, write_text
 from spacejam.datasets import MAIN_CONDITION, PROTEINS, SACHS_EDGES, load_sachs, sachs_conditions
 from spacejam.study import store
-from spacejam.study.sampling import stream
-from spacejam.study.sized import bic_size, sized_graphs
-from spacejam.study.worker import Worker
+from spacejam.study.paper.signalling_tasks import bic_size, sized_graphs
+from spacejam.study.run.data_sets import stream
+from spacejam.study.run.worker import Worker
 
 REFERENCE = {frozenset(edge) for edge in SACHS_EDGES}
 COUNT_COLUMNS = "condition transform method target_edges edges correct note bic_edges warning".split()

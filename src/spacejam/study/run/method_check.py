@@ -6,10 +6,10 @@ import numpy as np
 
 from spacejam.core.errors import ContractError
 from spacejam.simulate import draw_graph, moralize, sample_dag
-from spacejam.study.batch import fit_one
-from spacejam.study.grids import fixed_grid, pilot_grid
-from spacejam.study.sampling import DataSet
-from spacejam.study.worker import Worker
+from spacejam.study.run.batches import fit_one
+from spacejam.study.run.data_sets import DataSet
+from spacejam.study.run.grids import fixed_grid, pilot_grid
+from spacejam.study.run.worker import Worker
 
 NODES, SAMPLES, ALPHAS, TIMEOUT = 8, 60, 5, 30.0
 

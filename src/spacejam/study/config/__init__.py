@@ -1,0 +1,1 @@
+"""A study's settings: their schema, loading, validation and sweeps."""

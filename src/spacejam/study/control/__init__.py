@@ -1,0 +1,1 @@
+"""How jobs run: their settings, what is up to date, locks, and what a run prints."""

@@ -1,0 +1,1 @@
+"""All that only the paper needs: its claims, its five figures and cell signalling."""

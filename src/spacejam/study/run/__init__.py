@@ -1,0 +1,1 @@
+"""Draw the data sets, and fit each method to them in a process of its own."""
