@@ -70,3 +70,20 @@ def test_a_choice_at_an_end_is_warned_of():
 def test_a_missing_criterion_is_named():
     with pytest.raises(InputError, match="aracne has no bic"):
         select_graph(X, "aracne", "bic")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_right_empty_graph_is_not_warned_of():
+    noise = np.random.default_rng(0).normal(size=(200, 10))
+    assert len(select_graph(noise, "glasso", "ebic").estimate.edges) == 0
+    with pytest.warns(SpaceJamWarning, match=r"sparsest graph.*\(--select\).*\(--edges\)"):
+        select_graph(X, "glasso", "ebic", gamma=1e4)
+
+
+def test_stars_among_too_many_pairs_gives_way_to_stability_selection():
+    wide = np.random.default_rng(0).normal(size=(30, 600))
+    wide[:, 1] += 3 * wide[:, 0]
+    with pytest.warns(SpaceJamWarning, match="stars cannot choose"):
+        selection = select_graph(wide, "neighborhood", "stars", subsamples=10)
+    assert selection.rule == "stability" and (0, 1) in as_set(selection.estimate.edges)
+    assert len(selection.estimate.edges) < 5

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from spacejam.core.basis import BSpline
     from spacejam.core.contract import method
     from spacejam.core.errors import InputError, SpaceJamWarning
     from spacejam.core.path import Estimate, GraphPath
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 # Loaded on first use, so that `spacejam --help` and the workflow's jobs start quickly.
 _HOMES = {
+    "BSpline": "core.basis",
     "Estimate": "core.path",
     "GraphPath": "core.path",
     "InputError": "core.errors",
@@ -26,6 +28,7 @@ _HOMES = {
     "select_graph": "fitting.selection",
 }
 __all__ = [
+    "BSpline",
     "Estimate",
     "GraphPath",
     "InputError",

@@ -1,14 +1,16 @@
 """The method contract: a function `(X, alphas, **options)` that yields one graph for each alpha."""
 
 import inspect
+import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
+from spacejam.core.addresses import load_object
 from spacejam.core.errors import ContractError, InputError, unknown
-from spacejam.core.options import check_value, order_by_position
+from spacejam.core.options import check_value, mask_by_position, order_by_position
 from spacejam.core.path import Estimate
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,10 +36,23 @@ class Method:
     own_grid: bool = False  # it takes `alphas=None`, and yields well-formed Estimates that carry their alpha
     stepwise: bool = False  # its own grid holds every graph that it can give
     memory: Callable[[int, int], float] = lambda n, d: 64.0 * d * d + 24.0 * n * d  # bytes, roughly
+    address: str = ""  # where it was loaded from, if it was
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A function from a user's file cannot be imported by name, so another process loads it from its address."""
+        if self.address:
+            return Method.at, (self.address, self.name)
+        return super().__reduce_ex__(protocol)
 
     @staticmethod
     def of(function: Callable[..., Any], name: str) -> "Method":
         return Method(function, name, getattr(function, "directed", False), **getattr(function, "traits", {}))
+
+    @staticmethod
+    def at(address: str, name: str) -> "Method":
+        home, _, function = address.rpartition(":")
+        lasting = f"{os.path.abspath(home)}:{function}" if home.endswith(".py") else address
+        return replace(Method.of(load_object(address), name), address=lasting)
 
     @property
     def options(self) -> dict[str, inspect.Parameter]:
@@ -60,6 +75,8 @@ class Method:
         checked = {key: check_value(key, known[key].annotation, value) for key, value in options.items()}
         if names is not None and checked.get("order") is not None:
             checked["order"] = order_by_position(checked["order"], names)
+        if names is not None and "mask" in checked:
+            checked["mask"] = mask_by_position(checked["mask"], names)
         return checked
 
     def call(self, X: np.ndarray, alphas: np.ndarray | None, options: dict[str, Any], seed: Any) -> Iterator[Any]:
@@ -112,6 +129,8 @@ def _entries(graph: Any, d: int, directed: bool) -> tuple[np.ndarray, np.ndarray
             raise ContractError("is an undirected NetworkX graph, but the method is declared directed")
         edges = list(graph.edges(data="weight", default=1.0))
         return np.array([edge[:2] for edge in edges]).reshape(-1, 2), np.array([e[2] for e in edges], dtype=float)
+    if np.ma.isMaskedArray(graph):  # as from masked_less(scores, alpha): what is masked is no edge
+        graph = graph.filled(0)
     sparse = hasattr(graph, "tocoo")
     matrix: Any = graph.tocoo() if sparse else np.asarray(graph, dtype=float)
     if matrix.shape != (d, d):

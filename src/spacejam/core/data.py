@@ -77,7 +77,8 @@ def constant_columns(X: np.ndarray) -> np.ndarray:
 
 def check_data(data: Any) -> tuple[np.ndarray, list[Any]]:
     """The data as doubles, with its column names (or numbers); or an error that says what is wrong."""
-    X = _as_matrix(data)
+    data = as_table(data)
+    X = as_matrix(data)
     n, d = X.shape
     names = list(getattr(data, "columns", range(d)))
     if n < MIN_ROWS:
@@ -102,18 +103,36 @@ def check_data(data: Any) -> tuple[np.ndarray, list[Any]]:
     return X, names
 
 
-def _as_matrix(data: Any) -> np.ndarray:
+def as_matrix(data: Any) -> np.ndarray:
+    """Doubles, with NaN for every kind of missing value, a masked one included."""
     if hasattr(data, "toarray"):
         raise InputError("sparse input is not supported, as centring fills it in; pass X.toarray()")
+    data = as_table(data)
     if np.iscomplexobj(data):
         raise InputError("complex data are not supported")
     try:
         X = data.to_numpy(float, na_value=np.nan) if hasattr(data, "iloc") else np.asarray(data, dtype=float)
     except (TypeError, ValueError) as error:
-        kinds = getattr(data, "dtypes", {})
-        text = [repr(name) for name, dtype in dict(kinds).items() if dtype.kind not in "biuf"]
+        kinds = data.dtypes.items() if hasattr(data, "columns") else []
+        text = [repr(name) for name, dtype in kinds if dtype.kind not in "biuf"]
         where = f"column {listing(text)} is" if text else "the data are"
         raise InputError(f"{where} not numeric: {error}") from None
     if X.ndim != 2:
         raise InputError(f"the data must be a table of observations by variables, not of shape {X.shape}")
     return X
+
+
+def as_table(data: Any) -> Any:
+    """A pyarrow or polars table as a DataFrame, and a masked array with NaN in its gaps. Others stay as they are."""
+    if isinstance(data, list | tuple) and any(map(np.ma.isMaskedArray, data)):
+        data = np.ma.array(data)
+    if np.ma.isMaskedArray(data):
+        return np.where(np.ma.getmaskarray(data), np.nan, data.data) if np.ma.is_masked(data) else data.data
+    if type(data).__module__.partition(".")[0] not in ("pyarrow", "polars") or not hasattr(data, "schema"):
+        return data
+    import pandas as pd
+
+    if hasattr(data, "to_pydict"):
+        return data.to_pandas()
+    data = data.collect() if hasattr(data, "collect") else data
+    return pd.DataFrame({name: data[name].to_numpy() for name in data.columns})

@@ -12,6 +12,7 @@ from spacejam.core.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -71,8 +72,15 @@ def write_text(text: str, path: str | Path) -> None:
 
 
 def inert(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    """Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text.
+
+    So does text that looks as if it had one already, so that `uninert` can tell the two apart.
+    """
+    return f"'{value}" if isinstance(value, str) and value.lstrip("'").startswith(_FORMULA_STARTS) else value
+
+
+def uninert(text: str) -> str:
+    return text.removeprefix("'") if text.lstrip("'").startswith(_FORMULA_STARTS) else text
 
 
 def csv_text(table: "pd.DataFrame") -> str:

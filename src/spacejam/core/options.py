@@ -43,6 +43,23 @@ def order_by_position(order: Any, names: Sequence[Any]) -> list[int]:
     return [position[k] for k in order]
 
 
+def mask_by_position(mask: Any, names: Sequence[Any]) -> Any:
+    """A DataFrame is read by its labels. An axis that has only pandas' default numbers is read by position."""
+    if not hasattr(mask, "iloc") or mask.ndim != 2:
+        return mask
+    for axis, labels in enumerate(mask.axes):
+        if len(labels) == len(names) and set(labels) == set(names):
+            mask = mask.reindex(names, axis=axis)
+        elif list(labels) == list(range(len(labels))):
+            other = mask.axes[1 - axis]
+            if axis == 0 and len(labels) == len(other) == len(names) and set(other) == set(names):
+                mask = mask.set_axis(other, axis=0).reindex(names, axis=0)  # rows in the order of its own columns
+        elif list(names) != list(range(len(names))):  # data without names leave nothing to match
+            odd = listing(sorted(map(repr, set(labels) ^ set(names)))) or "a repeated name"
+            raise InputError(f"the {('rows', 'columns')[axis]} of mask must name each variable once; check {odd}")
+    return mask.to_numpy()
+
+
 def check_mask(mask: Any, d: int) -> np.ndarray:
     mask = np.asarray(mask)
     if mask.shape != (d, d) or not np.isin(mask, (0, 1)).all():

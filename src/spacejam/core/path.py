@@ -23,6 +23,7 @@ class Estimate:
     held_out: float | None = None  # a loss on data that the fit did not see
     alpha: float = float("nan")
     model: Any = None  # what else the method fitted: coefficients, a DAG
+    error: str | None = None  # the fit failed at this alpha alone; a study counts that, and elsewhere it is raised
 
     def to_networkx(self, names: Sequence[Any], directed: bool) -> "nx.Graph":
         import networkx as nx

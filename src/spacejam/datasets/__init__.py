@@ -1,6 +1,7 @@
 """The cell-signalling data of Sachs et al. (2005). See README.md beside this file for credit and licence."""
 
 import zipfile
+import zlib
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -11,6 +12,7 @@ from spacejam.tables import read_table
 
 PROTEINS = ["Raf", "Mek", "Plcg", "PIP2", "PIP3", "Erk", "Akt", "PKA", "PKC", "P38", "Jnk"]
 MAIN_CONDITION = "cd3cd28_aktinhib"
+LARGEST_ARCHIVE = 50e6  # bytes, unpacked
 _TARGETS = {
     "PKC": "PKA Raf Mek Jnk P38",
     "PKA": "Raf Mek Erk Akt Jnk P38",
@@ -46,9 +48,14 @@ def sachs_conditions(source: str | Path | None = None) -> dict[str, pd.DataFrame
     if not zipfile.is_zipfile(source):
         raise InputError(f"{source} is neither a zip archive nor a folder")
     with zipfile.ZipFile(source) as archive, TemporaryDirectory() as folder:
-        archive.extractall(folder, [name for name in archive.namelist() if _is_condition(Path(name))])
+        members = [member for member in archive.infolist() if _is_condition(Path(member.filename))]
+        if (size := sum(member.file_size for member in members)) > LARGEST_ARCHIVE:
+            raise InputError(f"{source} would unpack to {size / 1e6:.0f} MB; the cell-signalling data take under 1")
         try:
+            archive.extractall(folder, members)
             return sachs_conditions(folder)
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+            raise InputError(f"{source} cannot be unpacked: {error}") from None
         except InputError as error:
             raise InputError(str(error).replace(folder, str(source))) from None
 

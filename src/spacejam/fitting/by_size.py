@@ -24,12 +24,13 @@ def graph_of_size(
     """
     X, names = check_data(X)
     method = find_method(method)
-    check_memory(method, *X.shape)
+    options = method.check_options(options, names)
+    check_memory(method, len(X), len(names), options)
     sizes = np.sort(np.array(edges, ndmin=1))
     pairs = len(names) * (len(names) - 1) // 2
     if sizes.dtype.kind not in "iu" or not sizes.size or sizes[0] < 0 or sizes[-1] > pairs:
         raise InputError(f"edges must be a whole number from 0 to {pairs} for {len(names)} variables, not {edges}")
-    found = estimates_of_size(method, X, sizes.tolist(), method.check_options(options, names), random_state)
+    found = estimates_of_size(method, X, sizes.tolist(), options, random_state)
     for size, estimate in zip(sizes, found, strict=True):
         if len(estimate.edges) != size:
             which = "next larger graph" if len(estimate.edges) > size else "largest graph found"

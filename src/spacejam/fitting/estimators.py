@@ -10,9 +10,9 @@ from scipy.sparse import csr_array
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from spacejam.core.data import MIN_ROWS, check_data
+from spacejam.core.data import MIN_ROWS, as_matrix, as_table, check_data
 from spacejam.core.errors import InputError, unknown
-from spacejam.core.options import check_mask, check_value
+from spacejam.core.options import check_mask, check_value, mask_by_position
 from spacejam.fitting.paths import check_alphas, fit_path
 from spacejam.fitting.selection import Selection, select_graph
 from spacejam.methods._shared.additive import MAX_SWEEPS
@@ -38,6 +38,7 @@ class _AdditiveGraph(BaseEstimator):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Estimate the graph of the columns of `X`. `y` is ignored."""
+        X = as_table(X)
         if not hasattr(X, "columns"):  # a DataFrame gets our own messages, which name the column
             X = validate_data(self, X, ensure_all_finite=False)
         data, self._names = check_data(X)
@@ -77,7 +78,7 @@ class _AdditiveGraph(BaseEstimator):
         With `lags` it is given the rows before, and the first `lags` rows, which have no past, are NaN.
         """
         check_is_fitted(self)
-        X = validate_data(self, X, reset=False, dtype=float)
+        X = validate_data(self, as_table(X), reset=False, dtype=float)
         if len(X) <= self.lags:
             raise InputError(f"too few rows: with {self.lags} lags a prediction needs {self.lags + 1}")
         fitted = np.full(X.shape, np.nan)
@@ -86,7 +87,7 @@ class _AdditiveGraph(BaseEstimator):
 
     def score(self, X: Any, y: Any = None) -> float:
         """One minus the mean squared error of `predict`, in units of each variable's training variance."""
-        errors = (self.predict(X) - np.asarray(X, dtype=float))[self.lags :]
+        errors = (self.predict(X) - as_matrix(X))[self.lags :]
         return 1 - float(np.mean((errors / self._model.expansion.scaling.sd[: len(self._names)]) ** 2))
 
     def component(self, response: Any, predictor: Any, x: Any, lag: int | None = None) -> np.ndarray:
@@ -102,7 +103,7 @@ class _AdditiveGraph(BaseEstimator):
     ) -> tuple[np.ndarray, np.ndarray]:
         """The predictor's values, and what is left of the response once all its other components are removed."""
         j, k = self._position(response), self._position(predictor, lag or min(self.lags, 1))
-        return self._model.partial_residuals(_with_past(validate_data(self, X, reset=False), self.lags), j, k)
+        return self._model.partial_residuals(_with_past(validate_data(self, as_table(X), reset=False), self.lags), j, k)
 
     def _position(self, name: Any, lag: int = 0) -> int:
         check_is_fitted(self)
@@ -118,7 +119,8 @@ class _AdditiveGraph(BaseEstimator):
             raise InputError("screen and adaptive are for undirected graphs, and cannot be combined with lags")
         d, size = data.shape[1], data.shape[1] * (self.lags + 1)
         mask = np.zeros((size, size), bool)
-        mask[d:, :d] = True if self.mask is None else np.tile(check_mask(self.mask, d), (self.lags, 1))
+        given = mask_by_position(self.mask, self._names)
+        mask[d:, :d] = True if given is None else np.tile(check_mask(given, d), (self.lags, 1))
         names = [f"{name}[t-{lag}]" if lag else f"{name}[t]" for lag in range(self.lags + 1) for name in self._names]
         table = pd.DataFrame(_with_past(data, self.lags), columns=names)
         return table, "spacejam_dag", {**options, "mask": mask, "order": names[::-1]}

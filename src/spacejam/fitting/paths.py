@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.core.basis import BSpline
 from spacejam.core.contract import Method, to_estimate
 from spacejam.core.data import check_data
 from spacejam.core.errors import ContractError, InputError, listing, warn
@@ -15,6 +16,7 @@ from spacejam.core.path import Estimate, GraphPath
 from spacejam.methods import find_method
 
 MOST_EDGES_PER_VARIABLE = 10
+MOST_SPLINES = 1000  # unless there are more rows; making them orthonormal takes minutes
 
 
 def fit_path(
@@ -35,7 +37,7 @@ def fit_path(
     X, names = check_data(X)
     method = find_method(method)
     options = method.check_options(options, names)
-    check_memory(method, *X.shape)
+    check_memory(method, len(X), len(names), options)
     estimates = []
     for estimate in run_method(method, X, check_alphas(alphas), options, random_state):
         estimates.append(estimate)
@@ -63,28 +65,44 @@ def check_alphas(alphas: Any) -> np.ndarray | None:
     return np.sort(values)[::-1].copy()
 
 
-def check_memory(method: Method, n: int, d: int) -> None:
-    require_memory(method.memory(n, d), f"{method.name} on {n} rows and {d} columns")
+def check_memory(method: Method, n: int, d: int, options: dict[str, Any]) -> None:
+    needed, work = method.memory(n, d), f"{method.name} on {n} rows and {d} columns"
+    if isinstance(basis := options.get("basis"), BSpline):
+        needed += 8.0 * d * basis.df * (4 * basis.df + 6 * min(n, 2 * d * basis.df)) + 40.0 * n * basis.df
+        work += f" with {basis.df} B-splines each"
+        if basis.df > max(n, MOST_SPLINES):
+            raise InputError(f"{basis.df} B-splines are more than {n} rows can determine; try bspline:5")
+    require_memory(needed, work)
 
 
 def run_method(
-    method: Method, X: np.ndarray, alphas: np.ndarray | None, options: dict[str, Any], seed: Any
+    method: Method,
+    X: np.ndarray,
+    alphas: np.ndarray | None,
+    options: dict[str, Any],
+    seed: Any,
+    keep_going: bool = False,
 ) -> Iterator[Estimate]:
-    """The method's estimates on checked input, one at a time, held to the contract."""
+    """The method's estimates on checked input, one at a time, held to the contract.
+
+    One that failed is raised, unless `keep_going` says that the caller looks at each one's `error`.
+    """
     if alphas is not None:
-        yield from _on_grid(method, X, alphas, options, seed)
+        yield from _on_grid(method, X, alphas, options, seed, keep_going)
         return
     if method.own_grid:
         estimates = method.call(X, None, options, seed)
     else:
         estimates = islice(descend(method, X, options, seed), 100)
     for count, estimate in enumerate(estimates):
+        if estimate.error:
+            raise InputError(estimate.error)
         yield estimate
-        if count >= 2 and _saturated(estimate, method.directed, *X.shape):
+        if count >= 2 and is_saturated(estimate, method.directed, *X.shape):
             return
 
 
-def _saturated(estimate: Estimate, directed: bool, n: int, d: int) -> bool:
+def is_saturated(estimate: Estimate, directed: bool, n: int, d: int) -> bool:
     """Past a third of a degree of freedom for each row, BIC starts to reward interpolation."""
     size = len(estimate.edges)
     df = estimate.df if estimate.df is not None else size * (1 if directed else 2)
@@ -93,7 +111,7 @@ def _saturated(estimate: Estimate, directed: bool, n: int, d: int) -> bool:
 
 
 def _on_grid(
-    method: Method, X: np.ndarray, alphas: np.ndarray, options: dict[str, Any], seed: Any
+    method: Method, X: np.ndarray, alphas: np.ndarray, options: dict[str, Any], seed: Any, keep_going: bool = False
 ) -> Iterator[Estimate]:
     count = 0
     for graph in method.call(X, alphas, options, seed):
@@ -104,22 +122,26 @@ def _on_grid(
             estimate = graph if method.own_grid else to_estimate(graph, X.shape[1], method.directed)
         except ContractError as error:
             raise ContractError(f"graph {count + 1} of {method.name} (alpha {alpha:.4g}) {error}") from None
+        if estimate.error and not keep_going:
+            raise InputError(estimate.error)
         yield estimate if estimate.alpha == alpha else replace(estimate, alpha=alpha)
         count += 1
     if count < len(alphas):
         raise ContractError(f"too few graphs: {method.name} gave {count} for {len(alphas)} alphas")
 
 
-def descend(method: Method, X: np.ndarray, options: dict[str, Any], seed: Any) -> Iterator[Estimate]:
+def descend(
+    method: Method, X: np.ndarray, options: dict[str, Any], seed: Any, keep_going: bool = False
+) -> Iterator[Estimate]:
     """Estimates from the empty graph down through four decades of alpha, for as long as the caller reads."""
     steps = 0.95 ** np.arange(180)
     if method.own_grid:
         top = next(method.call(X, None, options, seed)).alpha
-        yield from _on_grid(method, X, top * steps, options, seed)
+        yield from _on_grid(method, X, top * steps, options, seed, keep_going)
         return
     # A user's method may solve its whole grid before it yields, so it gets a short stretch at a time.
     for stretch in np.split(_empty_alpha(method, X, options, seed) * steps, 18):
-        yield from _on_grid(method, X, stretch, options, seed)
+        yield from _on_grid(method, X, stretch, options, seed, keep_going)
 
 
 def _empty_alpha(method: Method, X: np.ndarray, options: dict[str, Any], seed: Any) -> float:

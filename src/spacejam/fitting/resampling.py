@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed
-from threadpoolctl import threadpool_limits
 
 from spacejam.core.basis import Expansion
 from spacejam.core.contract import Method
@@ -14,6 +13,8 @@ from spacejam.core.data import MIN_ROWS, constant_columns
 from spacejam.core.errors import InputError, listing, warn
 from spacejam.core.path import Estimate
 from spacejam.fitting.paths import descend, run_method
+from spacejam.solvers.least_squares import least_squares
+from spacejam.solvers.threads import one_blas_thread
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ class Subsample:
 
 
 def _run(function: Callable[..., Any], subsample: Subsample, argument: Any) -> tuple[Any, bool]:
-    with threadpool_limits(1):
+    with one_blas_thread:
         return function(subsample, argument), subsample.converged
 
 
@@ -136,7 +137,7 @@ def _fold_errors(subsample: Subsample, alphas: np.ndarray) -> list[float]:
 
     def error(j: int, around: tuple[int, ...]) -> float:
         if (j, around) not in known:
-            beta = np.linalg.lstsq(psi[list(around)].reshape(-1, z.shape[1]).T, z[j], rcond=1e-6)[0]
+            beta = least_squares(psi[list(around)].reshape(-1, z.shape[1]).T, z[j], 1e-6)
             fitted = unit[j] * beta @ psi_test[list(around)].reshape(-1, len(test))
             fitted = fitted.clip(
                 train[:, j].min() - expansion.scaling.mean[j], train[:, j].max() - expansion.scaling.mean[j]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -9,11 +10,11 @@ from pydantic import Field
 
 from spacejam.core.basis import Expansion
 from spacejam.core.contract import make_rng
-from spacejam.core.data import check_data
+from spacejam.core.data import check_data, correlation, ranks
 from spacejam.core.errors import InputError, unknown, warn
 from spacejam.core.options import check_value
 from spacejam.core.path import Estimate, GraphPath
-from spacejam.fitting.paths import fit_path
+from spacejam.fitting.paths import fit_path, is_saturated
 from spacejam.fitting.resampling import Resampler
 from spacejam.methods import find_method
 from spacejam.methods._shared.additive import MAX_SWEEPS, AdditiveModel, additive_path, allowed_pairs
@@ -53,7 +54,7 @@ class Selection:
         d, edges = len(self.path.names), self.estimate.edges
         mask = np.zeros((d, d), bool)
         mask[edges[:, 0], edges[:, 1]] = True
-        X = np.asarray(X, dtype=float)
+        X = check_data(X)[0]
         expansion = Expansion(X, basis)
         solver = GroupLasso(
             *expansion.design(X), not self.path.directed, allowed_pairs(d, mask, undirected=not self.path.directed)
@@ -107,17 +108,34 @@ def select_graph(
     if rule == "stars":
         criterion = resampler.instability(path.alphas, subsamples or 20)
         index = max(0, int(np.argmax(np.append(criterion, 1.0) >= INSTABILITY)) - 1)
+        if alphas is None and index == len(path) - 1 and is_saturated(path.estimates[-1], path.directed, *data.shape):
+            # Among very many pairs, even thousands of chance edges are too few to lift the mean to the threshold.
+            warn(
+                f"stars cannot choose among {len(names)} variables: it accepts even the densest graph, of "
+                f"{path.n_edges[-1]} edges, which overfits. The graph is from stability selection instead"
+            )
+            return _stable(path, resampler, subsamples or 100, threshold, false_edges)
     else:
         criterion = resampler.prediction_error(path.alphas, folds) if rule == "cv" else path.criterion(rule, gamma)
         if criterion is None:
             raise InputError(f"{method.name} has no {rule}; choose by cv, stars or stability, or fix the size")
         index = int(np.nanargmin(criterion))
-    if len(path) > 1 and index in (0, len(path) - 1):
+    if len(path) > 1 and (index == len(path) - 1 or (index == 0 and _may_miss_edges(path, data))):
+        advice = "try another rule (--select), or fix the size (--edges)" if alphas is None else "extend the alphas"
         warn(
             f"{rule} chose the {'sparsest' if index == 0 else 'densest'} graph, at an end of the grid "
-            f"(alpha = {path.alphas[index]:.3g}, {path.n_edges[index]} edges); try another rule or a wider grid"
+            f"(alpha = {path.alphas[index]:.3g}, {path.n_edges[index]} edges); {advice}"
         )
     return Selection(path, rule, index, path.estimates[index], criterion)
+
+
+def _may_miss_edges(path: GraphPath, X: np.ndarray) -> bool:
+    """The empty graph is a sound choice, unless the path's first edge is stronger than chance among all pairs."""
+    first = next((estimate.edges for estimate in path.estimates if len(estimate.edges)), None)
+    if first is None or path.n_edges[0]:
+        return first is not None
+    strongest = max(abs(correlation(ranks(X[:, edge]))[0, 1]) for edge in first[:10])
+    return strongest * np.sqrt(len(X) - 1) > -NormalDist().inv_cdf(0.01 / X.shape[1] ** 2)
 
 
 def _stable(path: GraphPath, resampler: Resampler, subsamples: int, threshold: float, false_edges: float) -> Selection:

@@ -3,7 +3,6 @@
 from importlib import import_module
 from typing import Any
 
-from spacejam.core.addresses import load_object
 from spacejam.core.contract import Method
 from spacejam.core.errors import unknown
 
@@ -33,4 +32,4 @@ def find_method(use: Any) -> Method:
         return Method.of(import_module(f"{__name__}.{use}").fit, use)
     if ":" not in str(use):
         raise unknown("method", use, [*BUILT_IN, "FILE.py:FUNCTION"])
-    return Method.of(load_object(use), use)
+    return Method.at(use, use)

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
+from spacejam.core.data import check_data
 from spacejam.core.errors import InputError, unknown
 from spacejam.plots.networks import circle, draw_edges, draw_nodes
 from spacejam.plots.style import BLUE, GREY, RED, log_axis, plain, styled
@@ -106,7 +107,7 @@ def plot_edge(fit: Any, X: Any, response: Any, predictor: Any, ax: Axes | None =
             if name not in names:
                 raise unknown("variable", name, names)
         j, k = names.index(response), names.index(predictor)
-        (x, y), curve = (model.partial_residuals(np.asarray(X, dtype=float), j, k), partial(model.component, j, k))
+        (x, y), curve = (model.partial_residuals(check_data(X)[0], j, k), partial(model.component, j, k))
     grid, every = np.linspace(x.min(), x.max(), 200), -(-len(x) // MOST_POINTS)
     ax.scatter(x[::every], y[::every], s=7, color=GREY, alpha=0.5, linewidths=0, rasterized=True)
     ax.plot(grid, np.polynomial.Polynomial.fit(x, y, 1)(grid), color=BLUE, linestyle="--", label="Straight line")

@@ -33,6 +33,6 @@ def _private_folder() -> Path | None:
         folder = Path(tempfile.gettempdir()) / f"spacejam-kernels-{os.getuid()}"
         folder.mkdir(mode=0o700, exist_ok=True)
         status = folder.lstat()
-    except OSError:
+    except (OSError, AttributeError):  # Windows has no getuid
         return None
     return folder if status.st_uid == os.getuid() and not status.st_mode & 0o077 else None

@@ -1,6 +1,7 @@
 """Tables as people save them."""
 
 from spacejam.tables.edges import read_edges
+from spacejam.tables.graphml import write_graphml
 from spacejam.tables.reader import Table, read_table
 
-__all__ = ["Table", "read_edges", "read_table"]
+__all__ = ["Table", "read_edges", "read_table", "write_graphml"]

@@ -3,7 +3,6 @@
 import csv
 import gzip
 import io
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -14,9 +13,10 @@ from spacejam.core.errors import InputError
 from spacejam.core.files import decode
 from spacejam.core.limits import memory_limit, require_memory
 from spacejam.tables.numbers import is_value
+from spacejam.tables.workbook import sheet_rows
 
 SEPARATORS = "\t;,| "
-MEMORY_PER_BYTE = 20  # of text, once each cell is a Python string
+MEMORY_PER_BYTE, MEMORY_PER_CELL, MEMORY_PER_LINE = 8, 120, 400  # measured; each cell becomes a Python string
 
 
 @dataclass
@@ -33,7 +33,8 @@ def read_cells(path: Path, encoding: str | None = None, sheet: str | None = None
         content = _content(path)
         if content.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("is an old or encrypted Excel file; save it as .xlsx or CSV")
-        rows = _sheet(content, sheet, cells) if content.startswith(b"PK\x03\x04") else _text(content, encoding, cells)
+        is_zip = content.startswith(b"PK\x03\x04")
+        rows = sheet_rows(content, sheet, cells.notes) if is_zip else _text(content, encoding, cells)
         for line, row in rows:
             row = [cell.strip() for cell in row]
             if any(row) and not row[0].startswith("```"):
@@ -60,6 +61,13 @@ def _content(path: Path) -> bytes:
 
 
 def _text(content: bytes, encoding: str | None, cells: Cells) -> Iterator[tuple[int, list[str]]]:
+    lines_in_all = max(content.count(b"\n"), content.count(b"\r"))
+    # Spaces separate cells only where nothing else does, and then a run of them counts once.
+    cells_in_all = max(map(content.count, SEPARATORS[:-1].encode())) + lines_in_all
+    if cells_in_all < 2 * lines_in_all + 100:
+        cells_in_all += content.count(b" ") - content.count(b"  ")
+    needed = MEMORY_PER_BYTE * len(content) + MEMORY_PER_CELL * cells_in_all + MEMORY_PER_LINE * lines_in_all
+    require_memory(needed, f"reading its {cells_in_all:,} cells")
     text, guess = decode(content, encoding)
     if guess:
         cells.notes.append(f"the file is not valid UTF-8 and was read as {guess}; if names look wrong, set --encoding")
@@ -84,33 +92,3 @@ def _plausibility(lines: list[str], separator: str) -> tuple[float, int]:
         return 0.0, 0
     shares = [sum(is_value(cell.strip()) for cell in row[:50]) / len(row[:50]) for row in rows]
     return round(sum(shares), 6), len(rows)
-
-
-def _sheet(content: bytes, name: str | None, cells: Cells) -> Iterator[tuple[int, list[str]]]:
-    from openpyxl import load_workbook
-
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        require_memory(4 * sum(member.file_size for member in archive.infolist()), "reading it")
-    try:
-        book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    except (KeyError, ValueError, SyntaxError):
-        raise InputError("is a zip archive but no .xlsx workbook; unpack it, or save it as .xlsx or CSV") from None
-    sheets = {}
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # some programs record them wrongly
-        if sheet.title == name or (name is None and sheet.sheet_state == "visible"):
-            rows = [["" if value is None else _cell_text(value) for value in row] for row in sheet.values]
-            sheets[sheet.title] = rows
-    tables = [title for title, rows in sheets.items() if sum(sum(map(bool, row)) > 1 for row in rows) > 1]
-    if len(tables) != 1:
-        found = "several sheets with tables" if tables else f"no table{f' on a sheet {name!r}' if name else ''}"
-        raise InputError(f"has {found}; choose one of {', '.join(map(repr, book.sheetnames))} with --sheet")
-    if len(book.sheetnames) > 1:
-        cells.notes.append(f"read the sheet {tables[0]!r}")
-    width = max(map(len, sheets[tables[0]]))
-    return enumerate((row + [""] * (width - len(row)) for row in sheets[tables[0]]), 1)
-
-
-def _cell_text(value: object) -> str:
-    # A number gets an exponent, so that 1.234 cannot be taken for a thousand and more.
-    return re.sub(r"(\.\d{3})$", r"\1e0", repr(value)) if isinstance(value, float) else str(value)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from spacejam.core.errors import InputError
+from spacejam.core.files import uninert
 from spacejam.tables.cells import read_cells
 
 _HEADERS = [("source", "target"), ("from", "to"), ("parent", "child"), ("cause", "effect")]
@@ -23,4 +24,4 @@ def read_edges(path: str | Path) -> list[tuple[str, str]]:
             raise InputError("holds no edges")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return [(row[a], row[b]) for row in cells.rows[start:]]
+    return [(uninert(row[a]), uninert(row[b])) for row in cells.rows[start:]]

@@ -4,12 +4,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
-from spacejam.core.files import csv_text, whole, write_text
+from spacejam.core.files import csv_text, write_text
 from spacejam.fitting.selection import Selection
+from spacejam.tables.graphml import write_graphml
 
 FORMAT_VERSION = 1
 
@@ -28,9 +28,7 @@ def write_graph(selection: Selection, path: Path, settings: dict[str, Any]) -> N
     if ending == ".graphml":
         graph = selection.graph
         graph.graph["format_version"] = FORMAT_VERSION
-        nx.set_node_attributes(graph, {name: str(name) for name in graph}, "name")  # Cytoscape's label
-        with whole(path) as scratch:
-            nx.write_graphml(graph, scratch)
+        write_graphml(graph, path)
     elif ending == ".json":
         record = {
             "format_version": FORMAT_VERSION,

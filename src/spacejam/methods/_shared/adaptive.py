@@ -9,6 +9,7 @@ from spacejam.core.path import Estimate
 from spacejam.methods._shared.additive import MAX_SWEEPS, as_estimate
 from spacejam.methods._shared.common import default_grid
 from spacejam.solvers.group_lasso import GroupLasso, Solution
+from spacejam.solvers.least_squares import least_squares
 from spacejam.solvers.pair_scan import Allowed
 
 # The pilots' alphas, as shares of the largest score that independent variables would give.
@@ -56,7 +57,7 @@ def _curved(psi: np.ndarray, z: np.ndarray, pairs: np.ndarray, expansion: Expans
 
     def deviance(j: int, curved: list[int]) -> float:
         design = np.concatenate([z[neighbours[j]], *psi[curved]]).T
-        residual = z[j] - design @ np.linalg.lstsq(design, z[j], rcond=1e-8)[0]
+        residual = z[j] - design @ least_squares(design, z[j], 1e-8)
         return n * np.log(max(residual @ residual, 1e-12))
 
     overall, gain, df = 0.0, np.zeros(d), np.zeros(d)
