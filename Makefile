@@ -33,7 +33,7 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow/rules
-	$(BIN)/snakemake --lint
+	$(BIN)/python scripts/lint_workflow.py
 
 benchmark: setup
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[benchmark]'

@@ -57,11 +57,12 @@ def spacejam(*arguments, cwd=None, **more):
     return done
 
 
-def make_study(folder, config):
+def make_study(folder, config, methods=True):
     folder.mkdir(parents=True, exist_ok=True)
     shutil.copy(ROOT / "Snakefile", folder)
     shutil.copytree(ROOT / "workflow/profiles", folder / "profiles", dirs_exist_ok=True)
-    shutil.copytree(TEMPLATE / "methods", folder / "methods", dirs_exist_ok=True)
+    if methods:
+        shutil.copytree(TEMPLATE / "methods", folder / "methods", dirs_exist_ok=True)
     (folder / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
     return folder
 

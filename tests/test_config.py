@@ -1,13 +1,11 @@
 import copy
-from types import SimpleNamespace
 
 import pytest
 from helpers import ROOT
 
 from spacejam import InputError
-from spacejam.study.config.loading import load_config, parse_config, read_yaml
-from spacejam.study.config.schema import MethodEntry
-from spacejam.study.control import sources
+from spacejam.study.config.loading import load_config, parse_config, typed_overrides
+from spacejam.study.config.yaml_text import parse_yaml, read_yaml
 from spacejam.study.plan import Plan
 
 PAPER = read_yaml(ROOT / "config.yaml")
@@ -64,7 +62,7 @@ def test_layers(tmp_path, monkeypatch):
     config = load_config([tmp_path / "c.yaml"], {"scenarios": {"gaussian": {"samples": "70"}}})
     assert (config.seed, config.scenarios["gaussian"].samples, len(config.scenarios)) == (5, [70], 3)
     wide = Plan(load_config(["wide.yaml"]))
-    assert "screening" not in wide.designs and wide.designs["consistency_n5000"].recipe["samples"] == 5000
+    assert "screening" not in wide.designs and wide.designs["consistency_n5000"].recipe.samples == 5000
     assert all("/wide/" in target and "/fig2" not in target for target in wide.targets)
 
 
@@ -77,22 +75,31 @@ def test_only_the_papers_settings_are_judged():
 
 
 def test_a_label_refits_nothing():
-    w = SimpleNamespace(scenario="gaussian", method="space")
     plain, labelled, tuned = (
-        Plan(parse_config(settings)).fit_job(w)
+        Plan(parse_config(settings)).job("fit/gaussian/space/0-49").digest()
         for settings in (PAPER, changed("methods.space.label", "x"), changed("methods.space.options", {"passes": 3}))
     )
     assert plain == labelled != tuned
 
 
-def test_a_kernel_edit_reruns_only_its_methods(monkeypatch):
-    def prints():
-        found = {
-            name: sources.fingerprint(*sources.method_files(MethodEntry(use=name)))
-            for name in ("random_forest", "space")
-        }
-        return found | {"job": sources.fingerprint(sources.module_file("study.run.batches"))}
+def test_the_papers_graphical_lasso_is_scikit_learns():
+    assert [PAPER["methods"][name]["options"]["solver"] for name in ("glasso", "nonparanormal")] == ["sklearn"] * 2
 
-    before, digest = prints(), sources._digest
-    monkeypatch.setattr(sources, "_digest", lambda file: "edited" if file.name == "forest.py" else digest(file))
-    assert [name for name, value in prints().items() if value != before[name]] == ["random_forest"]
+
+def test_a_number_may_have_an_exponent_alone():
+    found = parse_yaml("[1e-8, 1E3, -2.5e2, .5e+1, '1e-8', 1e, e5]", "")
+    assert found == [1e-8, 1000, -250, 5, "1e-8", "1e", "e5"]
+
+
+def test_overrides_have_the_types_that_a_file_would_give():
+    from snakemake.cli import parse_config as as_snakemake_reads
+
+    arguments = ["methods={a: {options: {flip: false, k: 2, tol: 1e-8, word: '3'}}}", "methods={b: {}}", "folder=null"]
+    arguments += ["seed=010", "redraw=false", "baseline=no"]
+    assert typed_overrides(as_snakemake_reads(arguments), arguments) == {
+        "methods": {"a": {"options": {"flip": False, "k": 2, "tol": 1e-8, "word": "3"}}, "b": {}},
+        "folder": None,
+        "seed": 10,
+        "redraw": False,
+        "baseline": "no",
+    }

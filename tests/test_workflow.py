@@ -1,8 +1,10 @@
 """The real workflow on tiny configs."""
 
+import contextlib
 import copy
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -10,7 +12,7 @@ import time
 
 import pandas as pd
 import pytest
-from helpers import make_study, snakemake, snakemake_command
+from helpers import ROOT, make_study, snakemake, snakemake_command, spacejam
 
 CONFIG = {
     "replicates": 4,
@@ -103,3 +105,71 @@ def test_a_bad_config_stops_before_any_job(tmp_path):
     done = snakemake(make_study(tmp_path, CONFIG), "--config", "replicate=3", check=False)
     assert done.returncode and "Did you mean 'replicates'" in done.stderr and "Traceback" not in done.stderr
     assert not (tmp_path / "results").exists()
+
+
+def test_a_run_is_brief_and_ends_with_its_results(tmp_path):
+    spacejam("init", tmp_path)
+    done = snakemake(tmp_path)
+    lines = (done.stdout + done.stderr).splitlines()
+    summary = pd.read_csv(tmp_path / TABLES).set_index("method")
+    assert len(lines) < 50 and lines[-2:] == ["Tables:  results/summary.csv", "Figures: figures/"]
+    count = re.search(r"true edges at (\d+) false", done.stderr)[1]
+    assert ["small", "mine", f"{summary.loc['mine', f'true_at_{count}']:.1f}", "0"] in map(str.split, lines)
+    assert "rule record:" in snakemake(tmp_path, "--printshellcmds", "--forcerun", "record").stderr
+
+
+def test_a_terminal_gets_one_bar(finished, tmp_path):
+    pty = pytest.importorskip("pty")
+    folder, (ours, theirs) = shutil.copytree(finished, tmp_path / "copy"), pty.openpty()
+    (folder / "results/run.json").unlink()
+    run = subprocess.Popen(snakemake_command(), cwd=folder, stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    os.close(theirs)
+    shown = b""
+    with contextlib.suppress(OSError):
+        while chunk := os.read(ours, 4096):
+            shown += chunk
+    assert run.wait() == 0 and b"2/2" in shown and b"jobs done" not in shown and b"rule record" not in shown
+
+
+def test_a_failed_run_names_its_log_and_leaves_no_old_table(finished, tmp_path):
+    config = copy.deepcopy(CONFIG)
+    config["scenarios"]["tiny"]["equations"] = "broken.py:wave"
+    folder = make_study(shutil.copytree(finished, tmp_path / "copy"), config)
+    (folder / "broken.py").write_text("def wave(x, rng):\n    return 1 / 0\n")
+    done = snakemake(folder, check=False)
+    assert done.returncode and "Traceback" not in done.stderr and len(done.stderr.splitlines()) < 30
+    assert "ZeroDivisionError" in (folder / re.search(r"Read (\S+)", done.stderr)[1]).read_text()
+    assert not (folder / TABLES).exists() and not list(folder.glob("figures/*/*.png"))
+    assert (folder / "results/outdated/summary.csv").read_text() == (finished / TABLES).read_text()
+
+
+def test_a_dry_run_of_another_config_costs_nothing(finished, tmp_path):
+    folder = shutil.copytree(finished, tmp_path / "copy")
+    assert "rule simulate" in snakemake(folder, "--dry-run", "--config", "seed=2").stdout
+    shutil.rmtree(folder / ".snakemake")
+    again = snakemake(folder).stderr
+    assert "Nothing to be done" in again and "Tables:  results/summary.csv" in again
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_a_configfile_in_any_encoding(tmp_path, encoding):
+    make_study(tmp_path, CONFIG)
+    (tmp_path / "more.yaml").write_text("replicates: 1  # d\xe9j\xe0 vu\n", encoding=encoding)
+    assert "data/tiny/0-0.npz" in snakemake(tmp_path, "--dry-run", "--configfile", "more.yaml").stdout
+
+
+def test_a_large_option_and_a_hostile_label(tmp_path):
+    label, mask = "</script><b>x", [[j < k < j + 3 for k in range(220)] for j in range(220)]
+    entry = {"use": "neighborhood", "label": label, "options": {"mask": mask}, "alphas": [0.5, 0.01]}
+    scenario = {"graph": {"family": "chain", "nodes": 220}, "samples": 30, "methods": ["masked"]}
+    make_study(tmp_path, {"replicates": 1, "methods": {"masked": entry}, "scenarios": {"wide": scenario}})
+    snakemake(tmp_path)
+    assert 100 < pd.read_csv(tmp_path / TABLES)["max_false_edges"][0] <= 218
+    records = [file.read_text() for file in (tmp_path / ".snakemake/metadata").rglob("*") if file.is_file()]
+    assert records and not any("</script>" in record for record in records)  # the report shows these as they are
+
+
+def test_init_writes_the_papers_study(tmp_path):
+    spacejam("init", "--paper", tmp_path)
+    assert (tmp_path / "config.yaml").read_text() == (ROOT / "config.yaml").read_text()
+    assert "figures/fig2_undirected.pdf" in snakemake(tmp_path, "--dry-run").stdout

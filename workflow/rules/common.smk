@@ -1,19 +1,17 @@
 import os
 import sys
 
-from spacejam.study.plan import job
-
 # By way of the environment, so that moving the interpreter does not count as a change to every rule.
 os.environ["SPACEJAM_PYTHON"] = sys.executable
 RESULTS, FIGURES = plan.results, plan.figures
-ENVIRONMENT = str(HOME / "environment.yml")
 
-# Every rule runs this command. Its `spec` names the function to call, and holds that function's settings.
-RUN = '"$SPACEJAM_PYTHON" -m spacejam.study.control.entry {params.spec:q} {output:q} -- {input:q} > {log:q} 2>&1'
+# Every rule runs this command. The job's file names the function to call, and holds that function's settings.
+RUN = '"$SPACEJAM_PYTHON" -m spacejam.study.control.entry ' + RESULTS + " {params.job} {output:q} > {log:q} 2>&1"
 
 
 envvars:
     "SPACEJAM_PYTHON",
+    "SPACEJAM_RUN",
 
 
 report: "../report/study.rst"
@@ -24,6 +22,29 @@ wildcard_constraints:
     method=r"[\w-]+",
     batch=r"\d+-\d+",
     figure=r"[\w/-]+",
+
+
+onerror:
+    plan.supervisor.close(failed=True)
+
+
+def job_name(rule, wildcards):
+    keys = ("scenario", "transform", "method", "batch", "figure")
+    return "/".join([rule, *(wildcards[key] for key in keys if key in wildcards.keys())])
+
+
+def inputs(rule):
+    """A job's inputs, and the run's marker, which is new and so forces the job unless it is declared ancient."""
+
+    def files(wildcards):
+        name, marker = job_name(rule, wildcards), plan.supervisor.marker
+        return [*plan.job(name).inputs, marker if plan.supervisor.must_run(name) else ancient(marker)]
+
+    return files
+
+
+def job_file(rule):
+    return lambda wildcards: plan.supervisor.job_file(job_name(rule, wildcards))
 
 
 def method_setting(key):

@@ -1,7 +1,7 @@
 rule figure:
     """Draw one figure."""
     input:
-        plan.figure_inputs,
+        inputs("figure"),
     output:
         f"{FIGURES}/{{figure}}.pdf",
         report(
@@ -12,12 +12,10 @@ rule figure:
         ),
     log:
         f"{RESULTS}/logs/figure/{{figure}}.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        spec=plan.figure_job,
+        job=job_file("figure"),
     shell:
         RUN

@@ -1,18 +1,18 @@
 rule pilot:
     """Fix a method's grid on a data set that is not scored."""
+    input:
+        inputs("pilot"),
     output:
         f"{RESULTS}/grids/{{scenario}}/{{method}}.json",
     log:
         f"{RESULTS}/logs/pilot/{{scenario}}/{{method}}.log",
     priority: 2
-    conda:
-        ENVIRONMENT
     threads: method_setting("threads")
     resources:
         mem_mb=method_setting("memory_mb"),
         runtime=method_setting("minutes"),
     params:
-        spec=plan.pilot_job,
+        job=job_file("pilot"),
     shell:
         RUN
 
@@ -20,38 +20,36 @@ rule pilot:
 rule fit:
     """Fit one method to a batch of data sets."""
     input:
-        plan.fit_inputs,
+        inputs("fit"),
     output:
         f"{RESULTS}/fits/{{scenario}}/{{method}}/{{batch}}.npz",
     log:
         f"{RESULTS}/logs/fit/{{scenario}}/{{method}}/{{batch}}.log",
     priority: 1
-    conda:
-        ENVIRONMENT
     threads: method_setting("threads")
     resources:
         mem_mb=method_setting("memory_mb"),
         runtime=method_setting("minutes"),
     params:
-        spec=plan.fit_job,
+        job=job_file("fit"),
     shell:
         RUN
 
 
 rule fit_sachs:
     """Find graphs of given sizes under every cell-signalling condition."""
+    input:
+        inputs("fit_sachs"),
     output:
         f"{RESULTS}/sachs/{{transform}}/{{method}}.json",
     log:
         f"{RESULTS}/logs/fit_sachs/{{transform}}/{{method}}.log",
     priority: 1
-    conda:
-        ENVIRONMENT
     threads: method_setting("threads")
     resources:
         mem_mb=method_setting("memory_mb"),
         runtime=method_setting("minutes"),
     params:
-        spec=plan.sachs_job,
+        job=job_file("fit_sachs"),
     shell:
         RUN

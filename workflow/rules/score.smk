@@ -1,20 +1,18 @@
 rule score:
     """Count true and false edges for all of a scenario's methods."""
     input:
-        plan.score_inputs,
+        inputs("score"),
     output:
         f"{RESULTS}/scores/{{scenario}}/scores.npz",
         f"{RESULTS}/scores/{{scenario}}/curves.csv",
         f"{RESULTS}/scores/{{scenario}}/summary.csv",
     log:
         f"{RESULTS}/logs/score/{{scenario}}.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=2000,
         runtime=20,
     params:
-        spec=plan.score_job,
+        job=job_file("score"),
     shell:
         RUN
 
@@ -22,19 +20,17 @@ rule score:
 rule tables:
     """Join the scenarios' tables."""
     input:
-        plan.scenario_tables(plan.designs),
+        inputs("tables"),
     output:
         f"{RESULTS}/curves.csv",
         report(f"{RESULTS}/summary.csv", caption="../report/summary.rst", category="Tables"),
     log:
         f"{RESULTS}/logs/tables.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        spec=lambda wildcards: job("score.summaries.join_tables"),
+        job=job_file("tables"),
     shell:
         RUN
 
@@ -42,19 +38,17 @@ rule tables:
 rule score_sachs:
     """Count correct edges, and compare the methods over the conditions."""
     input:
-        plan.sachs_fits(),
+        inputs("score_sachs"),
     output:
         report(f"{RESULTS}/sachs.csv", caption="../report/sachs.rst", category="Tables"),
         report(f"{RESULTS}/sachs_comparison.csv", caption="../report/sachs_comparison.rst", category="Tables"),
     log:
         f"{RESULTS}/logs/score_sachs.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        spec=lambda wildcards: job("paper.signalling.write_tables"),
+        job=job_file("score_sachs"),
     shell:
         RUN
 
@@ -62,18 +56,16 @@ rule score_sachs:
 rule claims:
     """Judge the paper's claims."""
     input:
-        plan.claims_inputs,
+        inputs("claims"),
     output:
         report(f"{RESULTS}/claims.csv", caption="../report/claims.rst", category="Tables"),
     log:
         f"{RESULTS}/logs/claims.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        spec=plan.claims_job,
+        job=job_file("claims"),
     shell:
         RUN
 
@@ -81,17 +73,15 @@ rule claims:
 rule record:
     """Keep the resolved config, the seed and the versions beside the results."""
     input:
-        f"{RESULTS}/summary.csv",
+        inputs("record"),
     output:
         f"{RESULTS}/run.json",
     log:
         f"{RESULTS}/logs/record.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        spec=plan.record_job,
+        job=job_file("record"),
     shell:
         RUN

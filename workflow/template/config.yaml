@@ -9,7 +9,7 @@ methods:  # a built-in needs an entry only to change its options; `spacejam meth
     use: sklearn.covariance.GraphicalLasso
     sweep: alpha
     attribute: precision_
-    options: {enet_tol: 1.0e-8}
+    options: {enet_tol: 1e-8}
     alphas: {from: 0.9, to: 0.08, count: 15}
     label: Graphical lasso (scikit-learn)
   huge:  # needs R and its package huge; add it to a scenario's methods to run it

@@ -39,19 +39,24 @@ def check(
     if name not in study.methods and name not in BUILT_IN:
         raise unknown("method", name, dict.fromkeys([*study.methods, *BUILT_IN]))
     try:
-        print(f"{name} {try_method(study.entry(name).model_dump())}")
+        print(f"{name} {try_method(study.entry(name))}")
     except InputError as error:
         raise InputError(f"{name} fails the check: {error}") from None
 
 
-def init(folder: Annotated[Path, Argument(help="Where to write the study.")]) -> None:
-    """Write a small study, in which `snakemake --cores 8` works."""
+def init(
+    folder: Annotated[Path, Argument(help="Where to write the study.")],
+    paper: Annotated[bool, Option("--paper", help="Write the paper's study, not a small one.")] = False,
+) -> None:
+    """Write a study, in which `snakemake --cores 8` works."""
     from spacejam.study import HOME
 
     files = {Path("Snakefile"): HOME / "Snakefile"}
     for source, target in ((HOME / "workflow/template", ""), (HOME / "workflow/profiles", "profiles")):
         found = [file for file in source.rglob("*") if file.is_file() and "__pycache__" not in file.parts]
         files |= {target / file.relative_to(source): file for file in found}
+    if paper:
+        files[Path("config.yaml")] = HOME / "config.yaml"
     if taken := [name for name in files if (folder / name).exists()]:
         raise InputError(f"{folder} already has {listing(taken)}; nothing was written")
     for name, file in files.items():

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -82,5 +83,7 @@ def legend_entries(summary: pd.DataFrame, styles: Styles, dotted: Collection[str
         if rows["failures"].any():
             counts = (f"{row.replicates} of {row.replicates + row.failures}" for row in rows.itertuples())
             label += f" ({'; '.join(counts)} replicates)"
+        if points := int(np.sum(rows.get("failed_points", 0))):
+            label += f" ({points} failed points)"
         entries[label] = (_dotted if method in dotted else line)(styles[method])
     return entries

@@ -6,3 +6,7 @@ keep-going: true
 show-failed-logs: true
 # The default scheduler starts a solver for every choice of job.
 scheduler: greedy
+# For a --configfile in any encoding, with errors that name the line.
+__use_yte__: true
+__definitions__:
+  - import spacejam.study.control.configfiles

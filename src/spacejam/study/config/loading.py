@@ -1,49 +1,16 @@
 """Read a config, and turn its first fault into one message that names the key."""
 
-import sys
-from collections.abc import Iterator, Sequence
+import reprlib
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
 
-import yaml
 from pydantic import ValidationError
 
 from spacejam.core.errors import InputError, unknown
-from spacejam.core.files import decode
 from spacejam.study.config.schema import Config, Section
 from spacejam.study.config.validation import check_config
-
-
-class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, which YAML would resolve by silently dropping the first."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if str(key.value) in seen:
-                raise yaml.MarkedYAMLError(problem=f"the key {key.value!r} is repeated", problem_mark=key.start_mark)
-            seen.add(str(key.value))
-        return super().construct_mapping(node, deep)
-
-
-def read_yaml(path: Path) -> dict[str, Any]:
-    try:
-        text, guess = decode(path.read_bytes())
-        if guess:
-            print(f"note: {path} is not valid UTF-8 and was read as {guess}", file=sys.stderr)
-        # Text pasted from a web page brings no-break spaces, which YAML does not take for spaces.
-        content = yaml.load(text.replace("\N{NO-BREAK SPACE}", " "), _Loader)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        hint = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
-        raise InputError(f"{path}{line}: {error.problem}{hint}") from None
-    except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{path}: {error}") from None
-    if not isinstance(content, dict):
-        raise InputError(f"{path}: holds no settings; it needs at least the key scenarios")
-    return content
+from spacejam.study.config.yaml_text import parse_yaml, read_yaml
 
 
 def load_config(files: Sequence[str | Path] = (), overrides: dict[str, Any] | None = None) -> Config:
@@ -61,6 +28,18 @@ def load_config(files: Sequence[str | Path] = (), overrides: dict[str, Any] | No
     for layer in [*layers, overrides or {}]:
         settings = _merged(settings, layer)
     return parse_config(settings)
+
+
+def typed_overrides(parsed: Mapping[str, Any], arguments: Sequence[str] | None) -> dict[str, Any]:
+    """`--config KEY=VALUE`, read as config.yaml would be. Snakemake turns every nested value into text."""
+    overrides: dict[str, Any] = {}
+    for key, _, text in (argument.partition("=") for argument in arguments or ()):
+        nested = isinstance(parsed.get(key), dict | list)
+        if nested or text.lower() in ("null", "~", "true", "false"):
+            overrides = _merged(overrides, {key: parse_yaml(text if nested else text.lower(), f"--config {key}")})
+        elif key in parsed:
+            overrides[key] = parsed[key]
+    return dict(parsed) | overrides
 
 
 def parse_config(settings: dict[str, Any]) -> Config:
@@ -89,7 +68,7 @@ def _explain(error: Any) -> str:
         reason = "a name starts with a letter, and holds only letters, digits, _ and -"
     elif error["type"] in ("model_type", "dict_type"):
         reason = "should hold keys and their values"
-    found = "" if isinstance(error["input"], dict) else f" (found {error['input']!r})"
+    found = "" if isinstance(error["input"], dict) else f" (found {reprlib.repr(error['input'])})"
     return f"config key {where}: {reason}{found}"
 
 

@@ -40,7 +40,7 @@ class Section(BaseModel):
 class Grid(Section):
     start: Annotated[Alpha, Field(alias="from")]
     to: Alpha
-    count: Annotated[Whole, Field(ge=2)] = 100
+    count: Annotated[Whole, Field(ge=2, le=1_000_000)] = 100
     spacing: Literal["log", "linear"] = "log"
 
     @model_validator(mode="after")
@@ -108,6 +108,8 @@ class Graph(Section):
 
 
 class Scenario(Section):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
     graph: Graph
     methods: Annotated[list[Name], *ONE_OR_MORE]
     samples: Annotated[list[Annotated[Whole, Field(ge=MIN_ROWS)]], *ONE_OR_MORE] | None = None
@@ -131,6 +133,33 @@ class Scenario(Section):
         if self.data and not self.graph.file:
             raise InputError("a data file needs its known graph, as graph: {file: EDGES.csv}")
         return self
+
+
+class GraphRecipe(BaseModel):
+    family: str | None
+    file: str | None
+    nodes: int | None
+    edges: int | None
+    groups: int | None
+    attach: int | None
+    copies: int
+    directed: bool
+
+
+class Recipe(BaseModel):
+    """One member of a scenario's sweep: all that a data set depends on, its number aside."""
+
+    name: str
+    seed: int
+    graph: GraphRecipe
+    samples: int | None
+    data: str | None
+    equations: str
+    noise: str
+    noise_df: float
+    strength: float
+    redraw: bool
+    convention: Convention
 
 
 class Sachs(Section):

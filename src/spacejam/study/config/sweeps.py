@@ -5,14 +5,14 @@ from itertools import product
 from typing import Any
 
 from spacejam.core.errors import InputError
-from spacejam.study.config.schema import Config, Scenario
+from spacejam.study.config.schema import Config, GraphRecipe, Recipe, Scenario
 
 
 @dataclass(frozen=True)
 class Design:
     sweep: str  # the scenario's name in the config
     label: str
-    recipe: dict[str, Any]  # all that a data set depends on, its number aside
+    recipe: Recipe
     replicates: int
     methods: list[str]
     baseline: str | None
@@ -46,12 +46,13 @@ def designs(config: Config) -> dict[str, Design]:
     return found
 
 
-def _recipe(config: Config, name: str, scenario: Scenario, nodes: int | None, samples: int | None) -> dict[str, Any]:
-    return scenario.model_dump(include={"data", "equations", "noise", "noise_df", "strength"}) | {
-        "seed": config.seed,
-        "name": name,
-        "graph": scenario.graph.model_dump() | {"nodes": nodes},
-        "samples": samples,
-        "redraw": config.redraw if scenario.redraw is None else scenario.redraw,
-        "convention": scenario.convention or config.convention,
-    }
+def _recipe(config: Config, name: str, scenario: Scenario, nodes: int | None, samples: int | None) -> Recipe:
+    return Recipe(
+        name=name,
+        seed=config.seed,
+        graph=GraphRecipe(nodes=nodes, **scenario.graph.model_dump(exclude={"nodes"})),
+        samples=samples,
+        redraw=config.redraw if scenario.redraw is None else scenario.redraw,
+        convention=scenario.convention or config.convention,
+        **scenario.model_dump(include={"data", "equations", "noise", "noise_df", "strength"}),
+    )

@@ -6,13 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from spacejam.core.errors import InputError, unknown
+from spacejam.core.limits import require_memory
+from spacejam.fitting.paths import check_memory
 from spacejam.methods import BUILT_IN, find_method
 from spacejam.simulate.equations import EQUATIONS
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import FAMILIES
 from spacejam.study.config.schema import Config, MethodEntry, Scenario
-from spacejam.study.config.sweeps import designs
+from spacejam.study.config.sweeps import Design, designs
 from spacejam.study.run.data_sets import check_design
+
+MOST_BATCHES = 10_000
 
 
 @contextmanager
@@ -33,7 +37,7 @@ def check_config(config: Config) -> None:
         _check_scenario(f"scenarios.{name}", scenario, config, known)
     for design in designs(config).values():
         with _key(f"scenarios.{design.sweep}"):
-            check_design(design.recipe)
+            _check_size(design, config)
     if config.sachs:
         with _key("sachs.methods"):
             _require("method", config.sachs.methods, known)
@@ -46,6 +50,26 @@ def check_config(config: Config) -> None:
 
             with _key("sachs.data"):
                 sachs_conditions(config.sachs.data)
+
+
+def _check_size(design: Design, config: Config) -> None:
+    """Memory is checked on the stated sizes first, since even drawing the graph may take too much."""
+    recipe, graph = design.recipe, design.recipe.graph
+    if design.replicates / config.batch_size > MOST_BATCHES:
+        raise InputError(f"{design.replicates} replicates make over {MOST_BATCHES} jobs a method; raise batch_size")
+
+    def check(n: int, d: int) -> None:
+        batch = min(design.replicates, config.batch_size)
+        field = 40.0 * d * d if recipe.equations in FIELDS else 0.0
+        require_memory(8.0 * n * d * (batch + 3) + field, f"a batch of {batch} data sets of {n} rows and {d} columns")
+        require_memory(200.0 * max(d, (graph.edges or 0) * graph.copies), f"a graph on {d} nodes")
+        for entry in map(config.entry, design.methods):
+            if entry.use in BUILT_IN:
+                method = find_method(entry.use)
+                check_memory(method, n, d, method.check_options(entry.options))
+
+    check(recipe.samples or 1, (graph.nodes or 1) * graph.copies)
+    check(*check_design(recipe))
 
 
 def is_directed(entry: MethodEntry) -> bool | None:

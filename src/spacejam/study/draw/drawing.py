@@ -1,26 +1,23 @@
 """Read the tables behind one figure, draw it and save it."""
 
-from typing import Any
-
 from matplotlib.figure import Figure
 
 from spacejam.datasets import MAIN_CONDITION, SACHS_EDGES
 from spacejam.plots import comparisons, curves, save, signalling
-from spacejam.study import store
+from spacejam.study import jobs, store
 from spacejam.study.paper.signalling import nonlinearity
 from spacejam.study.score.summaries import read_csv
 
 
-def write_figure(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
-    figure = _draw(spec, inputs)
+def write_figure(job: jobs.Draw, outputs: list[str]) -> None:
+    figure = _draw(job)
     for output in outputs:
         save(figure, output)
 
 
-def _draw(spec: dict[str, Any], inputs: list[str]) -> Figure:
-    """The inputs are each scenario's curves and summary, then any cell-signalling files."""
-    kind, titles, styles = spec["kind"], spec["titles"], spec["styles"]
-    tables, others = inputs[: 2 * len(titles)], inputs[2 * len(titles) :]
+def _draw(job: jobs.Draw) -> Figure:
+    kind, titles, styles = job.plot, job.titles, job.styles
+    tables, others = job.inputs[: 2 * len(titles)], job.inputs[2 * len(titles) :]
     if kind == "nonlinearity":
         return signalling.plot_nonlinearity(*nonlinearity())
     if kind == "signalling":
@@ -28,10 +25,10 @@ def _draw(spec: dict[str, Any], inputs: list[str]) -> Figure:
         graphs = {fit["method"]: [g for g in fit["graphs"] if g["condition"] == MAIN_CONDITION] for fit in fits}
         return signalling.plot_networks(SACHS_EDGES, graphs, styles)
     summary = read_csv(*tables[1::2])
-    if spec["directed"] is not None:
-        summary = summary[summary["directed"] == spec["directed"]]
+    if job.directed is not None:
+        summary = summary[summary["directed"] == job.directed]
     if kind == "sweep":
-        return comparisons.plot_sweep(summary, styles, spec["title"])
+        return comparisons.plot_sweep(summary, styles, job.title)
     if kind == "leaderboard":
         return comparisons.plot_leaderboard(summary, read_csv(*others) if others else None, styles, titles)
     plot = curves.plot_curves if kind == "curves" else curves.plot_precision_recall

@@ -9,6 +9,7 @@ import pandas as pd
 
 from spacejam.core.files import csv_text, write_text
 from spacejam.datasets import MAIN_CONDITION
+from spacejam.study import jobs
 from spacejam.study.paper.comparison_rules import NO, UNJUDGED, YES, Unjudged, Verdict, better, comparable, pair, saves
 from spacejam.study.paper.signalling import nonlinearity
 from spacejam.study.score.counts import Scores, read_scores
@@ -177,11 +178,10 @@ def judge(
     return pd.DataFrame(rows, columns=["claim", "paper", *Verdict._fields])
 
 
-def write_claims(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
-    """The inputs are the scores of the scenarios in `spec`, then the two cell-signalling tables if there are any."""
+def write_claims(job: jobs.Claims, outputs: list[str]) -> None:
     scores = {
         name: {method: found for method, found in read_scores(file).items() if method in methods}
-        for (name, methods), file in zip(spec["scenarios"].items(), inputs, strict=False)
+        for (name, methods), file in zip(job.scenarios.items(), job.inputs, strict=False)
     }
-    counts, gains = [read_csv(file) for file in inputs[len(scores) :]] or (None, None)
+    counts, gains = [read_csv(file) for file in job.inputs[len(scores) :]] or (None, None)
     write_text(csv_text(judge(scores, counts, gains)), outputs[0])

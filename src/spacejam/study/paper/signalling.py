@@ -8,7 +8,7 @@ import pandas as pd
 from spacejam.core.data import transform
 from spacejam.core.files import csv_text, write_text
 from spacejam.datasets import MAIN_CONDITION, PROTEINS, SACHS_EDGES, load_sachs, sachs_conditions
-from spacejam.study import store
+from spacejam.study import jobs, store
 from spacejam.study.paper.signalling_tasks import bic_size, sized_graphs
 from spacejam.study.run.data_sets import stream
 from spacejam.study.run.worker import Worker
@@ -20,16 +20,16 @@ COMPARISON_COLUMNS = (
 )
 
 
-def write_graphs(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
+def write_graphs(job: jobs.FitSignalling, outputs: list[str]) -> None:
     """One method under one transform, on every condition."""
     records, chosen = [], None
-    with Worker(spec["entry"]) as worker:
-        for condition, table in sachs_conditions(spec["data"]).items():
-            X, seed = transform(table.to_numpy(), spec["transform"]), stream(spec["seed"], "sachs", condition)
-            outcome = worker.run(sized_graphs, X, spec["edges"], seed, patience=3)
+    with Worker(job.entry) as worker:
+        for condition, table in sachs_conditions(job.data).items():
+            X, seed = transform(table.to_numpy(), job.transform), stream(job.seed, "sachs", condition)
+            outcome = worker.run(sized_graphs, X, job.edges, seed, patience=3)
             outcome.report(condition)
             for size, (edges, converged) in zip(
-                spec["edges"], outcome.value or [([], False)] * len(spec["edges"]), strict=True
+                job.edges, outcome.value or [([], False)] * len(job.edges), strict=True
             ):
                 named = [[PROTEINS[j], PROTEINS[k]] for j, k in edges]
                 records.append(
@@ -42,9 +42,11 @@ def write_graphs(spec: dict[str, Any], inputs: list[str], outputs: list[str]) ->
                     }
                 )
             if condition == MAIN_CONDITION:
-                chosen = worker.run(bic_size, X, seed).value
+                by_bic = worker.run(bic_size, X, seed)
+                by_bic.report(f"{condition}, by BIC,")
+                chosen = by_bic.value
     store.write_json(
-        outputs[0], {"method": spec["method"], "transform": spec["transform"], "bic_edges": chosen, "graphs": records}
+        outputs[0], {"method": job.method, "transform": job.transform, "bic_edges": chosen, "graphs": records}
     )
 
 
@@ -67,8 +69,8 @@ def _row(fit: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def write_tables(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
-    fits = [store.read_json(file) for file in inputs]
+def write_tables(job: jobs.ScoreSignalling, outputs: list[str]) -> None:
+    fits = [store.read_json(file) for file in job.inputs]
     table = pd.DataFrame([_row(fit, record) for fit in fits for record in fit["graphs"]], columns=COUNT_COLUMNS)
     write_text(csv_text(table), outputs[0])
     write_text(csv_text(compare(table, fits[0]["method"])), outputs[1])

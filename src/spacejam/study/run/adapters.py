@@ -67,7 +67,7 @@ def command_method(command: list[str], directed: bool) -> Method:
                 "seed": rng.integers(2**31),
                 "python": sys.executable,
             }
-            _run([_filled(word, fields | options) for word in command])
+            _run([filled(word, fields | options) for word in command])
             for number in range(1, len(alphas) + 1):
                 if not (file := output / f"{number}.csv").exists():
                     raise ContractError(f"too few graphs: the command wrote no {file.name} for {len(alphas)} alphas")
@@ -76,7 +76,7 @@ def command_method(command: list[str], directed: bool) -> Method:
     return Method(fit, command[0], directed)
 
 
-def _filled(word: str, fields: dict[str, Any]) -> str:
+def filled(word: str, fields: dict[str, Any]) -> str:
     """Replace each {name} that is a field, and leave other braces alone."""
     return re.sub(r"\{(\w+)\}", lambda match: str(fields.get(match[1], match[0])), word)
 

@@ -1,6 +1,7 @@
 """Fit one method to a batch of data sets."""
 
-import resource
+import os
+import time
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from spacejam.core.contract import Method
 from spacejam.core.data import check_data
 from spacejam.core.path import GraphPath
 from spacejam.fitting.paths import run_method
-from spacejam.study import store
+from spacejam.study import jobs, store
 from spacejam.study.run.data_sets import DataSet, read_data, stream
 from spacejam.study.run.grids import fixed_grid
 from spacejam.study.run.worker import Outcome, Worker
@@ -17,7 +18,7 @@ from spacejam.study.run.worker import Outcome, Worker
 
 def cpu_seconds() -> float:
     """Of this process, and of the commands that it has waited for."""
-    return sum(sum(resource.getrusage(who)[:2]) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return time.process_time() + os.times().children_user + os.times().children_system
 
 
 def fit_one(
@@ -31,7 +32,7 @@ def fit_one(
         columns = np.random.default_rng([*seed, 1]).permutation(d)
         X = X[:, columns]
     began = cpu_seconds()
-    estimates = list(run_method(method, X, alphas, options, seed))
+    estimates = list(run_method(method, X, alphas, options, seed, keep_going=True))
     seconds = cpu_seconds() - began
     path = GraphPath(estimates, names, method.directed)
     ends = columns[np.concatenate([estimate.edges for estimate in estimates])]
@@ -39,7 +40,13 @@ def fit_one(
     present = np.zeros((len(alphas), len(codes)), bool)
     present[np.repeat(np.arange(len(alphas)), path.n_edges), which] = True
     own_rule = method.select if path.criterion(method.select) is not None else "bic"
-    facts = {"cpu_seconds": seconds, "bic": _best(path, "bic"), "chosen": _best(path, own_rule), "rule": own_rule}
+    facts: dict[str, Any] = {
+        "cpu_seconds": seconds,
+        "bic": _best(path, "bic"),
+        "chosen": _best(path, own_rule),
+        "rule": own_rule,
+    }
+    facts["failed_points"] = {k: estimate.error for k, estimate in enumerate(estimates) if estimate.error}
     return facts, {"edges": np.column_stack(np.divmod(codes, d)), "present": present, "converged": path.converged}
 
 
@@ -48,26 +55,23 @@ def _best(path: GraphPath, rule: str) -> int | None:
     return None if values is None or np.isnan(values).all() else int(np.nanargmin(values))
 
 
-def write_fits(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
-    """The inputs are the data and, unless the config fixes the alphas, the pilot's grid."""
-    grid: dict[str, Any] = (
-        store.read_json(inputs[1]) if spec["alphas"] is None else {"alphas": fixed_grid(spec["alphas"])}
-    )
+def write_fits(job: jobs.Fit, outputs: list[str]) -> None:
+    grid: dict[str, Any] = store.read_json(job.inputs[1]) if job.alphas is None else {"alphas": fixed_grid(job.alphas)}
     alphas, replicates = np.array(grid["alphas"]), {}
     arrays: dict[str, np.ndarray] = {}
-    with Worker(spec["entry"]) as worker:
-        for replicate, data in read_data(inputs[0]).items():
-            seed = stream(spec["seed"], spec["scenario"], "fit", replicate)
+    with Worker(job.entry) as worker:
+        for replicate, data in read_data(job.inputs[0]).items():
+            seed = stream(job.seed, job.scenario, "fit", replicate)
             outcome = (
-                worker.run(fit_one, data, alphas, seed, spec["shuffle"])
-                if len(alphas)
-                else Outcome(error=grid["error"])
+                worker.run(fit_one, data, alphas, seed, job.shuffle) if len(alphas) else Outcome(error=grid["error"])
             )
             outcome.report(f"replicate {replicate}")
-            facts, path = outcome.value or ({}, {})
+            facts, path = outcome.value or ({"failed_points": {}}, {})
+            for error in facts["failed_points"].values():
+                print(f"replicate {replicate}: {error}")
             replicates[replicate] = {"error": outcome.error, **facts}
             arrays |= {f"{name}_{replicate}": values for name, values in path.items()}
-        directed = spec["directed"] if worker.loaded.value is None else worker.loaded.value
+        directed = job.directed if worker.loaded.value is None else worker.loaded.value
     header = {"alphas": grid["alphas"], "exhausted": grid.get("exhausted", False), "directed": bool(directed)}
     store.write_arrays(outputs[0], header | {"replicates": replicates}, arrays, compress=True)
     print(f"fitted {sum(not facts['error'] for facts in replicates.values())} of {len(replicates)} data sets")

@@ -2,19 +2,19 @@
 
 import zlib
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from spacejam.core.addresses import load_object
 from spacejam.core.data import check_data
 from spacejam.core.errors import InputError, unknown
+from spacejam.core.files import uninert
 from spacejam.simulate import draw_graph, moralize, sample_dag, sample_field
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import causal_order, skeleton
-from spacejam.study import store
-
-Recipe = dict[str, Any]
+from spacejam.study import jobs, store
+from spacejam.study.config.schema import Recipe
 
 
 class DataSet(NamedTuple):
@@ -37,45 +37,47 @@ def draw(recipe: Recipe, replicate: int) -> DataSet:
     """Replicates count from 0. Pilot data sets have negative numbers."""
 
     def rng(purpose: str, number: int) -> np.random.Generator:
-        return np.random.default_rng(stream(recipe["seed"], recipe["name"], purpose, str(number)))
+        return np.random.default_rng(stream(recipe.seed, recipe.name, purpose, str(number)))
 
-    structure = replicate if recipe["redraw"] else 0
+    structure = replicate if recipe.redraw else 0
     edges, nodes, X = _graph(recipe, rng("graph", structure))
-    samples, equations = recipe["samples"], recipe["equations"]
+    samples, equations = recipe.samples or 0, recipe.equations
     if X is not None:
         X = X[np.sort(rng("rows", replicate).choice(len(X), samples or len(X), replace=False))]
     elif equations in FIELDS:
-        X = sample_field(edges, nodes, samples, rng("noise", replicate), equations != FIELDS[0], recipe["strength"])
+        X = sample_field(edges, nodes, samples, rng("noise", replicate), equations != FIELDS[0], recipe.strength)
     else:
-        equations = load_object(equations) if ":" in equations else equations
-        settings = {key: recipe[key] for key in ("noise", "noise_df", "convention")}
+        function = load_object(equations) if ":" in equations else equations
+        settings = recipe.model_dump(include={"noise", "noise_df", "convention"})
         functions = rng("functions", structure)
-        X = sample_dag(edges, nodes, samples, rng("noise", replicate), equations, function_rng=functions, **settings)
+        X = sample_dag(edges, nodes, samples, rng("noise", replicate), function, function_rng=functions, **settings)
     return DataSet(X, moralize(edges), edges) if _has_dag(recipe) else DataSet(X, edges, edges[:0])
 
 
-def check_design(recipe: Recipe) -> None:
-    """Raise whatever drawing a graph or reading the files would."""
-    X = _graph(recipe, np.random.default_rng(0))[2]
-    if X is not None and (recipe["samples"] or 0) > len(X):
-        raise InputError(f"samples is {recipe['samples']}, but {recipe['data']} has only {len(X)} rows")
+def check_design(recipe: Recipe) -> tuple[int, int]:
+    """The rows and columns of a data set. Raises whatever drawing a graph or reading the files would."""
+    _, nodes, X = _graph(recipe, np.random.default_rng(0))
+    if X is not None and (recipe.samples or 0) > len(X):
+        raise InputError(f"samples is {recipe.samples}, but {recipe.data} has only {len(X)} rows")
+    return recipe.samples or (0 if X is None else len(X)), nodes
 
 
 def _has_dag(recipe: Recipe) -> bool:
-    return recipe["graph"]["directed"] if recipe["data"] else recipe["equations"] not in FIELDS
+    return recipe.graph.directed if recipe.data else recipe.equations not in FIELDS
 
 
 def _graph(recipe: Recipe, rng: np.random.Generator) -> tuple[np.ndarray, int, np.ndarray | None]:
     """The edges, the number of nodes, and the user's data if there are any."""
-    graph, X = recipe["graph"], None
-    if graph["file"]:
-        edges, nodes, X = _from_files(graph["file"], recipe["data"], _has_dag(recipe))
+    graph, X = recipe.graph, None
+    if graph.file:
+        edges, nodes, X = _from_files(graph.file, recipe.data, _has_dag(recipe))
     else:
-        nodes = graph["nodes"]
-        edges = draw_graph(graph["family"], nodes, rng, graph["edges"], graph["groups"], graph["attach"])
-    if X is not None and graph["copies"] > 1:
+        assert graph.family and graph.nodes
+        nodes = graph.nodes
+        edges = draw_graph(graph.family, nodes, rng, graph.edges, graph.groups, graph.attach)
+    if X is not None and graph.copies > 1:
         raise InputError("copies applies to simulated data only")
-    return (np.concatenate([edges + copy * nodes for copy in range(graph["copies"])]), nodes * graph["copies"], X)
+    return (np.concatenate([edges + copy * nodes for copy in range(graph.copies)]), nodes * graph.copies, X)
 
 
 @cache
@@ -90,7 +92,7 @@ def _from_files(edge_file: str, data_file: str | None, directed: bool) -> tuple[
         for note in table.notes:
             print(f"{data_file}: {note}")
         X, names = check_data(table.data)
-    position = {name: k for k, name in enumerate(names)}
+    position = {uninert(name): k for k, name in enumerate(names)} | {name: k for k, name in enumerate(names)}
     for name in mentioned:
         if name not in position:
             raise InputError(f"{edge_file}: {unknown(f'column of {data_file}:', name, names)}")
@@ -99,13 +101,13 @@ def _from_files(edge_file: str, data_file: str | None, directed: bool) -> tuple[
     return skeleton(np.argsort(order)[edges]), len(names), None if X is None else X[:, order]
 
 
-def write_data(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
+def write_data(job: jobs.Simulate, outputs: list[str]) -> None:
     arrays: dict[str, np.ndarray] = {}
-    for replicate in spec["replicates"]:
-        arrays |= {f"{field}_{replicate}": value for field, value in draw(spec["recipe"], replicate)._asdict().items()}
-    store.write_arrays(outputs[0], spec, arrays)
+    for replicate in job.replicates:
+        arrays |= {f"{field}_{replicate}": value for field, value in draw(job.recipe, replicate)._asdict().items()}
+    store.write_arrays(outputs[0], job.model_dump(include={"recipe", "replicates"}), arrays)
 
 
 def read_data(path: str) -> dict[int, DataSet]:
-    spec, arrays = store.read_arrays(path)
-    return {i: DataSet(*(arrays[f"{field}_{i}"] for field in DataSet._fields)) for i in spec["replicates"]}
+    header, arrays = store.read_arrays(path)
+    return {i: DataSet(*(arrays[f"{field}_{i}"] for field in DataSet._fields)) for i in header["replicates"]}

@@ -6,7 +6,8 @@ import numpy as np
 
 from spacejam.core.contract import Method
 from spacejam.fitting.paths import descend
-from spacejam.study import store
+from spacejam.study import jobs, store
+from spacejam.study.config.schema import Grid
 from spacejam.study.control.locks import compiling
 from spacejam.study.run.data_sets import DataSet, draw, stream
 from spacejam.study.run.worker import Worker
@@ -17,9 +18,9 @@ PILOTS = 3  # tried in turn, should the method fail on one
 
 def fixed_grid(alphas: Any) -> list[float]:
     """A config's list, or its {from, to, count}, in decreasing order."""
-    if isinstance(alphas, dict):
-        spaced = np.geomspace if alphas["spacing"] == "log" else np.linspace
-        alphas = spaced(alphas["start"], alphas["to"], alphas["count"]).tolist()
+    if isinstance(alphas, Grid):
+        spaced = np.geomspace if alphas.spacing == "log" else np.linspace
+        alphas = spaced(alphas.start, alphas.to, alphas.count).tolist()
     return sorted(alphas, reverse=True)
 
 
@@ -27,8 +28,10 @@ def pilot_grid(method: Method, options: dict[str, Any], data: DataSet, seed: Any
     """From the empty graph to twice as many false edges as there are true ones, or as far as the method goes."""
     d, truth = data.X.shape[1], data.truth(method.directed)
     target = max(1, min(2 * len(truth), 0.9 * (d * (d - 1) // 2 - len(truth))))
-    top, bottom, size = 0.0, 0.0, -1
-    for estimate in descend(method, data.X, options, seed):
+    top, bottom, size, reached = 0.0, 0.0, -1, False
+    for estimate in descend(method, data.X, options, seed, keep_going=True):
+        if estimate.error:
+            continue
         if not len(estimate.edges) or not top:
             top = estimate.alpha
         if len(estimate.edges) != size:
@@ -40,13 +43,13 @@ def pilot_grid(method: Method, options: dict[str, Any], data: DataSet, seed: Any
     return {"alphas": [float(f"{alpha:.6g}") for alpha in alphas], "exhausted": not reached}
 
 
-def write_grid(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
-    recipe, worker = spec["recipe"], Worker(spec["entry"])
+def write_grid(job: jobs.Pilot, outputs: list[str]) -> None:
+    recipe, worker = job.recipe, Worker(job.entry)
     with compiling():
         worker.start()
     with worker:
         for pilot in range(1, PILOTS + 1):
-            seed = stream(recipe["seed"], recipe["name"], "pilot", pilot)
+            seed = stream(recipe.seed, recipe.name, "pilot", pilot)
             outcome = worker.run(pilot_grid, draw(recipe, -pilot), seed, patience=3)
             outcome.report(f"pilot {pilot}")
             if not outcome.error:

@@ -6,6 +6,7 @@ import numpy as np
 
 from spacejam.core.errors import ContractError
 from spacejam.simulate import draw_graph, moralize, sample_dag
+from spacejam.study.config.schema import Grid, MethodEntry
 from spacejam.study.run.batches import fit_one
 from spacejam.study.run.data_sets import DataSet
 from spacejam.study.run.grids import fixed_grid, pilot_grid
@@ -14,12 +15,12 @@ from spacejam.study.run.worker import Worker
 NODES, SAMPLES, ALPHAS, TIMEOUT = 8, 60, 5, 30.0
 
 
-def try_method(entry: dict[str, Any]) -> str:
+def try_method(entry: MethodEntry) -> str:
     """What the method did, or a ContractError that says what it broke."""
     rng = np.random.default_rng(0)
     dag = draw_graph("chain", NODES, rng)
     data = DataSet(sample_dag(dag, NODES, SAMPLES, rng, "linear"), moralize(dag), dag)
-    with Worker(entry | {"timeout": min(entry["timeout"] or TIMEOUT, TIMEOUT)}) as worker:
+    with Worker(entry.model_copy(update={"timeout": min(entry.timeout or TIMEOUT, TIMEOUT)})) as worker:
 
         def run(*call: Any) -> Any:
             outcome = worker.run(*call)
@@ -27,8 +28,8 @@ def try_method(entry: dict[str, Any]) -> str:
                 raise ContractError(outcome.error)
             return outcome.value
 
-        if isinstance(entry["alphas"], list | dict):
-            grid = fixed_grid(entry["alphas"])
+        if isinstance(entry.alphas, list | Grid):
+            grid = fixed_grid(entry.alphas)
         else:
             run(fit_one, data, np.array([0.8, 0.4]), [0], False)  # a plain fault is clearer here than in the search
             grid = run(pilot_grid, data, 0)["alphas"]

@@ -1,6 +1,7 @@
 """Run a method in a process of its own, so that a crash or a hang costs one data set and no more."""
 
 import contextlib
+import inspect
 import io
 import multiprocessing
 import os
@@ -13,15 +14,18 @@ from multiprocessing.connection import Connection
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-import psutil
 
 from spacejam.core.contract import Method
 from spacejam.core.errors import InputError
 from spacejam.methods import BUILT_IN, find_method
+from spacejam.study.config.schema import MethodEntry
+from spacejam.study.control import tracing
+from spacejam.study.control.fingerprints import command_files
+from spacejam.study.control.locks import kill_children
+from spacejam.study.run.adapters import command_method, estimator_method, filled
 
 DEFAULT_TIMEOUT = 600.0  # seconds for one data set, for a method that is not built in
 LOADING_TIME = 60.0  # allowed beyond the timeout for its imports
-Entry = dict[str, Any]  # a config's method entry
 
 
 class Outcome(NamedTuple):
@@ -31,26 +35,25 @@ class Outcome(NamedTuple):
 
     def report(self, subject: str) -> None:
         if self.error:
+            tracing.SEEN.failed = True
             print(f"{self.trace}{subject} failed: {self.error}", flush=True)
 
 
-def build_method(entry: Entry) -> Method:
-    from spacejam.study.run.adapters import command_method, estimator_method
-
-    if entry["command"]:
-        return command_method(entry["command"], bool(entry["directed"]))
-    if entry["sweep"]:
-        return estimator_method(entry["use"], entry["sweep"], entry["attribute"], bool(entry["directed"]))
-    method = find_method(entry["use"])
-    return method if entry["directed"] is None else replace(method, directed=entry["directed"])
+def build_method(entry: MethodEntry) -> Method:
+    if entry.command:
+        return command_method(entry.command, bool(entry.directed))
+    if entry.use and entry.sweep and entry.attribute:
+        return estimator_method(entry.use, entry.sweep, entry.attribute, bool(entry.directed))
+    method = find_method(entry.use)
+    return method if entry.directed is None else replace(method, directed=entry.directed)
 
 
 class Worker:
     """`run(task, *args)` calls `task(method, options, *args)` in the child, which is restarted if it is lost."""
 
-    def __init__(self, entry: Entry) -> None:
+    def __init__(self, entry: MethodEntry) -> None:
         self.entry = entry
-        self.timeout = entry["timeout"] or (None if entry["use"] in BUILT_IN else DEFAULT_TIMEOUT)
+        self.timeout = entry.timeout or (None if entry.use in BUILT_IN else DEFAULT_TIMEOUT)
         self.process: Any = None
         self.loaded = Outcome()  # its value says whether the method is directed
 
@@ -75,12 +78,14 @@ class Worker:
         self.process = context.Process(target=_serve, args=(self.entry, other_end))
         self.process.start()
         other_end.close()
-        self.loaded = self._receive(None if self.entry["use"] in BUILT_IN else (self.timeout or 0) + LOADING_TIME)
+        self.loaded = self._receive(None if self.entry.use in BUILT_IN else (self.timeout or 0) + LOADING_TIME)
 
     def _receive(self, timeout: float | None) -> Outcome:
         try:
             if self.pipe.poll(timeout):
-                return self.pipe.recv()
+                outcome, trace = self.pipe.recv()
+                tracing.SEEN.merge(trace)
+                return outcome
             error = f"timed out after {timeout:g} s"
         except (EOFError, OSError):
             self.process.join(5)
@@ -93,30 +98,32 @@ class Worker:
         """End the child, and whatever it started."""
         if self.process is None:
             return
-        with contextlib.suppress(psutil.Error):
-            child = psutil.Process(self.process.pid)
-            for process in [child, *child.children(recursive=True)]:
-                with contextlib.suppress(psutil.Error):
-                    process.kill()
+        kill_children(self.process.pid)
+        self.process.kill()
         self.process.join()
         self.pipe.close()
         self.process = None
 
 
-def _serve(entry: Entry, pipe: Connection) -> None:
+def _serve(entry: MethodEntry, pipe: Connection) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # the child ends by being killed, so nothing may wait in a buffer
         sys.stdout.reconfigure(line_buffering=True)
+    tracing.start()
     loaded = _attempt(_load, entry)
-    pipe.send(loaded if loaded.error else Outcome(loaded.value[0].directed))
+    pipe.send((loaded if loaded.error else Outcome(loaded.value[0].directed), tracing.so_far()))
     with contextlib.suppress(EOFError):
         while not loaded.error:
             task, args = pipe.recv()
-            pipe.send(_attempt(task, *loaded.value, *args))
+            pipe.send((_attempt(task, *loaded.value, *args), tracing.so_far()))
 
 
-def _load(entry: Entry) -> tuple[Method, dict[str, Any]]:
+def _load(entry: MethodEntry) -> tuple[Method, dict[str, Any]]:
     method = build_method(entry)
-    options = method.check_options(entry["options"])
+    options = method.check_options(entry.options)
+    if entry.command:
+        tracing.SEEN.named |= command_files([filled(word, entry.options) for word in entry.command])
+    elif file := getattr(inspect.getmodule(method.function), "__file__", None):  # even if pip installed it
+        tracing.SEEN.named.add(file)
     if method.own_grid:  # load or compile the kernels now, so that no timing includes that
         sizeless = {key: value for key, value in options.items() if key not in ("mask", "order")}
         list(method.call(np.random.default_rng(0).normal(size=(12, 4)), np.array([0.5]), sizeless, 0))

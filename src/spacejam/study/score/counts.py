@@ -15,7 +15,7 @@ RESAMPLES = 1000
 class Scores:
     """One method in one scenario. The arrays have a row for each replicate that it fitted."""
 
-    facts: dict[str, Any]  # directed, exhausted, rule, and the error of each replicate that failed
+    facts: dict[str, Any]  # directed, exhausted, rule, the errors of replicates and of single points
     alphas: np.ndarray
     replicates: np.ndarray
     true: np.ndarray  # (replicates, alphas)
@@ -25,6 +25,14 @@ class Scores:
     cpu_seconds: np.ndarray
     bic: np.ndarray  # the index that BIC chose, or -1
     chosen: np.ndarray  # the same for the method's own rule
+
+    @property
+    def fitted(self) -> np.ndarray:
+        """(replicates, alphas): False where the method failed at that point alone, which no mean then includes."""
+        fitted, failed = np.ones((len(self.replicates), len(self.alphas)), bool), self.facts.get("failed_points", {})
+        for row, replicate in enumerate(self.replicates):
+            fitted[row, [int(point) for point in failed.get(str(replicate), ())]] = False
+        return fitted
 
     def only(self, replicates: np.ndarray) -> "Scores":
         rows = np.isin(self.replicates, replicates)
@@ -37,10 +45,15 @@ class Scores:
         same for every method, so that differences are paired.
         """
         weights = resampling_weights(len(self.replicates))
-        true, false = weights @ self.true, weights @ self.false
+        fitted = self.fitted
+        with np.errstate(invalid="ignore"):
+            true, false = (weights @ (edges * fitted) / (weights @ fitted) for edges in (self.true, self.false))
+        # An alpha at which every replicate failed repeats the point before it.
+        last = np.maximum.accumulate(np.where(np.isnan(true), 0, np.arange(len(self.alphas))), axis=1)
+        true, false = (np.nan_to_num(np.take_along_axis(edges, last, axis=1)) for edges in (true, false))
         x = np.maximum.accumulate(true + false if of_all else false, axis=1)
         values = np.array([np.interp(counts, [0, *a], [0, *b]) for a, b in zip(x, true, strict=True)])
-        return np.where(np.asarray(counts) <= x[0, -1], values, np.nan)
+        return np.where(np.asarray(counts) <= x[0, -1] + 1e-9, values, np.nan)
 
     def precision_recall(self) -> tuple[np.ndarray, np.ndarray]:
         """Precision is NaN for an empty graph."""
@@ -83,13 +96,15 @@ def interval(resampled: np.ndarray) -> tuple[float, float, float]:
 
 
 def score(fit_files: list[str], truths: dict[int, DataSet]) -> Scores:
-    rows, errors, rule = [], {}, None
+    rows, errors, points, rule = [], {}, {}, None
     for file in fit_files:
         header, arrays = store.read_arrays(file)
         for number, facts in header["replicates"].items():
             if facts["error"]:
                 errors[number] = facts["error"]
                 continue
+            if facts.get("failed_points"):
+                points[number] = facts["failed_points"]
             data, present = truths[int(number)], arrays[f"present_{number}"]
             truth, code = data.truth(header["directed"]), (data.X.shape[1], 1)
             right = np.isin(arrays[f"edges_{number}"] @ code, truth @ code)
@@ -98,6 +113,7 @@ def score(fit_files: list[str], truths: dict[int, DataSet]) -> Scores:
             rows.append((int(number), *counts, arrays[f"converged_{number}"], len(truth), facts["cpu_seconds"], *picks))
             rule = rule if facts["chosen"] is None else facts["rule"]
     facts = {"directed": header["directed"], "exhausted": header["exhausted"], "rule": rule, "errors": errors}
+    facts["failed_points"] = points
     columns = [np.array([row[k] for row in rows]) for k in range(len(_ARRAYS) - 1)]
     return Scores(facts, np.array(header["alphas"]), *columns)
 

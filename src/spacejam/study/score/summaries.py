@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.files import csv_text, write_text
+from spacejam.study import jobs
 from spacejam.study.run.data_sets import read_data
 from spacejam.study.score.counts import Scores, interval, paired, resampling_weights, score, write_scores
 
@@ -14,7 +15,7 @@ FALSE_EDGES = (10, 25, 50, 100)
 PLOTTED = 1.25  # false edges are drawn up to this multiple of the true graph's size
 CURVE_COLUMNS = [
     *"scenario method alpha true_edges false_edges true_edges_se false_edges_se".split(),
-    *"precision recall replicates unconverged".split(),
+    *"precision recall replicates unconverged failed_points".split(),
 ]
 SUMMARY_COLUMNS = [
     *"scenario method sweep nodes samples directed graph_edges replicates failures unconverged".split(),
@@ -23,6 +24,7 @@ SUMMARY_COLUMNS = [
     *"exact_recovery max_false_edges plotted_false_edges cpu_seconds baseline".split(),
     *(f"{measure}_diff{end}" for measure in ("true_at_50", "auprc") for end in ("", "_low", "_high")),
     "warning",
+    "failed_points",
 ]
 
 
@@ -31,17 +33,20 @@ def standard_error(values: np.ndarray) -> Any:
 
 
 def curve(scores: Scores) -> dict[str, Any]:
-    true, false = scores.true.mean(axis=0), scores.false.mean(axis=0)
+    fitted = scores.fitted
+    true_edges, false_edges = (pd.DataFrame(edges).where(fitted) for edges in (scores.true, scores.false))
+    true, false = true_edges.mean(), false_edges.mean()
     return {
         "alpha": scores.alphas,
         "true_edges": true,
         "false_edges": false,
-        "true_edges_se": standard_error(scores.true),
-        "false_edges_se": standard_error(scores.false),
+        "true_edges_se": true_edges.sem(),
+        "false_edges_se": false_edges.sem(),
         "precision": true / np.where(true + false > 0, true + false, np.nan),
         "recall": true / scores.truth.mean(),
-        "replicates": len(scores.replicates),
+        "replicates": fitted.sum(axis=0),
         "unconverged": (~scores.converged).sum(axis=0),
+        "failed_points": (~fitted).sum(axis=0),
     }
 
 
@@ -64,7 +69,7 @@ def measures(scores: Scores, nodes: int) -> dict[str, Any]:
         "auprc": auprc.mean(),
         "auprc_se": standard_error(auprc),
         "exact_recovery": ((scores.true == scores.truth[:, None]) & (scores.false == 0)).any(axis=1).mean(),
-        "max_false_edges": scores.false.mean(axis=0).max(),
+        "max_false_edges": curve(scores)["false_edges"].max(),
         "plotted_false_edges": max(1, min(PLOTTED * size, 0.6 * (nodes * (nodes - 1) / 2 - size))),
         "cpu_seconds": np.median(scores.cpu_seconds),
     }
@@ -91,6 +96,8 @@ def _warning(row: dict[str, Any], scores: Scores, borrows_grid: bool) -> str:
     found, errors = [], list(scores.facts["errors"].values())
     if errors:
         found.append(f"failed on {len(errors)} of {len(errors) + row['replicates']} replicates ({errors[0][:300]})")
+    if points := [error for errors in scores.facts["failed_points"].values() for error in errors.values()]:
+        found.append(f"failed at {len(points)} points, which its means leave out ({points[0][:300]})")
     if row["unconverged"]:
         found.append(f"did not converge at {row['unconverged']} points, which are scored as they stand")
     # A wider grid cannot help a method that has no more edges to give, and a borrowed grid is a choice.
@@ -106,38 +113,39 @@ def _warning(row: dict[str, Any], scores: Scores, borrows_grid: bool) -> str:
     return " ".join("; ".join(found).split())
 
 
-def write_scenario(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
-    """Score one scenario. The inputs are its batches of data, then those of each method's fits."""
-    batches = len(inputs) // (1 + len(spec["methods"]))
+def write_scenario(job: jobs.Score, outputs: list[str]) -> None:
+    """Score one scenario."""
+    batches = len(job.inputs) // (1 + len(job.methods))
     truths = {}
-    for file in inputs[:batches]:
+    for file in job.inputs[:batches]:
         for number, data in read_data(file).items():
             samples, nodes = data.X.shape
             truths[number] = data._replace(X=np.empty((0, nodes)))
-    scores = {name: score(inputs[batches * k : batches * (k + 1)], truths) for k, name in enumerate(spec["methods"], 1)}
+    scores = {name: score(job.inputs[batches * k : batches * (k + 1)], truths) for k, name in enumerate(job.methods, 1)}
     rows, curves = [], []
     for name, ours in scores.items():
-        key = {"scenario": spec["scenario"], "method": name}
-        row = key | {"sweep": spec["sweep"], "nodes": nodes, "samples": samples, "directed": ours.facts["directed"]}
+        key = {"scenario": job.scenario, "method": name}
+        row = key | {"sweep": job.sweep, "nodes": nodes, "samples": samples, "directed": ours.facts["directed"]}
         row |= {"replicates": len(ours.replicates), "failures": len(ours.facts["errors"])}
         row["unconverged"] = ours.converged.size - np.count_nonzero(ours.converged)
+        row["failed_points"] = np.count_nonzero(~ours.fitted)
         if len(ours.replicates):
             peers = [
                 peer for peer, its in scores.items() if its.facts["directed"] == row["directed"] and len(its.replicates)
             ]
-            baseline = spec["baseline"] if spec["baseline"] in peers else peers[0]
+            baseline = job.baseline if job.baseline in peers else peers[0]
             row |= measures(ours, nodes) | differences(ours, scores[baseline]) | {"baseline": baseline}
             curves.append(pd.DataFrame(key | curve(ours)))
-        rows.append(row | {"warning": _warning(row, ours, name in spec["borrowers"])})
+        rows.append(row | {"warning": _warning(row, ours, name in job.borrowers)})
     write_scores(outputs[0], scores)
     write_text(csv_text(pd.concat(curves) if curves else pd.DataFrame(columns=CURVE_COLUMNS)), outputs[1])
     write_text(csv_text(pd.DataFrame(rows, columns=SUMMARY_COLUMNS)), outputs[2])
 
 
-def join_tables(spec: dict[str, Any], inputs: list[str], outputs: list[str]) -> None:
-    """Stack the scenarios' tables as text, which changes no digit. The inputs alternate between the outputs."""
+def join_tables(job: jobs.Join, outputs: list[str]) -> None:
+    """Stack the scenarios' tables as text, which changes no digit."""
     for k, output in enumerate(outputs):
-        parts = [Path(file).read_text(encoding="utf-8").partition("\n") for file in inputs[k :: len(outputs)]]
+        parts = [Path(file).read_text(encoding="utf-8").partition("\n") for file in job.inputs[k :: len(outputs)]]
         write_text(f"{parts[0][0]}\n" + "".join(rows for _, _, rows in parts), output)
 
 

@@ -1,0 +1,86 @@
+"""YAML as people mean it: 1e-8 is a number, a repeated key is a mistake, and a small file stays small."""
+
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from spacejam.core.errors import InputError
+from spacejam.core.files import decode
+
+MOST_BYTES, MOST_VALUES, MOST_LEVELS = 4_000_000, 1_000_000, 50  # room for a mask of 750 variables
+
+
+class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    """Refuses a repeated key, which YAML would resolve by silently dropping the first."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                raise yaml.MarkedYAMLError(problem=f"the key {key.value!r} is repeated", problem_mark=key.start_mark)
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+# PyYAML follows YAML 1.1, where a number with an exponent needs both a point and a sign.
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), "-+.0123456789"
+)
+
+
+def read_yaml(path: str | Path) -> dict[str, Any]:
+    try:
+        with open(path, "rb") as stream:
+            content = stream.read(MOST_BYTES + 1)
+        if len(content) > MOST_BYTES:
+            raise InputError(f"is over {MOST_BYTES / 1e6:g} MB, too large for a config")
+        text, guess = decode(content)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if guess:
+        print(f"note: {path} is not valid UTF-8 and was read as {guess}", file=sys.stderr)
+    settings = parse_yaml(text, str(path))
+    if not isinstance(settings, dict):
+        raise InputError(f"{path}: holds no settings; it needs at least the key scenarios")
+    return settings
+
+
+def parse_yaml(text: str, source: str) -> Any:
+    # Text pasted from a web page brings no-break spaces, which YAML does not take for spaces.
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
+    try:
+        _check_size(text)
+        return yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark
+        tabs = mark and "\t" in "".join(text.split("\n")[mark.line : mark.line + 1])
+        where = f"{source}, line {mark.line + 1}" if mark else source
+        raise InputError(f"{where}: {error.problem}{'; indent with spaces, not tabs' if tabs else ''}") from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{source}: {' '.join(str(error).split())}") from None
+
+
+def _check_size(text: str) -> None:
+    """Count values and levels as they will be once aliases are written out, without building any."""
+    anchors: dict[str | None, tuple[int, int]] = {}
+    unclosed: list[list[Any]] = [[None, 0, 0]]  # the anchor, values and levels of each open collection
+    for event in yaml.parse(text, _Loader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            anchors[event.anchor] = MOST_VALUES + 1, 0  # an alias inside its own anchor never ends
+            unclosed.append([event.anchor, 1, 0])
+        elif isinstance(event, yaml.CollectionEndEvent | yaml.NodeEvent):
+            if isinstance(event, yaml.CollectionEndEvent):
+                anchor, values, levels = unclosed.pop()
+                anchors[anchor] = values, levels
+            else:
+                values, levels = anchors.get(event.anchor, (1, 0)) if isinstance(event, yaml.AliasEvent) else (1, 0)
+            unclosed[-1][1:] = unclosed[-1][1] + values, max(unclosed[-1][2], levels + 1)
+        if unclosed[-1][1] > MOST_VALUES:
+            raise InputError(f"holds over {MOST_VALUES:,} values once its aliases are written out")
+        if len(unclosed) + unclosed[-1][2] > MOST_LEVELS:
+            raise InputError(f"is nested more than {MOST_LEVELS} levels deep")

@@ -1,0 +1,19 @@
+"""Snakemake reads `--configfile` before any Snakefile, and ends in a traceback if it is not plain UTF-8.
+
+The profile is the only code of ours that runs earlier. It imports this module, which puts our reader in its place.
+"""
+
+from typing import Any
+
+from snakemake.settings import types
+
+from spacejam.study.config.yaml_text import read_yaml
+from spacejam.study.control.console import one_line_errors
+
+
+def _read(path: str) -> dict[str, Any]:
+    with one_line_errors():
+        return read_yaml(path)
+
+
+types.load_configfile = _read

@@ -1,0 +1,105 @@
+"""What a run prints: a bar on a terminal, a few lines elsewhere. Snakemake's own log keeps the detail."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from spacejam.core.errors import InputError
+
+FAILURES_SHOWN = 5
+
+
+@contextmanager
+def one_line_errors() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr, flush=True)
+        os._exit(1)  # Snakemake would wrap any exception, SystemExit included, in a traceback
+
+
+class Console(logging.Handler):
+    """Listens to Snakemake's log, and speaks in its place while jobs run, unless a flag asks for the detail."""
+
+    def __init__(self, settings: Any) -> None:
+        from snakemake.logging import logger
+
+        super().__init__()
+        self.brief = not (settings.verbose or settings.printshellcmds or settings.debug_dag)
+        quiet = {str(choice) for choice in settings.quiet or ()}
+        self.silent, self.shows_progress = "all" in quiet, self.brief and not quiet & {"all", "progress"}
+        self.idle = self.running = False
+        self.failed_logs: list[str] = []
+        self.quarters = 0
+        self.bar: Any = None
+        logger.handlers.insert(0, self)
+        for handler in logger.handlers:
+            if self.brief and handler.name == "DefaultStreamHandler":
+                handler.addFilter(self._passes)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        event, facts = str(getattr(record, "event", "")), vars(record)
+        if event == "run_info":
+            self.running = True
+            self._progress(0, facts["stats"]["total"])
+        elif event == "progress":
+            self._progress(facts["done"], facts["total"])
+        elif event == "job_error":
+            self.failed_logs += [log for log in facts["log"] if log not in self.failed_logs]
+        elif record.getMessage().startswith("Nothing to be done"):
+            self.idle = True
+
+    def _passes(self, record: logging.LogRecord) -> bool:
+        """Errors pass, bar those of failed jobs, which the closing lines name."""
+        event, text = str(getattr(record, "event", "")), record.getMessage()
+        if event in ("workflow_started", "resources_info", "job_error"):
+            return False
+        if record.levelno < logging.WARNING:
+            return not self.running
+        return not self.running or not (self.failed_logs or "CalledProcessError" in text)
+
+    def _progress(self, done: int, total: int) -> None:
+        if not self.shows_progress:
+            return
+        if sys.stderr.isatty():
+            self.bar = self.bar or _started_bar(total)
+            self.bar.update(self.bar.task_ids[0], completed=done, total=total)
+        elif not done:
+            print(f"Running {total} jobs; --printshellcmds shows each", file=sys.stderr, flush=True)
+        elif 4 * done // total > self.quarters:
+            self.quarters = 4 * done // total
+            print(f"{done} of {total} jobs done", file=sys.stderr, flush=True)
+
+    def close_run(self, report: list[str], notes: list[str], failed: bool) -> None:
+        if self.bar:
+            self.bar.stop()
+        lines = [*report, *notes]
+        for log in self.failed_logs[:FAILURES_SHOWN]:
+            lines += [f"FAILED: {_last_line(log)}", f"  Read {log}"]
+        if failed and not 0 < len(self.failed_logs) <= FAILURES_SHOWN:
+            lines.append(f"The run failed. Its full log is {max(Path('.snakemake/log').glob('*.log'), default='lost')}")
+        if self.silent:
+            lines = [line for line in lines if line.startswith(("WARNING", "FAILED", "  Read", "The run failed"))]
+        sys.stderr.write("".join(f"{line}\n" for line in lines))
+
+
+def _started_bar(total: int) -> Any:
+    import atexit
+
+    from rich.console import Console as Terminal
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    bar = Progress("jobs", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), console=Terminal(stderr=True))
+    bar.add_task("", total=total)
+    bar.start()
+    atexit.register(bar.stop)  # after Ctrl-C too, the cursor must come back
+    return bar
+
+
+def _last_line(log: str) -> str:
+    lines = Path(log).read_text(errors="replace").strip().splitlines() if os.path.exists(log) else []
+    return lines[-1][:300] if lines else "the job ended with no message, as when it is killed for its memory"

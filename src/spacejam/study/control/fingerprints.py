@@ -1,0 +1,92 @@
+"""Digests of files and of installed libraries, under names that survive a move of the study."""
+
+import hashlib
+import os
+import re
+import shutil
+import sys
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import spacejam
+
+PACKAGE = Path(spacejam.__file__).parent
+_OURS = "<spacejam>/"
+
+
+def portable_name(path: str | Path) -> str:
+    file = Path(os.path.abspath(path))
+    if file.is_relative_to(PACKAGE):
+        return _OURS + file.relative_to(PACKAGE).as_posix()
+    return (file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file).as_posix()
+
+
+def locate(name: str) -> Path:
+    return PACKAGE / name.removeprefix(_OURS) if name.startswith(_OURS) else Path(name)
+
+
+def file_digest(name: str) -> str | None:
+    """None if there is no such file."""
+    path = locate(name)
+    try:
+        status = path.stat()
+        return _digest(path.absolute(), status.st_ctime_ns, status.st_mtime_ns) if path.is_file() else "folder"
+    except OSError:
+        return None
+
+
+@cache
+def _digest(path: Path, *stamps: int) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()[:24]
+
+
+class Library(NamedTuple):
+    version: str  # with a digest of its files, as a reinstall may keep the number
+    files: frozenset[str]
+
+
+@cache
+def libraries() -> dict[str, Library]:
+    """From the list of files that pip keeps for each. The first on the path wins, as for an import."""
+    found = {}
+    for folder in reversed(sys.path):
+        for listing in Path(folder).glob("*.dist-info/RECORD"):
+            name, _, version = listing.parent.stem.partition("-")
+            lines = listing.read_text(encoding="utf-8", errors="replace").splitlines()
+            own = sorted(
+                line for line in lines if not line.startswith(("..", listing.parent.name)) and line[-1:] != ","
+            )
+            digest = hashlib.sha256("".join(own).encode()).hexdigest()[:8]
+            root = os.path.join(os.path.abspath(folder), "")
+            files = frozenset(root + line.partition(",")[0].replace("/", os.sep) for line in own)
+            found[name] = Library(f"{version} {digest}", files)
+    found.pop("spacejam", None)  # ours count one by one, so that an edit reruns only what it affects
+    return found
+
+
+def command_files(command: list[str]) -> set[str]:
+    """A command cannot be traced, so take its program, the files that it names, and the scripts that they mention."""
+    named = {Path(part) for word in command for part in (word, word.partition("=")[2]) if os.path.isfile(part)}
+    found, waiting = set(named), list(named)
+    while waiting:
+        mentioned = _mentioned(waiting.pop()) - found
+        found |= mentioned
+        waiting += mentioned
+    return {os.path.abspath(file) for file in [*found, shutil.which(command[0])] if file}
+
+
+def _mentioned(script: Path) -> set[Path]:
+    """Files in the script's language, here or beside it, whose path it holds or which it could import."""
+    with script.open(errors="replace") as stream:
+        text = stream.read(1_000_000)
+    folders, candidates = {Path(), script.parent}, set()
+    for name in re.findall(r"""["']([^"'\n]+)["']""", text) + re.findall(r"[\w./-]+", text):
+        if script.suffix and name.lower().endswith(script.suffix.lower()):
+            candidates |= {folder / name for folder in folders}
+    words = set(re.findall(r"\w+", text)) if script.suffix == ".py" else set()
+    while folders:
+        candidates |= {folder / f"{word}.py" for folder in folders for word in words and words | {"__init__"}}
+        folders = {folder / word for folder in folders for word in words if os.path.isdir(folder / word)}
+    return {Path(os.path.normpath(file)) for file in candidates if os.path.isfile(file)}

@@ -1,0 +1,119 @@
+"""Decide which jobs must run, and see to it that a run leaves no table or figure that is out of date.
+
+Snakemake reruns a job whose input is newer than its output. Every job has the run's marker among its inputs, and
+the rules tell Snakemake to ignore it only for a job whose receipt holds.
+"""
+
+import atexit
+import os
+import shutil
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from spacejam.core.errors import InputError, listing
+from spacejam.core.files import write_text
+from spacejam.study.control import closing, locks
+from spacejam.study.control.console import Console
+from spacejam.study.control.receipts import FOLDER, Receipt, read_receipt, receipt_path
+
+if TYPE_CHECKING:
+    from spacejam.study.plan import Plan
+
+READ_BY_PEOPLE = ("score", "tables", "score_sachs", "claims", "record", "figure")  # rules
+
+
+class Supervisor:
+    def __init__(self, plan: "Plan") -> None:
+        self.plan, self.marker = plan, locks.marker(plan.results)
+        self.lock: Any = None
+        self.console: Console | None = None
+        self.leads = self.closed = False
+
+    def attach(self, workflow: Any) -> None:
+        """On a cluster each job loads the Snakefile again, and must leave all this to the run that sent it."""
+        os.environ.setdefault(locks.TOKEN, "")
+        self.leads = workflow.is_main_process
+        if not self.leads:
+            return
+        self.lock = locks.claim_results(self.plan.results)
+        if workflow.output_settings.dryrun:
+            self.lock = None  # which releases it
+            return
+        self.console = Console(workflow.output_settings)
+        atexit.register(self._close_if_idle)
+
+    def start(self) -> None:
+        if self.leads and self.lock is None:
+            raise InputError(f"another run is writing to {self.plan.results}; wait for it, or stop it")
+
+    def must_run(self, name: str) -> bool:
+        receipt = read_receipt(receipt_path(self.plan.results, name))
+        if receipt is None:
+            return True
+        if not receipt.retry and not receipt.change(self.plan.job(name)):
+            return False
+        if self.lock is not None:  # outputs from a machine whose clock is ahead would still look newer than the marker
+            stamp = os.path.getmtime(self.marker) - 2
+            for output in receipt.outputs:
+                if os.path.exists(output) and os.path.getmtime(output) > stamp:
+                    os.utime(output, (stamp, stamp))
+        return True
+
+    def job_file(self, name: str) -> str:
+        """Settings travel in a file: a command line is too short for them, and a report would show it unescaped."""
+        job = self.plan.job(name)
+        if not (path := Path(f".snakemake/spacejam-jobs/{job.digest()}.json")).exists():
+            write_text(job.to_json(), path)
+        return path.as_posix()
+
+    def close(self, failed: bool = False) -> None:
+        if self.closed or self.console is None or self.lock is None:
+            return
+        self.closed = True
+        receipts = [
+            receipt for path in Path(self.plan.results, FOLDER).rglob("*.json") if (receipt := read_receipt(path))
+        ]
+        changes = self._changes(receipts)
+        ours = [receipt for receipt in receipts if receipt.run == os.environ[locks.TOKEN]]
+        notes = self._set_aside(receipts, changes, ours)
+        if edited := {change for receipt in ours if (change := changes[receipt.name])}:
+            notes.append(f"WARNING: {listing(sorted(edited))} changed during the run; run again to bring it in")
+        if retries := [receipt.name for receipt in ours if receipt.retry]:
+            logs = listing((f"{self.plan.results}/logs/{name}.log" for name in sorted(retries)), 2)
+            notes.append(f"The next run will try the failed fits again. Their errors are in {logs}")
+        self.console.close_run(closing.report(self.plan.results, self.plan.figures, failed), notes, failed)
+
+    def _close_if_idle(self) -> None:
+        """Snakemake calls no handler when there is nothing to do."""
+        if self.console and self.console.idle:
+            self.close()
+
+    def _changes(self, receipts: list[Receipt]) -> dict[str, str | None]:
+        """For each job, what has changed since it ran, or since one of the jobs behind it did."""
+        makers = {output: receipt for receipt in receipts for output in receipt.outputs}
+        changes: dict[str, str | None] = {}
+
+        def change(receipt: Receipt) -> str | None:
+            if receipt.name not in changes:
+                try:
+                    own = receipt.change(self.plan.job(receipt.name))
+                except (KeyError, AttributeError):
+                    own = "the config"
+                behind = (change(makers[file]) if file in makers else file for file in receipt.inputs)
+                changes[receipt.name] = own or next(filter(None, behind), None)
+            return changes[receipt.name]
+
+        return {receipt.name: change(receipt) for receipt in receipts}
+
+    def _set_aside(self, receipts: list[Receipt], changes: dict[str, str | None], ours: list[Receipt]) -> list[str]:
+        """Move tables and figures that this run did not bring up to date, as when it failed or had other targets."""
+        shown = [receipt for receipt in receipts if receipt.name.partition("/")[0] in READ_BY_PEOPLE]
+        good = {file for receipt in shown if not changes[receipt.name] or receipt in ours for file in receipt.outputs}
+        known = {*self.plan.targets, *(file for receipt in shown for file in receipt.outputs)}
+        outdated = sorted(file for file in known - good if os.path.exists(file))
+        home = Path(self.plan.results, "outdated")
+        for file in outdated:
+            target = home / file.removeprefix(f"{self.plan.results}/")
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(file, target)
+        return [f"Moved {len(outdated)} out-of-date tables and figures to {home.as_posix()}/"] if outdated else []

@@ -1,0 +1,107 @@
+"""The settings of each kind of job: with its inputs and its code, all that its outputs depend on."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any, ClassVar
+
+from pydantic import BaseModel
+
+from spacejam.study.config.schema import Alphas, MethodEntry, Recipe
+
+
+class Job(BaseModel):
+    runs: ClassVar[str]  # a function of this package, which takes the job and the paths to write
+    name: str  # the rule and its wildcards, as in fit/small/glasso/0-9
+    inputs: list[str] = []  # what other jobs made
+    files: list[str] = []  # what the config names
+
+    def to_json(self) -> str:
+        return json.dumps({"kind": type(self).__name__, **self.model_dump()}, default=str)
+
+    def digest(self) -> str:
+        return hashlib.sha256(self.to_json().encode()).hexdigest()[:24]
+
+
+def read_job(path: str) -> Job:
+    settings = json.loads(Path(path).read_text(encoding="utf-8"))
+    return {kind.__name__: kind for kind in Job.__subclasses__()}[settings.pop("kind")](**settings)
+
+
+class Simulate(Job):
+    runs = "run.data_sets.write_data"
+    recipe: Recipe
+    replicates: list[int]
+
+
+class Pilot(Job):
+    runs = "run.grids.write_grid"
+    recipe: Recipe
+    entry: MethodEntry
+
+
+class Fit(Job):
+    """The inputs are the data and, unless the config fixes the alphas, the pilot's grid."""
+
+    runs = "run.batches.write_fits"
+    entry: MethodEntry
+    directed: bool | None
+    alphas: Alphas | None
+    seed: int
+    scenario: str
+    shuffle: bool
+
+
+class Score(Job):
+    """The inputs are the scenario's batches of data, then those of each method's fits."""
+
+    runs = "score.summaries.write_scenario"
+    scenario: str
+    sweep: str
+    methods: list[str]
+    baseline: str | None
+    borrowers: list[str]  # the methods that use another's grid
+
+
+class Join(Job):
+    """The inputs are each scenario's curves and summary."""
+
+    runs = "score.summaries.join_tables"
+
+
+class Record(Job):
+    runs = "control.record.write_record"
+    config: dict[str, Any]
+    versions: dict[str, str]
+
+
+class FitSignalling(Job):
+    runs = "paper.signalling.write_graphs"
+    method: str
+    entry: MethodEntry
+    transform: str
+    data: str | None
+    edges: list[int]
+    seed: int
+
+
+class ScoreSignalling(Job):
+    runs = "paper.signalling.write_tables"
+
+
+class Claims(Job):
+    """The inputs are the scores of `scenarios`, then the two cell-signalling tables if there are any."""
+
+    runs = "paper.claims.write_claims"
+    scenarios: dict[str, list[str]]  # with the methods that are the paper's
+
+
+class Draw(Job):
+    """The inputs are each scenario's curves and summary, then any cell-signalling files."""
+
+    runs = "draw.drawing.write_figure"
+    plot: str
+    titles: dict[str, str]  # by scenario
+    styles: dict[str, dict[str, Any]]  # by method
+    directed: bool | None  # keeps only such methods; None gives each kind a panel of its own
+    title: str = ""
