@@ -13,8 +13,9 @@ methods:
   space: {use: space}
   space_sigma: {use: space, options: {weighting: sigma}}
   space_degree: {use: space, options: {weighting: degree}}
-  glasso: {use: glasso}
-  nonparanormal: {use: nonparanormal}
+  # `solver: compiled` gives the same graphs faster.
+  glasso: {use: glasso, options: {solver: sklearn}}
+  nonparanormal: {use: nonparanormal, options: {solver: sklearn}}
   aracne: {use: aracne}
   forest_density: {use: forest_density}
   random_forest: {use: random_forest, options: {trees: 500}}

@@ -1,6 +1,5 @@
 """The graphical lasso (Yuan and Lin 2007; Friedman, Hastie and Tibshirani 2008)."""
 
-import warnings
 from collections.abc import Iterator
 from typing import Literal
 
@@ -13,6 +12,7 @@ from spacejam.core.options import Count, Tolerance
 from spacejam.core.path import Estimate
 from spacejam.methods._shared.common import default_grid, upper_edges
 from spacejam.solvers.precision import graphical_lasso
+from spacejam.solvers.sklearn_precision import by_sklearn
 
 Solver = Literal["compiled", "sklearn"]
 
@@ -54,7 +54,12 @@ def precision_path(
                 )
         previous = min(alpha, previous)
         if solver == "sklearn":
-            precision, converged = _by_sklearn(S, alpha, tol, max_iter)
+            try:
+                W, precision, converged = by_sklearn(S, W, alpha, tol, max_iter)
+            except (FloatingPointError, np.linalg.LinAlgError) as error:
+                reason = f"scikit-learn's graphical lasso failed at alpha = {alpha:.3g}: {error}"
+                yield Estimate(np.empty((0, 2), np.int64), np.empty(0), bic=np.nan, alpha=alpha, error=reason)
+                continue
             log_det = _log_det(precision)
         else:
             converged = graphical_lasso(S, W, B, alpha, tol, max_iter)
@@ -75,26 +80,3 @@ def _log_det(matrix: np.ndarray) -> float:
     except np.linalg.LinAlgError:
         return np.nan
     return 2 * float(np.log(diagonal).sum()) if diagonal.min() > 1e-7 else np.nan
-
-
-def _by_sklearn(S: np.ndarray, alpha: float, tol: float, max_iter: int) -> tuple[np.ndarray, bool]:
-    """Solve each component of |S| > alpha apart, which is exact (Witten, Friedman and Simon 2011)."""
-    from scipy.sparse.csgraph import connected_components
-    from sklearn import covariance
-    from sklearn.exceptions import ConvergenceWarning
-
-    precision, converged = np.eye(len(S)), True
-    labels = connected_components(np.abs(S) > alpha, directed=False)[1]
-    for label in np.flatnonzero(np.bincount(labels) > 1):
-        block = np.ix_(labels == label, labels == label)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ConvergenceWarning)  # reported through `converged`
-            try:
-                # With its default enet_tol, most points of a path fail to converge.
-                _, precision[block], costs = covariance.graphical_lasso(
-                    S[block], alpha, tol=tol, enet_tol=1e-8, max_iter=min(max_iter, 200), return_costs=True
-                )
-            except FloatingPointError as error:
-                raise InputError(f"scikit-learn's graphical lasso failed at alpha = {alpha:.3g}: {error}") from None
-        converged &= alpha == 0 or bool(abs(costs[-1][1]) < tol)
-    return precision, converged

@@ -1,0 +1,70 @@
+"""scikit-learn's graphical lasso: the same graphs as the kernel's, and failures that are counted."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import simulated, weight_matrix
+from sklearn.covariance import _graph_lasso
+
+from spacejam import InputError, fit_path
+from spacejam.methods import find_method
+from spacejam.plots.curves import legend_entries
+from spacejam.study import jobs, store
+from spacejam.study.run.batches import fit_one
+from spacejam.study.run.data_sets import DataSet
+from spacejam.study.score.summaries import write_scenario
+
+
+def test_an_indefinite_matrix():
+    X = simulated(n=20, d=60)[0]
+    ours, theirs = (fit_path(X, "nonparanormal", [0.03], solver=solver) for solver in ("compiled", "sklearn"))
+    np.testing.assert_allclose(weight_matrix(theirs), weight_matrix(ours), atol=2e-3)
+
+
+def spy(monkeypatch, look):
+    real = _graph_lasso._graphical_lasso
+    monkeypatch.setattr(_graph_lasso, "_graphical_lasso", lambda *a, **k: (look(*a, **k), real(*a, **k))[1])
+
+
+def test_max_iter_is_not_capped(monkeypatch):
+    seen = set()
+    spy(monkeypatch, lambda *_, max_iter, **__: seen.add(max_iter))
+    fit_path(simulated()[0], "glasso", [0.2], solver="sklearn", max_iter=5000)
+    assert seen == {5000}
+
+
+def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypatch):
+    X, truth = simulated(equations="linear")
+    data, alphas = DataSet(X, np.array(sorted(truth)), np.empty((0, 2), int)), np.array([0.4, 0.2, 0.01])
+    method, options = find_method("glasso"), {"solver": "sklearn"}
+    fits = [fit_one(method, options, data, alphas, [0], False)]
+
+    def fail(S, alpha, **_):
+        if alpha == 0.2:
+            raise FloatingPointError("Non SPD result")
+
+    spy(monkeypatch, fail)
+    fits.append(fit_one(method, options, data, alphas, [0], False))
+    with pytest.raises(InputError, match="failed at alpha = 0.2: Non SPD"):
+        fit_path(X, "glasso", alphas, **options)
+
+    inputs = [str(tmp_path / name) for name in ("data.npz", "fits.npz")]
+    outputs = [str(tmp_path / name) for name in ("scores.npz", "curves.csv", "summary.csv")]
+    store.write_arrays(
+        inputs[0], {"replicates": [0, 1]}, {f"{k}_{i}": v for k, v in data._asdict().items() for i in (0, 1)}
+    )
+    header = {"alphas": alphas.tolist(), "exhausted": True, "directed": False}
+    header["replicates"] = {i: facts | {"error": None} for i, (facts, _) in enumerate(fits)}
+    store.write_arrays(inputs[1], header, {f"{k}_{i}": v for i, (_, path) in enumerate(fits) for k, v in path.items()})
+    job = jobs.Score(name="", inputs=inputs, scenario="s", sweep="s", methods=["g"], baseline=None, borrowers=[])
+    write_scenario(job, outputs)
+
+    curves, summary = map(pd.read_csv, outputs[1:])
+    assert curves["replicates"].tolist() == [2, 1, 2] and curves["failed_points"].tolist() == [0, 1, 0]
+    assert (curves["true_edges"] + curves["false_edges"]).tolist() == fits[0][1]["present"].sum(axis=1).tolist()
+    expected = np.interp(10, [0, *curves["false_edges"]], [0, *curves["true_edges"]])
+    assert summary["true_at_10"][0] == pytest.approx(expected, rel=1e-5)
+    assert summary["failed_points"][0] == 1 and "failed at 1 points" in summary["warning"][0]
+    assert list(legend_entries(summary, {"g": {"label": "g", "color": "k", "linestyle": "-"}})) == [
+        "g (1 failed points)"
+    ]
