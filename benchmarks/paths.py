@@ -12,8 +12,8 @@ from spacejam import fit_path
 from spacejam.core.basis import Expansion
 from spacejam.core.data import standardize
 
-# Rows, columns, the last alpha of ours and of the yardstick, and R spacejam's time over the yardstick's.
-CASES = [(50, 100, 0.35, 0.21, 9.6), (250, 500, 0.2, 0.12, 48)]
+# Rows, columns, the last alpha of ours and of the yardstick.
+CASES = [(50, 100, 0.35, 0.21), (250, 500, 0.2, 0.12)]
 
 
 def yardstick(X: np.ndarray, last: float) -> None:
@@ -24,7 +24,7 @@ def yardstick(X: np.ndarray, last: float) -> None:
             lasso_path(np.delete(Z, j, axis=1), Z[:, j], alphas=np.geomspace(1, last, 100))
 
 
-def against_yardstick(n: int, d: int, last: float, yard_last: float, r_ratio: float) -> None:
+def against_yardstick(n: int, d: int, last: float, yard_last: float) -> None:
     name, alphas = f"cubic_n{n}_d{d}", np.geomspace(1.3, last, 100)
     if (X := reference(name)) is None:
         X, name = simulated(n, d), f"a simulated stand-in for {name}"
@@ -32,7 +32,7 @@ def against_yardstick(n: int, d: int, last: float, yard_last: float, r_ratio: fl
     ours, yard = in_turns(21 if d < 200 else 3, lambda: fit_path(X, alphas=alphas), lambda: yardstick(X, yard_last))
     say(
         f"Path, {name}",
-        f"{ours:.3g} s; {ours / yard:.3f} of the yardstick; {r_ratio * yard / ours:.0f} times R's speed, carried over",
+        f"{ours:.3g} s; {ours / yard:.3f} of the yardstick",
     )
 
 
