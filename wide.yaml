@@ -17,7 +17,8 @@ scenarios:
     graph: {family: random_dag, nodes: 100, edges: 80}
     equations: cubic
     samples: 50
-    methods: &methods [additive_search, spacejam_adaptive, spacejam_cubic, neighborhood, space, glasso, nonparanormal]
+    methods: &methods [posterior, additive_search, spacejam_adaptive, spacejam_cubic, neighborhood, space,
+                       glasso, nonparanormal]
   gaussian: {<<: *paper, label: Gaussian DAG, equations: linear}
   hub: {<<: *paper, label: Hub DAG, graph: {family: hub, nodes: 100, groups: 10}}
   scale_free: {<<: *paper, label: Scale-free DAG, graph: {family: scale_free, nodes: 100}}
@@ -34,7 +35,7 @@ scenarios:
     graph: {family: lattice, nodes: 25}
     equations: gaussian_field
     samples: [50, 100, 200, 500, 1000, 2000, 5000]
-    methods: [additive_search, spacejam_adaptive, spacejam_cubic, neighborhood, glasso]
+    methods: [posterior, additive_search, spacejam_adaptive, spacejam_cubic, neighborhood, glasso]
 
 sachs:
   transform: none

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from spacejam.fitting.estimators import SpaceJam, SpaceJamDAG
     from spacejam.fitting.paths import fit_path
     from spacejam.fitting.selection import select_graph
+    from spacejam.inference.estimate import infer
+    from spacejam.inference.network import Network
 
 # Loaded on first use, so that `spacejam --help` and the workflow's jobs start quickly.
 _HOMES = {
@@ -19,11 +21,13 @@ _HOMES = {
     "Estimate": "core.path",
     "GraphPath": "core.path",
     "InputError": "core.errors",
+    "Network": "inference.network",
     "SpaceJam": "fitting.estimators",
     "SpaceJamDAG": "fitting.estimators",
     "SpaceJamWarning": "core.errors",
     "fit_path": "fitting.paths",
     "graph_of_size": "fitting.by_size",
+    "infer": "inference.estimate",
     "method": "core.contract",
     "select_graph": "fitting.selection",
 }
@@ -32,11 +36,13 @@ __all__ = [
     "Estimate",
     "GraphPath",
     "InputError",
+    "Network",
     "SpaceJam",
     "SpaceJamDAG",
     "SpaceJamWarning",
     "fit_path",
     "graph_of_size",
+    "infer",
     "method",
     "select_graph",
 ]

@@ -7,7 +7,7 @@ import warnings
 import typer
 
 from spacejam import __version__
-from spacejam.cli import fit, study
+from spacejam.cli import fit, infer, study
 from spacejam.core.errors import InputError
 
 app = typer.Typer(
@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (fit.fit, fit.example, study.methods, study.check, study.init):
+for command in (infer.infer, fit.fit, fit.example, study.methods, study.check, study.init):
     app.command()(command)
 
 

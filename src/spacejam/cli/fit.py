@@ -1,25 +1,22 @@
 """`spacejam fit` and `spacejam example`."""
 
 import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from spacejam.core.errors import InputError, unknown
+from spacejam.cli import common
+from spacejam.cli.common import Names
+from spacejam.core.errors import InputError
 
 if TYPE_CHECKING:
     from spacejam.fitting.selection import Selection
 
-Names = list[str] | None
-PICTURES, GRAPH_FILES = (".png", ".pdf", ".svg"), (".csv", ".graphml", ".json")
-
 
 def fit(
-    data: Annotated[Path, Argument(help="CSV, TSV or whitespace table (also gzipped), or .xlsx; a row per sample.")],
+    data: common.Data,
     method: Annotated[str, Option(help="One of `spacejam methods`, or FILE.py:FUNCTION.")] = "spacejam",
     basis: Annotated[str | None, Option(help="cubic (default), quadratic, odd, linear, bspline or bspline:DF.")] = None,
     option: Annotated[Names, Option(metavar="KEY=VALUE", help="An option of the method. Repeatable.")] = None,
@@ -29,15 +26,15 @@ def fit(
     select: Annotated[str | None, Option(help="bic, ebic, cv, stars or stability. Default: the method's own.")] = None,
     false_edges: Annotated[float, Option(help="For stability: the bound on expected false edges.")] = 1.0,
     transform: Annotated[str, Option(help="none, log or normal_scores.")] = "none",
-    keep: Annotated[Names, Option(metavar="A,B,..", help="Use only these columns.")] = None,
-    drop: Annotated[Names, Option(metavar="A,B,..", help="Leave these columns out.")] = None,
-    transpose: Annotated[bool, Option("--transpose", help="Variables, such as genes, are in rows.")] = False,
-    drop_missing: Annotated[bool, Option("--drop-missing", help="Drop rows with missing values.")] = False,
-    header_line: Annotated[int | None, Option(help="The line of column names, or 0 for none.")] = None,
-    decimal: Annotated[str | None, Option(help="The decimal mark, '.' or ','.")] = None,
-    encoding: Annotated[str | None, Option(help="The text encoding, such as cp1251.")] = None,
-    sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None,
-    output: Annotated[Path | None, Option("--output", "-o", help="Write a .csv, .graphml or .json file.")] = None,
+    keep: common.Keep = None,
+    drop: common.Drop = None,
+    transpose: common.Transpose = False,
+    drop_missing: common.DropMissing = False,
+    header_line: common.HeaderLine = None,
+    decimal: common.Decimal = None,
+    encoding: common.Encoding = None,
+    sheet: common.Sheet = None,
+    output: common.Output = None,
     plot: Annotated[Path | None, Option(help="Draw the graph, path and curves to a .png, .pdf or .svg.")] = None,
     curve: Annotated[
         Names, Option(metavar="Y,X", help="Plot Y against X, not the strongest edges. Repeatable.")
@@ -50,8 +47,8 @@ def fit(
         raise InputError("--alpha, --edges and --select each choose the graph; give only one")
     if curve and not plot:
         raise InputError("--curve needs --plot, which names the picture's file")
-    _check_target("--output", output, GRAPH_FILES, data)
-    _check_target("--plot", plot, PICTURES, data)
+    common.check_target("--output", output, common.GRAPH_FILES, data)
+    common.check_target("--plot", plot, common.PICTURES, data)
 
     from spacejam.core import data as matrices
     from spacejam.core.files import csv_text
@@ -60,8 +57,8 @@ def fit(
 
     table = read_table(
         data,
-        keep=_names(keep),
-        drop=_names(drop),
+        keep=common.names(keep),
+        drop=common.names(drop),
         transpose=transpose,
         drop_missing=drop_missing,
         header_line=header_line,
@@ -77,7 +74,7 @@ def fit(
     options = _options(option, basis, order)
     if order:
         method = {"spacejam": "spacejam_dag", "neighborhood": "dag_lasso"}.get(method, method)
-    with _progress_bar() as progress:
+    with common.progress_bar("graphs and subsamples") as progress:
         selection = _choose(
             X, method, options, alpha, edges, seed, progress, select=select, false_edges=false_edges, n_jobs=jobs
         )
@@ -89,7 +86,7 @@ def fit(
     if plot:
         from spacejam.plots import plot_fit, save
 
-        save(plot_fit(selection, X, [_names([pair]) for pair in curve] if curve else None), plot)
+        save(plot_fit(selection, X, [common.names([pair]) for pair in curve] if curve else None), plot)
 
 
 def example(
@@ -99,25 +96,6 @@ def example(
     from spacejam.datasets import load_sachs
 
     load_sachs(condition).to_csv(sys.stdout, index=False)
-
-
-def _check_target(flag: str, path: Path | None, endings: tuple[str, ...], data: Path) -> None:
-    """Before the fit, so that a slip does not cost a long wait."""
-    if path is None:
-        return
-    if path.suffix.lower() not in endings:
-        raise unknown(f"file ending for {flag}:", path.suffix, endings)
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"{flag} {path} must name a file in a folder that exists")
-    if path.exists() and data.exists() and path.samefile(data):
-        raise InputError(f"{flag} {path} would overwrite the data")
-
-
-def _names(lists: Names) -> list[str]:
-    """Names between commas; one that holds a comma goes in double quotes, as in CSV."""
-    import csv
-
-    return [name.strip() for row in csv.reader(lists or [], skipinitialspace=True) for name in row]
 
 
 def _options(pairs: Names, basis: str | None, order: Names) -> dict[str, Any]:
@@ -132,7 +110,7 @@ def _options(pairs: Names, basis: str | None, order: Names) -> dict[str, Any]:
             options[key] = json.loads(text)
         except ValueError:
             options[key] = text
-    return options | ({"basis": basis} if basis else {}) | ({"order": _names(order)} if order else {})
+    return options | ({"basis": basis} if basis else {}) | ({"order": common.names(order)} if order else {})
 
 
 def _choose(
@@ -163,29 +141,6 @@ def _choose(
             raise
         raise InputError(f"{name} raised {type(error).__name__}: {error}") from None
     return Selection(path, "alpha" if edges is None else "edges", 0, path.estimates[0])
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[], None]]:
-    """A bar that appears on a terminal once a fit has run for a second. A default path's length is not known."""
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TimeElapsedColumn
-
-    console, began = Console(stderr=True), time.monotonic()
-    columns = "fitting", BarColumn(), "{task.completed:.0f} graphs and subsamples", TimeElapsedColumn()
-    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
-    task = bar.add_task("", total=None)
-
-    def advance() -> None:
-        bar.advance(task)
-        if console.is_terminal and time.monotonic() - began > 1:
-            bar.start()
-
-    try:
-        yield advance
-    finally:
-        if bar.live.is_started:
-            bar.stop()
 
 
 def _summary(selection: "Selection", method: str, rows: int) -> str:

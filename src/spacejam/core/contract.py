@@ -36,6 +36,7 @@ class Method:
     own_grid: bool = False  # it takes `alphas=None`, and yields well-formed Estimates that carry their alpha
     stepwise: bool = False  # its own grid holds every graph that it can give
     memory: Callable[[int, int], float] = lambda n, d: 64.0 * d * d + 24.0 * n * d  # bytes, roughly
+    probabilities: bool = False  # its weights are the probabilities of its edges
     address: str = ""  # where it was loaded from, if it was
 
     def __reduce_ex__(self, protocol: Any) -> Any:

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from spacejam.core.discoveries import count_within_fdr
+
 if TYPE_CHECKING:
     import networkx as nx
 
@@ -85,7 +87,9 @@ class GraphPath:
         return self._optional("df")
 
     def criterion(self, name: str, gamma: float = 0.5) -> np.ndarray | None:
-        """The values of "bic", "ebic" or "held_out"; None for another name, or if the method has none."""
+        """The values of "bic", "ebic", "held_out" or "fdr"; None for another name, or if the method has none."""
+        if name == "fdr":  # for weights that are probabilities
+            return np.abs(self.n_edges - count_within_fdr(self.estimates[-1].weights)).astype(float)
         if name == "ebic" and (bic := self.bic) is not None:
             return bic + 4 * gamma * self.n_edges * np.log(len(self.names))
         return self._optional(name) if name in ("bic", "held_out") else None

@@ -23,7 +23,7 @@ from spacejam.solvers.group_lasso import GroupLasso
 if TYPE_CHECKING:
     import networkx as nx
 
-RULES = ("bic", "ebic", "cv", "stars", "stability", "held_out")
+RULES = ("bic", "ebic", "cv", "stars", "stability", "held_out", "fdr")
 INSTABILITY = 0.1
 Several = Annotated[int, Field(ge=2)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
@@ -90,6 +90,8 @@ def select_graph(
     rule = select or method.select
     if rule not in RULES:
         raise unknown("selection rule", rule, RULES)
+    if rule == "fdr" and not method.probabilities:
+        raise InputError(f"{method.name} gives no probabilities, so it has no fdr; spacejam infer does")
     data, names = check_data(X)
     gamma = check_value("gamma", Annotated[float, Field(ge=0)], gamma)
     folds = check_value("folds", Annotated[int, Field(ge=2, le=len(data))], folds)
@@ -120,7 +122,7 @@ def select_graph(
         if criterion is None:
             raise InputError(f"{method.name} has no {rule}; choose by cv, stars or stability, or fix the size")
         index = int(np.nanargmin(criterion))
-    if len(path) > 1 and (index == len(path) - 1 or (index == 0 and _may_miss_edges(path, data))):
+    if len(path) > 1 and rule != "fdr" and (index == len(path) - 1 or (index == 0 and _may_miss_edges(path, data))):
         advice = "try another rule (--select), or fix the size (--edges)" if alphas is None else "extend the alphas"
         warn(
             f"{rule} chose the {'sparsest' if index == 0 else 'densest'} graph, at an end of the grid "

@@ -19,6 +19,7 @@ BUILT_IN = (
     "forest_density",
     "random_forest",
     "additive_search",
+    "posterior",
 )
 
 

@@ -20,6 +20,7 @@ CRITERIA = {
     "cv": "Cross-validated error",
     "stars": "Instability",
     "held_out": "Held-out loss",
+    "fdr": "Edges from the size at fdr = 0.1",
 }
 MOST_NAMES, MOST_EDGES, MOST_POINTS = 120, 1500, 5000
 

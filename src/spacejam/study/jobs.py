@@ -97,7 +97,7 @@ class Claims(Job):
 
 
 class Draw(Job):
-    """The inputs are each scenario's curves and summary, then any cell-signalling files."""
+    """The inputs are each scenario's curves and summary, then any scores or cell-signalling files."""
 
     runs = "draw.drawing.write_figure"
     plot: str

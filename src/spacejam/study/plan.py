@@ -132,7 +132,10 @@ class Plan:
 
     def _figure(self, name: str, *parts: str) -> jobs.Job:
         picture = self.pictures["/".join(parts)]
-        extra = {"signalling": self._sachs_fits(1), "leaderboard": self.sachs_tables[:1]}.get(picture["plot"], [])
+        scores = [f"{self.results}/scores/{scenario}/scores.npz" for scenario in picture["titles"]]
+        extra = {"calibration": scores, "signalling": self._sachs_fits(1), "leaderboard": self.sachs_tables[:1]}.get(
+            picture["plot"], []
+        )
         return jobs.Draw(name=name, inputs=self._scenario_tables(picture["titles"]) + extra, **picture)
 
     def _grid_owner(self, method: str) -> str:

@@ -33,7 +33,11 @@ def upper_edges(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def thresholded(scores: np.ndarray, alphas: np.ndarray | None) -> Iterator[Estimate]:
     """The pairs whose score exceeds each alpha. By default the grid is the scores themselves."""
-    edges, weights = upper_edges(scores)
+    return above(*upper_edges(scores), alphas)
+
+
+def above(edges: np.ndarray, weights: np.ndarray, alphas: np.ndarray | None) -> Iterator[Estimate]:
+    """The same, from a list of pairs."""
     if alphas is None:
         levels = np.unique(np.append(weights[weights > 0], 0.0))[::-1]
         alphas = levels[spread(len(levels)) - 1]

@@ -31,6 +31,11 @@ def pictures(config: Config, designs: dict[str, Design]) -> dict[str, dict[str, 
         found["leaderboard"] = picture(
             "leaderboard", [name for name in sweeps if name in designs], False, sachs_methods
         )
+    calibrated = [
+        name for name, design in designs.items() if any(config.entry(m).use == "posterior" for m in design.methods)
+    ]
+    if calibrated:  # a sweep's members would crowd out the rest
+        found["calibration"] = picture("calibration", [name for name in calibrated if name in sweeps] or calibrated)
     if config.paper:
         found |= {name: picture(*settings) for name, settings in five_figures(config, designs).items()}
     return found

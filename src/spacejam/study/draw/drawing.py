@@ -1,11 +1,16 @@
 """Read the tables behind one figure, draw it and save it."""
 
+from typing import Any
+
 from matplotlib.figure import Figure
 
 from spacejam.datasets import MAIN_CONDITION, SACHS_EDGES
 from spacejam.plots import comparisons, curves, save, signalling
+from spacejam.plots.calibration import plot_calibration
 from spacejam.study import jobs, store
 from spacejam.study.paper.signalling import nonlinearity
+from spacejam.study.score.calibration import calibration_curve
+from spacejam.study.score.counts import read_scores
 from spacejam.study.score.summaries import read_csv
 
 
@@ -13,6 +18,11 @@ def write_figure(job: jobs.Draw, outputs: list[str]) -> None:
     figure = _draw(job)
     for output in outputs:
         save(figure, output)
+
+
+def _calibration_curves(file: str) -> dict[str, Any]:
+    tallies = {method: scores.facts["calibration"] for method, scores in read_scores(file).items()}
+    return {method: calibration_curve(found) for method, found in tallies.items() if found}
 
 
 def _draw(job: jobs.Draw) -> Figure:
@@ -24,6 +34,8 @@ def _draw(job: jobs.Draw) -> Figure:
         fits = [store.read_json(file) for file in others]
         graphs = {fit["method"]: [g for g in fit["graphs"] if g["condition"] == MAIN_CONDITION] for fit in fits}
         return signalling.plot_networks(SACHS_EDGES, graphs, styles)
+    if kind == "calibration":
+        return plot_calibration(dict(zip(titles, map(_calibration_curves, others), strict=True)), styles, titles)
     summary = read_csv(*tables[1::2])
     if job.directed is not None:
         summary = summary[summary["directed"] == job.directed]

@@ -16,6 +16,7 @@ _KNOWN = {
     "spacejam_adaptive": ("Adaptive SpaCE JAM", _RED, "-."),
     "spacejam_dag": ("Directed SpaCE JAM", "#882255", "-"),
     "additive_search": ("Additive search", "#332288", "-"),
+    "posterior": ("Posterior (infer)", "#117733", "-"),
     "neighborhood": ("Neighbourhood selection", "#000000", "-"),
     "dag_lasso": ("Directed lasso", "#777777", "-"),
     "space": ("Sparse partial correlation", _BLUE, "-"),

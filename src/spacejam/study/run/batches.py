@@ -47,7 +47,11 @@ def fit_one(
         "rule": own_rule,
     }
     facts["failed_points"] = {k: estimate.error for k, estimate in enumerate(estimates) if estimate.error}
-    return facts, {"edges": np.column_stack(np.divmod(codes, d)), "present": present, "converged": path.converged}
+    arrays = {"edges": np.column_stack(np.divmod(codes, d)), "present": present, "converged": path.converged}
+    if method.probabilities:
+        arrays["probability"] = np.zeros(len(codes))
+        arrays["probability"][which] = np.concatenate([estimate.weights for estimate in estimates])
+    return facts, arrays
 
 
 def _best(path: GraphPath, rule: str) -> int | None:

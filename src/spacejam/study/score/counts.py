@@ -7,6 +7,7 @@ import numpy as np
 
 from spacejam.study import store
 from spacejam.study.run.data_sets import DataSet
+from spacejam.study.score.calibration import tally
 
 RESAMPLES = 1000
 
@@ -96,7 +97,7 @@ def interval(resampled: np.ndarray) -> tuple[float, float, float]:
 
 
 def score(fit_files: list[str], truths: dict[int, DataSet]) -> Scores:
-    rows, errors, points, rule = [], {}, {}, None
+    rows, errors, points, tallies, rule = [], {}, {}, [], None
     for file in fit_files:
         header, arrays = store.read_arrays(file)
         for number, facts in header["replicates"].items():
@@ -108,12 +109,14 @@ def score(fit_files: list[str], truths: dict[int, DataSet]) -> Scores:
             data, present = truths[int(number)], arrays[f"present_{number}"]
             truth, code = data.truth(header["directed"]), (data.X.shape[1], 1)
             right = np.isin(arrays[f"edges_{number}"] @ code, truth @ code)
+            if f"probability_{number}" in arrays:
+                tallies.append(tally(arrays[f"probability_{number}"], right))
             counts = present[:, right].sum(axis=1), present[:, ~right].sum(axis=1)
             picks = [-1 if facts[key] is None else facts[key] for key in ("bic", "chosen")]
             rows.append((int(number), *counts, arrays[f"converged_{number}"], len(truth), facts["cpu_seconds"], *picks))
             rule = rule if facts["chosen"] is None else facts["rule"]
     facts = {"directed": header["directed"], "exhausted": header["exhausted"], "rule": rule, "errors": errors}
-    facts["failed_points"] = points
+    facts |= {"failed_points": points, "calibration": tallies}
     columns = [np.array([row[k] for row in rows]) for k in range(len(_ARRAYS) - 1)]
     return Scores(facts, np.array(header["alphas"]), *columns)
 

@@ -9,6 +9,7 @@ import pandas as pd
 from spacejam.core.files import csv_text, write_text
 from spacejam.study import jobs
 from spacejam.study.run.data_sets import read_data
+from spacejam.study.score import calibration
 from spacejam.study.score.counts import Scores, interval, paired, resampling_weights, score, write_scores
 
 FALSE_EDGES = (10, 25, 50, 100)
@@ -25,6 +26,7 @@ SUMMARY_COLUMNS = [
     *(f"{measure}_diff{end}" for measure in ("true_at_50", "auprc") for end in ("", "_low", "_high")),
     "warning",
     "failed_points",
+    *calibration.COLUMNS,
 ]
 
 
@@ -135,6 +137,7 @@ def write_scenario(job: jobs.Score, outputs: list[str]) -> None:
             ]
             baseline = job.baseline if job.baseline in peers else peers[0]
             row |= measures(ours, nodes) | differences(ours, scores[baseline]) | {"baseline": baseline}
+            row |= calibration.rates(ours.facts["calibration"], ours.truth.mean())
             curves.append(pd.DataFrame(key | curve(ours)))
         rows.append(row | {"warning": _warning(row, ours, name in job.borrowers)})
     write_scores(outputs[0], scores)

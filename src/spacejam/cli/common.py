@@ -1,0 +1,68 @@
+"""The flags and steps that `spacejam fit` and `spacejam infer` share."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from spacejam.core.errors import InputError, unknown
+
+Names = list[str] | None
+PICTURES, GRAPH_FILES = (".png", ".pdf", ".svg"), (".csv", ".graphml", ".json")
+
+Data = Annotated[Path, Argument(help="CSV, TSV or whitespace table (also gzipped), or .xlsx; a row per sample.")]
+Keep = Annotated[Names, Option(metavar="A,B,..", help="Use only these columns.")]
+Drop = Annotated[Names, Option(metavar="A,B,..", help="Leave these columns out.")]
+Transpose = Annotated[bool, Option("--transpose", help="Variables, such as genes, are in rows.")]
+DropMissing = Annotated[bool, Option("--drop-missing", help="Drop rows with missing values.")]
+HeaderLine = Annotated[int | None, Option(help="The line of column names, or 0 for none.")]
+Decimal = Annotated[str | None, Option(help="The decimal mark, '.' or ','.")]
+Encoding = Annotated[str | None, Option(help="The text encoding, such as cp1251.")]
+Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
+Output = Annotated[Path | None, Option("--output", "-o", help="Write a .csv, .graphml or .json file.")]
+
+
+def check_target(flag: str, path: Path | None, endings: tuple[str, ...], data: Path) -> None:
+    """Before the fit, so that a slip does not cost a long wait."""
+    if path is None:
+        return
+    if path.suffix.lower() not in endings:
+        raise unknown(f"file ending for {flag}:", path.suffix, endings)
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"{flag} {path} must name a file in a folder that exists")
+    if path.exists() and data.exists() and path.samefile(data):
+        raise InputError(f"{flag} {path} would overwrite the data")
+
+
+def names(lists: Names) -> list[str]:
+    """Names between commas; one that holds a comma goes in double quotes, as in CSV."""
+    import csv
+
+    return [name.strip() for row in csv.reader(lists or [], skipinitialspace=True) for name in row]
+
+
+@contextmanager
+def progress_bar(unit: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+    """A bar that appears on a terminal once a fit has run for a second."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    console, began = Console(stderr=True), time.monotonic()
+    count = "{task.completed:.0f}"
+    columns = "fitting", BarColumn(), count + (f" of {total} " if total else " ") + unit, TimeElapsedColumn()
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task("", total=total)
+
+    def advance() -> None:
+        bar.advance(task)
+        if console.is_terminal and time.monotonic() - began > 1:
+            bar.start()
+
+    try:
+        yield advance
+    finally:
+        if bar.live.is_started:
+            bar.stop()

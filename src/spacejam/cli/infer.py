@@ -1,0 +1,64 @@
+"""`spacejam infer`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from spacejam.cli import common
+
+
+def infer(
+    data: common.Data,
+    fdr: Annotated[float, Option(help="The share of the edges that may be expected to be false.")] = 0.1,
+    direct: Annotated[bool, Option("--direct", help="Leave out pairs that only share an effect.")] = False,
+    every_pair: Annotated[bool, Option("--all", help="List every pair with any support.")] = False,
+    keep: common.Keep = None,
+    drop: common.Drop = None,
+    transpose: common.Transpose = False,
+    drop_missing: common.DropMissing = False,
+    header_line: common.HeaderLine = None,
+    decimal: common.Decimal = None,
+    encoding: common.Encoding = None,
+    sheet: common.Sheet = None,
+    output: common.Output = None,
+    plot: Annotated[Path | None, Option(help="Draw the graph to a .png, .pdf or .svg.")] = None,
+    seed: Annotated[int, Option(help="Fixes the result, whatever --jobs.")] = 0,
+    jobs: Annotated[int, Option(help="Threads for the chains; -1 is every core.")] = 1,
+) -> None:
+    """Find which variables of a table are linked, and print the edges with their probabilities as CSV."""
+    common.check_target("--output", output, common.GRAPH_FILES, data)
+    common.check_target("--plot", plot, common.PICTURES, data)
+
+    import spacejam
+    from spacejam.core.files import csv_text
+    from spacejam.methods._posterior.chains import SWEEPS
+    from spacejam.tables import read_table
+    from spacejam.tables.network_files import write_network
+
+    table = read_table(
+        data,
+        keep=common.names(keep),
+        drop=common.names(drop),
+        transpose=transpose,
+        drop_missing=drop_missing,
+        header_line=header_line,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    sys.stderr.writelines(f"note: {note}\n" for note in table.notes)
+    with common.progress_bar("sweeps", SWEEPS) as progress:
+        network = spacejam.infer(table.data, fdr, direct, random_state=seed, n_jobs=jobs, progress=progress)
+    sys.stderr.writelines(f"note: {note}\n" for note in network.notes)
+    print(network.summary(), file=sys.stderr)
+    network.notes[:0] = table.notes
+    if output:
+        write_network(network, output, every_pair)
+    else:
+        sys.stdout.write(csv_text(network.pairs if every_pair else network.edges))
+    if plot:
+        from spacejam.plots import plot_graph, save
+
+        save(plot_graph(network), plot)

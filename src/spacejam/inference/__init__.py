@@ -1,0 +1,1 @@
+"""From a table to a network, with a probability for every edge."""

@@ -1,0 +1,45 @@
+"""The sign, size and shape of each dependence, and how well each variable is explained. All are in normal scores."""
+
+import numpy as np
+
+from spacejam.core.basis import Expansion
+from spacejam.methods._posterior.features import normal_scores
+from spacejam.methods._posterior.marriages import neighbours_of
+from spacejam.solvers.least_squares import least_squares
+
+
+class Effects:
+    def __init__(self, X: np.ndarray, pairs: np.ndarray, probability: np.ndarray) -> None:
+        scores, self.n = normal_scores(X), len(X)
+        self.cubics = Expansion(scores, "cubic").design(scores)[0]
+        self.neighbours = neighbours_of(pairs, probability, self.n // 8)
+
+    def of_pair(self, j: int, k: int) -> tuple[float, str]:
+        """The partial correlation given both ends' other neighbours, or its size if a line misses most of it."""
+        others = sorted({*self.neighbours.get(j, []), *self.neighbours.get(k, [])} - {j, k})
+        left = _residuals(self.cubics[[j, k]].reshape(6, -1).T, self.cubics[others, 0].T)
+        first, second = left[:, 0], left[:, 3]
+        if min(first @ first, second @ second) < 1e-12:  # the neighbours leave nothing to explain
+            first, second = self.cubics[j, 0], self.cubics[k, 0]
+            left = self.cubics[[j, k]].reshape(6, -1).T
+        r = float(np.clip(first @ second / np.sqrt((first @ first) * (second @ second)), -1, 1))
+        curve = max(_explained(first, left[:, 3:]), _explained(second, left[:, :3]))
+        gain = (self.n - len(others)) * np.log(max(1 - r * r, 1e-12) / max(1 - curve, 1e-12))
+        if r * r < curve / 2 and gain > 2 * np.log(self.n):  # BIC's price for the two further terms
+            return float(np.sqrt(curve)), "curved"
+        return r, "rising" if r >= 0 else "falling"
+
+    def r_squared(self, j: int) -> float:
+        """Of a cubic in each neighbour, adjusted for their number."""
+        design = self.cubics[self.neighbours.get(j, [])].reshape(-1, self.cubics.shape[2]).T
+        terms = np.count_nonzero(design.any(axis=0))
+        return max(0.0, 1 - (1 - _explained(self.cubics[j, 0], design)) * (self.n - 1) / (self.n - 1 - terms))
+
+
+def _residuals(y: np.ndarray, design: np.ndarray) -> np.ndarray:
+    return y - design @ least_squares(design, y, 1e-8) if design.size else y
+
+
+def _explained(y: np.ndarray, design: np.ndarray) -> float:
+    left = _residuals(y, design)
+    return float(1 - left @ left / (y @ y))

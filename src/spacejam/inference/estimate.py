@@ -1,0 +1,121 @@
+"""`infer`."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+from joblib import effective_n_jobs
+from pydantic import Field
+
+from spacejam.core.contract import make_rng
+from spacejam.core.data import check_data
+from spacejam.core.discoveries import DEFAULT_FDR, count_within_fdr
+from spacejam.core.errors import InputError, listing
+from spacejam.core.limits import require_memory
+from spacejam.core.options import check_value
+from spacejam.inference.effects import Effects
+from spacejam.inference.network import Network
+from spacejam.methods._posterior.chains import CHAINS, FEWEST_ROWS, Posterior, posterior
+from spacejam.methods._posterior.features import memory
+from spacejam.solvers.threads import one_blas_thread
+
+LISTED_FROM = 0.01
+
+
+def infer(
+    X: Any,
+    fdr: float = DEFAULT_FDR,
+    direct: bool = False,
+    *,
+    random_state: Any = 0,
+    n_jobs: int | None = 1,
+    progress: Callable[[], None] | None = None,
+) -> Network:
+    """Find which variables are linked, with a probability for every edge.
+
+    Parameters
+    ----------
+    X : an array or a table, with a row for each observation.
+    fdr : the share of the chosen edges that may be expected to be false.
+    direct : join two variables only if one acts on the other. By default two causes of one effect are joined too,
+        as they are dependent given the rest.
+    random_state : fixes the result, whatever `n_jobs`.
+    n_jobs : threads for the chains; -1 is every core.
+    progress : called after each of the sampler's sweeps.
+
+    Examples
+    --------
+    >>> from spacejam.datasets import load_sachs
+    >>> infer(load_sachs()).graph.has_edge("Raf", "Mek")
+    True
+    """
+    fdr = check_value("fdr", Annotated[float, Field(gt=0, lt=1)], fdr)
+    direct = check_value("direct", bool, direct)
+    if check_value("n_jobs", int | None, n_jobs) == 0:
+        raise InputError("the number of jobs cannot be 0; -1 uses every core")
+    data, names = check_data(X)
+    n, d = data.shape
+    require_memory(memory(n, d), f"infer on {n} rows and {d} columns")
+    with one_blas_thread:
+        found = posterior(data, direct, make_rng(random_state), min(effective_n_jobs(n_jobs), CHAINS), progress)
+        effects = Effects(data, found.pairs, found.probability)
+        pairs = _pair_table(found, names, effects)
+        chosen = count_within_fdr(pairs["probability"].to_numpy(), fdr)
+        nodes = _node_table(data, found, names, effects, chosen)
+    seed = int(random_state) if isinstance(random_state, int | np.integer) else None
+    settings = {"fdr": fdr, "direct": direct, "seed": seed, "rows": n}
+    return Network(pairs[:chosen].copy(), pairs, nodes, _notes(found, chosen, n, d), settings)
+
+
+def _pair_table(found: Posterior, names: list[Any], effects: Effects) -> pd.DataFrame:
+    listed = found.probability >= LISTED_FROM
+    rows = [
+        (names[j], names[k], probability, *effects.of_pair(j, k))
+        for (j, k), probability in zip(found.pairs[listed].tolist(), found.probability[listed], strict=True)
+    ]
+    table = pd.DataFrame(rows, columns=["source", "target", "probability", "effect", "shape"])
+    return table.astype({"probability": float, "effect": float})
+
+
+def _node_table(data: np.ndarray, found: Posterior, names: list[Any], effects: Effects, chosen: int) -> pd.DataFrame:
+    chances: list[list[float]] = [[] for _ in names]
+    for (j, k), probability in zip(found.pairs.tolist(), found.probability.tolist(), strict=True):
+        chances[j].append(probability)
+        chances[k].append(probability)
+    low, high = np.array([_degree_interval(own) for own in chances]).T
+    columns = {
+        "kind": ["binary" if len(np.unique(column)) == 2 else "numeric" for column in data.T],
+        "missing": np.isnan(data).mean(axis=0),
+        "r2": [effects.r_squared(j) for j in range(len(names))],
+        "degree": np.bincount(found.pairs[:chosen].ravel(), minlength=len(names)),
+        "degree_low": low,
+        "degree_high": high,
+    }
+    return pd.DataFrame(columns, pd.Index(names, name="variable", tupleize_cols=False))
+
+
+def _degree_interval(chances: list[float]) -> np.ndarray:
+    """The central 90% of the number of edges, were they independent."""
+    law = np.ones(1)
+    for chance in chances:
+        law = np.convolve(law, [1 - chance, chance])
+    return np.searchsorted(np.cumsum(law), [0.05, 0.95])
+
+
+def _notes(found: Posterior, chosen: int, n: int, d: int) -> list[str]:
+    if n < FEWEST_ROWS:
+        return [f"{n} rows are too few to tell an edge from chance, so the graph is empty; it takes {FEWEST_ROWS}"]
+    notes = []
+    if n < 30:
+        notes.append(f"with only {n} rows, all but the strongest edges are missed")
+    likely = found.by_chain[:, found.by_chain.max(axis=0, initial=0) > 0.9]
+    disputed = np.count_nonzero(likely.min(axis=0, initial=1) < 0.1)
+    if disputed > max(1, 0.1 * chosen):
+        notes.append(
+            f"the {CHAINS} chains disagree on {disputed} pairs, which one finds near certain and another unlikely; "
+            "their probabilities are rough, and another seed may change them"
+        )
+    if (wild := np.flatnonzero(found.outliers > max(2, 0.2 * d))).size:
+        notes.append(f"data row {listing(wild + 1)} is an outlier in many variables, and was discounted in those")
+    return notes

@@ -1,0 +1,103 @@
+"""Run the chains, and turn their DAGs into a probability for each pair."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from threading import Event
+
+import numpy as np
+
+from spacejam.methods._posterior.features import Features
+from spacejam.methods._posterior.marriages import Couples, couples, share_kept
+from spacejam.methods._posterior.priors import first_prior, learned_prior
+from spacejam.solvers.dag_sampler import empty_state, scratch_space, sweep
+from spacejam.solvers.threads import one_blas_thread
+
+CHAINS, WARM_UP, KEPT = 6, 25, 35
+SWEEPS = CHAINS * (WARM_UP + KEPT)
+SWAPS = 0.3
+FAINTEST = 1e-3  # pairs below this probability are not listed
+FEWEST_ROWS = 12
+
+
+@dataclass
+class Posterior:
+    pairs: np.ndarray  # (m, 2), with j < k; the most probable first
+    probability: np.ndarray
+    by_chain: np.ndarray  # (chains, m)
+    outliers: np.ndarray  # for each row, the mean number of variables in which it is one
+
+
+@dataclass
+class _Chain:
+    adjacent: np.ndarray  # by slot
+    couples: Couples
+    outliers: np.ndarray
+    g: float
+
+
+def counted_rows(n: int) -> float:
+    """No model is exactly true, so rows past 400 count for less: a coarsened posterior (Miller and Dunson 2019)."""
+    return float(min(n, 20 * np.sqrt(n)))
+
+
+def posterior(
+    X: np.ndarray, direct: bool, rng: np.random.Generator, threads: int = 1, progress: Callable[[], None] | None = None
+) -> Posterior:
+    """`progress` is called after each of the SWEEPS."""
+    n, d = X.shape
+    if n < FEWEST_ROWS:
+        return Posterior(np.empty((0, 2), np.int64), np.empty(0), np.empty((CHAINS, 0)), np.zeros(n))
+    stop = Event()
+    with one_blas_thread, ThreadPoolExecutor(threads) as pool:  # BLAS rounds differently on more threads
+        features = Features(X)
+        try:
+            chains = list(pool.map(lambda own: _run(features, own, stop, progress), rng.spawn(CHAINS)))
+        finally:
+            stop.set()  # after Ctrl-C
+    forwards = features.child < features.parent
+    candidates = features.child[forwards] * d + features.parent[forwards]
+    codes = candidates if direct else np.unique(np.concatenate([candidates, *(c.couples.codes for c in chains)]))
+    by_chain, apart, joined = np.zeros((3, CHAINS, len(codes)))
+    for k, chain in enumerate(chains):
+        by_chain[k, np.searchsorted(codes, candidates)] = chain.adjacent[forwards]
+        if not direct:
+            place = np.searchsorted(codes, chain.couples.codes)
+            by_chain[k, place] += chain.couples.married
+            apart[k, place], joined[k, place] = chain.couples.linear_apart, chain.couples.linear_joined
+    pairs = np.column_stack(np.divmod(codes, d))
+    if not direct:
+        g = float(np.mean([chain.g for chain in chains]))
+        doubts = [apart.mean(axis=0), joined.mean(axis=0)]
+        kept = share_kept(features, pairs, by_chain.mean(axis=0), doubts, counted_rows(n), g)
+        by_chain -= apart * (1 - kept[0]) + joined * (1 - kept[1])
+    probability = by_chain.mean(axis=0).clip(0, 1)
+    order = np.argsort(-probability, kind="stable")[: np.count_nonzero(probability >= FAINTEST)]
+    outliers = np.zeros(n)
+    outliers[features.rows] = np.mean([chain.outliers for chain in chains], axis=0)
+    return Posterior(pairs[order], probability[order], by_chain[:, order], outliers)
+
+
+def _run(features: Features, rng: np.random.Generator, stop: Event, progress: Callable[[], None] | None) -> _Chain:
+    """The data count for few rows at first, so that the chain can roam before it settles."""
+    problem, rows = features.problem(rng), len(features.rows)
+    n, d = counted_rows(len(features.scores)), len(problem.jacobian)
+    rising_n = np.geomspace(min(n, 25), n, round(0.7 * WARM_UP))
+    state, space, scored_at = empty_state(problem, rows), scratch_space(problem, rows), None
+    adjacent, outliers, seen, g = np.zeros(len(problem.parent)), np.zeros(rows), [], 0.0
+    for step in range(WARM_UP + KEPT):
+        if stop.is_set():
+            raise KeyboardInterrupt
+        now = rising_n[step] if step < len(rising_n) else n
+        prior = first_prior(now, d, rows) if 2 * step < WARM_UP else learned_prior(problem, state, now, rng)
+        stale = (prior.n, prior.g) != scored_at
+        sweep(problem, prior, state, space, rng.permutation(d), stale, SWAPS, int(rng.integers(2**31)))
+        scored_at = prior.n, prior.g
+        if step >= WARM_UP:
+            adjacent += state.adjacent
+            outliers += state.shifted.sum(axis=0)
+            g += prior.g
+            seen.append(couples(features, state))
+        if progress:
+            progress()
+    return _Chain(adjacent / KEPT, Couples.mean(seen), outliers / KEPT, g / KEPT)

@@ -1,0 +1,96 @@
+"""From a data matrix to what the sampler reads: features, their inner products, and the candidate pairs."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from spacejam.core.basis import Expansion
+from spacejam.core.data import ranks, standardize
+from spacejam.solvers.dag_sampler import FEATURES, RESPONSE, SCORES, Problem
+
+SUSPECT_ROWS = 100  # the most extreme ones may be outliers
+ALL_PAIRS_UP_TO, CANDIDATES = 300, 40  # among more variables, each keeps only so many candidates of its own
+GRAM_UP_TO = 4000  # features; beyond that their inner products are computed as needed, unless rows are more
+CELLS = 1 << 22  # worked on at a time
+
+
+def memory(n: int, d: int) -> float:
+    size, slots = FEATURES * d + SUSPECT_ROWS, d * (d if d <= ALL_PAIRS_UP_TO else 2 * CANDIDATES)
+    return 8.0 * size * (2.5 * n + (size if size <= max(GRAM_UP_TO, n) else 0)) + 300.0 * slots
+
+
+def normal_scores(X: np.ndarray) -> np.ndarray:
+    return ndtri(ranks(X) / (len(X) + 1))
+
+
+class Features:
+    def __init__(self, X: np.ndarray) -> None:
+        n, d = X.shape
+        values, self.scores = standardize(X), normal_scores(X)
+        self.rows = np.argsort(-np.abs(values).max(axis=1), kind="stable")[:SUSPECT_ROWS]
+        self.matrix = np.zeros((FEATURES * d + len(self.rows), n))
+        by_variable = self.matrix[: FEATURES * d].reshape(d, FEATURES, n)
+        for first, data in ((0, values), (SCORES, self.scores)):
+            by_variable[:, first : first + 3] = Expansion(data, "cubic")(data)
+        by_variable[:, RESPONSE] = by_variable[:, SCORES]
+        shifts = self.matrix[FEATURES * d :]
+        shifts[np.arange(len(self.rows)), self.rows] = 1
+        shifts[:] = (shifts - 1 / n) / np.sqrt(1 - 1 / n)
+        self.jacobian = _negentropy(values)
+        # Two columns that are mostly one value would be joined by a few rows in which neither is. A response whose
+        # ties are broken at random is Gaussian, and so safe from that, but it is also noisier.
+        commonest = np.array([np.unique(column, return_counts=True)[1].max() for column in X.T]) / n
+        self.jitter = np.clip((commonest - 0.5) / 0.3, 0, 1)
+        self.start, self.parent, self.mirror = _candidates(by_variable)
+        self.child = np.repeat(np.arange(d), np.diff(self.start))
+        lines = by_variable[:, SCORES]
+        rising = [lines[self.parent[self.start[j] : self.start[j + 1]]] @ lines[j] > 0 for j in range(d)]
+        self.rising = np.concatenate(rising)
+        self.rising = (self.rising & self.rising[self.mirror]).astype(np.int8)
+        self.gram = self.matrix @ self.matrix.T if len(self.matrix) <= max(GRAM_UP_TO, n) else np.empty((0, 0))
+
+    def problem(self, rng: np.random.Generator) -> Problem:
+        """With ties broken afresh."""
+        matrix, gram, n = self.matrix, self.gram, len(self.scores)
+        if (tied := np.flatnonzero(self.jitter)).size:
+            matrix, gram, places = matrix.copy(), gram.copy(), FEATURES * tied + RESPONSE
+            for j, place in zip(tied, places, strict=True):
+                broken = np.empty(n)
+                broken[np.lexsort((rng.random(n), self.scores[:, j]))] = ndtri(np.arange(1, n + 1) / (n + 1))
+                response = self.jitter[j] * broken + (1 - self.jitter[j]) * self.scores[:, j]
+                matrix[place] = (response - response.mean()) / (response.std() * np.sqrt(n))
+            if len(gram):
+                gram[places] = matrix[places] @ matrix.T
+                gram[:, places] = gram[places].T
+        return Problem(matrix, gram, self.jacobian, self.start, self.parent, self.mirror, self.rising)
+
+
+def _negentropy(values: np.ndarray) -> np.ndarray:
+    """How far each standardised column's entropy is below a Gaussian's, by Vasicek's spacings. Ties count as far."""
+    n = len(values)
+    reach, place = round(np.sqrt(n)), np.arange(n)
+
+    def entropy(ordered: np.ndarray) -> np.ndarray:
+        spacings = ordered[np.minimum(place + reach, n - 1)] - ordered[np.maximum(place - reach, 0)]
+        return np.log(np.maximum(spacings, 1e-300)).mean(axis=0)
+
+    gaussian = standardize(ndtri((place[:, None] + 1) / (n + 1)))
+    return np.minimum(entropy(gaussian) - entropy(np.sort(values, axis=0)), 3.0)
+
+
+def _candidates(features: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """All pairs, or those in which a line or a cubic in one's scores best predicts the other's."""
+    d, _, n = features.shape
+    if d <= ALL_PAIRS_UP_TO:
+        child, parent = np.nonzero(~np.eye(d, dtype=bool))
+    else:
+        cubics = np.ascontiguousarray(features[:, SCORES : SCORES + 3], np.float32)
+        best, height = [], max(1, CELLS // (3 * d))
+        for first in range(0, d, height):
+            squares = np.square(cubics[first : first + height, 0] @ cubics.reshape(-1, n).T).reshape(-1, d, 3)
+            strength = squares[:, :, 0] + np.maximum(squares[:, :, 1] + squares[:, :, 2] - 6 / n, 0)
+            strength[np.arange(len(strength)), first + np.arange(len(strength))] = -1
+            best.append(np.argpartition(-strength, CANDIDATES, axis=1)[:, :CANDIDATES].copy())
+        child, parent = np.repeat(np.arange(d), CANDIDATES), np.concatenate(best).ravel()
+    codes = np.union1d(child * d + parent, parent * d + child)
+    child, parent = np.divmod(codes, d)
+    return np.searchsorted(child, np.arange(d + 1)), parent, np.searchsorted(codes, parent * d + child)

@@ -1,0 +1,21 @@
+"""Edge probabilities from a posterior over additive DAGs, as a path. `spacejam.infer` gives the same and more."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spacejam.core.contract import method
+from spacejam.core.path import Estimate
+from spacejam.methods._posterior.chains import posterior
+from spacejam.methods._posterior.features import memory
+from spacejam.methods._shared.common import above
+
+
+@method(own_grid=True, stepwise=True, probabilities=True, select="fdr", memory=memory)
+def fit(
+    X: np.ndarray, alphas: np.ndarray | None, direct: bool = False, *, rng: np.random.Generator
+) -> Iterator[Estimate]:
+    """The pairs whose posterior probability of being joined exceeds alpha."""
+    found = posterior(X, direct, rng)
+    order = np.lexsort(found.pairs.T[::-1])
+    return above(found.pairs[order], found.probability[order], alphas)

@@ -1,0 +1,37 @@
+"""For a method whose weights are probabilities: how often its edges are true, and its realised false-discovery rate."""
+
+from typing import Any
+
+import numpy as np
+
+from spacejam.core.discoveries import count_within_fdr
+
+BINS = np.array([0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97, 1.0])
+COLUMNS = ["fdr_true_edges", "fdr_false_edges", "realised_fdr", "fdr_recall"]
+
+
+def tally(probability: np.ndarray, right: np.ndarray) -> dict[str, Any]:
+    """One replicate: the true and false edges chosen, and each bin's pairs, summed probability and true pairs."""
+    chosen = right[np.argsort(-probability, kind="stable")[: count_within_fdr(probability)]]
+    weights = np.ones(len(right)), probability, right.astype(float)
+    bins = [np.histogram(probability, BINS, weights=weight)[0].tolist() for weight in weights]
+    return {"chosen": [int(chosen.sum()), int((~chosen).sum())], "bins": bins}
+
+
+def rates(tallies: list[dict[str, Any]], graph_edges: float) -> dict[str, float]:
+    if not tallies:
+        return {}
+    true, false = np.mean([one["chosen"] for one in tallies], axis=0)
+    return dict(
+        zip(COLUMNS, (true, false, false / (true + false) if true + false else 0.0, true / graph_edges), strict=True)
+    )
+
+
+def calibration_curve(tallies: list[dict[str, Any]]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Mean probability, share true and its standard error over replicates, in each bin that has pairs."""
+    pairs, probability, true = np.array([one["bins"] for one in tallies]).transpose(1, 0, 2)
+    used = pairs.sum(axis=0) > 0
+    pairs, probability, true = pairs[:, used], probability[:, used], true[:, used]
+    share = true.sum(axis=0) / pairs.sum(axis=0)
+    error = np.sqrt(((true - share * pairs) ** 2).sum(axis=0)) / pairs.sum(axis=0)
+    return probability.sum(axis=0) / pairs.sum(axis=0), share, error

@@ -1,0 +1,79 @@
+"""The sampler against an enumeration of the same model, written out from its formulas."""
+
+from itertools import combinations, product
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.special import logsumexp
+
+from spacejam.methods._posterior import features as module
+from spacejam.methods._posterior.features import Features
+from spacejam.methods._posterior.marriages import Couples, couples
+from spacejam.solvers.dag_sampler import Prior, empty_state, scratch_space, sweep
+
+N, D, G, ROWS = 25, 4, 12.0, 2
+EDGE = np.array([[0.2, 0.1, 0.05, 0.15], [0.4, 0.2, 0.3, 0.1]])
+PRIOR = Prior(N, G, EDGE, np.array([0.3, 0.1]), np.array([1, 0.6, 1.5, *[1] * 7, 0.0]), np.array([0.7, 1.4, 2, 1]))
+COLUMNS = [[0], [0, 1, 2], [3], [3, 4, 5]]
+
+
+def small_problem(seed):
+    rng = np.random.default_rng(seed)
+    X = rng.standard_t(4, (N, D))
+    X[:, 2] += 0.7 * X[:, 0] - 0.6 * X[:, 1]
+    X[:, 3] += 0.3 * X[:, 2] ** 2
+    return Features(X)
+
+
+def family_evidence(features, j, parents):
+    """Summed over the parents' kinds, the outlying rows and the response's two forms."""
+    F, logs = features.matrix, []
+    for kinds, shifted in product(product(range(4), repeat=len(parents)), product([0, 1], repeat=ROWS)):
+        used = [7 * k + c for k, kind in zip(parents, kinds, strict=True) for c in COLUMNS[kind]]
+        design = F[used + [7 * D + row for row in range(ROWS) if shifted[row]]].T
+        signs = [int(F[7 * j + 3] @ F[7 * k + 3] > 0) for k in parents]
+        prior = np.log(EDGE[signs, kinds]).sum() + np.log(PRIOR.outlier) @ shifted
+        for y, gain in ((F[7 * j], 0), (F[7 * j + 6], N * features.jacobian[j])):
+            left = np.sum((y - design @ np.linalg.lstsq(design, y)[0]) ** 2)
+            logs.append(prior + gain + (N - 1 - design.shape[1]) / 2 * np.log1p(G) - (N - 1) / 2 * np.log1p(G * left))
+    return logsumexp(logs) + np.log(PRIOR.next_parent[: len(parents)]).sum()
+
+
+def enumerated(features):
+    pairs, logs, graphs = list(combinations(range(D), 2)), [], []
+    evidence = {
+        (j, parents): family_evidence(features, j, parents)
+        for j in range(D)
+        for size in range(D)
+        for parents in combinations(sorted(set(range(D)) - {j}), size)
+    }
+    for ways in product([0, 1, -1], repeat=len(pairs)):
+        dag = nx.empty_graph(D, nx.DiGraph)
+        dag.add_edges_from(pair[::way] for pair, way in zip(pairs, ways, strict=True) if way)
+        if nx.is_directed_acyclic_graph(dag):
+            hubs = sum(np.log(PRIOR.next_child[:degree]).sum() for _, degree in dag.out_degree)
+            logs.append(hubs + sum(evidence[j, tuple(sorted(dag.pred[j]))] for j in dag))
+            graphs.append([np.abs(ways), [nx.moral_graph(dag).has_edge(*pair) for pair in pairs]])
+    assert len(graphs) == 543
+    return np.tensordot(np.exp(logs - logsumexp(logs)), np.array(graphs, float), 1)
+
+
+@pytest.mark.parametrize(("seed", "swaps", "gram"), [(0, 0.0, True), (1, 1.0, True), (2, 0.3, False)])
+def test_four_variables_match_an_enumeration(seed, swaps, gram, monkeypatch):
+    monkeypatch.setattr(module, "SUSPECT_ROWS", ROWS)
+    features, rng = small_problem(seed), np.random.default_rng(0)
+    problem = features.problem(rng)
+    problem = problem if gram else problem._replace(gram=np.empty((0, 0)))
+    state, space, adjacent, draws = empty_state(problem, ROWS), scratch_space(problem, ROWS), [], []
+    for step in range(30_000):
+        sweep(problem, PRIOR, state, space, rng.permutation(D), step == 0, swaps, step)
+        adjacent.append(state.adjacent[features.child < features.parent])
+        if step % 5 == 0:
+            draws.append(couples(features, state))
+    married, shared = np.zeros(D * D), Couples.mean(draws)
+    married[shared.codes] = shared.married
+    moral = np.mean(adjacent, axis=0) + married.reshape(D, D)[np.triu_indices(D, 1)]
+    exact = enumerated(features)
+    assert ((exact > 0.1) & (exact < 0.9)).sum() >= 4  # so that there is something to get wrong
+    np.testing.assert_allclose([np.mean(adjacent, axis=0), moral], exact, atol=0.025)
