@@ -13,7 +13,7 @@ from spacejam.methods._posterior.priors import first_prior, learned_prior
 from spacejam.solvers.dag_sampler import empty_state, scratch_space, sweep
 from spacejam.solvers.threads import one_blas_thread
 
-CHAINS, WARM_UP, KEPT = 6, 25, 35
+CHAINS, WARM_UP, KEPT = 6, 30, 70
 SWEEPS = CHAINS * (WARM_UP + KEPT)
 SWAPS = 0.3
 FAINTEST = 1e-3  # pairs below this probability are not listed
@@ -89,7 +89,10 @@ def _run(features: Features, rng: np.random.Generator, stop: Event, progress: Ca
         if stop.is_set():
             raise KeyboardInterrupt
         now = rising_n[step] if step < len(rising_n) else n
-        prior = first_prior(now, d, rows) if 2 * step < WARM_UP else learned_prior(problem, state, now, rng)
+        if 2 * step < WARM_UP:
+            prior = first_prior(now, d, rows)
+        elif step < WARM_UP or step % 2:  # a new prior costs about as much as a sweep
+            prior = learned_prior(problem, state, now, rng)
         stale = (prior.n, prior.g) != scored_at
         sweep(problem, prior, state, space, rng.permutation(d), stale, SWAPS, int(rng.integers(2**31)))
         scored_at = prior.n, prior.g
