@@ -91,6 +91,10 @@ def test_a_number_may_have_an_exponent_alone():
     assert found == [1e-8, 1000, -250, 5, "1e-8", "1e", "e5"]
 
 
+def test_a_pasted_config_may_keep_its_fence():
+    assert parse_yaml("```yaml\nseed: 1\n```\n", "") == {"seed": 1}
+
+
 def test_overrides_have_the_types_that_a_file_would_give():
     from snakemake.cli import parse_config as as_snakemake_reads
 

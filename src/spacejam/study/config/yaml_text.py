@@ -51,8 +51,8 @@ def read_yaml(path: str | Path) -> dict[str, Any]:
 
 
 def parse_yaml(text: str, source: str) -> Any:
-    # Text pasted from a web page brings no-break spaces, which YAML does not take for spaces.
-    text = text.replace("\N{NO-BREAK SPACE}", " ")
+    # Text pasted from a web page brings no-break spaces, which YAML does not take for spaces, and code fences.
+    text = re.sub(r"(?m)^```.*", "", text.replace("\N{NO-BREAK SPACE}", " "))
     try:
         _check_size(text)
         return yaml.load(text, _Loader)
