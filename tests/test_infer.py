@@ -133,10 +133,10 @@ def test_few_rows_give_an_empty_graph_and_a_note(rows):
 
 def test_notes_on_wild_rows_and_chains_that_disagree(monkeypatch):
     assert infer(X).notes == []
-    assert "data row 1 is an outlier" in infer(one_wild_row(np.random.default_rng(0), (100, 20))).notes[0]
+    assert "data row 1 is far out" in infer(one_wild_row(np.random.default_rng(0), (100, 20))).notes[0]
     split = np.array([[1.0, 1, 0], [0, 0, 1]])
-    found = chains.Posterior(np.array([[0, 1], [0, 2], [1, 2]]), split.mean(axis=0), split, np.zeros(len(X)))
-    monkeypatch.setattr(estimate, "posterior", lambda *_: found)
+    found = chains.Posterior(np.array([[0, 1], [0, 2], [1, 2]]), split.mean(axis=0), split)
+    monkeypatch.setattr(estimate, "sample", lambda *_: (found, X))
     assert "chains disagree on 3 pairs" in infer(X).notes[0]
 
 

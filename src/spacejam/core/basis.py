@@ -65,7 +65,7 @@ class Expansion:
                 self.knots += [self.basis.knots(column) for column in z]
             raw = self._raw(z, start)
             means.append(raw.mean(axis=2, keepdims=True))
-            rotations.append(_orthonormaliser(raw - means[-1], np.linalg.norm(raw, axis=2)))
+            rotations.append(orthonormaliser(raw - means[-1], np.linalg.norm(raw, axis=2)))
         self.mean, self.rotation = np.concatenate(means), np.concatenate(rotations)
         self.ranks = np.count_nonzero(self.rotation.any(axis=2), axis=1)
 
@@ -131,7 +131,7 @@ def _call(function: Callable[[np.ndarray], np.ndarray], z: np.ndarray, column: i
     return values
 
 
-def _orthonormaliser(centred: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+def orthonormaliser(centred: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """Gram-Schmidt for all variables at once: (d, r, r) maps, with a zero row for each null direction."""
     d, r, _ = centred.shape
     rotation = np.tile(np.eye(r), (d, 1, 1))

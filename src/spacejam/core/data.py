@@ -87,6 +87,7 @@ def check_data(data: Any) -> tuple[np.ndarray, list[Any]]:
         raise InputError(f"too few columns: the data have {d} feature(s), and a graph needs at least 2")
     if len(set(names)) < d:
         raise InputError(f"column names are repeated: {listing({k for k in names if names.count(k) > 1})}")
+    refuse_correlations(X)
     if not np.isfinite(X).all():
         row, k = np.argwhere(~np.isfinite(X))[0]
         kind = "a missing value (NaN)" if np.isnan(X[row, k]) else "infinity"
@@ -95,12 +96,22 @@ def check_data(data: Any) -> tuple[np.ndarray, list[Any]]:
         raise InputError(
             f"column {listing(repr(names[k]) for k in constant)} is constant, so it can have no edges; remove it"
         )
-    if n == d and (X.diagonal() > 0).all() and np.allclose(X, X.T, atol=1e-8 * np.abs(X).max()):
-        raise InputError(
-            "the data are square and symmetric, like a correlation or covariance matrix; "
-            "pass the observations instead, one row for each"
-        )
     return X, names
+
+
+def refuse_correlations(X: np.ndarray) -> None:
+    """Whole, with an empty diagonal, or as one triangle."""
+    if len(X) != X.shape[1]:
+        return
+    X = np.nan_to_num(X)
+    bounded, diagonal = np.abs(X).max() <= 1 + 1e-6, X.diagonal()
+    symmetric = np.allclose(X, X.T, atol=1e-8 * np.abs(X).max()) and ((diagonal > 0).all() or bounded)
+    triangular = not (np.triu(X, 1).any() and np.tril(X, -1).any()) and (bounded or (diagonal > 0).all())
+    if symmetric or triangular:
+        raise InputError(
+            f"the data are square and {'symmetric' if symmetric else 'triangular'}, like a correlation or covariance "
+            "matrix; pass the observations instead, one row for each"
+        )
 
 
 def as_matrix(data: Any) -> np.ndarray:

@@ -9,14 +9,15 @@ from joblib import effective_n_jobs
 from pydantic import Field
 
 from spacejam.core.contract import make_rng
-from spacejam.core.data import check_data
 from spacejam.core.discoveries import DEFAULT_FDR, count_within_fdr
-from spacejam.core.errors import InputError, listing
+from spacejam.core.errors import InputError
 from spacejam.core.limits import require_memory
 from spacejam.core.options import check_value
 from spacejam.inference.effects import Effects
 from spacejam.inference.network import Network
-from spacejam.methods._posterior.chains import CHAINS, FEWEST_ROWS, Posterior, posterior
+from spacejam.inference.prepare import Prepared, prepare
+from spacejam.inference.sampling import sample
+from spacejam.methods._posterior.chains import CHAINS, FEWEST_ROWS, Posterior
 from spacejam.methods._posterior.features import memory
 from spacejam.solvers.threads import one_blas_thread
 
@@ -27,6 +28,9 @@ def infer(
     X: Any,
     fdr: float = DEFAULT_FDR,
     direct: bool = False,
+    adjust: Any = None,
+    categorical: Any = None,
+    counts: bool = False,
     *,
     random_state: Any = 0,
     n_jobs: int | None = 1,
@@ -36,10 +40,14 @@ def infer(
 
     Parameters
     ----------
-    X : an array or a table, with a row for each observation.
+    X : a row for each observation: an array, a sparse matrix, an AnnData, or a pandas, polars or pyarrow table.
+        It may have gaps, and columns of words.
     fdr : the share of the chosen edges that may be expected to be false.
     direct : join two variables only if one acts on the other. By default two causes of one effect are joined too,
         as they are dependent given the rest.
+    adjust : names of batches and covariates, to remove from every variable. An AnnData's may be in `obs`.
+    categorical : names of numeric columns whose numbers only stand for categories.
+    counts : the numbers are counts or shares, whose row totals say nothing about the graph.
     random_state : fixes the result, whatever `n_jobs`.
     n_jobs : threads for the chains; -1 is every core.
     progress : called after each of the sampler's sweeps.
@@ -54,18 +62,19 @@ def infer(
     direct = check_value("direct", bool, direct)
     if check_value("n_jobs", int | None, n_jobs) == 0:
         raise InputError("the number of jobs cannot be 0; -1 uses every core")
-    data, names = check_data(X)
-    n, d = data.shape
-    require_memory(memory(n, d), f"infer on {n} rows and {d} columns")
+    rng, threads = make_rng(random_state), min(effective_n_jobs(n_jobs), CHAINS)
+    table = prepare(X, adjust, categorical, check_value("counts", bool, counts))
+    (n, d), names = table.values.shape, table.names
+    require_memory(memory(n, d), f"infer on {n} rows and {d} columns (--top keeps fewer)")
     with one_blas_thread:
-        found = posterior(data, direct, make_rng(random_state), min(effective_n_jobs(n_jobs), CHAINS), progress)
-        effects = Effects(data, found.pairs, found.probability)
+        found, filled = sample(table, direct, rng, threads, progress)
+        effects = Effects(filled, table, found.pairs, found.probability)
         pairs = _pair_table(found, names, effects)
         chosen = count_within_fdr(pairs["probability"].to_numpy(), fdr)
-        nodes = _node_table(data, found, names, effects, chosen)
+        nodes = _node_table(table, found, effects, chosen)
     seed = int(random_state) if isinstance(random_state, int | np.integer) else None
-    settings = {"fdr": fdr, "direct": direct, "seed": seed, "rows": n}
-    return Network(pairs[:chosen].copy(), pairs, nodes, _notes(found, chosen, n, d), settings)
+    settings = {"fdr": fdr, "direct": direct, "adjust": table.adjusted, "counts": bool(counts), "seed": seed, "rows": n}
+    return Network(pairs[:chosen].copy(), pairs, nodes, table.notes + _notes(found, chosen, n), settings)
 
 
 def _pair_table(found: Posterior, names: list[Any], effects: Effects) -> pd.DataFrame:
@@ -78,15 +87,16 @@ def _pair_table(found: Posterior, names: list[Any], effects: Effects) -> pd.Data
     return table.astype({"probability": float, "effect": float})
 
 
-def _node_table(data: np.ndarray, found: Posterior, names: list[Any], effects: Effects, chosen: int) -> pd.DataFrame:
+def _node_table(table: Prepared, found: Posterior, effects: Effects, chosen: int) -> pd.DataFrame:
+    names = table.names
     chances: list[list[float]] = [[] for _ in names]
     for (j, k), probability in zip(found.pairs.tolist(), found.probability.tolist(), strict=True):
         chances[j].append(probability)
         chances[k].append(probability)
     low, high = np.array([_degree_interval(own) for own in chances]).T
     columns = {
-        "kind": ["binary" if len(np.unique(column)) == 2 else "numeric" for column in data.T],
-        "missing": np.isnan(data).mean(axis=0),
+        "kind": table.kinds,
+        "missing": np.isnan(table.values).mean(axis=0),
         "r2": [effects.r_squared(j) for j in range(len(names))],
         "degree": np.bincount(found.pairs[:chosen].ravel(), minlength=len(names)),
         "degree_low": low,
@@ -103,7 +113,7 @@ def _degree_interval(chances: list[float]) -> np.ndarray:
     return np.searchsorted(np.cumsum(law), [0.05, 0.95])
 
 
-def _notes(found: Posterior, chosen: int, n: int, d: int) -> list[str]:
+def _notes(found: Posterior, chosen: int, n: int) -> list[str]:
     if n < FEWEST_ROWS:
         return [f"{n} rows are too few to tell an edge from chance, so the graph is empty; it takes {FEWEST_ROWS}"]
     notes = []
@@ -116,6 +126,4 @@ def _notes(found: Posterior, chosen: int, n: int, d: int) -> list[str]:
             f"the {CHAINS} chains disagree on {disputed} pairs, which one finds near certain and another unlikely; "
             "their probabilities are rough, and another seed may change them"
         )
-    if (wild := np.flatnonzero(found.outliers > max(2, 0.2 * d))).size:
-        notes.append(f"data row {listing(wild + 1)} is an outlier in many variables, and was discounted in those")
     return notes

@@ -1,7 +1,7 @@
 """Run the chains, and turn their DAGs into a probability for each pair."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from threading import Event
 
@@ -25,14 +25,12 @@ class Posterior:
     pairs: np.ndarray  # (m, 2), with j < k; the most probable first
     probability: np.ndarray
     by_chain: np.ndarray  # (chains, m)
-    outliers: np.ndarray  # for each row, the mean number of variables in which it is one
 
 
 @dataclass
 class _Chain:
     adjacent: np.ndarray  # by slot
     couples: Couples
-    outliers: np.ndarray
     g: float
 
 
@@ -42,23 +40,32 @@ def counted_rows(n: int) -> float:
 
 
 def posterior(
-    X: np.ndarray, direct: bool, rng: np.random.Generator, threads: int = 1, progress: Callable[[], None] | None = None
+    X: np.ndarray,
+    direct: bool,
+    rng: np.random.Generator,
+    threads: int = 1,
+    progress: Callable[[], None] | None = None,
+    covariates: np.ndarray | None = None,
+    n_chains: int = CHAINS,
 ) -> Posterior:
     """`progress` is called after each of the SWEEPS."""
     n, d = X.shape
     if n < FEWEST_ROWS:
-        return Posterior(np.empty((0, 2), np.int64), np.empty(0), np.empty((CHAINS, 0)), np.zeros(n))
+        return Posterior(np.empty((0, 2), np.int64), np.empty(0), np.empty((n_chains, 0)))
     stop = Event()
     with one_blas_thread, ThreadPoolExecutor(threads) as pool:  # BLAS rounds differently on more threads
-        features = Features(X)
+        features = Features(X, covariates)
         try:
-            chains = list(pool.map(lambda own: _run(features, own, stop, progress), rng.spawn(CHAINS)))
+            running = [pool.submit(_run, features, own, stop, progress) for own in rng.spawn(n_chains)]
+            while wait(running, 0.05).not_done:  # an endless wait is not always woken by Ctrl-C
+                pass
+            chains = [chain.result() for chain in running]
         finally:
             stop.set()  # after Ctrl-C
     forwards = features.child < features.parent
     candidates = features.child[forwards] * d + features.parent[forwards]
     codes = candidates if direct else np.unique(np.concatenate([candidates, *(c.couples.codes for c in chains)]))
-    by_chain, apart, joined = np.zeros((3, CHAINS, len(codes)))
+    by_chain, apart, joined = np.zeros((3, n_chains, len(codes)))
     for k, chain in enumerate(chains):
         by_chain[k, np.searchsorted(codes, candidates)] = chain.adjacent[forwards]
         if not direct:
@@ -69,22 +76,20 @@ def posterior(
     if not direct:
         g = float(np.mean([chain.g for chain in chains]))
         doubts = [apart.mean(axis=0), joined.mean(axis=0)]
-        kept = share_kept(features, pairs, by_chain.mean(axis=0), doubts, counted_rows(n), g)
+        kept = share_kept(features, pairs, by_chain.mean(axis=0), doubts, counted_rows(features.free_rows), g)
         by_chain -= apart * (1 - kept[0]) + joined * (1 - kept[1])
     probability = by_chain.mean(axis=0).clip(0, 1)
     order = np.argsort(-probability, kind="stable")[: np.count_nonzero(probability >= FAINTEST)]
-    outliers = np.zeros(n)
-    outliers[features.rows] = np.mean([chain.outliers for chain in chains], axis=0)
-    return Posterior(pairs[order], probability[order], by_chain[:, order], outliers)
+    return Posterior(pairs[order], probability[order], by_chain[:, order])
 
 
 def _run(features: Features, rng: np.random.Generator, stop: Event, progress: Callable[[], None] | None) -> _Chain:
     """The data count for few rows at first, so that the chain can roam before it settles."""
     problem, rows = features.problem(rng), len(features.rows)
-    n, d = counted_rows(len(features.scores)), len(problem.jacobian)
+    n, d = counted_rows(features.free_rows), len(problem.jacobian)
     rising_n = np.geomspace(min(n, 25), n, round(0.7 * WARM_UP))
     state, space, scored_at = empty_state(problem, rows), scratch_space(problem, rows), None
-    adjacent, outliers, seen, g = np.zeros(len(problem.parent)), np.zeros(rows), [], 0.0
+    adjacent, seen, g = np.zeros(len(problem.parent)), [], 0.0
     for step in range(WARM_UP + KEPT):
         if stop.is_set():
             raise KeyboardInterrupt
@@ -98,9 +103,8 @@ def _run(features: Features, rng: np.random.Generator, stop: Event, progress: Ca
         scored_at = prior.n, prior.g
         if step >= WARM_UP:
             adjacent += state.adjacent
-            outliers += state.shifted.sum(axis=0)
             g += prior.g
             seen.append(couples(features, state))
         if progress:
             progress()
-    return _Chain(adjacent / KEPT, Couples.mean(seen), outliers / KEPT, g / KEPT)
+    return _Chain(adjacent / KEPT, Couples.mean(seen), g / KEPT)

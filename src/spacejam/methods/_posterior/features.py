@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri
 
-from spacejam.core.basis import Expansion
+from spacejam.core.basis import Expansion, orthonormaliser
 from spacejam.core.data import ranks, standardize
 from spacejam.solvers.dag_sampler import FEATURES, RESPONSE, SCORES, Problem
 
@@ -22,19 +22,30 @@ def normal_scores(X: np.ndarray) -> np.ndarray:
     return ndtri(ranks(X) / (len(X) + 1))
 
 
+def without(blocks: np.ndarray, covariates: np.ndarray) -> np.ndarray:
+    """(variables, features, n), less its part along the covariates, and orthonormal again within each variable."""
+    if not covariates.shape[1]:
+        return blocks
+    left = blocks - blocks @ covariates @ covariates.T
+    return orthonormaliser(left.copy(), np.full(left.shape[:2], 100.0)) @ left
+
+
 class Features:
-    def __init__(self, X: np.ndarray) -> None:
+    def __init__(self, X: np.ndarray, covariates: np.ndarray | None = None) -> None:
+        """`covariates` are orthonormal and centred, and are taken out of every feature."""
         n, d = X.shape
+        self.covariates = np.empty((n, 0)) if covariates is None else covariates
+        self.free_rows = n - self.covariates.shape[1]
         values, self.scores = standardize(X), normal_scores(X)
         self.rows = np.argsort(-np.abs(values).max(axis=1), kind="stable")[:SUSPECT_ROWS]
         self.matrix = np.zeros((FEATURES * d + len(self.rows), n))
         by_variable = self.matrix[: FEATURES * d].reshape(d, FEATURES, n)
         for first, data in ((0, values), (SCORES, self.scores)):
-            by_variable[:, first : first + 3] = Expansion(data, "cubic")(data)
+            by_variable[:, first : first + 3] = without(Expansion(data, "cubic")(data), self.covariates)
         by_variable[:, RESPONSE] = by_variable[:, SCORES]
         shifts = self.matrix[FEATURES * d :]
         shifts[np.arange(len(self.rows)), self.rows] = 1
-        shifts[:] = (shifts - 1 / n) / np.sqrt(1 - 1 / n)
+        shifts[:] = without((shifts[:, None] - 1 / n) / np.sqrt(1 - 1 / n), self.covariates)[:, 0]
         self.jacobian = _negentropy(values)
         # Two columns that are mostly one value would be joined by a few rows in which neither is. A response whose
         # ties are broken at random is Gaussian, and so safe from that, but it is also noisier.
@@ -57,7 +68,8 @@ class Features:
                 broken = np.empty(n)
                 broken[np.lexsort((rng.random(n), self.scores[:, j]))] = ndtri(np.arange(1, n + 1) / (n + 1))
                 response = self.jitter[j] * broken + (1 - self.jitter[j]) * self.scores[:, j]
-                matrix[place] = (response - response.mean()) / (response.std() * np.sqrt(n))
+                response = (response - response.mean()) / (response.std() * np.sqrt(n))
+                matrix[place] = without(response[None, None], self.covariates)[0, 0]
             if len(gram):
                 gram[places] = matrix[places] @ matrix.T
                 gram[:, places] = gram[places].T

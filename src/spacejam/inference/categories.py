@@ -1,0 +1,47 @@
+"""What a column of words is: ordered answers, plain categories, or no variable at all."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+MOST_LEVELS = 30
+# Each scale from low to high. Words between two bars rank alike, and a column's levels must all be on one scale.
+SCALES = [
+    "strongly disagree|disagree|somewhat disagree,slightly disagree|neutral,undecided,neither agree nor disagree"
+    "|somewhat agree,slightly agree|agree|strongly agree",
+    "never|almost never,very rarely|rarely,seldom|occasionally|sometimes|often,frequently|usually,very often"
+    "|almost always|always",
+    "none,absent|very low,minimal|low,mild|medium,moderate|high,severe|very high,very severe,extreme",
+    "not at all|slightly,a little|somewhat|moderately|quite a bit|very,a lot,very much|extremely",
+    "very poor|poor|fair|average|good|very good|excellent",
+    "very dissatisfied|dissatisfied|neutral|satisfied|very satisfied",
+    "no,n,false|yes,y,true",
+]
+_RANKS = [{word: k for k, words in enumerate(scale.split("|")) for word in words.split(",")} for scale in SCALES]
+_DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?.*|\d\d?[-/.]\d\d?[-/.]\d{2,4}.*|\d\d?:\d\d.*")
+
+
+def why_no_variable(column: pd.Series, declared: bool) -> str | None:
+    present = column.dropna()
+    levels = present.unique()
+    if declared and len(levels) <= len(present) / 2:
+        return None
+    if all(_DATE.fullmatch(str(level)) for level in levels[:50]):
+        return "dates"
+    if len(levels) > min(MOST_LEVELS, len(present) / 2):
+        return "IDs or free text"
+    return None
+
+
+def level_codes(column: pd.Series) -> tuple[np.ndarray, bool]:
+    """Numbers from 0, with NaN for a gap; and whether their order means anything."""
+    if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
+        return column.cat.codes.where(column.notna()).to_numpy(float), True
+    column = column.astype(object)
+    words: dict[Any, str] = {level: " ".join(str(level).lower().split()) for level in column.dropna().unique()}
+    scale = next((ranks for ranks in _RANKS if set(words.values()) <= ranks.keys()), None)
+    if scale:
+        return column.map({level: scale[word] for level, word in words.items()}).to_numpy(float), True
+    return column.map({level: k for k, level in enumerate(sorted(words, key=str))}).to_numpy(float), False
