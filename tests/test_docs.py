@@ -38,7 +38,7 @@ def test_the_tutorial(tmp_path):
 
 
 def test_the_python_page(tmp_path):
-    run([sys.executable, "-c", "".join(blocks("python.md", "python"))], tmp_path)
+    run([sys.executable, "-c", "".join(blocks("infer.md", "python") + blocks("python.md", "python"))], tmp_path)
     assert (tmp_path / "all.png").stat().st_size > 10_000
 
 

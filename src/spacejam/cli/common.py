@@ -13,7 +13,7 @@ from spacejam.core.errors import InputError, unknown
 Names = list[str] | None
 PICTURES, GRAPH_FILES = (".png", ".pdf", ".svg"), (".csv", ".graphml", ".json")
 
-Data = Annotated[Path, Argument(help="CSV, TSV or whitespace table (also gzipped), or .xlsx; a row per sample.")]
+Data = Annotated[Path, Argument(help="A table with a row per sample, or a file of genes, taxa or survey answers.")]
 Keep = Annotated[Names, Option(metavar="A,B,..", help="Use only these columns.")]
 Drop = Annotated[Names, Option(metavar="A,B,..", help="Leave these columns out.")]
 Transpose = Annotated[bool, Option("--transpose", help="Variables, such as genes, are in rows.")]
@@ -22,6 +22,9 @@ HeaderLine = Annotated[int | None, Option(help="The line of column names, or 0 f
 Decimal = Annotated[str | None, Option(help="The decimal mark, '.' or ','.")]
 Encoding = Annotated[str | None, Option(help="The text encoding, such as cp1251.")]
 Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
+Missing = Annotated[Names, Option(metavar="CODE", help="A code that stands for a missing value. Repeatable.")]
+DropRows = Annotated[Names, Option(metavar="I,J,..", help="Leave these data rows out, counting from 1.")]
+Top = Annotated[int | None, Option(metavar="N", help="Keep only the N most variable columns.")]
 Output = Annotated[Path | None, Option("--output", "-o", help="Write a .csv, .graphml or .json file.")]
 
 
@@ -42,6 +45,12 @@ def names(lists: Names) -> list[str]:
     import csv
 
     return [name.strip() for row in csv.reader(lists or [], skipinitialspace=True) for name in row]
+
+
+def row_numbers(lists: Names) -> list[int]:
+    if bad := [number for number in names(lists) if not number.isdecimal()]:
+        raise InputError(f"--drop-rows takes row numbers, not {bad[0]!r}")
+    return [int(number) for number in names(lists)]
 
 
 @contextmanager

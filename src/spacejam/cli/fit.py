@@ -34,6 +34,9 @@ def fit(
     decimal: common.Decimal = None,
     encoding: common.Encoding = None,
     sheet: common.Sheet = None,
+    missing: common.Missing = None,
+    drop_rows: common.DropRows = None,
+    top: common.Top = None,
     output: common.Output = None,
     plot: Annotated[Path | None, Option(help="Draw the graph, path and curves to a .png, .pdf or .svg.")] = None,
     curve: Annotated[
@@ -52,6 +55,7 @@ def fit(
 
     from spacejam.core import data as matrices
     from spacejam.core.files import csv_text
+    from spacejam.core.suspects import suspicions
     from spacejam.tables import read_table
     from spacejam.tables.graph_files import edge_table, write_graph
 
@@ -65,10 +69,14 @@ def fit(
         decimal=decimal,
         encoding=encoding,
         sheet=sheet,
+        missing=missing or (),
+        drop_rows=common.row_numbers(drop_rows),
+        top=top,
     )
     for note in table.notes:
         print(f"note: {note}", file=sys.stderr)
     values, names = matrices.check_data(table.data)
+    sys.stderr.writelines(f"warning: {doubt}\n" for doubt in suspicions(values, names))
     X = table.data
     X[:] = matrices.transform(values, transform.replace("-", "_"), names)
     options = _options(option, basis, order)

@@ -7,12 +7,16 @@ from typing import Annotated
 from typer import Option
 
 from spacejam.cli import common
+from spacejam.cli.common import Names
 
 
 def infer(
     data: common.Data,
     fdr: Annotated[float, Option(help="The share of the edges that may be expected to be false.")] = 0.1,
     direct: Annotated[bool, Option("--direct", help="Leave out pairs that only share an effect.")] = False,
+    adjust: Annotated[Names, Option(metavar="A,B,..", help="Remove these batches or covariates.")] = None,
+    categorical: Annotated[Names, Option(metavar="A,B,..", help="Numbers that stand for categories.")] = None,
+    counts: Annotated[bool, Option("--counts", help="Allow for sequencing depth, in counts or shares.")] = False,
     every_pair: Annotated[bool, Option("--all", help="List every pair with any support.")] = False,
     keep: common.Keep = None,
     drop: common.Drop = None,
@@ -22,6 +26,9 @@ def infer(
     decimal: common.Decimal = None,
     encoding: common.Encoding = None,
     sheet: common.Sheet = None,
+    missing: common.Missing = None,
+    drop_rows: common.DropRows = None,
+    top: common.Top = None,
     output: common.Output = None,
     plot: Annotated[Path | None, Option(help="Draw the graph to a .png, .pdf or .svg.")] = None,
     seed: Annotated[int, Option(help="Fixes the result, whatever --jobs.")] = 0,
@@ -47,10 +54,25 @@ def infer(
         decimal=decimal,
         encoding=encoding,
         sheet=sheet,
+        missing=missing or (),
+        drop_rows=common.row_numbers(drop_rows),
+        top=top,
+        mixed=True,
+        named=common.names(adjust) + common.names(categorical),
     )
     sys.stderr.writelines(f"note: {note}\n" for note in table.notes)
     with common.progress_bar("sweeps", SWEEPS) as progress:
-        network = spacejam.infer(table.data, fdr, direct, random_state=seed, n_jobs=jobs, progress=progress)
+        network = spacejam.infer(
+            table.data,
+            fdr,
+            direct,
+            common.names(adjust),
+            common.names(categorical),
+            counts,
+            random_state=seed,
+            n_jobs=jobs,
+            progress=progress,
+        )
     sys.stderr.writelines(f"note: {note}\n" for note in network.notes)
     print(network.summary(), file=sys.stderr)
     network.notes[:0] = table.notes

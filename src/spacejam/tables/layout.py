@@ -1,13 +1,19 @@
 """Find the header and the data among a file's rows."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
+import numpy as np
+
 from spacejam.core.errors import InputError, listing
 from spacejam.tables.cells import Cells
-from spacejam.tables.numbers import is_number, is_value
+from spacejam.tables.numbers import is_number, is_value, parse
 
 _TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
+ID_NAME = re.compile(
+    r"(?i:(.*[\W_])?id|index|rownames|(sample|subject|patient|case|cell|gene|row)s?(id|[\W_]?(no|number))?)|.*[a-z]I[Dd]"
+)
 
 
 @dataclass
@@ -17,8 +23,8 @@ class Layout:
     lines: list[int]
 
 
-def find_layout(cells: Cells, header_line: int | None) -> Layout:
-    """`header_line` counts from 1; 0 says that there is none, and None asks us to tell."""
+def find_layout(cells: Cells, header_line: int | None, mixed: bool = False) -> Layout:
+    """`header_line` counts from 1; 0 says that there is none, and None asks us to tell. `mixed` allows all words."""
     rows, lines = cells.rows, cells.lines
     while len(rows) > 2 and next(cell for cell in rows[-1] if cell).lower().rstrip(":") in _TOTALS:
         cells.notes.append(f"skipped line {lines[-1]}, which sums up the others")
@@ -29,6 +35,13 @@ def find_layout(cells: Cells, header_line: int | None) -> Layout:
     numeric = [k for k in range(width) if 2 * sum(is_number(row[k]) for row in tail) >= len(tail)]
     if width < 2:
         raise InputError("has only one column; a graph needs two or more, parted by commas, semicolons, tabs or spaces")
+    if mixed and 2 * len(numeric) < width:  # numbers cannot tell the header from the data, so it is the first full row
+        full = (i for i, row in enumerate(rows) if len(row) >= width - 1 and 2 * sum(map(bool, row)) > width)
+        top = lines.index(header_line) if header_line in lines else -1 if header_line == 0 else next(full, 0)
+        if top > 0:
+            cells.notes.append(f"skipped line {listing(lines[:top])} above the data")
+        body = [_fitted(row, line, width) for row, line in zip(rows[top + 1 :], lines[top + 1 :], strict=True)]
+        return Layout(None if top < 0 else _names(rows[top], lines[top], body, width), body, lines[top + 1 :])
     if not numeric:
         raise InputError("has no rows of numbers")
 
@@ -72,6 +85,10 @@ def _header_above(cells: Cells, first: int, width: int) -> int | None:
 def _is_numeric_header(rows: list[list[str]], line: int, numeric: list[int], width: int) -> bool:
     """Whether a first row of numbers names the columns, as pandas' 0, 1, 2 or a row of gene numbers do."""
     names = [cell for cell in (rows[0][k] for k in numeric if k < len(rows[0])) if cell]
+    if len(names) > 1 and 0 not in numeric and ID_NAME.fullmatch(rows[0][0]):
+        return True
+    if not all(map(str.isdigit, names)):
+        _refuse_measured_names(rows, line, numeric)
     if not all(map(str.isdigit, names)) or len(set(names)) < len(names):
         return False
     counting = len(names) > 1 and [int(name) - int(names[0]) for name in names] == list(range(len(names)))
@@ -84,6 +101,20 @@ def _is_numeric_header(rows: list[list[str]], line: int, numeric: list[int], wid
             f"set --header-line {line} if it does, or --header-line 0 if it is data"
         )
     return False
+
+
+def _refuse_measured_names(rows: list[list[str]], line: int, numeric: list[int]) -> None:
+    """Columns may be named by mass or wavelength. Such names are in order, and far from the values below them."""
+    table = np.array([[parse(row[k], ".") for k in numeric] for row in rows[:200] if len(row) > numeric[-1]], float)
+    if len(numeric) < 4 or len(table) < 10 or len(rows[0]) <= numeric[-1]:
+        return
+    first, low, high = table[0], np.fmin.reduce(table[1:]), np.fmax.reduce(table[1:])
+    in_order = (np.diff(first) > 0).all() or (np.diff(first) < 0).all()
+    if in_order and np.mean((first < low) | (first > high)) >= 0.75:
+        raise InputError(
+            f"line {line} is unlike the rest, so it may name the columns; "
+            f"set --header-line {line} if it does, or --header-line 0 if it is data"
+        )
 
 
 def _uncommented(row: list[str]) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from spacejam.core.errors import InputError
 
-MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "-", ".", "?"}
+MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "#null!", "-", ".", "?"}
 _TRUTH = {"true": 1.0, "false": 0.0}
 _ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")  # two ways in which spreadsheets write negatives
 _GROUPED = {

@@ -1,0 +1,54 @@
+"""Files that are no plain table, each read by its own library, and turned so that genes or taxa are the variables."""
+
+from importlib import import_module
+from pathlib import Path
+
+from spacejam.core.errors import InputError
+from spacejam.tables.formats.source import Source
+
+# By module: what to call the format, and the extra that installs its library.
+FORMATS = {
+    "tenx": ("10x folder", ""),
+    "h5ad": ("h5ad file", "h5ad"),
+    "biom": ("BIOM file", "biom"),
+    "parquet": ("Parquet file", "parquet"),
+    "spss_stata": ("SPSS or Stata file", "spss"),
+}
+_ENDINGS = {".h5ad": "h5ad", ".biom": "biom", ".parquet": "parquet", ".sav": "spss_stata", ".dta": "spss_stata"}
+
+
+def read_format(path: Path, top: int | None) -> Source | None:
+    """None for delimited text and workbooks."""
+    if (name := _recognise(path)) is None:
+        return None
+    title, extra = FORMATS[name]
+    try:
+        return import_module(f"{__name__}.{name}").read(path, top)
+    except ImportError as error:
+        raise InputError(f"a {title} needs {error.name}; install it with: pip install 'spacejam[{extra}]'") from None
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # each library has its own ways to fail on a truncated file
+        reason = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(f"is not a sound {title}: {reason}") from None
+
+
+def _recognise(path: Path) -> str | None:
+    if path.is_dir() or path.name.endswith((".mtx", ".mtx.gz")):
+        return "tenx"
+    if not path.is_file():  # a pipe can be read only once, and a missing file is reported later
+        return None
+    try:
+        with path.open("rb") as stream:
+            start = stream.read(4096)
+    except OSError:
+        return None
+    if start.startswith(b"\x89HDF"):
+        return _ENDINGS.get(path.suffix.lower()) or ("biom" if b"observation" in start else "h5ad")
+    if start.startswith(b"PAR1"):
+        return "parquet"
+    if start.startswith((b"$FL2", b"$FL3", b"<stata_dta>")):
+        return "spss_stata"
+    if start.lstrip().startswith(b'{"') and any(key in start for key in (b'"rows"', b'"matrix_type"', b"Observation")):
+        return "biom"
+    return _ENDINGS.get(path.suffix.lower()) if b"\0" in start or len(start) < 20 else None
