@@ -24,4 +24,7 @@ def main() -> None:
                 file = Path(folder, "table.csv")
                 np.savetxt(file, np.random.default_rng(0).uniform(10, 99, (rows, 100)), style, ",")
                 seconds, extra = map(float, subprocess.check_output([sys.executable, "-c", MEASURE, file]).split())
-            say(f"Reading {rows} by 100 {name}", f"{seconds:.2g} s; {extra / 1e6:.0f} MB, or {extra / rows / 100:.0f} bytes a cell")
+            say(
+                f"Reading {rows} by 100 {name}",
+                f"{seconds:.2g} s; {extra / 1e6:.0f} MB, or {extra / rows / 100:.0f} bytes a cell",
+            )
