@@ -17,7 +17,6 @@ from scipy import io, sparse
 from spacejam import InputError, infer
 from spacejam.tables import read_table
 
-
 pytestmark = pytest.mark.filterwarnings("ignore:.*future.infer_string")
 
 

@@ -123,6 +123,13 @@ def test_categories_of_every_type(tmp_path):
         assert not network.nodes["missing"].any()
 
 
+def test_a_slip_of_spelling_is_no_new_level():
+    table = pd.read_csv(CASES / "category.csv")[["kind", "marker"]]
+    slipped = table.assign(kind=["Lung", "lung.", *table["kind"][2:]])
+    network = infer(slipped)
+    assert network.pairs.equals(infer(table).pairs) and "'Lung' as 'lung'" in network.notes[0]
+
+
 def test_adjusting_sparse_counts_for_a_batch_and_a_covariate():
     rng = np.random.default_rng(0)
     batch, age = rng.integers(0, 3, (300, 1)), rng.normal(size=(300, 1))

@@ -1,6 +1,7 @@
 """What a column of words is: ordered answers, plain categories, or no variable at all."""
 
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,19 @@ SCALES = [
 ]
 _RANKS = [{word: k for k, words in enumerate(scale.split("|")) for word in words.split(",")} for scale in SCALES]
 _DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?.*|\d\d?[-/.]\d\d?[-/.]\d{2,4}.*|\d\d?:\d\d.*")
+
+
+def respellings(column: pd.Series) -> dict[str, str]:
+    """Rare spellings of a commoner level. Short ones are left alone, as the case of a genotype such as Aa matters."""
+    usual: dict[str, tuple[str, int]] = {}
+    found = {}
+    for level, count in column.value_counts().items():
+        if isinstance(level, str) and len(level) > 2 and count:
+            key = " ".join(unicodedata.normalize("NFKC", level).casefold().rstrip(".").split())
+            spelling, its_count = usual.setdefault(key, (level, count))
+            if spelling != level and 4 * count <= its_count:
+                found[level] = spelling
+    return found
 
 
 def why_no_variable(column: pd.Series, declared: bool) -> str | None:

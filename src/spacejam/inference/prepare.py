@@ -10,7 +10,7 @@ from spacejam.core.data import MIN_ROWS, as_matrix, as_table, constant_columns, 
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.frames import dense_frame, distinct
 from spacejam.core.suspects import suspicions
-from spacejam.inference.categories import level_codes, why_no_variable
+from spacejam.inference.categories import level_codes, respellings, why_no_variable
 from spacejam.inference.nuisance import covariate_basis, relative_abundances, without_shifts
 
 
@@ -37,7 +37,7 @@ def prepare(X: Any, adjust: Any, categorical: Any, counts: bool) -> Prepared:
     values, names, kinds = _variables(table.loc[:, [name not in adjust for name in table]], declared, notes)
     numeric = np.array([kind == "numeric" or (counts and kind == "count") for kind in kinds])
     notes += suspicions(values[:, numeric], [names[k] for k in np.flatnonzero(numeric)], counts)
-    covariates = [_covariate(name, column, name in declared) for name, column in nuisance.items()]
+    covariates = [_covariate(name, column, name in declared, notes) for name, column in nuisance.items()]
     if counts:
         counted = [names[k] for k in np.flatnonzero(numeric)]
         values[:, numeric], depths = relative_abundances(values[:, numeric], counted)
@@ -109,7 +109,7 @@ def _variables(table: pd.DataFrame, declared: list[Any], notes: list[str]) -> tu
         elif name not in declared and (numbers := _numbers(name, column)) is not None:
             values = numbers
         elif not (reason := why_no_variable(column, name in declared)):
-            values, ordered = level_codes(column)
+            values, ordered = level_codes(_respelt(name, column, notes))
             kind = "ordinal" if ordered else "categorical"
         if not reason:
             levels = np.unique(values[~np.isnan(values)])
@@ -127,7 +127,14 @@ def _variables(table: pd.DataFrame, declared: list[Any], notes: list[str]) -> tu
     return np.column_stack(columns), list(found), list(kinds)
 
 
-def _covariate(name: Any, column: pd.Series, declared: bool) -> tuple[np.ndarray, bool]:
+def _respelt(name: Any, column: pd.Series, notes: list[str]) -> pd.Series:
+    if not (slips := respellings(column)):
+        return column
+    notes.append(f"in {name!r}, read {listing(f'{old!r} as {new!r}' for old, new in slips.items())}")
+    return column.astype(object).map(lambda level: slips.get(level, level))
+
+
+def _covariate(name: Any, column: pd.Series, declared: bool, notes: list[str]) -> tuple[np.ndarray, bool]:
     """Its numbers, and whether they only name levels."""
     numbers = None if declared else _numbers(name, column)
-    return (level_codes(column)[0], True) if numbers is None else (numbers, False)
+    return (level_codes(_respelt(name, column, notes))[0], True) if numbers is None else (numbers, False)

@@ -55,7 +55,8 @@ def measurements(
     labels = [f"V{i + 1}" for i in range(len(grid))] if ids is None else list(grid[:, ids])
     if ids is not None and not transpose and len(set(labels)) > 0.9 * len(labels):
         genes = _GENE_COLUMN.fullmatch(names[ids]) or all(map(_GENE_ID.fullmatch, labels[:20]))
-        notes += ["the rows are named like genes or taxa; if those are the variables, pass --transpose"] * bool(genes)
+        if genes:
+            notes.append("the rows are named like genes or taxa; if those are the variables, pass --transpose")
     if mixed and transpose:
         labels = distinct(labels, notes)
     elif mixed:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from spacejam.core.errors import InputError
+from spacejam.core.errors import InputError, listing
 from spacejam.tables.cells import Cells
 
 _FEATURE_COUNTS = ["Geneid", "Chr", "Start", "End", "Strand", "Length"]
@@ -20,6 +20,10 @@ class Dialect:
     header_line: int
     variables_in_rows: bool
     annotations: list[str]  # columns that are no measurements
+
+    @property
+    def note(self) -> str:
+        return f"read {self.name}, without {listing(self.annotations)}" if self.annotations else f"read {self.name}"
 
 
 def recognise(cells: Cells) -> Dialect | None:

@@ -7,11 +7,27 @@ import pandas as pd
 
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.frames import distinct, most_variable
+from spacejam.tables.formats.source import Source
 from spacejam.tables.layout import ID_NAME
 from spacejam.tables.numbers import parse
 
 
-def picked(data: pd.DataFrame, keep: Sequence[str], drop: Sequence[str], mixed: bool, notes: list[str]) -> pd.DataFrame:
+def from_source(
+    source: Source, keep: Sequence[str], drop: Sequence[str], mixed: bool, named: Sequence[str]
+) -> pd.DataFrame:
+    """The `named` columns are kept whatever they hold, and may be among the annotations."""
+    data = _picked(source.data, keep, drop, mixed, source.notes)
+    for name in named:
+        home = source.data if name in source.data else source.annotations
+        if name not in home:
+            raise unknown("column", name, [*home, *source.data])
+        data = data.assign(**{name: home[name].reset_index(drop=True)})
+    return data
+
+
+def _picked(
+    data: pd.DataFrame, keep: Sequence[str], drop: Sequence[str], mixed: bool, notes: list[str]
+) -> pd.DataFrame:
     """Without IDs and, unless the table may be `mixed`, without words."""
     data = data.set_axis(distinct([str(name) for name in data], notes), axis=1).reset_index(drop=True)
     for name in [*keep, *drop]:

@@ -12,7 +12,7 @@ from spacejam.tables.numbers import is_number, is_value, parse
 
 _TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
 ID_NAME = re.compile(
-    r"(?i:(.*[\W_])?id|index|rownames|(sample|subject|patient|case|cell|gene|row)s?(id|[\W_]?(no|number))?)|.*[a-z]I[Dd]"
+    r"(?i:(.*[\W_])?id|index|rownames|caseid|(sample|subject|patient|cell|gene|row)s?(id|[\W_]?(no|number))?)|.*[a-z]I[Dd]"
 )
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from spacejam.core.errors import InputError, listing, unknown
+from spacejam.core.errors import InputError, unknown
 from spacejam.tables import frames
 from spacejam.tables.cells import read_cells
 from spacejam.tables.columns import measurements, to_numbers, word_columns
@@ -50,21 +50,14 @@ def read_table(
         if source := read_format(Path(path), None if keep or transpose else top):
             if transpose:
                 raise InputError("says itself which are its variables, so --transpose does not apply")
-            notes, data = source.notes, frames.picked(source.data, keep, drop, mixed, source.notes)
-            for name in named:
-                home = source.data if name in source.data else source.annotations
-                if name not in home:
-                    raise unknown("column", name, [*home, *source.data])
-                data = data.assign(**{name: home[name].reset_index(drop=True)})
+            data, notes = frames.from_source(source, keep, drop, mixed, named), source.notes
         else:
             cells = read_cells(Path(path), encoding, sheet)
             notes = cells.notes
             if dialect := recognise(cells):
                 header_line, transpose = dialect.header_line, transpose or dialect.variables_in_rows
                 drop = [*drop, *(name for name in dialect.annotations if name not in keep)]
-                notes.append(
-                    f"read {dialect.name}" + f", without {listing(dialect.annotations)}" * bool(dialect.annotations)
-                )
+                notes.append(dialect.note)
             layout = find_layout(cells, header_line, mixed and not transpose)
             decimal = decimal or decimal_mark(zip(layout.lines, layout.rows, strict=True), cells.separator)
             ids_first = dialect is not None and dialect.variables_in_rows
