@@ -140,6 +140,12 @@ def test_labels_are_categories_and_declared_codes_are_gaps(tmp_path):
     assert list(found) == ["sex", "age"] and found["sex"][:2].tolist() == ["m", "f"] and found.isna().sum().sum() == 2
 
 
+def test_an_empty_column_costs_no_rows(tmp_path):
+    counts(0).assign(blank=np.nan).to_parquet(tmp_path / "d.parquet")
+    table = read_table(tmp_path / "d.parquet")
+    assert table.data.shape == counts(0).shape and table.notes == ["set aside 'blank' (empty)"]
+
+
 def test_annotations_serve_for_adjusting_in_a_file_and_in_python(tmp_path):
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(100, 5)), columns=list("abcde"))
     table = table.add(5.0 * (table.index % 2), axis=0)

@@ -123,6 +123,13 @@ def test_categories_of_every_type(tmp_path):
         assert not network.nodes["missing"].any()
 
 
+def test_genes_seen_in_one_cell_are_set_aside():
+    rare = np.zeros((200, 2))
+    rare[7] = 1
+    network = infer(np.column_stack([np.random.default_rng(0).normal(size=(200, 3)), rare]))
+    assert network.notes == ["set aside 3, 4 (constant in all but one or two rows)"] and len(network.nodes) == 3
+
+
 def test_a_slip_of_spelling_is_no_new_level():
     table = pd.read_csv(CASES / "category.csv")[["kind", "marker"]]
     slipped = table.assign(kind=["Lung", "lung.", *table["kind"][2:]])

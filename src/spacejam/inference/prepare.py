@@ -112,8 +112,11 @@ def _variables(table: pd.DataFrame, declared: list[Any], notes: list[str]) -> tu
             values, ordered = level_codes(_respelt(name, column, notes))
             kind = "ordinal" if ordered else "categorical"
         if not reason:
-            levels = np.unique(values[~np.isnan(values)])
-            reason = "constant" if constant_columns(levels[:, None])[0] else None
+            levels, sizes = np.unique(values[~np.isnan(values)], return_counts=True)
+            if constant_columns(levels[:, None])[0]:
+                reason = "constant"
+            elif sizes.max() >= max(30, sizes.sum() - 2):  # two such columns can agree exactly by chance
+                reason = "constant in all but one or two rows"
             if len(levels) == 2 and kind == "numeric":
                 kind = "binary" if column.dtype.kind == "b" else "count"
         if reason:

@@ -41,6 +41,7 @@ def _picked(
     }
     if not mixed:
         aside |= {name: "text" for name in data if data[name].dtype.kind not in "biuf"}
+        aside |= {name: "empty" for name in data if data[name].isna().all()}
     if aside:
         notes.append(f"set aside {listing((f'{name!r} ({reason})' for name, reason in aside.items()), 30)}")
     data = data.drop(columns=list(aside))

@@ -17,7 +17,7 @@ def read(path: Path, top: int | None) -> Source:
             require_memory(60.0 * file["observation/matrix/data"].size, "reading it")
     table = load_table(str(path))
     taxa = [str(name) for name in table.ids("observation")]
-    source = Source(dense_frame(table.matrix_data.T, taxa, top), [f"read {len(taxa)} taxa; counts need --counts"])
+    source = Source(dense_frame(table.matrix_data.T, taxa, top), [f"read {len(taxa)} taxa (see infer's --counts)"])
     if table.metadata() is not None:
         source.annotations = table.metadata_to_dataframe("sample").reset_index(drop=True)
     return source

@@ -36,4 +36,4 @@ def read(path: Path, top: int | None) -> Source:
     places = body["cell"].to_numpy(int) - 1, body["gene"].to_numpy(int) - 1
     counts = coo_array((body["count"].to_numpy(float), places), (cells, rows))
     symbols = genes[min(1, genes.shape[1] - 1)].tolist()
-    return Source(dense_frame(counts, symbols, top), [f"read {rows} genes in {cells} cells; counts need --counts"])
+    return Source(dense_frame(counts, symbols, top), [f"read {rows} genes in {cells} cells (see infer's --counts)"])
