@@ -77,3 +77,12 @@ def test_table_columns():
     today = [CURVE_COLUMNS, SUMMARY_COLUMNS, COUNT_COLUMNS, COMPARISON_COLUMNS, list(judge({}, None, None))]
     for old, new in zip(json.loads((STORED / "columns.json").read_text()).values(), today, strict=True):
         assert new[: len(old)] == old
+
+
+def test_infer_writes_all_that_it_wrote(tmp_path):
+    (tmp_path / "cells.csv").write_text(spacejam("example").stdout)
+    spacejam("infer", "cells.csv", "--keep", "Raf,Mek,Erk,Akt", "-o", "infer.json", cwd=tmp_path)
+    old, new = (store.read_json(home / "infer.json") for home in (STORED, tmp_path))
+    assert old.keys() <= new.keys()
+    for table in ("nodes", "edges", "pairs"):
+        assert old[table][0].keys() <= new[table][0].keys()
