@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 
 import networkx as nx
 import numpy as np
@@ -89,9 +90,24 @@ def test_adaptive_on_nearly_collinear_columns():
 
 @pytest.mark.filterwarnings("ignore::spacejam.SpaceJamWarning")
 def test_python_threads_leave_blas_as_it_was():
-    with threadpool_limits(2), ThreadPoolExecutor(4) as pool:
-        before = blas_threads()
-        list(pool.map(lambda seed: select_graph(X, "glasso", "stars", random_state=seed), range(8)))
+    first_in, second_in, first_out = Event(), Event(), Event()
+
+    def select(inside, leave):
+        def fit(data, alphas):
+            if len(data) < len(X):  # a subsample
+                inside.set()
+                assert leave.wait(60)
+            return [np.eye(5)] * len(alphas)
+
+        select_graph(X, fit, "stars", [1.0], subsamples=2)
+
+    with threadpool_limits(2), ThreadPoolExecutor(2) as pool:
+        before, first = blas_threads(), pool.submit(select, first_in, second_in)
+        assert first_in.wait(60)
+        second = pool.submit(select, second_in, first_out)
+        first.result()
+        first_out.set()
+        second.result()
         assert blas_threads() == before
 
 
