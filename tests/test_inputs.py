@@ -99,16 +99,19 @@ def test_python_threads_leave_blas_as_it_was():
                 assert leave.wait(60)
             return [np.eye(5)] * len(alphas)
 
+        if inside is first_in:
+            threadpool_limits(2)
         select_graph(X, fit, "stars", [1.0], subsamples=2)
+        return blas_threads()
 
+    # The limit is the process's under older threadpoolctl, and may be each thread's under newer.
     with threadpool_limits(2), ThreadPoolExecutor(2) as pool:
         before, first = blas_threads(), pool.submit(select, first_in, second_in)
         assert first_in.wait(60)
         second = pool.submit(select, second_in, first_out)
-        first.result()
+        after_first = first.result()
         first_out.set()
-        second.result()
-        assert blas_threads() == before
+        assert after_first == second.result() == blas_threads() == before
 
 
 def test_nothing_of_ours_needs_posix_to_load():

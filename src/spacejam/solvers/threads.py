@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from threading import Lock
+from threading import Lock, get_ident
 from typing import Any
 
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -14,22 +14,27 @@ def blas_threads() -> int:
 
 
 class _OneThread:
-    """BLAS's limit belongs to the process, so the first Python thread in sets it, and the last one out restores it."""
+    """Hold BLAS to one thread. Depending on the libraries, that limit belongs to the process or to a Python thread.
+
+    So each thread sets it, and restores what the first one in found. What it found itself may be another's limit.
+    """
 
     def __init__(self) -> None:
-        self.lock, self.users = Lock(), 0
+        self.lock, self.inside = Lock(), list[int]()
 
     def __enter__(self) -> None:
         with self.lock:
-            if not self.users:
-                self.limits = threadpool_limits(1, user_api="blas")
-            self.users += 1
+            if get_ident() not in self.inside:
+                limits = threadpool_limits(1, user_api="blas")
+                if not self.inside:
+                    self.first = limits
+            self.inside.append(get_ident())
 
     def __exit__(self, *_: object) -> None:
         with self.lock:
-            self.users -= 1
-            if not self.users:
-                self.limits.restore_original_limits()
+            self.inside.remove(get_ident())
+            if get_ident() not in self.inside:
+                self.first.restore_original_limits()
 
 
 one_blas_thread = _OneThread()
