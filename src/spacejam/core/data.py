@@ -53,13 +53,17 @@ def ranks(X: np.ndarray) -> np.ndarray:
     return result
 
 
+def normal_scores(X: np.ndarray) -> np.ndarray:
+    from scipy.special import ndtri
+
+    return ndtri(ranks(X) / (len(X) + 1))
+
+
 def transform(X: np.ndarray, name: str, names: Sequence[Any] | None = None) -> np.ndarray:
     if name not in TRANSFORMS:
         raise unknown("transform", name, TRANSFORMS)
     if name == "normal_scores":
-        from scipy.special import ndtri
-
-        return ndtri(ranks(X) / (len(X) + 1))
+        return normal_scores(X)
     if name == "log" and (X <= 0).any():
         row, k = np.argwhere(X <= 0)[0]
         raise InputError(
@@ -81,8 +85,7 @@ def check_data(data: Any) -> tuple[np.ndarray, list[Any]]:
     X = as_matrix(data)
     n, d = X.shape
     names = list(getattr(data, "columns", range(d)))
-    if n < MIN_ROWS:
-        raise InputError(f"too few rows: the data have {n} sample(s), and a graph needs at least {MIN_ROWS}")
+    require_rows(n)
     if d < 2:
         raise InputError(f"too few columns: the data have {d} feature(s), and a graph needs at least 2")
     if len(set(names)) < d:
@@ -97,6 +100,11 @@ def check_data(data: Any) -> tuple[np.ndarray, list[Any]]:
             f"column {listing(repr(names[k]) for k in constant)} is constant, so it can have no edges; remove it"
         )
     return X, names
+
+
+def require_rows(n: int) -> None:
+    if n < MIN_ROWS:
+        raise InputError(f"too few rows: the data have {n} sample(s), and a graph needs at least {MIN_ROWS}")
 
 
 def refuse_correlations(X: np.ndarray) -> None:

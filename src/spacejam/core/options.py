@@ -26,6 +26,11 @@ def check_value(key: str, annotation: Any, value: Any) -> Any:
         raise InputError(f"option {key} cannot be {value!r}: {reason}") from None
 
 
+def check_jobs(n_jobs: int | None) -> None:
+    if n_jobs == 0:
+        raise InputError("the number of jobs cannot be 0; -1 uses every core")
+
+
 def order_by_position(order: Any, names: Sequence[Any]) -> list[int]:
     """A causal order of column names or numbers, as column numbers."""
     if isinstance(order, str) or not hasattr(order, "__iter__"):

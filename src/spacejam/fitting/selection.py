@@ -12,7 +12,7 @@ from spacejam.core.basis import Expansion
 from spacejam.core.contract import make_rng
 from spacejam.core.data import check_data, correlation, ranks
 from spacejam.core.errors import InputError, unknown, warn
-from spacejam.core.options import check_value
+from spacejam.core.options import check_jobs, check_value
 from spacejam.core.path import Estimate, GraphPath
 from spacejam.fitting.paths import fit_path, is_saturated
 from spacejam.fitting.resampling import Resampler
@@ -98,8 +98,7 @@ def select_graph(
     subsamples = check_value("subsamples", Several | None, subsamples)
     threshold = check_value("threshold", Annotated[float, Field(gt=0.5, le=1)], threshold)
     false_edges = check_value("false_edges", Positive, false_edges)
-    if n_jobs == 0:
-        raise InputError("the number of jobs cannot be 0; -1 uses every core")
+    check_jobs(n_jobs)
 
     path = fit_path(X, method, alphas, random_state=random_state, progress=progress, **options)
     checked = method.check_options(options, names)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from spacejam.core.basis import Expansion
+from spacejam.core.data import normal_scores
 from spacejam.inference.prepare import Prepared
-from spacejam.methods._posterior.features import normal_scores, without
+from spacejam.methods._posterior.features import without
 from spacejam.methods._posterior.marriages import neighbours_of
 from spacejam.solvers.least_squares import least_squares
 

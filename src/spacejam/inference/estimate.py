@@ -10,9 +10,8 @@ from pydantic import Field
 
 from spacejam.core.contract import make_rng
 from spacejam.core.discoveries import DEFAULT_FDR, count_within_fdr
-from spacejam.core.errors import InputError
 from spacejam.core.limits import require_memory
-from spacejam.core.options import check_value
+from spacejam.core.options import check_jobs, check_value
 from spacejam.inference.effects import Effects
 from spacejam.inference.network import Network
 from spacejam.inference.prepare import Prepared, prepare
@@ -60,8 +59,7 @@ def infer(
     """
     fdr = check_value("fdr", Annotated[float, Field(gt=0, lt=1)], fdr)
     direct = check_value("direct", bool, direct)
-    if check_value("n_jobs", int | None, n_jobs) == 0:
-        raise InputError("the number of jobs cannot be 0; -1 uses every core")
+    check_jobs(check_value("n_jobs", int | None, n_jobs))
     rng, threads = make_rng(random_state), min(effective_n_jobs(n_jobs), CHAINS)
     table = prepare(X, adjust, categorical, check_value("counts", bool, counts))
     (n, d), names = table.values.shape, table.names

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.data import standardize
+from spacejam.core.data import normal_scores, standardize
 from spacejam.core.errors import InputError
 from spacejam.core.limits import require_memory
-from spacejam.methods._posterior.features import normal_scores
 from spacejam.solvers.least_squares import least_squares
 
 FEW_LEVELS = 10  # a covariate with no more distinct numbers gets a mean for each

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.data import MIN_ROWS, as_matrix, as_table, constant_columns, refuse_correlations
+from spacejam.core.data import MIN_ROWS, as_matrix, as_table, constant_columns, refuse_correlations, require_rows
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.frames import dense_frame, distinct
 from spacejam.core.suspects import suspicions
@@ -30,8 +30,7 @@ def prepare(X: Any, adjust: Any, categorical: Any, counts: bool) -> Prepared:
     adjust = _columns("adjust", adjust, [*table, *annotations])
     declared = _columns("categorical", categorical, [*table, *annotations])
     nuisance = {name: table[name] if name in table else annotations[name] for name in adjust}
-    if len(table) < MIN_ROWS:
-        raise InputError(f"too few rows: the data have {len(table)} sample(s), and a graph needs at least {MIN_ROWS}")
+    require_rows(len(table))
     if len(table) == table.shape[1] == table.select_dtypes("number").shape[1]:
         refuse_correlations(as_matrix(table))
     values, names, kinds = _variables(table.loc[:, [name not in adjust for name in table]], declared, notes)
@@ -51,12 +50,16 @@ def prepare(X: Any, adjust: Any, categorical: Any, counts: bool) -> Prepared:
             f"set aside {listing(repr(names[k]) for k in np.flatnonzero(determined))} (fixed by the adjustment)"
         )
     kept = np.flatnonzero(~determined)
-    if len(kept) < 2:
-        raise InputError(f"too few columns: {len(kept)} can be used, and a graph needs at least 2. {'; '.join(notes)}")
+    _require_columns(len(kept), notes)
     if (gaps := np.isnan(values[:, kept])).any():
         notes.append(f"{gaps.mean():.1%} of the cells are missing, in {gaps.any(axis=1).sum()} rows; every row is used")
     kinds = ["binary" if kind == "count" else kind for kind in kinds]
     return Prepared(values[:, kept], [names[k] for k in kept], [kinds[k] for k in kept], basis, adjust, notes)
+
+
+def _require_columns(count: int, notes: list[str]) -> None:
+    if count < 2:
+        raise InputError(f"too few columns: {count} can be used, and a graph needs at least 2. {'; '.join(notes)}")
 
 
 def _frames(X: Any, notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -124,8 +127,7 @@ def _variables(table: pd.DataFrame, declared: list[Any], notes: list[str]) -> tu
         else:
             found[name] = values, kind
     notes += [f"set aside {listing(names)} ({reason})" for reason, names in aside.items()]
-    if len(found) < 2:
-        raise InputError(f"too few columns: {len(found)} can be used, and a graph needs at least 2. {'; '.join(notes)}")
+    _require_columns(len(found), notes)
     columns, kinds = zip(*found.values(), strict=True)
     return np.column_stack(columns), list(found), list(kinds)
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from spacejam.core.data import normal_scores
 from spacejam.inference.prepare import Prepared
 from spacejam.methods._posterior.chains import CHAINS, Posterior, posterior
-from spacejam.methods._posterior.features import normal_scores
 from spacejam.methods._posterior.marriages import neighbours_of
 from spacejam.solvers.least_squares import least_squares
 

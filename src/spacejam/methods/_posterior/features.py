@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from spacejam.core.basis import Expansion, orthonormaliser
-from spacejam.core.data import ranks, standardize
+from spacejam.core.data import normal_scores, standardize
 from spacejam.solvers.dag_sampler import FEATURES, RESPONSE, SCORES, Problem
 
 SUSPECT_ROWS = 100  # the most extreme ones may be outliers
@@ -16,10 +16,6 @@ CELLS = 1 << 22  # worked on at a time
 def memory(n: int, d: int) -> float:
     size, slots = FEATURES * d + SUSPECT_ROWS, d * (d if d <= ALL_PAIRS_UP_TO else 2 * CANDIDATES)
     return 8.0 * size * (2.5 * n + (size if size <= max(GRAM_UP_TO, n) else 0)) + 300.0 * slots
-
-
-def normal_scores(X: np.ndarray) -> np.ndarray:
-    return ndtri(ranks(X) / (len(X) + 1))
 
 
 def without(blocks: np.ndarray, covariates: np.ndarray) -> np.ndarray:
