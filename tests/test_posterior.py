@@ -8,13 +8,16 @@ import pytest
 from scipy.special import logsumexp
 
 from spacejam.methods._posterior import features as module
+from spacejam.methods._posterior.chains import posterior
 from spacejam.methods._posterior.features import Features
-from spacejam.methods._posterior.marriages import Couples, couples
-from spacejam.solvers.dag_sampler import Prior, empty_state, scratch_space, sweep
+from spacejam.methods._posterior.marriages import couples
+from spacejam.solvers import dag_sampler
+from spacejam.solvers.dag_sampler import MOST_PARENTS, Prior, empty_state, scratch_space, sweeps
 
 N, D, G, ROWS = 25, 4, 12.0, 2
 EDGE = np.array([[0.2, 0.1, 0.05, 0.15], [0.4, 0.2, 0.3, 0.1]])
-PRIOR = Prior(N, G, EDGE, np.array([0.3, 0.1]), np.array([1, 0.6, 1.5, *[1] * 7, 0.0]), np.array([0.7, 1.4, 2, 1]))
+NEXT_PARENT, NEXT_CHILD = np.array([1, 0.6, 1.5, *[1] * 7, 0.0]), np.array([0.7, 1.4, 2, 1])
+PRIOR = Prior(N, G, np.array([0.5, -1, 2, 1.0]), EDGE, np.array([0.3, 0.1]), NEXT_PARENT, NEXT_CHILD)
 COLUMNS = [[0], [0, 1, 2], [3], [3, 4, 5]]
 
 
@@ -34,7 +37,7 @@ def family_evidence(features, j, parents):
         design = F[used + [7 * D + row for row in range(ROWS) if shifted[row]]].T
         signs = [int(F[7 * j + 3] @ F[7 * k + 3] > 0) for k in parents]
         prior = np.log(EDGE[signs, kinds]).sum() + np.log(PRIOR.outlier) @ shifted
-        for y, gain in ((F[7 * j], 0), (F[7 * j + 6], N * features.jacobian[j])):
+        for y, gain in ((F[7 * j], 0), (F[7 * j + 6], PRIOR.for_scores[j])):
             left = np.sum((y - design @ np.linalg.lstsq(design, y)[0]) ** 2)
             logs.append(prior + gain + (N - 1 - design.shape[1]) / 2 * np.log1p(G) - (N - 1) / 2 * np.log1p(G * left))
     return logsumexp(logs) + np.log(PRIOR.next_parent[: len(parents)]).sum()
@@ -64,16 +67,20 @@ def test_four_variables_match_an_enumeration(seed, swaps, gram, monkeypatch):
     monkeypatch.setattr(module, "SUSPECT_ROWS", ROWS)
     features, rng = small_problem(seed), np.random.default_rng(0)
     problem = features.problem(rng)
-    problem = problem if gram else problem._replace(gram=np.empty((0, 0)))
-    state, space, adjacent, draws = empty_state(problem, ROWS), scratch_space(problem, ROWS), [], []
-    for step in range(30_000):
-        sweep(problem, PRIOR, state, space, rng.permutation(D), step == 0, swaps, step)
-        adjacent.append(state.adjacent[features.child < features.parent])
-        if step % 5 == 0:
-            draws.append(couples(features, state))
-    married, shared = np.zeros(D * D), Couples.mean(draws)
+    problem = problem if gram else problem._replace(gram=np.empty((0, 0)), features=features.matrix.astype("f"))
+    state, draws = empty_state(problem, ROWS), np.empty((100_000, D, MOST_PARENTS), np.int32)
+    sweeps(problem, PRIOR, state, scratch_space(problem, ROWS), swaps, 0, draws)
+    adjacent = state.adjacent[features.child < features.parent] / len(draws)
+    married, shared = np.zeros(D * D), couples(features, draws)
     married[shared.codes] = shared.married
-    moral = np.mean(adjacent, axis=0) + married.reshape(D, D)[np.triu_indices(D, 1)]
+    moral = adjacent + married.reshape(D, D)[np.triu_indices(D, 1)]
     exact = enumerated(features)
     assert ((exact > 0.1) & (exact < 0.9)).sum() >= 4  # so that there is something to get wrong
-    np.testing.assert_allclose([np.mean(adjacent, axis=0), moral], exact, atol=0.025)
+    np.testing.assert_allclose([adjacent, moral], exact, atol=0.015)
+
+
+def test_what_is_remembered_changes_nothing(monkeypatch):
+    X = np.random.default_rng(0).standard_t(3, (40, 15)).cumsum(axis=1)
+    usual = posterior(X, False, np.random.default_rng(1))
+    monkeypatch.setattr(dag_sampler, "families_kept", lambda entries: 1)
+    np.testing.assert_array_equal(posterior(X, False, np.random.default_rng(1)).by_chain, usual.by_chain)

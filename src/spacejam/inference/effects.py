@@ -6,8 +6,10 @@ from spacejam.core.basis import Expansion
 from spacejam.core.data import normal_scores
 from spacejam.inference.prepare import Prepared
 from spacejam.methods._posterior.features import without
-from spacejam.methods._posterior.marriages import neighbours_of
-from spacejam.solvers.least_squares import least_squares
+from spacejam.methods._posterior.marriages import neighbours_of, other_neighbours
+from spacejam.solvers.least_squares import partial_products
+
+TERMS = np.arange(3)
 
 
 class Effects:
@@ -16,39 +18,45 @@ class Effects:
         scores, self.n = normal_scores(X), len(X)
         expansion = Expansion(scores, "cubic")
         adjusted = table.covariates.shape[1]
-        self.cubics = without(expansion(scores), table.covariates) if adjusted else expansion.design(scores)[0]
-        self.categories = {j for j, kind in enumerate(table.kinds) if kind == "categorical"}
+        cubics = without(expansion(scores), table.covariates) if adjusted else expansion.design(scores)[0]
+        self.vectors = cubics.reshape(-1, cubics.shape[2])  # variable j's are 3 j + TERMS
+        self.is_category = np.array(table.kinds) == "categorical"
         self.neighbours = neighbours_of(pairs, probability, self.n // 8)
 
-    def of_pair(self, j: int, k: int) -> tuple[float, str]:
-        """The partial correlation given both ends' other neighbours, or its size if a line misses most of it."""
-        others = sorted({*self.neighbours.get(j, []), *self.neighbours.get(k, [])} - {j, k})
-        given = [self.cubics[other, : 3 if other in self.categories else 1] for other in others]
-        left = _residuals(self.cubics[[j, k]].reshape(6, -1).T, np.concatenate([self.cubics[j, :0], *given]).T)
-        first, second = left[:, 0], left[:, 3]
-        if min(first @ first, second @ second) < 1e-12:  # the neighbours leave nothing to explain
-            first, second = self.cubics[j, 0], self.cubics[k, 0]
-            left = self.cubics[[j, k]].reshape(6, -1).T
-        r = float(np.clip(first @ second / np.sqrt((first @ first) * (second @ second)), -1, 1))
-        curve = max(_explained(first, left[:, 3:]), _explained(second, left[:, :3]))
-        if j in self.categories or k in self.categories:
-            return float(np.sqrt(curve)), "categorical"
-        gain = (self.n - len(others)) * np.log(max(1 - r * r, 1e-12) / max(1 - curve, 1e-12))
-        if r * r < curve / 2 and gain > 2 * np.log(self.n):  # BIC's price for the two further terms
-            return float(np.sqrt(curve)), "curved"
-        return r, "rising" if r >= 0 else "falling"
+    def given(self, j: int, k: int) -> list[int]:
+        """The vectors of both ends' other neighbours: a line for each, or a category's contrasts."""
+        others = other_neighbours(self.neighbours, j, k)
+        return [3 * other + term for other in others for term in range(3 if self.is_category[other] else 1)]
 
-    def r_squared(self, j: int) -> float:
-        """Of a cubic in each neighbour, adjusted for their number."""
-        design = self.cubics[self.neighbours.get(j, [])].reshape(-1, self.cubics.shape[2]).T
-        terms = np.count_nonzero(design.any(axis=0))
-        return max(0.0, 1 - (1 - _explained(self.cubics[j, 0], design)) * (self.n - 1) / (self.n - 1 - terms))
+    def of_pairs(self, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each partial correlation, or its size if a line misses most of the dependence; and each shape."""
+        given = [self.given(j, k) for j, k in pairs.tolist()]
+        ends = (3 * pairs[:, :, None] + TERMS).reshape(-1, 6)
+        left = partial_products(self.vectors, ends, given)
+        spent = np.minimum(left[:, 0, 0], left[:, 3, 3]) < 1e-7  # the neighbours leave nothing to explain
+        left[spent] = partial_products(self.vectors, ends[spent], [[]] * spent.sum())
+        r = np.clip(left[:, 0, 3] / np.sqrt(left[:, 0, 0] * left[:, 3, 3]), -1, 1)
+        curve = np.maximum(_explained(left, 0, slice(3, 6)), _explained(left, 3, slice(0, 3)))
+        free = self.n - np.array([len(own) for own in given])
+        gain = free * np.log(np.maximum(1 - r * r, 1e-12) / np.maximum(1 - curve, 1e-12))
+        curved = (r * r < curve / 2) & (gain > 2 * np.log(self.n))  # BIC's price for the two further terms
+        category = self.is_category[pairs].any(axis=1)
+        shapes = np.select([category, curved, r >= 0], ["categorical", "curved", "rising"], "falling")
+        return np.where(category | curved, np.sqrt(curve), r), shapes
+
+    def r_squared(self) -> np.ndarray:
+        """Of each variable, on a cubic in each neighbour, adjusted for their number."""
+        d, used = len(self.is_category), self.vectors.any(axis=1).tolist()
+        given = [
+            [3 * k + term for k in self.neighbours.get(j, []) for term in range(3) if used[3 * k + term]]
+            for j in range(d)
+        ]
+        left = partial_products(self.vectors, 3 * np.arange(d)[:, None], given)[:, 0, 0]
+        free = self.n - 1 - np.array([len(own) for own in given])
+        return np.clip(1 - left * (self.n - 1) / free, 0, 1)
 
 
-def _residuals(y: np.ndarray, design: np.ndarray) -> np.ndarray:
-    return y - design @ least_squares(design, y, 1e-8) if design.size else y
-
-
-def _explained(y: np.ndarray, design: np.ndarray) -> float:
-    left = _residuals(y, design)
-    return float(np.clip(1 - left @ left / max(y @ y, 1e-300), 0, 1))
+def _explained(products: np.ndarray, y: int, design: slice) -> np.ndarray:
+    cross = products[:, design, y, None]
+    fitted = np.sum(cross * np.linalg.solve(products[:, design, design] + 1e-9 * np.eye(3), cross), axis=(1, 2))
+    return np.clip(fitted / products[:, y, y], 0, 1)

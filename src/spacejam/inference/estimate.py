@@ -77,25 +77,21 @@ def infer(
 
 def _pair_table(found: Posterior, names: list[Any], effects: Effects) -> pd.DataFrame:
     listed = found.probability >= LISTED_FROM
-    rows = [
-        (names[j], names[k], probability, *effects.of_pair(j, k))
-        for (j, k), probability in zip(found.pairs[listed].tolist(), found.probability[listed], strict=True)
-    ]
-    table = pd.DataFrame(rows, columns=["source", "target", "probability", "effect", "shape"])
-    return table.astype({"probability": float, "effect": float})
+    pairs = found.pairs[listed]
+    source, target = ([names[j] for j in ends] for ends in pairs.T.tolist())
+    effect, shape = effects.of_pairs(pairs)
+    return pd.DataFrame(
+        {"source": source, "target": target, "probability": found.probability[listed], "effect": effect, "shape": shape}
+    )
 
 
 def _node_table(table: Prepared, found: Posterior, effects: Effects, chosen: int) -> pd.DataFrame:
     names = table.names
-    chances: list[list[float]] = [[] for _ in names]
-    for (j, k), probability in zip(found.pairs.tolist(), found.probability.tolist(), strict=True):
-        chances[j].append(probability)
-        chances[k].append(probability)
-    low, high = np.array([_degree_interval(own) for own in chances]).T
+    low, high = _degree_intervals(found, len(names))
     columns = {
         "kind": table.kinds,
         "missing": np.isnan(table.values).mean(axis=0),
-        "r2": [effects.r_squared(j) for j in range(len(names))],
+        "r2": effects.r_squared(),
         "degree": np.bincount(found.pairs[:chosen].ravel(), minlength=len(names)),
         "degree_low": low,
         "degree_high": high,
@@ -103,12 +99,17 @@ def _node_table(table: Prepared, found: Posterior, effects: Effects, chosen: int
     return pd.DataFrame(columns, pd.Index(names, name="variable", tupleize_cols=False))
 
 
-def _degree_interval(chances: list[float]) -> np.ndarray:
-    """The central 90% of the number of edges, were they independent."""
-    law = np.ones(1)
-    for chance in chances:
-        law = np.convolve(law, [1 - chance, chance])
-    return np.searchsorted(np.cumsum(law), [0.05, 0.95])
+def _degree_intervals(found: Posterior, d: int) -> np.ndarray:
+    """The central 90% of each variable's number of edges, were they independent."""
+    ends, chances = found.pairs.ravel(), np.repeat(found.probability, 2)
+    order = np.argsort(ends, kind="stable")
+    limits = np.empty((2, d), int)
+    for j, own in enumerate(np.split(chances[order], np.cumsum(np.bincount(ends, minlength=d))[:-1])):
+        # The law of their sum, from its generating function at the roots of unity.
+        roots = np.exp(-2j * np.pi * np.fft.rfftfreq(len(own) + 1))
+        law = np.fft.irfft(np.prod(1 + own[:, None] * (roots - 1), axis=0), len(own) + 1)
+        limits[:, j] = np.searchsorted(np.cumsum(law), [0.05, 0.95])
+    return limits
 
 
 def _notes(found: Posterior, chosen: int, n: int) -> list[str]:

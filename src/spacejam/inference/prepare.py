@@ -90,6 +90,8 @@ def _numbers(name: Any, column: pd.Series) -> np.ndarray | None:
         raise InputError(f"column {name!r} is complex, which is not supported")
     if isinstance(column.dtype, pd.CategoricalDtype):
         return None
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu" and not np.isinf(column.values).any():
+        return column.to_numpy(float)
     numbers = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
     words = np.isnan(numbers) & column.notna().to_numpy()
     if 2 * words.sum() > column.count():
@@ -107,7 +109,7 @@ def _variables(table: pd.DataFrame, declared: list[Any], notes: list[str]) -> tu
         reason, kind = None, "numeric"
         if column.dtype.kind in "mM":
             reason = "dates"
-        elif column.count() < MIN_ROWS:
+        elif np.count_nonzero(pd.notna(column.values)) < MIN_ROWS:
             reason = "nearly empty" if column.count() else "empty"
         elif name not in declared and (numbers := _numbers(name, column)) is not None:
             values = numbers

@@ -10,12 +10,14 @@ import numpy as np
 from spacejam.methods._posterior.features import Features
 from spacejam.methods._posterior.marriages import Couples, couples, share_kept
 from spacejam.methods._posterior.priors import first_prior, learned_prior
-from spacejam.solvers.dag_sampler import empty_state, scratch_space, sweep
+from spacejam.solvers.dag_sampler import MOST_PARENTS, empty_state, scratch_space, sweeps
 from spacejam.solvers.threads import one_blas_thread
 
-CHAINS, WARM_UP, KEPT = 6, 30, 70
-SWEEPS = CHAINS * (WARM_UP + KEPT)
+CHAINS = 6
+WARM_UP, KEPT = [2] * 10, [5] * 14  # a chain's rounds, as the sweeps between two draws of the prior
+SWEEPS = CHAINS * sum(WARM_UP + KEPT)
 SWAPS = 0.3
+CAUTION = 0.5  # taken from each pair's log odds at the end, for what the model leaves out
 FAINTEST = 1e-3  # pairs below this probability are not listed
 FEWEST_ROWS = 12
 
@@ -78,33 +80,36 @@ def posterior(
         doubts = [apart.mean(axis=0), joined.mean(axis=0)]
         kept = share_kept(features, pairs, by_chain.mean(axis=0), doubts, counted_rows(features.free_rows), g)
         by_chain -= apart * (1 - kept[0]) + joined * (1 - kept[1])
-    probability = by_chain.mean(axis=0).clip(0, 1)
+    probability, by_chain = _cautious(by_chain.mean(axis=0)), _cautious(by_chain)
     order = np.argsort(-probability, kind="stable")[: np.count_nonzero(probability >= FAINTEST)]
     return Posterior(pairs[order], probability[order], by_chain[:, order])
+
+
+def _cautious(probability: np.ndarray) -> np.ndarray:
+    """Inside the chains the same price would compound, since they learn how common edges are."""
+    probability = probability.clip(0, 1)
+    return probability / (probability + np.exp(CAUTION) * (1 - probability))
 
 
 def _run(features: Features, rng: np.random.Generator, stop: Event, progress: Callable[[], None] | None) -> _Chain:
     """The data count for few rows at first, so that the chain can roam before it settles."""
     problem, rows = features.problem(rng), len(features.rows)
-    n, d = counted_rows(features.free_rows), len(problem.jacobian)
-    rising_n = np.geomspace(min(n, 25), n, round(0.7 * WARM_UP))
-    state, space, scored_at = empty_state(problem, rows), scratch_space(problem, rows), None
-    adjacent, seen, g = np.zeros(len(problem.parent)), [], 0.0
-    for step in range(WARM_UP + KEPT):
+    n, jacobian = counted_rows(features.free_rows), features.jacobian
+    rising_n = np.geomspace(min(n, 25), n, round(0.7 * len(WARM_UP)))
+    state, space = empty_state(problem, rows), scratch_space(problem, rows)
+    draws, g = [], []
+    for step, count in enumerate(WARM_UP + KEPT):
         if stop.is_set():
             raise KeyboardInterrupt
         now = rising_n[step] if step < len(rising_n) else n
-        if 2 * step < WARM_UP:
-            prior = first_prior(now, d, rows)
-        elif step < WARM_UP or step % 2:  # a new prior costs about as much as a sweep
-            prior = learned_prior(problem, state, now, rng)
-        stale = (prior.n, prior.g) != scored_at
-        sweep(problem, prior, state, space, rng.permutation(d), stale, SWAPS, int(rng.integers(2**31)))
-        scored_at = prior.n, prior.g
-        if step >= WARM_UP:
-            adjacent += state.adjacent
-            g += prior.g
-            seen.append(couples(features, state))
+        learning = 2 * step >= len(WARM_UP) - 1
+        prior = learned_prior(problem, state, now, jacobian, rng) if learning else first_prior(now, jacobian, rows)
+        if step <= len(WARM_UP):
+            state.adjacent[:], draws, g = 0, [], []
+        draws.append(np.empty((count, len(jacobian), MOST_PARENTS), np.int32))
+        g.append(prior.g)
+        sweeps(problem, prior, state, space, SWAPS, int(rng.integers(2**63)), draws[-1])
         if progress:
-            progress()
-    return _Chain(adjacent / KEPT, Couples.mean(seen), g / KEPT)
+            for _ in range(count):
+                progress()
+    return _Chain(state.adjacent / sum(KEPT), couples(features, np.concatenate(draws)), float(np.mean(g)))

@@ -53,23 +53,30 @@ class Features:
         rising = [lines[self.parent[self.start[j] : self.start[j + 1]]] @ lines[j] > 0 for j in range(d)]
         self.rising = np.concatenate(rising)
         self.rising = (self.rising & self.rising[self.mirror]).astype(np.int8)
-        self.gram = self.matrix @ self.matrix.T if len(self.matrix) <= max(GRAM_UP_TO, n) else np.empty((0, 0))
+        has_gram = len(self.matrix) <= max(GRAM_UP_TO, n)
+        self.gram = self.matrix @ self.matrix.T if has_gram else np.empty((0, 0))
+        self.singles = np.empty((0, 0), np.float32) if has_gram else self.matrix.astype(np.float32)
 
     def problem(self, rng: np.random.Generator) -> Problem:
         """With ties broken afresh."""
-        matrix, gram, n = self.matrix, self.gram, len(self.scores)
+        singles, gram = self.singles, self.gram
         if (tied := np.flatnonzero(self.jitter)).size:
-            matrix, gram, places = matrix.copy(), gram.copy(), FEATURES * tied + RESPONSE
-            for j, place in zip(tied, places, strict=True):
-                broken = np.empty(n)
-                broken[np.lexsort((rng.random(n), self.scores[:, j]))] = ndtri(np.arange(1, n + 1) / (n + 1))
-                response = self.jitter[j] * broken + (1 - self.jitter[j]) * self.scores[:, j]
-                response = (response - response.mean()) / (response.std() * np.sqrt(n))
-                matrix[place] = without(response[None, None], self.covariates)[0, 0]
+            singles, gram, places = singles.copy(), gram.copy(), FEATURES * tied + RESPONSE
+            responses = without(np.array([[self._untied(j, rng)] for j in tied]), self.covariates)[:, 0]
             if len(gram):
-                gram[places] = matrix[places] @ matrix.T
+                gram[places] = responses @ self.matrix.T
+                gram[np.ix_(places, places)] = responses @ responses.T
                 gram[:, places] = gram[places].T
-        return Problem(matrix, gram, self.jacobian, self.start, self.parent, self.mirror, self.rising)
+            else:
+                singles[places] = responses
+        return Problem(singles, gram, self.start, self.parent, self.mirror, self.rising)
+
+    def _untied(self, j: int, rng: np.random.Generator) -> np.ndarray:
+        n = len(self.scores)
+        broken = np.empty(n)
+        broken[np.lexsort((rng.random(n), self.scores[:, j]))] = ndtri(np.arange(1, n + 1) / (n + 1))
+        response = self.jitter[j] * broken + (1 - self.jitter[j]) * self.scores[:, j]
+        return (response - response.mean()) / (response.std() * np.sqrt(n))
 
 
 def _negentropy(values: np.ndarray) -> np.ndarray:

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacejam.methods._posterior.features import Features
-from spacejam.solvers.dag_sampler import FEATURES, MOST_PARENTS, NONE, SCORES, State
+from spacejam.solvers.dag_sampler import FEATURES, KINDS, MOST_PARENTS, NONE, SCORES
+from spacejam.solvers.least_squares import partial_products
 
 _FIRST, _SECOND = np.triu_indices(MOST_PARENTS, 1)
 
@@ -23,25 +24,26 @@ class Couples:
     linear_apart: np.ndarray  # they are not adjacent, and act on their common children through lines only
     linear_joined: np.ndarray  # the same, but adjacent
 
-    @staticmethod
-    def mean(draws: list["Couples"]) -> "Couples":
-        codes, which = np.unique(np.concatenate([draw.codes for draw in draws]), return_inverse=True)
-        ways = np.concatenate([[draw.married, draw.linear_apart, draw.linear_joined] for draw in draws], axis=1)
-        return Couples(codes, *(np.bincount(which, way, len(codes)) / len(draws) for way in ways))
 
+def couples(features: Features, draws: np.ndarray) -> Couples:
+    """Over the DAGs that `sweeps` drew."""
+    count, d, _ = draws.shape
+    slots, kinds = np.divmod(draws, KINDS)
 
-def couples(features: Features, state: State) -> Couples:
-    d = len(state.n_parents)
-    child, place = np.nonzero(state.n_parents[:, None] > _SECOND)
-    slots = state.slots[child, _FIRST[place]], state.slots[child, _SECOND[place]]
-    a, b = features.parent[slots[0]], features.parent[slots[1]]
-    codes, which = np.unique(np.minimum(a, b) * d + np.maximum(a, b), return_inverse=True)
-    linear = np.bincount(which, state.kind[slots[0]] % 2 + state.kind[slots[1]] % 2, len(codes)) == 0
-    present = np.flatnonzero(state.kind != NONE)
-    a, b = features.child[present], features.parent[present]
-    edges = set((np.minimum(a, b) * d + np.maximum(a, b)).tolist())
-    adjacent = np.array([code in edges for code in codes.tolist()], bool)
-    return Couples(codes, ~adjacent, linear & ~adjacent, linear & adjacent)
+    def keys(draw: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        return (np.minimum(a, b) * d + np.maximum(a, b)) * count + draw
+
+    draw, child, place = np.nonzero((draws != NONE).sum(axis=2, keepdims=True) > _SECOND)
+    one, other = (draw, child, _FIRST[place]), (draw, child, _SECOND[place])
+    found, which = np.unique(
+        keys(draw, features.parent[slots[one]], features.parent[slots[other]]), return_inverse=True
+    )
+    linear = np.bincount(which, kinds[one] % 2 + kinds[other] % 2, len(found)) == 0
+    draw, child, place = np.nonzero(draws != NONE)
+    adjacent = np.isin(found, keys(draw, child, features.parent[slots[draw, child, place]]), assume_unique=True)
+    codes, which = np.unique(found // count, return_inverse=True)
+    ways = ~adjacent, linear & ~adjacent, linear & adjacent
+    return Couples(codes, *(np.bincount(which, way, len(codes)) / count for way in ways))
 
 
 def neighbours_of(pairs: np.ndarray, probability: np.ndarray, most: int) -> dict[int, list[int]]:
@@ -53,26 +55,30 @@ def neighbours_of(pairs: np.ndarray, probability: np.ndarray, most: int) -> dict
     return {j: around[:most] for j, around in neighbours.items()}
 
 
+def other_neighbours(neighbours: dict[int, list[int]], j: int, k: int) -> list[int]:
+    return sorted({*neighbours.get(j, []), *neighbours.get(k, [])} - {j, k})
+
+
 def share_kept(
     features: Features, pairs: np.ndarray, probability: np.ndarray, doubts: list[np.ndarray], n: float, g: float
 ) -> list[np.ndarray]:
     """For each kind of doubt, the chance that each pair's dependence does not cancel. How often it does is learned."""
     neighbours, factor = neighbours_of(pairs, probability, int(n / 8)), np.ones(len(pairs))
-    for place in np.flatnonzero(np.sum(doubts, axis=0) > 0.02):
-        j, k = pairs[place].tolist()
-        others = sorted({*neighbours.get(j, []), *neighbours.get(k, [])} - {j, k})
-        factor[place] = np.mean([_bayes_factor(features, [j, k, *others], form, n, g) for form in (0, SCORES)])
+    doubted = np.flatnonzero(np.sum(doubts, axis=0) > 0.02)
+    given = [other_neighbours(neighbours, j, k) for j, k in pairs[doubted].tolist()]
+    factor[doubted] = np.mean([_bayes_factors(features, pairs[doubted], given, form, n, g) for form in (0, SCORES)], 0)
     return [_mixture(factor, doubt * (doubt > 0.02)) for doubt in doubts]
 
 
-def _bayes_factor(features: Features, variables: list[int], form: int, n: float, g: float) -> float:
-    """For a partial correlation between the first two variables."""
-    places = FEATURES * np.array(variables) + form
-    gram = features.gram[np.ix_(places, places)] if len(features.gram) else np.inner(*[features.matrix[places]] * 2)
-    precision = np.linalg.inv(gram + 1e-8 * np.eye(len(gram)))
-    left = 1 - precision[0, 1] ** 2 / (precision[0, 0] * precision[1, 1])
-    free = n - len(variables) + 1
-    return float(np.exp(min(0.5 * (free - 1) * np.log1p(g) - 0.5 * free * np.log1p(g * left), 30)))
+def _bayes_factors(
+    features: Features, pairs: np.ndarray, given: list[list[int]], form: int, n: float, g: float
+) -> np.ndarray:
+    """For each pair's partial correlation."""
+    lines = slice(form, FEATURES * len(features.jacobian), FEATURES)
+    products = partial_products(features.matrix[lines], pairs, given)
+    left = 1 - products[:, 0, 1] ** 2 / (products[:, 0, 0] * products[:, 1, 1])
+    free = n - 1 - np.array([len(others) for others in given])
+    return np.exp(np.minimum(0.5 * (free - 1) * np.log1p(g) - 0.5 * free * np.log1p(g * left), 30))
 
 
 def _mixture(factor: np.ndarray, weight: np.ndarray) -> np.ndarray:

@@ -3,34 +3,43 @@
 import numpy as np
 from scipy.special import gammaln
 
-from spacejam.solvers.dag_sampler import KINDS, MOST_PARENTS, NONE, Prior, Problem, State, total_evidence
+from spacejam.solvers.dag_sampler import KINDS, MOST_PARENTS, Prior, Problem, State
 
 SIGNALS = 0.05 * 2.0 ** np.arange(8)  # g / n
 EVENNESS = np.array([0.03, 0.1, 0.3, 1.0, 3.0, 30.0])  # the shape of a gamma law for how much each variable is a hub
-CAUTION = 0.5  # a price in log odds on every edge, for what the model leaves out
 OUTLIERS = 0.02  # expected in each variable, before the data say otherwise
 
 
-def first_prior(n: float, d: int, rows: int) -> Prior:
-    next_parent = np.append(np.ones(MOST_PARENTS), 0.0)
-    return Prior(n, 0.4 * n, np.full((2, KINDS), 0.2 / d), np.full(rows, OUTLIERS / rows), next_parent, np.ones(d))
+def first_prior(n: float, jacobian: np.ndarray, rows: int) -> Prior:
+    d, next_parent = len(jacobian), np.append(np.ones(MOST_PARENTS), 0.0)
+    edge, outlier = np.full((2, KINDS), 0.2 / d), np.full(rows, OUTLIERS / rows)
+    return Prior(n, 0.4 * n, n * jacobian, edge, outlier, next_parent, np.ones(d))
 
 
-def learned_prior(problem: Problem, state: State, n: float, rng: np.random.Generator) -> Prior:
+def learned_prior(problem: Problem, state: State, n: float, jacobian: np.ndarray, rng: np.random.Generator) -> Prior:
     d, rows = state.shifted.shape
-    present = state.kind != NONE
+    present = state.slots[np.arange(MOST_PARENTS) < state.n_parents[:, None]]
     counts = np.bincount(KINDS * problem.rising[present] + state.kind[present], minlength=2 * KINDS).reshape(2, KINDS)
     # Over all pairs, candidates or not, so that the probabilities allow for all that were looked at.
-    rates = rng.gamma(counts.sum(axis=0) + 0.25) / d**2 * np.exp(-CAUTION)
-    rising = (problem.rising.sum() + 1) / (len(problem.rising) + 2) if len(problem.rising) == d * (d - 1) else 0.5
-    shares = np.array([1 - rising, rising])
-    by_sign = rng.gamma(counts + 4 * shares[:, None])
-    edge = rates * by_sign / by_sign.sum(axis=0) / shares[:, None]
-    g = n * _draw(SIGNALS, np.array([total_evidence(problem, state, n, n * signal) for signal in SIGNALS]), rng)
+    rates = rng.standard_gamma(counts.sum(axis=0) + 0.25) / d**2
+    all_pairs = len(problem.rising) == d * (d - 1)
+    rising = (np.count_nonzero(problem.rising) + 1) / (len(problem.rising) + 2) if all_pairs else 0.5
+    shares = np.array([[1 - rising], [rising]])
+    by_sign = rng.standard_gamma(counts + 4 * shares)
+    edge = rates * by_sign / by_sign.sum(axis=0) / shares
     shifts = state.shifted.sum(axis=0)
-    usual = rng.gamma(shifts.sum() + 1) / (d + 1 / OUTLIERS) / rows
-    outlier = rng.gamma(shifts + 1) / (d + 1 / usual)
-    return Prior(n, g, edge, outlier, _next_parent(state.n_parents), _next_child(state.n_children, rng))
+    usual = rng.standard_gamma(shifts.sum() + 1) / (d + 1 / OUTLIERS) / rows
+    outlier = rng.standard_gamma(shifts + 1) / (d + 1 / usual)
+    g = _signal(state.fits, n, jacobian, rng)
+    return Prior(n, g, n * jacobian, edge, outlier, _next_parent(state.n_parents), _next_child(state.n_children, rng))
+
+
+def _signal(fits: np.ndarray, n: float, jacobian: np.ndarray, rng: np.random.Generator) -> float:
+    """Draw g, from the graph's evidence for each value."""
+    g = n * SIGNALS
+    values, scores = (-0.5 * (n - 1) * np.log1p(g[:, None] * fits[:, response]) for response in (0, 1))
+    free = len(fits) * (n - 1) - fits[:, 2].sum()
+    return g[_draw(np.logaddexp(values, scores + n * jacobian).sum(axis=1) + 0.5 * free * np.log1p(g), rng)]
 
 
 def _next_parent(n_parents: np.ndarray) -> np.ndarray:
@@ -43,16 +52,12 @@ def _next_parent(n_parents: np.ndarray) -> np.ndarray:
 
 def _next_child(n_children: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """The numbers of children are negative binomial, so that a hub attracts more."""
-    mean, shape = max(n_children.mean(), 1e-3), EVENNESS[:, None]
-    logs = (
-        gammaln(shape + n_children)
-        - gammaln(shape)
-        + shape * np.log(shape)
-        - (shape + n_children) * np.log(shape + mean)
-    )
-    evenness = _draw(EVENNESS, logs.sum(axis=1), rng)
+    mean, shape, nodes = max(n_children.mean(), 1e-3), EVENNESS[:, None], np.bincount(n_children)
+    raised = shape + np.arange(len(nodes))
+    logs = gammaln(raised) - gammaln(shape) + shape * np.log(shape) - raised * np.log(shape + mean)
+    evenness = EVENNESS[_draw(logs @ nodes, rng)]
     return (evenness + np.arange(len(n_children))) / (evenness + mean)
 
 
-def _draw(values: np.ndarray, log_odds: np.ndarray, rng: np.random.Generator) -> float:
-    return float(values[np.argmax(log_odds + rng.gumbel(size=len(values)))])
+def _draw(log_odds: np.ndarray, rng: np.random.Generator) -> int:
+    return int((log_odds + rng.gumbel(size=len(log_odds))).argmax())
