@@ -3,7 +3,7 @@ CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 BIN := .venv/bin
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 
-.PHONY: study quick wide report setup test lint benchmark
+.PHONY: study quick wide peers report setup test lint benchmark
 
 study: setup  ## the paper's study
 	$(SNAKEMAKE)
@@ -13,6 +13,9 @@ quick: setup  ## a first look
 
 wide: setup  ## the new methods and the paper's, in more settings
 	$(SNAKEMAKE) --configfile wide.yaml
+
+peers: setup  ## other projects' methods; BENCHMARKS=FOLDER adds outside data
+	$(SNAKEMAKE) --configfile peers.yaml $(if $(BENCHMARKS),--config "benchmarks=$(BENCHMARKS)")
 
 report: study
 	$(SNAKEMAKE) --report report.html

@@ -1,5 +1,5 @@
 # The wider study: `make wide`, or `snakemake --cores 8 --configfile wide.yaml`.
-seed: 2014
+seed: 2015
 replicates: 100
 folder: wide
 paper: false

@@ -23,9 +23,8 @@ def scores(gain=0.0, count=30, noise=0.0, seconds=1.0, first=0):
     true = np.array([0, 40, 60, 80]) + np.outer(shift[first:], [0, 1, 1, 1])
     ones = np.ones(len(numbers), int)
     false = np.outer(ones, [0, 0, 50, 100])
-    return Scores(
-        {"rule": "bic"}, np.arange(4), numbers, true, false, true >= 0, 100 * ones, seconds * ones, ones, ones
-    )
+    by_replicate = 100 * ones, seconds * ones, ones, ones, true[:, 2] / 100
+    return Scores({"rule": "bic"}, np.arange(4), numbers, true, false, true >= 0, *by_replicate)
 
 
 def test_measures():

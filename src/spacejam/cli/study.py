@@ -13,13 +13,14 @@ ConfigFile = Annotated[Path, Option("--config", "--configfile", help="The study'
 
 def methods(config: ConfigFile = Path("config.yaml")) -> None:
     """List the methods, their options and a config's entries."""
-    from spacejam.methods import BUILT_IN, find_method
+    from spacejam.methods import NAMED, find_method
     from spacejam.study.config.loading import load_config
 
-    for method in map(find_method, BUILT_IN):
+    for method in map(find_method, NAMED):
         options = ", ".join(f"{name}={parameter.default!r}" for name, parameter in method.options.items())
         print(f"{method.name}{' (directed)' * method.directed}: {(method.function.__doc__ or '').splitlines()[0]}")
-        print(f"    options: {options or 'none'}; chooses by {method.select}")
+        needs = f"; needs {method.needs}" if method.needs else ""
+        print(f"    options: {options or 'none'}; chooses by {method.select}{needs}")
     if config.exists() or config != Path("config.yaml"):
         print(f"\nEntries in {config}:")
         for name, entry in load_config([config]).methods.items():
@@ -31,13 +32,13 @@ def check(
     config: ConfigFile = Path("config.yaml"),
 ) -> None:
     """Try a method on a tiny problem, and explain a broken contract."""
-    from spacejam.methods import BUILT_IN
+    from spacejam.methods import NAMED
     from spacejam.study.config.loading import load_config
     from spacejam.study.run.method_check import try_method
 
     study = load_config([config])
-    if name not in study.methods and name not in BUILT_IN:
-        raise unknown("method", name, dict.fromkeys([*study.methods, *BUILT_IN]))
+    if name not in study.methods and name not in NAMED:
+        raise unknown("method", name, dict.fromkeys([*study.methods, *NAMED]))
     try:
         print(f"{name} {try_method(study.entry(name))}")
     except InputError as error:

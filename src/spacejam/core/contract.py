@@ -11,6 +11,7 @@ import numpy as np
 from spacejam.core.addresses import load_object
 from spacejam.core.errors import ContractError, InputError, unknown
 from spacejam.core.options import check_value, mask_by_position, order_by_position
+from spacejam.core.packages import require_package
 from spacejam.core.path import Estimate
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -37,6 +38,9 @@ class Method:
     stepwise: bool = False  # its own grid holds every graph that it can give
     memory: Callable[[int, int], float] = lambda n, d: 64.0 * d * d + 24.0 * n * d  # bytes, roughly
     probabilities: bool = False  # its weights are the probabilities of its edges
+    grid: tuple[float, ...] = ()  # decreasing alphas that suit any data, so that none need be searched for
+    usual: float | None = None  # the alpha among them that its authors advise
+    needs: str = ""  # a package that spacejam does not install
     address: str = ""  # where it was loaded from, if it was
 
     def __reduce_ex__(self, protocol: Any) -> Any:
@@ -71,7 +75,7 @@ class Method:
             signature.bind(None, None, **options, **({"rng": None} if "rng" in signature.parameters else {}))
         except TypeError as error:
             raise ContractError(f"{self.name} cannot be called as (X, alphas, **options): {error}") from None
-        if not self.own_grid:
+        if not self.own_grid and not self.function.__module__.startswith("spacejam.methods."):
             return options
         checked = {key: check_value(key, known[key].annotation, value) for key, value in options.items()}
         if names is not None and checked.get("order") is not None:
@@ -81,6 +85,7 @@ class Method:
         return checked
 
     def call(self, X: np.ndarray, alphas: np.ndarray | None, options: dict[str, Any], seed: Any) -> Iterator[Any]:
+        require_package(self.needs, self.name)
         if "rng" in inspect.signature(self.function).parameters:
             options = {**options, "rng": make_rng(seed)}
         if not self.own_grid and alphas is not None:  # a user's method may well work in place

@@ -87,8 +87,8 @@ def run_method(
 
     One that failed is raised, unless `keep_going` says that the caller looks at each one's `error`.
     """
-    if alphas is not None:
-        yield from _on_grid(method, X, alphas, options, seed, keep_going)
+    if alphas is not None or method.grid:
+        yield from _on_grid(method, X, np.array(method.grid) if alphas is None else alphas, options, seed, keep_going)
         return
     if method.own_grid:
         estimates = method.call(X, None, options, seed)

@@ -46,7 +46,7 @@ class Effects:
 
     def r_squared(self) -> np.ndarray:
         """Of each variable, on a cubic in each neighbour, adjusted for their number."""
-        d, used = len(self.is_category), self.vectors.any(axis=1).tolist()
+        d, used = len(self.is_category), np.count_nonzero(self.vectors, axis=1).tolist()
         given = [
             [3 * k + term for k in self.neighbours.get(j, []) for term in range(3) if used[3 * k + term]]
             for j in range(d)

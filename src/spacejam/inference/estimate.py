@@ -9,7 +9,7 @@ from joblib import effective_n_jobs
 from pydantic import Field
 
 from spacejam.core.contract import make_rng
-from spacejam.core.discoveries import DEFAULT_FDR, count_within_fdr
+from spacejam.core.discoveries import DEFAULT_FDR, count_within_fdr, degree_intervals
 from spacejam.core.limits import require_memory
 from spacejam.core.options import check_jobs, check_value
 from spacejam.inference.effects import Effects
@@ -87,7 +87,7 @@ def _pair_table(found: Posterior, names: list[Any], effects: Effects) -> pd.Data
 
 def _node_table(table: Prepared, found: Posterior, effects: Effects, chosen: int) -> pd.DataFrame:
     names = table.names
-    low, high = _degree_intervals(found, len(names))
+    low, high = degree_intervals(found.pairs, found.probability, len(names))
     columns = {
         "kind": table.kinds,
         "missing": np.isnan(table.values).mean(axis=0),
@@ -97,19 +97,6 @@ def _node_table(table: Prepared, found: Posterior, effects: Effects, chosen: int
         "degree_high": high,
     }
     return pd.DataFrame(columns, pd.Index(names, name="variable", tupleize_cols=False))
-
-
-def _degree_intervals(found: Posterior, d: int) -> np.ndarray:
-    """The central 90% of each variable's number of edges, were they independent."""
-    ends, chances = found.pairs.ravel(), np.repeat(found.probability, 2)
-    order = np.argsort(ends, kind="stable")
-    limits = np.empty((2, d), int)
-    for j, own in enumerate(np.split(chances[order], np.cumsum(np.bincount(ends, minlength=d))[:-1])):
-        # The law of their sum, from its generating function at the roots of unity.
-        roots = np.exp(-2j * np.pi * np.fft.rfftfreq(len(own) + 1))
-        law = np.fft.irfft(np.prod(1 + own[:, None] * (roots - 1), axis=0), len(own) + 1)
-        limits[:, j] = np.searchsorted(np.cumsum(law), [0.05, 0.95])
-    return limits
 
 
 def _notes(found: Posterior, chosen: int, n: int) -> list[str]:

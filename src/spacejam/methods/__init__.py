@@ -21,6 +21,9 @@ BUILT_IN = (
     "additive_search",
     "posterior",
 )
+# Other projects' methods, in `peers`.
+PEERS = ("pc", "ges", "boss", "flop", "genie3", "huge", "bdgraph", "correlation")
+NAMED = (*BUILT_IN, *PEERS)
 
 
 def find_method(use: Any) -> Method:
@@ -29,8 +32,8 @@ def find_method(use: Any) -> Method:
         return use
     if callable(use):
         return Method.of(use, getattr(use, "__name__", "the method"))
-    if use in BUILT_IN:
-        return Method.of(import_module(f"{__name__}.{use}").fit, use)
+    if use in NAMED:
+        return Method.of(import_module(f"{__name__}{'.peers' * (use in PEERS)}.{use}").fit, use)
     if ":" not in str(use):
-        raise unknown("method", use, [*BUILT_IN, "FILE.py:FUNCTION"])
+        raise unknown("method", use, [*NAMED, "FILE.py:FUNCTION"])
     return Method.at(use, use)

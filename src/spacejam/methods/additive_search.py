@@ -25,7 +25,7 @@ class FittedDAG(NamedTuple):
 
 
 @method(own_grid=True, select="ebic", memory=lambda n, d: 150.0 * d * d + 16.0 * n * d)
-def fit(X: np.ndarray, alphas: np.ndarray | None, tabu: bool = True) -> Iterator[Estimate]:
+def fit(X: np.ndarray, alphas: np.ndarray | None, tabu: bool = True, direct: bool = False) -> Iterator[Estimate]:
     """The moral graph of a DAG found by local search; needs no causal order.
 
     `alpha` is the evidence, -log p of an F-test, that an edge must have. Each estimate's `model` is the DAG.
@@ -42,7 +42,7 @@ def fit(X: np.ndarray, alphas: np.ndarray | None, tabu: bool = True) -> Iterator
         # Once the graph is this dense for its rows, a better optimum is only a better fit to noise, and slow.
         sparse = (search.counts[:, 1:] @ (1, 3)).mean() < n / 10
         converged = dag_search.improve(search, _costs(alpha, n), tabu and bool(sparse))
-        yield _moral_estimate(search, n, alpha, converged)
+        yield _estimate(search, n, alpha, converged, direct)
 
 
 def _evidence(drop: np.ndarray, df: np.ndarray, residual_df: np.ndarray) -> np.ndarray:
@@ -67,8 +67,8 @@ def _costs(alpha: float, n: int) -> np.ndarray:
     return np.where((linear + cubic <= MAX_PARENTS) & (n - 1 - used >= FEWEST_DF), steps.cumsum(axis=1), np.inf)
 
 
-def _moral_estimate(search: dag_search.Search, n: int, alpha: float, converged: bool) -> Estimate:
-    """Two parents of a child are joined with the lesser of their evidences."""
+def _estimate(search: dag_search.Search, n: int, alpha: float, converged: bool, direct: bool) -> Estimate:
+    """Unless `direct`, two parents of a child are joined with the lesser of their evidences."""
     child, parent = np.nonzero(search.kind)
     kind = search.kind[child, parent]
     used = search.counts[:, 1:] @ (1, 3)
@@ -78,9 +78,10 @@ def _moral_estimate(search: dag_search.Search, n: int, alpha: float, converged: 
     families: dict[int, list[tuple[int, float]]] = {}
     for j, k, strength in zip(child.tolist(), parent.tolist(), evidence.tolist(), strict=True):
         families.setdefault(j, [(j, np.inf)]).append((k, strength))
-    for family in families.values():
+    for own, family in families.items():
         for (j, first), (k, second) in combinations(sorted(family), 2):
-            weights[j, k] = max(weights.get((j, k), 0.0), min(first, second))
+            if own in (j, k) or not direct:
+                weights[j, k] = max(weights.get((j, k), 0.0), min(first, second))
     edges = sorted(weights)
     rss, df = np.exp(search.fit[:, ABSENT].diagonal()), float(used.sum())
     return Estimate(

@@ -1,10 +1,12 @@
 """Methods compared across scenarios, from summary.csv."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from spacejam.plots.curves import legend_entries
+from spacejam.plots.curves import DOT, MARKERS, legend_entries
 from spacejam.plots.style import Styles, legend_below, line, log_axis, plain, styled
 
 Z_95 = 1.96
@@ -44,8 +46,9 @@ def plot_leaderboard(
     summary: pd.DataFrame, sachs: pd.DataFrame | None, styles: Styles, titles: dict[str, str]
 ) -> Figure:
     """A panel for each scenario, with every method's mean and 95% interval. The best mean is filled in."""
+    renamed = {"average_precision": "mean", "average_precision_se": "sem"}
     panels = [
-        (titles[name], MEASURES["auprc"], rows.set_index("method").rename(columns={"auprc": "mean", "auprc_se": "sem"}))
+        (titles[name], "Average precision", rows.set_index("method").rename(columns=renamed))
         for name, rows in summary.groupby("scenario", sort=False)
     ]
     if sachs is not None:
@@ -85,4 +88,33 @@ def plot_leaderboard(
     for ax in axes[len(panels) :]:
         ax.set_visible(False)
     figure.supxlabel("Means with 95% intervals; the best mean in each panel is filled", size=8.5)
+    return figure
+
+
+@styled
+def plot_accuracy_time(summary: pd.DataFrame, styles: Styles, titles: dict[str, str]) -> Figure:
+    """A panel for each scenario: average precision, with its 95% interval, against the time of one path."""
+    panels = list(summary[summary["replicates"] > 0].groupby("scenario", sort=False))
+    columns = max(1, min(4, len(panels)))
+    height = max(1, -(-len(panels) // columns))
+    figure = Figure(figsize=(max(4.5, 0.4 + 2.4 * columns), 0.3 + 2.1 * height))
+    axes = figure.subplots(height, columns, sharex=True, squeeze=False).ravel()
+
+    def dot(style: dict[str, Any]) -> dict[str, Any]:
+        return DOT | {"color": style["color"], "marker": MARKERS[style["linestyle"]], "linestyle": "", "markersize": 7}
+
+    for ax, (name, rows) in zip(axes, panels, strict=False):
+        for row in rows.itertuples():
+            x, error = max(row.cpu_seconds, 1e-3), Z_95 * row.average_precision_se
+            ax.errorbar(x, row.average_precision, error, elinewidth=0.8, **dot(styles[row.method]))
+        ax.set(title=plain(titles[name]), xscale="log")
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.tick_params(labelbottom=True)
+        ax.grid(alpha=0.25, linewidth=0.5)
+    for ax in axes[max(1, len(panels)) :]:
+        ax.set_visible(False)
+    for ax in axes[: len(panels)][-columns:]:
+        ax.set_xlabel("CPU seconds for one path")
+    figure.supylabel("Average precision", size=9)
+    legend_below(figure, {styles[name]["label"]: dot(styles[name]) for name in summary["method"]}, 5)
     return figure

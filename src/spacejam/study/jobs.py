@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from pydantic import BaseModel
 
-from spacejam.study.config.schema import Alphas, MethodEntry, Recipe
+from spacejam.study.config.schema import Alphas, MethodEntry, Recipe, Truth
 
 
 class Job(BaseModel):
@@ -50,6 +50,7 @@ class Fit(Job):
     seed: int
     scenario: str
     shuffle: bool
+    truth: Truth | None = None
 
 
 class Score(Job):

@@ -4,11 +4,14 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
+from spacejam.core.packages import r_description
+from spacejam.methods import PEERS, find_method
 from spacejam.study import jobs
+from spacejam.study.config.benchmarks import FILES
 from spacejam.study.config.loading import load_config, typed_overrides
 from spacejam.study.config.schema import Config, MethodEntry, Recipe
 from spacejam.study.config.sweeps import designs
-from spacejam.study.config.validation import is_directed
+from spacejam.study.config.validation import is_directed, needed_package
 from spacejam.study.control import record
 from spacejam.study.control.console import one_line_errors
 from spacejam.study.control.supervisor import Supervisor
@@ -69,18 +72,21 @@ class Plan:
 
     def _pilot(self, name: str, scenario: str, method: str) -> jobs.Job:
         recipe, entry = self.designs[scenario].recipe, self.config.entry(method)
-        return jobs.Pilot(name=name, files=_files(recipe) + entry.files, recipe=recipe, entry=_essential(entry))
+        return jobs.Pilot(
+            name=name, files=_files(recipe) + _method_files(entry), recipe=recipe, entry=_essential(entry)
+        )
 
     def _fit(self, name: str, scenario: str, method: str, batch: str) -> jobs.Job:
         design, entry, owner = self.designs[scenario], self.config.entry(method), self._grid_owner(method)
-        alphas = self.config.entry(owner).alphas
+        alphas = _fixed_alphas(self.config.entry(owner))
         grid = [] if alphas else [f"{self.results}/grids/{scenario}/{owner}.json"]
         return jobs.Fit(
             name=name,
             inputs=[f"{self.results}/data/{scenario}/{batch}.npz", *grid],
-            files=entry.files,
+            files=_method_files(entry),
+            truth=design.recipe.truth,
             entry=_essential(entry),
-            directed=is_directed(entry),
+            directed=False if design.recipe.truth else is_directed(entry),
             alphas=alphas,
             seed=self.config.seed,
             scenario=design.sweep,
@@ -106,7 +112,7 @@ class Plan:
 
     def _record(self, name: str) -> jobs.Job:
         config, tables = self.config.model_dump(by_alias=True), [f"{self.results}/summary.csv", *self.sachs_tables]
-        return jobs.Record(name=name, inputs=tables, config=config, versions=record.versions())
+        return jobs.Record(name=name, inputs=tables, config=config, versions=record.versions(self._packages))
 
     def _fit_sachs(self, name: str, transform: str, method: str) -> jobs.Job:
         sachs, entry = self.config.sachs, self.config.entry(method)
@@ -114,7 +120,7 @@ class Plan:
             raise KeyError(name)
         return jobs.FitSignalling(
             name=name,
-            files=[*entry.files, *([sachs.data] if sachs.data else [])],
+            files=[*_method_files(entry), *([sachs.data] if sachs.data else [])],
             method=method,
             entry=_essential(entry).model_copy(update={"options": entry.options | sachs.options.get(method, {})}),
             transform=transform,
@@ -150,6 +156,14 @@ class Plan:
         pairs = [(name, method) for name in sachs.transform[:transforms] for method in sachs.methods] if sachs else []
         return [f"{self.results}/sachs/{name}/{method}.json" for name, method in pairs]
 
+    @property
+    def _packages(self) -> list[str]:
+        """Those of the peers and networks that are in use."""
+        methods = [name for design in self.designs.values() for name in design.methods]
+        methods += self.config.sachs.methods if self.config.sachs else []
+        networks = ["pgmpy" for design in self.designs.values() if design.recipe.graph.network]
+        return sorted({*networks, *(needed_package(self.config.entry(name)) for name in methods)} - {""})
+
     @cached_property
     def _judged(self) -> dict[str, list[str]]:
         return {
@@ -163,5 +177,17 @@ def _essential(entry: MethodEntry) -> MethodEntry:
     return MethodEntry(**entry.model_dump(include=ENTRY_KEYS))
 
 
+def _fixed_alphas(entry: MethodEntry) -> Any:
+    """The config's, or a peer's own; None where a pilot must find them."""
+    return entry.alphas or (list(find_method(entry.use).grid) if entry.use in PEERS else None)
+
+
 def _files(recipe: Recipe) -> list[str]:
-    return [name for name in (recipe.data, recipe.graph.file) if name]
+    benchmark = [f"{folder}/{name}" for folder in recipe.folders for name in FILES]
+    return [name for name in (recipe.data, recipe.graph.file) if name] + benchmark
+
+
+def _method_files(entry: MethodEntry) -> list[str]:
+    """What R loads cannot be traced, so its package is named here."""
+    description = r_description(package) if (package := needed_package(entry)).startswith("R:") else None
+    return entry.files + ([description] if description else [])

@@ -9,8 +9,11 @@ from spacejam.tables.cells import read_cells
 _HEADERS = [("source", "target"), ("from", "to"), ("parent", "child"), ("cause", "effect")]
 
 
-def read_edges(path: str | Path) -> list[tuple[str, str]]:
-    """The first two columns, or those under a header such as `source,target`."""
+def read_edges(path: str | Path, loops: bool = False) -> list[tuple[str, str]]:
+    """The first two columns, or those under a header such as `source,target`.
+
+    With `loops`, a row that names one variable twice, as for a gene that regulates itself, is passed over.
+    """
     try:
         cells = read_cells(Path(path))
         first, (a, b), start = [cell.lower() for cell in cells.rows[0]], (0, 1), 0
@@ -18,10 +21,10 @@ def read_edges(path: str | Path) -> list[tuple[str, str]]:
             if source in first and target in first:
                 a, b, start = first.index(source), first.index(target), 1
         for line, row in zip(cells.lines[start:], cells.rows[start:], strict=True):
-            if len(row) <= max(a, b) or not row[a] or not row[b] or row[a] == row[b]:
+            if len(row) <= max(a, b) or not row[a] or not row[b] or (row[a] == row[b] and not loops):
                 raise InputError(f"line {line} does not name two different variables")
-        if len(cells.rows) == start:
+        if not (pairs := [(uninert(row[a]), uninert(row[b])) for row in cells.rows[start:] if row[a] != row[b]]):
             raise InputError("holds no edges")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return [(uninert(row[a]), uninert(row[b])) for row in cells.rows[start:]]
+    return pairs

@@ -97,7 +97,8 @@ def _run(features: Features, rng: np.random.Generator, stop: Event, progress: Ca
     n, jacobian = counted_rows(features.free_rows), features.jacobian
     rising_n = np.geomspace(min(n, 25), n, round(0.7 * len(WARM_UP)))
     state, space = empty_state(problem, rows), scratch_space(problem, rows)
-    draws, g = [], []
+    draws: list[np.ndarray] = []
+    g: list[float] = []
     for step, count in enumerate(WARM_UP + KEPT):
         if stop.is_set():
             raise KeyboardInterrupt

@@ -62,7 +62,7 @@ class Features:
         singles, gram = self.singles, self.gram
         if (tied := np.flatnonzero(self.jitter)).size:
             singles, gram, places = singles.copy(), gram.copy(), FEATURES * tied + RESPONSE
-            responses = without(np.array([[self._untied(j, rng)] for j in tied]), self.covariates)[:, 0]
+            responses = without(np.array([[self._untied(j, rng)] for j in tied.tolist()]), self.covariates)[:, 0]
             if len(gram):
                 gram[places] = responses @ self.matrix.T
                 gram[np.ix_(places, places)] = responses @ responses.T

@@ -8,6 +8,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from spacejam.core.errors import InputError, unknown
+from spacejam.study.config.benchmarks import add_benchmarks
 from spacejam.study.config.schema import Config, Section
 from spacejam.study.config.validation import check_config
 from spacejam.study.config.yaml_text import parse_yaml, read_yaml
@@ -48,6 +49,7 @@ def parse_config(settings: dict[str, Any]) -> Config:
     except ValidationError as error:
         # A misspelt key also leaves one missing, and the misspelling is the news.
         raise InputError(_explain(min(error.errors(), key=lambda e: e["type"] != "extra_forbidden"))) from None
+    add_benchmarks(config)
     check_config(config)
     return config
 

@@ -6,7 +6,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from spacejam.core.data import MIN_ROWS
-from spacejam.core.errors import InputError
+from spacejam.core.errors import InputError, unknown
+from spacejam.simulate.graphs import FAMILIES
+from spacejam.simulate.networks import NETWORKS, is_network
 
 
 def _no_truth_value(value: Any) -> Any:
@@ -25,11 +27,18 @@ def _distinct(values: list[Any]) -> list[Any]:
     return values
 
 
+def _family(name: str) -> str:
+    if name not in (known := [*FAMILIES, "random", *NETWORKS]):
+        raise unknown("graph family", name, known)
+    return "random_dag" if name == "random" else name
+
+
 Whole = Annotated[int, BeforeValidator(_no_truth_value)]
 Count = Annotated[Whole, Field(ge=1)]
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$")]  # it becomes part of file names
 Alpha = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Convention = Literal["paper", "package"]
+Truth = Literal["skeleton", "moral"]
 ONE_OR_MORE = Field(min_length=1), BeforeValidator(_as_list), AfterValidator(_distinct)
 
 
@@ -88,7 +97,7 @@ class MethodEntry(Section):
 
 
 class Graph(Section):
-    family: Literal["random_dag", "random", "scale_free", "hub", "chain", "lattice", "cluster"] | None = None
+    family: Annotated[str, AfterValidator(_family)] | None = None
     file: str | None = None
     nodes: Annotated[list[Annotated[Whole, Field(ge=2)]], *ONE_OR_MORE] | None = None
     edges: Count | None = None
@@ -101,16 +110,17 @@ class Graph(Section):
     def _check(self) -> Self:
         if (self.family is None) == (self.file is None):
             raise InputError("needs exactly one of the keys family and file")
-        if self.family and not self.nodes:
+        if self.family in FAMILIES and not self.nodes:
             raise InputError("needs the key nodes")
-        self.family = "random_dag" if self.family == "random" else self.family
         return self
 
 
 class Scenario(Section):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    graph: Graph
+    graph: Graph | None = None
+    benchmark: str | None = None
+    truth: Truth | None = None
     methods: Annotated[list[Name], *ONE_OR_MORE]
     samples: Annotated[list[Annotated[Whole, Field(ge=MIN_ROWS)]], *ONE_OR_MORE] | None = None
     data: str | None = None
@@ -128,6 +138,14 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.benchmark is not None:
+            if self.graph or self.data or self.samples or self.replicates:
+                raise InputError("a benchmark brings its own graph, data, samples and replicates; remove those keys")
+            return self
+        if self.graph is None:
+            raise InputError("needs the key graph, or benchmark")
+        if is_network(self.graph.family or self.graph.file or "") and (self.data or self.graph.copies > 1):
+            raise InputError("a Bayesian network makes its own data, so it takes no data or copies")
         if self.data is None and self.samples is None:
             raise InputError("needs the key samples, or data")
         if self.data and not self.graph.file:
@@ -136,14 +154,18 @@ class Scenario(Section):
 
 
 class GraphRecipe(BaseModel):
-    family: str | None
-    file: str | None
-    nodes: int | None
-    edges: int | None
-    groups: int | None
-    attach: int | None
-    copies: int
-    directed: bool
+    family: str | None = None
+    file: str | None = None
+    nodes: int | None = None
+    edges: int | None = None
+    groups: int | None = None
+    attach: int | None = None
+    copies: int = 1
+    directed: bool = False
+
+    @property
+    def network(self) -> str | None:
+        return name if is_network(name := self.family or self.file or "") else None
 
 
 class Recipe(BaseModel):
@@ -160,6 +182,8 @@ class Recipe(BaseModel):
     strength: float
     redraw: bool
     convention: Convention
+    truth: Truth | None = None
+    folders: list[str] = []  # of a benchmark, one for each replicate
 
 
 class Sachs(Section):
@@ -181,6 +205,7 @@ class Config(Section):
     paper: bool = True
     leaderboard: bool = False
     folder: Name | None = None  # under results/ and figures/, so that several studies can share a directory
+    benchmarks: str | None = None  # each folder in it adds a scenario
     methods: dict[Name, MethodEntry] = {}
     scenarios: Annotated[dict[Name, Scenario], Field(min_length=1)]
     sachs: Annotated[Sachs | None, BeforeValidator(lambda v: None if v in (False, "false", "False") else v)] = None

@@ -5,6 +5,7 @@ from itertools import product
 from typing import Any
 
 from spacejam.core.errors import InputError
+from spacejam.study.config.benchmarks import data_folders
 from spacejam.study.config.schema import Config, GraphRecipe, Recipe, Scenario
 
 
@@ -23,7 +24,7 @@ def designs(config: Config) -> dict[str, Design]:
     """A sweep's members are named like `chain_d50_n200`, for whichever of the two sizes varies."""
     found: dict[str, Design] = {}
     for sweep, scenario in config.scenarios.items():
-        all_nodes: list[Any] = scenario.graph.nodes or [None]
+        all_nodes: list[Any] = (scenario.graph.nodes if scenario.graph else None) or [None]
         all_samples: list[Any] = scenario.samples or [None]
         for nodes, samples in product(all_nodes, all_samples):
             varied = [
@@ -34,23 +35,32 @@ def designs(config: Config) -> dict[str, Design]:
             name = sweep + "".join(f"_{letter}{size}" for letter, size in varied)
             if name in found:
                 raise InputError(f"config key scenarios.{sweep}: the name {name} is taken by another scenario")
+            recipe = _recipe(config, sweep, scenario, nodes, samples)
+            drawn = (scenario.replicates or config.replicates) if samples else 1  # a whole data file is one data set
             found[name] = Design(
                 sweep,
                 (scenario.label or sweep) + "".join(f", {letter} = {size}" for letter, size in varied),
-                _recipe(config, sweep, scenario, nodes, samples),
-                (scenario.replicates or config.replicates) if samples else 1,  # a whole data file is one data set
+                recipe,
+                len(recipe.folders) or drawn,
                 scenario.methods,
                 scenario.baseline or config.baseline,
-                config.shuffle if scenario.shuffle is None else scenario.shuffle,
+                (config.shuffle or bool(recipe.folders)) if scenario.shuffle is None else scenario.shuffle,
             )
     return found
 
 
 def _recipe(config: Config, name: str, scenario: Scenario, nodes: int | None, samples: int | None) -> Recipe:
+    try:
+        folders = [] if scenario.benchmark is None else data_folders(scenario.benchmark)
+    except InputError as error:
+        raise InputError(f"config key scenarios.{name}.benchmark: {error}") from None
+    graph = scenario.graph.model_dump(exclude={"nodes"}) if scenario.graph else {}
     return Recipe(
+        folders=folders,
+        truth=scenario.truth or ("skeleton" if folders else None),
         name=name,
         seed=config.seed,
-        graph=GraphRecipe(nodes=nodes, **scenario.graph.model_dump(exclude={"nodes"})),
+        graph=GraphRecipe(nodes=nodes, **graph),
         samples=samples,
         redraw=config.redraw if scenario.redraw is None else scenario.redraw,
         convention=scenario.convention or config.convention,

@@ -7,8 +7,9 @@ from typing import Any
 
 from spacejam.core.errors import InputError, unknown
 from spacejam.core.limits import require_memory
+from spacejam.core.packages import require_package
 from spacejam.fitting.paths import check_memory
-from spacejam.methods import BUILT_IN, find_method
+from spacejam.methods import NAMED, PEERS, find_method
 from spacejam.simulate.equations import EQUATIONS
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import FAMILIES
@@ -28,7 +29,7 @@ def _key(name: str) -> Iterator[None]:
 
 
 def check_config(config: Config) -> None:
-    known = list(dict.fromkeys([*config.methods, *BUILT_IN]))
+    known = list(dict.fromkeys([*config.methods, *NAMED]))
     for name, entry in config.methods.items():
         _check_entry(f"methods.{name}", entry, config, known)
     with _key("baseline"):
@@ -41,6 +42,7 @@ def check_config(config: Config) -> None:
     if config.sachs:
         with _key("sachs.methods"):
             _require("method", config.sachs.methods, known)
+            _require_installed(config.sachs.methods, config)
         for name, options in config.sachs.options.items():
             with _key(f"sachs.options.{name}"):
                 _require("method", [name], known)
@@ -64,7 +66,7 @@ def _check_size(design: Design, config: Config) -> None:
         require_memory(8.0 * n * d * (batch + 3) + field, f"a batch of {batch} data sets of {n} rows and {d} columns")
         require_memory(200.0 * max(d, (graph.edges or 0) * graph.copies), f"a graph on {d} nodes")
         for entry in map(config.entry, design.methods):
-            if entry.use in BUILT_IN:
+            if entry.use in NAMED:
                 method = find_method(entry.use)
                 check_memory(method, n, d, method.check_options(entry.options))
 
@@ -74,7 +76,7 @@ def _check_size(design: Design, config: Config) -> None:
 
 def is_directed(entry: MethodEntry) -> bool | None:
     """None where only running the user's function could tell."""
-    if entry.use in BUILT_IN:
+    if entry.use in NAMED:
         return find_method(entry.use).directed
     return bool(entry.directed) if entry.command or entry.sweep else entry.directed
 
@@ -83,6 +85,15 @@ def _require(what: str, names: list[str], known: list[str]) -> None:
     for name in names:
         if name not in known:
             raise unknown(what, name, known)
+
+
+def needed_package(entry: MethodEntry) -> str:
+    return find_method(entry.use).needs if entry.use in PEERS else ""
+
+
+def _require_installed(names: list[str], config: Config) -> None:
+    for name in names:
+        require_package(needed_package(config.entry(name)), name)
 
 
 def _require_files(*names: str) -> None:
@@ -99,7 +110,7 @@ def _require_address(what: str, address: str, names: tuple[str, ...]) -> None:
 
 
 def _check_options(entry: MethodEntry, options: dict[str, Any]) -> None:
-    if entry.use in BUILT_IN:
+    if entry.use in NAMED:
         find_method(entry.use).check_options(options)
 
 
@@ -110,8 +121,8 @@ def _check_entry(key: str, entry: MethodEntry, config: Config, known: list[str])
                 f"{entry.use} needs ':FUNCTION' after it or, if it is an estimator, the keys sweep and attribute"
             )
         if entry.use and (":" in entry.use or not entry.sweep):
-            _require_address("method", entry.use, BUILT_IN)
-        if entry.use in BUILT_IN and (entry.sweep or entry.directed not in (None, is_directed(entry))):
+            _require_address("method", entry.use, NAMED)
+        if entry.use in NAMED and (entry.sweep or entry.directed not in (None, is_directed(entry))):
             raise InputError(f"{entry.use} is built in, so sweep, attribute and directed cannot be set")
     with _key(f"{key}.options"):
         _check_options(entry, entry.options)
@@ -128,15 +139,19 @@ def _check_scenario(key: str, scenario: Scenario, config: Config, known: list[st
     graph = scenario.graph
     with _key(f"{key}.methods"):
         _require("method", scenario.methods, known)
-        has_dag = graph.directed if scenario.data else scenario.equations not in FIELDS
-        for name in scenario.methods:
-            if is_directed(config.entry(name)) and not has_dag:
-                raise InputError(f"{name} is directed, but this scenario has no DAG")
+        _require_installed(scenario.methods, config)
+        if graph and not scenario.truth:
+            has_dag = graph.directed if scenario.data else scenario.equations not in FIELDS
+            for name in scenario.methods:
+                if is_directed(config.entry(name)) and not has_dag:
+                    raise InputError(f"{name} is directed, but this scenario has no DAG; or set truth")
     with _key(f"{key}.baseline"):
         _require("method", [scenario.baseline] if scenario.baseline else [], scenario.methods)
     with _key(f"{key}.equations"):
         _require_address("equations", scenario.equations, (*EQUATIONS, *FIELDS))
-    takes = ["nodes", *FAMILIES[graph.family]] if graph.family else []
+    if graph is None:
+        return
+    takes = ["nodes", *FAMILIES[graph.family]] if graph.family in FAMILIES else []
     for setting in ("nodes", "edges", "groups", "attach"):
         if getattr(graph, setting) is not None and setting not in takes:
             with _key(f"{key}.graph.{setting}"):

@@ -1,16 +1,16 @@
 """What a run says about itself: its settings and versions."""
 
 import platform
-from importlib.metadata import version
 
+from spacejam.core.packages import installed_version
 from spacejam.study import store
 from spacejam.study.jobs import Record
 
 PACKAGES = "spacejam numpy scipy numba scikit-learn pandas networkx matplotlib snakemake".split()
 
 
-def versions() -> dict[str, str]:
-    return {"python": platform.python_version()} | {name: version(name) for name in PACKAGES}
+def versions(extras: list[str]) -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: str(installed_version(name)) for name in PACKAGES + extras}
 
 
 def write_record(job: Record, outputs: list[str]) -> None:

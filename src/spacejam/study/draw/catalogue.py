@@ -28,9 +28,9 @@ def pictures(config: Config, designs: dict[str, Design]) -> dict[str, dict[str, 
             }
     sachs_methods = config.sachs.methods if config.sachs else []
     if config.leaderboard:
-        found["leaderboard"] = picture(
-            "leaderboard", [name for name in sweeps if name in designs], False, sachs_methods
-        )
+        unswept = [name for name in sweeps if name in designs]
+        found["leaderboard"] = picture("leaderboard", unswept, False, sachs_methods)
+        found["accuracy_time"] = picture("accuracy_time", unswept, False)
     calibrated = [
         name for name, design in designs.items() if any(config.entry(m).use == "posterior" for m in design.methods)
     ]

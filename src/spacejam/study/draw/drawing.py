@@ -41,6 +41,8 @@ def _draw(job: jobs.Draw) -> Figure:
         summary = summary[summary["directed"] == job.directed]
     if kind == "sweep":
         return comparisons.plot_sweep(summary, styles, job.title)
+    if kind == "accuracy_time":
+        return comparisons.plot_accuracy_time(summary, styles, titles)
     if kind == "leaderboard":
         return comparisons.plot_leaderboard(summary, read_csv(*others) if others else None, styles, titles)
     plot = curves.plot_curves if kind == "curves" else curves.plot_precision_recall

@@ -27,6 +27,15 @@ _KNOWN = {
     "aracne": ("ARACNE", _ORANGE, "-"),
     "forest_density": ("Forest density", _GREEN, "--"),
     "random_forest": ("Random forests", _GREEN, "-"),
+    "pc": ("PC", "#999933", "-"),
+    "ges": ("GES", "#332288", ":"),
+    "boss": ("BOSS", "#332288", "--"),
+    "flop": ("FLOP", "#AA4499", "-"),
+    "genie3": ("GENIE3", _ORANGE, "-."),
+    "huge": ("huge", _SKY, "--"),
+    "huge_nonparanormal": ("huge, nonparanormal", _PINK, "--"),
+    "bdgraph": ("BDgraph", _BLUE, "-."),
+    "correlation": ("Correlation", "#000000", ":"),
 }
 _SPARE = list(product(["-.", "--", ":"], ["#882255", "#999933", "#44AA99", "#AA4499", "#777777"]))
 

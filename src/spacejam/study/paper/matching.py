@@ -22,8 +22,8 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
 
 def is_papers_scenario(name: str, design: Design) -> bool:
     recipe, graph = design.recipe, design.recipe.graph
-    common = graph.family, graph.nodes, graph.edges or 80, recipe.noise
-    return common == ("random_dag", 100, 80, "gaussian") and SCENARIOS.get(name) == (
+    common = graph.family, graph.nodes, graph.edges or 80, recipe.noise, recipe.truth
+    return common == ("random_dag", 100, 80, "gaussian", None) and SCENARIOS.get(name) == (
         recipe.equations,
         graph.copies,
         recipe.samples,

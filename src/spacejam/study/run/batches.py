@@ -46,6 +46,8 @@ def fit_one(
         "chosen": _best(path, own_rule),
         "rule": own_rule,
     }
+    if method.usual in alphas.tolist():
+        facts |= {"chosen": alphas.tolist().index(method.usual), "rule": "usual"}
     facts["failed_points"] = {k: estimate.error for k, estimate in enumerate(estimates) if estimate.error}
     arrays = {"edges": np.column_stack(np.divmod(codes, d)), "present": present, "converged": path.converged}
     if method.probabilities:
@@ -63,7 +65,7 @@ def write_fits(job: jobs.Fit, outputs: list[str]) -> None:
     grid: dict[str, Any] = store.read_json(job.inputs[1]) if job.alphas is None else {"alphas": fixed_grid(job.alphas)}
     alphas, replicates = np.array(grid["alphas"]), {}
     arrays: dict[str, np.ndarray] = {}
-    with Worker(job.entry) as worker:
+    with Worker(job.entry, job.truth) as worker:
         for replicate, data in read_data(job.inputs[0]).items():
             seed = stream(job.seed, job.scenario, "fit", replicate)
             outcome = (

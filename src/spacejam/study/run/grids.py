@@ -26,6 +26,8 @@ def fixed_grid(alphas: Any) -> list[float]:
 
 def pilot_grid(method: Method, options: dict[str, Any], data: DataSet, seed: Any) -> dict[str, Any]:
     """From the empty graph to twice as many false edges as there are true ones, or as far as the method goes."""
+    if method.grid:
+        return {"alphas": _rounded(method.grid), "exhausted": False}
     d, truth = data.X.shape[1], data.truth(method.directed)
     target = max(1, min(2 * len(truth), 0.9 * (d * (d - 1) // 2 - len(truth))))
     top, bottom, size, reached = 0.0, 0.0, -1, False
@@ -40,18 +42,33 @@ def pilot_grid(method: Method, options: dict[str, Any], data: DataSet, seed: Any
             break
     # The margins are for replicates whose first edge comes earlier, or whose last comes later, than the pilot's.
     alphas = np.geomspace(1.1 * top, bottom if reached else bottom / 2, POINTS)
-    return {"alphas": [float(f"{alpha:.6g}") for alpha in alphas], "exhausted": not reached}
+    return {"alphas": _rounded(alphas), "exhausted": not reached}
 
 
 def write_grid(job: jobs.Pilot, outputs: list[str]) -> None:
-    recipe, worker = job.recipe, Worker(job.entry)
+    recipe, worker = job.recipe, Worker(job.entry, job.recipe.truth)
     with compiling():
         worker.start()
+    grids, error = [], None
     with worker:
-        for pilot in range(1, PILOTS + 1):
+        for pilot in range(1, (len(recipe.folders) or PILOTS) + 1):
             seed = stream(recipe.seed, recipe.name, "pilot", pilot)
             outcome = worker.run(pilot_grid, draw(recipe, -pilot), seed, patience=3)
             outcome.report(f"pilot {pilot}")
-            if not outcome.error:
+            error = outcome.error
+            grids += [] if error else [outcome.value]
+            if grids and not recipe.folders:  # a benchmark's sets differ, so its grid must span them all
                 break
-    store.write_json(outputs[0], outcome.value or {"alphas": [], "error": f"no grid was found: {outcome.error}"})
+    store.write_json(outputs[0], _spanning(grids) if grids else {"alphas": [], "error": f"no grid was found: {error}"})
+
+
+def _spanning(grids: list[dict[str, Any]]) -> dict[str, Any]:
+    if all(grid == grids[0] for grid in grids):
+        return grids[0]
+    alphas = np.concatenate([grid["alphas"] for grid in grids])
+    exhausted = any(grid["exhausted"] for grid in grids)
+    return {"alphas": _rounded(np.geomspace(alphas.max(), alphas.min(), POINTS)), "exhausted": exhausted}
+
+
+def _rounded(alphas: Any) -> list[float]:
+    return [float(f"{alpha:.6g}") for alpha in alphas]

@@ -15,14 +15,15 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from spacejam.core.commands import command_method, filled
 from spacejam.core.contract import Method
 from spacejam.core.errors import InputError
-from spacejam.methods import BUILT_IN, find_method
+from spacejam.methods import BUILT_IN, NAMED, PEERS, find_method
 from spacejam.study.config.schema import MethodEntry
 from spacejam.study.control import tracing
 from spacejam.study.control.fingerprints import command_files
 from spacejam.study.control.locks import kill_children
-from spacejam.study.run.adapters import command_method, estimator_method, filled
+from spacejam.study.run.adapters import estimator_method, undirected
 
 DEFAULT_TIMEOUT = 600.0  # seconds for one data set, for a method that is not built in
 LOADING_TIME = 60.0  # allowed beyond the timeout for its imports
@@ -51,8 +52,8 @@ def build_method(entry: MethodEntry) -> Method:
 class Worker:
     """`run(task, *args)` calls `task(method, options, *args)` in the child, which is restarted if it is lost."""
 
-    def __init__(self, entry: MethodEntry) -> None:
-        self.entry = entry
+    def __init__(self, entry: MethodEntry, truth: str | None = None) -> None:
+        self.entry, self.truth = entry, truth
         self.timeout = entry.timeout or (None if entry.use in BUILT_IN else DEFAULT_TIMEOUT)
         self.process: Any = None
         self.loaded = Outcome()  # its value says whether the method is directed
@@ -75,7 +76,7 @@ class Worker:
     def start(self) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, other_end = context.Pipe()
-        self.process = context.Process(target=_serve, args=(self.entry, other_end))
+        self.process = context.Process(target=_serve, args=(self.entry, self.truth, other_end))
         self.process.start()
         other_end.close()
         self.loaded = self._receive(None if self.entry.use in BUILT_IN else (self.timeout or 0) + LOADING_TIME)
@@ -105,11 +106,11 @@ class Worker:
         self.process = None
 
 
-def _serve(entry: MethodEntry, pipe: Connection) -> None:
+def _serve(entry: MethodEntry, truth: str | None, pipe: Connection) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # the child ends by being killed, so nothing may wait in a buffer
         sys.stdout.reconfigure(line_buffering=True)
     tracing.start()
-    loaded = _attempt(_load, entry)
+    loaded = _attempt(_load, entry, truth)
     pipe.send((loaded if loaded.error else Outcome(loaded.value[0].directed), tracing.so_far()))
     with contextlib.suppress(EOFError):
         while not loaded.error:
@@ -117,7 +118,7 @@ def _serve(entry: MethodEntry, pipe: Connection) -> None:
             pipe.send((_attempt(task, *loaded.value, *args), tracing.so_far()))
 
 
-def _load(entry: MethodEntry) -> tuple[Method, dict[str, Any]]:
+def _load(entry: MethodEntry, truth: str | None) -> tuple[Method, dict[str, Any]]:
     method = build_method(entry)
     options = method.check_options(entry.options)
     if entry.command:
@@ -127,7 +128,11 @@ def _load(entry: MethodEntry) -> tuple[Method, dict[str, Any]]:
     if method.own_grid:  # load or compile the kernels now, so that no timing includes that
         sizeless = {key: value for key, value in options.items() if key not in ("mask", "order")}
         list(method.call(np.random.default_rng(0).normal(size=(12, 4)), np.array([0.5]), sizeless, 0))
-    return method, options
+    elif entry.use in PEERS and not method.needs.startswith("R:"):  # nor a peer's imports
+        list(method.call(np.random.default_rng(0).normal(size=(12, 2)), np.array(method.grid[:1]), options, 0))
+    if truth == "skeleton" and entry.use in NAMED and "direct" in method.options:
+        options = {"direct": True} | options
+    return undirected(method, truth) if truth and method.directed else method, options
 
 
 def _attempt(function: Callable[..., Any], *args: Any) -> Outcome:

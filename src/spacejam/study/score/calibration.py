@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.discoveries import count_within_fdr
+from spacejam.core.discoveries import count_within_fdr, degree_intervals
 
 BINS = np.array([0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97, 1.0])
-COLUMNS = ["fdr_true_edges", "fdr_false_edges", "realised_fdr", "fdr_recall"]
+COLUMNS = ["fdr_true_edges", "fdr_false_edges", "realised_fdr", "fdr_recall", "degree_coverage"]
 
 
 def tally(probability: np.ndarray, right: np.ndarray) -> dict[str, Any]:
@@ -18,13 +18,18 @@ def tally(probability: np.ndarray, right: np.ndarray) -> dict[str, Any]:
     return {"chosen": [int(chosen.sum()), int((~chosen).sum())], "bins": bins}
 
 
+def degree_coverage(pairs: np.ndarray, probability: np.ndarray, truth: np.ndarray, d: int) -> float:
+    """The share of the variables whose true degree lies in its 90% interval."""
+    (low, high), degree = degree_intervals(pairs, probability, d), np.bincount(truth.ravel(), minlength=d)
+    return float(np.mean((low <= degree) & (degree <= high)))
+
+
 def rates(tallies: list[dict[str, Any]], graph_edges: float) -> dict[str, float]:
     if not tallies:
         return {}
     true, false = np.mean([one["chosen"] for one in tallies], axis=0)
-    return dict(
-        zip(COLUMNS, (true, false, false / (true + false) if true + false else 0.0, true / graph_edges), strict=True)
-    )
+    rate, covered = false / (true + false) if true + false else 0.0, np.mean([one["covered"] for one in tallies])
+    return dict(zip(COLUMNS, (true, false, rate, true / graph_edges, covered), strict=True))
 
 
 def calibration_curve(tallies: list[dict[str, Any]]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

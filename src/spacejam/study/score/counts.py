@@ -7,7 +7,7 @@ import numpy as np
 
 from spacejam.study import store
 from spacejam.study.run.data_sets import DataSet
-from spacejam.study.score.calibration import tally
+from spacejam.study.score.calibration import degree_coverage, tally
 
 RESAMPLES = 1000
 
@@ -26,6 +26,7 @@ class Scores:
     cpu_seconds: np.ndarray
     bic: np.ndarray  # the index that BIC chose, or -1
     chosen: np.ndarray  # the same for the method's own rule
+    average_precision: np.ndarray
 
     @property
     def fitted(self) -> np.ndarray:
@@ -96,6 +97,19 @@ def interval(resampled: np.ndarray) -> tuple[float, float, float]:
     return float(resampled[0]), float(low), float(high)
 
 
+def average_precision(support: np.ndarray, right: np.ndarray, true_edges: int, pairs: int) -> float:
+    """The mean, over the true edges, of the precision among all pairs with as much support or more.
+
+    Nothing is interpolated, and pairs that were never found tie for last, so a short or coarse curve gains nothing.
+    """
+    if not true_edges:
+        return float("nan")
+    _, level, sizes = np.unique(-support, return_inverse=True, return_counts=True)
+    hits = np.bincount(level, right, len(sizes))
+    missed = true_edges - hits.sum()
+    return float(hits @ (hits.cumsum() / sizes.cumsum()) / true_edges + missed / pairs)
+
+
 def score(fit_files: list[str], truths: dict[int, DataSet]) -> Scores:
     rows, errors, points, tallies, rule = [], {}, {}, [], None
     for file in fit_files:
@@ -109,11 +123,16 @@ def score(fit_files: list[str], truths: dict[int, DataSet]) -> Scores:
             data, present = truths[int(number)], arrays[f"present_{number}"]
             truth, code = data.truth(header["directed"]), (data.X.shape[1], 1)
             right = np.isin(arrays[f"edges_{number}"] @ code, truth @ code)
+            d, support = data.X.shape[1], present.sum(axis=0)
             if f"probability_{number}" in arrays:
-                tallies.append(tally(arrays[f"probability_{number}"], right))
+                support = arrays[f"probability_{number}"]
+                covered = degree_coverage(arrays[f"edges_{number}"], support, truth, d)
+                tallies.append(tally(support, right) | {"covered": covered})
+            precision = average_precision(support, right, len(truth), d * (d - 1) // 2)
             counts = present[:, right].sum(axis=1), present[:, ~right].sum(axis=1)
             picks = [-1 if facts[key] is None else facts[key] for key in ("bic", "chosen")]
-            rows.append((int(number), *counts, arrays[f"converged_{number}"], len(truth), facts["cpu_seconds"], *picks))
+            converged = arrays[f"converged_{number}"]
+            rows.append((int(number), *counts, converged, len(truth), facts["cpu_seconds"], *picks, precision))
             rule = rule if facts["chosen"] is None else facts["rule"]
     facts = {"directed": header["directed"], "exhausted": header["exhausted"], "rule": rule, "errors": errors}
     facts |= {"failed_points": points, "calibration": tallies}
@@ -128,6 +147,8 @@ def write_scores(path: str, scores: dict[str, Scores]) -> None:
 
 def read_scores(path: str) -> dict[str, Scores]:
     header, arrays = store.read_arrays(path)
+    for name in header["methods"]:  # the first release stored none
+        arrays.setdefault(f"{name}.average_precision", np.full(len(arrays[f"{name}.replicates"]), np.nan))
     return {
         name: Scores(facts, *(arrays[f"{name}.{field}"] for field in _ARRAYS))
         for name, facts in header["methods"].items()

@@ -27,6 +27,7 @@ SUMMARY_COLUMNS = [
     "warning",
     "failed_points",
     *calibration.COLUMNS,
+    *(f"average_precision{end}" for end in ("", "_se", "_diff", "_diff_low", "_diff_high")),
 ]
 
 
@@ -70,6 +71,8 @@ def measures(scores: Scores, nodes: int) -> dict[str, Any]:
         "f1_se": standard_error(f1),
         "auprc": auprc.mean(),
         "auprc_se": standard_error(auprc),
+        "average_precision": scores.average_precision.mean(),
+        "average_precision_se": standard_error(scores.average_precision),
         "exact_recovery": ((scores.true == scores.truth[:, None]) & (scores.false == 0)).any(axis=1).mean(),
         "max_false_edges": curve(scores)["false_edges"].max(),
         "plotted_false_edges": max(1, min(PLOTTED * size, 0.6 * (nodes * (nodes - 1) / 2 - size))),
@@ -85,6 +88,7 @@ def differences(scores: Scores, baseline: Scores) -> dict[str, float]:
     resampled = {
         "true_at_50": ours.at(50) - theirs.at(50),
         "auprc": resampling_weights(count) @ (ours.auprc() - theirs.auprc()),
+        "average_precision": resampling_weights(count) @ (ours.average_precision - theirs.average_precision),
     }
     ends = ("", "_low", "_high") if count > 1 else ("",)
     return {
@@ -118,11 +122,12 @@ def _warning(row: dict[str, Any], scores: Scores, borrows_grid: bool) -> str:
 def write_scenario(job: jobs.Score, outputs: list[str]) -> None:
     """Score one scenario."""
     batches = len(job.inputs) // (1 + len(job.methods))
-    truths = {}
+    truths, shapes = {}, []
     for file in job.inputs[:batches]:
         for number, data in read_data(file).items():
-            samples, nodes = data.X.shape
-            truths[number] = data._replace(X=np.empty((0, nodes)))
+            shapes.append(data.X.shape)
+            truths[number] = data._replace(X=np.empty((0, data.X.shape[1])))
+    samples, nodes = np.mean(shapes, axis=0).round().astype(int).tolist()  # a benchmark's sets may differ
     scores = {name: score(job.inputs[batches * k : batches * (k + 1)], truths) for k, name in enumerate(job.methods, 1)}
     rows, curves = [], []
     for name, ours in scores.items():

@@ -1,0 +1,25 @@
+"""For peers that find an equivalence class of DAGs, as a pattern of arrows and lines."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import numpy as np
+
+# Multiples of BIC's penalty. Below 1 the searches slow down steeply, and add little but noise.
+PENALTIES = (32.0, 16.0, 8.0, 4.0, 3.0, 2.5, 2.0, 1.5, 1.0)
+
+
+def at_penalties(search: Callable[[float], np.ndarray], alphas: np.ndarray, n: int, d: int) -> Iterator[np.ndarray]:
+    """With few rows, a light penalty lets a search fit noise until nearly all pairs are joined. Hence a floor."""
+    floor = 2 * np.log(d / 2) / np.log(n) if n < 2 * d else 0.0
+    return map(cache(search), np.maximum(alphas, floor).tolist())
+
+
+def from_pattern(joined: np.ndarray, arrows: np.ndarray, direct: bool) -> np.ndarray:
+    """The skeleton or the moral graph, which all DAGs of a class share. `arrows[j, k]` says that j points at k."""
+    return joined if direct else joined | (arrows @ arrows.T)
+
+
+def from_causal_learn(marks: np.ndarray, direct: bool) -> np.ndarray:
+    """Its matrices hold the mark at the row's end of an edge: 1 for an arrowhead, -1 for a tail."""
+    return from_pattern(marks != 0, marks.T == 1, direct)

@@ -1,0 +1,29 @@
+"""Best order score search (Andrews et al. 2023), from causal-learn."""
+
+import random
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+
+from spacejam.core.contract import method
+from spacejam.core.data import standardize
+from spacejam.methods._shared.patterns import PENALTIES, at_penalties, from_causal_learn
+
+
+@method(needs="causal-learn", grid=PENALTIES, usual=2.0)
+def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, *, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    """BOSS, with alpha times the Gaussian BIC's penalty."""
+    from causallearn.search.PermutationBased.BOSS import boss
+
+    def search(alpha: float) -> np.ndarray:
+        callers_state = random.getstate()
+        random.seed(int(rng.integers(2**31)))  # it takes no seed of its own
+        try:
+            with warnings.catch_warnings(action="ignore", category=UserWarning):  # of more columns than rows
+                found = boss(standardize(X), parameters={"lambda_value": alpha / 2}, verbose=False)
+        finally:
+            random.setstate(callers_state)
+        return from_causal_learn(found.graph, direct)
+
+    return at_penalties(search, alphas, *X.shape)

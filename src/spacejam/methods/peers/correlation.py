@@ -1,0 +1,16 @@
+"""The relevance network (Butte et al. 2000): the baseline that any method should beat."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spacejam.core.contract import method
+from spacejam.core.data import correlation
+from spacejam.core.path import Estimate
+from spacejam.methods._shared.common import thresholded
+
+
+@method(grid=tuple(np.linspace(1, 0, 401)))
+def fit(X: np.ndarray, alphas: np.ndarray) -> Iterator[Estimate]:
+    """The pairs whose absolute Pearson correlation exceeds alpha."""
+    return thresholded(np.abs(correlation(X)), alphas)

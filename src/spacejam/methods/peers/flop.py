@@ -1,0 +1,23 @@
+"""Fast learning of order and parents (Wienöbst, Henckel and Weichwald 2025), from flopsearch."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spacejam.core.contract import method
+from spacejam.core.data import standardize
+from spacejam.core.errors import InputError
+from spacejam.methods._shared.patterns import PENALTIES, from_pattern
+
+
+@method(needs="flopsearch", grid=(*PENALTIES, 0.75, 0.5), usual=2.0)
+def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, restarts: int = 50) -> Iterator[np.ndarray]:
+    """FLOP, with alpha times the Gaussian BIC's penalty. Its restarts take no seed."""
+    from flopsearch import flop
+
+    for alpha in alphas.tolist():
+        try:
+            marks = flop(np.ascontiguousarray(standardize(X)), alpha, restarts=restarts)
+        except RuntimeError as error:
+            raise InputError(f"FLOP needs more rows than columns, and none collinear: {error}") from None
+        yield from_pattern(marks != 0, marks == 1, direct)

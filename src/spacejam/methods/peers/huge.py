@@ -1,0 +1,29 @@
+"""The R package huge (Zhao et al. 2012)."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from spacejam.core.contract import method
+from spacejam.core.data import standardize
+from spacejam.core.path import Estimate
+from spacejam.methods._shared.r import run_r
+
+CODE = """
+if ({nonparanormal}) x[] <- huge::huge.npn(x, verbose = FALSE)
+graphs <- huge::huge(x, lambda = alphas, method = "{estimator}", verbose = FALSE)$path
+"""
+
+
+@method(needs="R:huge", grid=tuple(np.geomspace(1, 0.02, 100)))
+def fit(
+    X: np.ndarray,
+    alphas: np.ndarray,
+    estimator: Literal["mb", "glasso"] = "mb",
+    nonparanormal: bool = False,
+    *,
+    rng: np.random.Generator,
+) -> Iterator[Estimate]:
+    """huge's neighbourhood selection or graphical lasso, with the penalty alpha."""
+    return run_r(CODE, standardize(X), alphas, rng, estimator=estimator, nonparanormal=int(nonparanormal))

@@ -1,0 +1,28 @@
+"""The stable PC algorithm (Spirtes, Glymour and Scheines 2000; Colombo and Maathuis 2014), from causal-learn."""
+
+import warnings
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from spacejam.core.contract import method
+from spacejam.core.data import standardize
+from spacejam.methods._shared.patterns import from_causal_learn
+
+MOST_LEVELS = 10
+
+
+@method(needs="causal-learn", grid=(10.0, 5.0, 3.0, 2.0, 1.3, 1.0, 0.7), usual=1.3)
+def fit(
+    X: np.ndarray, alphas: np.ndarray, direct: bool = False, test: Literal["auto", "fisherz", "chisq"] = "auto"
+) -> Iterator[np.ndarray]:
+    """PC, with tests at the level 10^-alpha: chi-squared if every column has few values, else Fisher's z."""
+    from causallearn.search.ConstraintBased.PC import pc
+
+    if test == "auto":
+        test = "chisq" if all(len(np.unique(column)) <= MOST_LEVELS for column in X.T) else "fisherz"
+    for alpha in alphas.tolist():
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # of more columns than rows
+            found = pc(standardize(X), 10**-alpha, test, show_progress=False)
+        yield from_causal_learn(found.G.graph, direct)
