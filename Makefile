@@ -3,7 +3,7 @@ CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 BIN := .venv/bin
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 
-.PHONY: study quick wide peers report setup test lint benchmark
+.PHONY: study quick wide peers report setup test lint lint-page benchmark
 
 study: setup  ## the paper's study
 	$(SNAKEMAKE)
@@ -37,6 +37,11 @@ lint: setup
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/python scripts/lint_workflow.py
+
+lint-page:  ## needs Node.js
+	npm install --silent --no-package-lock
+	node_modules/.bin/biome ci --error-on-warnings
+	cmp node_modules/cytoscape/dist/cytoscape.min.js src/spacejam/report/vendor/cytoscape.min.js
 
 benchmark: setup
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[benchmark]'

@@ -4,8 +4,8 @@ import os
 import sys
 from importlib import import_module
 
-SPEED = ["paths", "competitors", "scale", "reading"]
-ACCURACY = ["selection_rules", "forest_size", "trust"]
+SPEED = ["paths", "competitors", "scale", "reading", "inference"]
+ACCURACY = ["selection_rules", "forest_size", "trust", "groups"]
 
 if __name__ == "__main__":
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads

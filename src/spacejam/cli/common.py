@@ -1,5 +1,6 @@
 """The flags and steps that `spacejam fit` and `spacejam infer` share."""
 
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -75,3 +76,23 @@ def progress_bar(unit: str, total: int | None = None) -> Iterator[Callable[[], N
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+@contextmanager
+def compiling_notice() -> Iterator[None]:
+    """Say once that a kernel is being compiled, which Numba announces only when its cache has none."""
+    from numba.core import event
+
+    class Notice(event.Listener):
+        given = False
+
+        def on_start(self, _: event.Event) -> None:
+            if not self.given:
+                self.given = True
+                print("compiling, which takes about half a minute; later runs skip this", file=sys.stderr)
+
+        def on_end(self, _: event.Event) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Notice()):
+        yield

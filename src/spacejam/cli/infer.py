@@ -1,5 +1,6 @@
 """`spacejam infer`."""
 
+import shlex
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +9,7 @@ from typer import Option
 
 from spacejam.cli import common
 from spacejam.cli.common import Names
+from spacejam.core.errors import InputError
 
 
 def infer(
@@ -17,6 +19,7 @@ def infer(
     adjust: Annotated[Names, Option(metavar="A,B,..", help="Remove these batches or covariates.")] = None,
     categorical: Annotated[Names, Option(metavar="A,B,..", help="Numbers that stand for categories.")] = None,
     counts: Annotated[bool, Option("--counts", help="Allow for sequencing depth, in counts or shares.")] = False,
+    by: Annotated[str | None, Option(metavar="COLUMN", help="Find the edges that differ between its groups.")] = None,
     every_pair: Annotated[bool, Option("--all", help="List every pair with any support.")] = False,
     keep: common.Keep = None,
     drop: common.Drop = None,
@@ -31,15 +34,25 @@ def infer(
     top: common.Top = None,
     output: common.Output = None,
     plot: Annotated[Path | None, Option(help="Draw the graph to a .png, .pdf or .svg.")] = None,
+    report: Annotated[Path | None, Option(help="Write an .html page to explore. It holds your data.")] = None,
+    nodes: Annotated[Path | None, Option(help="Write the variables' table to a .csv.")] = None,
+    differences: Annotated[Path | None, Option(help="With --by: write the differences to a .csv.")] = None,
     seed: Annotated[int, Option(help="Fixes the result, whatever --jobs.")] = 0,
     jobs: Annotated[int, Option(help="Threads for the chains; -1 is every core.")] = 1,
 ) -> None:
     """Find which variables of a table are linked, and print the edges with their probabilities as CSV."""
     common.check_target("--output", output, common.GRAPH_FILES, data)
     common.check_target("--plot", plot, common.PICTURES, data)
+    common.check_target("--report", report, (".html", ".htm"), data)
+    common.check_target("--nodes", nodes, (".csv",), data)
+    common.check_target("--differences", differences, (".csv",), data)
+    if differences and by is None:
+        raise InputError("--differences needs --by, to name the column of groups")
+    if len(tables := [path.resolve() for path in (output, nodes, differences) if path]) > len(set(tables)):
+        raise InputError("--output, --nodes and --differences must name different files")
 
     import spacejam
-    from spacejam.core.files import csv_text
+    from spacejam.core.files import csv_text, write_text
     from spacejam.methods._posterior.chains import SWEEPS
     from spacejam.tables import read_table
     from spacejam.tables.network_files import write_network
@@ -58,10 +71,10 @@ def infer(
         drop_rows=common.row_numbers(drop_rows),
         top=top,
         mixed=True,
-        named=common.names(adjust) + common.names(categorical),
+        named=common.names(adjust) + common.names(categorical) + ([] if by is None else [by]),
     )
     sys.stderr.writelines(f"note: {note}\n" for note in table.notes)
-    with common.progress_bar("sweeps", SWEEPS) as progress:
+    with common.compiling_notice(), common.progress_bar("sweeps", SWEEPS) as progress:
         network = spacejam.infer(
             table.data,
             fdr,
@@ -69,6 +82,7 @@ def infer(
             common.names(adjust),
             common.names(categorical),
             counts,
+            by,
             random_state=seed,
             n_jobs=jobs,
             progress=progress,
@@ -80,6 +94,16 @@ def infer(
         write_network(network, output, every_pair)
     else:
         sys.stdout.write(csv_text(network.pairs if every_pair else network.edges))
+    if nodes:
+        write_text(csv_text(network.nodes.reset_index()), nodes)
+    if differences:
+        write_text(csv_text(network.differences), differences)
+    elif network.differences is not None and len(network.differences):
+        sys.stderr.write(f"differences:\n{csv_text(network.differences)}")
+    if report:
+        from spacejam.report import write_report
+
+        write_report(network, report, data.name, shlex.join(["spacejam", *sys.argv[1:]]))
     if plot:
         from spacejam.plots import plot_graph, save
 

@@ -10,14 +10,14 @@ from pydantic import Field
 
 from spacejam.core.contract import make_rng
 from spacejam.core.discoveries import DEFAULT_FDR, count_within_fdr, degree_intervals
-from spacejam.core.limits import require_memory
 from spacejam.core.options import check_jobs, check_value
+from spacejam.inference.curves import Curves
+from spacejam.inference.differences import differences
 from spacejam.inference.effects import Effects
 from spacejam.inference.network import Network
 from spacejam.inference.prepare import Prepared, prepare
 from spacejam.inference.sampling import sample
 from spacejam.methods._posterior.chains import CHAINS, FEWEST_ROWS, Posterior
-from spacejam.methods._posterior.features import memory
 from spacejam.solvers.threads import one_blas_thread
 
 LISTED_FROM = 0.01
@@ -30,6 +30,7 @@ def infer(
     adjust: Any = None,
     categorical: Any = None,
     counts: bool = False,
+    by: Any = None,
     *,
     random_state: Any = 0,
     n_jobs: int | None = 1,
@@ -47,6 +48,8 @@ def infer(
     adjust : names of batches and covariates, to remove from every variable. An AnnData's may be in `obs`.
     categorical : names of numeric columns whose numbers only stand for categories.
     counts : the numbers are counts or shares, whose row totals say nothing about the graph.
+    by : the name of a column of groups. The edges are then those within groups, and `differences` lists the ones
+        that differ between them, under the same `fdr`.
     random_state : fixes the result, whatever `n_jobs`.
     n_jobs : threads for the chains; -1 is every core.
     progress : called after each of the sampler's sweeps.
@@ -61,18 +64,21 @@ def infer(
     direct = check_value("direct", bool, direct)
     check_jobs(check_value("n_jobs", int | None, n_jobs))
     rng, threads = make_rng(random_state), min(effective_n_jobs(n_jobs), CHAINS)
-    table = prepare(X, adjust, categorical, check_value("counts", bool, counts))
-    (n, d), names = table.values.shape, table.names
-    require_memory(memory(n, d), f"infer on {n} rows and {d} columns (--top keeps fewer)")
+    table = prepare(X, adjust, categorical, check_value("counts", bool, counts), by, threads)
+    n, names = len(table.values), table.names
     with one_blas_thread:
         found, filled = sample(table, direct, rng, threads, progress)
         effects = Effects(filled, table, found.pairs, found.probability)
         pairs = _pair_table(found, names, effects)
         chosen = count_within_fdr(pairs["probability"].to_numpy(), fdr)
         nodes = _node_table(table, found, effects, chosen)
+        differing = differences(table, filled, found, direct, fdr, rng, threads) if table.groups else None
     seed = int(random_state) if isinstance(random_state, int | np.integer) else None
     settings = {"fdr": fdr, "direct": direct, "adjust": table.adjusted, "counts": bool(counts), "seed": seed, "rows": n}
-    return Network(pairs[:chosen].copy(), pairs, nodes, table.notes + _notes(found, chosen, n), settings)
+    if table.groups:
+        settings |= {"by": by if isinstance(by, str | int) else next(iter(by)), "groups": table.groups.sizes}
+    notes, curves = table.notes + _notes(found, chosen, n), Curves(table, filled, effects.neighbours)
+    return Network(pairs[:chosen].copy(), pairs, nodes, notes, settings, differing, curves)
 
 
 def _pair_table(found: Posterior, names: list[Any], effects: Effects) -> pd.DataFrame:

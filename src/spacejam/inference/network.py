@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from html import escape
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import pandas as pd
+
+if TYPE_CHECKING:
+    from spacejam.inference.curves import Curves
 
 
 @dataclass(repr=False, eq=False)
@@ -18,6 +22,8 @@ class Network:
     nodes : for each variable, its kind, share missing, R² on its neighbours, and degree with a 90% interval.
     notes : what was set aside, recoded or suspect.
     settings : the arguments that made it.
+    differences : with `by`, the edges that differ between the groups, with each group's effect; otherwise None.
+    curves : the data behind each edge, for `plot_edge` and the report. A network that was loaded has none.
     """
 
     edges: pd.DataFrame
@@ -25,12 +31,14 @@ class Network:
     nodes: pd.DataFrame
     notes: list[str]
     settings: dict[str, Any]
+    differences: pd.DataFrame | None = None
+    curves: "Curves | None" = None
 
     @cached_property
     def graph(self) -> nx.Graph:
-        """Every variable, and the chosen edges. An edge's `weight` is the size of its effect."""
+        """Every variable and chosen edge, with its columns. An edge's `weight` is the size of its effect."""
         graph = nx.Graph()
-        graph.add_nodes_from(self.nodes.index.tolist())
+        graph.add_nodes_from(zip(self.nodes.index.tolist(), self.nodes.to_dict("records"), strict=True))
         for edge in self.edges.to_dict("records"):
             graph.add_edge(edge.pop("source"), edge.pop("target"), weight=abs(edge["effect"]), **edge)
         return graph
@@ -41,10 +49,26 @@ class Network:
         return float((1 - self.edges["probability"]).sum())
 
     def summary(self) -> str:
-        return (
+        text = (
             f"{len(self.edges)} edges among {len(self.nodes)} variables, from {self.settings['rows']} rows; "
             f"{self.expected_false:.1f} expected to be false"
         )
+        if self.differences is None:
+            return text
+        return f"{text}; {len(self.differences)} differ between the groups of {self.settings['by']}"
 
     def __repr__(self) -> str:
         return "\n".join([f"<Network: {self.summary()}>", *(f"note: {note}" for note in self.notes)])
+
+    def _repr_html_(self) -> str:
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+        tables = {"edges": self.edges, "differences": self.differences}
+        shown = [
+            f"<p>{min(len(table), 8)} of {len(table)} {name}:</p>"
+            + table.head(8).to_html(index=False, float_format="{:.2f}".format)
+            for name, table in tables.items()
+            if table is not None and len(table)
+        ]
+        # A notebook would typeset names between two dollar signs.
+        opening = f'<div class="tex2jax_ignore mathjax_ignore"><p><b>Network:</b> {escape(self.summary())}</p>'
+        return f"{opening}<ul>{notes}</ul>{''.join(shown)}</div>"

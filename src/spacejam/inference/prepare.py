@@ -9,9 +9,12 @@ import pandas as pd
 from spacejam.core.data import MIN_ROWS, as_matrix, as_table, constant_columns, refuse_correlations, require_rows
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.frames import dense_frame, distinct
+from spacejam.core.limits import require_memory
 from spacejam.core.suspects import suspicions
 from spacejam.inference.categories import level_codes, respellings, why_no_variable
+from spacejam.inference.groups import Groups, find_groups, level_name
 from spacejam.inference.nuisance import covariate_basis, relative_abundances, without_shifts
+from spacejam.methods._posterior.features import memory
 
 
 @dataclass
@@ -22,21 +25,30 @@ class Prepared:
     covariates: np.ndarray  # orthonormal columns, which span what is to be removed from every variable
     adjusted: list[Any]
     notes: list[str]
+    levels: dict[Any, dict[int, str]]  # for each column of words, the word of each number
+    groups: Groups | None
 
 
-def prepare(X: Any, adjust: Any, categorical: Any, counts: bool) -> Prepared:
+def prepare(X: Any, adjust: Any, categorical: Any, counts: bool, by: Any = None, threads: int = 1) -> Prepared:
     notes: list[str] = []
     table, annotations = _frames(X, notes)
     adjust = _columns("adjust", adjust, [*table, *annotations])
     declared = _columns("categorical", categorical, [*table, *annotations])
-    nuisance = {name: table[name] if name in table else annotations[name] for name in adjust}
+    require_memory(
+        memory(*table.shape, threads), f"infer on {len(table)} rows and {table.shape[1]} columns (--top keeps fewer)"
+    )
+    grouping = _columns("by", by, [*table, *annotations])
+    nuisance = {name: table[name] if name in table else annotations[name] for name in adjust + grouping}
+    groups = None
+    if grouping:
+        table, nuisance, groups = _grouped(grouping, table, nuisance, notes)
     require_rows(len(table))
     if len(table) == table.shape[1] == table.select_dtypes("number").shape[1]:
         refuse_correlations(as_matrix(table))
-    values, names, kinds = _variables(table.loc[:, [name not in adjust for name in table]], declared, notes)
+    values, names, kinds, levels = _variables(table.loc[:, [name not in nuisance for name in table]], declared, notes)
     numeric = np.array([kind == "numeric" or (counts and kind == "count") for kind in kinds])
     notes += suspicions(values[:, numeric], [names[k] for k in np.flatnonzero(numeric)], counts)
-    covariates = [_covariate(name, column, name in declared, notes) for name, column in nuisance.items()]
+    covariates = [_covariate(name, column, name in declared + grouping, notes) for name, column in nuisance.items()]
     if counts:
         counted = [names[k] for k in np.flatnonzero(numeric)]
         values[:, numeric], depths = relative_abundances(values[:, numeric], counted)
@@ -54,7 +66,22 @@ def prepare(X: Any, adjust: Any, categorical: Any, counts: bool) -> Prepared:
     if (gaps := np.isnan(values[:, kept])).any():
         notes.append(f"{gaps.mean():.1%} of the cells are missing, in {gaps.any(axis=1).sum()} rows; every row is used")
     kinds = ["binary" if kind == "count" else kind for kind in kinds]
-    return Prepared(values[:, kept], [names[k] for k in kept], [kinds[k] for k in kept], basis, adjust, notes)
+    names, kinds = [names[k] for k in kept], [kinds[k] for k in kept]
+    return Prepared(values[:, kept], names, kinds, basis, adjust, notes, levels, groups)
+
+
+def _grouped(
+    grouping: list[Any], table: pd.DataFrame, nuisance: dict[Any, pd.Series], notes: list[str]
+) -> tuple[pd.DataFrame, dict[Any, pd.Series], Groups]:
+    """Without the rows that are in no group."""
+    if len(grouping) > 1:
+        raise InputError(f"by takes one column, not {listing(map(repr, grouping))}; combine them into one first")
+    (by,) = grouping
+    if not (known := nuisance[by].notna().to_numpy()).all():
+        notes.append(f"left out {np.count_nonzero(~known)} rows in which {by!r} is missing")
+        table, nuisance = table[known], {name: column[known] for name, column in nuisance.items()}
+    nuisance[by] = _respelt(by, nuisance[by], notes)
+    return table, nuisance, find_groups(by, nuisance[by])
 
 
 def _require_columns(count: int, notes: list[str]) -> None:
@@ -102,9 +129,11 @@ def _numbers(name: Any, column: pd.Series) -> np.ndarray | None:
     return numbers
 
 
-def _variables(table: pd.DataFrame, declared: list[Any], notes: list[str]) -> tuple[np.ndarray, list[Any], list[str]]:
+def _variables(
+    table: pd.DataFrame, declared: list[Any], notes: list[str]
+) -> tuple[np.ndarray, list[Any], list[str], dict[Any, dict[int, str]]]:
     """A column of two numbers has the kind "count" here, since a rare gene's may well be."""
-    found, aside = {}, dict[str, list[str]]()
+    found, words, aside = {}, {}, dict[str, list[str]]()
     for name, column in table.items():
         reason, kind = None, "numeric"
         if column.dtype.kind in "mM":
@@ -114,7 +143,11 @@ def _variables(table: pd.DataFrame, declared: list[Any], notes: list[str]) -> tu
         elif name not in declared and (numbers := _numbers(name, column)) is not None:
             values = numbers
         elif not (reason := why_no_variable(column, name in declared)):
-            values, ordered = level_codes(_respelt(name, column, notes))
+            values, ordered = level_codes(column := _respelt(name, column, notes))
+            codes, first = np.unique(values, return_index=True)
+            words[name] = {
+                int(code): level_name(column.iloc[row]) for code, row in zip(codes, first, strict=True) if code >= 0
+            }
             kind = "ordinal" if ordered else "categorical"
         if not reason:
             levels, sizes = np.unique(values[~np.isnan(values)], return_counts=True)
@@ -131,7 +164,7 @@ def _variables(table: pd.DataFrame, declared: list[Any], notes: list[str]) -> tu
     notes += [f"set aside {listing(names)} ({reason})" for reason, names in aside.items()]
     _require_columns(len(found), notes)
     columns, kinds = zip(*found.values(), strict=True)
-    return np.column_stack(columns), list(found), list(kinds)
+    return np.column_stack(columns), list(found), list(kinds), words
 
 
 def _respelt(name: Any, column: pd.Series, notes: list[str]) -> pd.Series:

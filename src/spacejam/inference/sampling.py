@@ -1,7 +1,6 @@
 """The posterior for a table with gaps and categories, from a sampler that takes only complete numbers."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -25,8 +24,7 @@ def sample(
     gaps = np.isnan(table.values)
 
     def run(values: np.ndarray, chains: int, direct: bool, progress: Callable[[], None] | None) -> Posterior:
-        columns, owner = _split_categories(values, table.kinds)
-        return _by_owner(posterior(columns, direct, rng, threads, progress, table.covariates, chains), owner)
+        return sample_complete(values, table.kinds, table.covariates, direct, rng, threads, progress, chains)
 
     if not gaps.any():
         return run(table.values, CHAINS, direct, progress), table.values
@@ -36,6 +34,20 @@ def sample(
         filled = _filled(table, neighbours, rng)
         runs.append(run(filled, 2, direct, progress))
     return _pooled(runs), filled
+
+
+def sample_complete(
+    values: np.ndarray,
+    kinds: list[str],
+    covariates: np.ndarray,
+    direct: bool,
+    rng: np.random.Generator,
+    threads: int,
+    progress: Callable[[], None] | None,
+    chains: int,
+) -> Posterior:
+    columns, owner = _split_categories(values, kinds)
+    return _by_owner(posterior(columns, direct, rng, threads, progress, covariates, chains), owner)
 
 
 def _filled(table: Prepared, neighbours: dict[int, list[int]], rng: np.random.Generator) -> np.ndarray:
@@ -70,6 +82,7 @@ def _split_categories(values: np.ndarray, kinds: list[str]) -> tuple[np.ndarray,
             parts = [
                 np.where((codes > low) & (codes <= low + 3), codes - low, 0) for low in range(0, int(codes.max()), 3)
             ]
+            parts = [part for part in parts if np.ptp(part)]  # a group may lack some levels
         columns += parts
         owner += [j] * len(parts)
     return np.column_stack(columns), np.array(owner)
@@ -80,7 +93,9 @@ def _by_owner(found: Posterior, owner: np.ndarray) -> Posterior:
     pairs = owner[found.pairs]
     first = np.sort(np.unique(pairs, axis=0, return_index=True)[1])
     first = first[pairs[first, 0] != pairs[first, 1]]
-    return replace(found, pairs=pairs[first], probability=found.probability[first], by_chain=found.by_chain[:, first])
+    return Posterior(
+        pairs[first], found.probability[first], found.by_chain[:, first], [owner[dag] for dag in found.dags]
+    )
 
 
 def _pooled(runs: list[Posterior]) -> Posterior:
@@ -92,5 +107,6 @@ def _pooled(runs: list[Posterior]) -> Posterior:
     for own, run, where in zip(by_chain, runs, places, strict=False):
         own[:, where] = run.by_chain
     chains = np.concatenate(by_chain)
+    dags = [dag for run in runs for dag in run.dags]
     order = np.argsort(-chains.mean(axis=0), kind="stable")
-    return Posterior(pairs[order], chains.mean(axis=0)[order].clip(0, 1), chains[:, order])
+    return Posterior(pairs[order], chains.mean(axis=0)[order].clip(0, 1), chains[:, order], dags)

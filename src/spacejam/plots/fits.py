@@ -1,4 +1,7 @@
-"""Pictures of one fit. `fit` is a fitted estimator, or the Selection from `select_graph`."""
+"""Pictures of one fit. `fit` is a fitted estimator, or the Selection from `select_graph`.
+
+`plot_graph` and `plot_edge` also take the Network from `infer`.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -11,6 +14,8 @@ from matplotlib.ticker import LogLocator
 
 from spacejam.core.data import check_data
 from spacejam.core.errors import InputError, unknown
+from spacejam.inference.network import Network
+from spacejam.plots.inferred import draw_curve, draw_network
 from spacejam.plots.networks import circle, draw_edges, draw_nodes
 from spacejam.plots.style import BLUE, GREY, RED, log_axis, plain, styled
 
@@ -35,6 +40,10 @@ def plot_graph(fit: Any, ax: Axes | None = None) -> Figure:
     """The graph with its names. A wider line is a stronger edge."""
     import networkx as nx
 
+    if isinstance(fit, Network):
+        figure, ax = _axes(ax, (6, 5.5) if len(fit.nodes) <= 15 else (7.2, 7.2))
+        draw_network(ax, fit)
+        return figure
     figure, ax = _axes(ax, (6, 6))
     graph = fit.graph_ if hasattr(fit, "graph_") else fit.graph
     title = f"{graph.number_of_edges()} edges among {len(graph)} variables"
@@ -98,8 +107,14 @@ def plot_path(fit: Any, ax: Axes | None = None) -> Figure:
 
 @styled
 def plot_edge(fit: Any, X: Any, response: Any, predictor: Any, ax: Axes | None = None) -> Figure:
-    """The fitted curve over its partial residuals, beside the best straight line."""
+    """The fitted curve over its partial residuals, beside the best straight line.
+
+    A Network holds its own data, so `X` may be None.
+    """
     figure, ax = _axes(ax, (4.2, 3.4))
+    if isinstance(fit, Network):
+        draw_curve(ax, fit, response, predictor)
+        return figure
     if hasattr(fit, "partial_residuals"):
         (x, y), curve = (fit.partial_residuals(X, response, predictor), partial(fit.component, response, predictor))
     else:

@@ -16,6 +16,7 @@ from spacejam.core.files import whole
 P = ParamSpec("P")
 R = TypeVar("R")
 RED, BLUE, GREY = "#D55E00", "#0072B2", "#8C8C8C"
+GROUP_COLOURS = ["#332288", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#000000"]
 Styles = dict[str, dict[str, Any]]  # by method: label, color and linestyle
 
 

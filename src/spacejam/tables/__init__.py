@@ -2,6 +2,7 @@
 
 from spacejam.tables.edges import read_edges
 from spacejam.tables.graphml import write_graphml
+from spacejam.tables.network_files import read_network, write_network
 from spacejam.tables.reader import Table, read_table
 
-__all__ = ["Table", "read_edges", "read_table", "write_graphml"]
+__all__ = ["Table", "read_edges", "read_network", "read_table", "write_graphml", "write_network"]

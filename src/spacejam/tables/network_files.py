@@ -1,26 +1,69 @@
-"""A Network as CSV, GraphML or JSON."""
+"""A Network as CSV, GraphML or JSON, and back from JSON."""
 
 import json
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+import pandas as pd
+
+from spacejam.core.errors import InputError
 from spacejam.core.files import csv_text, write_text
 from spacejam.inference.network import Network
 from spacejam.tables.graphml import write_graphml
 
 FORMAT_VERSION = 1
+EDGE_COLUMNS = ["source", "target", "probability", "effect", "shape"]
 
 
-def write_network(network: Network, path: Path, every_pair: bool = False) -> None:
-    """The file's ending picks the format. JSON holds everything; the others the edges, or else every pair."""
-    ending, shown = path.suffix.lower(), replace(network, edges=network.pairs if every_pair else network.edges)
+def write_network(network: Network, path: str | Path, every_pair: bool = False) -> None:
+    """The file's ending picks the format. JSON holds every table; the others the edges, or else every pair."""
+    ending, shown = Path(path).suffix.lower(), replace(network, edges=network.pairs if every_pair else network.edges)
+    if network.differences is not None:
+        kinds = {(row.source, row.target): row.difference for row in network.differences.itertuples()}
+        ends = zip(shown.edges["source"], shown.edges["target"], strict=True)
+        shown.edges = shown.edges.assign(difference=[kinds.get(pair, "") for pair in ends])
     if ending == ".graphml":
         shown.graph.graph["format_version"] = FORMAT_VERSION
         write_graphml(shown.graph, path)
     elif ending == ".json":
-        tables = {"nodes": network.nodes.reset_index(), "edges": network.edges, "pairs": network.pairs}
-        record = {"format_version": FORMAT_VERSION, "kind": "network", **network.settings, "notes": network.notes}
-        record |= {name: table.to_dict("records") for name, table in tables.items()}
-        write_text(json.dumps(record, indent=1, ensure_ascii=False) + "\n", path)
+        write_text(json.dumps(network_record(network), indent=1, ensure_ascii=False, default=str) + "\n", path)
     else:
         write_text(csv_text(shown.edges), path)
+
+
+def network_record(network: Network) -> dict[str, Any]:
+    tables = {"nodes": network.nodes.reset_index(), "edges": network.edges, "pairs": network.pairs}
+    if network.differences is not None:
+        tables["differences"] = network.differences
+    record = {"format_version": FORMAT_VERSION, "kind": "network", **network.settings, "notes": network.notes}
+    without_nan = {name: table.astype(object).where(table.notna(), None) for name, table in tables.items()}
+    return record | {name: table.to_dict("records") for name, table in without_nan.items()}
+
+
+def read_network(path: str | Path) -> Network:
+    """From the JSON of `spacejam infer` or `write_network`. It holds no data, so curves cannot be drawn from it."""
+    try:
+        record = json.loads(Path(path).read_text(encoding="utf-8-sig"))
+    except ValueError as error:
+        raise InputError(f"{path} is not JSON: {error}") from None
+    if not isinstance(record, dict) or record.pop("kind", None) != "network":
+        raise InputError(f"{path} was not written by spacejam infer")
+    if (version := record.pop("format_version", None)) != FORMAT_VERSION:
+        raise InputError(f"{path} has format version {version}, and this spacejam reads {FORMAT_VERSION}; upgrade it")
+    try:
+        edges, pairs = (_table(record.pop(name), EDGE_COLUMNS) for name in ("edges", "pairs"))
+        nodes, differences = _table(record.pop("nodes"), None).set_index("variable"), None
+        if "differences" in record:
+            effects = [f"effect_{name}" for name in record["groups"]]
+            differences = _table(record.pop("differences"), [*EDGE_COLUMNS[:3], "difference", *effects])
+            differences = differences.astype(dict.fromkeys(effects, float))
+        return Network(edges, pairs, nodes, record.pop("notes"), record, differences)
+    except KeyError as error:
+        raise InputError(f"{path} is incomplete: it lacks {error}") from None
+
+
+def _table(rows: list[dict[str, Any]], columns: list[str] | None) -> pd.DataFrame:
+    """JSON turns a name that is a tuple into a list."""
+    rows = [{key: tuple(cell) if isinstance(cell, list) else cell for key, cell in row.items()} for row in rows]
+    return pd.DataFrame(rows, columns=columns)

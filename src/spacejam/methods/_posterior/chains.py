@@ -10,7 +10,7 @@ import numpy as np
 from spacejam.methods._posterior.features import Features
 from spacejam.methods._posterior.marriages import Couples, couples, share_kept
 from spacejam.methods._posterior.priors import first_prior, learned_prior
-from spacejam.solvers.dag_sampler import MOST_PARENTS, empty_state, scratch_space, sweeps
+from spacejam.solvers.dag_sampler import KINDS, MOST_PARENTS, NONE, empty_state, scratch_space, sweeps
 from spacejam.solvers.threads import one_blas_thread
 
 CHAINS = 6
@@ -27,6 +27,7 @@ class Posterior:
     pairs: np.ndarray  # (m, 2), with j < k; the most probable first
     probability: np.ndarray
     by_chain: np.ndarray  # (chains, m)
+    dags: list[np.ndarray]  # a few of those drawn, as (parent, child)
 
 
 @dataclass
@@ -34,6 +35,7 @@ class _Chain:
     adjacent: np.ndarray  # by slot
     couples: Couples
     g: float
+    dags: list[np.ndarray]
 
 
 def counted_rows(n: int) -> float:
@@ -53,7 +55,7 @@ def posterior(
     """`progress` is called after each of the SWEEPS."""
     n, d = X.shape
     if n < FEWEST_ROWS:
-        return Posterior(np.empty((0, 2), np.int64), np.empty(0), np.empty((n_chains, 0)))
+        return Posterior(np.empty((0, 2), np.int64), np.empty(0), np.empty((n_chains, 0)), [])
     stop = Event()
     with one_blas_thread, ThreadPoolExecutor(threads) as pool:  # BLAS rounds differently on more threads
         features = Features(X, covariates)
@@ -82,7 +84,7 @@ def posterior(
         by_chain -= apart * (1 - kept[0]) + joined * (1 - kept[1])
     probability, by_chain = _cautious(by_chain.mean(axis=0)), _cautious(by_chain)
     order = np.argsort(-probability, kind="stable")[: np.count_nonzero(probability >= FAINTEST)]
-    return Posterior(pairs[order], probability[order], by_chain[:, order])
+    return Posterior(pairs[order], probability[order], by_chain[:, order], [dag for c in chains for dag in c.dags])
 
 
 def _cautious(probability: np.ndarray) -> np.ndarray:
@@ -113,4 +115,6 @@ def _run(features: Features, rng: np.random.Generator, stop: Event, progress: Ca
         if progress:
             for _ in range(count):
                 progress()
-    return _Chain(state.adjacent / sum(KEPT), couples(features, np.concatenate(draws)), float(np.mean(g)))
+    slots = [drawn[-1][drawn[-1] != NONE] // KINDS for drawn in draws[1::3]]
+    dags = [np.column_stack([features.parent[own], features.child[own]]) for own in slots]
+    return _Chain(state.adjacent / sum(KEPT), couples(features, np.concatenate(draws)), float(np.mean(g)), dags)

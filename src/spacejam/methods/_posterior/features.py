@@ -5,7 +5,7 @@ from scipy.special import ndtri
 
 from spacejam.core.basis import Expansion, orthonormaliser
 from spacejam.core.data import normal_scores, standardize
-from spacejam.solvers.dag_sampler import FEATURES, RESPONSE, SCORES, Problem
+from spacejam.solvers.dag_sampler import FEATURES, KINDS, RESPONSE, SCORES, Problem, families_kept
 
 SUSPECT_ROWS = 100  # the most extreme ones may be outliers
 ALL_PAIRS_UP_TO, CANDIDATES = 300, 40  # among more variables, each keeps only so many candidates of its own
@@ -13,9 +13,12 @@ GRAM_UP_TO = 4000  # features; beyond that their inner products are computed as 
 CELLS = 1 << 22  # worked on at a time
 
 
-def memory(n: int, d: int) -> float:
-    size, slots = FEATURES * d + SUSPECT_ROWS, d * (d if d <= ALL_PAIRS_UP_TO else 2 * CANDIDATES)
-    return 8.0 * size * (2.5 * n + (size if size <= max(GRAM_UP_TO, n) else 0)) + 300.0 * slots
+def memory(n: int, d: int, threads: int = 1) -> float:
+    """In bytes: the features and the table's copies, then what each running chain holds."""
+    rows, slots = min(n, SUSPECT_ROWS), d * (d if d <= ALL_PAIRS_UP_TO else 2 * CANDIDATES)
+    size, entries = FEATURES * d + rows, KINDS * slots + d * rows
+    shared = 8.0 * size * (2.5 * n + (size if size <= max(GRAM_UP_TO, n) else 0)) + 200.0 * slots
+    return shared + threads * ((8.0 * families_kept(max(entries, 1)) + 10) * entries + 20_000.0 * d)
 
 
 def without(blocks: np.ndarray, covariates: np.ndarray) -> np.ndarray:

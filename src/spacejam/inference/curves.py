@@ -1,0 +1,70 @@
+"""An edge's fitted curve over its partial residuals, in normal scores."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from spacejam.core.data import normal_scores
+from spacejam.inference.prepare import Prepared
+from spacejam.solvers.least_squares import least_squares
+
+POWERS = np.arange(4)
+MOST_LEVEL_TICKS = 8
+
+
+class Curve(NamedTuple):
+    rows: np.ndarray  # those in which both variables were seen
+    x: np.ndarray
+    y: np.ndarray
+    fits: list[tuple[np.ndarray, np.ndarray]]  # for each group, or for all rows: points along the fitted curve
+
+
+@dataclass
+class Curves:
+    table: Prepared
+    filled: np.ndarray
+    neighbours: dict[int, list[int]]
+
+    @cached_property
+    def scores(self) -> np.ndarray:
+        return normal_scores(self.filled)
+
+    @cached_property
+    def group(self) -> np.ndarray:
+        return self.table.groups.codes if self.table.groups else np.zeros(len(self.filled), int)
+
+    def curve(self, j: int, k: int) -> Curve:
+        """j, less the fit of the covariates and of a cubic in each of its other neighbours, against k."""
+        rows = np.flatnonzero(~np.isnan(self.table.values[:, [j, k]]).any(axis=1))
+        if not len(rows):
+            return Curve(rows, np.empty(0), np.empty(0), [])
+        x, y, group = self.scores[rows, k], self.scores[rows, j], self.group[rows]
+        around = [other for other in self.neighbours.get(j, []) if other != k]
+        cubics = (self.scores[:, around][rows, :, None] ** POWERS[1:]).reshape(len(rows), -1)
+        rest = np.hstack([cubics, self.table.covariates[rows]])
+        members = [group == code for code in range(self.group.max() + 1)]
+        design = np.hstack([rest, *(own[:, None] * x[:, None] ** POWERS for own in members)])
+        fitted = rest @ least_squares(design, y, 1e-8)[: rest.shape[1]]
+        y = y - fitted + fitted.mean()
+        return Curve(rows, x, y, [self._fit(x[own], y[own], k) for own in members])
+
+    def _fit(self, x: np.ndarray, y: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
+        """A cubic; or, where there are few levels, the mean at each."""
+        levels, which = np.unique(x, return_inverse=True)
+        if len(levels) <= MOST_LEVEL_TICKS or self.table.kinds[k] == "categorical":
+            return levels, np.bincount(which, y) / np.bincount(which)
+        grid = np.linspace(np.quantile(x, 0.01), np.quantile(x, 0.99), 16)
+        return grid, grid[:, None] ** POWERS @ least_squares(x[:, None] ** POWERS, y, 1e-8)
+
+    def is_discrete(self, k: int) -> bool:
+        return self.table.kinds[k] == "categorical" or len(np.unique(self.filled[:, k])) <= MOST_LEVEL_TICKS
+
+    def ticks(self, k: int) -> list[tuple[float, str]]:
+        """Places among k's scores, with its values or words there."""
+        values, first = np.unique(self.filled[:, k], return_index=True)
+        places, words = self.scores[first, k], self.table.levels.get(self.table.names[k], {})
+        wanted = places if self.is_discrete(k) else np.linspace(places[0], places[-1], 5)
+        nearest = np.unique(np.abs(places - wanted[:, None]).argmin(axis=1))
+        return [(float(places[i]), words.get(values[i]) or f"{float(f'{values[i]:.3g}'):g}") for i in nearest]

@@ -1,0 +1,128 @@
+"""Which edges differ between groups.
+
+Separate graphs differ wherever one group has less power. So each edge is compared directly, within DAGs that all
+groups share, and the share of edges that differ is learned from all of them.
+"""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logsumexp
+
+from spacejam.core.data import constant_columns, normal_scores
+from spacejam.core.discoveries import count_within_fdr
+from spacejam.inference.contrasts import Contrast, Group, contrast, group_of
+from spacejam.inference.prepare import Prepared
+from spacejam.inference.sampling import sample_complete
+from spacejam.methods._posterior.chains import Posterior
+from spacejam.methods._posterior.marriages import neighbours_of, other_neighbours
+from spacejam.simulate.graphs import parents_of
+
+CANDIDATE_FROM = 0.2  # a pair's probability, in any group or in all together
+DIFFERENT, ALIKE = 2, 8  # edges that the prior counts as seen already
+FEWEST_DRAWS, MOST_FAMILIES = 3, 8
+Family = tuple[int, int, tuple[int, ...]]  # a child, the parent in question, and its other parents
+
+
+def differences(
+    table: Prepared,
+    filled: np.ndarray,
+    pooled: Posterior,
+    direct: bool,
+    fdr: float,
+    rng: np.random.Generator,
+    threads: int,
+) -> pd.DataFrame:
+    assert table.groups
+    members = [table.groups.codes == code for code in range(len(table.groups.names))]
+    runs = [pooled, *(_alone(table, filled, rows, direct, rng, threads) for rows in members)]
+    pairs, likeliest = _candidates(runs)
+    neighbours = neighbours_of(pairs, likeliest, min(table.groups.sizes.values()) // 8)
+    scores = normal_scores(filled)
+    groups = [group_of(scores[rows], table.values[rows], table.covariates[rows]) for rows in members]
+    drawn, found, effects = _families([dag for run in runs for dag in run.dags]), [], []
+    for j, k in pairs.tolist():
+        around = other_neighbours(neighbours, j, k)
+        married = Counter({(j, k, tuple(around)): 1, (k, j, tuple(around)): 1})  # dependent only given their child
+        found.append(_weighed(groups, drawn[j, k] if drawn[j, k].total() >= FEWEST_DRAWS else married))
+        effects.append(contrast(groups, j, k, around).effects)
+    log_factor = np.array([one.log_factor for one in found])
+    probability = _probability(log_factor, _chance_of_edge(pairs, pooled, len(table.names)))
+    chosen = np.argsort(-probability, kind="stable")[: count_within_fdr(probability, fdr)]
+    source, target = ([table.names[j] for j in ends] for ends in pairs[chosen].T.tolist())
+    kinds = [_kind(found[place].effects, found[place].errors) for place in chosen]
+    names = [f"effect_{name}" for name in table.groups.names]
+    columns = {"source": source, "target": target, "probability": probability[chosen], "difference": kinds}
+    return pd.DataFrame(columns | dict(zip(names, np.reshape(effects, (-1, len(names)))[chosen].T, strict=True)))
+
+
+def _alone(
+    table: Prepared, filled: np.ndarray, rows: np.ndarray, direct: bool, rng: np.random.Generator, threads: int
+) -> Posterior:
+    """A short run on one group only proposes pairs, such as one whose opposite signs cancel in the whole."""
+    varying = np.flatnonzero(~constant_columns(filled[rows]))
+    if len(varying) < 2:
+        return Posterior(np.empty((0, 2), int), np.empty(0), np.empty((0, 0)), [])
+    directions, sizes, _ = np.linalg.svd(table.covariates[rows] - table.covariates[rows].mean(axis=0), False)
+    covariates = directions[:, sizes > 1e-8][:, : rows.sum() // 2]
+    kinds = [table.kinds[j] for j in varying]
+    found = sample_complete(filled[rows][:, varying], kinds, covariates, direct, rng, threads, None, 2)
+    return replace(found, pairs=varying[found.pairs], dags=[varying[dag] for dag in found.dags])
+
+
+def _candidates(runs: list[Posterior]) -> tuple[np.ndarray, np.ndarray]:
+    """The pairs to compare, with each one's highest probability."""
+    pairs, probability = np.concatenate([run.pairs for run in runs]), np.concatenate([run.probability for run in runs])
+    order = np.argsort(-probability, kind="stable")[: np.count_nonzero(probability >= CANDIDATE_FROM)]
+    first = order[np.unique(pairs[order], axis=0, return_index=True)[1]]
+    return pairs[first], probability[first]
+
+
+def _families(dags: list[np.ndarray]) -> dict[tuple[int, int], Counter[Family]]:
+    """For each pair that the DAGs join, how often they do so in each family."""
+    found: dict[tuple[int, int], Counter[Family]] = defaultdict(Counter)
+    for dag in dags:
+        for child, parents in parents_of(dag).items():
+            for parent in parents:
+                others = tuple(sorted(set(parents) - {parent, child}))
+                found[min(parent, child), max(parent, child)][child, parent, others] += 1
+    return found
+
+
+def _weighed(groups: list[Group], families: Counter[Family]) -> Contrast:
+    """The commonest family's contrast, with the harmonic mean of all the factors.
+
+    An edge that is the same in its true family may differ in a wrong one, so the least evidence must prevail.
+    """
+    common, counts = zip(*families.most_common(MOST_FAMILIES), strict=True)
+    found = [contrast(groups, child, parent, list(others)) for child, parent, others in common]
+    log_factor = -logsumexp([-one.log_factor for one in found], b=np.divide(counts, sum(counts)))
+    return found[0]._replace(log_factor=float(log_factor))
+
+
+def _chance_of_edge(pairs: np.ndarray, pooled: Posterior, d: int) -> np.ndarray:
+    """A pair that only one group proposed is one of all pairs, and has their odds."""
+    known = dict(zip(map(tuple, pooled.pairs.tolist()), pooled.probability, strict=True))
+    chance = np.array([known.get((j, k), 0.0) for j, k in pairs.tolist()])
+    return chance + (1 - chance) * min(0.5, (pooled.probability.sum() + 1) / d**2)
+
+
+def _probability(log_factor: np.ndarray, edge: np.ndarray) -> np.ndarray:
+    """Each pair's prior is the share of the other edges that differ, found by iteration."""
+    probability = np.zeros(len(edge))
+    for _ in range(50):
+        share = (probability.sum() - probability + DIFFERENT) / (
+            np.maximum(edge, probability).sum() + DIFFERENT + ALIKE
+        )
+        probability = expit(log_factor + np.log(edge * share / (1 - share)))
+    return probability
+
+
+def _kind(effects: np.ndarray, errors: np.ndarray) -> str:
+    effects, errors = effects[np.isfinite(effects)], errors[np.isfinite(effects)]
+    clear = np.abs(np.arctanh(effects)) > 2 * errors
+    if (effects[clear] > 0).any() and (effects[clear] < 0).any():
+        return "sign"
+    return "strength" if clear.all() else "presence"

@@ -1,0 +1,80 @@
+"""Where to draw each node. Lengths are in edges."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components, shortest_path
+from scipy.spatial import KDTree
+
+PIVOTS, STEPS = 50, 120
+MOST_REFINED = 1500  # nodes in a component; a larger one keeps its first, rougher places
+
+
+def layout(edges: np.ndarray, d: int, aspect: float = 1.0) -> np.ndarray:
+    """(d, 2). Each component is laid out by its path lengths, and they are packed with the largest first."""
+    graph = coo_array((np.ones(len(edges)), edges.T.astype(np.int32)), (d, d)).tocsr()
+    count, owner = connected_components(graph, directed=False)
+    members = sorted((np.flatnonzero(owner == k) for k in range(count)), key=len, reverse=True)
+    shapes = [_component(graph[own][:, own]) for own in members]
+    sizes = np.array([np.ptp(shape, axis=0) + 1 for shape in shapes])
+    places = np.empty((d, 2))
+    for own, shape, corner in zip(members, shapes, _pack(sizes, aspect), strict=True):
+        places[own] = shape - shape.min(axis=0) + corner
+    return places * (1, -1)
+
+
+def _component(graph: coo_array) -> np.ndarray:
+    """Classical scaling from a few pivots, then stress majorisation. NetworkX's takes a minute for 1,000 nodes."""
+    size = graph.shape[0]
+    if size <= 2:
+        return np.eye(2)[:size] * (1, 0)
+    rng = np.random.default_rng(0)
+    squares = shortest_path(graph, directed=False, unweighted=True, indices=rng.permutation(size)[:PIVOTS]) ** 2
+    squares -= squares.mean(axis=0) + squares.mean(axis=1, keepdims=True) - squares.mean()
+    _, lengths, directions = np.linalg.svd(squares, full_matrices=False)
+    places = directions[:2].T * lengths[:2] / lengths[0] * size / 4 + rng.normal(0, 0.1, (size, 2))
+    if size > MOST_REFINED:
+        return places / np.sqrt(size)
+    steps = shortest_path(graph, directed=False, unweighted=True).astype(np.float32)
+    np.fill_diagonal(steps, np.inf)
+    weights = steps**-2
+    solve = np.linalg.inv(np.diag(weights.sum(axis=1, dtype=float)) - weights + 1 / size)
+    for _ in range(STEPS):
+        x, y = places.T.astype(np.float32)
+        pull = 1 / (steps * np.sqrt(np.square(x - x[:, None]) + np.square(y - y[:, None]) + 1e-9))
+        places = solve @ (pull.sum(axis=1)[:, None] * places - pull @ places.astype(np.float32))
+    places -= places.mean(axis=0)
+    places = places @ np.linalg.svd(places, full_matrices=False)[2].T  # its long side lies flat
+    return places * max(1, np.sqrt(0.5 * size / np.prod(np.ptp(places, axis=0) + 1)))  # a dense one needs more room
+
+
+def _pack(sizes: np.ndarray, aspect: float) -> np.ndarray:
+    """The corners of boxes that are set in rows."""
+    width = max(sizes[:, 0].max(), np.sqrt(1.15 * aspect * sizes.prod(axis=1).sum()))
+    corners, x, y, height = np.empty_like(sizes), 0.0, 0.0, 0.0
+    for k in [0, *1 + np.argsort(-sizes[1:, 1], kind="stable")]:
+        if x + sizes[k, 0] > width:
+            x, y, height = 0.0, y + height, 0.0
+        corners[k], x, height = (x, y), x + sizes[k, 0], max(height, sizes[k, 1])
+    return corners
+
+
+def separate(places: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Push apart boxes of those widths and heights until none overlap. If they are jammed, all spread out."""
+    places = places + np.random.default_rng(0).normal(0, 1e-4, places.shape)
+    for step in range(400):
+        j, k = KDTree(places / sizes.max(axis=0)).query_pairs(1, p=np.inf, output_type="ndarray").T
+        apart = places[j] - places[k]
+        overlap = (sizes[j] + sizes[k]) / 2 - np.abs(apart)
+        if not (hit := (overlap > 0).all(axis=1)).any():
+            break
+        push = np.sign(apart) * (0.6 * overlap + 0.02 * sizes.min()) * (overlap == overlap.min(axis=1, keepdims=True))
+        np.add.at(places, j[hit], push[hit])
+        np.add.at(places, k[hit], -push[hit])
+        places *= 1.01 if step > 30 else 1
+    return places
+
+
+def short_name(name: object, most: int = 24) -> str:
+    """Both ends are kept, since long names often differ only at one."""
+    text = " ".join(str(name).split())
+    return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-most // 2 :]}"

@@ -1,0 +1,110 @@
+"""Fill the template with the scripts and the network. Users' text reaches the page only inside JSON."""
+
+import base64
+import json
+import re
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spacejam import __version__
+from spacejam.core.discoveries import count_within_fdr
+from spacejam.core.files import write_text
+from spacejam.inference.curves import Curves
+from spacejam.inference.network import Network
+from spacejam.plots.inferred import SHAPES
+from spacejam.plots.layout import layout, separate, short_name
+from spacejam.plots.style import GROUP_COLOURS
+
+MODULES = ["elements.js", "table.js", "curve.js", "graph.js", "main.js"]  # each after those that it imports
+HIGHEST_FDR = 0.5  # of the slider
+MOST_DRAWN, MOST_CURVES = 3000, 6000  # edges
+MOST_POINTS, ALL_POINTS = 600, 1_200_000  # for one curve, and for all
+STEPS = 25  # to a normal score, so that a point's place fits in a byte
+EDGE_LENGTH = 90  # pixels
+
+
+def write_report(network: Network, path: str | Path, title: str = "Network", command: str = "") -> None:
+    """The page holds a sample of the data, for the edges' curves."""
+    home = files("spacejam.report")
+
+    def read(name: str) -> str:
+        return home.joinpath(name).read_text(encoding="utf-8")
+
+    content = _content(network) | {"title": title, "command": command, "version": __version__}
+    text = json.dumps(content, separators=(",", ":"), allow_nan=False, default=str).replace("<", "\\u003c")
+    script = re.sub(r"^import .*|^export ", "", "".join(map(read, MODULES)), flags=re.MULTILINE)
+    parts = {
+        "style": f"<style>{read('page.css')}</style>",
+        "data": f'<script id="data" type="application/json">{text}</script>',
+        "scripts": f'<script>{read("vendor/cytoscape.min.js")}</script><script type="module">{script}</script>',
+    }
+    write_text(re.sub(r"<!-- (\w+) -->", lambda match: parts[match[1]], read("page.html")), path)
+
+
+def _content(network: Network) -> dict[str, Any]:
+    place = {name: k for k, name in enumerate(network.nodes.index.tolist())}
+
+    def records(table: Any) -> list[dict[str, Any]]:
+        rows = table.astype(object).where(table.notna(), None).to_dict("records")
+        return [row | {end: place[row[end]] for end in ("source", "target")} for row in rows]
+
+    reach = count_within_fdr(network.pairs["probability"].to_numpy(), max(HIGHEST_FDR, network.settings["fdr"]))
+    edges = records(network.pairs[:reach])
+    differences = None if network.differences is None else records(network.differences)
+    pairs = [(row["source"], row["target"]) for row in [*(differences or []), *edges]]
+    nodes = network.nodes.to_dict("records")
+    for node, name in zip(nodes, place, strict=True):
+        node |= {"variable": str(name), "label": short_name(name)}
+    _place(nodes, np.array(pairs[len(differences or []) :][:MOST_DRAWN], int).reshape(-1, 2))
+    return {
+        "settings": network.settings,
+        "groups": list(network.settings.get("groups", [])),  # JavaScript would reorder keys that are numbers
+        "notes": network.notes,
+        "nodes": nodes,
+        "edges": edges,
+        "drawn": MOST_DRAWN,
+        "differences": differences,
+        "colours": {shape: colour for shape, (colour, _) in SHAPES.items()},
+        "groupColours": GROUP_COLOURS,
+        "curves": network.curves and _curves(network.curves, list(dict.fromkeys(pairs))[:MOST_CURVES]),
+    }
+
+
+def _place(nodes: list[dict[str, Any]], ends: np.ndarray) -> None:
+    """In a large graph, variables without an edge are left to the table."""
+    drawn = np.arange(len(nodes)) if len(nodes) <= 60 else np.unique(ends)
+    if len(drawn):
+        sizes = np.array([(7 * len(nodes[k]["label"]) + 24, 44) for k in drawn])
+        places = separate(EDGE_LENGTH * layout(np.searchsorted(drawn, ends), len(drawn), 1.3), sizes)
+        for k, (x, y) in zip(drawn, places.round().tolist(), strict=True):
+            nodes[k]["position"] = {"x": x, "y": -y}
+
+
+def _curves(curves: Curves, pairs: list[tuple[int, int]]) -> dict[str, Any]:
+    """Each edge both ways round, at the same sample of rows."""
+    n, most = len(curves.filled), min(MOST_POINTS, ALL_POINTS // max(1, 2 * len(pairs)))
+    sample = np.sort(np.random.default_rng(0).permutation(n)[:most])
+    found = {}
+    for j, k in pairs + [pair[::-1] for pair in pairs]:
+        curve, y = curves.curve(j, k), np.full(n, np.nan)
+        y[curve.rows] = curve.y
+        found[f"{j},{k}"] = {"y": _packed(y[sample]), "fits": [_packed(np.column_stack(fit)) for fit in curve.fits]}
+    axes = {
+        k: {
+            "x": _packed(curves.scores[sample, k]),
+            "discrete": curves.is_discrete(k),
+            "ticks": [(round(x, 2), short_name(tick, 14)) for x, tick in curves.ticks(k)],
+        }
+        for k in np.unique(pairs).tolist()
+    }
+    return {"steps": STEPS, "group": curves.group[sample].tolist(), "axes": axes, "pairs": found}
+
+
+def _packed(scores: np.ndarray) -> str:
+    """As bytes, with 0 for a gap."""
+    return base64.b64encode(
+        np.nan_to_num((STEPS * scores).round().clip(-127, 127) + 128).astype(np.uint8).tobytes()
+    ).decode()
