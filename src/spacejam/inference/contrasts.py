@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from spacejam.core.basis import Expansion
 from spacejam.core.data import constant_columns, normal_scores
@@ -12,12 +13,14 @@ from spacejam.solvers.least_squares import least_squares
 SPREAD = 0.4  # of a differing edge's Fisher z among the groups
 SHAPES = [(0, 0), (0, 1), (1, 0), (0, 2), (2, 0)]  # the terms of the two ends' cubics that may carry an edge
 FEWEST_FREE_ROWS = 10
+VARIANCE_DIFFERS = 0.05  # the prior chance
 
 
 class Contrast(NamedTuple):
     log_factor: float  # Bayes's, for a difference
     effects: np.ndarray  # each group's partial correlation; NaN where it has too few rows, or a constant end
     errors: np.ndarray  # of their Fisher z
+    plausibility: float = 1.0  # less for each of the two variances that would have to differ as well
 
 
 class Group(NamedTuple):
@@ -77,7 +80,10 @@ def contrast(members: list[Group], response: int, predictor: int, given: list[in
     by_z, by_slope = _heterogeneity(z, variance), _heterogeneity(r * ratio, (1 - r * r) * ratio**2 * variance)
     shown = z * np.sqrt(min(1, by_slope / max(by_z, 1e-12)))
     effects[usable], errors[usable] = r, np.sqrt(variance)
-    return Contrast(_log_evidence(shown, variance + SPREAD**2) - _log_evidence(shown, variance), effects, errors)
+    predictor_sd = np.array([group.spread[1, b] for group in groups])
+    noise_sd = predictor_sd * ratio * np.sqrt(1 - r * r)
+    alike = [expit(-_log_factor(np.log(sd), variance / 2)) for sd in (predictor_sd, noise_sd)]
+    return Contrast(_log_factor(shown, variance), effects, errors, float(np.prod(np.add(alike, VARIANCE_DIFFERS))))
 
 
 def _inflation(residuals: list[np.ndarray], r: np.ndarray) -> float:
@@ -92,6 +98,10 @@ def _inflation(residuals: list[np.ndarray], r: np.ndarray) -> float:
 def _heterogeneity(estimates: np.ndarray, variance: np.ndarray) -> float:
     """Cochran's Q."""
     return float(np.sum((estimates - np.average(estimates, weights=1 / variance)) ** 2 / variance))
+
+
+def _log_factor(estimates: np.ndarray, variance: np.ndarray) -> float:
+    return _log_evidence(estimates, variance + SPREAD**2) - _log_evidence(estimates, variance)
 
 
 def _log_evidence(estimates: np.ndarray, variance: np.ndarray) -> float:

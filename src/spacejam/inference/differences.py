@@ -92,14 +92,15 @@ def _families(dags: list[np.ndarray]) -> dict[tuple[int, int], Counter[Family]]:
 
 
 def _weighed(groups: list[Group], families: Counter[Family]) -> Contrast:
-    """The commonest family's contrast, with the harmonic mean of all the factors.
+    """The likeliest family's contrast, with the harmonic mean of all the factors.
 
     An edge that is the same in its true family may differ in a wrong one, so the least evidence must prevail.
     """
     common, counts = zip(*families.most_common(MOST_FAMILIES), strict=True)
     found = [contrast(groups, child, parent, list(others)) for child, parent, others in common]
-    log_factor = -logsumexp([-one.log_factor for one in found], b=np.divide(counts, sum(counts)))
-    return found[0]._replace(log_factor=float(log_factor))
+    weights = np.multiply(counts, [one.plausibility for one in found])
+    log_factor = -logsumexp([-one.log_factor for one in found], b=weights / weights.sum())
+    return found[weights.argmax()]._replace(log_factor=float(log_factor))
 
 
 def _chance_of_edge(pairs: np.ndarray, pooled: Posterior, d: int) -> np.ndarray:

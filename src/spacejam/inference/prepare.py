@@ -34,9 +34,8 @@ def prepare(X: Any, adjust: Any, categorical: Any, counts: bool, by: Any = None,
     table, annotations = _frames(X, notes)
     adjust = _columns("adjust", adjust, [*table, *annotations])
     declared = _columns("categorical", categorical, [*table, *annotations])
-    require_memory(
-        memory(*table.shape, threads), f"infer on {len(table)} rows and {table.shape[1]} columns (--top keeps fewer)"
-    )
+    n, d = table.shape
+    require_memory(memory(n, d, threads), f"infer on {n} rows and {d} columns (--top keeps fewer)")
     grouping = _columns("by", by, [*table, *annotations])
     nuisance = {name: table[name] if name in table else annotations[name] for name in adjust + grouping}
     groups = None

@@ -23,7 +23,8 @@ SHAPES: dict[str, Any] = {
     "curved": ("#009E73", (0, (1, 1))),
     "categorical": ("#555555", (0, (4, 1, 1, 1))),
 }
-ALL_NAMED_UP_TO, NAMED_HUBS, MOST_EDGES, MOST_POINTS = 60, 20, 3000, 3000
+ALL_NAMED_UP_TO, NAMED_HUBS, MOST_EDGES, MOST_POINTS = 80, 20, 3000, 3000
+LONERS_UP_TO = 30  # among more variables, those without an edge are left out
 EFFECTS = (0.1, 0.4, 0.8)
 BOX = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": "#555555", "linewidth": 0.6}
 
@@ -39,13 +40,13 @@ def _opacity(probability: Any) -> Any:
 def draw_network(ax: Axes, network: Network) -> None:
     edges = network.edges[:MOST_EDGES]
     names = network.nodes.index.tolist()
-    if len(names) > ALL_NAMED_UP_TO / 2:
+    if len(names) > LONERS_UP_TO:
         linked = {*edges["source"], *edges["target"]}
         names = [name for name in names if name in linked]
-    notes = [f"{len(network.nodes) - len(names):,} others are not drawn"] * (len(names) < len(network.nodes))
+    notes = [f"{len(network.nodes) - len(names):,} others have no edge here"] * (len(names) < len(network.nodes))
     notes += [f"only the {MOST_EDGES:,} most probable edges are drawn"] * (len(edges) < len(network.edges))
     notes += ["hubs are named"] * (len(names) > ALL_NAMED_UP_TO)
-    title = f"{len(network.edges):,} edges, of which {network.expected_false:.1f} are expected to be false"
+    title = f"{len(network.edges):,} edges, of which the model expects {network.expected_false:.1f} to be false"
     ax.set_title(f"{title}\n" + "; ".join([f"{len(names):,} variables", *notes]), size=9)
     ax.set_axis_off()
     if not names:
@@ -57,7 +58,7 @@ def draw_network(ax: Axes, network: Network) -> None:
     room = np.array(ax.get_window_extent().size) * 72 / figure.dpi
     place = {name: k for k, name in enumerate(names)}
     ends = np.array([[place[name] for name in edges[end]] for end in ("source", "target")], int).T
-    places = layout(ends, len(names), room[0] / room[1])
+    places = layout(ends, edges["effect"].to_numpy(), len(names), room[0] / room[1])
     places = (places - places.min(axis=0)) * (0.88 * room / np.maximum(np.ptp(places, axis=0), 2))  # in points
     if len(names) <= ALL_NAMED_UP_TO:
         places = _name_all(ax, places, names, room)
@@ -153,4 +154,8 @@ def draw_curve(ax: Axes, network: Network, response: Any, predictor: Any) -> Non
     ax.set_xticks(places, [plain(short_name(tick, 14)) for tick in ticks], rotation=30 * (sum(map(len, ticks)) > 35))
     ax.set_xlabel(f"{plain(predictor)}, spaced by rank")
     ax.set_ylabel(f"Partial residual of {plain(response)}\n(normal scores)")
-    ax.legend(lines, [plain(name) for name in groups or ["Fitted curve"]][: len(lines)])
+    ax.legend(
+        lines,
+        [plain(name) for name in groups or ["Fitted curve"]][: len(lines)],
+        title=plain(network.settings.get("by", "")),
+    )

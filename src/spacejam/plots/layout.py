@@ -9,9 +9,11 @@ PIVOTS, STEPS = 50, 120
 MOST_REFINED = 1500  # nodes in a component; a larger one keeps its first, rougher places
 
 
-def layout(edges: np.ndarray, d: int, aspect: float = 1.0) -> np.ndarray:
+def layout(edges: np.ndarray, effects: np.ndarray, d: int, aspect: float) -> np.ndarray:
     """(d, 2). Each component is laid out by its path lengths, and they are packed with the largest first."""
-    graph = coo_array((np.ones(len(edges)), edges.T.astype(np.int32)), (d, d)).tocsr()
+    strength = np.abs(effects).clip(0.01)
+    lengths = (np.median(strength) / strength).clip(0.6, 2) if len(edges) else strength  # so that clusters show
+    graph = coo_array((lengths, edges.T.astype(np.int32)), (d, d)).tocsr()
     count, owner = connected_components(graph, directed=False)
     members = sorted((np.flatnonzero(owner == k) for k in range(count)), key=len, reverse=True)
     shapes = [_component(graph[own][:, own]) for own in members]
@@ -28,13 +30,13 @@ def _component(graph: coo_array) -> np.ndarray:
     if size <= 2:
         return np.eye(2)[:size] * (1, 0)
     rng = np.random.default_rng(0)
-    squares = shortest_path(graph, directed=False, unweighted=True, indices=rng.permutation(size)[:PIVOTS]) ** 2
+    squares = shortest_path(graph, directed=False, indices=rng.permutation(size)[:PIVOTS]) ** 2
     squares -= squares.mean(axis=0) + squares.mean(axis=1, keepdims=True) - squares.mean()
     _, lengths, directions = np.linalg.svd(squares, full_matrices=False)
     places = directions[:2].T * lengths[:2] / lengths[0] * size / 4 + rng.normal(0, 0.1, (size, 2))
     if size > MOST_REFINED:
         return places / np.sqrt(size)
-    steps = shortest_path(graph, directed=False, unweighted=True).astype(np.float32)
+    steps = shortest_path(graph, directed=False).astype(np.float32)
     np.fill_diagonal(steps, np.inf)
     weights = steps**-2
     solve = np.linalg.inv(np.diag(weights.sum(axis=1, dtype=float)) - weights + 1 / size)

@@ -83,7 +83,12 @@ export function curvePicture(data, response, predictor) {
     "aria-label": `${yName} against ${xName}`,
   };
   const key = data.groups.map((name, code) =>
-    html("p", {}, svg("svg", { width: 34, height: 10 }, svg("path", { d: "M0 5H30", ...stroke(code) })), name),
+    html(
+      "p",
+      {},
+      svg("svg", { width: 34, height: 10 }, svg("path", { d: "M0 5H30", ...stroke(code) })),
+      `${data.settings.by}: ${name}`,
+    ),
   );
   const caption = `In normal scores, after the other neighbours of ${yName}. ${counted(seen.length, "row")} shown.`;
   return [svg("svg", look, ...frame, ...dots, ...lines), ...key, html("p", { class: "caution" }, caption)];

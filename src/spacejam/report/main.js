@@ -30,7 +30,7 @@ function choose(fdr) {
   chosen = edges.slice(0, count);
   const all = count && count === edges.length ? " No other pair is likelier than not." : "";
   byId("count").textContent =
-    `${fdr}: ${counted(count, "edge")}, of which ${expected.toFixed(1)} are expected to be false.${all}`;
+    `${fdr}: ${counted(count, "edge")}, of which the model expects ${expected.toFixed(1)} to be false.${all}`;
   for (const node of data.nodes) node.degree = 0;
   for (const end of chosen.flatMap((edge) => edge.ends)) data.nodes[end].degree += 1;
   graph.batch(() => {
@@ -132,7 +132,7 @@ function describe() {
   if (data.differences) {
     const sizes = data.groups.map((name) => `${name} (${counted(settings.groups[name], "row")})`).join(", ");
     byId("about-differences").textContent =
-      `By ${settings.by}: ${sizes}. Chosen at a false-discovery rate of ${settings.fdr}, whatever the slider.`;
+      `By ${settings.by}: ${sizes}. Chosen at a false-discovery rate of ${settings.fdr}, whatever the slider. An edge that is not listed may still differ.`;
     byId("differences").hidden = false;
   }
 }

@@ -14,7 +14,7 @@ from spacejam.core.discoveries import count_within_fdr
 from spacejam.core.files import write_text
 from spacejam.inference.curves import Curves
 from spacejam.inference.network import Network
-from spacejam.plots.inferred import SHAPES
+from spacejam.plots.inferred import LONERS_UP_TO, SHAPES
 from spacejam.plots.layout import layout, separate, short_name
 from spacejam.plots.style import GROUP_COLOURS
 
@@ -23,7 +23,7 @@ HIGHEST_FDR = 0.5  # of the slider
 MOST_DRAWN, MOST_CURVES = 3000, 6000  # edges
 MOST_POINTS, ALL_POINTS = 600, 1_200_000  # for one curve, and for all
 STEPS = 25  # to a normal score, so that a point's place fits in a byte
-EDGE_LENGTH = 90  # pixels
+EDGE_LENGTH = 100  # pixels
 
 
 def write_report(network: Network, path: str | Path, title: str = "Network", command: str = "") -> None:
@@ -58,7 +58,7 @@ def _content(network: Network) -> dict[str, Any]:
     nodes = network.nodes.to_dict("records")
     for node, name in zip(nodes, place, strict=True):
         node |= {"variable": str(name), "label": short_name(name)}
-    _place(nodes, np.array(pairs[len(differences or []) :][:MOST_DRAWN], int).reshape(-1, 2))
+    _place(nodes, edges[:MOST_DRAWN])
     return {
         "settings": network.settings,
         "groups": list(network.settings.get("groups", [])),  # JavaScript would reorder keys that are numbers
@@ -73,12 +73,14 @@ def _content(network: Network) -> dict[str, Any]:
     }
 
 
-def _place(nodes: list[dict[str, Any]], ends: np.ndarray) -> None:
+def _place(nodes: list[dict[str, Any]], edges: list[dict[str, Any]]) -> None:
     """In a large graph, variables without an edge are left to the table."""
-    drawn = np.arange(len(nodes)) if len(nodes) <= 60 else np.unique(ends)
+    ends = np.array([(edge["source"], edge["target"]) for edge in edges], int).reshape(-1, 2)
+    effects = np.array([edge["effect"] for edge in edges])
+    drawn = np.arange(len(nodes)) if len(nodes) <= LONERS_UP_TO else np.unique(ends)
     if len(drawn):
         sizes = np.array([(7 * len(nodes[k]["label"]) + 24, 44) for k in drawn])
-        places = separate(EDGE_LENGTH * layout(np.searchsorted(drawn, ends), len(drawn), 1.3), sizes)
+        places = separate(EDGE_LENGTH * layout(np.searchsorted(drawn, ends), effects, len(drawn), 1.3), sizes)
         for k, (x, y) in zip(drawn, places.round().tolist(), strict=True):
             nodes[k]["position"] = {"x": x, "y": -y}
 

@@ -1,0 +1,174 @@
+"""A Network in files, figures, a notebook and a browser."""
+
+import io
+import itertools
+import shutil
+from xml.etree import ElementTree
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, simulated, spacejam
+
+from spacejam import InputError, infer
+from spacejam.core.discoveries import count_within_fdr
+from spacejam.core.files import uninert
+from spacejam.plots import plot_edge, plot_graph, save
+from spacejam.report import write_report
+from spacejam.tables import read_network, write_network
+
+NAMES = ["</script>", "<img src=x onerror=alert(1)>", "=1+1", "IFN-γ", "<!-- data -->", 'a "b", $c$']
+needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+
+
+@pytest.fixture(scope="module")
+def table():
+    X = np.random.default_rng(0).normal(size=(300, 6))
+    X[:, 1] += X[:, 0] ** 2
+    X[:, 3] += np.repeat([1.5, -0.5], [200, 100]) * X[:, 2]
+    X[:, 5] -= 0.3 * X[:, 4]
+    return pd.DataFrame(X, columns=NAMES).assign(group=np.repeat(["<b>", "=x"], [200, 100]))
+
+
+@pytest.fixture(scope="module")
+def network(table):
+    return infer(table, by="group")
+
+
+def test_json_loads_back(network, tmp_path):
+    write_network(network, tmp_path / "network.json")
+    back = read_network(tmp_path / "network.json")
+    for name in ("edges", "pairs", "nodes", "differences"):
+        pd.testing.assert_frame_equal(getattr(back, name), getattr(network, name))
+    assert back.settings == network.settings and repr(back) == repr(network)
+    with pytest.raises(InputError, match="holds no data"):
+        plot_edge(back, None, *NAMES[:2])
+
+
+def test_stored_networks_load_and_other_files_are_refused(tmp_path):
+    stored = ROOT / "tests/stored/format_1"
+    assert read_network(stored / "infer.json").graph.has_edge("Raf", "Mek")
+    assert read_network(stored / "infer_by.json").differences["difference"].tolist() == ["sign"]
+    later = (stored / "infer.json").read_text().replace('"format_version": 1', '"format_version": 2')
+    for text, message in (later, "version 2"), ((stored / "fit.json").read_text(), "not written by"), ("{", "not JSON"):
+        (tmp_path / "other.json").write_text(text)
+        with pytest.raises(InputError, match=message):
+            read_network(tmp_path / "other.json")
+
+
+def test_graphml_and_the_notebook_carry_the_columns(network, tmp_path):
+    write_network(network, tmp_path / "network.graphml")
+    graph = nx.read_graphml(tmp_path / "network.graphml")
+    assert graph.nodes["IFN-γ"]["r2"] == network.nodes.loc["IFN-γ", "r2"]
+    assert graph.edges[NAMES[:2]]["shape"] == "curved" and graph.edges[NAMES[2:4]]["difference"] == "sign"
+    assert "&lt;img" in network._repr_html_() and "<img" not in network._repr_html_()
+
+
+def test_a_curve_is_the_true_function_with_the_other_parent_removed():
+    x, other, noise = np.random.default_rng(0).normal(size=(3, 5000))
+    y = 0.3 * x**2 + other + 0.3 * noise
+    (line,) = plot_edge(infer(np.column_stack([x, other, y])), None, 2, 0).axes[0].lines
+    grid, fitted = line.get_data()
+    assert np.std(fitted - 0.3 * grid**2 / y.std()) < 0.05
+
+
+@pytest.mark.parametrize("name", ["g{}", "a very long name of question number {}"])
+def test_thirty_labels_do_not_collide(name):
+    X = simulated(300, 30)[0]
+    figure = plot_graph(infer(pd.DataFrame(X + X[:, :1], columns=[name.format(k) for k in range(30)])))
+    figure.draw_without_rendering()
+    boxes = [text.get_bbox_patch().get_window_extent() for text in figure.axes[0].texts]
+    assert len(boxes) == 30 and not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on any console message, error, dialog or request for anything but the page."""
+    page, trouble = browser.new_page(), []
+    for event in ("console", "pageerror", "dialog"):
+        page.on(event, lambda what: trouble.append(what))
+    page.on("request", lambda request: request.url.endswith("page.html") or trouble.append(request.url))
+    yield page
+    page.close()
+    assert trouble == []
+
+
+def show(page, network, folder):
+    write_report(network, folder / "page.html", NAMES[1], NAMES[0])
+    page.goto((folder / "page.html").as_uri())
+
+
+def saved(page, selector):
+    with page.expect_download() as download:
+        page.click(selector)
+    return download.value.path().read_text(encoding="utf-8-sig")
+
+
+@needs_chromium
+def test_click_search_sort_and_export(page, network, tmp_path):
+    show(page, network, tmp_path)
+    assert page.title() == NAMES[1] and page.inner_text("#command") == NAMES[0] and not page.locator("img").count()
+    assert page.locator("#nodes td button").all_inner_texts() == NAMES
+    middle = page.evaluate("document.getElementById('graph')._cyreg.cy.getElementById('0,1').renderedMidpoint()")
+    page.click("#graph", position=middle)
+    assert "Curved" in page.inner_text("#detail") and page.locator("#detail circle").count() == 300
+    page.click("#differences td button")
+    assert "Differs in sign" in page.inner_text("#detail") and page.locator("#detail polyline").count() == 2
+    page.click("#nodes th >> text=R²")
+    assert page.locator("#nodes td button").all_inner_texts() == network.nodes["r2"].nlargest(6).index.tolist()
+    edges = pd.read_csv(io.StringIO(saved(page, "#edges >> text=Save CSV")))
+    assert "'=1+1" in edges["source"].tolist()
+    pd.testing.assert_frame_equal(edges.assign(source=edges["source"].map(uninert)), network.edges)
+    picture = ElementTree.fromstring(saved(page, "#save-svg"))
+    assert {"</script>", "=1+1", "IFN-γ"} <= {text.text for text in picture.findall(".//{*}text")}
+    assert len(picture.findall("{*}line")) == len(network.edges)
+    page.fill("#search", "ifn-Γ")
+    assert page.inner_text("#found") == "1 variable found" and page.locator("#edges tbody tr").count() == 1
+
+
+@needs_chromium
+def test_the_slider_and_the_keys_on_a_narrow_screen(page, tmp_path):
+    network = infer(simulated(50, 40)[0])
+    page.set_viewport_size({"width": 360, "height": 700})
+    show(page, network, tmp_path)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.keyboard.press("Tab")
+    counts = []
+    for key, fdr in ("ArrowLeft", 0.09), ("Home", 0.01), ("End", 0.5):
+        page.keyboard.press(key)
+        counts.append(count_within_fdr(network.pairs["probability"].to_numpy(), fdr))
+        assert page.inner_text("#count").startswith(f"{fdr}: {counts[-1]} edges")
+        assert page.locator("#edges tbody tr").count() == counts[-1]
+    assert counts[1] < counts[2]
+    zoom = "document.getElementById('graph')._cyreg.cy.zoom()"
+    before = page.evaluate(zoom)
+    page.press("#graph", "+")
+    assert page.evaluate(zoom) == pytest.approx(1.25 * before)
+    page.locator("#edges td button").first.press("Enter")
+    assert page.locator("#detail circle").count() == 50
+
+
+@needs_chromium
+@pytest.mark.parametrize("d", [3, 70])
+def test_an_empty_graph(page, tmp_path, d):
+    network = infer(np.random.default_rng(0).normal(size=(8, d)))
+    save(plot_graph(network), tmp_path / "graph.png")
+    show(page, network, tmp_path)
+    assert "0 edges" in page.inner_text("#count") and "too few" in page.inner_text("#notes")
+    assert ElementTree.fromstring(saved(page, "#save-svg")).findall("{*}line") == []
+
+
+def test_the_command_line_writes_the_page(table, tmp_path):
+    table.to_csv(tmp_path / "data.csv", index=False)
+    assert spacejam("infer", "data.csv", "--report", "page.html", "--seed", "3", cwd=tmp_path).returncode == 0
+    text = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "spacejam infer data.csv --report page.html --seed 3" in text and text.count("</script>") == 3
