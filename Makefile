@@ -5,13 +5,13 @@ SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 
 .PHONY: study quick wide peers report setup test lint lint-page benchmark
 
-study: setup  ## the paper's study
+study: .venv/base  ## the paper's study
 	$(SNAKEMAKE)
 
-quick: setup  ## a first look
+quick: .venv/base  ## a first look
 	$(SNAKEMAKE) --config replicates=3 'sachs={options: {random_forest: {subsamples: 10}}}'
 
-wide: setup  ## the new methods and the paper's, in more settings
+wide: .venv/base  ## the new methods and the paper's, in more settings
 	$(SNAKEMAKE) --configfile wide.yaml
 
 peers: setup  ## other projects' methods; BENCHMARKS=FOLDER adds outside data
@@ -22,8 +22,13 @@ report: study
 
 setup: .venv/installed
 
-.venv/installed: pyproject.toml constraints.txt
+# The study needs none of the extras, which take longer to install than all the rest.
+.venv/base: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	touch $@
+
+.venv/installed: .venv/base
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,slurm]'
 	touch $@
 

@@ -61,6 +61,10 @@ class Curves:
     def is_discrete(self, k: int) -> bool:
         return self.table.kinds[k] == "categorical" or len(np.unique(self.filled[:, k])) <= MOST_LEVEL_TICKS
 
+    def axis_note(self, k: int) -> str:
+        adjusted = self.table.covariates.shape[1] and self.table.kinds[k] == "numeric" and not self.is_discrete(k)
+        return ", adjusted and spaced by rank" if adjusted else "" if self.is_discrete(k) else ", spaced by rank"
+
     def ticks(self, k: int) -> list[tuple[float, str]]:
         """Places among k's scores, with its values or words there."""
         values, first = np.unique(self.filled[:, k], return_index=True)

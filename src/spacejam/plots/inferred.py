@@ -152,7 +152,7 @@ def draw_curve(ax: Axes, network: Network, response: Any, predictor: Any) -> Non
     ]
     places, ticks = zip(*curves.ticks(k), strict=True)
     ax.set_xticks(places, [plain(short_name(tick, 14)) for tick in ticks], rotation=30 * (sum(map(len, ticks)) > 35))
-    ax.set_xlabel(f"{plain(predictor)}, spaced by rank")
+    ax.set_xlabel(plain(predictor) + curves.axis_note(k))
     ax.set_ylabel(f"Partial residual of {plain(response)}\n(normal scores)")
     ax.legend(
         lines,

@@ -74,7 +74,7 @@ export function curvePicture(data, response, predictor) {
     return svg("polyline", { points, fill: "none", ...stroke(code) });
   });
   const [xName, yName] = [data.nodes[predictor].label, data.nodes[response].label];
-  const frame = axes(axis.ticks, across, up, `${xName}, spaced by rank`, `Partial residual of ${yName}`);
+  const frame = axes(axis.ticks, across, up, xName + axis.note, `Partial residual of ${yName}`);
   const look = {
     viewBox: "0 0 390 322",
     "font-size": 12,

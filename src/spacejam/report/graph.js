@@ -4,6 +4,7 @@ import { html, svg } from "./elements.js";
 
 const DASHES = { rising: [], falling: [8, 4], curved: [2, 3], categorical: [12, 3, 3, 3] };
 const READING = "Wider is stronger; paler is less probable.";
+const NAMED_HUBS = 10;
 const PAN = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] };
 const STYLE = [
   {
@@ -79,6 +80,14 @@ export function makeGraph(container, data) {
     maxZoom: 2,
     autounselectify: true,
   });
+  // Where the whole is too large for its names to be read, the hubs' names keep their size on the screen.
+  const hubs = graph
+    .nodes()
+    .sort((a, b) => b.data("size") - a.data("size"))
+    .slice(0, NAMED_HUBS);
+  const nameHubs = () => hubs.style("font-size", graph.zoom() < 0.5 ? 11 / graph.zoom() : 13);
+  graph.on("zoom", nameHubs);
+  nameHubs();
   container.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.key in PAN) graph.panBy({ x: PAN[event.key][0], y: PAN[event.key][1] });

@@ -23,7 +23,6 @@ HIGHEST_FDR = 0.5  # of the slider
 MOST_DRAWN, MOST_CURVES = 3000, 6000  # edges
 MOST_POINTS, ALL_POINTS = 600, 1_200_000  # for one curve, and for all
 STEPS = 25  # to a normal score, so that a point's place fits in a byte
-EDGE_LENGTH = 100  # pixels
 
 
 def write_report(network: Network, path: str | Path, title: str = "Network", command: str = "") -> None:
@@ -80,7 +79,8 @@ def _place(nodes: list[dict[str, Any]], edges: list[dict[str, Any]]) -> None:
     drawn = np.arange(len(nodes)) if len(nodes) <= LONERS_UP_TO else np.unique(ends)
     if len(drawn):
         sizes = np.array([(7 * len(nodes[k]["label"]) + 24, 44) for k in drawn])
-        places = separate(EDGE_LENGTH * layout(np.searchsorted(drawn, ends), effects, len(drawn), 1.3), sizes)
+        edge_length = 100 if len(drawn) <= 40 else 55  # pixels
+        places = separate(edge_length * layout(np.searchsorted(drawn, ends), effects, len(drawn), 1.3), sizes)
         for k, (x, y) in zip(drawn, places.round().tolist(), strict=True):
             nodes[k]["position"] = {"x": x, "y": -y}
 
@@ -97,6 +97,7 @@ def _curves(curves: Curves, pairs: list[tuple[int, int]]) -> dict[str, Any]:
     axes = {
         k: {
             "x": _packed(curves.scores[sample, k]),
+            "note": curves.axis_note(k),
             "discrete": curves.is_discrete(k),
             "ticks": [(round(x, 2), short_name(tick, 14)) for x, tick in curves.ticks(k)],
         }
