@@ -22,6 +22,13 @@ if TYPE_CHECKING:
 READ_BY_PEOPLE = ("score", "tables", "score_sachs", "claims", "record", "figure")  # rules
 
 
+def _drop_default_rate_limit(workflow: Any) -> None:
+    """No local run nears it, but under it Snakemake rechecks the waiting jobs once a second for each finished one."""
+    limit = workflow.scheduling_settings.max_jobs_per_timespan
+    if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        workflow.scheduling_settings.max_jobs_per_timespan = None
+
+
 class Supervisor:
     def __init__(self, plan: "Plan") -> None:
         self.plan, self.marker = plan, locks.marker(plan.results)
@@ -39,6 +46,7 @@ class Supervisor:
         if workflow.output_settings.dryrun:
             self.lock = None  # which releases it
             return
+        _drop_default_rate_limit(workflow)
         self.console = Console(workflow.output_settings)
         atexit.register(self._close_if_idle)
 
