@@ -11,20 +11,23 @@ methods:
   huge_nonparanormal: {use: huge, options: {nonparanormal: true}}
 
 scenarios:
-  # GES and BDgraph take minutes at d = 100, so there they run only where their Gaussian model holds.
+  # At d = 100 a data set takes BDgraph two minutes and GES one. So GES runs where its model holds, and BDgraph not.
   gaussian:
     label: Gaussian DAG
     graph: {family: random_dag, nodes: 100, edges: 80}
     equations: linear
     samples: 50
-    methods: &all [posterior, spacejam, pc, ges, boss, flop, genie3, huge, huge_nonparanormal, bdgraph, correlation]
+    methods: [posterior, spacejam, pc, ges, boss, flop, genie3, huge, huge_nonparanormal, correlation]
   nonlinear:
     label: Nonlinear DAG
     graph: {family: random_dag, nodes: 100, edges: 80}
     samples: 50
     methods: [posterior, spacejam, pc, boss, flop, genie3, huge, huge_nonparanormal, correlation]
   lattice_field:
-    {label: Gaussian lattice field, graph: {family: lattice, nodes: 25}, equations: gaussian_field, samples: 100,
-     methods: *all}
+    label: Gaussian lattice field
+    graph: {family: lattice, nodes: 25}
+    equations: gaussian_field
+    samples: 100
+    methods: &all [posterior, spacejam, pc, ges, boss, flop, genie3, huge, huge_nonparanormal, bdgraph, correlation]
   child: {label: CHILD, graph: {family: child}, samples: 500, truth: skeleton, methods: *all}
   magic_niab: {label: MAGIC-NIAB, graph: {family: magic-niab}, samples: 200, truth: skeleton, methods: *all}

@@ -135,7 +135,7 @@ def test_notes_on_wild_rows_and_chains_that_disagree(monkeypatch):
     assert infer(X).notes == []
     assert "data row 1 is far out" in infer(one_wild_row(np.random.default_rng(0), (100, 20))).notes[0]
     split = np.array([[1.0, 1, 0], [0, 0, 1]])
-    found = chains.Posterior(np.array([[0, 1], [0, 2], [1, 2]]), split.mean(axis=0), split)
+    found = chains.Posterior(np.array([[0, 1], [0, 2], [1, 2]]), split.mean(axis=0), split, [])
     monkeypatch.setattr(estimate, "sample", lambda *_: (found, X))
     assert "chains disagree on 3 pairs" in infer(X).notes[0]
 
@@ -189,3 +189,8 @@ def test_a_study_reports_the_realised_rate_and_draws_calibration(tmp_path):
     ours, theirs = pd.read_csv(tmp_path / "results/summary.csv").itertuples()
     assert ours.realised_fdr < 0.2 and ours.fdr_recall > 0.6 and np.isnan(theirs.realised_fdr)
     assert ours.chosen_by == "fdr" and (tmp_path / "figures/calibration.png").stat().st_size > 10_000
+
+
+def test_too_wide_a_table_is_refused_with_its_memory():
+    with pytest.raises(InputError, match=r"300000 columns \(--top keeps fewer\) would need about \d+"):
+        infer(np.zeros((20, 300_000)))

@@ -115,7 +115,7 @@ def _notes(found: Posterior, chosen: int, n: int) -> list[str]:
     disputed = np.count_nonzero(likely.min(axis=0, initial=1) < 0.1)
     if disputed > max(1, 0.1 * chosen):
         notes.append(
-            f"the {CHAINS} chains disagree on {disputed} pairs, which one finds near certain and another unlikely; "
+            f"the chains disagree on {disputed} pairs, which one finds near certain and another unlikely; "
             "their probabilities are rough, and another seed may change them"
         )
     return notes

@@ -100,13 +100,10 @@ def _by_owner(found: Posterior, owner: np.ndarray) -> Posterior:
 
 def _pooled(runs: list[Posterior]) -> Posterior:
     pairs, place = np.unique(np.concatenate([run.pairs for run in runs]), axis=0, return_inverse=True)
-    by_chain, places = (
-        np.zeros((len(runs), 2, len(pairs))),
-        np.split(place.ravel(), np.cumsum([len(r.pairs) for r in runs])),
-    )
-    for own, run, where in zip(by_chain, runs, places, strict=False):
+    places = np.split(place.ravel(), np.cumsum([len(run.pairs) for run in runs])[:-1])
+    probability, by_chain = np.zeros(len(pairs)), np.zeros((len(runs), 2, len(pairs)))
+    for own, run, where in zip(by_chain, runs, places, strict=True):
         own[:, where] = run.by_chain
-    chains = np.concatenate(by_chain)
-    dags = [dag for run in runs for dag in run.dags]
-    order = np.argsort(-chains.mean(axis=0), kind="stable")
-    return Posterior(pairs[order], chains.mean(axis=0)[order].clip(0, 1), chains[:, order], dags)
+        probability[where] += run.probability / len(runs)
+    order, dags = np.argsort(-probability, kind="stable"), [dag for run in runs for dag in run.dags]
+    return Posterior(pairs[order], probability[order].clip(0, 1), np.concatenate(by_chain)[:, order], dags)

@@ -14,6 +14,7 @@ from spacejam.solvers.dag_sampler import KINDS, MOST_PARENTS, NONE, empty_state,
 from spacejam.solvers.threads import one_blas_thread
 
 CHAINS = 6
+MOST_REPEATS = 4  # of all the chains, on a narrow table, where they are cheap and more often stuck
 WARM_UP, KEPT = [2] * 10, [5] * 14  # a chain's rounds, as the sweeps between two draws of the prior
 SWEEPS = CHAINS * sum(WARM_UP + KEPT)
 SWAPS = 0.3
@@ -52,15 +53,18 @@ def posterior(
     covariates: np.ndarray | None = None,
     n_chains: int = CHAINS,
 ) -> Posterior:
-    """`progress` is called after each of the SWEEPS."""
+    """`progress` is called after each of the SWEEPS of `n_chains` chains, which alone are reported one by one."""
     n, d = X.shape
     if n < FEWEST_ROWS:
         return Posterior(np.empty((0, 2), np.int64), np.empty(0), np.empty((n_chains, 0)), [])
-    stop = Event()
+    repeats, stop = int(np.clip((100 / d) ** 2, 1, MOST_REPEATS)), Event()
     with one_blas_thread, ThreadPoolExecutor(threads) as pool:  # BLAS rounds differently on more threads
         features = Features(X, covariates)
         try:
-            running = [pool.submit(_run, features, own, stop, progress) for own in rng.spawn(n_chains)]
+            running = [
+                pool.submit(_run, features, own, stop, None if k % repeats else progress)
+                for k, own in enumerate(rng.spawn(repeats * n_chains))
+            ]
             while wait(running, 0.05).not_done:  # an endless wait is not always woken by Ctrl-C
                 pass
             chains = [chain.result() for chain in running]
@@ -69,7 +73,7 @@ def posterior(
     forwards = features.child < features.parent
     candidates = features.child[forwards] * d + features.parent[forwards]
     codes = candidates if direct else np.unique(np.concatenate([candidates, *(c.couples.codes for c in chains)]))
-    by_chain, apart, joined = np.zeros((3, n_chains, len(codes)))
+    by_chain, apart, joined = np.zeros((3, len(chains), len(codes)))
     for k, chain in enumerate(chains):
         by_chain[k, np.searchsorted(codes, candidates)] = chain.adjacent[forwards]
         if not direct:
@@ -82,9 +86,11 @@ def posterior(
         doubts = [apart.mean(axis=0), joined.mean(axis=0)]
         kept = share_kept(features, pairs, by_chain.mean(axis=0), doubts, counted_rows(features.free_rows), g)
         by_chain -= apart * (1 - kept[0]) + joined * (1 - kept[1])
-    probability, by_chain = _cautious(by_chain.mean(axis=0)), _cautious(by_chain)
+    probability, by_chain = _cautious(by_chain.mean(axis=0)), _cautious(by_chain[::repeats])
     order = np.argsort(-probability, kind="stable")[: np.count_nonzero(probability >= FAINTEST)]
-    return Posterior(pairs[order], probability[order], by_chain[:, order], [dag for c in chains for dag in c.dags])
+    return Posterior(
+        pairs[order], probability[order], by_chain[:, order], [dag for c in chains[::repeats] for dag in c.dags]
+    )
 
 
 def _cautious(probability: np.ndarray) -> np.ndarray:

@@ -4,14 +4,17 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
+from scipy.special import chdtri
 
-# Multiples of BIC's penalty. Below 1 the searches slow down steeply, and add little but noise.
-PENALTIES = (32.0, 16.0, 8.0, 4.0, 3.0, 2.5, 2.0, 1.5, 1.0)
+PENALTIES = (32.0, 16.0, 8.0, 4.0, 3.0, 2.5, 2.0, 1.5, 1.0, 0.7, 0.45, 0.25, 0.1)  # multiples of BIC's
 
 
 def at_penalties(search: Callable[[float], np.ndarray], alphas: np.ndarray, n: int, d: int) -> Iterator[np.ndarray]:
-    """With few rows, a light penalty lets a search fit noise until nearly all pairs are joined. Hence a floor."""
-    floor = 2 * np.log(d / 2) / np.log(n) if n < 2 * d else 0.0
+    """A penalty is raised to that at which chance gives a variable about three edges, and more where rows are few.
+
+    Below it, a search fits noise until nearly all pairs are joined, which takes hours.
+    """
+    floor = chdtri(1, min(3 / d, 1)) * (1 + d / n / 3) / np.log(n)
     return map(cache(search), np.maximum(alphas, floor).tolist())
 
 

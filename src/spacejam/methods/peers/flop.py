@@ -10,7 +10,7 @@ from spacejam.core.errors import InputError
 from spacejam.methods._shared.patterns import PENALTIES, from_pattern
 
 
-@method(needs="flopsearch", grid=(*PENALTIES, 0.75, 0.5), usual=2.0)
+@method(needs="flopsearch", grid=PENALTIES, usual=2.0)
 def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, restarts: int = 50) -> Iterator[np.ndarray]:
     """FLOP, with alpha times the Gaussian BIC's penalty. Its restarts take no seed."""
     from flopsearch import flop

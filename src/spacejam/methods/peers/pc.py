@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -10,10 +11,10 @@ from spacejam.core.contract import method
 from spacejam.core.data import standardize
 from spacejam.methods._shared.patterns import from_causal_learn
 
-MOST_LEVELS = 10
+MOST_LEVELS, MOST_BY_CHANCE = 10, 16
 
 
-@method(needs="causal-learn", grid=(10.0, 5.0, 3.0, 2.0, 1.3, 1.0, 0.7), usual=1.3)
+@method(needs="causal-learn", grid=(10.0, 5.0, 3.0, 2.0, 1.3, 1.0, 0.7, 0.45, 0.25), usual=1.3)
 def fit(
     X: np.ndarray, alphas: np.ndarray, direct: bool = False, test: Literal["auto", "fisherz", "chisq"] = "auto"
 ) -> Iterator[np.ndarray]:
@@ -22,7 +23,12 @@ def fit(
 
     if test == "auto":
         test = "chisq" if all(len(np.unique(column)) <= MOST_LEVELS for column in X.T) else "fisherz"
-    for alpha in alphas.tolist():
+
+    @cache
+    def search(level: float) -> np.ndarray:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # of more columns than rows
-            found = pc(standardize(X), 10**-alpha, test, show_progress=False)
-        yield from_causal_learn(found.G.graph, direct)
+            found = pc(standardize(X), level, test, show_progress=False)
+        return from_causal_learn(found.G.graph, direct)
+
+    # The time grows exponentially with the neighbours that pass by chance.
+    return map(search, np.minimum(10**-alphas, MOST_BY_CHANCE / X.shape[1]).tolist())

@@ -24,15 +24,16 @@ READ_BY_PEOPLE = ("score", "tables", "score_sachs", "claims", "record", "figure"
 
 def _drop_default_rate_limit(workflow: Any) -> None:
     """No local run nears it, but under it Snakemake rechecks the waiting jobs once a second for each finished one."""
-    limit = workflow.scheduling_settings.max_jobs_per_timespan
+    limit = workflow.scheduler.job_rate_limiter
     if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == (100, 1):
-        workflow.scheduling_settings.max_jobs_per_timespan = None
+        workflow.scheduler.job_rate_limiter = None
 
 
 class Supervisor:
     def __init__(self, plan: "Plan") -> None:
         self.plan, self.marker = plan, locks.marker(plan.results)
         self.lock: Any = None
+        self.workflow: Any = None
         self.console: Console | None = None
         self.leads = self.closed = False
 
@@ -46,13 +47,15 @@ class Supervisor:
         if workflow.output_settings.dryrun:
             self.lock = None  # which releases it
             return
-        _drop_default_rate_limit(workflow)
+        self.workflow = workflow
         self.console = Console(workflow.output_settings)
         atexit.register(self._close_if_idle)
 
     def start(self) -> None:
         if self.leads and self.lock is None:
             raise InputError(f"another run is writing to {self.plan.results}; wait for it, or stop it")
+        if self.workflow:
+            _drop_default_rate_limit(self.workflow)
 
     def must_run(self, name: str) -> bool:
         receipt = read_receipt(receipt_path(self.plan.results, name))
