@@ -37,8 +37,8 @@ def test_the_tutorial(tmp_path):
     assert {"fit.png", "curves.png", "stable.graphml", "edge.png"} <= {file.name for file in tmp_path.iterdir()}
 
 
-def test_the_python_page(tmp_path):
-    run([sys.executable, "-c", "".join(blocks("infer.md", "python") + blocks("python.md", "python"))], tmp_path)
+def test_the_python_pages(tmp_path):
+    run([sys.executable, "-c", "".join(blocks("infer.md", "python") + blocks("results.md", "python") + blocks("python.md", "python"))], tmp_path)
     assert (tmp_path / "all.png").stat().st_size > 10_000
 
 
