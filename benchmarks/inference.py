@@ -1,9 +1,11 @@
 """The speed, scale and memory of `infer`."""
 
+import os
 import shutil
 import subprocess
 import sys
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,7 @@ from paths import yardstick
 from scale import apart, peak_gigabytes
 from timing import OUTPUT, in_turns, reference, say, seconds, simulated
 
-from spacejam import infer
+from spacejam import InputError, fit_path, infer
 from spacejam.datasets import load_sachs
 from spacejam.methods._posterior import features
 from spacejam.report import write_report
@@ -50,6 +52,19 @@ def usual() -> float:
     (whole,) = in_turns(5, lambda: subprocess.run(command, capture_output=True, check=True))
     say("spacejam infer on a small file", f"{whole:.1f} s; {whole / yard:.0f} yardsticks")
     return yard
+
+
+def dream4(file: Path) -> None:
+    """One fit of each peer, at its usual setting."""
+    X = pd.read_csv(file)
+    fit_path(X.iloc[:, :3], "boss", [2])  # its imports
+    (ours,) = in_turns(5, lambda: infer(X))
+    for name, alpha in ("genie3", 0.1), ("flop", 2), ("boss", 2), ("bdgraph", 0.5):
+        try:
+            theirs = seconds(lambda name=name, alpha=alpha: fit_path(X, name, [alpha]))
+            say(f"DREAM4: {name}", f"{theirs:.1f} s; {theirs / ours:.1f} times infer's {ours:.2f} s")
+        except InputError as error:
+            say(f"DREAM4: {name}", str(error)[:80])
 
 
 def wide(yard: float) -> None:
@@ -101,6 +116,8 @@ def page(yard: float) -> None:
 def main() -> None:
     OUTPUT.mkdir(parents=True, exist_ok=True)
     yard = usual()
+    if (file := Path(os.environ.get("SPACEJAM_BENCHMARKS", ""), "dream4/dream4_1/data.csv")).exists():
+        dream4(file)
     wide(yard)
     tall()
     screening_loss()

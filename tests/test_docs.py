@@ -38,7 +38,14 @@ def test_the_tutorial(tmp_path):
 
 
 def test_the_python_pages(tmp_path):
-    run([sys.executable, "-c", "".join(blocks("infer.md", "python") + blocks("results.md", "python") + blocks("python.md", "python"))], tmp_path)
+    run(
+        [
+            sys.executable,
+            "-c",
+            "".join(blocks("infer.md", "python") + blocks("results.md", "python") + blocks("python.md", "python")),
+        ],
+        tmp_path,
+    )
     assert (tmp_path / "all.png").stat().st_size > 10_000
 
 

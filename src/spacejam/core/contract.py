@@ -75,7 +75,7 @@ class Method:
             signature.bind(None, None, **options, **({"rng": None} if "rng" in signature.parameters else {}))
         except TypeError as error:
             raise ContractError(f"{self.name} cannot be called as (X, alphas, **options): {error}") from None
-        if not self.own_grid and not self.function.__module__.startswith("spacejam.methods."):
+        if not self.own_grid and not str(self.function.__module__).startswith("spacejam.methods."):
             return options
         checked = {key: check_value(key, known[key].annotation, value) for key, value in options.items()}
         if names is not None and checked.get("order") is not None:

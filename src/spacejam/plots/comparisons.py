@@ -116,5 +116,7 @@ def plot_accuracy_time(summary: pd.DataFrame, styles: Styles, titles: dict[str, 
     for ax in axes[: len(panels)][-columns:]:
         ax.set_xlabel("CPU seconds for one path")
     figure.supylabel("Average precision", size=9)
-    legend_below(figure, {styles[name]["label"]: dot(styles[name]) for name in summary["method"]}, 5)
+    failures = summary.groupby("method", sort=False)["failures"].sum()
+    labels = {name: styles[name]["label"] + f" ({count} failed)" * bool(count) for name, count in failures.items()}
+    legend_below(figure, {label: dot(styles[name]) for name, label in labels.items()}, 4)
     return figure
