@@ -47,15 +47,15 @@ def more_rows(equations: str, d: int, n: int) -> None:
     say(f"{equations}, d = {d}, n = {n}", f"finds {true / size:.1%}; {1 - true / chosen:.1%} false")
 
 
-def against_skeleton(folder: Path) -> dict[str, object]:
+def against_skeleton(folder: Path, seed: int) -> dict[str, object]:
     table = pd.read_csv(folder / "data.csv")
-    table = table.iloc[:, np.random.default_rng(1).permutation(table.shape[1])]
+    table = table.iloc[:, np.random.default_rng(seed).permutation(table.shape[1])]
     truth, d = set(map(frozenset, read_edges(folder / "edges.csv"))), table.shape[1]
-    path, scores = fit_path(table, "posterior", [0.0], direct=True), np.zeros((d, d))
+    path, scores = fit_path(table, "posterior", [0.0], random_state=seed, direct=True), np.zeros((d, d))
     scores[*path.edges(0).T] = path.weights(0)
     upper = np.triu_indices(d, 1)
     right = [frozenset(table.columns[[j, k]]) in truth for j, k in zip(*upper, strict=True)]
-    chosen = set(map(frozenset, infer(table, direct=True).graph.edges))
+    chosen = set(map(frozenset, infer(table, direct=True, random_state=seed).graph.edges))
     return {
         "family": folder.parent.name,
         "average precision": average_precision_score(right, scores[upper]),
@@ -66,7 +66,8 @@ def against_skeleton(folder: Path) -> dict[str, object]:
 
 def main() -> None:
     if home := os.environ.get("SPACEJAM_BENCHMARKS"):
-        sets = pd.DataFrame([against_skeleton(file.parent) for file in sorted(Path(home).glob("*/*/data.csv"))])
+        files = sorted(Path(home).glob("*/*/data.csv"))
+        sets = pd.DataFrame([against_skeleton(file.parent, seed) for file in files for seed in SEEDS[:5]])
         families = sets.groupby("family").mean()
         for family, row in [*families.iterrows(), ("mean", families.mean())]:
             say(str(family), "; ".join(f"{name} {value:.3f}" for name, value in row.items()))

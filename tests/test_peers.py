@@ -14,6 +14,7 @@ from sklearn.metrics import average_precision_score
 from spacejam import InputError, fit_path
 from spacejam.core import packages
 from spacejam.core.data import standardize
+from spacejam.fitting.paths import run_method
 from spacejam.methods import PEERS, find_method
 from spacejam.methods.peers import genie3
 from spacejam.simulate.networks import read_network, sample_network
@@ -150,3 +151,18 @@ def test_a_study_of_outside_data(tmp_path):
     assert (tmp_path / "figures/accuracy_time.png").exists()
     (tmp_path / "outside/my sets/small/edges.csv").write_text("source,target\na,c\n")
     assert run("results/summary.csv")["graph_edges"].tolist() == [1.5] * 3
+
+
+def test_flop_keeps_the_points_before_it_fails(monkeypatch):
+    import flopsearch
+
+    def flop(X, alpha, restarts):
+        if alpha < 2:
+            raise RuntimeError("singular")
+        return np.eye(4, k=1)
+
+    monkeypatch.setattr(flopsearch, "flop", flop)
+    path = run_method(find_method("flop"), collider().to_numpy(), np.array([2.0, 1.0]), {}, 0, keep_going=True)
+    assert [(len(estimate.edges), bool(estimate.error)) for estimate in path] == [(3, False), (0, True)]
+    with pytest.raises(InputError, match="FLOP failed at alpha = 1"):
+        fit_path(collider(), "flop", [1])

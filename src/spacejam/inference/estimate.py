@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
-from joblib import effective_n_jobs
+from joblib import cpu_count
 from pydantic import Field
 
 from spacejam.core.contract import make_rng
@@ -63,7 +63,7 @@ def infer(
     fdr = check_value("fdr", Annotated[float, Field(gt=0, lt=1)], fdr)
     direct = check_value("direct", bool, direct)
     check_jobs(check_value("n_jobs", int | None, n_jobs))
-    rng, threads = make_rng(random_state), min(effective_n_jobs(n_jobs), CHAINS)
+    rng, threads = make_rng(random_state), _threads(n_jobs or 1)
     table = prepare(X, adjust, categorical, check_value("counts", bool, counts), by, threads)
     n, names = len(table.values), table.names
     with one_blas_thread:
@@ -79,6 +79,11 @@ def infer(
         settings |= {"by": by if isinstance(by, str | int) else next(iter(by)), "groups": table.groups.sizes}
     notes, curves = table.notes + _notes(found, chosen, n), Curves(table, filled, effects.neighbours)
     return Network(pairs[:chosen].copy(), pairs, nodes, notes, settings, differing, curves)
+
+
+def _threads(n_jobs: int) -> int:
+    """As joblib counts, but also inside a worker process, where it would allow only one."""
+    return min(n_jobs if n_jobs > 0 else max(1, cpu_count() + 1 + n_jobs), CHAINS)
 
 
 def _pair_table(found: Posterior, names: list[Any], effects: Effects) -> pd.DataFrame:

@@ -7,17 +7,22 @@ import numpy as np
 from spacejam.core.contract import method
 from spacejam.core.data import standardize
 from spacejam.core.errors import InputError
+from spacejam.core.path import Estimate
 from spacejam.methods._shared.patterns import PENALTIES, from_pattern
 
 
 @method(needs="flopsearch", grid=PENALTIES, usual=2.0)
-def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, restarts: int = 50) -> Iterator[np.ndarray]:
+def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, restarts: int = 50) -> Iterator[np.ndarray | Estimate]:
     """FLOP, with alpha times the Gaussian BIC's penalty. Its restarts take no seed."""
     from flopsearch import flop
 
-    for alpha in alphas.tolist():
+    for step, alpha in enumerate(alphas.tolist()):
         try:
             marks = flop(np.ascontiguousarray(standardize(X)), alpha, restarts=restarts)
         except RuntimeError as error:
-            raise InputError(f"FLOP needs more rows than columns, and none collinear: {error}") from None
-        yield from_pattern(marks != 0, marks == 1, direct)
+            reason = f"FLOP failed at alpha = {alpha:g}, as it does on too few rows or collinear columns: {error}"
+            if not step:
+                raise InputError(reason) from None
+            yield Estimate(np.empty((0, 2), np.int64), np.empty(0), error=reason)
+        else:
+            yield from_pattern(marks != 0, marks == 1, direct)
