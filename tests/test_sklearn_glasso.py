@@ -7,6 +7,7 @@ from helpers import simulated, weight_matrix
 from sklearn.covariance import _graph_lasso
 
 from spacejam import InputError, fit_path
+from spacejam.datasets import load_sachs
 from spacejam.methods import find_method
 from spacejam.plots.curves import legend_entries
 from spacejam.study import jobs, store
@@ -68,3 +69,12 @@ def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypat
     assert list(legend_entries(summary, {"g": {"label": "g", "color": "k", "linestyle": "-"}})) == [
         "g (1 failed points)"
     ]
+
+
+@pytest.mark.parametrize("condition", ["cd3cd28_g0076", "cd3cd28_psitect"])
+def test_it_does_not_stall_on_strong_pairs(condition):
+    X, alphas = load_sachs(condition), np.geomspace(0.9, 0.05, 40)
+    theirs, ours = (fit_path(X, "nonparanormal", alphas, solver=solver) for solver in ("sklearn", "compiled"))
+    assert theirs.converged.all()
+    for i in range(len(alphas)):
+        np.testing.assert_allclose(weight_matrix(theirs, i), weight_matrix(ours, i), atol=1e-3)
