@@ -30,8 +30,10 @@ def spy(monkeypatch, look):
 def test_max_iter_is_not_capped(monkeypatch):
     seen = set()
     spy(monkeypatch, lambda *_, max_iter, **__: seen.add(max_iter))
-    fit_path(simulated()[0], "glasso", [0.2], solver="sklearn", max_iter=5000)
-    assert seen == {5000}
+    monkeypatch.setattr(_graph_lasso, "_dual_gap", lambda *_: 1.0)  # so that it never converges
+    with pytest.warns(UserWarning, match="did not converge"):
+        fit_path(simulated()[0], "glasso", [0.2], solver="sklearn", max_iter=300)
+    assert max(seen) == 300
 
 
 def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypatch):

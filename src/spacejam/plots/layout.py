@@ -12,7 +12,8 @@ MOST_REFINED = 1500  # nodes in a component; a larger one keeps its first, rough
 def layout(edges: np.ndarray, effects: np.ndarray, d: int, aspect: float) -> np.ndarray:
     """(d, 2). Each component is laid out by its path lengths, and they are packed with the largest first."""
     strength = np.abs(effects).clip(0.01)
-    lengths = (np.median(strength) / strength).clip(0.6, 2) if len(edges) else strength  # so that clusters show
+    # Strong edges are shorter, so that clusters show, but never so much that a triangle lies flat.
+    lengths = (np.median(strength) / strength).clip(0.8, 1.35) if len(edges) else strength
     graph = coo_array((lengths, edges.T.astype(np.int32)), (d, d)).tocsr()
     count, owner = connected_components(graph, directed=False)
     members = sorted((np.flatnonzero(owner == k) for k in range(count)), key=len, reverse=True)
@@ -50,8 +51,13 @@ def _component(graph: coo_array) -> np.ndarray:
 
 
 def _pack(sizes: np.ndarray, aspect: float) -> np.ndarray:
-    """The corners of boxes that are set in rows."""
-    width = max(sizes[:, 0].max(), np.sqrt(1.15 * aspect * sizes.prod(axis=1).sum()))
+    """The corners of boxes that are set in rows, of the width that best fills a frame of that shape."""
+    widths = np.sqrt(aspect * sizes.prod(axis=1).sum()) * np.linspace(0.9, 1.6, 8)
+    packings = [_rows(sizes, max(width, sizes[:, 0].max())) for width in widths]
+    return min(packings, key=lambda corners: ((corners + sizes).max(axis=0) / (aspect, 1)).max())
+
+
+def _rows(sizes: np.ndarray, width: float) -> np.ndarray:
     corners, x, y, height = np.empty_like(sizes), 0.0, 0.0, 0.0
     for k in [0, *1 + np.argsort(-sizes[1:, 1], kind="stable")]:
         if x + sizes[k, 0] > width:
