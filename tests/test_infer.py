@@ -155,7 +155,9 @@ def test_bad_input_is_named(data, arguments, message):
         infer(data, **arguments)
 
 
-def test_ctrl_c_stops_every_chain():
+def test_ctrl_c_stops_every_chain(request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     sweeps = []
 
     def progress():
