@@ -1,10 +1,12 @@
 """The sampler against an enumeration of the same model, written out from its formulas."""
 
+import os
 from itertools import combinations, product
 
 import networkx as nx
 import numpy as np
 import pytest
+from helpers import simulated, spacejam
 from scipy.special import logsumexp
 
 from spacejam.methods._posterior import features as module
@@ -84,3 +86,11 @@ def test_what_is_remembered_changes_nothing(monkeypatch):
     usual = posterior(X, False, np.random.default_rng(1))
     monkeypatch.setattr(dag_sampler, "families_kept", lambda entries: 1)
     np.testing.assert_array_equal(posterior(X, False, np.random.default_rng(1)).by_chain, usual.by_chain)
+
+
+def test_the_run_that_compiles_draws_what_later_runs_do(tmp_path):
+    np.savetxt(tmp_path / "data.csv", simulated(400, 60)[0], delimiter=",")
+    fresh = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    first, second = (spacejam("infer", "data.csv", "--all", cwd=tmp_path, env=fresh) for _ in range(2))
+    assert "compiling" in first.stderr and "compiling" not in second.stderr
+    assert first.stdout == second.stdout and first.stdout.count("\n") > 50

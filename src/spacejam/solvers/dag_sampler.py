@@ -13,7 +13,7 @@ import numpy as np
 from numba import float32, int32
 from numba.extending import intrinsic
 
-from spacejam.solvers.jit import inline, lean_kernel
+from spacejam.solvers.jit import inline, lean_inline, lean_kernel
 
 # A variable's features: an orthonormal cubic in its values, one in its normal scores, and its scores as a response.
 FEATURES, SCORES, RESPONSE = 7, 3, 6
@@ -146,7 +146,7 @@ single: Any = np.float32
 ZERO, ONE, LOG_2, LARGEST = single(0), single(1), single(np.log(2)), single(60)
 
 
-@inline
+@lean_inline
 def _log(x: Any) -> Any:
     bits = _reinterpret(x)
     exponent = np.int32(bits - 0x3F3504F3) >> 23  # leaves a mantissa within a factor of root 2 from 1
@@ -157,48 +157,57 @@ def _log(x: Any) -> Any:
     return single(np.int32(exponent)) * LOG_2 + z * series
 
 
-@inline
+@lean_inline
 def _exp(x: Any) -> Any:
     """Of x brought within LARGEST of 0."""
     x = x if x > -LARGEST else -LARGEST
     x = x if x < LARGEST else LARGEST
-    biased = np.int32(x / LOG_2 + single(127.5))
+    biased = np.int32(x * (ONE / LOG_2) + single(127.5))
     r = x - (single(biased) - single(127)) * LOG_2
     series = ONE + r * (ONE + r * (single(1 / 2) + r * (single(1 / 6) + r * (single(1 / 24) + r * single(1 / 120)))))
     return series * _reinterpret(np.int32(biased << 23))
 
 
-@inline
+@lean_inline
 def _log_sum(a: Any, b: Any) -> Any:
     return (a if a > b else b) + _log(ONE + _exp(-abs(a - b)))
 
 
-@inline
+@lean_inline
 def _scrambled(bits: Any) -> Any:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))
 
 
-@inline
+@lean_inline
 def _uniform(counter: np.ndarray) -> float:
     """SplitMix64 (Steele, Lea and Flood 2014). Numba's own generator took a fifth of the sampler's time."""
     counter[0] += GOLDEN
     return np.int64(_scrambled(counter[0]) >> np.uint64(11)) / 2.0**53
 
 
-@inline
+@lean_inline
 def _floored(x: float) -> float:
     return x if x > RIDGE else RIDGE
 
 
-@inline
+@lean_inline
 def _table(problem: Problem, state: State, j: int) -> int:
     """Where j's table starts."""
     return KINDS * problem.start[j] + state.shifted.shape[1] * j
 
 
 @inline
+def _dot(a: np.ndarray, b: np.ndarray) -> Any:
+    """The one sum that may be reordered, as it would not vectorise otherwise."""
+    total = ZERO
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@lean_inline
 def _products(problem: Problem, targets: np.ndarray, own: int, size: int, work: np.ndarray) -> None:
     """Of the first `own` targets with all of them."""
     features, gram = problem.features, problem.gram
@@ -211,13 +220,10 @@ def _products(problem: Problem, targets: np.ndarray, own: int, size: int, work: 
         for t in range(size):  # outermost, so that each is fetched from memory once
             other = features[targets[t]]
             for a in range(own):
-                feature, total = features[targets[a]], ZERO
-                for i in range(len(feature)):
-                    total += feature[i] * other[i]
-                work[a, t] = total
+                work[a, t] = _dot(features[targets[a]], other)
 
 
-@inline
+@lean_inline
 def _add_cubics(
     work: np.ndarray, p: int, at: int, count: int, sums: np.ndarray, left: np.ndarray, to: int, width: int
 ) -> None:
@@ -357,7 +363,7 @@ def _recall(problem: Problem, state: State, j: int, space: Space) -> int:
     return kept
 
 
-@inline
+@lean_inline
 def _baseline(left: np.ndarray, n: float, g: float, for_scores: float) -> tuple[Any, Any, Any, Any]:
     """What `_gain` needs of a family: each response's 1 / (1 + g left), and the log of its share of the evidence."""
     values, scores = single(1 / (1 + g * left[0])), single(1 / (1 + g * left[1]))
@@ -366,7 +372,7 @@ def _baseline(left: np.ndarray, n: float, g: float, for_scores: float) -> tuple[
     return values, scores, -total, lead - total
 
 
-@inline
+@lean_inline
 def _gain(values_left: Any, scores_left: Any, baseline: tuple[Any, Any, Any, Any], power: Any, g: Any) -> Any:
     """A term's log Bayes factor, summed over both responses, before the price of its columns."""
     values = baseline[2] - power * _log((ONE + g * values_left) * baseline[0])
@@ -448,7 +454,7 @@ def _is_ancestor(problem: Problem, state: State, ancestor: int, j: int, space: S
     return found
 
 
-@inline
+@lean_inline
 def _draw(odds: np.ndarray, size: int, point: float) -> int:
     """The choice whose stretch of the summed odds holds that point."""
     last = 0
@@ -521,7 +527,7 @@ def _redraw_pairs(problem: Problem, prior: Prior, state: State, j: int, space: S
             _refresh(problem, prior, state, k, space)
 
 
-@inline
+@lean_inline
 def _count(flags: np.ndarray) -> int:
     count = 0
     for flag in flags:

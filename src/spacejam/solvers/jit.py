@@ -10,26 +10,34 @@ import numba
 
 # Sums may be reordered so that they vectorise. NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+# Numba runs differently optimised copies of a kernel just after compiling it and when it comes from the cache. A
+# sampler turns the least change in rounding into another draw, so its arithmetic must not be reordered.
+_IN_ORDER: dict[str, Any] = _OPTIONS | {"fastmath": {"contract", "nsz"}}
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     try:
-        return numba.njit(cache=True, **_OPTIONS, **options)(function)
+        return numba.njit(cache=True, **_OPTIONS | options)(function)
     except RuntimeError:  # Numba found nowhere to write
         folder = _private_folder()
     if folder is not None:
         setattr(numba.config, "CACHE_DIR", str(folder))  # noqa: B010
-    return numba.njit(cache=folder is not None, **_OPTIONS, **options)(function)
+    return numba.njit(cache=folder is not None, **_OPTIONS | options)(function)
 
 
 def lean_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """One that allocates no array. It then counts no references, which is slow for tuples of many arrays."""
-    return kernel(function, _nrt=False)
+    return kernel(function, _nrt=False, **_IN_ORDER)
 
 
 def inline(function: Callable[..., Any]) -> Callable[..., Any]:
     """A helper that is compiled into its callers. Keep it in their file: the cache watches only that."""
     return numba.njit(forceinline=True, **_OPTIONS)(function)
+
+
+def lean_inline(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The same for a lean kernel."""
+    return numba.njit(forceinline=True, **_IN_ORDER)(function)
 
 
 def _private_folder() -> Path | None:
