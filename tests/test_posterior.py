@@ -1,12 +1,14 @@
 """The sampler against an enumeration of the same model, written out from its formulas."""
 
 import os
+import subprocess
+import sys
 from itertools import combinations, product
 
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import simulated, spacejam
+from helpers import ROOT
 from scipy.special import logsumexp
 
 from spacejam.methods._posterior import features as module
@@ -88,9 +90,18 @@ def test_what_is_remembered_changes_nothing(monkeypatch):
     np.testing.assert_array_equal(posterior(X, False, np.random.default_rng(1)).by_chain, usual.by_chain)
 
 
+MANY_RUNS = """
+from helpers import simulated
+from spacejam import infer
+from spacejam.cli.common import compiling_notice
+with compiling_notice():
+    for seed in range(6):
+        print(infer(simulated(300, 30, seed)[0]).pairs["probability"].tolist())
+"""
+
+
 def test_the_run_that_compiles_draws_what_later_runs_do(tmp_path):
-    np.savetxt(tmp_path / "data.csv", simulated(400, 60)[0], delimiter=",")
-    fresh = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
-    first, second = (spacejam("infer", "data.csv", "--all", cwd=tmp_path, env=fresh) for _ in range(2))
-    assert "compiling" in first.stderr and "compiling" not in second.stderr
-    assert first.stdout == second.stdout and first.stdout.count("\n") > 50
+    settings = {"cwd": ROOT / "tests", "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "capture_output": True}
+    first, second = (subprocess.run([sys.executable, "-c", MANY_RUNS], check=True, **settings) for _ in range(2))
+    assert b"compiling" in first.stderr and b"compiling" not in second.stderr
+    assert first.stdout == second.stdout != b""
