@@ -27,7 +27,7 @@ def layout(edges: np.ndarray, effects: np.ndarray, d: int, aspect: float) -> np.
 
 
 def _component(graph: coo_array) -> np.ndarray:
-    """Classical scaling from a few pivots, then stress majorisation. NetworkX's takes a minute for 1,000 nodes."""
+    """Classical scaling from a few pivots, then stress majorisation."""
     size = graph.shape[0]
     if size <= 2:
         return np.eye(2)[:size] * (1, 0)

@@ -12,7 +12,7 @@ PENALTIES = (32.0, 16.0, 8.0, 4.0, 3.0, 2.5, 2.0, 1.5, 1.0, 0.7, 0.45, 0.25, 0.1
 def at_penalties(search: Callable[[float], np.ndarray], alphas: np.ndarray, n: int, d: int) -> Iterator[np.ndarray]:
     """A penalty is raised to that at which chance gives a variable about three edges, and more where rows are few.
 
-    Below it, a search fits noise until nearly all pairs are joined, which takes hours.
+    Below it, a search fits noise until a large share of all pairs are joined, and slows steeply.
     """
     floor = chdtri(1, min(3 / d, 1)) * (1 + d / n / 3) / np.log(n)
     return map(cache(search), np.maximum(alphas, floor).tolist())
