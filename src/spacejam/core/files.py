@@ -86,3 +86,13 @@ def uninert(text: str) -> str:
 def csv_text(table: "pd.DataFrame") -> str:
     text = {name: table[name].map(inert) for name in table if table[name].dtype.kind not in "biuf"}
     return table.assign(**text).to_csv(index=False, float_format="%.6g", lineterminator="\n")
+
+
+def json_records(table: "pd.DataFrame") -> list[dict[str, Any]]:
+    """Its rows, with None for NaN, which JSON lacks."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def require_version(path: str | Path, found: Any, known: int) -> None:
+    if found != known:
+        raise InputError(f"{path} has format version {found}, and this spacejam reads {known}; upgrade it")

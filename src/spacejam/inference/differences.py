@@ -42,20 +42,20 @@ def differences(
     neighbours = neighbours_of(pairs, likeliest, min(table.groups.sizes.values()) // 8)
     scores = normal_scores(filled)
     groups = [group_of(scores[rows], table.values[rows], table.covariates[rows]) for rows in members]
-    drawn, found, effects = _families([dag for run in runs for dag in run.dags]), [], []
+    drawn, found = _families([dag for run in runs for dag in run.dags]), []
     for j, k in pairs.tolist():
         around = other_neighbours(neighbours, j, k)
         married = Counter({(j, k, tuple(around)): 1, (k, j, tuple(around)): 1})  # dependent only given their child
         found.append(_weighed(groups, drawn[j, k] if drawn[j, k].total() >= FEWEST_DRAWS else married))
-        effects.append(contrast(groups, j, k, around).effects)
     log_factor = np.array([one.log_factor for one in found])
     probability = _probability(log_factor, _chance_of_edge(pairs, pooled, len(table.names)))
     chosen = np.argsort(-probability, kind="stable")[: count_within_fdr(probability, fdr)]
     source, target = ([table.names[j] for j in ends] for ends in pairs[chosen].T.tolist())
     kinds = [_kind(found[place].effects, found[place].errors) for place in chosen]
+    effects = [contrast(groups, j, k, other_neighbours(neighbours, j, k)).effects for j, k in pairs[chosen].tolist()]
     names = [f"effect_{name}" for name in table.groups.names]
     columns = {"source": source, "target": target, "probability": probability[chosen], "difference": kinds}
-    return pd.DataFrame(columns | dict(zip(names, np.reshape(effects, (-1, len(names)))[chosen].T, strict=True)))
+    return pd.DataFrame(columns | dict(zip(names, np.reshape(effects, (-1, len(names))).T, strict=True)))
 
 
 def _alone(

@@ -76,7 +76,7 @@ def infer(
     seed = int(random_state) if isinstance(random_state, int | np.integer) else None
     settings = {"fdr": fdr, "direct": direct, "adjust": table.adjusted, "counts": bool(counts), "seed": seed, "rows": n}
     if table.groups:
-        settings |= {"by": by if isinstance(by, str | int) else next(iter(by)), "groups": table.groups.sizes}
+        settings |= {"by": table.groups.column, "groups": table.groups.sizes}
     notes, curves = table.notes + _notes(found, chosen, n), Curves(table, filled, effects.neighbours)
     return Network(pairs[:chosen].copy(), pairs, nodes, notes, settings, differing, curves)
 

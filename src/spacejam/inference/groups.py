@@ -13,6 +13,7 @@ FEWEST_IN_GROUP = 20
 
 @dataclass
 class Groups:
+    column: Any
     names: list[str]
     codes: np.ndarray  # by row
 
@@ -24,7 +25,7 @@ class Groups:
 def find_groups(by: Any, column: pd.Series) -> Groups:
     """`column` has no gaps."""
     codes, names = pd.factorize(column.astype(object).map(level_name), sort=True)
-    groups = Groups(names.tolist(), codes)
+    groups = Groups(by, names.tolist(), codes)
     if len(names) < 2:
         raise InputError(f"column {by!r} holds fewer than two groups, so there is nothing to compare")
     if small := [f"{name!r} has {size}" for name, size in groups.sizes.items() if size < FEWEST_IN_GROUP]:

@@ -5,10 +5,11 @@ from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import pandas as pd
 
 if TYPE_CHECKING:
+    import networkx as nx
+
     from spacejam.inference.curves import Curves
 
 
@@ -35,8 +36,10 @@ class Network:
     curves: "Curves | None" = None
 
     @cached_property
-    def graph(self) -> nx.Graph:
+    def graph(self) -> "nx.Graph":
         """Every variable and chosen edge, with its columns. An edge's `weight` is the size of its effect."""
+        import networkx as nx
+
         graph = nx.Graph()
         graph.add_nodes_from(zip(self.nodes.index.tolist(), self.nodes.to_dict("records"), strict=True))
         for edge in self.edges.to_dict("records"):

@@ -11,16 +11,16 @@ import numpy as np
 
 from spacejam import __version__
 from spacejam.core.discoveries import count_within_fdr
-from spacejam.core.files import write_text
+from spacejam.core.files import json_records, write_text
 from spacejam.inference.curves import Curves
 from spacejam.inference.network import Network
-from spacejam.plots.inferred import LONERS_UP_TO, SHAPES
+from spacejam.plots.inferred import LONERS_UP_TO, MOST_EDGES, SHAPES
 from spacejam.plots.layout import layout, separate, short_name
 from spacejam.plots.style import GROUP_COLOURS
 
 MODULES = ["elements.js", "table.js", "curve.js", "graph.js", "main.js"]  # each after those that it imports
 HIGHEST_FDR = 0.5  # of the slider
-MOST_DRAWN, MOST_CURVES = 3000, 6000  # edges
+MOST_CURVES = 6000  # edges
 MOST_POINTS, ALL_POINTS = 600, 1_200_000  # for one curve, and for all
 STEPS = 25  # to a normal score, so that a point's place fits in a byte
 
@@ -47,8 +47,7 @@ def _content(network: Network) -> dict[str, Any]:
     place = {name: k for k, name in enumerate(network.nodes.index.tolist())}
 
     def records(table: Any) -> list[dict[str, Any]]:
-        rows = table.astype(object).where(table.notna(), None).to_dict("records")
-        return [row | {end: place[row[end]] for end in ("source", "target")} for row in rows]
+        return [row | {end: place[row[end]] for end in ("source", "target")} for row in json_records(table)]
 
     reach = count_within_fdr(network.pairs["probability"].to_numpy(), max(HIGHEST_FDR, network.settings["fdr"]))
     edges = records(network.pairs[:reach])
@@ -57,14 +56,14 @@ def _content(network: Network) -> dict[str, Any]:
     nodes = network.nodes.to_dict("records")
     for node, name in zip(nodes, place, strict=True):
         node |= {"variable": str(name), "label": short_name(name)}
-    _place(nodes, edges[:MOST_DRAWN])
+    _place(nodes, edges[:MOST_EDGES])
     return {
         "settings": network.settings,
         "groups": list(network.settings.get("groups", [])),  # JavaScript would reorder keys that are numbers
         "notes": network.notes,
         "nodes": nodes,
         "edges": edges,
-        "drawn": MOST_DRAWN,
+        "drawn": MOST_EDGES,
         "differences": differences,
         "colours": {shape: colour for shape, (colour, _) in SHAPES.items()},
         "groupColours": GROUP_COLOURS,

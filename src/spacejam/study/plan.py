@@ -72,9 +72,7 @@ class Plan:
 
     def _pilot(self, name: str, scenario: str, method: str) -> jobs.Job:
         recipe, entry = self.designs[scenario].recipe, self.config.entry(method)
-        return jobs.Pilot(
-            name=name, files=_files(recipe) + _method_files(entry), recipe=recipe, entry=_essential(entry)
-        )
+        return jobs.Pilot(name=name, files=_files(recipe) + entry.files, recipe=recipe, entry=_essential(entry))
 
     def _fit(self, name: str, scenario: str, method: str, batch: str) -> jobs.Job:
         design, entry, owner = self.designs[scenario], self.config.entry(method), self._grid_owner(method)

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.errors import InputError
-from spacejam.core.files import whole, write_text
+from spacejam.core.files import require_version, whole, write_text
 
 FORMAT_VERSION = 1
 
@@ -33,6 +32,5 @@ def read_arrays(path: str | Path) -> tuple[dict[str, Any], dict[str, np.ndarray]
 
 def _versioned(path: str | Path, text: str) -> dict[str, Any]:
     record = json.loads(text)
-    if (version := record.get("format_version")) != FORMAT_VERSION:
-        raise InputError(f"{path} has format version {version}, and this spacejam reads {FORMAT_VERSION}; upgrade it")
+    require_version(path, record.get("format_version"), FORMAT_VERSION)
     return record

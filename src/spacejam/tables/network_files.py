@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from spacejam.core.errors import InputError
-from spacejam.core.files import csv_text, write_text
+from spacejam.core.files import csv_text, json_records, require_version, write_text
 from spacejam.inference.network import Network
 from spacejam.tables.graphml import write_graphml
 
@@ -37,8 +37,7 @@ def network_record(network: Network) -> dict[str, Any]:
     if network.differences is not None:
         tables["differences"] = network.differences
     record = {"format_version": FORMAT_VERSION, "kind": "network", **network.settings, "notes": network.notes}
-    without_nan = {name: table.astype(object).where(table.notna(), None) for name, table in tables.items()}
-    return record | {name: table.to_dict("records") for name, table in without_nan.items()}
+    return record | {name: json_records(table) for name, table in tables.items()}
 
 
 def read_network(path: str | Path) -> Network:
@@ -49,8 +48,7 @@ def read_network(path: str | Path) -> Network:
         raise InputError(f"{path} is not JSON: {error}") from None
     if not isinstance(record, dict) or record.pop("kind", None) != "network":
         raise InputError(f"{path} was not written by spacejam infer")
-    if (version := record.pop("format_version", None)) != FORMAT_VERSION:
-        raise InputError(f"{path} has format version {version}, and this spacejam reads {FORMAT_VERSION}; upgrade it")
+    require_version(path, record.pop("format_version", None), FORMAT_VERSION)
     try:
         edges, pairs = (_table(record.pop(name), EDGE_COLUMNS) for name in ("edges", "pairs"))
         nodes, differences = _table(record.pop("nodes"), None).set_index("variable"), None

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from spacejam.core.errors import InputError
-from spacejam.study.config.schema import Config, Scenario
+from spacejam.study.config.schema import Config, Scenario, config_key
 
 FILES = ("data.csv", "edges.csv")
 
@@ -32,10 +32,8 @@ def add_benchmarks(config: Config) -> None:
         return
     home = Path(config.benchmarks)
     methods = list(dict.fromkeys(name for scenario in config.scenarios.values() for name in scenario.methods))
-    try:
+    with config_key("benchmarks"):
         inner = [Path(folder).relative_to(home).parts[:1] for folder in data_folders(config.benchmarks)]
-    except InputError as error:
-        raise InputError(f"config key benchmarks: {error}") from None
     for family in dict.fromkeys(home.joinpath(*parts) for parts in inner):
         name = "benchmark_" + re.sub(r"[^A-Za-z0-9_-]", "_", family.name)
         if name in config.scenarios:

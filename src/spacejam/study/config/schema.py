@@ -1,6 +1,8 @@
 """What a study's config may hold."""
 
 import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
@@ -9,6 +11,15 @@ from spacejam.core.data import MIN_ROWS
 from spacejam.core.errors import InputError, unknown
 from spacejam.simulate.graphs import FAMILIES
 from spacejam.simulate.networks import NETWORKS, is_network
+
+
+@contextmanager
+def config_key(name: str) -> Iterator[None]:
+    """Name that key in any error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"config key {name}: {error}") from None
 
 
 def _no_truth_value(value: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 
 from spacejam.core.errors import InputError
 from spacejam.study.config.benchmarks import data_folders
-from spacejam.study.config.schema import Config, GraphRecipe, Recipe, Scenario
+from spacejam.study.config.schema import Config, GraphRecipe, Recipe, Scenario, config_key
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,8 @@ def designs(config: Config) -> dict[str, Design]:
 
 
 def _recipe(config: Config, name: str, scenario: Scenario, nodes: int | None, samples: int | None) -> Recipe:
-    try:
+    with config_key(f"scenarios.{name}.benchmark"):
         folders = [] if scenario.benchmark is None else data_folders(scenario.benchmark)
-    except InputError as error:
-        raise InputError(f"config key scenarios.{name}.benchmark: {error}") from None
     graph = scenario.graph.model_dump(exclude={"nodes"}) if scenario.graph else {}
     return Recipe(
         folders=folders,

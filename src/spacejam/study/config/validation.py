@@ -1,7 +1,5 @@
 """The checks that span several keys of a config, or need its files. No user's code runs here."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,44 +11,36 @@ from spacejam.methods import NAMED, PEERS, find_method
 from spacejam.simulate.equations import EQUATIONS
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import FAMILIES
-from spacejam.study.config.schema import Config, MethodEntry, Scenario
+from spacejam.study.config.schema import Config, MethodEntry, Scenario, config_key
 from spacejam.study.config.sweeps import Design, designs
 from spacejam.study.run.data_sets import check_design
 
 MOST_BATCHES = 10_000
 
 
-@contextmanager
-def _key(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"config key {name}: {error}") from None
-
-
 def check_config(config: Config) -> None:
     known = list(dict.fromkeys([*config.methods, *NAMED]))
     for name, entry in config.methods.items():
         _check_entry(f"methods.{name}", entry, config, known)
-    with _key("baseline"):
+    with config_key("baseline"):
         _require("method", [config.baseline] if config.baseline else [], known)
     for name, scenario in config.scenarios.items():
         _check_scenario(f"scenarios.{name}", scenario, config, known)
     for design in designs(config).values():
-        with _key(f"scenarios.{design.sweep}"):
+        with config_key(f"scenarios.{design.sweep}"):
             _check_size(design, config)
     if config.sachs:
-        with _key("sachs.methods"):
+        with config_key("sachs.methods"):
             _require("method", config.sachs.methods, known)
             _require_installed(config.sachs.methods, config)
         for name, options in config.sachs.options.items():
-            with _key(f"sachs.options.{name}"):
+            with config_key(f"sachs.options.{name}"):
                 _require("method", [name], known)
                 _check_options(config.entry(name), options)
         if config.sachs.data:
             from spacejam.datasets import sachs_conditions
 
-            with _key("sachs.data"):
+            with config_key("sachs.data"):
                 sachs_conditions(config.sachs.data)
 
 
@@ -115,7 +105,7 @@ def _check_options(entry: MethodEntry, options: dict[str, Any]) -> None:
 
 
 def _check_entry(key: str, entry: MethodEntry, config: Config, known: list[str]) -> None:
-    with _key(f"{key}.use"):
+    with config_key(f"{key}.use"):
         if entry.use and not entry.sweep and "." in entry.use and ":" not in entry.use:
             raise InputError(
                 f"{entry.use} needs ':FUNCTION' after it or, if it is an estimator, the keys sweep and attribute"
@@ -124,12 +114,12 @@ def _check_entry(key: str, entry: MethodEntry, config: Config, known: list[str])
             _require_address("method", entry.use, NAMED)
         if entry.use in NAMED and (entry.sweep or entry.directed not in (None, is_directed(entry))):
             raise InputError(f"{entry.use} is built in, so sweep, attribute and directed cannot be set")
-    with _key(f"{key}.options"):
+    with config_key(f"{key}.options"):
         _check_options(entry, entry.options)
-    with _key(f"{key}.files"):
+    with config_key(f"{key}.files"):
         _require_files(*entry.files)
     if isinstance(entry.alphas, str):
-        with _key(f"{key}.alphas"):
+        with config_key(f"{key}.alphas"):
             _require("method", [entry.alphas], known)
             if isinstance(config.entry(entry.alphas).alphas, str):
                 raise InputError(f"{entry.alphas} borrows a grid itself; name a method that has its own")
@@ -137,7 +127,7 @@ def _check_entry(key: str, entry: MethodEntry, config: Config, known: list[str])
 
 def _check_scenario(key: str, scenario: Scenario, config: Config, known: list[str]) -> None:
     graph = scenario.graph
-    with _key(f"{key}.methods"):
+    with config_key(f"{key}.methods"):
         _require("method", scenario.methods, known)
         _require_installed(scenario.methods, config)
         if graph and not scenario.truth:
@@ -145,14 +135,14 @@ def _check_scenario(key: str, scenario: Scenario, config: Config, known: list[st
             for name in scenario.methods:
                 if is_directed(config.entry(name)) and not has_dag:
                     raise InputError(f"{name} is directed, but this scenario has no DAG; or set truth")
-    with _key(f"{key}.baseline"):
+    with config_key(f"{key}.baseline"):
         _require("method", [scenario.baseline] if scenario.baseline else [], scenario.methods)
-    with _key(f"{key}.equations"):
+    with config_key(f"{key}.equations"):
         _require_address("equations", scenario.equations, (*EQUATIONS, *FIELDS))
     if graph is None:
         return
     takes = ["nodes", *FAMILIES[graph.family]] if graph.family in FAMILIES else []
     for setting in ("nodes", "edges", "groups", "attach"):
         if getattr(graph, setting) is not None and setting not in takes:
-            with _key(f"{key}.graph.{setting}"):
+            with config_key(f"{key}.graph.{setting}"):
                 raise unknown(f"setting of {graph.family or 'an edge list'}:", setting, [*takes, "copies"])
