@@ -22,7 +22,7 @@ N, D, G, ROWS = 25, 4, 12.0, 2
 EDGE = np.array([[0.2, 0.1, 0.05, 0.15], [0.4, 0.2, 0.3, 0.1]])
 NEXT_PARENT, NEXT_CHILD = np.array([1, 0.6, 1.5, *[1] * 7, 0.0]), np.array([0.7, 1.4, 2, 1])
 PRIOR = Prior(N, G, np.array([0.5, -1, 2, 1.0]), EDGE, np.array([0.3, 0.1]), NEXT_PARENT, NEXT_CHILD)
-COLUMNS = [[0], [0, 1, 2], [3], [3, 4, 5]]
+COLUMNS = [[0], [1], [0, 2, 4], [1, 3, 5]]
 
 
 def small_problem(seed):
@@ -37,11 +37,11 @@ def family_evidence(features, j, parents):
     """Summed over the parents' kinds, the outlying rows and the response's two forms."""
     F, logs = features.matrix, []
     for kinds, shifted in product(product(range(4), repeat=len(parents)), product([0, 1], repeat=ROWS)):
-        used = [7 * k + c for k, kind in zip(parents, kinds, strict=True) for c in COLUMNS[kind]]
+        used = [D * c + k for k, kind in zip(parents, kinds, strict=True) for c in COLUMNS[kind]]
         design = F[used + [7 * D + row for row in range(ROWS) if shifted[row]]].T
-        signs = [int(F[7 * j + 3] @ F[7 * k + 3] > 0) for k in parents]
+        signs = [int(F[D + j] @ F[D + k] > 0) for k in parents]
         prior = np.log(EDGE[signs, kinds]).sum() + np.log(PRIOR.outlier) @ shifted
-        for y, gain in ((F[7 * j], 0), (F[7 * j + 6], PRIOR.for_scores[j])):
+        for y, gain in ((F[j], 0), (F[6 * D + j], PRIOR.for_scores[j])):
             left = np.sum((y - design @ np.linalg.lstsq(design, y)[0]) ** 2)
             logs.append(prior + gain + (N - 1 - design.shape[1]) / 2 * np.log1p(G) - (N - 1) / 2 * np.log1p(G * left))
     return logsumexp(logs) + np.log(PRIOR.next_parent[: len(parents)]).sum()
@@ -71,7 +71,7 @@ def test_four_variables_match_an_enumeration(seed, swaps, gram, monkeypatch):
     monkeypatch.setattr(module, "SUSPECT_ROWS", ROWS)
     features, rng = small_problem(seed), np.random.default_rng(0)
     problem = features.problem(rng)
-    problem = problem if gram else problem._replace(gram=np.empty((0, 0)), features=features.matrix.astype("f"))
+    problem = problem if gram else problem._replace(gram=np.empty((0, 0), "f"), features=features.matrix.astype("f"))
     state, draws = empty_state(problem, ROWS), np.empty((100_000, D, MOST_PARENTS), np.int32)
     sweeps(problem, PRIOR, state, scratch_space(problem, ROWS), swaps, 0, draws)
     adjacent = state.adjacent[features.child < features.parent] / len(draws)

@@ -9,6 +9,7 @@ import numpy as np
 from spacejam.core.errors import InputError, listing, unknown
 
 MIN_ROWS = 5  # an intercept and a cubic pass through any four points
+RANKED_AT_ONCE = 1 << 16  # cells
 TRANSFORMS = ("none", "log", "normal_scores")
 
 
@@ -47,9 +48,16 @@ def correlation(X: np.ndarray) -> np.ndarray:
 def ranks(X: np.ndarray) -> np.ndarray:
     """Ranks within each column, from 1, with ties averaged. Importing scipy.stats costs a job a second."""
     result = np.empty(X.shape)
-    for k, column in enumerate(X.T):
-        _, level, counts = np.unique(column, return_inverse=True, return_counts=True)
-        result[:, k] = (np.cumsum(counts) - (counts - 1) / 2)[level]
+    width = 1 + RANKED_AT_ONCE // max(len(X), 1)
+    for first in range(0, X.shape[1], width):
+        columns = np.ascontiguousarray(X[:, first : first + width].T)
+        order = np.argsort(columns, axis=1)
+        ordered, is_new = np.take_along_axis(columns, order, axis=1), np.ones(columns.shape, bool)
+        is_new[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
+        starts = np.flatnonzero(is_new)
+        ties = np.diff(starts, append=is_new.size)
+        averages = np.repeat(starts % len(X) + (ties + 1) / 2, ties).reshape(columns.shape)
+        np.put_along_axis(result[:, first : first + width].T, order, averages, axis=1)
     return result
 
 

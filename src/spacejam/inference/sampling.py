@@ -91,7 +91,7 @@ def _split_categories(values: np.ndarray, kinds: list[str]) -> tuple[np.ndarray,
 def _by_owner(found: Posterior, owner: np.ndarray) -> Posterior:
     """Two variables are as likely joined as the likeliest pair of their columns."""
     pairs = owner[found.pairs]
-    first = np.sort(np.unique(pairs, axis=0, return_index=True)[1])
+    first = np.sort(np.unique(pairs @ (len(owner), 1), return_index=True)[1])
     first = first[pairs[first, 0] != pairs[first, 1]]
     return Posterior(
         pairs[first], found.probability[first], found.by_chain[:, first], [owner[dag] for dag in found.dags]

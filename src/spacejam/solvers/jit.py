@@ -35,9 +35,14 @@ def inline(function: Callable[..., Any]) -> Callable[..., Any]:
     return numba.njit(forceinline=True, **_OPTIONS)(function)
 
 
+def lean_helper(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
+    """A part of a lean kernel, in its file. Python cannot call it, which saves much of the time to compile it."""
+    return numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_IN_ORDER | options)(function)
+
+
 def lean_inline(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The same for a lean kernel."""
-    return numba.njit(forceinline=True, **_IN_ORDER)(function)
+    """The same, compiled into its callers."""
+    return lean_helper(function, forceinline=True)
 
 
 def _private_folder() -> Path | None:

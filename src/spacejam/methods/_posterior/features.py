@@ -18,7 +18,7 @@ def memory(n: int, d: int, threads: int = 1) -> float:
     rows, slots = min(n, SUSPECT_ROWS), d * (d if d <= ALL_PAIRS_UP_TO else 2 * CANDIDATES)
     size, entries = FEATURES * d + rows, KINDS * slots + d * rows
     shared = 8.0 * size * (2.5 * n + (size if size <= max(GRAM_UP_TO, n) else 0)) + 200.0 * slots
-    return shared + threads * ((8.0 * families_kept(max(entries, 1)) + 10) * entries + 20_000.0 * d)
+    return shared + threads * ((4.0 * families_kept(max(entries, 1)) + 10) * entries + 20_000.0 * d)
 
 
 def without(blocks: np.ndarray, covariates: np.ndarray) -> np.ndarray:
@@ -38,9 +38,9 @@ class Features:
         values, self.scores = standardize(X), normal_scores(X)
         self.rows = np.argsort(-np.abs(values).max(axis=1), kind="stable")[:SUSPECT_ROWS]
         self.matrix = np.zeros((FEATURES * d + len(self.rows), n))
-        by_variable = self.matrix[: FEATURES * d].reshape(d, FEATURES, n)
+        by_variable = self.matrix[: FEATURES * d].reshape(FEATURES, d, n).swapaxes(0, 1)
         for first, data in ((0, values), (SCORES, self.scores)):
-            by_variable[:, first : first + 3] = without(Expansion(data, "cubic")(data), self.covariates)
+            by_variable[:, first:RESPONSE:2] = without(Expansion(data, "cubic")(data), self.covariates)
         by_variable[:, RESPONSE] = by_variable[:, SCORES]
         shifts = self.matrix[FEATURES * d :]
         shifts[np.arange(len(self.rows)), self.rows] = 1
@@ -48,8 +48,8 @@ class Features:
         self.jacobian = _negentropy(values)
         # Two columns that are mostly one value would be joined by a few rows in which neither is. A response whose
         # ties are broken at random is Gaussian, and so safe from that, but it is also noisier.
-        commonest = np.array([np.unique(column, return_counts=True)[1].max() for column in X.T]) / n
-        self.jitter = np.clip((commonest - 0.5) / 0.3, 0, 1)
+        at_median = np.mean(np.partition(X, n // 2, axis=0)[n // 2] == X, axis=0)
+        self.jitter = np.clip((at_median - 0.5) / 0.3, 0, 1)
         self.start, self.parent, self.mirror = _candidates(by_variable)
         self.child = np.repeat(np.arange(d), np.diff(self.start))
         lines = by_variable[:, SCORES]
@@ -57,14 +57,14 @@ class Features:
         self.rising = np.concatenate(rising)
         self.rising = (self.rising & self.rising[self.mirror]).astype(np.int8)
         has_gram = len(self.matrix) <= max(GRAM_UP_TO, n)
-        self.gram = self.matrix @ self.matrix.T if has_gram else np.empty((0, 0))
+        self.gram = (self.matrix @ self.matrix.T if has_gram else np.empty((0, 0))).astype(np.float32)
         self.singles = np.empty((0, 0), np.float32) if has_gram else self.matrix.astype(np.float32)
 
     def problem(self, rng: np.random.Generator) -> Problem:
         """With ties broken afresh."""
         singles, gram = self.singles, self.gram
         if (tied := np.flatnonzero(self.jitter)).size:
-            singles, gram, places = singles.copy(), gram.copy(), FEATURES * tied + RESPONSE
+            singles, gram, places = singles.copy(), gram.copy(), RESPONSE * len(self.jitter) + tied
             responses = without(np.array([[self._untied(j, rng)] for j in tied.tolist()]), self.covariates)[:, 0]
             if len(gram):
                 gram[places] = responses @ self.matrix.T
@@ -101,7 +101,7 @@ def _candidates(features: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarra
     if d <= ALL_PAIRS_UP_TO:
         child, parent = np.nonzero(~np.eye(d, dtype=bool))
     else:
-        cubics = np.ascontiguousarray(features[:, SCORES : SCORES + 3], np.float32)
+        cubics = np.ascontiguousarray(features[:, SCORES:RESPONSE:2], np.float32)
         best, height = [], max(1, CELLS // (3 * d))
         for first in range(0, d, height):
             squares = np.square(cubics[first : first + height, 0] @ cubics.reshape(-1, n).T).reshape(-1, d, 3)
@@ -109,6 +109,5 @@ def _candidates(features: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarra
             strength[np.arange(len(strength)), first + np.arange(len(strength))] = -1
             best.append(np.argpartition(-strength, CANDIDATES, axis=1)[:, :CANDIDATES].copy())
         child, parent = np.repeat(np.arange(d), CANDIDATES), np.concatenate(best).ravel()
-    codes = np.union1d(child * d + parent, parent * d + child)
-    child, parent = np.divmod(codes, d)
-    return np.searchsorted(child, np.arange(d + 1)), parent, np.searchsorted(codes, parent * d + child)
+        child, parent = np.divmod(np.union1d(child * d + parent, parent * d + child), d)
+    return np.searchsorted(child, np.arange(d + 1)), parent, np.argsort(parent, kind="stable")

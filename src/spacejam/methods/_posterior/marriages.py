@@ -9,10 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacejam.methods._posterior.features import Features
-from spacejam.solvers.dag_sampler import FEATURES, KINDS, MOST_PARENTS, NONE, SCORES
+from spacejam.solvers.dag_sampler import CUBIC, KINDS, MOST_PARENTS, NONE, SCORES
 from spacejam.solvers.least_squares import partial_products
-
-_FIRST, _SECOND = np.triu_indices(MOST_PARENTS, 1)
 
 
 @dataclass
@@ -28,19 +26,21 @@ class Couples:
 def couples(features: Features, draws: np.ndarray) -> Couples:
     """Over the DAGs that `sweeps` drew."""
     count, d, _ = draws.shape
-    slots, kinds = np.divmod(draws, KINDS)
+    edges = np.flatnonzero(draws != NONE)
+    family, place = np.divmod(edges, MOST_PARENTS)
+    (draw, child), (slots, kinds) = np.divmod(family, d), np.divmod(draws.ravel()[edges], KINDS)
+    parent = features.parent[slots]
 
     def keys(draw: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return (np.minimum(a, b) * d + np.maximum(a, b)) * count + draw
 
-    draw, child, place = np.nonzero((draws != NONE).sum(axis=2, keepdims=True) > _SECOND)
-    one, other = (draw, child, _FIRST[place]), (draw, child, _SECOND[place])
-    found, which = np.unique(
-        keys(draw, features.parent[slots[one]], features.parent[slots[other]]), return_inverse=True
-    )
-    linear = np.bincount(which, kinds[one] % 2 + kinds[other] % 2, len(found)) == 0
-    draw, child, place = np.nonzero(draws != NONE)
-    adjacent = np.isin(found, keys(draw, child, features.parent[slots[draw, child, place]]), assume_unique=True)
+    # Each edge with each earlier one of its family.
+    one = np.repeat(np.arange(len(edges)), place)
+    other = one + np.arange(len(one)) - np.cumsum(place)[one]
+    found, which = np.unique(keys(draw[one], parent[one], parent[other]), return_inverse=True)
+    linear = np.bincount(which, np.maximum(kinds[one], kinds[other]) >= CUBIC, len(found)) == 0
+    joined = np.sort(keys(draw, child, parent))
+    adjacent = joined.take(np.searchsorted(joined, found), mode="clip") == found
     codes, which = np.unique(found // count, return_inverse=True)
     ways = ~adjacent, linear & ~adjacent, linear & adjacent
     return Couples(codes, *(np.bincount(which, way, len(codes)) / count for way in ways))
@@ -74,7 +74,7 @@ def _bayes_factors(
     features: Features, pairs: np.ndarray, given: list[list[int]], form: int, n: float, g: float
 ) -> np.ndarray:
     """For each pair's partial correlation."""
-    lines = slice(form, FEATURES * len(features.jacobian), FEATURES)
+    lines = slice(form * len(features.jacobian), (form + 1) * len(features.jacobian))
     products = partial_products(features.matrix[lines], pairs, given)
     left = 1 - products[:, 0, 1] ** 2 / (products[:, 0, 0] * products[:, 1, 1])
     free = n - 1 - np.array([len(others) for others in given])
