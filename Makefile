@@ -23,9 +23,12 @@ report: study
 setup: .venv/installed
 
 # The study needs none of the extras, which take longer to install than all the rest.
+# pip would compile bytecode on one core, for the libraries' tests too. Jobs write none, so ours is compiled here.
 .venv/base: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable .
+	-$(BIN)/python -m compileall -qq -j $(CORES) -x /tests/ .venv/lib
+	-$(BIN)/python -m compileall -qq --invalidation-mode checked-hash src
 	touch $@
 
 .venv/installed: .venv/base

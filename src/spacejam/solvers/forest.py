@@ -19,6 +19,7 @@ class Columns(NamedTuple):
     rank: np.ndarray  # (d, n): each row's place in its sorted column
     row: np.ndarray  # (d, n): the row at each place
     ordered: np.ndarray  # (d, n): the value at each place
+    bit: np.ndarray  # (n, d): the bit at each rank; empty unless the rows fit in one word
 
 
 class Tree(NamedTuple):
@@ -31,7 +32,9 @@ def importances(Z: np.ndarray, trees: int, leaf: int, rng: np.random.Generator) 
     """(response, predictor): the mean permutation loss over its standard error."""
     values = np.ascontiguousarray(Z.T)
     row = np.argsort(values, axis=1, kind="stable").astype(np.uint32)
-    columns = Columns(values, np.argsort(row, axis=1).astype(np.uint32), row, np.sort(values, axis=1))
+    rank = np.argsort(row, axis=1).astype(np.uint32)
+    bit = ONE << np.ascontiguousarray(rank.T, np.uint64) if len(Z) <= 64 else np.empty((0, 0), np.uint64)
+    columns = Columns(values, rank, row, np.sort(values, axis=1), bit)
     seeds = rng.integers(2**63, size=(len(values), 1), dtype=np.uint64)
     return np.stack([_forest(columns, j, trees, leaf, state) for j, state in enumerate(seeds)])
 
@@ -71,7 +74,7 @@ def _grow(
 ) -> None:
     """Grow one tree on the bootstrap sample that holds each row `count` times."""
     n, p = len(y), len(predictors)
-    values, rank, row_at, ordered = columns
+    values, rank, row_at, ordered, bit = columns
     rows, size = np.empty(n, np.uint32), 0
     for i in range(n):
         rows[size] = i
@@ -79,7 +82,7 @@ def _grow(
     spans = np.empty((2 * n, 2), np.uint64)  # of each node in `rows`
     spans[0, 0], spans[0, 1] = 0, size
     bits, centred, scale = np.zeros((n + 63) // 64, np.uint64), np.empty(n), np.zeros(n + 1)
-    node, nodes = -1, 1
+    node, nodes, words = -1, 1, np.empty(p + 1, np.uint64)
     while (node := node + 1) < nodes:
         begin, end = spans[node, 0], spans[node, 1]
         weight, mean = 0, 0.0
@@ -94,14 +97,23 @@ def _grow(
             centred[rows[a]] = count[rows[a]] * (y[rows[a]] - mean)
         for left in range(1, weight):
             scale[left] = 1.0 / (left * (weight - left))
+        if len(bit):  # vector instructions set every column's bits sooner than plain ones set a third
+            words[:] = 0
+            for a in range(begin, end):
+                own = bit[rows[a]]
+                for column in range(p + 1):
+                    words[column] |= own[column]
         best, feature, threshold = 1e-24, -1, 0.0
         for draw in range(max(1, p // 3)):
             pick = np.uint64(draw) + _below(state, p - draw)
             k = predictors[pick]
             predictors[pick], predictors[draw] = predictors[draw], k
-            for a in range(begin, end):
-                place = np.uint64(rank[k, rows[a]])
-                bits[place >> np.uint64(6)] |= ONE << (place & np.uint64(63))
+            if len(bit):
+                bits[0] = words[k]
+            else:
+                for a in range(begin, end):
+                    place = np.uint64(rank[k, rows[a]])
+                    bits[place >> np.uint64(6)] |= ONE << (place & np.uint64(63))
             below, left_sum, last = np.uint64(0), 0.0, np.uint64(0)
             for word in range(len(bits)):
                 remaining, bits[word] = bits[word], 0
