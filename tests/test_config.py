@@ -50,6 +50,13 @@ def test_one_message_with_the_key(key, value, message):
         parse_config(changed(key, value))
 
 
+@pytest.mark.parametrize("source", [{"graph": {"family": "child"}, "samples": 50}, {"benchmark": "somewhere"}])
+@pytest.mark.parametrize(("key", "value"), [("equations", "linear"), ("noise", "uniform"), ("strength", 0.5)])
+def test_a_setting_that_the_data_would_ignore_is_refused(source, key, value):
+    with pytest.raises(InputError, match=f"scenarios.own: .* {key} would have no effect"):
+        parse_config(changed("scenarios.own", source | {key: value, "methods": ["glasso"]}))
+
+
 def test_a_repeated_key_is_refused(tmp_path):
     (tmp_path / "c.yaml").write_text("seed: 1\nseed: 2\n")
     with pytest.raises(InputError, match="line 2: the key 'seed' is repeated"):

@@ -152,16 +152,24 @@ class Scenario(Section):
         if self.benchmark is not None:
             if self.graph or self.data or self.samples or self.replicates:
                 raise InputError("a benchmark brings its own graph, data, samples and replicates; remove those keys")
+            self._refuse_equations("a benchmark")
             return self
         if self.graph is None:
             raise InputError("needs the key graph, or benchmark")
-        if is_network(self.graph.family or self.graph.file or "") and (self.data or self.graph.copies > 1):
-            raise InputError("a Bayesian network makes its own data, so it takes no data or copies")
+        if is_network(self.graph.family or self.graph.file or ""):
+            if self.data or self.graph.copies > 1:
+                raise InputError("a Bayesian network makes its own data, so it takes no data or copies")
+            self._refuse_equations("a Bayesian network")
         if self.data is None and self.samples is None:
             raise InputError("needs the key samples, or data")
         if self.data and not self.graph.file:
             raise InputError("a data file needs its known graph, as graph: {file: EDGES.csv}")
         return self
+
+    def _refuse_equations(self, source: str) -> None:
+        for key in ("equations", "noise", "noise_df", "strength"):
+            if getattr(self, key) != Scenario.model_fields[key].default:
+                raise InputError(f"{source} supplies the data, so {key} would have no effect; remove that key")
 
 
 class GraphRecipe(BaseModel):
