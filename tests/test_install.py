@@ -48,3 +48,27 @@ def test_a_new_study_runs_from_the_wheel(site, tmp_path):
     summary = pd.read_csv(tmp_path / "results/summary.csv")
     assert len(summary) == 4 and not summary["failures"].any() and summary["auprc"].min() > 0.3
     assert (tmp_path / "figures/scenarios/small_curves.png").exists()
+
+
+WATCHING = """
+from helper import value
+from spacejam.solvers.jit import lean_kernel, watching
+
+@lean_kernel
+@watching(value)
+def outer():
+    return value()
+
+print(outer(), sum(outer.stats.cache_hits.values()))
+"""
+
+
+def test_a_kernel_is_compiled_again_when_its_helpers_file_changes(tmp_path):
+    (tmp_path / "main.py").write_text(WATCHING)
+
+    def run(value):
+        helper = f"from spacejam.solvers.jit import lean_inline\n@lean_inline\ndef value(): return {value}"
+        (tmp_path / "helper.py").write_text(helper)
+        return subprocess.check_output([sys.executable, "-B", "main.py"], cwd=tmp_path, text=True).strip()
+
+    assert [run(1), run(1), run(2)] == ["1 0", "1 1", "2 0"]

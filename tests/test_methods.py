@@ -150,8 +150,9 @@ def test_space_weightings_match_cvxpy(weighting):
     np.testing.assert_allclose(ours, np.triu(solve(sigma, weight[weighting])[0]), atol=1e-3)
 
 
-def test_ranks_average_ties():
-    X = simulated()[0].round()
+@pytest.mark.parametrize("shape", [(1, 3), (50, 10), (20_000, 9)])  # the last is ranked in several blocks
+def test_ranks_average_ties(shape):
+    X = np.random.default_rng(0).normal(size=shape).round(1)
     np.testing.assert_array_equal(ranks(X), stats.rankdata(X, axis=0))
 
 

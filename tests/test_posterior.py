@@ -10,13 +10,16 @@ import numpy as np
 import pytest
 from helpers import ROOT
 from scipy.special import logsumexp
+from scipy.stats import poisson
 
 from spacejam.methods._posterior import features as module
 from spacejam.methods._posterior.chains import posterior
 from spacejam.methods._posterior.features import Features
 from spacejam.methods._posterior.marriages import couples
-from spacejam.solvers import dag_sampler
-from spacejam.solvers.dag_sampler import MOST_PARENTS, Prior, empty_state, scratch_space, sweeps
+from spacejam.solvers import dag_state
+from spacejam.solvers.dag_priors import SIGNALS, learned_prior
+from spacejam.solvers.dag_sampler import sweeps
+from spacejam.solvers.dag_state import MOST_PARENTS, Prior, empty_state, scratch_space
 
 N, D, G, ROWS = 25, 4, 12.0, 2
 EDGE = np.array([[0.2, 0.1, 0.05, 0.15], [0.4, 0.2, 0.3, 0.1]])
@@ -86,8 +89,36 @@ def test_four_variables_match_an_enumeration(seed, swaps, gram, monkeypatch):
 def test_what_is_remembered_changes_nothing(monkeypatch):
     X = np.random.default_rng(0).standard_t(3, (40, 15)).cumsum(axis=1)
     usual = posterior(X, False, np.random.default_rng(1))
-    monkeypatch.setattr(dag_sampler, "families_kept", lambda entries: 1)
+    monkeypatch.setattr(dag_state, "families_kept", lambda entries: 1)
     np.testing.assert_array_equal(posterior(X, False, np.random.default_rng(1)).by_chain, usual.by_chain)
+
+
+@pytest.mark.parametrize("noise", [1e-2, 1e-5, 0])
+def test_single_precision_invents_no_edge_among_exact_relations(noise):
+    X = np.random.default_rng(0).normal(size=(20_000, 10))
+    X[:, 1], X[:, 4], X[:, 6] = noise * X[:, [1, 4, 6]].T + [X[:, 0], X[:, 2] + X[:, 3], X[:, 5] ** 3]
+    found = posterior(X, False, np.random.default_rng(0))
+    assert sorted(found.pairs[found.probability > 0.5].tolist()) == [[0, 1], [2, 3], [2, 4], [3, 4], [5, 6]]
+
+
+def test_learned_priors_have_their_conjugate_means():
+    features, rng = small_problem(0), np.random.default_rng(0)
+    problem = features.problem(rng)
+    state = empty_state(problem, ROWS)
+    sweeps(problem, PRIOR, state, scratch_space(problem, ROWS), 0.3, 0, np.empty((20, D, MOST_PARENTS), np.int32))
+    drawn = [learned_prior(problem, state, N, features.jacobian, rng) for _ in range(5000)]
+    rising = (problem.rising.sum() + 1) / (len(problem.rising) + 2)
+    rates = np.mean([(1 - rising, rising) @ prior.edge for prior in drawn], axis=0)
+    counts = np.bincount(state.kind[state.kind >= 0], minlength=4)
+    assert counts.any()
+    np.testing.assert_allclose(rates, (counts + 0.25) / D**2, rtol=0.1)
+    g = N * SIGNALS[:, None]
+    forms = [-(N - 1) / 2 * np.log1p(g * state.fits[:, y]) + y * N * features.jacobian for y in (0, 1)]
+    logs = (np.logaddexp(*forms) + (N - 1 - state.fits[:, 2]) / 2 * np.log1p(g)).sum(axis=1)
+    shares = np.mean(g == [prior.g for prior in drawn], axis=1)
+    np.testing.assert_allclose(shares, np.exp(logs - logsumexp(logs)), atol=0.025)
+    excess = (np.bincount(state.n_parents, minlength=11) + 5) / (D * poisson.pmf(range(11), state.n_parents.mean()) + 5)
+    np.testing.assert_allclose(drawn[0].next_parent, [*excess[1:] / excess[:-1], 0])
 
 
 MANY_RUNS = """

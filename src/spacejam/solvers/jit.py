@@ -1,7 +1,9 @@
 """Compile a kernel once and keep it on disk, even where the package and the home are read-only."""
 
 import os
+import sys
 import tempfile
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -31,18 +33,33 @@ def lean_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def inline(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A helper that is compiled into its callers. Keep it in their file: the cache watches only that."""
+    """A helper that is compiled into its callers. Keep it in their file, or see `watching`."""
     return numba.njit(forceinline=True, **_OPTIONS)(function)
 
 
 def lean_helper(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
-    """A part of a lean kernel, in its file. Python cannot call it, which saves much of the time to compile it."""
-    return numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_IN_ORDER | options)(function)
+    """A part of a lean kernel. Python cannot call it, which saves much of the time to compile it."""
+    options |= {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(**_IN_ORDER | options)(function)
 
 
 def lean_inline(function: Callable[..., Any]) -> Callable[..., Any]:
     """The same, compiled into its callers."""
     return lean_helper(function, forceinline=True)
+
+
+def watching(*helpers: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Put this under a kernel's decorator, to compile it again when a file that defines one of these changes.
+
+    The cache watches only the kernel's own file. It goes by the kernel's name, so that gets their checksum.
+    """
+
+    def renamed(function: Callable[..., Any]) -> Callable[..., Any]:
+        sources = (Path(str(sys.modules[helper.__module__].__file__)).read_bytes() for helper in helpers)
+        function.__qualname__ += f"_{zlib.crc32(b''.join(sources)):08x}"
+        return function
+
+    return renamed
 
 
 def _private_folder() -> Path | None:

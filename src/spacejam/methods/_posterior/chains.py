@@ -10,7 +10,8 @@ import numpy as np
 from spacejam.methods._posterior.features import Features
 from spacejam.methods._posterior.marriages import Couples, couples, share_kept
 from spacejam.solvers.dag_priors import first_prior, learned_prior
-from spacejam.solvers.dag_sampler import KINDS, MOST_PARENTS, NONE, empty_state, scratch_space, sweeps
+from spacejam.solvers.dag_sampler import sweeps
+from spacejam.solvers.dag_state import KINDS, MOST_PARENTS, NONE, empty_state, scratch_space
 from spacejam.solvers.threads import one_blas_thread
 
 CHAINS = 6

@@ -5,7 +5,7 @@ from scipy.special import ndtri
 
 from spacejam.core.basis import Expansion, orthonormaliser
 from spacejam.core.data import normal_scores, standardize
-from spacejam.solvers.dag_sampler import FEATURES, KINDS, RESPONSE, SCORES, Problem, families_kept
+from spacejam.solvers.dag_state import FEATURES, KINDS, RESPONSE, SCORES, Problem, families_kept
 
 SUSPECT_ROWS = 100  # the most extreme ones may be outliers
 ALL_PAIRS_UP_TO, CANDIDATES = 300, 40  # among more variables, each keeps only so many candidates of its own
@@ -17,7 +17,7 @@ def memory(n: int, d: int, threads: int = 1) -> float:
     """In bytes: the features and the table's copies, then what each running chain holds."""
     rows, slots = min(n, SUSPECT_ROWS), d * (d if d <= ALL_PAIRS_UP_TO else 2 * CANDIDATES)
     size, entries = FEATURES * d + rows, KINDS * slots + d * rows
-    shared = 8.0 * size * (2.5 * n + (size if size <= max(GRAM_UP_TO, n) else 0)) + 200.0 * slots
+    shared = 8.0 * size * (2.5 * n + (1.5 * size if size <= max(GRAM_UP_TO, n) else 0)) + 200.0 * slots
     return shared + threads * ((4.0 * families_kept(max(entries, 1)) + 10) * entries + 20_000.0 * d)
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacejam.methods._posterior.features import Features
-from spacejam.solvers.dag_sampler import CUBIC, KINDS, MOST_PARENTS, NONE, SCORES
+from spacejam.solvers.dag_state import CUBIC, KINDS, MOST_PARENTS, NONE, SCORES
 from spacejam.solvers.least_squares import partial_products
 
 
@@ -83,8 +83,8 @@ def _bayes_factors(
 
 def _mixture(factor: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """By expectation-maximisation for the share that is real, from a prior of three real pairs and one that is not."""
-    real, counted = 0.75, weight > 0
+    real, factors, weights = 0.75, factor[weight > 0], weight[weight > 0]
     for _ in range(100):
-        kept = real * factor[counted] / (real * factor[counted] + 1 - real)
-        real = (weight[counted] @ kept + 3) / (weight.sum() + 4)
+        kept = real * factors / (real * factors + 1 - real)
+        real = (weights @ kept + 3) / (weights.sum() + 4)
     return real * factor / (real * factor + 1 - real)
