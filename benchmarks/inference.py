@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import zlib
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -42,11 +43,28 @@ def measure(n: int, d: int, threads: int = 1, slope: float = 0.8) -> dict[str, f
     }
 
 
+def fit_only(X: np.ndarray) -> None:
+    infer(X)
+
+
+def two_threads(X: np.ndarray, rounds: int) -> None:
+    """Two separate fits at once show what the machine's second core is worth."""
+    with get_context("spawn").Pool(2) as pool:
+        works = lambda: infer(X), lambda: infer(X, n_jobs=2), lambda: pool.map(fit_only, [X, X], 1)
+        one, two, both = in_turns(rounds, *works)
+    say(
+        "Two threads at n = {}, d = {}".format(*X.shape),
+        f"{one / two:.2f} times one; two separate processes do {2 * one / both:.2f} times the work of one",
+    )
+
+
 def usual() -> float:
     X = reference("cubic_n50_d100")
     infer(X)
-    one, two, yard = in_turns(11, lambda: infer(X), lambda: infer(X, n_jobs=2), lambda: yardstick(X, 0.21))
-    say("infer, cubic_n50_d100", f"{one:.2f} s; {one / yard:.1f} yardsticks; two threads {one / two:.2f} times one")
+    one, yard = in_turns(21, lambda: infer(X), lambda: yardstick(X, 0.21))
+    say("infer, cubic_n50_d100", f"{one:.2f} s; {one / yard:.2f} yardsticks")
+    two_threads(X, 21)
+    two_threads(simulated(250, 500), 7)
     load_sachs().to_csv(file := OUTPUT / "cells.csv", index=False)
     command = [sys.executable, "-m", "spacejam", "infer", file]
     (whole,) = in_turns(5, lambda: subprocess.run(command, capture_output=True, check=True))

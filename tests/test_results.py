@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT, simulated, spacejam
+from scipy.stats import binom
 
 from spacejam import InputError, infer
-from spacejam.core.discoveries import count_within_fdr
+from spacejam.core.discoveries import count_within_fdr, degree_intervals
 from spacejam.core.files import uninert
 from spacejam.plots import plot_edge, plot_graph, save
 from spacejam.report import write_report
@@ -172,3 +173,13 @@ def test_the_command_line_writes_the_page(table, tmp_path):
     assert spacejam("infer", "data.csv", "--report", "page.html", "--seed", "3", cwd=tmp_path).returncode == 0
     text = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert "spacejam infer data.csv --report page.html --seed 3" in text and text.count("</script>") == 3
+
+
+def test_degree_intervals_are_binomial_quantiles_when_chances_are_equal():
+    stars = [(0, 1, 200, 0.3), (201, 202, 7, 0.6)]  # a hub, its first leaf, its leaves, and each edge's chance
+    pairs = np.array([(hub, first + k) for hub, first, leaves, _ in stars for k in range(leaves)])
+    limits = degree_intervals(pairs, np.repeat([0.3, 0.6], [200, 7]), 210)
+    for hub, first, leaves, chance in stars:
+        np.testing.assert_array_equal(limits[:, hub], binom.ppf([0.05, 0.95], leaves, chance))
+        assert limits[:, first].tolist() == [0, 1]
+    assert limits[:, 209].tolist() == [0, 0]

@@ -17,12 +17,18 @@ def count_within_fdr(probability: np.ndarray, fdr: float = DEFAULT_FDR) -> int:
 
 def degree_intervals(pairs: np.ndarray, probability: np.ndarray, d: int) -> np.ndarray:
     """The central 90% of each variable's number of edges, were they independent."""
-    ends, chances = pairs.ravel(), np.repeat(probability, 2)
-    order = np.argsort(ends, kind="stable")
-    limits = np.empty((2, d), int)
-    for j, own in enumerate(np.split(chances[order], np.cumsum(np.bincount(ends, minlength=d))[:-1])):
-        # The law of their sum, from its generating function at the roots of unity.
-        roots = np.exp(-2j * np.pi * np.fft.rfftfreq(len(own) + 1))
-        law = np.fft.irfft(np.prod(1 + own[:, None] * (roots - 1), axis=0), len(own) + 1)
-        limits[:, j] = np.searchsorted(np.cumsum(law), [0.05, 0.95])
+    ends, limits = pairs.ravel(), np.empty((2, d), int)
+    counts, chances = np.bincount(ends, minlength=d), np.repeat(probability, 2)[np.argsort(ends, kind="stable")]
+    starts, sizes = np.cumsum(counts) - counts, np.ceil(np.log2(counts + 32))
+    for size in np.unique(sizes):  # variables with about as many pairs go together, so that a hub pads no others
+        alike = np.flatnonzero(sizes == size)
+        places = np.arange(counts[alike].max())[:, None]
+        padded = chances.take(starts[alike] + places, mode="clip") * (places < counts[alike])
+        law = np.zeros((len(places) + 1, len(alike)))
+        law[0] = 1
+        for most, chance in enumerate(padded, 1):
+            gained = law[:most] * chance
+            law[:most] -= gained
+            law[1 : most + 1] += gained
+        limits[:, alike] = [(law.cumsum(axis=0) < share).sum(axis=0) for share in (0.05, 0.95)]
     return limits

@@ -21,12 +21,14 @@ class Effects:
         cubics = without(expansion(scores), table.covariates) if adjusted else expansion.design(scores)[0]
         self.vectors = cubics.reshape(-1, cubics.shape[2])  # variable j's are 3 j + TERMS
         self.is_category = np.array(table.kinds) == "categorical"
+        self.stand_ins = [
+            range(3 * j, 3 * j + (3 if kind == "categorical" else 1)) for j, kind in enumerate(table.kinds)
+        ]
         self.neighbours = neighbours_of(pairs, probability, self.n // 8)
 
     def given(self, j: int, k: int) -> list[int]:
         """The vectors of both ends' other neighbours: a line for each, or a category's contrasts."""
-        others = other_neighbours(self.neighbours, j, k)
-        return [3 * other + term for other in others for term in range(3 if self.is_category[other] else 1)]
+        return [vector for other in other_neighbours(self.neighbours, j, k) for vector in self.stand_ins[other]]
 
     def of_pairs(self, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each partial correlation, or its size if a line misses most of the dependence; and each shape."""
