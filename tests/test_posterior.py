@@ -136,3 +136,20 @@ def test_the_run_that_compiles_draws_what_later_runs_do(tmp_path):
     first, second = (subprocess.run([sys.executable, "-c", MANY_RUNS], check=True, **settings) for _ in range(2))
     assert b"compiling" in first.stderr and b"compiling" not in second.stderr
     assert first.stdout == second.stdout != b""
+
+
+EVERY_SHAPE = """
+import numpy as np
+from spacejam.methods._posterior import chains
+chains.WARM_UP, chains.KEPT, chains.MOST_REPEATS = [1] * 4, [2] * 2, 1
+for n, d in (12, 2), (13, 3), (150, 17), (12, 300), (120, 300), (30, 301), (30, 600), (2000, 40):
+    X = np.random.default_rng(d).standard_t(1.5 if n < 2000 else 5, (n, d))
+    X[:, -1] += X[:, :-1].sum(axis=1)  # more parents and outliers than a family may have
+    chains.posterior(X, False, np.random.default_rng(0), n_chains=1)
+print(len(chains.sweeps.signatures))
+"""
+
+
+def test_one_compiled_sampler_stays_within_its_arrays_for_every_shape(tmp_path):
+    checked = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_BOUNDSCHECK": "1"}
+    assert subprocess.check_output([sys.executable, "-c", EVERY_SHAPE], env=checked, text=True) == "1\n"

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from spacejam.solvers.dag_state import KINDS, MOST_PARENTS, Prior, Problem, State
-from spacejam.solvers.jit import lean_helper, lean_kernel, watching
+from spacejam.solvers.jit import lean_helper, ordered_kernel, watching
 
 SIGNALS = 0.05 * 2.0 ** np.arange(8)  # g / n
 EVENNESS = np.array([0.03, 0.1, 0.3, 1.0, 3.0, 30.0])  # the shape of a gamma law for how much each variable is a hub
@@ -30,7 +30,7 @@ def learned_prior(problem: Problem, state: State, n: float, jacobian: np.ndarray
     return prior._replace(g=_learn(problem, state, prior, rng))
 
 
-@lean_kernel
+@ordered_kernel
 @watching(Problem)
 def _learn(problem: Problem, state: State, prior: Prior, rng: np.random.Generator) -> float:
     """Fill in the prior's arrays, which hold zeros, and return g. In NumPy this took a fifth of a chain's time."""

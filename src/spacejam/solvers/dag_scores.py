@@ -82,7 +82,7 @@ def _products_with_all(known: np.ndarray, j: int, d: int, line: np.ndarray) -> N
     """A row of the Gram matrix without j's features and the responses, copied in runs."""
     copy(known, line, j)
     for f in range(RESPONSE):
-        copy(known[f * d + j + 1 :], line[f * (d - 1) + j :], d - 1)
+        copy(known[f * d + j + 1 :], line[f * (d - 1) + j :], d - 1 - j * (f == RESPONSE - 1))
     copy(known[FEATURES * d :], line[RESPONSE * (d - 1) :], len(known) - FEATURES * d)
 
 

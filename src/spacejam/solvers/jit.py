@@ -27,9 +27,14 @@ def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     return numba.njit(cache=folder is not None, **_OPTIONS | options)(function)
 
 
+def ordered_kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
+    """One whose arithmetic keeps its order."""
+    return kernel(function, **_IN_ORDER | options)
+
+
 def lean_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """One that allocates no array. It then counts no references, which is slow for tuples of many arrays."""
-    return kernel(function, _nrt=False, **_IN_ORDER)
+    """The same, if it allocates no array and takes no Generator. It counts no references, which is slow for tuples."""
+    return ordered_kernel(function, _nrt=False)
 
 
 def inline(function: Callable[..., Any]) -> Callable[..., Any]:

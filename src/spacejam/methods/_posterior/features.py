@@ -99,7 +99,7 @@ def _candidates(features: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarra
     """All pairs, or those in which a line or a cubic in one's scores best predicts the other's."""
     d, _, n = features.shape
     if d <= ALL_PAIRS_UP_TO:
-        child, parent = np.nonzero(~np.eye(d, dtype=bool))
+        child, parent = np.divmod(np.flatnonzero(~np.eye(d, dtype=bool)), d)
     else:
         cubics = np.ascontiguousarray(features[:, SCORES:RESPONSE:2], np.float32)
         best, height = [], max(1, CELLS // (3 * d))
