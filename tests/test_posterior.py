@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations, product
 
 import networkx as nx
@@ -119,6 +120,16 @@ def test_learned_priors_have_their_conjugate_means():
     np.testing.assert_allclose(shares, np.exp(logs - logsumexp(logs)), atol=0.025)
     excess = (np.bincount(state.n_parents, minlength=11) + 5) / (D * poisson.pmf(range(11), state.n_parents.mean()) + 5)
     np.testing.assert_allclose(drawn[0].next_parent, [*excess[1:] / excess[:-1], 0])
+
+
+def test_threads_change_nothing_in_a_gram_matrix_of_several_tiles(monkeypatch):
+    monkeypatch.setattr(module, "CELLS", 50_000)
+    X = np.random.default_rng(0).normal(size=(20, 310))
+    with ThreadPoolExecutor(2) as pool:
+        alone, shared = Features(X), Features(X, each=pool.map)
+    np.testing.assert_allclose(shared.gram, shared.matrix @ shared.matrix.T, atol=1e-7)
+    np.testing.assert_array_equal(shared.parent, alone.parent)
+    np.testing.assert_array_equal(shared.parent[shared.mirror], shared.child)
 
 
 MANY_RUNS = """

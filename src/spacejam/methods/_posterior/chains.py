@@ -60,7 +60,7 @@ def posterior(
         return Posterior(np.empty((0, 2), np.int64), np.empty(0), np.empty((n_chains, 0)), [])
     repeats, stop = int(np.clip((100 / d) ** 2, 1, MOST_REPEATS)), Event()
     with one_blas_thread, ThreadPoolExecutor(threads) as pool:  # BLAS rounds differently on more threads
-        features = Features(X, covariates)
+        features = Features(X, covariates, pool.map)
         try:
             running = [
                 pool.submit(_run, features, own, stop, None if k % repeats else progress)
