@@ -65,6 +65,7 @@ def usual() -> float:
     say("infer, cubic_n50_d100", f"{one:.2f} s; {one / yard:.2f} yardsticks")
     two_threads(X, 21)
     two_threads(simulated(250, 500), 7)
+    two_threads(planted(200, 2000), 7)
     load_sachs().to_csv(file := OUTPUT / "cells.csv", index=False)
     command = [sys.executable, "-m", "spacejam", "infer", file]
     (whole,) = in_turns(5, lambda: subprocess.run(command, capture_output=True, check=True))

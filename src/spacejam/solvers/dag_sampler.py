@@ -117,7 +117,7 @@ def _redraw_pairs(problem: Problem, prior: Prior, state: State, j: int, space: S
     all_empty, limit = 1.0, uniform(space.random)
     for slot in range(np.uint64(problem.start[j]), np.uint64(problem.start[j + 1])):
         k, back = np.uint64(problem.parent[slot]), np.uint64(problem.mirror[slot])
-        if back < slot:
+        if back < slot:  # k is earlier. The indices are unsigned, so that Numba tests none for being negative
             continue
         if kind[slot] == NONE and kind[back] == NONE:
             forward = next_parent[np.uint64(n_parents[j])] * next_child[np.uint64(n_children[k])]
@@ -161,10 +161,8 @@ def _swap_term(problem: Problem, prior: Prior, state: State, j: int, space: Spac
         _flip_shift(state, j, old - width)
     refresh(problem, prior, state, j, space)
     weights, odds, size = space.weights[0], space.weights[1], KINDS * width + len(shifted)
-    gain, next_parent = (
-        space.memory.gain[table_start(problem, state, j, space.memory) :],
-        prior.next_parent[state.n_parents[j]],
-    )
+    gain = space.memory.gain[table_start(problem, state, j, space.memory) :]
+    next_parent = prior.next_parent[state.n_parents[j]]
     for slot in range(first, first + width):
         degrees = next_parent * prior.next_child[state.n_children[problem.parent[slot]]] * (state.kind[slot] == NONE)
         for k in range(KINDS):

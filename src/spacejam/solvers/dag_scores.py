@@ -219,10 +219,8 @@ def _score_terms(problem: Problem, prior: Prior, state: State, j: int, only: int
     if rows:
         _add_shifts(work, p, at_rows, rows, left, KINDS * count)
     _gains(left, KINDS * count + rows, before, prior, j)
-    table, column_price = (
-        memory.gain[table_start(problem, state, j, memory) :],
-        single(0.5) * log(ONE + single(prior.g)),
-    )
+    table = memory.gain[table_start(problem, state, j, memory) :]
+    column_price = single(0.5) * log(ONE + single(prior.g))
     for k in range(KINDS + 1):
         gains, entries = left[0, k * count :], table[k * width + (low if k < KINDS else low_row) :]
         price = single(3 if CUBIC <= k < KINDS else 1) * column_price
