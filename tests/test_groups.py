@@ -28,11 +28,17 @@ def found(table, **options):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     ("sizes", "slope", "kind"),
-    [((400, 80), -0.8, "sign"), ((200, 200), -0.8, "sign"), ((400, 80), 0, "presence"), ((400, 400), 0.3, "strength")],
+    [((400, 80), -0.8, "sign"), ((200, 200), -0.8, "sign"), ((400, 400), 0.3, "strength")],
 )
 def test_only_the_changed_edge_is_reported(sizes, slope, kind, seed):
     rng = np.random.default_rng(seed)
     assert found(stacked(chain(sizes[0], rng), chain(sizes[1], rng, lambda x: slope * x))) == [["b", "c", kind]]
+
+
+def test_an_edge_that_a_small_group_lacks_is_mostly_reported():
+    """The power is about 90% here, so any one data set may lie on the threshold."""
+    tables = (stacked(chain(400, rng), chain(80, rng, np.zeros_like)) for rng in map(np.random.default_rng, range(30)))
+    assert sum(found(table) == [["b", "c", "presence"]] for table in tables) >= 24
 
 
 def test_a_u_that_one_of_three_groups_lacks():
