@@ -20,13 +20,7 @@ def first_prior(n: float, jacobian: np.ndarray, rows: int) -> Prior:
 
 def learned_prior(problem: Problem, state: State, n: float, jacobian: np.ndarray, rng: np.random.Generator) -> Prior:
     d, rows = state.shifted.shape
-    edge, outlier, next_parent, next_child = (
-        np.zeros((2, KINDS)),
-        np.zeros(rows),
-        np.zeros(MOST_PARENTS + 1),
-        np.empty(d),
-    )
-    prior = Prior(n, 0.0, n * jacobian, edge, outlier, next_parent, next_child)
+    prior = Prior(n, 0.0, n * jacobian, np.zeros((2, KINDS)), np.zeros(rows), np.zeros(MOST_PARENTS + 1), np.zeros(d))
     return prior._replace(g=_learn(problem, state, prior, rng))
 
 
@@ -47,7 +41,7 @@ def _edge_odds(problem: Problem, state: State, rng: np.random.Generator, edge: n
     for j in range(d):
         for slot in state.slots[j, : state.n_parents[j]]:
             edge[problem.rising[slot], state.kind[slot]] += 1
-    rising = (_total(problem.rising) + 1) / (slots + 2) if slots == d * (d - 1) else 0.5
+    rising = (problem.rising.sum() + 1) / (slots + 2) if slots == d * (d - 1) else 0.5
     for k in range(KINDS):
         # Over all pairs, candidates or not, so that the probabilities allow for all that were looked at.
         rate = rng.standard_gamma(edge[0, k] + edge[1, k] + 0.25) / d**2
@@ -61,7 +55,7 @@ def _outlier_odds(state: State, rng: np.random.Generator, outlier: np.ndarray) -
     for j in range(d):
         for row in state.shifts[j, : state.n_shifts[j]]:
             outlier[row] += 1
-    usual = rng.standard_gamma(_total(state.n_shifts) + 1.0) / (d + 1 / OUTLIERS) / rows
+    usual = rng.standard_gamma(state.n_shifts.sum() + 1.0) / (d + 1 / OUTLIERS) / rows
     for row in range(rows):
         outlier[row] = rng.standard_gamma(outlier[row] + 1) / (d + 1 / usual)
 
@@ -85,7 +79,7 @@ def _next_parent(n_parents: np.ndarray, odds: np.ndarray) -> None:
     """By how far the numbers of parents are from Poisson's law, as in a chain or a tree."""
     for count in n_parents:
         odds[count] += 1
-    mean = max(_total(n_parents) / len(n_parents), 1e-3)
+    mean = max(n_parents.sum() / len(n_parents), 1e-3)
     expected = len(n_parents) * np.exp(-mean)
     for count in range(MOST_PARENTS):
         excess = (odds[count] + 5) / (expected + 5)
@@ -97,7 +91,7 @@ def _next_parent(n_parents: np.ndarray, odds: np.ndarray) -> None:
 @lean_helper
 def _next_child(n_children: np.ndarray, rng: np.random.Generator, odds: np.ndarray) -> None:
     """The numbers of children are negative binomial, so that a hub attracts more."""
-    mean, best, evenness = max(_total(n_children) / len(n_children), 1e-3), -np.inf, 0.0
+    mean, best, evenness = max(n_children.sum() / len(n_children), 1e-3), -np.inf, 0.0
     for shape in EVENNESS:
         score = _gumbel(rng) + len(n_children) * (shape * np.log(shape) - math.lgamma(shape))
         for count in n_children:
@@ -112,11 +106,3 @@ def _next_child(n_children: np.ndarray, rng: np.random.Generator, odds: np.ndarr
 def _gumbel(rng: np.random.Generator) -> float:
     """With this added to each choice's log odds, the largest is a draw."""
     return -np.log(rng.standard_exponential())
-
-
-@lean_helper
-def _total(counts: np.ndarray) -> int:
-    total = 0
-    for count in counts:
-        total += count
-    return total

@@ -16,7 +16,6 @@ FEATURES, SCORES, RESPONSE = 7, 1, 6
 KINDS, CUBIC = 4, 2  # a line in the values or in the scores, then a cubic in either
 NO_EDGE = 2 * KINDS  # a pair's last choice, after each kind in each direction
 MOST_PARENTS, MOST_OUTLIERS = 10, 5
-MOST_TERMS = MOST_PARENTS + MOST_OUTLIERS
 MOST_COLUMNS = 3 * MOST_PARENTS + MOST_OUTLIERS
 NONE: Any = np.int64(-1)  # Numba compiles a function again for each plain constant that it is called with
 
