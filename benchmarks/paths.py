@@ -9,8 +9,8 @@ from sklearn.linear_model import lasso_path
 from timing import in_turns, reference, say, seconds, simulated
 
 from spacejam import fit_path
-from spacejam.core.basis import Expansion
-from spacejam.core.data import standardize
+from spacejam.core.data.basis import Expansion
+from spacejam.core.data.matrices import standardize
 
 # Rows, columns, the last alpha of ours and of the yardstick.
 CASES = [(50, 100, 0.35, 0.21), (250, 500, 0.2, 0.12)]

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from timing import OUTPUT, in_turns, say, seconds, simulated
 
 from spacejam import fit_path
-from spacejam.core.basis import Expansion
+from spacejam.core.data.basis import Expansion
 from spacejam.fitting.paths import descend
 from spacejam.methods import find_method
 from spacejam.methods._shared.additive import MAX_SWEEPS

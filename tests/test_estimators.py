@@ -8,7 +8,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from spacejam import InputError, SpaceJam, SpaceJamDAG
-from spacejam.core.basis import BSpline
+from spacejam.core.data.basis import BSpline
 from spacejam.plots import plot_edge, plot_fit, save
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*end of the grid")

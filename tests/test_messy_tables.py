@@ -6,7 +6,7 @@ import pytest
 from helpers import ROOT, as_set, simulated, spacejam
 
 from spacejam import InputError, infer
-from spacejam.core.suspects import suspicions
+from spacejam.core.data.suspects import suspicions
 from spacejam.study.config.loading import load_config
 from spacejam.study.config.sweeps import designs
 from spacejam.study.run.data_sets import draw

@@ -11,7 +11,7 @@ from helpers import as_set, needs_r, reference_data, simulated, weight_matrix
 from scipy import sparse, stats
 
 from spacejam import Estimate, InputError, SpaceJamWarning, fit_path, graph_of_size, method
-from spacejam.core.data import correlation, ranks, standardize
+from spacejam.core.data.matrices import correlation, ranks, standardize
 from spacejam.methods import BUILT_IN
 from spacejam.methods.forest_density import mutual_information, spanning_forest
 from spacejam.simulate import draw_graph, sample_dag

@@ -12,8 +12,8 @@ from sklearn.ensemble import RandomForestRegressor
 from sklearn.metrics import average_precision_score
 
 from spacejam import InputError, fit_path
-from spacejam.core import packages
-from spacejam.core.data import standardize
+from spacejam.core.contract import packages
+from spacejam.core.data.matrices import standardize
 from spacejam.fitting.paths import run_method
 from spacejam.methods import PEERS, find_method
 from spacejam.methods.peers import genie3

@@ -7,7 +7,7 @@ import pytest
 from helpers import TEMPLATE, make_study, needs_r, simulated, snakemake, weight_matrix
 
 from spacejam import fit_path
-from spacejam.core.commands import command_method
+from spacejam.core.contract.commands import command_method
 from spacejam.plots.curves import legend_entries
 from spacejam.study.run.adapters import estimator_method
 

@@ -8,7 +8,7 @@ import pytest
 from helpers import REFERENCE, SACHS_ARCHIVE, needs_archive, reference_data, weight_matrix
 
 from spacejam import SpaceJam, fit_path, graph_of_size
-from spacejam.core.data import transform
+from spacejam.core.data.matrices import transform
 from spacejam.datasets import PROTEINS, SACHS_EDGES, load_sachs, sachs_conditions
 from spacejam.study.paper.signalling import nonlinearity
 

@@ -11,8 +11,8 @@ from sklearn.linear_model import Lasso
 from threadpoolctl import threadpool_limits
 
 from spacejam import SpaceJamWarning, fit_path
-from spacejam.core.basis import Expansion
-from spacejam.core.data import standardize
+from spacejam.core.data.basis import Expansion
+from spacejam.core.data.matrices import standardize
 from spacejam.solvers import pair_scan
 from spacejam.solvers.screening import components
 

@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from spacejam.core.basis import BSpline
-    from spacejam.core.contract import method
+    from spacejam.core.contract.method import method
+    from spacejam.core.contract.path import Estimate, GraphPath
+    from spacejam.core.data.basis import BSpline
     from spacejam.core.errors import InputError, SpaceJamWarning
-    from spacejam.core.path import Estimate, GraphPath
     from spacejam.fitting.by_size import graph_of_size
     from spacejam.fitting.estimators import SpaceJam, SpaceJamDAG
     from spacejam.fitting.paths import fit_path
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 
 # Loaded on first use, so that `spacejam --help` and the workflow's jobs start quickly.
 _HOMES = {
-    "BSpline": "core.basis",
-    "Estimate": "core.path",
-    "GraphPath": "core.path",
+    "BSpline": "core.data.basis",
+    "Estimate": "core.contract.path",
+    "GraphPath": "core.contract.path",
     "InputError": "core.errors",
     "Network": "inference.network",
     "SpaceJam": "fitting.estimators",
@@ -28,7 +28,7 @@ _HOMES = {
     "fit_path": "fitting.paths",
     "graph_of_size": "fitting.by_size",
     "infer": "inference.estimate",
-    "method": "core.contract",
+    "method": "core.contract.method",
     "select_graph": "fitting.selection",
 }
 __all__ = [

@@ -53,9 +53,9 @@ def fit(
     common.check_target("--output", output, common.GRAPH_FILES, data)
     common.check_target("--plot", plot, common.PICTURES, data)
 
-    from spacejam.core import data as matrices
+    from spacejam.core.data import matrices
+    from spacejam.core.data.suspects import suspicions
     from spacejam.core.files import csv_text
-    from spacejam.core.suspects import suspicions
     from spacejam.tables import read_table
     from spacejam.tables.graph_files import edge_table, write_graph
 

@@ -10,9 +10,9 @@ from scipy.sparse import csr_array
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from spacejam.core.data import MIN_ROWS, as_matrix, as_table, check_data
+from spacejam.core.contract.options import check_mask, check_value, mask_by_position
+from spacejam.core.data.matrices import MIN_ROWS, as_matrix, as_table, check_data
 from spacejam.core.errors import InputError, unknown
-from spacejam.core.options import check_mask, check_value, mask_by_position
 from spacejam.fitting.paths import check_alphas, fit_path
 from spacejam.fitting.selection import Selection, select_graph
 from spacejam.methods._shared.additive import MAX_SWEEPS

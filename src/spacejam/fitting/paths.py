@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.basis import BSpline
-from spacejam.core.contract import Method, to_estimate
-from spacejam.core.data import check_data
+from spacejam.core.contract.method import Method, to_estimate
+from spacejam.core.contract.path import Estimate, GraphPath
+from spacejam.core.data.basis import BSpline
+from spacejam.core.data.matrices import check_data
 from spacejam.core.errors import ContractError, InputError, listing, warn
 from spacejam.core.limits import require_memory
-from spacejam.core.path import Estimate, GraphPath
 from spacejam.methods import find_method
 
 MOST_EDGES_PER_VARIABLE = 10

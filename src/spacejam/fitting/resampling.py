@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 
-from spacejam.core.basis import Expansion
-from spacejam.core.contract import Method
-from spacejam.core.data import MIN_ROWS, constant_columns
+from spacejam.core.contract.method import Method
+from spacejam.core.contract.path import Estimate
+from spacejam.core.data.basis import Expansion
+from spacejam.core.data.matrices import MIN_ROWS, constant_columns
 from spacejam.core.errors import InputError, listing, warn
-from spacejam.core.path import Estimate
 from spacejam.fitting.paths import descend, run_method
 from spacejam.solvers.least_squares import least_squares
 from spacejam.solvers.threads import one_blas_thread

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from spacejam.core.basis import Expansion
-from spacejam.core.contract import make_rng
-from spacejam.core.data import check_data, correlation, ranks
+from spacejam.core.contract.method import make_rng
+from spacejam.core.contract.options import check_jobs, check_value
+from spacejam.core.contract.path import Estimate, GraphPath
+from spacejam.core.data.basis import Expansion
+from spacejam.core.data.matrices import check_data, correlation, ranks
 from spacejam.core.errors import InputError, unknown, warn
-from spacejam.core.options import check_jobs, check_value
-from spacejam.core.path import Estimate, GraphPath
 from spacejam.fitting.paths import fit_path, is_saturated
 from spacejam.fitting.resampling import Resampler
 from spacejam.methods import find_method

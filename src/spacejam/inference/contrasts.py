@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from spacejam.core.basis import Expansion
-from spacejam.core.data import constant_columns, normal_scores
+from spacejam.core.data.basis import Expansion
+from spacejam.core.data.matrices import constant_columns, normal_scores
 from spacejam.methods._posterior.chains import counted_rows
 from spacejam.solvers.least_squares import least_squares
 

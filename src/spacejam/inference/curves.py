@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.core.data import normal_scores
+from spacejam.core.data.matrices import normal_scores
 from spacejam.inference.prepare import Prepared
 from spacejam.solvers.least_squares import least_squares
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logsumexp
 
-from spacejam.core.data import constant_columns, normal_scores
+from spacejam.core.data.matrices import constant_columns, normal_scores
 from spacejam.core.discoveries import count_within_fdr
 from spacejam.inference.contrasts import Contrast, Group, contrast, group_of
 from spacejam.inference.prepare import Prepared

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from spacejam.core.basis import Expansion
-from spacejam.core.data import normal_scores
+from spacejam.core.data.basis import Expansion
+from spacejam.core.data.matrices import normal_scores
 from spacejam.inference.prepare import Prepared
 from spacejam.methods._posterior.features import without
 from spacejam.methods._posterior.marriages import neighbours_of, other_neighbours

@@ -8,9 +8,9 @@ import pandas as pd
 from joblib import cpu_count
 from pydantic import Field
 
-from spacejam.core.contract import make_rng
+from spacejam.core.contract.method import make_rng
+from spacejam.core.contract.options import check_jobs, check_value
 from spacejam.core.discoveries import DEFAULT_FDR, count_within_fdr, degree_intervals
-from spacejam.core.options import check_jobs, check_value
 from spacejam.inference.curves import Curves
 from spacejam.inference.differences import differences
 from spacejam.inference.effects import Effects

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.data import normal_scores, standardize
+from spacejam.core.data.matrices import normal_scores, standardize
 from spacejam.core.errors import InputError
 from spacejam.core.limits import require_memory
 from spacejam.solvers.least_squares import least_squares

@@ -6,11 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.data import MIN_ROWS, as_matrix, as_table, constant_columns, refuse_correlations, require_rows
+from spacejam.core.data.frames import dense_frame, distinct
+from spacejam.core.data.matrices import (
+    MIN_ROWS,
+    as_matrix,
+    as_table,
+    constant_columns,
+    refuse_correlations,
+    require_rows,
+)
+from spacejam.core.data.suspects import suspicions
 from spacejam.core.errors import InputError, listing, unknown
-from spacejam.core.frames import dense_frame, distinct
 from spacejam.core.limits import require_memory
-from spacejam.core.suspects import suspicions
 from spacejam.inference.categories import level_codes, respellings, why_no_variable
 from spacejam.inference.groups import Groups, find_groups, level_name
 from spacejam.inference.nuisance import covariate_basis, relative_abundances, without_shifts

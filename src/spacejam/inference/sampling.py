@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from spacejam.core.data import normal_scores
+from spacejam.core.data.matrices import normal_scores
 from spacejam.inference.prepare import Prepared
 from spacejam.methods._posterior.chains import CHAINS, Posterior, posterior
 from spacejam.methods._posterior.marriages import neighbours_of

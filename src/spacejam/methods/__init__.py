@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from spacejam.core.contract import Method
+from spacejam.core.contract.method import Method
 from spacejam.core.errors import unknown
 
 # Each is the function `fit` of the module with its name.

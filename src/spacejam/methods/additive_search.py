@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, betaincinv
 
-from spacejam.core.basis import Expansion
-from spacejam.core.contract import method
-from spacejam.core.path import Estimate
+from spacejam.core.contract.method import method
+from spacejam.core.contract.path import Estimate
+from spacejam.core.data.basis import Expansion
 from spacejam.methods._shared.common import bic
 from spacejam.solvers import dag_search
 from spacejam.solvers.dag_search import ABSENT, CUBIC, MAX_PARENTS

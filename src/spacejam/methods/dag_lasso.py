@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.contract import method
-from spacejam.core.options import Count, Tolerance
-from spacejam.core.path import Estimate
+from spacejam.core.contract.method import method
+from spacejam.core.contract.options import Count, Tolerance
+from spacejam.core.contract.path import Estimate
 from spacejam.methods import spacejam_dag
 from spacejam.methods._shared.additive import MAX_SWEEPS, memory
 

@@ -7,9 +7,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from spacejam.core.contract import method
-from spacejam.core.data import standardize
-from spacejam.core.path import Estimate
+from spacejam.core.contract.method import method
+from spacejam.core.contract.path import Estimate
+from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.common import thresholded, upper_edges
 
 

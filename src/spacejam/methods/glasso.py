@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from spacejam.core.contract import method
-from spacejam.core.data import correlation
+from spacejam.core.contract.method import method
+from spacejam.core.contract.options import Count, Tolerance
+from spacejam.core.contract.path import Estimate
+from spacejam.core.data.matrices import correlation
 from spacejam.core.errors import InputError
-from spacejam.core.options import Count, Tolerance
-from spacejam.core.path import Estimate
 from spacejam.methods._shared.common import default_grid, upper_edges
 from spacejam.solvers.precision import graphical_lasso
 from spacejam.solvers.sklearn_precision import by_sklearn

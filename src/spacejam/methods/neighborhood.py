@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.basis import Expansion
-from spacejam.core.contract import method, to_estimate
-from spacejam.core.options import Count, Tolerance
-from spacejam.core.path import Estimate
+from spacejam.core.contract.method import method, to_estimate
+from spacejam.core.contract.options import Count, Tolerance
+from spacejam.core.contract.path import Estimate
+from spacejam.core.data.basis import Expansion
 from spacejam.methods._shared.additive import MAX_SWEEPS, additive_path, allowed_pairs, memory
 from spacejam.solvers.group_lasso import GroupLasso
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spacejam.core.contract import method
-from spacejam.core.data import correlation, ranks
-from spacejam.core.options import Count, Tolerance
-from spacejam.core.path import Estimate
+from spacejam.core.contract.method import method
+from spacejam.core.contract.options import Count, Tolerance
+from spacejam.core.contract.path import Estimate
+from spacejam.core.data.matrices import correlation, ranks
 from spacejam.methods.glasso import Solver, precision_path
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spacejam.core.contract import method
-from spacejam.core.path import Estimate
+from spacejam.core.contract.method import method
+from spacejam.core.contract.path import Estimate
 from spacejam.methods._posterior.chains import posterior
 from spacejam.methods._posterior.features import memory
 from spacejam.methods._shared.common import above

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from spacejam.core.contract import method
-from spacejam.core.data import correlation
-from spacejam.core.options import Count, Tolerance
-from spacejam.core.path import Estimate
+from spacejam.core.contract.method import method
+from spacejam.core.contract.options import Count, Tolerance
+from spacejam.core.contract.path import Estimate
+from spacejam.core.data.matrices import correlation
 from spacejam.methods._shared.common import bic, default_grid, upper_edges
 from spacejam.solvers.precision import partial_correlations
 

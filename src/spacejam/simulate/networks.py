@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.core.contract.packages import require_package
 from spacejam.core.errors import InputError
-from spacejam.core.packages import require_package
 from spacejam.simulate.graphs import causal_order
 
 # From the bnlearn repository (Scutari), as pgmpy ships them.

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from spacejam.core.packages import r_description
+from spacejam.core.contract.packages import r_description
 from spacejam.methods import PEERS, find_method
 from spacejam.study import jobs
 from spacejam.study.config.benchmarks import FILES

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from spacejam.core.data.frames import distinct
 from spacejam.core.errors import InputError, listing, unknown
-from spacejam.core.frames import distinct
 from spacejam.tables.layout import ID_NAME, Layout
 from spacejam.tables.numbers import MISSING, is_number, parse
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from spacejam.core.data.frames import distinct, most_variable
 from spacejam.core.errors import InputError, listing, unknown
-from spacejam.core.frames import distinct, most_variable
 from spacejam.tables.formats.source import Source
 from spacejam.tables.layout import ID_NAME
 from spacejam.tables.numbers import parse

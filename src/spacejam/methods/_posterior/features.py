@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from spacejam.core.basis import Expansion, orthonormaliser
-from spacejam.core.data import normal_scores, standardize
+from spacejam.core.data.basis import Expansion, orthonormaliser
+from spacejam.core.data.matrices import normal_scores, standardize
 from spacejam.solvers.dag_state import FEATURES, KINDS, RESPONSE, SCORES, Problem, families_kept
 
 SUSPECT_ROWS = 100  # the most extreme ones may be outliers

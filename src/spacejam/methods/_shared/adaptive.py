@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spacejam.core.basis import Expansion
-from spacejam.core.path import Estimate
+from spacejam.core.contract.path import Estimate
+from spacejam.core.data.basis import Expansion
 from spacejam.methods._shared.additive import MAX_SWEEPS, as_estimate
 from spacejam.methods._shared.common import default_grid
 from spacejam.solvers.group_lasso import GroupLasso, Solution

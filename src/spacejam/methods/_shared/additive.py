@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.basis import Expansion
-from spacejam.core.options import check_mask
-from spacejam.core.path import Estimate
+from spacejam.core.contract.options import check_mask
+from spacejam.core.contract.path import Estimate
+from spacejam.core.data.basis import Expansion
 from spacejam.methods._shared.common import bic_from_logs, default_grid
 from spacejam.solvers.blocks import summarize
 from spacejam.solvers.group_lasso import GroupLasso, Solution

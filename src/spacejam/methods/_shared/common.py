@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spacejam.core.path import Estimate
+from spacejam.core.contract.path import Estimate
 
 
 def default_grid(alpha_max: float, n: int, reach: float = 1.0) -> np.ndarray:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.commands import command_method
-from spacejam.core.path import Estimate
+from spacejam.core.contract.commands import command_method
+from spacejam.core.contract.path import Estimate
 
 _BEFORE = """files <- commandArgs(trailingOnly = TRUE)
 x <- as.matrix(read.csv(files[1]))

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from spacejam.core.contract import method
-from spacejam.core.data import standardize
-from spacejam.core.path import Estimate
+from spacejam.core.contract.method import method
+from spacejam.core.contract.path import Estimate
+from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.common import above
 from spacejam.methods._shared.r import run_r
 

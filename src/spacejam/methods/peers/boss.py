@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spacejam.core.contract import method
-from spacejam.core.data import standardize
+from spacejam.core.contract.method import method
+from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.patterns import PENALTIES, at_penalties, from_causal_learn
 
 

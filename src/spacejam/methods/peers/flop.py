@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spacejam.core.contract import method
-from spacejam.core.data import standardize
+from spacejam.core.contract.method import method
+from spacejam.core.contract.path import Estimate
+from spacejam.core.data.matrices import standardize
 from spacejam.core.errors import InputError
-from spacejam.core.path import Estimate
 from spacejam.methods._shared.patterns import PENALTIES, from_pattern
 
 

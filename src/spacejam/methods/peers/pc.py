@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from spacejam.core.contract import method
-from spacejam.core.data import standardize
+from spacejam.core.contract.method import method
+from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.patterns import from_causal_learn
 
 MOST_LEVELS, MOST_BY_CHANCE = 10, 16

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
+from spacejam.core.contract.packages import require_package
 from spacejam.core.errors import InputError, unknown
 from spacejam.core.limits import require_memory
-from spacejam.core.packages import require_package
 from spacejam.fitting.paths import check_memory
 from spacejam.methods import NAMED, PEERS, find_method
 from spacejam.simulate.equations import EQUATIONS

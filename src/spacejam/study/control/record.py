@@ -2,7 +2,7 @@
 
 import platform
 
-from spacejam.core.packages import installed_version
+from spacejam.core.contract.packages import installed_version
 from spacejam.study import store
 from spacejam.study.jobs import Record
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.data import transform
+from spacejam.core.data.matrices import transform
 from spacejam.core.files import csv_text, write_text
 from spacejam.datasets import MAIN_CONDITION, PROTEINS, SACHS_EDGES, load_sachs, sachs_conditions
 from spacejam.study import jobs, store

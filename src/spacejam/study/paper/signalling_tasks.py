@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.contract import Method
+from spacejam.core.contract.method import Method
 from spacejam.fitting.by_size import estimates_of_size
 from spacejam.fitting.paths import run_method
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.addresses import load_object
-from spacejam.core.contract import Method, to_estimate
-from spacejam.core.data import standardize
+from spacejam.core.contract.addresses import load_object
+from spacejam.core.contract.method import Method, to_estimate
+from spacejam.core.contract.path import Estimate
+from spacejam.core.data.matrices import standardize
 from spacejam.core.errors import ContractError, unknown
-from spacejam.core.path import Estimate
 from spacejam.simulate.graphs import moralize, skeleton
 
 

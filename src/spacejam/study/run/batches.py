@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.contract import Method
-from spacejam.core.data import check_data
-from spacejam.core.path import GraphPath
+from spacejam.core.contract.method import Method
+from spacejam.core.contract.path import GraphPath
+from spacejam.core.data.matrices import check_data
 from spacejam.fitting.paths import run_method
 from spacejam.study import jobs, store
 from spacejam.study.run.data_sets import DataSet, read_data, stream

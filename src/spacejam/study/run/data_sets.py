@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.core.addresses import load_object
-from spacejam.core.data import check_data
+from spacejam.core.contract.addresses import load_object
+from spacejam.core.data.matrices import check_data
 from spacejam.core.errors import InputError, unknown
 from spacejam.core.files import uninert
 from spacejam.simulate import draw_graph, moralize, sample_dag, sample_field

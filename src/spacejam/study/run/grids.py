@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.contract import Method
+from spacejam.core.contract.method import Method
 from spacejam.fitting.paths import descend
 from spacejam.study import jobs, store
 from spacejam.study.config.schema import Grid

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from spacejam.core.commands import command_method, filled
-from spacejam.core.contract import Method
+from spacejam.core.contract.commands import command_method, filled
+from spacejam.core.contract.method import Method
 from spacejam.core.errors import InputError
 from spacejam.methods import BUILT_IN, NAMED, PEERS, find_method
 from spacejam.study.config.schema import MethodEntry

@@ -5,7 +5,7 @@ from pathlib import Path
 import h5py
 from biom import load_table
 
-from spacejam.core.frames import dense_frame
+from spacejam.core.data.frames import dense_frame
 from spacejam.core.limits import require_memory
 from spacejam.tables.formats.source import Source
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import h5py
 from anndata.io import read_elem
 
+from spacejam.core.data.frames import dense_frame
 from spacejam.core.errors import InputError
-from spacejam.core.frames import dense_frame
 from spacejam.core.limits import require_memory
 from spacejam.tables.formats.source import Source
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 from scipy.sparse import coo_array
 
+from spacejam.core.data.frames import dense_frame
 from spacejam.core.errors import InputError
-from spacejam.core.frames import dense_frame
 from spacejam.core.limits import require_memory
 from spacejam.tables.formats.source import Source
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, Field, TypeAdapter, ValidationError
 
-from spacejam.core.basis import parse_basis
+from spacejam.core.data.basis import parse_basis
 from spacejam.core.errors import InputError, listing
 
 BasisOption = Annotated[Any, AfterValidator(parse_basis)]

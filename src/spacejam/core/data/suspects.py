@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.data import correlation, ranks
+from spacejam.core.data.matrices import correlation, ranks
 from spacejam.core.errors import listing
 
 MISSING_CODES = (-9999, -999, -99, -9, 99, 999, 9999)

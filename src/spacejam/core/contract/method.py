@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from spacejam.core.addresses import load_object
+from spacejam.core.contract.addresses import load_object
+from spacejam.core.contract.options import check_value, mask_by_position, order_by_position
+from spacejam.core.contract.packages import require_package
+from spacejam.core.contract.path import Estimate
 from spacejam.core.errors import ContractError, InputError, unknown
-from spacejam.core.options import check_value, mask_by_position, order_by_position
-from spacejam.core.packages import require_package
-from spacejam.core.path import Estimate
 
 F = TypeVar("F", bound=Callable[..., Any])
 

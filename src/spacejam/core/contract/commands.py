@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.contract import Method
+from spacejam.core.contract.method import Method
+from spacejam.core.contract.path import Estimate
 from spacejam.core.errors import ContractError
-from spacejam.core.path import Estimate
 
 
 def command_method(command: list[str], directed: bool) -> Method:

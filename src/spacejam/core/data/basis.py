@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.data import Scaling
+from spacejam.core.data.matrices import Scaling
 from spacejam.core.errors import InputError, unknown
 
 POWERS = {"cubic": (1, 2, 3), "quadratic": (1, 2), "odd": (1, 3), "linear": (1,)}
