@@ -6,7 +6,7 @@ from importlib import import_module
 
 import typer
 
-MODULES = ["spacejam", "spacejam.plots", "spacejam.simulate", "spacejam.tables"]
+MODULES = ["spacejam", "spacejam.plots", "spacejam.report", "spacejam.simulate", "spacejam.tables"]
 NAMES = {
     "spacejam.datasets": ["load_sachs", "sachs_conditions", "PROTEINS", "SACHS_EDGES", "MAIN_CONDITION"],
     "spacejam.study": ["HOME"],
@@ -22,9 +22,9 @@ def parameters(function):
 
 def signatures():
     """The parameters of each public function, class and method; None for any other public name."""
-    from spacejam.methods import BUILT_IN, find_method
+    from spacejam.methods import NAMED, find_method
 
-    objects = {f"method {name}": find_method(name).function for name in BUILT_IN}
+    objects = {f"method {name}": find_method(name).function for name in NAMED}
     for module, names in ({name: import_module(name).__all__ for name in MODULES} | NAMES).items():
         objects |= {f"{module}.{name}": getattr(import_module(module), name) for name in names}
     objects["Selection"] = import_module(objects["spacejam.select_graph"].__module__).Selection
