@@ -37,8 +37,11 @@ def inputs(rule):
     """A job's inputs, and the run's marker, which is new and so forces the job unless it is declared ancient."""
 
     def files(wildcards):
-        name, marker = job_name(rule, wildcards), plan.supervisor.marker
-        return [*plan.job(name).inputs, marker if plan.supervisor.must_run(name) else ancient(marker)]
+        name = job_name(rule, wildcards)
+        if plan.supervisor.is_current(name):
+            return [*plan.job(name).inputs, ancient(plan.supervisor.marker)]
+        plan.supervisor.backdate_outputs(name)
+        return [*plan.job(name).inputs, plan.supervisor.marker]
 
     return files
 

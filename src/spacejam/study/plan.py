@@ -14,7 +14,7 @@ from spacejam.study.config.sweeps import designs
 from spacejam.study.config.validation import is_directed, needed_package
 from spacejam.study.control import record
 from spacejam.study.control.console import one_line_errors
-from spacejam.study.control.supervisor import Supervisor
+from spacejam.study.control.supervisor import Supervisor, Work
 from spacejam.study.draw.catalogue import pictures
 from spacejam.study.paper import matching
 
@@ -37,7 +37,7 @@ class Plan:
         self.pictures = pictures(config, self.designs)
         self.results = f"results/{config.folder}" if config.folder else "results"
         self.figures = f"figures/{config.folder}" if config.folder else "figures"
-        self.supervisor = Supervisor(self)
+        self.supervisor = Supervisor(Work(self.results, self.figures, self.targets, self.job))
 
     def start(self) -> None:
         with one_line_errors():

@@ -7,17 +7,17 @@ the rules tell Snakemake to ignore it only for a job whose receipt holds.
 import atexit
 import os
 import shutil
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from spacejam.core.errors import InputError, listing
 from spacejam.core.files import write_text
 from spacejam.study.control import closing, locks
 from spacejam.study.control.console import Console
 from spacejam.study.control.receipts import FOLDER, Receipt, read_receipt, receipt_path
-
-if TYPE_CHECKING:
-    from spacejam.study.plan import Plan
+from spacejam.study.jobs import Job
 
 READ_BY_PEOPLE = ("score", "tables", "score_sachs", "claims", "record", "figure")  # rules
 
@@ -29,9 +29,20 @@ def _drop_default_rate_limit(workflow: Any) -> None:
         workflow.scheduler.job_rate_limiter = None
 
 
+@dataclass(frozen=True)
+class Work:
+    """All that the supervisor needs to know of a study."""
+
+    results: str  # the folder
+    figures: str  # the folder
+    targets: list[str]  # the tables and figures of a whole run
+    job: Callable[[str], Job]  # finds a job by its name, or raises KeyError
+
+
 class Supervisor:
-    def __init__(self, plan: "Plan") -> None:
-        self.plan, self.marker = plan, locks.marker(plan.results)
+    def __init__(self, work: Work) -> None:
+        self.work = work
+        self.marker = locks.marker(work.results)
         self.lock: Any = None
         self.workflow: Any = None
         self.console: Console | None = None
@@ -43,7 +54,7 @@ class Supervisor:
         self.leads = workflow.is_main_process
         if not self.leads:
             return
-        self.lock = locks.claim_results(self.plan.results)
+        self.lock = locks.claim_results(self.work.results)
         if workflow.output_settings.dryrun:
             self.lock = None  # which releases it
             return
@@ -53,26 +64,28 @@ class Supervisor:
 
     def start(self) -> None:
         if self.leads and self.lock is None:
-            raise InputError(f"another run is writing to {self.plan.results}; wait for it, or stop it")
+            raise InputError(f"another run is writing to {self.work.results}; wait for it, or stop it")
         if self.workflow:
             _drop_default_rate_limit(self.workflow)
 
-    def must_run(self, name: str) -> bool:
-        receipt = read_receipt(receipt_path(self.plan.results, name))
-        if receipt is None:
-            return True
-        if not receipt.retry and not receipt.change(self.plan.job(name)):
-            return False
-        if self.lock is not None:  # outputs from a machine whose clock is ahead would still look newer than the marker
-            stamp = os.path.getmtime(self.marker) - 2
-            for output in receipt.outputs:
-                if os.path.exists(output) and os.path.getmtime(output) > stamp:
-                    os.utime(output, (stamp, stamp))
-        return True
+    def is_current(self, name: str) -> bool:
+        """Say whether the job's results are what it would make now. This changes nothing."""
+        receipt = read_receipt(receipt_path(self.work.results, name))
+        return receipt is not None and not receipt.retry and not receipt.change(self.work.job(name))
+
+    def backdate_outputs(self, name: str) -> None:
+        """Make a job's outputs older than the marker, even if they come from a machine whose clock is ahead."""
+        receipt = read_receipt(receipt_path(self.work.results, name))
+        if receipt is None or self.lock is None:
+            return
+        stamp = os.path.getmtime(self.marker) - 2  # some file systems keep times in steps of two seconds
+        for output in receipt.outputs:
+            if os.path.exists(output) and os.path.getmtime(output) > stamp:
+                os.utime(output, (stamp, stamp))
 
     def job_file(self, name: str) -> str:
         """Settings travel in a file: a command line is too short for them, and a report would show it unescaped."""
-        job = self.plan.job(name)
+        job = self.work.job(name)
         if not (path := Path(f".snakemake/spacejam-jobs/{job.digest()}.json")).exists():
             write_text(job.to_json(), path)
         return path.as_posix()
@@ -82,7 +95,7 @@ class Supervisor:
             return
         self.closed = True
         receipts = [
-            receipt for path in Path(self.plan.results, FOLDER).rglob("*.json") if (receipt := read_receipt(path))
+            receipt for path in Path(self.work.results, FOLDER).rglob("*.json") if (receipt := read_receipt(path))
         ]
         changes = self._changes(receipts)
         ours = [receipt for receipt in receipts if receipt.run == os.environ[locks.TOKEN]]
@@ -90,9 +103,9 @@ class Supervisor:
         if edited := {change for receipt in ours if (change := changes[receipt.name])}:
             notes.append(f"WARNING: {listing(sorted(edited))} changed during the run; run again to bring it in")
         if retries := [receipt.name for receipt in ours if receipt.retry]:
-            logs = listing((f"{self.plan.results}/logs/{name}.log" for name in sorted(retries)), 2)
+            logs = listing((f"{self.work.results}/logs/{name}.log" for name in sorted(retries)), 2)
             notes.append(f"The next run will try the failed fits again. Their errors are in {logs}")
-        self.console.close_run(closing.report(self.plan.results, self.plan.figures, failed), notes, failed)
+        self.console.close_run(closing.report(self.work.results, self.work.figures, failed), notes, failed)
 
     def _close_if_idle(self) -> None:
         """Snakemake calls no handler when there is nothing to do."""
@@ -107,7 +120,7 @@ class Supervisor:
         def change(receipt: Receipt) -> str | None:
             if receipt.name not in changes:
                 try:
-                    own = receipt.change(self.plan.job(receipt.name))
+                    own = receipt.change(self.work.job(receipt.name))
                 except (KeyError, AttributeError):
                     own = "the config"
                 behind = (change(makers[file]) if file in makers else file for file in receipt.inputs)
@@ -120,11 +133,11 @@ class Supervisor:
         """Move tables and figures that this run did not bring up to date, as when it failed or had other targets."""
         shown = [receipt for receipt in receipts if receipt.name.partition("/")[0] in READ_BY_PEOPLE]
         good = {file for receipt in shown if not changes[receipt.name] or receipt in ours for file in receipt.outputs}
-        known = {*self.plan.targets, *(file for receipt in shown for file in receipt.outputs)}
+        known = {*self.work.targets, *(file for receipt in shown for file in receipt.outputs)}
         outdated = sorted(file for file in known - good if os.path.exists(file))
-        home = Path(self.plan.results, "outdated")
+        home = Path(self.work.results, "outdated")
         for file in outdated:
-            target = home / file.removeprefix(f"{self.plan.results}/")
+            target = home / file.removeprefix(f"{self.work.results}/")
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.move(file, target)
         return [f"Moved {len(outdated)} out-of-date tables and figures to {home.as_posix()}/"] if outdated else []
