@@ -16,8 +16,8 @@ from timing import OUTPUT, in_turns, reference, say, seconds, simulated
 
 from spacejam import InputError, fit_path, infer
 from spacejam.datasets import load_sachs
-from spacejam.methods._posterior import features
 from spacejam.report import write_report
+from spacejam.sampler import candidates
 from spacejam.simulate import draw_graph, moralize, sample_dag
 
 
@@ -107,11 +107,11 @@ def tall() -> None:
 
 
 def screening_loss(d: int = 500, n: int = 100) -> None:
-    usual_limit, counts = features.ALL_PAIRS_UP_TO, np.zeros((2, 2), int)
+    usual_limit, counts = candidates.ALL_PAIRS_UP_TO, np.zeros((2, 2), int)
     for rng in map(np.random.default_rng, range(3)):
         dag = draw_graph("random_dag", d, rng)
         X = sample_dag(dag, d, n, rng)
-        for row, features.ALL_PAIRS_UP_TO in enumerate((d, usual_limit)):
+        for row, candidates.ALL_PAIRS_UP_TO in enumerate((d, usual_limit)):
             edges = infer(X, n_jobs=2).edges[["source", "target"]].to_numpy()
             right = np.isin(edges @ (d, 1), moralize(dag) @ (d, 1))
             counts[row] += right.sum(), (~right).sum()

@@ -13,8 +13,8 @@ from helpers import ROOT, as_set, make_study, simulated, snakemake, spacejam
 
 from spacejam import InputError, fit_path, infer, select_graph
 from spacejam.core.discoveries import count_within_fdr
-from spacejam.inference import estimate
-from spacejam.methods._posterior import chains
+from spacejam.inference import sample
+from spacejam.sampler import posterior
 from spacejam.simulate import draw_graph, sample_field
 
 X, TRUTH = simulated(n=150, d=20)
@@ -135,8 +135,8 @@ def test_notes_on_wild_rows_and_chains_that_disagree(monkeypatch):
     assert infer(X).notes == []
     assert "data row 1 is far out" in infer(one_wild_row(np.random.default_rng(0), (100, 20))).notes[0]
     split = np.array([[1.0, 1, 0], [0, 0, 1]])
-    found = chains.Posterior(np.array([[0, 1], [0, 2], [1, 2]]), split.mean(axis=0), split, [])
-    monkeypatch.setattr(estimate, "sample", lambda *_: (found, X))
+    found = posterior.Posterior(np.array([[0, 1], [0, 2], [1, 2]]), split.mean(axis=0), split, [])
+    monkeypatch.setattr(sample, "sample_table", lambda *_: (found, X))
     assert "chains disagree on 3 pairs" in infer(X).notes[0]
 
 
@@ -167,7 +167,7 @@ def test_ctrl_c_stops_every_chain(request):
 
     with pytest.raises(KeyboardInterrupt):
         infer(simulated(50, 200)[0], n_jobs=2, progress=progress)
-    assert len(sweeps) < chains.SWEEPS / 4
+    assert len(sweeps) < posterior.SWEEPS / 4
 
 
 def test_the_command(tmp_path):

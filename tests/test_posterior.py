@@ -13,14 +13,15 @@ from helpers import ROOT
 from scipy.special import logsumexp
 from scipy.stats import poisson
 
-from spacejam.methods._posterior import features as module
-from spacejam.methods._posterior.chains import posterior
-from spacejam.methods._posterior.features import Features
-from spacejam.methods._posterior.marriages import couples
-from spacejam.solvers import dag_state
-from spacejam.solvers.dag_priors import SIGNALS, learned_prior
-from spacejam.solvers.dag_sampler import sweeps
-from spacejam.solvers.dag_state import MOST_PARENTS, Prior, empty_state, scratch_space
+from spacejam.sampler import candidates
+from spacejam.sampler import features as module
+from spacejam.sampler import state as layout
+from spacejam.sampler.features import Features
+from spacejam.sampler.marriages import couples
+from spacejam.sampler.moves.sweeps import sweeps
+from spacejam.sampler.posterior import posterior
+from spacejam.sampler.priors import SIGNALS, learned_prior
+from spacejam.sampler.state import MOST_PARENTS, Prior, empty_state, scratch_space
 
 N, D, G, ROWS = 25, 4, 12.0, 2
 EDGE = np.array([[0.2, 0.1, 0.05, 0.15], [0.4, 0.2, 0.3, 0.1]])
@@ -90,7 +91,7 @@ def test_four_variables_match_an_enumeration(seed, swaps, gram, monkeypatch):
 def test_what_is_remembered_changes_nothing(monkeypatch):
     X = np.random.default_rng(0).standard_t(3, (40, 15)).cumsum(axis=1)
     usual = posterior(X, False, np.random.default_rng(1))
-    monkeypatch.setattr(dag_state, "families_kept", lambda entries: 1)
+    monkeypatch.setattr(layout, "families_kept", lambda entries: 1)
     np.testing.assert_array_equal(posterior(X, False, np.random.default_rng(1)).by_chain, usual.by_chain)
 
 
@@ -123,7 +124,7 @@ def test_learned_priors_have_their_conjugate_means():
 
 
 def test_threads_change_nothing_in_a_gram_matrix_of_several_tiles(monkeypatch):
-    monkeypatch.setattr(module, "CELLS", 50_000)
+    monkeypatch.setattr(candidates, "CELLS", 50_000)
     X = np.random.default_rng(0).normal(size=(20, 310))
     with ThreadPoolExecutor(2) as pool:
         alone, shared = Features(X), Features(X, each=pool.map)
@@ -151,12 +152,12 @@ def test_the_run_that_compiles_draws_what_later_runs_do(tmp_path):
 
 EVERY_SHAPE = """
 import numpy as np
-from spacejam.methods._posterior import chains
-chains.WARM_UP, chains.KEPT, chains.MOST_REPEATS = [1] * 4, [2] * 2, 1
+from spacejam.sampler import chains, posterior
+chains.WARM_UP, chains.KEPT, posterior.MOST_REPEATS = [1] * 4, [2] * 2, 1
 for n, d in (12, 2), (13, 3), (150, 17), (12, 300), (120, 300), (30, 301), (30, 600), (2000, 40):
     X = np.random.default_rng(d).standard_t(1.5 if n < 2000 else 5, (n, d))
     X[:, -1] += X[:, :-1].sum(axis=1)  # more parents and outliers than a family may have
-    chains.posterior(X, False, np.random.default_rng(0), n_chains=1)
+    posterior.posterior(X, False, np.random.default_rng(0), n_chains=1)
 print(len(chains.sweeps.signatures))
 """
 

@@ -53,7 +53,7 @@ def infer(
 
     import spacejam
     from spacejam.core.files import csv_text, write_text
-    from spacejam.methods._posterior.chains import SWEEPS
+    from spacejam.sampler.posterior import SWEEPS
     from spacejam.tables import read_table
     from spacejam.tables.network_files import write_network
 

@@ -1,1 +1,1 @@
-"""From a table to a network, with a probability for every edge."""
+"""`infer`, in four steps: prepare, sample, check and describe. `estimate.py` hands each one's result to the next."""

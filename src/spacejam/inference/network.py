@@ -10,7 +10,7 @@ import pandas as pd
 if TYPE_CHECKING:
     import networkx as nx
 
-    from spacejam.inference.curves import Curves
+    from spacejam.inference.describe.curves import Curves
 
 
 @dataclass(repr=False, eq=False)

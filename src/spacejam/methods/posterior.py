@@ -6,9 +6,9 @@ import numpy as np
 
 from spacejam.core.contract.method import method
 from spacejam.core.contract.path import Estimate
-from spacejam.methods._posterior.chains import posterior
-from spacejam.methods._posterior.features import memory
 from spacejam.methods._shared.common import above
+from spacejam.sampler.features import memory
+from spacejam.sampler.posterior import posterior
 
 
 @method(own_grid=True, stepwise=True, probabilities=True, select="fdr", memory=memory)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spacejam.core.data.matrices import normal_scores
-from spacejam.inference.prepare import Prepared
+from spacejam.inference.prepare.table import Prepared
 from spacejam.solvers.least_squares import least_squares
 
 POWERS = np.arange(4)

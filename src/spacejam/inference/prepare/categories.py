@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.errors import listing
+
 MOST_LEVELS = 30
 # Each scale from low to high. Words between two bars rank alike, and a column's levels must all be on one scale.
 SCALES = [
@@ -24,8 +26,22 @@ _RANKS = [{word: k for k, words in enumerate(scale.split("|")) for word in words
 _DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?.*|\d\d?[-/.]\d\d?[-/.]\d{2,4}.*|\d\d?:\d\d.*")
 
 
+def level_name(level: Any) -> str:
+    """Write a level as text, and a whole number without its decimal point."""
+    return str(int(level)) if isinstance(level, float) and level.is_integer() else str(level)
+
+
+def respelt(name: Any, column: pd.Series, notes: list[str]) -> pd.Series:
+    """Merge rare spellings of a level into its usual one, with a note."""
+    slips = respellings(column)
+    if not slips:
+        return column
+    notes.append(f"in {name!r}, read {listing(f'{old!r} as {new!r}' for old, new in slips.items())}")
+    return column.astype(object).map(lambda level: slips.get(level, level))
+
+
 def respellings(column: pd.Series) -> dict[str, str]:
-    """Rare spellings of a commoner level. Short ones are left alone, as the case of a genotype such as Aa matters."""
+    """Find rare spellings of commoner levels. Short ones are left alone, as the case of a genotype like Aa matters."""
     usual: dict[str, tuple[str, int]] = {}
     found = {}
     for level, count in column.value_counts().items():
@@ -50,7 +66,7 @@ def why_no_variable(column: pd.Series, declared: bool) -> str | None:
 
 
 def level_codes(column: pd.Series) -> tuple[np.ndarray, bool]:
-    """Numbers from 0, with NaN for a gap; and whether their order means anything."""
+    """Number the levels from 0, with NaN for a gap, and say whether their order means anything."""
     if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
         return column.cat.codes.where(column.notna()).to_numpy(float), True
     column = column.astype(object)

@@ -7,7 +7,7 @@ from scipy.special import expit
 
 from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import constant_columns, normal_scores
-from spacejam.methods._posterior.chains import counted_rows
+from spacejam.sampler.chains import counted_rows
 from spacejam.solvers.least_squares import least_squares
 
 SPREAD = 0.4  # of a differing edge's Fisher z among the groups

@@ -5,44 +5,40 @@ groups share, and the share of edges that differ is learned from all of them.
 """
 
 from collections import Counter, defaultdict
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logsumexp
 
-from spacejam.core.data.matrices import constant_columns, normal_scores
+from spacejam.core.data.matrices import normal_scores
 from spacejam.core.discoveries import count_within_fdr
-from spacejam.inference.contrasts import Contrast, Group, contrast, group_of
-from spacejam.inference.prepare import Prepared
-from spacejam.inference.sampling import sample_complete
-from spacejam.methods._posterior.chains import Posterior
-from spacejam.methods._posterior.marriages import neighbours_of, other_neighbours
+from spacejam.inference.describe.contrasts import Contrast, Group, contrast, group_of
+from spacejam.inference.sample import Sampled
+from spacejam.sampler.neighbours import ROWS_PER_NEIGHBOUR, neighbours_of, other_neighbours
+from spacejam.sampler.posterior import Posterior
 from spacejam.simulate.graphs import parents_of
 
 CANDIDATE_FROM = 0.2  # a pair's probability, in any group or in all together
-DIFFERENT, ALIKE = 2, 8  # edges that the prior counts as seen already
-FEWEST_DRAWS, MOST_FAMILIES = 3, 8
+# Before the data, two edges are taken to have differed, and eight to have been alike.
+DIFFERENT = 2
+ALIKE = 8
+FEWEST_DRAWS = 3  # a pair that fewer DAGs join is compared as a married couple
+MOST_FAMILIES = 8  # each costs a regression in every group, and rarer ones carry little weight
 Family = tuple[int, int, tuple[int, ...]]  # a child, the parent in question, and its other parents
 
 
-def differences(
-    table: Prepared,
-    filled: np.ndarray,
-    pooled: Posterior,
-    direct: bool,
-    fdr: float,
-    rng: np.random.Generator,
-    threads: int,
-) -> pd.DataFrame:
+def differences(sampled: Sampled, fdr: float) -> pd.DataFrame:
+    """Return the edges that differ between the groups, chosen at the false-discovery rate `fdr`."""
+    table = sampled.table
     assert table.groups
-    members = [table.groups.codes == code for code in range(len(table.groups.names))]
-    runs = [pooled, *(_alone(table, filled, rows, direct, rng, threads) for rows in members)]
+    pooled = sampled.posterior
+    runs = [pooled, *sampled.by_group]
     pairs, likeliest = _candidates(runs)
-    neighbours = neighbours_of(pairs, likeliest, min(table.groups.sizes.values()) // 8)
-    scores = normal_scores(filled)
-    groups = [group_of(scores[rows], table.values[rows], table.covariates[rows]) for rows in members]
-    drawn, found = _families([dag for run in runs for dag in run.dags]), []
+    neighbours = neighbours_of(pairs, likeliest, min(table.groups.sizes.values()) // ROWS_PER_NEIGHBOUR)
+    scores = normal_scores(sampled.filled)
+    groups = [group_of(scores[rows], table.values[rows], table.covariates[rows]) for rows in table.groups.members]
+    drawn = _families([dag for run in runs for dag in run.dags])
+    found = []
     for j, k in pairs.tolist():
         around = other_neighbours(neighbours, j, k)
         married = Counter({(j, k, tuple(around)): 1, (k, j, tuple(around)): 1})  # dependent only given their child
@@ -58,30 +54,17 @@ def differences(
     return pd.DataFrame(columns | dict(zip(names, np.reshape(effects, (-1, len(names))).T, strict=True)))
 
 
-def _alone(
-    table: Prepared, filled: np.ndarray, rows: np.ndarray, direct: bool, rng: np.random.Generator, threads: int
-) -> Posterior:
-    """A short run on one group only proposes pairs, such as one whose opposite signs cancel in the whole."""
-    varying = np.flatnonzero(~constant_columns(filled[rows]))
-    if len(varying) < 2:
-        return Posterior(np.empty((0, 2), int), np.empty(0), np.empty((0, 0)), [])
-    directions, sizes, _ = np.linalg.svd(table.covariates[rows] - table.covariates[rows].mean(axis=0), False)
-    covariates = directions[:, sizes > 1e-8][:, : rows.sum() // 2]
-    kinds = [table.kinds[j] for j in varying]
-    found = sample_complete(filled[rows][:, varying], kinds, covariates, direct, rng, threads, None, 2)
-    return replace(found, pairs=varying[found.pairs], dags=[varying[dag] for dag in found.dags])
-
-
 def _candidates(runs: list[Posterior]) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs to compare, with each one's highest probability."""
-    pairs, probability = np.concatenate([run.pairs for run in runs]), np.concatenate([run.probability for run in runs])
+    """Return the pairs to compare, with each one's highest probability."""
+    pairs = np.concatenate([run.pairs for run in runs])
+    probability = np.concatenate([run.probability for run in runs])
     order = np.argsort(-probability, kind="stable")[: np.count_nonzero(probability >= CANDIDATE_FROM)]
     first = order[np.unique(pairs[order], axis=0, return_index=True)[1]]
     return pairs[first], probability[first]
 
 
 def _families(dags: list[np.ndarray]) -> dict[tuple[int, int], Counter[Family]]:
-    """For each pair that the DAGs join, how often they do so in each family."""
+    """Count, for each pair that the DAGs join, how often they do so in each family."""
     found: dict[tuple[int, int], Counter[Family]] = defaultdict(Counter)
     for dag in dags:
         for child, parents in parents_of(dag).items():
@@ -92,7 +75,7 @@ def _families(dags: list[np.ndarray]) -> dict[tuple[int, int], Counter[Family]]:
 
 
 def _weighed(groups: list[Group], families: Counter[Family]) -> Contrast:
-    """The likeliest family's contrast, with the harmonic mean of all the factors.
+    """Return the likeliest family's contrast, with the harmonic mean of all the factors.
 
     An edge that is the same in its true family may differ in a wrong one, so the least evidence must prevail.
     """

@@ -1,0 +1,60 @@
+"""`infer` beside an earlier commit's, each in a process of its own. SPACEJAM_COMMIT names it; the default is 0.2.0."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+from timing import OUTPUT, ROOT, say
+
+COMMIT = os.environ.get("SPACEJAM_COMMIT", "b3fdaf5")
+# Each line that it reads is a call to time. It answers with the seconds and its peak memory in GB.
+SERVER = """
+import resource, sys, time
+import numpy as np
+from spacejam import infer
+narrow = np.loadtxt(sys.argv[1], delimiter=",", skiprows=1)
+wide = np.random.default_rng(1).normal(size=(200, 5000))
+wide[:, 1::4] += 0.8 * wide[:, 0::4]
+wide[:, 3::4] += 0.8 * (wide[:, 2::4] ** 2 - 1) / np.sqrt(2)
+for call in sys.stdin:
+    began = time.perf_counter()
+    eval(call)
+    print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6, flush=True)
+"""
+TABLES = {"narrow": ("cubic_n50_d100", 15), "wide": ("d = 5,000", 2)}  # with the number of rounds
+KEYWORDS = [""]
+
+
+def start(source: str) -> subprocess.Popen[str]:
+    command = [sys.executable, "-c", SERVER, str(ROOT / "tests/reference/cubic_n50_d100.csv")]
+    environment = os.environ | {"PYTHONPATH": source}
+    return subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+def timed(server: subprocess.Popen[str], call: str) -> list[float]:
+    print(call, file=server.stdin, flush=True)
+    return [float(word) for word in server.stdout.readline().split()]
+
+
+def main() -> None:
+    home = OUTPUT / COMMIT
+    if not home.exists():
+        home.mkdir(parents=True)
+        archive = subprocess.run(["git", "archive", COMMIT, "src"], cwd=ROOT, capture_output=True, check=True)
+        subprocess.run(["tar", "-x", "-C", home], input=archive.stdout, check=True)
+    with start(str(home / "src")) as old, start(str(ROOT / "src")) as new:
+        for table in os.environ.get("SPACEJAM_TABLES", "narrow wide").split():
+            title, rounds = TABLES[table]
+            calls = [(old, ""), *((new, keywords) for keywords in KEYWORDS)]
+            for server, keywords in calls:  # so that no timing includes compiling
+                timed(server, f"(lambda X: infer(X, {keywords}))(narrow)")
+            runs = [
+                [timed(server, f"(lambda X: infer(X, {keywords}))({table})") for server, keywords in calls]
+                for _ in range(rounds)
+            ]
+            seconds, gigabytes = np.transpose(runs)
+            for keywords, own, peak in zip(KEYWORDS, seconds[1:], gigabytes[1:, 0], strict=True):
+                ratio = np.median(own / seconds[0])
+                result = f"{ratio:.2f} times {COMMIT}'s {np.median(seconds[0]):.2f} s; {peak:.2f} GB"
+                say(f"infer({keywords}), {title}", result)

@@ -1,0 +1,91 @@
+"""Each column as numbers, or the reason why it is no variable."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spacejam.core.data.matrices import MIN_ROWS, constant_columns
+from spacejam.core.errors import InputError, listing
+from spacejam.inference.prepare.categories import level_codes, level_name, respelt, why_no_variable
+
+# Two columns that are constant in all but two rows can agree exactly by chance. In a short table that is no surprise.
+RARE_ROWS = 2
+NEARLY_CONSTANT_FROM = 30  # rows
+
+
+@dataclass
+class Variable:
+    """One column that can have edges."""
+
+    values: np.ndarray  # with NaN in the gaps; a category's levels are numbered from 0
+    kind: str  # numeric, binary, ordinal or categorical
+    may_be_count: bool = False  # a column of only two numbers is binary, but may also be a rare gene's counts
+    words: dict[int, str] = field(default_factory=dict)  # the level that each number stands for
+
+
+def read_variables(table: pd.DataFrame, declared: list[Any], notes: list[str]) -> dict[Any, Variable]:
+    """Return the columns that can be variables, and note the others. The `declared` ones are categories."""
+    variables = {}
+    aside: dict[str, list[str]] = {}
+    for name, column in table.items():
+        found = _read_variable(name, column, name in declared, notes)
+        if isinstance(found, Variable):
+            variables[name] = found
+        else:
+            aside.setdefault(found, []).append(repr(name))
+    notes += [f"set aside {listing(names)} ({reason})" for reason, names in aside.items()]
+    return variables
+
+
+def _read_variable(name: Any, column: pd.Series, declared: bool, notes: list[str]) -> Variable | str:
+    """Return the variable, or the reason why the column is none."""
+    if column.dtype.kind in "mM":
+        return "dates"
+    if np.count_nonzero(pd.notna(column.values)) < MIN_ROWS:
+        return "nearly empty" if column.count() else "empty"
+    numbers = None if declared else as_numbers(name, column)
+    if numbers is not None:
+        variable = Variable(numbers, "numeric", may_be_count=True)
+    elif reason := why_no_variable(column, declared):
+        return reason
+    else:
+        variable = _category(respelt(name, column, notes))
+
+    levels, sizes = np.unique(variable.values[~np.isnan(variable.values)], return_counts=True)
+    if constant_columns(levels[:, None])[0]:
+        return "constant"
+    if sizes.max() >= max(NEARLY_CONSTANT_FROM, sizes.sum() - RARE_ROWS):
+        return "constant in all but one or two rows"
+    if len(levels) == 2 and variable.kind == "numeric":
+        return Variable(variable.values, "binary", may_be_count=column.dtype.kind != "b")
+    return variable
+
+
+def _category(column: pd.Series) -> Variable:
+    """Number a column of words."""
+    values, ordered = level_codes(column)
+    codes, first_rows = np.unique(values, return_index=True)
+    words = {int(code): level_name(column.iloc[row]) for code, row in zip(codes, first_rows, strict=True) if code >= 0}
+    return Variable(values, "ordinal" if ordered else "categorical", words=words)
+
+
+def as_numbers(name: Any, column: pd.Series) -> np.ndarray | None:
+    """Return the column as doubles, or None if it holds mostly words. A stray word among numbers is an error."""
+    if column.dtype.kind == "c":
+        raise InputError(f"column {name!r} is complex, which is not supported")
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return None
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu" and not np.isinf(column.values).any():
+        return column.to_numpy(float)
+    numbers = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+    is_word = np.isnan(numbers) & column.notna().to_numpy()
+    if 2 * is_word.sum() > column.count():
+        return None
+    bad_rows = np.flatnonzero(is_word | np.isinf(numbers))
+    if bad_rows.size:
+        row = bad_rows[0]
+        what = f"the text {column.iloc[row]!r} among numbers" if is_word[row] else "infinity"
+        raise InputError(f"column {name!r} holds {what} in row {row}, counting from 0")
+    return numbers

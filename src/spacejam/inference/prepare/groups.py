@@ -1,0 +1,57 @@
+"""The column that `by` names, as a group for each row."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spacejam.core.errors import InputError, listing
+from spacejam.inference.prepare.categories import level_name, respelt
+
+FEWEST_IN_GROUP = 20  # rows; a partial correlation from fewer says next to nothing
+
+
+@dataclass
+class Groups:
+    """The groups that are to be compared."""
+
+    column: Any  # its name
+    names: list[str]
+    codes: np.ndarray  # (n,): each row's place in `names`
+    labels: pd.Series  # the column itself, with its spelling mended
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return dict(zip(self.names, np.bincount(self.codes).tolist(), strict=True))
+
+    @property
+    def members(self) -> list[np.ndarray]:
+        """A mask of the rows of each group."""
+        return [self.codes == code for code in range(len(self.names))]
+
+
+def rows_in_a_group(grouping: list[Any], columns: dict[Any, pd.Series], notes: list[str]) -> np.ndarray:
+    """Return a mask of the rows whose group is known, and note the others."""
+    if len(grouping) > 1:
+        raise InputError(f"by takes one column, not {listing(map(repr, grouping))}; combine them into one first")
+    (by,) = grouping
+    known = columns[by].notna().to_numpy()
+    if not known.all():
+        notes.append(f"left out {np.count_nonzero(~known)} rows in which {by!r} is missing")
+    return known
+
+
+def find_groups(by: Any, column: pd.Series, notes: list[str]) -> Groups:
+    """Number the groups of a column that has no gaps."""
+    column = respelt(by, column, notes)
+    codes, names = pd.factorize(column.astype(object).map(level_name), sort=True)
+    groups = Groups(by, names.tolist(), codes, column)
+    if len(names) < 2:
+        raise InputError(f"column {by!r} holds fewer than two groups, so there is nothing to compare")
+    if small := [f"{name!r} has {size}" for name, size in groups.sizes.items() if size < FEWEST_IN_GROUP]:
+        raise InputError(
+            f"each group of {by!r} needs at least {FEWEST_IN_GROUP} rows, but {listing(small, 5)}. "
+            "Merge such groups, or leave their rows out"
+        )
+    return groups

@@ -1,0 +1,25 @@
+"""The Bayesian sampler of additive DAGs behind `infer` and the study's method `posterior`.
+
+docs/model.md has the equations, and the docstrings here use its notation:
+
+    n, d     rows and variables
+    n*       the rows that the data count for
+    F        a variable's *family*: its parents, each with a kind of function, and its shifted rows
+    t        a *term*: one such parent or one such row
+    p(F)     the number of columns in the family's regression
+    R(F)     the share of the response's sum of squares that those columns leave unexplained
+    m(F)     the family's evidence, or marginal likelihood
+    B(t|F)   the Bayes factor m(F + t) / m(F)
+
+Read the files in this order:
+
+    state.py        the records that a chain reads and keeps
+    features.py     the data as vectors; candidates.py picks the pairs that may be joined
+    regression.py   R(F + t) for every term at once; scores.py turns that into B(t|F); odds.py remembers it
+    priors.py       the priors, which each chain learns
+    moves/          one file for each Gibbs move, and the sweep that makes them
+    chains.py       one chain, from its warm-up to its last draw
+    posterior.py    several chains, and how their draws become probabilities; marriages.py joins the parents of a child
+    tables.py       the same for a table with gaps (gaps.py) and categories (categories.py)
+    diagnostics.py  whether the chains agree
+"""

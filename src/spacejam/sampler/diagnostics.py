@@ -1,0 +1,31 @@
+"""Whether the chains found the same graph."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spacejam.sampler.posterior import Posterior
+
+# A pair is *disputed* if one chain finds it near certain and another unlikely, which chance alone would not explain.
+NEAR_CERTAIN = 0.9
+UNLIKELY = 0.1
+TOLERATED_SHARE = 0.1  # of the chosen edges, as the default error rate already allows that many to be wrong
+
+
+class Agreement(NamedTuple):
+    """How far the chains agree."""
+
+    disputed: int  # pairs
+    tolerated: float  # the most disputed pairs at which the chains still count as agreeing
+
+    @property
+    def holds(self) -> bool:
+        return self.disputed <= self.tolerated
+
+
+def agreement(found: Posterior, chosen: int) -> Agreement:
+    """Count the disputed pairs, for a graph of `chosen` edges."""
+    highest = found.by_chain.max(axis=0, initial=0)
+    lowest = found.by_chain.min(axis=0, initial=1)
+    disputed = np.count_nonzero((highest > NEAR_CERTAIN) & (lowest < UNLIKELY))
+    return Agreement(int(disputed), max(1, TOLERATED_SHARE * chosen))
