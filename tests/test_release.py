@@ -11,8 +11,11 @@ import surface
 from helpers import ROOT, snakemake, spacejam
 
 from spacejam.study import store
+from spacejam.study.score.counts import read_scores
+from spacejam.tables import read_network
 
 STORED = ROOT / "tests/stored/format_1"
+STORED_0_2 = ROOT / "tests/stored/release_0.2.0"
 RELEASES = [json.loads(file.read_text()) for file in sorted(ROOT.glob("tests/stored/surface_*.json"))]
 
 
@@ -69,13 +72,14 @@ def test_fit_writes_what_it_wrote(tmp_path):
     assert old.edges == new.edges and dict(old.nodes) == dict(new.nodes) and old.graph == new.graph
 
 
-def test_table_columns():
+@pytest.mark.parametrize("stored", [STORED, STORED_0_2])
+def test_table_columns(stored):
     from spacejam.study.paper.claims import judge
     from spacejam.study.paper.signalling import COMPARISON_COLUMNS, COUNT_COLUMNS
     from spacejam.study.score.summaries import CURVE_COLUMNS, SUMMARY_COLUMNS
 
     today = [CURVE_COLUMNS, SUMMARY_COLUMNS, COUNT_COLUMNS, COMPARISON_COLUMNS, list(judge({}, None, None))]
-    for old, new in zip(json.loads((STORED / "columns.json").read_text()).values(), today, strict=True):
+    for old, new in zip(json.loads((stored / "columns.json").read_text()).values(), today, strict=True):
         assert new[: len(old)] == old
 
 
@@ -86,3 +90,50 @@ def test_infer_writes_all_that_it_wrote(tmp_path):
     assert old.keys() <= new.keys()
     for table in ("nodes", "edges", "pairs"):
         assert old[table][0].keys() <= new[table][0].keys()
+
+
+def test_a_study_of_0_2_draws_its_data_and_runs_to_its_tables(tmp_path):
+    folder = shutil.copytree(STORED_0_2 / "study", tmp_path / "study")
+    snakemake(folder, "results/summary.csv", "results/run.json")
+    for file in (STORED_0_2 / "study").glob("results/data/*/*.npz"):
+        new = store.read_arrays(folder / file.relative_to(STORED_0_2 / "study"))[1]
+        for name, values in store.read_arrays(file)[1].items():
+            np.testing.assert_allclose(new[name], values, rtol=1e-9, atol=1e-9)
+    for name in ("curves.csv", "summary.csv"):
+        old, new = (pd.read_csv(home / "results" / name) for home in (STORED_0_2 / "study", folder))
+        assert list(new)[: len(old.columns)] == list(old) and new["method"].equals(old["method"])
+        same = old.columns.drop("cpu_seconds", errors="ignore")
+        fixed = old["method"] != "posterior"  # a sampler's draws may change between releases
+        pd.testing.assert_frame_equal(new.loc[fixed, same], old.loc[fixed, same], rtol=1e-4, check_dtype=False)
+
+
+def test_the_scores_of_0_2_open():
+    scores = read_scores(STORED_0_2 / "study/results/scores/ordered_n30/scores.npz")
+    summary = pd.read_csv(STORED_0_2 / "study/results/scores/ordered_n30/summary.csv", index_col="method")
+    assert list(scores) == list(summary.index) and len(scores["posterior"].facts["calibration"]) == 2
+    for name, found in scores.items():
+        assert found.average_precision.mean() == pytest.approx(summary.loc[name, "average_precision"], rel=1e-5)
+
+
+def test_a_network_of_0_2_opens_whole():
+    network = read_network(STORED_0_2 / "network.json")
+    record = json.loads((STORED_0_2 / "network.json").read_text())
+    for name in ("edges", "pairs", "differences"):
+        assert getattr(network, name).to_dict("records") == record[name]
+    assert network.nodes.reset_index().to_dict("records") == record["nodes"]
+    assert network.notes == record["notes"] and network.settings["groups"] == {"control": 60, "treated": 60}
+    assert nx.read_graphml(STORED_0_2 / "network.graphml").edges == network.graph.edges
+
+
+def test_infer_writes_the_fields_of_0_2(tmp_path):
+    arguments = "--by arm --adjust age --nodes nodes.csv --differences differences.csv".split()
+    for name in ("network.json", "network.graphml", "network.csv"):
+        spacejam("infer", STORED_0_2 / "table.csv", *arguments, "-o", name, cwd=tmp_path)
+    for name in ("network.csv", "nodes.csv", "differences.csv"):
+        old, new = (list(pd.read_csv(home / name)) for home in (STORED_0_2, tmp_path))
+        assert new[: len(old)] == old
+    old, new = (json.loads((home / "network.json").read_text()) for home in (STORED_0_2, tmp_path))
+    assert all(new[key] == old[key] for key in old.keys() - {"nodes", "edges", "pairs", "differences", "notes"})
+    old, new = (nx.read_graphml(home / "network.graphml") for home in (STORED_0_2, tmp_path))
+    assert old.graph.items() <= new.graph.items() and old.nodes["a"].keys() <= new.nodes["a"].keys()
+    assert old.edges["a", "e"].keys() <= new.edges["a", "e"].keys()
