@@ -15,17 +15,6 @@ Names = list[str] | None
 PICTURES, GRAPH_FILES = (".png", ".pdf", ".svg"), (".csv", ".graphml", ".json")
 
 Data = Annotated[Path, Argument(help="A table with a row per sample, or a file of genes, taxa or survey answers.")]
-Keep = Annotated[Names, Option(metavar="A,B,..", help="Use only these columns.")]
-Drop = Annotated[Names, Option(metavar="A,B,..", help="Leave these columns out.")]
-Transpose = Annotated[bool, Option("--transpose", help="Variables, such as genes, are in rows.")]
-DropMissing = Annotated[bool, Option("--drop-missing", help="Drop rows with missing values.")]
-HeaderLine = Annotated[int | None, Option(help="The line of column names, or 0 for none.")]
-Decimal = Annotated[str | None, Option(help="The decimal mark, '.' or ','.")]
-Encoding = Annotated[str | None, Option(help="The text encoding, such as cp1251.")]
-Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
-Missing = Annotated[Names, Option(metavar="CODE", help="A code that stands for a missing value. Repeatable.")]
-DropRows = Annotated[Names, Option(metavar="I,J,..", help="Leave these data rows out, counting from 1.")]
-Top = Annotated[int | None, Option(metavar="N", help="Keep only the N most variable columns.")]
 Output = Annotated[Path | None, Option("--output", "-o", help="Write a .csv, .graphml or .json file.")]
 
 
@@ -46,12 +35,6 @@ def names(lists: Names) -> list[str]:
     import csv
 
     return [name.strip() for row in csv.reader(lists or [], skipinitialspace=True) for name in row]
-
-
-def row_numbers(lists: Names) -> list[int]:
-    if bad := [number for number in names(lists) if not number.isdecimal()]:
-        raise InputError(f"--drop-rows takes row numbers, not {bad[0]!r}")
-    return [int(number) for number in names(lists)]
 
 
 @contextmanager
@@ -81,7 +64,11 @@ def progress_bar(unit: str, total: int | None = None) -> Iterator[Callable[[], N
 @contextmanager
 def compiling_notice() -> Iterator[None]:
     """Say once that a kernel is being compiled, which Numba announces only when its cache has none."""
-    from numba.core import event
+    try:
+        from numba.core import event
+    except ImportError:  # Numba may move it, and the notice is only a courtesy
+        yield
+        return
 
     class Notice(event.Listener):
         given = False

@@ -9,12 +9,14 @@ from typer import Argument, Option
 
 from spacejam.cli import common
 from spacejam.cli.common import Names
+from spacejam.cli.reading import Reading, with_reading_flags
 from spacejam.core.errors import InputError
 
 if TYPE_CHECKING:
     from spacejam.fitting.selection import Selection
 
 
+@with_reading_flags
 def fit(
     data: common.Data,
     method: Annotated[str, Option(help="One of `spacejam methods`, or FILE.py:FUNCTION.")] = "spacejam",
@@ -26,17 +28,8 @@ def fit(
     select: Annotated[str | None, Option(help="bic, ebic, cv, stars or stability. Default: the method's own.")] = None,
     false_edges: Annotated[float, Option(help="For stability: the bound on expected false edges.")] = 1.0,
     transform: Annotated[str, Option(help="none, log or normal_scores.")] = "none",
-    keep: common.Keep = None,
-    drop: common.Drop = None,
-    transpose: common.Transpose = False,
-    drop_missing: common.DropMissing = False,
-    header_line: common.HeaderLine = None,
-    decimal: common.Decimal = None,
-    encoding: common.Encoding = None,
-    sheet: common.Sheet = None,
-    missing: common.Missing = None,
-    drop_rows: common.DropRows = None,
-    top: common.Top = None,
+    *,
+    reading: Reading,
     output: common.Output = None,
     plot: Annotated[Path | None, Option(help="Draw the graph, path and curves to a .png, .pdf or .svg.")] = None,
     curve: Annotated[
@@ -56,25 +49,9 @@ def fit(
     from spacejam.core.data import matrices
     from spacejam.core.data.suspects import suspicions
     from spacejam.core.files import csv_text
-    from spacejam.tables import read_table
     from spacejam.tables.graph_files import edge_table, write_graph
 
-    table = read_table(
-        data,
-        keep=common.names(keep),
-        drop=common.names(drop),
-        transpose=transpose,
-        drop_missing=drop_missing,
-        header_line=header_line,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        missing=missing or (),
-        drop_rows=common.row_numbers(drop_rows),
-        top=top,
-    )
-    for note in table.notes:
-        print(f"note: {note}", file=sys.stderr)
+    table = reading.read(data)
     values, names = matrices.check_data(table.data)
     sys.stderr.writelines(f"warning: {doubt}\n" for doubt in suspicions(values, names))
     X = table.data

@@ -9,9 +9,11 @@ from typer import Option
 
 from spacejam.cli import common
 from spacejam.cli.common import Names
+from spacejam.cli.reading import Reading, with_reading_flags
 from spacejam.core.errors import InputError
 
 
+@with_reading_flags
 def infer(
     data: common.Data,
     fdr: Annotated[float, Option(help="The share of the edges that may be expected to be false.")] = 0.1,
@@ -21,17 +23,8 @@ def infer(
     counts: Annotated[bool, Option("--counts", help="Allow for sequencing depth, in counts or shares.")] = False,
     by: Annotated[str | None, Option(metavar="COLUMN", help="Find the edges that differ between its groups.")] = None,
     every_pair: Annotated[bool, Option("--all", help="List every pair with any support.")] = False,
-    keep: common.Keep = None,
-    drop: common.Drop = None,
-    transpose: common.Transpose = False,
-    drop_missing: common.DropMissing = False,
-    header_line: common.HeaderLine = None,
-    decimal: common.Decimal = None,
-    encoding: common.Encoding = None,
-    sheet: common.Sheet = None,
-    missing: common.Missing = None,
-    drop_rows: common.DropRows = None,
-    top: common.Top = None,
+    *,
+    reading: Reading,
     output: common.Output = None,
     plot: Annotated[Path | None, Option(help="Draw the graph to a .png, .pdf or .svg.")] = None,
     report: Annotated[Path | None, Option(help="Write an .html page to explore. It holds your data.")] = None,
@@ -54,29 +47,13 @@ def infer(
     import spacejam
     from spacejam.core.files import csv_text, write_text
     from spacejam.sampler.posterior import SWEEPS
-    from spacejam.tables import read_table
     from spacejam.tables.network_files import write_network
 
-    table = read_table(
-        data,
-        keep=common.names(keep),
-        drop=common.names(drop),
-        transpose=transpose,
-        drop_missing=drop_missing,
-        header_line=header_line,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        missing=missing or (),
-        drop_rows=common.row_numbers(drop_rows),
-        top=top,
-        mixed=True,
-        named=common.names(adjust) + common.names(categorical) + ([] if by is None else [by]),
-    )
-    sys.stderr.writelines(f"note: {note}\n" for note in table.notes)
+    named = common.names(adjust) + common.names(categorical) + ([] if by is None else [by])
+    table = reading.read(data, mixed=True, named=named, counts=counts)
     with common.compiling_notice(), common.progress_bar("sweeps", SWEEPS) as progress:
         network = spacejam.infer(
-            table.data,
+            table,
             fdr,
             direct,
             common.names(adjust),

@@ -29,6 +29,7 @@ def infer(
     counts: bool = False,
     by: Any = None,
     *,
+    layer: str | None = None,
     random_state: Any = 0,
     n_jobs: int | None = 1,
     progress: Callable[[], None] | None = None,
@@ -37,8 +38,8 @@ def infer(
 
     Parameters
     ----------
-    X : a row for each observation: an array, a sparse matrix, an AnnData, or a pandas, polars or pyarrow table.
-        It may have gaps, and columns of words.
+    X : a row for each observation: an array, a sparse matrix, an AnnData, a pandas, polars or pyarrow table,
+        or what `read_table` returned. It may have gaps, and columns of words.
     fdr : the share of the chosen edges that may be expected to be false.
     direct : join two variables only if one acts on the other. By default two causes of one effect are joined too,
         as they are dependent given the rest.
@@ -47,6 +48,7 @@ def infer(
     counts : the numbers are counts or shares, whose row totals say nothing about the graph.
     by : the name of a column of groups. The edges are then those within groups, and `differences` lists the ones
         that differ between them, under the same `fdr`.
+    layer : which of an AnnData's matrices to use: a layer's name, or "raw". The default is X.
     random_state : fixes the result, whatever `n_jobs`.
     n_jobs : threads for the chains; -1 is every core.
     progress : called after each of the sampler's sweeps.
@@ -64,7 +66,7 @@ def infer(
     run = Run(direct, make_rng(random_state), _threads(n_jobs or 1), progress)
     seed = int(random_state) if isinstance(random_state, int | np.integer) else None
 
-    prepared = prepare(X, Roles(adjust, categorical, counts, by), run.threads)
+    prepared = prepare(X, Roles(adjust, categorical, counts, by, layer), run.threads)
     with one_blas_thread:
         sampled = sample(prepared, run)
         checked = check(sampled, fdr)

@@ -12,7 +12,7 @@ def split_categories(values: np.ndarray, is_category: np.ndarray) -> tuple[np.nd
     """Split each category of more than four levels into several columns. Also return the variable that owns each."""
     if not is_category.any():
         return values, np.arange(len(is_category))
-    columns = []
+    columns: list[np.ndarray] = []
     owner = []
     for j, codes in enumerate(values.T):
         parts = _parts(codes) if is_category[j] else [codes]

@@ -3,11 +3,13 @@
 import csv
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import mode
 
 from spacejam.core.errors import InputError
 from spacejam.core.files import decode
@@ -16,6 +18,8 @@ from spacejam.tables.numbers import is_value
 from spacejam.tables.workbook import sheet_rows
 
 SEPARATORS = "\t;,| "
+# These programs' headers show their separator. Their other cells, such as the starts of a gene's exons, hold lists.
+_KNOWN_HEADER = re.compile(r'^"?(?:Geneid"?([\t,;])"?Chr|#OTU ID"?([\t,;]))', re.MULTILINE)
 MEMORY_PER_BYTE, MEMORY_PER_CELL, MEMORY_PER_LINE = 8, 120, 400  # measured; each cell becomes a Python string
 
 
@@ -30,7 +34,7 @@ class Cells:
 def read_cells(path: Path, encoding: str | None = None, sheet: str | None = None) -> Cells:
     cells = Cells([], [])
     try:
-        content = _content(path)
+        content = file_content(path)
         if content.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("is an old or encrypted Excel file; save it as .xlsx or CSV")
         is_zip = content.startswith(b"PK\x03\x04")
@@ -47,7 +51,8 @@ def read_cells(path: Path, encoding: str | None = None, sheet: str | None = None
     return cells
 
 
-def _content(path: Path) -> bytes:
+def file_content(path: Path) -> bytes:
+    """Return the file's bytes, unpacked if it is gzipped."""
     require_memory(MEMORY_PER_BYTE * path.stat().st_size, "reading it")
     content = path.read_bytes()
     if not content.startswith(b"\x1f\x8b"):
@@ -72,9 +77,15 @@ def _text(content: bytes, encoding: str | None, cells: Cells) -> Iterator[tuple[
     if guess:
         cells.notes.append(f"the file is not valid UTF-8 and was read as {guess}; if names look wrong, set --encoding")
     lines = io.StringIO(text, newline=None).readlines()
-    sample = [line for line in lines[-200:] if line.strip(SEPARATORS + "\n")][-20:]
-    cells.separator = max(SEPARATORS, key=lambda separator: _plausibility(sample, separator))
+    cells.separator = _separator(lines)
     yield from _split(lines, cells.separator)
+
+
+def _separator(lines: list[str]) -> str:
+    if header := _KNOWN_HEADER.search("".join(lines[:20])):
+        return header[1] or header[2]
+    sample = [line for line in lines[-200:] if line.strip(SEPARATORS + "\n")][-20:]
+    return max(SEPARATORS, key=lambda separator: _plausibility(sample, separator))
 
 
 def _split(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -85,10 +96,15 @@ def _split(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _plausibility(lines: list[str], separator: str) -> tuple[float, int]:
-    """How much of the sample a separator turns into numbers. csv.Sniffer is misled by decimal commas."""
+    """Measure how much of the sample a separator turns into a rectangle of numbers.
+
+    csv.Sniffer is misled by decimal commas. A list within a cell, such as 1;1;1, gives rows of many lengths.
+    """
     try:
         rows = [row for _, row in _split(lines, separator) if len(row) > 1]
     except csv.Error:
         return 0.0, 0
+    usual_length = mode(map(len, rows)) if rows else 0
+    rows = [row for row in rows if len(row) == usual_length]
     shares = [sum(is_value(cell.strip()) for cell in row[:50]) / len(row[:50]) for row in rows]
     return round(sum(shares), 6), len(rows)

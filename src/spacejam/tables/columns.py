@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,13 @@ _INDEX_NAME = re.compile(r"|Unnamed: \d+")
 _QUANTITY = re.compile(r"[<>~$€£] ?[\d.,]+|-?[\d.,]+( ?%| \D+)")  # a measurement with a mark or a unit
 _GENE_ID = re.compile(r"ENS[A-Z]*[GT]\d{6,}.*|[NX][MR]_\d+.*|\d+_(\w_)?at|ILMN_\d+|FBgn\d+|AT\dG\d{5}|(OTU|ASV)_?\d+")
 _GENE_COLUMN = re.compile(r"(?i)(gene|probe|transcript|entrez|ensembl|otu|asv|taxon)s?[\W_]?(id|name|symbol)?|symbol")
+TRANSPOSE_NOTE = "the rows are named like genes or taxa; if those are the variables, pass --transpose"
+
+
+def named_like_genes(heading: str, labels: list[str]) -> bool:
+    """Say whether a column of row names, or its heading, looks like a list of genes or taxa."""
+    is_distinct = len(set(labels)) > 0.9 * len(labels)
+    return is_distinct and bool(_GENE_COLUMN.fullmatch(heading) or all(map(_GENE_ID.fullmatch, labels[:20])))
 
 
 def word_columns(text: pd.DataFrame, named: Sequence[str], decimal: str) -> dict[str, list[str | None]]:
@@ -53,10 +61,8 @@ def measurements(
     reasons[0] = "row names" if ids_first else reasons[0]
     ids = next((k for k, reason in enumerate(reasons) if reason and reason != "empty"), None)
     labels = [f"V{i + 1}" for i in range(len(grid))] if ids is None else list(grid[:, ids])
-    if ids is not None and not transpose and len(set(labels)) > 0.9 * len(labels):
-        genes = _GENE_COLUMN.fullmatch(names[ids]) or all(map(_GENE_ID.fullmatch, labels[:20]))
-        if genes:
-            notes.append("the rows are named like genes or taxa; if those are the variables, pass --transpose")
+    if ids is not None and not transpose and named_like_genes(names[ids], labels):
+        notes.append(TRANSPOSE_NOTE)
     if mixed and transpose:
         labels = distinct(labels, notes)
     elif mixed:
@@ -115,19 +121,14 @@ def to_numbers(text: pd.DataFrame, decimal: str, transpose: bool, gaps: bool) ->
 
     values = np.empty(cells.shape)
     for k, column in enumerate(cells.T):
-        try:
-            if decimal != "." or "_" in "".join(column):  # float() takes 1_2 for 12
-                raise ValueError
-            values[:, k] = column.astype(float)
-        except ValueError:
-            parsed = [parse(cell, decimal) for cell in column]
-            if None in parsed:
-                i = parsed.index(None)
-                raise InputError(
-                    f"{place(i, k)} holds the text {column[i]!r} among numbers; "
-                    "correct it, or leave the column out with --drop"
-                ) from None
-            values[:, k] = parsed
+        parsed = _parsed(column, decimal)
+        if isinstance(parsed, list) and None in parsed:
+            i = parsed.index(None)
+            raise InputError(
+                f"{place(i, k)} holds the text {column[i]!r} among numbers; "
+                "correct it, or leave the column out with --drop"
+            )
+        values[:, k] = parsed
     if np.isinf(values).any():
         raise InputError(f"{place(*np.argwhere(np.isinf(values))[0])} holds infinity")
     if np.isnan(values).any() and not gaps:
@@ -135,5 +136,24 @@ def to_numbers(text: pd.DataFrame, decimal: str, transpose: bool, gaps: bool) ->
             f"{place(*np.argwhere(np.isnan(values))[0])} has a missing value ({np.isnan(values).sum()} in all); "
             f"--drop-missing drops such {'samples' if transpose else 'rows'}, and `spacejam infer` uses them"
         )
-    values, names = (values.T, text.index.get_level_values(0)) if transpose else (values, text.columns)
-    return pd.DataFrame(values, columns=list(names))
+    return _by_variable(values, text, transpose)
+
+
+def numbers_or_gaps(text: pd.DataFrame, decimal: str, transpose: bool) -> pd.DataFrame:
+    """Read the cells as `to_numbers` does, but with a gap for whatever is no number."""
+    values = np.array([_parsed(column, decimal) for column in text.to_numpy().T], float).T
+    return _by_variable(values, text, transpose)
+
+
+def _parsed(column: np.ndarray, decimal: str) -> np.ndarray | list[float | None]:
+    """Parse a column all at once if its numbers are plain, and else cell by cell, with None for text."""
+    if decimal == "." and "_" not in "".join(column):  # float() takes 1_2 for 12
+        with suppress(ValueError):
+            return column.astype(float)
+    return [parse(cell, decimal) for cell in column]
+
+
+def _by_variable(values: np.ndarray, text: pd.DataFrame, transpose: bool) -> pd.DataFrame:
+    if transpose:
+        return pd.DataFrame(values.T, columns=list(text.index.get_level_values(0)))
+    return pd.DataFrame(values, columns=list(text.columns))

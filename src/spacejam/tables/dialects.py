@@ -3,15 +3,11 @@
 from dataclasses import dataclass
 
 from spacejam.core.errors import InputError, listing
+from spacejam.tables import qualtrics
 from spacejam.tables.cells import Cells
 
 _FEATURE_COUNTS = ["Geneid", "Chr", "Start", "End", "Strand", "Length"]
 _TAXONOMY = {"taxonomy", "consensus lineage", "consensuslineage"}
-_QUALTRICS_OWN = (
-    "ResponseID ResponseId ResponseSet IPAddress StartDate EndDate RecordedDate RecipientLastName RecipientFirstName "
-    "RecipientEmail ExternalDataReference ExternalReference Finished Status Progress DistributionChannel UserLanguage "
-    "LocationLatitude LocationLongitude LocationAccuracy"
-).split() + ["Duration (in seconds)"]
 
 
 @dataclass
@@ -26,8 +22,8 @@ class Dialect:
         return f"read {self.name}, without {listing(self.annotations)}" if self.annotations else f"read {self.name}"
 
 
-def recognise(cells: Cells) -> Dialect | None:
-    """Also cuts from `cells` the rows that are not the table's."""
+def recognise(cells: Cells, decimal: str | None) -> Dialect | None:
+    """Find the program that wrote the file, and cut from `cells` the rows that are not the table's."""
     rows = cells.rows
     for i, row in enumerate(rows[:500]):
         if row[:6] == _FEATURE_COUNTS:
@@ -40,11 +36,8 @@ def recognise(cells: Cells) -> Dialect | None:
             if end is None or end < i + 3:
                 raise InputError(f"is a GEO series matrix that {'holds no values' if end else 'is cut short'}")
             return _cut(cells, i + 1, end, Dialect("a GEO series matrix", cells.lines[i + 1], True, []))
-    if len(rows) > 3 and "ImportId" in rows[2][0]:
-        del cells.rows[1:3], cells.lines[1:3]
-        return Dialect(
-            "a Qualtrics export", cells.lines[0], False, [name for name in rows[0] if name in _QUALTRICS_OWN]
-        )
+    if qualtrics.is_export(cells):
+        return Dialect("a Qualtrics export", cells.lines[0], False, qualtrics.tidy_export(cells, decimal))
     return None
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from spacejam.core.errors import InputError
 
+Lines = Iterable[tuple[int, list[str]]]  # rows of cells, each with its line in the file
 MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "#null!", "-", ".", "?"}
 _TRUTH = {"true": 1.0, "false": 0.0}
 _ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")  # two ways in which spreadsheets write negatives
@@ -40,18 +41,33 @@ def is_number(cell: str) -> bool:
     return cell.lower() not in MISSING and is_value(cell)
 
 
-def decimal_mark(rows: Iterable[tuple[int, list[str]]], separator: str) -> str:
-    """The mark that the cells prove. Where 1,234 could be either, it asks rather than guesses."""
-    rows = list(rows)
-    commas = [(line, cell) for line, row in rows for cell in row if "," in cell and is_value(cell)]
-    if not commas:
+def decimal_mark(kept: Lines, separator: str, whole_file: Lines = ()) -> str:
+    """Return the mark that the `kept` cells prove. Where 1,234 could be either, it asks rather than guesses.
+
+    Cells that were left out cannot make the marks mixed, but the `whole_file` may still settle such a doubt.
+    """
+    kept = list(kept)
+    commas = [(line, cell) for line, row in kept for cell in row if "," in cell and is_value(cell)]
+    if not commas and separator != ";":
         return "."
-    comma = next(((line, cell) for line, cell in commas if parse(cell, ".") is None), None)
-    points = ((line, cell) for line, row in rows for cell in row if "." in cell and parse(cell, ",") is None)
-    point = next(((line, cell) for line, cell in points if is_value(cell)), None)
+    comma, point = _proofs(kept)
     if comma and point:
         raise InputError(f"mixes decimal marks: {comma[1]!r} on line {comma[0]} and {point[1]!r} on line {point[0]}")
-    if not comma and not point and separator != ";":
+    if not comma and not point:
+        comma, point = _proofs(list(whole_file))
+    if bool(comma) != bool(point):
+        return "," if comma else "."
+    if commas and separator != ";":
         line, cell = commas[0]
         raise InputError(f"{cell!r} on line {line} could have a decimal or a thousands comma; set --decimal")
-    return "." if point else ","
+    return "," if commas else "."
+
+
+def _proofs(rows: list[tuple[int, list[str]]]) -> tuple[tuple[int, str] | None, ...]:
+    """Find the first number that only a decimal comma explains, and the first that only a point does, by line."""
+
+    def first(mark: str, other: str) -> tuple[int, str] | None:
+        marked = ((line, cell) for line, row in rows for cell in row if mark in cell)
+        return next(((line, cell) for line, cell in marked if parse(cell, other) is None and is_value(cell)), None)
+
+    return first(",", "."), first(".", ",")

@@ -25,7 +25,7 @@ def sheet_rows(content: bytes, name: str | None, notes: list[str]) -> Iterator[t
         raise InputError("is a zip archive but no .xlsx workbook; unpack it, or save it as .xlsx or CSV") from None
     wanted = [s for s in book.worksheets if s.title == name or (name is None and s.sheet_state == "visible")]
     try:
-        sheets = {sheet.title: _values(book, sheet) for sheet in wanted}
+        sheets = {sheet.title: _values(content, book, sheet) for sheet in wanted}
     except (IndexError, ValueError, SyntaxError) as error:
         raise InputError(f"is a damaged workbook: {error}") from None
     tables = [title for title, rows in sheets.items() if sum(len(row) > 1 for row in rows.values()) > 1]
@@ -45,8 +45,31 @@ def sheet_rows(content: bytes, name: str | None, notes: list[str]) -> Iterator[t
     return ((i, [row.get(k) or "" for k in range(1, width + 1)]) for i, row in rows.items())
 
 
-def _values(book: Any, sheet: Any) -> Rows:
-    """By openpyxl's own parser, as its public rows are padded out to the last cell that has a style."""
+def _values(content: bytes, book: Any, sheet: Any) -> Rows:
+    """Read a sheet by openpyxl's private parser, or by its public rows if that has changed."""
+    try:
+        return _parsed_values(book, sheet)
+    except (ImportError, AttributeError, TypeError):
+        return _public_values(content, sheet)
+
+
+def _public_values(content: bytes, sheet: Any) -> Rows:
+    """Read the sheet twice, for its values and for its formulas. Rows are padded to their last style, which is slow."""
+    from openpyxl import load_workbook
+
+    formulas = load_workbook(io.BytesIO(content), read_only=True)[sheet.title]
+    for view in (sheet, formulas):
+        view.reset_dimensions()
+    rows: Rows = {}
+    for number, (saved, written) in enumerate(zip(sheet.iter_rows(), formulas.iter_rows(), strict=True), 1):
+        for column, (cell, source) in enumerate(zip(saved, written, strict=True), 1):
+            if cell.value not in (None, "") or (source.data_type == "f" and cell.data_type not in ("s", "str")):
+                rows.setdefault(number, {})[column] = _text(cell.value)
+    return rows
+
+
+def _parsed_values(book: Any, sheet: Any) -> Rows:
+    """Read only the cells that the file lists."""
     from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
     class Parser(WorkSheetParser):

@@ -10,6 +10,8 @@ import pandas as pd
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 
+GENES = "Gene Expression"  # Cell Ranger's type of feature, beside antibodies, tags and guides
+
 
 def most_variable(variances: np.ndarray, top: int) -> np.ndarray:
     if top < 2:
@@ -17,17 +19,27 @@ def most_variable(variances: np.ndarray, top: int) -> np.ndarray:
     return np.sort(np.argsort(-np.nan_to_num(variances), kind="stable")[:top])
 
 
-def dense_frame(matrix: Any, names: Sequence[Any], top: int | None = None) -> pd.DataFrame:
-    """A sparse matrix is made dense only after its `top` columns have been picked."""
-    n, columns = matrix.shape[0], np.arange(matrix.shape[1])
+def variances(matrix: Any) -> np.ndarray:
+    """Return the variance of each column of a dense or sparse matrix."""
+    if not hasattr(matrix, "toarray"):
+        return pd.DataFrame(matrix).var().to_numpy(float)
+    matrix = matrix.astype(float)
+    means, squares = (np.asarray(part.mean(axis=0)).ravel() for part in (matrix, matrix.power(2)))
+    return squares - means**2
+
+
+def dense_frame(matrix: Any, names: Sequence[Any]) -> pd.DataFrame:
+    """Return a dense or sparse matrix as a table of doubles, if there is memory for that."""
     if hasattr(matrix, "toarray"):
-        matrix = matrix.tocsc().astype(float)
-        if top is not None:
-            means, squares = (np.asarray(part.mean(axis=0)).ravel() for part in (matrix, matrix.power(2)))
-            columns = most_variable(squares - means**2, top)
-        require_memory(40.0 * n * len(columns), f"a table of {n} rows and {len(columns)} columns (--top keeps fewer)")
-        matrix = matrix[:, columns].toarray()
-    return pd.DataFrame(np.asarray(matrix, dtype=float), columns=[names[k] for k in columns])
+        n, d = matrix.shape
+        require_memory(40.0 * n * d, f"a table of {n} rows and {d} columns (--top keeps fewer)")
+        matrix = matrix.toarray()
+    return pd.DataFrame(np.asarray(matrix, dtype=float), columns=list(names))
+
+
+def holds_collections(column: pd.Series) -> bool:
+    """Say whether any cell is a list, an array or a record, as Parquet and JSON allow."""
+    return column.dtype.kind == "O" and any(isinstance(cell, list | dict | set | np.ndarray) for cell in column)
 
 
 def distinct(names: Sequence[Any], notes: list[str]) -> list[Any]:

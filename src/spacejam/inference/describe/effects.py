@@ -64,7 +64,7 @@ class Effects:
     def r_squared(self) -> np.ndarray:
         """Return each variable's R² on a cubic in each of its neighbours, adjusted for their number."""
         d = len(self.is_category)
-        exists = self.vectors.any(axis=1).tolist()  # a binary variable has no square or cube
+        exists = np.count_nonzero(self.vectors, axis=1).tolist()  # a binary variable has no square or cube
         given = []
         for j in range(d):
             terms = [TERMS * k + term for k in self.neighbours.get(j, []) for term in range(TERMS)]

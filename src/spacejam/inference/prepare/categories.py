@@ -69,9 +69,11 @@ def level_codes(column: pd.Series) -> tuple[np.ndarray, bool]:
     """Number the levels from 0, with NaN for a gap, and say whether their order means anything."""
     if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
         return column.cat.codes.where(column.notna()).to_numpy(float), True
+    stated = column.cat.categories if isinstance(column.dtype, pd.CategoricalDtype) else None
     column = column.astype(object)
     words: dict[Any, str] = {level: " ".join(str(level).lower().split()) for level in column.dropna().unique()}
     scale = next((ranks for ranks in _RANKS if set(words.values()) <= ranks.keys()), None)
     if scale:
         return column.map({level: scale[word] for level, word in words.items()}).to_numpy(float), True
-    return column.map({level: k for k, level in enumerate(sorted(words, key=str))}).to_numpy(float), False
+    levels = sorted(words, key=str) if stated is None else [level for level in stated if level in words]
+    return column.map({level: k for k, level in enumerate(levels)}).to_numpy(float), False

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.data.frames import holds_collections
 from spacejam.core.data.matrices import MIN_ROWS, constant_columns
 from spacejam.core.errors import InputError, listing
 from spacejam.inference.prepare.categories import level_codes, level_name, respelt, why_no_variable
@@ -43,6 +44,8 @@ def _read_variable(name: Any, column: pd.Series, declared: bool, notes: list[str
     """Return the variable, or the reason why the column is none."""
     if column.dtype.kind in "mM":
         return "dates"
+    if holds_collections(column):
+        return "lists"
     if np.count_nonzero(pd.notna(column.values)) < MIN_ROWS:
         return "nearly empty" if column.count() else "empty"
     numbers = None if declared else as_numbers(name, column)
@@ -51,7 +54,7 @@ def _read_variable(name: Any, column: pd.Series, declared: bool, notes: list[str
     elif reason := why_no_variable(column, declared):
         return reason
     else:
-        variable = _category(respelt(name, column, notes))
+        variable = _category(respelt(name, column, notes), declared)
 
     levels, sizes = np.unique(variable.values[~np.isnan(variable.values)], return_counts=True)
     if constant_columns(levels[:, None])[0]:
@@ -63,9 +66,11 @@ def _read_variable(name: Any, column: pd.Series, declared: bool, notes: list[str
     return variable
 
 
-def _category(column: pd.Series) -> Variable:
-    """Number a column of words."""
+def _category(column: pd.Series, declared: bool) -> Variable:
+    """Number a column of words. One that is `declared` a category has no order, whatever its codes say."""
     values, ordered = level_codes(column)
+    if declared and isinstance(column.dtype, pd.CategoricalDtype):
+        ordered = False
     codes, first_rows = np.unique(values, return_index=True)
     words = {int(code): level_name(column.iloc[row]) for code, row in zip(codes, first_rows, strict=True) if code >= 0}
     return Variable(values, "ordinal" if ordered else "categorical", words=words)

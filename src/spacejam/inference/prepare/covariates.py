@@ -21,6 +21,7 @@ class Covariate(NamedTuple):
 
     values: np.ndarray  # with NaN in the gaps
     is_category: bool = False  # the numbers only name levels
+    is_optional: bool = False  # the user did not name it, so where rows are few it makes do with a line
 
 
 def read_covariate(name: Any, column: pd.Series, declared: bool, notes: list[str]) -> Covariate:
@@ -33,11 +34,15 @@ def read_covariate(name: Any, column: pd.Series, declared: bool, notes: list[str
 
 
 def covariate_basis(covariates: list[Covariate], n: int) -> np.ndarray:
-    """Return orthonormal, centred columns that span the covariates' effects, and take at most half of the rows."""
+    """Return orthonormal, centred columns that span the covariates' effects, unless they take half of the rows."""
     basis = _span(_design(covariates, n), n)
-    if basis.shape[1] > n / 2:
-        raise InputError(f"adjusting takes {basis.shape[1]} degrees of freedom, too many for {n} rows")
-    return basis
+    if basis.shape[1] <= n / 2:
+        return basis
+    blocks = _design([covariate for covariate in covariates if not covariate.is_optional], n)
+    if (needed := _span(blocks, n).shape[1]) > n / 2:
+        raise InputError(f"adjusting takes {needed} degrees of freedom, too many for {n} rows")
+    lines = [standardize(covariate.values[:, None]) for covariate in covariates if covariate.is_optional]
+    return _span(blocks + lines, n)
 
 
 def _design(covariates: list[Covariate], n: int) -> list[np.ndarray]:
@@ -45,7 +50,7 @@ def _design(covariates: list[Covariate], n: int) -> list[np.ndarray]:
     blocks = []
     indicators = []
     slopes = []
-    for values, is_category in covariates:
+    for values, is_category, _ in covariates:
         gaps = np.isnan(values)
         levels = np.unique(values[~gaps])
         if is_category or len(levels) <= FEW_LEVELS:

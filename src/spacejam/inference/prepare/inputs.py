@@ -1,13 +1,15 @@
 """Any table that `infer` takes as a DataFrame, and the columns that its keywords name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from typing import Any
 
 import pandas as pd
 
+from spacejam.core.data.depth import Depth
 from spacejam.core.data.frames import dense_frame, distinct
+from spacejam.core.data.layers import choose_layer, layer_note
 from spacejam.core.data.matrices import as_matrix, as_table
-from spacejam.core.errors import InputError, unknown
+from spacejam.core.errors import InputError, listing, unknown
 
 
 @dataclass
@@ -16,6 +18,7 @@ class Given:
 
     table: pd.DataFrame  # with distinct column names
     annotations: pd.DataFrame  # an AnnData's `obs`: columns that keywords may name, but that are no variables
+    depth: Depth | None  # that of the whole samples, if the table has only some of their counts
 
     def named(self, keyword: str, names: Any) -> list[Any]:
         """Return a keyword's value as a list of columns that exist."""
@@ -31,17 +34,36 @@ class Given:
         return self.table[name] if name in self.table else self.annotations[name]
 
 
-def read_input(X: Any, notes: list[str]) -> Given:
-    """Read an array, a sparse matrix, an AnnData, or a pandas, polars or pyarrow table."""
+def read_input(X: Any, layer: str | None, notes: list[str]) -> Given:
+    """Read an array, a sparse matrix, an AnnData, a pandas, polars or pyarrow table, or what `read_table` returned."""
     annotations = pd.DataFrame()
+    depth = None
     if hasattr(X, "var_names"):
-        if X.X is None:
-            raise InputError("the AnnData has no matrix X")
-        annotations = X.obs
-        X = dense_frame(X.X[:], list(X.var_names))
+        annotations = getattr(X, "obs", annotations).reset_index(drop=True)  # an AnnData's `raw` has none
+        X = _anndata_frame(X, layer, notes)
+    elif layer is not None:
+        raise InputError("layer applies only to an AnnData")
     elif hasattr(X, "toarray"):
         X = dense_frame(X, range(X.shape[1]))
+    elif is_dataclass(X) and hasattr(X, "depth") and hasattr(X, "data"):
+        depth = X.depth
+        X = X.data
     X = as_table(X)
     table = X if isinstance(X, pd.DataFrame) else pd.DataFrame(as_matrix(X))
     names = pd.Index(distinct(table.columns.tolist(), notes), tupleize_cols=False)
-    return Given(table.set_axis(names, axis=1), annotations)
+    return Given(table.set_axis(names, axis=1), annotations, depth)
+
+
+def _anndata_frame(data: Any, layer: str | None, notes: list[str]) -> pd.DataFrame:
+    """Return one of an AnnData's matrices, with the names of its genes."""
+    matrices = {"X": data.X, "raw": getattr(data, "raw", None), **getattr(data, "layers", {})}
+    layers = [name for name, matrix in matrices.items() if matrix is not None and name is not None]
+    layer = choose_layer(layer, layers, "layer=")
+    notes += layer_note(layer, layers, "layer=")
+    matrix = matrices[layer]
+    if hasattr(matrix, "var_names"):  # raw has genes of its own
+        data = matrix
+        matrix = data.X
+    if len(types := set(data.var.get("feature_types", ()))) > 1:
+        notes.append(f"the features are of several types, {listing(sorted(types))}; select those that you mean first")
+    return dense_frame(matrix[:], list(data.var_names))

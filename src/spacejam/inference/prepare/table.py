@@ -26,6 +26,7 @@ class Roles:
     categorical: Any = None
     counts: bool = False
     by: Any = None
+    layer: str | None = None
 
 
 @dataclass
@@ -49,19 +50,22 @@ class Prepared:
 def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     """Turn a user's table into numbers. `threads` matters only for the check that there is memory enough."""
     notes: list[str] = []
-    given = read_input(X, notes)
+    given = read_input(X, roles.layer, notes)
     adjust = given.named("adjust", roles.adjust)
     declared = given.named("categorical", roles.categorical)
     grouping = given.named("by", roles.by)
     n, d = given.table.shape
     require_memory(memory(n, d, threads), f"infer on {n} rows and {d} columns (--top keeps fewer)")
 
-    table = given.table
+    annotated = {name: given.column(name) for name in declared if name not in given.table}
+    table = pd.concat([given.table, pd.DataFrame(annotated)], axis=1) if annotated else given.table
+    depth = given.depth
     nuisance = {name: given.column(name) for name in adjust + grouping}
     groups = None
     if grouping:
         rows = rows_in_a_group(grouping, nuisance, notes)
         table = table[rows]
+        depth = depth and depth.of_rows(rows)
         nuisance = {name: column[rows] for name, column in nuisance.items()}
         groups = find_groups(grouping[0], nuisance[grouping[0]], notes)
         nuisance[groups.column] = groups.labels
@@ -77,8 +81,8 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
 
     covariates = [read_covariate(name, column, name in declared + grouping, notes) for name, column in nuisance.items()]
     if roles.counts:
-        values[:, numeric], depths = relative_abundances(values[:, numeric], numeric_names)
-        covariates += [Covariate(depth) for depth in depths]
+        values[:, numeric], depth = relative_abundances(values[:, numeric], numeric_names, depth, notes)
+        covariates += [Covariate(measure, is_optional=True) for measure in (depth.size, depth.zeros)]
     basis = covariate_basis(covariates, len(values))
     values, determined = without_shifts(values, basis, numeric)
     if determined.any():

@@ -1,23 +1,28 @@
-"""A BIOM table of taxa by samples, as JSON or HDF5."""
+"""A BIOM table of taxa by samples: JSON or HDF5, and either may be gzipped."""
 
+import io
+import json
 from pathlib import Path
 
 import h5py
-from biom import load_table
+import pandas as pd
+from biom import Table
 
-from spacejam.core.data.frames import dense_frame
 from spacejam.core.limits import require_memory
-from spacejam.tables.formats.source import Source
+from spacejam.tables.cells import file_content
+from spacejam.tables.formats.source import Matrix
 
 
-def read(path: Path, top: int | None) -> Source:
-    require_memory(30.0 * path.stat().st_size, "reading it")
-    if h5py.is_hdf5(path):
-        with h5py.File(path) as file:
+def read(path: Path) -> Matrix:
+    content = file_content(path)
+    require_memory(30.0 * len(content), "reading it")
+    if content.startswith(b"\x89HDF"):
+        with h5py.File(io.BytesIO(content)) as file:
             require_memory(60.0 * file["observation/matrix/data"].size, "reading it")
-    table = load_table(str(path))
+            table = Table.from_hdf5(file)
+    else:
+        table = Table.from_json(json.loads(content))
     taxa = [str(name) for name in table.ids("observation")]
-    source = Source(dense_frame(table.matrix_data.T, taxa, top), [f"read {len(taxa)} taxa (see infer's --counts)"])
-    if table.metadata() is not None:
-        source.annotations = table.metadata_to_dataframe("sample").reset_index(drop=True)
-    return source
+    # By key, since JSON's keys have no order and a sample may lack one. The library's own DataFrame goes by position.
+    annotations = pd.DataFrame([dict(facts or {}) for facts in table.metadata() or ()])
+    return Matrix(table.matrix_data.T, taxa, [f"read {len(taxa)} taxa (see infer's --counts)"], annotations)

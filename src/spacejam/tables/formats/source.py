@@ -1,12 +1,34 @@
 """What each format's reader returns."""
 
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+
+
+class Labels(NamedTuple):
+    """The words that a column's codes stand for."""
+
+    words: dict[Any, str]  # by code
+    ordered: bool
 
 
 @dataclass
 class Source:
+    """A table of typed columns, with samples in rows unless the user says otherwise."""
+
     data: pd.DataFrame
     notes: list[str] = field(default_factory=list)
-    annotations: pd.DataFrame = field(default_factory=pd.DataFrame)  # of the rows; they serve for --adjust
+    labels: dict[str, Labels] = field(default_factory=dict)  # by column
+
+
+@dataclass
+class Matrix:
+    """Samples by genes or taxa. It may be far too large to make dense before its columns are selected."""
+
+    values: Any  # dense or sparse
+    names: list[str]
+    notes: list[str] = field(default_factory=list)
+    annotations: pd.DataFrame = field(default_factory=pd.DataFrame)  # of the samples; they serve for --adjust
+    feature_types: np.ndarray | None = None  # by column, as Cell Ranger gives them

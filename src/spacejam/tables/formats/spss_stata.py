@@ -1,4 +1,4 @@
-"""SPSS's .sav and Stata's .dta. Value labels become categories, and each format's missing values become gaps."""
+"""SPSS's .sav and Stata's .dta. Each format's missing values become gaps, and codes keep their labels beside them."""
 
 from pathlib import Path
 
@@ -6,20 +6,19 @@ import pandas as pd
 import pyreadstat
 
 from spacejam.core.limits import require_memory
-from spacejam.tables.formats.source import Source
+from spacejam.tables.formats.source import Labels, Source
 
 
-def read(path: Path, top: int | None) -> Source:
+def read(path: Path) -> Source:
     with path.open("rb") as stream:
         load = pyreadstat.read_sav if stream.read(3) == b"$FL" else pyreadstat.read_dta
     about = load(str(path), metadataonly=True)[1]
-    require_memory(
-        max(40.0 * (about.number_rows or 0) * len(about.column_names), 8.0 * path.stat().st_size), "reading it"
-    )
+    cells = (about.number_rows or 0) * len(about.column_names)
+    require_memory(max(40.0 * cells, 8.0 * path.stat().st_size), "reading it")
     table = pd.DataFrame(load(str(path))[0]).replace("", None)
-    for name, labels in about.variable_value_labels.items():
-        codes = sorted(table[name].dropna().unique())
-        if set(codes) <= labels.keys():  # a scale whose ends alone have labels stays numeric
-            levels = list(dict.fromkeys(labels[code] for code in codes))
-            table[name] = pd.Categorical(table[name].map(labels), levels, about.variable_measure.get(name) == "ordinal")
-    return Source(table)
+    labels = {}
+    for name, words in about.variable_value_labels.items():
+        # Stata has no levels of measurement, so codes are in order unless the file says that they are not.
+        is_nominal = about.variable_measure.get(name) == "nominal" or table[name].dtype.kind not in "iuf"
+        labels[name] = Labels(words, ordered=not is_nominal)
+    return Source(table, labels=labels)

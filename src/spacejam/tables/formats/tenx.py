@@ -5,13 +5,12 @@ from pathlib import Path
 import pandas as pd
 from scipy.sparse import coo_array
 
-from spacejam.core.data.frames import dense_frame
 from spacejam.core.errors import InputError
 from spacejam.core.limits import require_memory
-from spacejam.tables.formats.source import Source
+from spacejam.tables.formats.source import Matrix
 
 
-def read(path: Path, top: int | None) -> Source:
+def read(path: Path) -> Matrix:
     matrices = sorted(path.glob("*matrix.mtx*")) if path.is_dir() else [path]
     if len(matrices) != 1:
         raise InputError(f"is a folder with {len(matrices)} matrix.mtx files, where a 10x folder has one")
@@ -36,4 +35,6 @@ def read(path: Path, top: int | None) -> Source:
     places = body["cell"].to_numpy(int) - 1, body["gene"].to_numpy(int) - 1
     counts = coo_array((body["count"].to_numpy(float), places), (cells, rows))
     symbols = genes[min(1, genes.shape[1] - 1)].tolist()
-    return Source(dense_frame(counts, symbols, top), [f"read {rows} genes in {cells} cells (see infer's --counts)"])
+    types = genes[2].to_numpy(str) if genes.shape[1] > 2 else None
+    notes = [f"read {rows} features in {cells} cells (see infer's --counts)"]
+    return Matrix(counts, symbols, notes, feature_types=types)
