@@ -11,6 +11,7 @@ from spacejam.study.config.benchmarks import FILES
 from spacejam.study.config.loading import load_config, typed_overrides
 from spacejam.study.config.schema import Config, MethodEntry, Recipe
 from spacejam.study.config.sweeps import designs
+from spacejam.study.config.unused import unused_keys
 from spacejam.study.config.validation import is_directed, needed_package
 from spacejam.study.control import record
 from spacejam.study.control.console import one_line_errors
@@ -37,7 +38,7 @@ class Plan:
         self.pictures = pictures(config, self.designs)
         self.results = f"results/{config.folder}" if config.folder else "results"
         self.figures = f"figures/{config.folder}" if config.folder else "figures"
-        self.supervisor = Supervisor(Work(self.results, self.figures, self.targets, self.job))
+        self.supervisor = Supervisor(Work(self.results, self.figures, self.targets, self.job, unused_keys(config)))
 
     def start(self) -> None:
         with one_line_errors():

@@ -3,9 +3,8 @@
 The profile is the only code of ours that runs earlier. It imports this module, which puts our reader in its place.
 """
 
+from contextlib import suppress
 from typing import Any
-
-from snakemake.settings import types
 
 from spacejam.study.config.yaml_text import read_yaml
 from spacejam.study.control.console import one_line_errors
@@ -16,4 +15,8 @@ def _read(path: str) -> dict[str, Any]:
         return read_yaml(path)
 
 
-types.load_configfile = _read
+# The name is Snakemake's own. If it moves, Snakemake reads the file itself, which fails only for other encodings.
+with suppress(ImportError):
+    from snakemake.settings import types
+
+    types.load_configfile = _read

@@ -11,6 +11,7 @@ from typing import Any
 from spacejam.core.errors import InputError
 
 FAILURES_SHOWN = 5
+NO_MESSAGE = "the job ended with no message, as when it is killed for its memory"
 
 
 @contextmanager
@@ -29,11 +30,11 @@ class Console(logging.Handler):
         from snakemake.logging import logger
 
         super().__init__()
-        self.brief = not (settings.verbose or settings.printshellcmds or settings.debug_dag)
-        quiet = {str(choice) for choice in settings.quiet or ()}
+        self.brief = not any(getattr(settings, flag, False) for flag in ("verbose", "printshellcmds", "debug_dag"))
+        quiet = {str(choice) for choice in getattr(settings, "quiet", None) or ()}
         self.silent, self.shows_progress = "all" in quiet, self.brief and not quiet & {"all", "progress"}
         self.idle = self.running = False
-        self.failed_logs: list[str] = []
+        self.failed_logs: dict[str, str] = {}  # each with the executor's reason, if it gave one
         self.quarters = 0
         self.bar: Any = None
         logger.handlers.insert(0, self)
@@ -49,7 +50,9 @@ class Console(logging.Handler):
         elif event == "progress":
             self._progress(facts["done"], facts["total"])
         elif event == "job_error":
-            self.failed_logs += [log for log in facts["log"] if log not in self.failed_logs]
+            # The job's own log comes first. A cluster adds its log, and says why it refused or ended the job.
+            for log in facts["log"][:1]:
+                self.failed_logs[log] = self.failed_logs.get(log) or _executors_reason(facts.get("rule_msg"))
         elif record.getMessage().startswith("Nothing to be done"):
             self.idle = True
 
@@ -78,9 +81,12 @@ class Console(logging.Handler):
         if self.bar:
             self.bar.stop()
         lines = [*report, *notes]
-        for log in self.failed_logs[:FAILURES_SHOWN]:
-            lines += [f"FAILED: {_last_line(log)}", f"  Read {log}"]
-        if failed and not 0 < len(self.failed_logs) <= FAILURES_SHOWN:
+        for log, reason in list(self.failed_logs.items())[:FAILURES_SHOWN]:
+            causes = [cause for cause in (reason, _last_line(log)) if cause]
+            lines.append(f"FAILED: {' | '.join(causes) or NO_MESSAGE}")
+            if os.path.exists(log):
+                lines.append(f"  Read {log}")
+        if failed and (any(self.failed_logs.values()) or not 0 < len(self.failed_logs) <= FAILURES_SHOWN):
             lines.append(f"The run failed. Its full log is {max(Path('.snakemake/log').glob('*.log'), default='lost')}")
         if self.silent:
             lines = [line for line in lines if line.startswith(("WARNING", "FAILED", "  Read", "The run failed"))]
@@ -100,6 +106,12 @@ def _started_bar(total: int) -> Any:
     return bar
 
 
+def _executors_reason(message: str | None) -> str:
+    """Return the message on one line, without the whole command of a submission or Snakemake's general advice."""
+    reason = (message or "").partition("sbatch call:")[0].partition("For further error details")[0]
+    return " ".join(reason.split())[:500]
+
+
 def _last_line(log: str) -> str:
     lines = Path(log).read_text(errors="replace").strip().splitlines() if os.path.exists(log) else []
-    return lines[-1][:300] if lines else "the job ended with no message, as when it is killed for its memory"
+    return lines[-1][:300] if lines else ""

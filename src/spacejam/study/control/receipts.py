@@ -62,7 +62,7 @@ def write_receipt(path: Path, job: Job, outputs: list[str], trace: Trace, began:
         trace.failed,
         {name: versions[name] for name in ["python", *sorted(used)]},
         {name: file_digest(name) for name in job.inputs},
-        {name: _digest_as_read(name, began) for name in sorted(set(map(portable_name, sources)))},
+        {name: _digest_as_read(name, began) for name in sorted(set(map(portable_name, sources)) - set(job.inputs))},
         {name: file_digest(name) for name in outputs},
     )
     store.write_json(path, asdict(receipt))

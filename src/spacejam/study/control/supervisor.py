@@ -7,7 +7,9 @@ the rules tell Snakemake to ignore it only for a job whose receipt holds.
 import atexit
 import os
 import shutil
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -24,9 +26,10 @@ READ_BY_PEOPLE = ("score", "tables", "score_sachs", "claims", "record", "figure"
 
 def _drop_default_rate_limit(workflow: Any) -> None:
     """No local run nears it, but under it Snakemake rechecks the waiting jobs once a second for each finished one."""
-    limit = workflow.scheduler.job_rate_limiter
-    if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == (100, 1):
-        workflow.scheduler.job_rate_limiter = None
+    with suppress(AttributeError):  # these names are Snakemake's own, and without them a run is only slower
+        limit = workflow.scheduler.job_rate_limiter
+        if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == (100, 1):
+            workflow.scheduler.job_rate_limiter = None
 
 
 @dataclass(frozen=True)
@@ -37,13 +40,14 @@ class Work:
     figures: str  # the folder
     targets: list[str]  # the tables and figures of a whole run
     job: Callable[[str], Job]  # finds a job by its name, or raises KeyError
+    warnings: list[str]  # about the config
 
 
 class Supervisor:
     def __init__(self, work: Work) -> None:
         self.work = work
         self.marker = locks.marker(work.results)
-        self.lock: Any = None
+        self.claim: locks.Claim | None = None
         self.workflow: Any = None
         self.console: Console | None = None
         self.leads = self.closed = False
@@ -54,18 +58,20 @@ class Supervisor:
         self.leads = workflow.is_main_process
         if not self.leads:
             return
-        self.lock = locks.claim_results(self.work.results)
+        sys.stderr.writelines(f"WARNING: {warning}\n" for warning in self.work.warnings)
+        self.claim = locks.claim_results(self.work.results)
         if workflow.output_settings.dryrun:
-            self.lock = None  # which releases it
+            self.claim = None  # which releases it
             return
         self.workflow = workflow
         self.console = Console(workflow.output_settings)
         atexit.register(self._close_if_idle)
 
     def start(self) -> None:
-        if self.leads and self.lock is None:
+        if self.leads and self.claim is None:
             raise InputError(f"another run is writing to {self.work.results}; wait for it, or stop it")
-        if self.workflow:
+        if self.claim:
+            self.claim.take_over()
             _drop_default_rate_limit(self.workflow)
 
     def is_current(self, name: str) -> bool:
@@ -76,7 +82,7 @@ class Supervisor:
     def backdate_outputs(self, name: str) -> None:
         """Make a job's outputs older than the marker, even if they come from a machine whose clock is ahead."""
         receipt = read_receipt(receipt_path(self.work.results, name))
-        if receipt is None or self.lock is None:
+        if receipt is None or self.claim is None:
             return
         stamp = os.path.getmtime(self.marker) - 2  # some file systems keep times in steps of two seconds
         for output in receipt.outputs:
@@ -91,7 +97,7 @@ class Supervisor:
         return path.as_posix()
 
     def close(self, failed: bool = False) -> None:
-        if self.closed or self.console is None or self.lock is None:
+        if self.closed or self.console is None or self.claim is None:
             return
         self.closed = True
         receipts = [

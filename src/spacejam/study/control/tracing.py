@@ -11,7 +11,10 @@ from typing import Any
 
 _HOMES = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
 INSTALLED = tuple(os.path.join(folder, "") for folder in _HOMES)
-_SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/", "/lib/", "/run/", "/System/", "/Library/")
+# What libraries read here, such as time zones and fonts, differs between a cluster's nodes and changes no result.
+_SYSTEM = ("/proc/", "/sys/", "/etc/", "/usr/share/", "/usr/lib/", "/lib/", "/System/", "/Library/")
+# Python's bytecode, Numba's kernels and matplotlib's list of fonts, wherever a setting has put them.
+_CACHES = ("*.pyc", "*.nbi", "*.nbc", "fontlist-*.json")
 _WRITING = os.O_WRONLY | os.O_RDWR
 
 
@@ -67,10 +70,10 @@ class _MissingImports:
 
 
 def _is_users(path: str) -> bool:
-    """As against the files of Python, of the system, of a cache, or of the study's own making."""
+    """Say whether a file is the user's, and not Python's, the system's, a cache's or Snakemake's."""
     file = Path(path)
-    if path.startswith(INSTALLED) or "__pycache__" in file.parts or file.is_dir():
+    if path.startswith(INSTALLED) or any(map(file.match, _CACHES)) or file.is_dir():
         return False
     if file.is_relative_to(Path.cwd()):
-        return file.relative_to(Path.cwd()).parts[0] not in ("results", "figures", ".snakemake")
-    return file.is_file() and not path.startswith(_SYSTEM) and not any(part.startswith(".") for part in file.parts)
+        return file.relative_to(Path.cwd()).parts[0] != ".snakemake"
+    return file.is_file() and not path.startswith(_SYSTEM)

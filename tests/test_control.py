@@ -1,0 +1,113 @@
+"""What a run watches, locks and says, without starting Snakemake."""
+
+import errno
+import fcntl
+import logging
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from helpers import ROOT
+
+from spacejam.study.config.loading import load_config, parse_config
+from spacejam.study.config.unused import unused_keys
+from spacejam.study.control import locks, supervisor
+from spacejam.study.control.console import Console
+from spacejam.study.control.tracing import Trace
+
+
+@pytest.mark.parametrize(
+    ("name", "counts"),
+    [
+        (".hidden/prior.txt", True),
+        ("study/results/prior.txt", True),
+        ("study/figures/mask.png", True),
+        ("study/.snakemake/spacejam-results.run", False),
+        ("kernels/sweeps.py311.nbi", False),
+        ("study/kernels/sweeps.py311.1.nbc", False),
+        (".cache/matplotlib/fontlist-v390.json", False),
+    ],
+)
+def test_which_files_count_as_read(tmp_path, monkeypatch, name, counts):
+    (tmp_path / "study").mkdir()
+    monkeypatch.chdir(tmp_path / "study")
+    (file := tmp_path / name).parent.mkdir(parents=True)
+    file.touch()
+    assert bool(Trace(opened={str(file)}).files_read()) == counts
+
+
+def test_files_on_removable_and_memory_disks_count(monkeypatch):
+    monkeypatch.setattr(Path, "is_file", lambda _: True)
+    ours = {"/run/media/disk/prior.txt", "/dev/shm/prior.txt", "/usr/local/data/prior.txt"}
+    assert Trace(opened=ours | {"/proc/self/maps", "/usr/share/zoneinfo/UTC"}).files_read() == ours
+
+
+@pytest.mark.parametrize(
+    ("keys", "unused"),
+    [
+        ({"strength": 0.5}, ["strength"]),
+        ({"noise_df": 5}, ["noise_df"]),
+        ({"noise": "student_t", "noise_df": 5, "convention": "package"}, []),
+        ({"equations": "gaussian_field", "strength": 0.5, "noise": "uniform"}, ["noise"]),
+        ({"graph": {"family": "chain", "nodes": 5, "directed": True}}, ["graph.directed"]),
+    ],
+)
+def test_a_key_without_effect_gets_a_warning(keys, unused):
+    scenario = {"graph": {"family": "chain", "nodes": 5}, "samples": 20, "methods": ["glasso"]} | keys
+    warnings = unused_keys(parse_config({"scenarios": {"s": scenario}}))
+    assert [warning.split()[2] for warning in warnings] == [f"scenarios.s.{key}" for key in unused]
+
+
+@pytest.mark.parametrize("name", ["config.yaml", "wide.yaml"])
+def test_our_own_configs_get_no_warning(name):
+    assert unused_keys(load_config([ROOT / name])) == []
+
+
+@pytest.mark.parametrize(
+    ("message", "shown"),
+    [
+        (
+            "SLURM sbatch failed. The error message was 'Invalid account'.\n  sbatch call:\n sbatch -A x",
+            "Invalid account",
+        ),
+        ("SLURM-job '7' failed, SLURM status is: 'TIMEOUT'. For further error details see the log.", "TIMEOUT"),
+        (None, "killed for its memory"),
+    ],
+)
+def test_a_clusters_reason_is_shown(message, shown, monkeypatch, capsys):
+    monkeypatch.setattr("snakemake.logging.logger", logging.Logger("apart"))
+    console = Console(SimpleNamespace())
+    console.emit(logging.makeLogRecord({"event": "job_error", "log": ["fit.log", "slurm.log"], "rule_msg": message}))
+    console.close_run([], [], failed=True)
+    (failure,) = [line for line in capsys.readouterr().err.splitlines() if line.startswith("FAILED")]
+    assert shown in failure and "sbatch -A" not in failure and ("memory" in failure) == (message is None)
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS])
+def test_without_locks_a_run_is_safe_from_dry_runs_and_old_files(tmp_path, monkeypatch, code):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    monkeypatch.setenv(locks.TOKEN, "")
+    Path(".snakemake").mkdir()
+    Path(".snakemake/spacejam-results.lock").touch()  # from a killed run
+    locks.claim_results("results").take_over()
+    token = Path(locks.marker("results")).read_text()
+    assert token == os.environ[locks.TOKEN] != "" and locks.claim_results("results") is None
+
+    monkeypatch.setattr("socket.gethostname", lambda: "another machine")
+    later = locks.claim_results("results")  # a dry run goes no further than this
+    assert Path(locks.marker("results")).read_text() == token
+    later.take_over()
+    assert Path(locks.marker("results")).read_text() == os.environ[locks.TOKEN] != token
+
+
+def test_the_rate_limit_is_dropped_where_snakemake_has_one():
+    scheduler = SimpleNamespace(job_rate_limiter=SimpleNamespace(max_jobs=100, timespan=1))
+    supervisor._drop_default_rate_limit(SimpleNamespace(scheduler=scheduler))  # a name is gone, which is no error
+    assert scheduler.job_rate_limiter is not None
+    supervisor._drop_default_rate_limit(SimpleNamespace(scheduler=scheduler, local_exec=True))
+    assert scheduler.job_rate_limiter is None
