@@ -6,6 +6,6 @@ home=$(mktemp -d)
 trap 'rm -rf "$home"' EXIT
 
 python3 -m venv "$home"
-sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\(.*\)",$/\1==\2/p' pyproject.toml >"$home/lowest.txt"
+sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([^,"]*\).*$/\1==\2/p' pyproject.toml >"$home/lowest.txt"
 "$home/bin/pip" install --quiet --constraint "$home/lowest.txt" --editable '.[dev]'
 NUMBA_CACHE_DIR="$home/kernels" "$home/bin/pytest" --numprocesses 2 --dist loadfile "$@"

@@ -4,14 +4,23 @@ Columns are sorted once. A node orders its rows by setting the bits at their ran
 back, so that nothing is sorted or compared while a tree grows. A tree is scored and then forgotten.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba import boolean
+from numba.extending import intrinsic
 
 from spacejam.solvers.jit import inline, kernel
 
 ONE = np.uint64(1)
+
+
+def _lowest_set_bit(_: Any, bits: Any) -> Any:
+    """Count a whole number's trailing zeros, in one instruction."""
+    return bits(bits), lambda context, builder, _, given: builder.cttz(given[0], context.get_constant(boolean, False))
+
+
+trailing_zeros: Any = intrinsic(_lowest_set_bit)
 
 
 class Columns(NamedTuple):
@@ -118,7 +127,7 @@ def _grow(
             for word in range(len(bits)):
                 remaining, bits[word] = bits[word], 0
                 while remaining:
-                    place = np.uint64(64 * word) + trailing_zeros(remaining)  # type: ignore[call-arg]
+                    place = np.uint64(64 * word) + trailing_zeros(remaining)
                     remaining &= remaining - ONE
                     gain = left_sum * left_sum * scale[below]
                     if gain > best:  # noqa: SIM102 (nested, the rare second test stays out of the hot loop)

@@ -17,6 +17,16 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {
 _IN_ORDER: dict[str, Any] = _OPTIONS | {"fastmath": {"contract", "nsz"}}
 
 
+def _speed_ups(**options: Any) -> dict[str, Any]:
+    """Return those of Numba's undocumented options that it still has. A kernel gives the same results without them."""
+    try:
+        from numba.core.registry import cpu_target
+
+        return {name: value for name, value in options.items() if hasattr(cpu_target.options, name)}
+    except (ImportError, AttributeError):
+        return {}
+
+
 def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     try:
         return numba.njit(cache=True, **_OPTIONS | options)(function)
@@ -28,28 +38,28 @@ def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
 
 
 def ordered_kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
-    """One whose arithmetic keeps its order."""
+    """Compile a kernel whose arithmetic keeps its order."""
     return kernel(function, **_IN_ORDER | options)
 
 
 def lean_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The same, if it allocates no array and takes no Generator. It counts no references, which is slow for tuples."""
-    return ordered_kernel(function, _nrt=False)
+    """Compile an ordered kernel that allocates no array and takes no Generator, and so need count no references."""
+    return ordered_kernel(function, **_speed_ups(_nrt=False))
 
 
 def inline(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A helper that is compiled into its callers. Keep it in their file, or see `watching`."""
+    """Compile a helper into its callers. Keep it in their file, or see `watching`."""
     return numba.njit(forceinline=True, **_OPTIONS)(function)
 
 
 def lean_helper(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
-    """A part of a lean kernel. Python cannot call it, which saves much of the time to compile it."""
-    options |= {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    """Compile a part of a lean kernel. Python cannot call it, which saves much of the time to compile it."""
+    options |= _speed_ups(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
     return numba.njit(**_IN_ORDER | options)(function)
 
 
 def lean_inline(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The same, compiled into its callers."""
+    """Compile a part of a lean kernel into its callers."""
     return lean_helper(function, forceinline=True)
 
 
@@ -68,7 +78,7 @@ def watching(*helpers: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]
 
 
 def _private_folder() -> Path | None:
-    """A temporary folder that nobody else can write to, since the cache holds code that we run."""
+    """Return a temporary folder that nobody else can write to, since the cache holds code that we run."""
     try:
         folder = Path(tempfile.gettempdir()) / f"spacejam-kernels-{os.getuid()}"
         folder.mkdir(mode=0o700, exist_ok=True)

@@ -1,5 +1,6 @@
 """Spread kernels over as many threads as BLAS may use, so that one setting governs both."""
 
+import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -10,7 +11,11 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 
 def blas_threads() -> int:
-    return min((pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"), default=1)
+    """Return how many threads BLAS may use. Apple's Accelerate cannot be asked, so its settings are read instead."""
+    if pools := [pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"]:
+        return min(pools)
+    settings = (os.environ.get(name, "") for name in ("VECLIB_MAXIMUM_THREADS", "OMP_NUM_THREADS"))
+    return next((int(value) for value in settings if value.isdecimal() and int(value)), os.cpu_count() or 1)
 
 
 class _OneThread:

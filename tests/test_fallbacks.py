@@ -1,0 +1,61 @@
+"""Where we use a library's private names for speed, the result is the same without them."""
+
+import sys
+
+import numba.core
+import numpy as np
+import openpyxl
+import pytest
+from helpers import simulated
+
+from spacejam import InputError, fit_path
+from spacejam.cli.common import compiling_notice
+from spacejam.solvers import jit, threads
+from spacejam.tables import read_table, workbook
+
+
+def test_the_graphical_lasso_falls_back_to_the_public_function(monkeypatch):
+    X, alphas = simulated()[0], [0.4, 0.2, 0.1]
+    usual = fit_path(X, "glasso", alphas, solver="sklearn")
+    monkeypatch.setitem(sys.modules, "sklearn.covariance._graph_lasso", None)
+    public = fit_path(X, "glasso", alphas, solver="sklearn")
+    assert public.converged.all() and public.edges(2).tolist() == usual.edges(2).tolist() != []
+
+
+def test_kernels_compile_without_the_undocumented_options(monkeypatch):
+    assert jit._speed_ups(_nrt=False, no_such_option=True) == {"_nrt": False}
+    monkeypatch.setitem(sys.modules, "numba.core.registry", None)
+    assert jit._speed_ups(_nrt=False) == {}
+
+
+def test_the_compiling_notice_is_optional(monkeypatch, capsys):
+    monkeypatch.delattr(numba.core, "event")
+    monkeypatch.setitem(sys.modules, "numba.core.event", None)
+    with compiling_notice():
+        print("fitted")
+    assert tuple(capsys.readouterr()) == ("fitted\n", "")
+
+
+def test_a_workbook_is_read_by_the_public_rows(tmp_path, monkeypatch):
+    book = openpyxl.Workbook()
+    for row in [["title"], [], ["a", "b", None, "c"], *([k, k / 7, None, k * k] for k in range(2, 9))]:
+        book.active.append(row)
+    book.save(tmp_path / "d.xlsx")
+    usual = read_table(tmp_path / "d.xlsx")
+    monkeypatch.setattr(workbook, "_parsed_values", lambda book, sheet: sheet.no_such_name)
+    public = read_table(tmp_path / "d.xlsx")
+    assert public.data.equals(usual.data) and public.notes == usual.notes
+    np.testing.assert_allclose(public.data["b"], np.arange(2, 9) / 7)
+    book.active["B5"] = "=A5/7"
+    book.save(tmp_path / "d.xlsx")
+    with pytest.raises(InputError, match="cell B5 holds a formula"):
+        read_table(tmp_path / "d.xlsx")
+
+
+def test_threads_are_counted_where_blas_cannot_be_asked(monkeypatch):
+    monkeypatch.setattr(threads, "threadpool_info", list)
+    monkeypatch.setattr("os.cpu_count", lambda: 8)
+    monkeypatch.setenv("OMP_NUM_THREADS", "3")
+    assert threads.blas_threads() == 3
+    monkeypatch.delenv("OMP_NUM_THREADS")
+    assert threads.blas_threads() == 8
