@@ -3,7 +3,7 @@ CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 BIN := .venv/bin
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 
-.PHONY: study quick wide peers report setup test lint lint-page benchmark
+.PHONY: study quick wide peers report setup check test lint lint-page benchmark
 
 study: .venv/base  ## the paper's study
 	$(SNAKEMAKE)
@@ -34,6 +34,9 @@ setup: .venv/installed
 .venv/installed: .venv/base
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,slurm]'
 	touch $@
+
+check: lint  ## the linters and the quick tests
+	$(BIN)/pytest --numprocesses 2 --quiet -m 'not slow'
 
 test: setup
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
