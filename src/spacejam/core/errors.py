@@ -10,7 +10,15 @@ class InputError(ValueError):
 
 
 class ContractError(InputError):
-    """A method returned something other than one graph per alpha."""
+    """A method returned something other than what its contract says."""
+
+
+class UnknownName(InputError):
+    """A name that is none of those on offer, as when it is misspelt."""
+
+
+class SignatureError(ContractError):
+    """A user's function lacks the parameters that it would be called with."""
 
 
 class SpaceJamWarning(UserWarning):
@@ -27,9 +35,9 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return ", ".join(names[:most]) + rest
 
 
-def unknown(what: str, name: object, choices: Iterable[object]) -> InputError:
-    """The error for a name that is none of `choices`, with the nearest of them."""
+def unknown(what: str, name: object, choices: Iterable[object]) -> UnknownName:
+    """Return the error for a name that is none of `choices`, with the nearest of them."""
     names = [str(choice) for choice in choices]
     close = get_close_matches(str(name), names, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
-    return InputError(f"unknown {what} {name!r}.{hint} Valid choices: {listing(names, 30) or 'none'}")
+    return UnknownName(f"unknown {what} {name!r}.{hint} Valid choices: {listing(names, 30) or 'none'}")

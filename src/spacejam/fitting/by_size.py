@@ -44,7 +44,8 @@ def estimates_of_size(
     method: Method, X: np.ndarray, sizes: Sequence[int], options: dict[str, Any], seed: Any
 ) -> list[Estimate]:
     seen = []
-    for estimate in method.call(X, None, options, seed) if method.stepwise else descend(method, X, options, seed):
+    has_every_graph = method.stepwise or not method.is_path
+    for estimate in method.call(X, None, options, seed) if has_every_graph else descend(method, X, options, seed):
         seen.append(estimate)
         if len(estimate.edges) >= max(sizes):
             break
@@ -54,7 +55,7 @@ def estimates_of_size(
 def _refine(
     method: Method, X: np.ndarray, size: int, seen: list[Estimate], options: dict[str, Any], seed: Any
 ) -> Estimate:
-    for _ in range(0 if method.stepwise else ROUNDS):
+    for _ in range(0 if method.stepwise or method.returns == "graph" else ROUNDS):
         first = next((i for i, estimate in enumerate(seen) if len(estimate.edges) >= size), 0)
         if first == 0 or any(len(estimate.edges) == size for estimate in seen):
             break

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.contract.method import Method, to_estimate
+from spacejam.core.contract.graphs import to_estimate
+from spacejam.core.contract.method import RETURNS_HINT, Method
 from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.core.data.basis import BSpline
 from spacejam.core.data.matrices import check_data
@@ -16,6 +17,7 @@ from spacejam.core.limits import require_memory
 from spacejam.methods import find_method
 
 MOST_EDGES_PER_VARIABLE = 10
+DENSE_PATH = f"all its graphs are dense matrices of numbers, and any that is not 0 counts as an edge; {RETURNS_HINT}"
 MOST_SPLINES = 1000  # unless there are more rows; making them orthonormal takes minutes
 
 
@@ -48,7 +50,16 @@ def fit_path(
             f"{method.name} did not converge at {len(missed)} of {len(estimates)} alphas ({listing(missed, 3)}); "
             "those graphs are flagged in `converged`. Raise max_iter, or use larger alphas."
         )
+    if method.is_path and not method.is_ours and is_all_numbers(estimates, len(names)):
+        warn(f"{method.name}: {DENSE_PATH}")
     return GraphPath(estimates, names, method.directed)
+
+
+def is_all_numbers(estimates: list[Estimate], d: int) -> bool:
+    """Say whether every graph is one dense matrix of numbers, as when a method yields its scores and cuts nothing."""
+    pairs = d * (d - 1) // 2
+    is_dense = all(len(estimate.edges) >= 0.9 * pairs for estimate in estimates)
+    return is_dense and len(np.unique(estimates[0].weights)) > 2
 
 
 def check_alphas(alphas: Any) -> np.ndarray | None:
@@ -90,6 +101,9 @@ def run_method(
     if alphas is not None or method.grid:
         yield from _on_grid(method, X, np.array(method.grid) if alphas is None else alphas, options, seed, keep_going)
         return
+    if not method.is_path:
+        yield from method.call(X, None, options, seed)
+        return
     if method.own_grid:
         estimates = method.call(X, None, options, seed)
     else:
@@ -119,7 +133,7 @@ def _on_grid(
             raise ContractError(f"too many graphs: {method.name} gave more than one for each of {count} alphas")
         alpha = float(alphas[count])
         try:
-            estimate = graph if method.own_grid else to_estimate(graph, X.shape[1], method.directed)
+            estimate = graph if method.own_grid else to_estimate(graph, X.shape[1], method.directed, method.lines)
         except ContractError as error:
             raise ContractError(f"graph {count + 1} of {method.name} (alpha {alpha:.4g}) {error}") from None
         if estimate.error and not keep_going:
@@ -127,7 +141,8 @@ def _on_grid(
         yield estimate if estimate.alpha == alpha else replace(estimate, alpha=alpha)
         count += 1
     if count < len(alphas):
-        raise ContractError(f"too few graphs: {method.name} gave {count} for {len(alphas)} alphas")
+        hint = f"; {RETURNS_HINT}" if count == 1 else ""
+        raise ContractError(f"too few graphs: {method.name} gave {count} for {len(alphas)} alphas{hint}")
 
 
 def descend(
@@ -160,4 +175,5 @@ def _empty_alpha(method: Method, X: np.ndarray, options: dict[str, Any], seed: A
     raise ContractError(
         f"{method.name} gives {'no' if was_empty else 'some'} edges at every alpha from 1 to {alpha:.0e}, "
         "so no grid can be found. A larger alpha must give a sparser graph; or set `alphas` yourself"
+        + ("" if was_empty else f"; {RETURNS_HINT}")
     )

@@ -1,6 +1,7 @@
 """A search for an additive DAG, in the spirit of causal additive models (Bühlmann, Peters and Ernest 2014)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -24,8 +25,10 @@ class FittedDAG(NamedTuple):
     cubic: np.ndarray  # whether each edge took the cubic basis
 
 
-@method(own_grid=True, select="ebic", memory=lambda n, d: 150.0 * d * d + 16.0 * n * d)
-def fit(X: np.ndarray, alphas: np.ndarray | None, tabu: bool = True, direct: bool = False) -> Iterator[Estimate]:
+@method(own_grid=True, select="ebic", orients=True, memory=lambda n, d: 150.0 * d * d + 16.0 * n * d)
+def fit(
+    X: np.ndarray, alphas: np.ndarray | None, tabu: bool = True, direct: bool = False, *, arrows: bool = False
+) -> Iterator[Estimate]:
     """The moral graph of a DAG found by local search; needs no causal order.
 
     `alpha` is the evidence, -log p of an F-test, that an edge must have. Each estimate's `model` is the DAG.
@@ -42,7 +45,8 @@ def fit(X: np.ndarray, alphas: np.ndarray | None, tabu: bool = True, direct: boo
         # Once the graph is this dense for its rows, a better optimum is only a better fit to noise, and slow.
         sparse = (search.counts[:, 1:] @ (1, 3)).mean() < n / 10
         converged = dag_search.improve(search, _costs(alpha, n), tabu and bool(sparse))
-        yield _estimate(search, n, alpha, converged, direct)
+        estimate = _estimate(search, n, alpha, converged, direct)
+        yield replace(estimate, edges=estimate.model.edges, weights=estimate.model.evidence) if arrows else estimate
 
 
 def _evidence(drop: np.ndarray, df: np.ndarray, residual_df: np.ndarray) -> np.ndarray:

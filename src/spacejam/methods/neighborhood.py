@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.contract.method import method, to_estimate
+from spacejam.core.contract.graphs import to_estimate
+from spacejam.core.contract.method import method
 from spacejam.core.contract.options import Count, Tolerance
 from spacejam.core.contract.path import Estimate
 from spacejam.core.data.basis import Expansion

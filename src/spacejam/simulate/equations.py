@@ -12,6 +12,9 @@ from spacejam.simulate.graphs import causal_order, parents_of
 Equation = Callable[[np.ndarray, np.random.Generator], np.ndarray]
 EQUATIONS = ("cubic", "linear", "sinusoidal")
 Noise = Literal["gaussian", "uniform", "student_t"]
+# An experiment sets its variable this many standard deviations above its mean, give or take the spread.
+SET_TO = 2.0
+SET_SPREAD = 0.5
 CUBIC_SPREAD = np.array([1.0, 0.5, 0.5])
 
 
@@ -25,13 +28,22 @@ def sample_dag(
     noise_df: float = 3.0,
     convention: Literal["paper", "package"] = "paper",
     function_rng: np.random.Generator | None = None,
+    *,
+    signal: float = 1.0,
+    disturb: Callable[[np.ndarray], np.ndarray] | None = None,
+    intervened: np.ndarray | None = None,
 ) -> np.ndarray:
     """Draw (samples, nodes) data. Each f_jk is scaled to unit sample variance, and the noise has variance 1.
 
     The paper takes 1, 0.5, 0.5 as the variances of the cubic's coefficients. The authors' package takes them
     as standard deviations, and rescales each variable before its children use it.
+
+    `signal` multiplies every f_jk. `disturb` changes the noise, (nodes, samples), before it is used. `intervened` has
+    for each row the variable that an experiment set, or -1; its parents have no effect in that row.
     """
     X = _noise(noise, noise_df, (nodes, samples), rng)
+    if disturb is not None:
+        X = disturb(X)
     equation = equations if callable(equations) else _named(equations, convention)
     parents = parents_of(dag)
     for child in causal_order(dag, nodes):
@@ -42,7 +54,10 @@ def sample_dag(
                     f"the equation for the edge {parent} -> {child} must give {samples} finite values that "
                     f"are not all equal; their shape is {effect.shape}"
                 )
-            X[child] += (effect - effect.mean()) / effect.std(ddof=1)
+            X[child] += signal * (effect - effect.mean()) / effect.std(ddof=1)
+        if intervened is not None:
+            rows = intervened == child
+            X[child, rows] = X[child].mean() + X[child].std() * rng.normal(SET_TO, SET_SPREAD, rows.sum())
         if convention == "package":
             X[child] = (X[child] - X[child].mean()) / X[child].std(ddof=1)
     return np.ascontiguousarray(X.T)

@@ -11,35 +11,39 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.contract.method import Method
+from spacejam.core.contract.method import Method, Returns
 from spacejam.core.contract.path import Estimate
 from spacejam.core.errors import ContractError
 
+ROW_FACTS = ("time", "subject", "intervened")
+WEIGHT_COLUMNS = ("weight", "score", "probability")
 
-def command_method(command: list[str], directed: bool) -> Method:
+
+def command_method(command: list[str], directed: bool, returns: Returns = "path") -> Method:
     """Start the command once for each data set, without a shell, and exchange CSV files with it."""
 
-    def fit(X: np.ndarray, alphas: np.ndarray, *, rng: np.random.Generator, **options: Any) -> Iterator[Estimate]:
-        names = [f"x{k + 1}" for k in range(X.shape[1])]
+    def fit_path(X: np.ndarray, alphas: np.ndarray, *, rng: np.random.Generator, **options: Any) -> Iterator[Estimate]:
         with TemporaryDirectory(prefix="spacejam-") as folder:
-            data, grid, output = Path(folder, "data.csv"), Path(folder, "alphas.csv"), Path(folder, "graphs")
+            grid = Path(folder, "alphas.csv")
+            output = Path(folder, "graphs")
             output.mkdir()
-            np.savetxt(data, X, "%.17g", ",", header=",".join(names), comments="")
             np.savetxt(grid, alphas, "%.17g", header="alpha", comments="")
-            fields = {
-                "data": data,
-                "alphas": grid,
-                "output": output,
-                "seed": rng.integers(2**31),
-                "python": sys.executable,
-            }
-            _run([filled(word, fields | options) for word in command])
+            _run(command, X, Path(folder), rng, {"alphas": grid, "output": output} | options)
             for number in range(1, len(alphas) + 1):
                 if not (file := output / f"{number}.csv").exists():
                     raise ContractError(f"too few graphs: the command wrote no {file.name} for {len(alphas)} alphas")
-                yield _read_graph(file, names)
+                yield _read_graph(file, X.shape[1], needs_weights=False)
 
-    return Method(fit, command[0], directed)
+    def fit_once(X: np.ndarray, *, rng: np.random.Generator, **options: Any) -> Estimate:
+        with TemporaryDirectory(prefix="spacejam-") as folder:
+            output = Path(folder, "edges.csv")
+            _run(command, X, Path(folder), rng, {"output": output} | options)
+            if not output.is_file():
+                raise ContractError("the command wrote no edge list to the file {output}")
+            return _read_graph(output, X.shape[1], needs_weights=returns != "graph")
+
+    facts = ROW_FACTS if any("{rows}" in word for word in command) else ()
+    return Method(fit_path if returns == "path" else fit_once, command[0], directed, returns=returns, facts=facts)
 
 
 def filled(word: str, fields: dict[str, Any]) -> str:
@@ -47,7 +51,18 @@ def filled(word: str, fields: dict[str, Any]) -> str:
     return re.sub(r"\{(\w+)\}", lambda match: str(fields.get(match[1], match[0])), word)
 
 
-def _run(words: list[str]) -> None:
+def _names(d: int) -> list[str]:
+    return [f"x{k + 1}" for k in range(d)]
+
+
+def _run(command: list[str], X: np.ndarray, folder: Path, rng: np.random.Generator, fields: dict[str, Any]) -> None:
+    """Write the data and the facts about their rows, and run the command with its fields filled in."""
+    data = folder / "data.csv"
+    np.savetxt(data, X, "%.17g", ",", header=",".join(_names(X.shape[1])), comments="")
+    rows = folder / "rows.csv"
+    _write_rows(rows, X.shape, {name: fields[name] for name in ROW_FACTS if isinstance(fields.get(name), np.ndarray)})
+    fields = {"data": data, "rows": rows, "seed": rng.integers(2**31), "python": sys.executable} | fields
+    words = [filled(word, fields) for word in command]
     try:
         done = subprocess.run(words, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, errors="replace")
     except OSError as error:
@@ -58,17 +73,27 @@ def _run(words: list[str]) -> None:
         raise ContractError(f"the command ended with status {done.returncode}: {last}")
 
 
-def _read_graph(file: Path, names: list[str]) -> Estimate:
-    position = {name: k for k, name in enumerate(names)}
+def _write_rows(file: Path, shape: tuple[int, ...], facts: dict[str, Any]) -> None:
+    """Write each row's number, and whichever of its time, its subject and the variable that was set are known."""
+    if "intervened" in facts:
+        facts = facts | {"intervened": np.array([*_names(shape[1]), ""])[facts["intervened"]]}  # -1 is none
+    with file.open("w", newline="") as stream:
+        csv.writer(stream).writerows([["row", *facts], *zip(range(1, shape[0] + 1), *facts.values(), strict=True)])
+
+
+def _read_graph(file: Path, d: int, needs_weights: bool) -> Estimate:
+    position = {name: k for k, name in enumerate(_names(d))}
     with file.open(newline="", encoding="utf-8-sig", errors="replace") as stream:
         reader = csv.DictReader(stream)
-        if not {"source", "target"} <= set(reader.fieldnames or ()):
-            raise ContractError(f"the command's {file.name} needs the header source,target")
+        header = reader.fieldnames or ()
+        weight = next((name for name in WEIGHT_COLUMNS if name in header), None)
+        if not {"source", "target"} <= set(header) or (needs_weights and not weight):
+            raise ContractError(f"the command's {file.name} needs the header source,target{',weight' * needs_weights}")
         rows = list(reader)
     try:
         edges = [[position[row["source"]], position[row["target"]]] for row in rows]
-        return Estimate(np.array(edges, dtype=int), np.array([float(row.get("weight", 1)) for row in rows]))
+        return Estimate(np.array(edges, dtype=int), np.array([float(row[weight]) if weight else 1.0 for row in rows]))
     except KeyError as error:
-        raise ContractError(f"the command's {file.name} names {error}, not one of x1 to {names[-1]}") from None
+        raise ContractError(f"the command's {file.name} names {error}, not one of x1 to x{d}") from None
     except (TypeError, ValueError):
         raise ContractError(f"the command's {file.name} has a weight that is not a number") from None

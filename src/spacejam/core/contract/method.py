@@ -1,24 +1,30 @@
-"""The method contract: a function `(X, alphas, **options)` that yields one graph for each alpha."""
+"""The method contract: `fit(X, alphas)` yields a graph for each alpha, or `fit(X)` returns one result."""
 
 import inspect
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, get_args
 
 import numpy as np
 
 from spacejam.core.contract.addresses import load_object
+from spacejam.core.contract.graphs import to_estimate, to_ranking
 from spacejam.core.contract.options import check_value, mask_by_position, order_by_position
 from spacejam.core.contract.packages import require_package
 from spacejam.core.contract.path import Estimate
-from spacejam.core.errors import ContractError, InputError, unknown
+from spacejam.core.contract.thresholds import above
+from spacejam.core.errors import ContractError, InputError, SignatureError, unknown
 
 F = TypeVar("F", bound=Callable[..., Any])
+Returns = Literal["path", "scores", "probabilities", "graph"]
+# What a study knows about a data set. A function that has a parameter of one of these names gets that array.
+FACTS = ("time", "subject", "intervened", "categorical")
+RETURNS_HINT = "if it gives one matrix, write it as fit(X) and set `returns` to scores, probabilities or graph"
 
 
 def method(*, directed: bool = False, **traits: Any) -> Callable[[F], F]:
-    """Declare a function's traits, such as `@method(directed=True)`. See `Method` for the others."""
+    """Declare a function's traits, such as `@method(directed=True)` or `@method(returns="scores")`. See `Method`."""
 
     def declare(function: F) -> F:
         vars(function).update(directed=directed, traits=traits)
@@ -42,6 +48,18 @@ class Method:
     usual: float | None = None  # the alpha among them that its authors advise
     needs: str = ""  # a package that spacejam does not install
     address: str = ""  # where it was loaded from, if it was
+    returns: Returns = "path"
+    needs_order: bool = False  # its columns must be in causal order, even where directions are scored
+    gaps: bool = False  # it takes NaN in X
+    orients: bool = False  # it can find directions, and gives them if its keyword `arrows` is true
+    lines: bool = False  # though directed, it may leave edges undirected, as entries both ways
+    facts: tuple[str, ...] = ()  # those of FACTS that it takes though it has no parameters of their names
+
+    def __post_init__(self) -> None:
+        if self.returns not in get_args(Returns):
+            raise unknown(f"value of returns for {self.name}:", self.returns, get_args(Returns))
+        if self.returns == "probabilities":
+            vars(self).update(probabilities=True, select="fdr")
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """A function from a user's file cannot be imported by name, so another process loads it from its address."""
@@ -60,22 +78,37 @@ class Method:
         return replace(Method.of(load_object(address), name), address=lasting)
 
     @property
+    def is_path(self) -> bool:
+        return self.returns == "path"
+
+    @property
+    def is_ours(self) -> bool:
+        return str(self.function.__module__).startswith("spacejam.methods.")
+
+    @property
     def options(self) -> dict[str, inspect.Parameter]:
-        parameters = list(inspect.signature(self.function).parameters.values())[2:]
-        return {p.name: p for p in parameters if p.name != "rng" and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+        """The function's parameters that a user may set."""
+        parameters = list(inspect.signature(self.function).parameters.values())[1 + self.is_path :]
+        given = {"rng", "arrows"} if self.orients else {"rng"}
+        return {
+            p.name: p for p in parameters if p.name not in given and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
+        }
 
     def check_options(self, options: dict[str, Any], names: Sequence[Any] | None = None) -> dict[str, Any]:
-        """Options that the function takes, with the values of a built-in's checked and converted."""
-        signature, known = inspect.signature(self.function), self.options
+        """Return options that the function takes, with the values of a built-in's checked and converted."""
+        signature = inspect.signature(self.function)
+        known = self.options
         takes_any = any(p.kind == p.VAR_KEYWORD for p in signature.parameters.values())
         for key in options:
             if key not in known and not takes_any:
                 raise unknown(f"option of {self.name}:", key, known)
         try:
-            signature.bind(None, None, **options, **({"rng": None} if "rng" in signature.parameters else {}))
+            signature.bind(*[None] * (1 + self.is_path), **self._keywords(options, 0))
         except TypeError as error:
-            raise ContractError(f"{self.name} cannot be called as (X, alphas, **options): {error}") from None
-        if not self.own_grid and not str(self.function.__module__).startswith("spacejam.methods."):
+            form = "(X, alphas, **options)" if self.is_path else f"(X, **options), as returns: {self.returns} says"
+            hint = f"; {RETURNS_HINT}" if self.is_path and not known else ""
+            raise SignatureError(f"{self.name} cannot be called as {form}: {error}{hint}") from None
+        if not self.own_grid and not self.is_ours:
             return options
         checked = {key: check_value(key, known[key].annotation, value) for key, value in options.items()}
         if names is not None and checked.get("order") is not None:
@@ -85,16 +118,47 @@ class Method:
         return checked
 
     def call(self, X: np.ndarray, alphas: np.ndarray | None, options: dict[str, Any], seed: Any) -> Iterator[Any]:
+        """Return the method's graphs, one for each alpha. Scores are cut at each, and a single graph is repeated."""
+        if self.returns == "graph":
+            graph = self.call_once(X, options, seed)
+            return (replace(graph, alpha=alpha) for alpha in ([0.0] if alphas is None else alphas.tolist()))
+        if not self.is_path:
+            ranking = self.call_once(X, options, seed)
+            if ranking.weights.min(initial=0) < 0:  # a threshold cannot be negative
+                ranking.weights = ranking.weights - ranking.weights.min()
+            return above(ranking.edges, ranking.weights, alphas)
         require_package(self.needs, self.name)
-        if "rng" in inspect.signature(self.function).parameters:
-            options = {**options, "rng": make_rng(seed)}
         if not self.own_grid and alphas is not None:  # a user's method may well work in place
-            X, alphas = X.copy(), alphas.copy()
-        graphs = self.function(X, alphas, **options)
+            X = X.copy()
+            alphas = alphas.copy()
+        graphs = self.function(X, alphas, **self._keywords(options, seed))
         single = getattr(graphs, "ndim", 3) != 3 or hasattr(graphs, "edges")
         if single or isinstance(graphs, str) or not hasattr(graphs, "__iter__"):
-            raise ContractError(f"{self.name} returned {type(graphs).__name__}; it must yield one graph per alpha")
+            kind = type(graphs).__name__
+            raise ContractError(f"{self.name} returned {kind}; it must yield one graph per alpha or, {RETURNS_HINT}")
         return iter(graphs)
+
+    def call_once(self, X: np.ndarray, options: dict[str, Any], seed: Any) -> Estimate:
+        """Return the one result of a method that gives no path. Scores and probabilities become the weights."""
+        require_package(self.needs, self.name)
+        result = self.function(X.copy(), **self._keywords(options, seed))
+        if inspect.isgenerator(result):
+            raise ContractError(f"{self.name} yields, but with returns: {self.returns} it must return one matrix")
+        try:
+            if self.returns == "graph":
+                return to_estimate(result, X.shape[1], self.directed, self.lines)
+            return to_ranking(result, X.shape[1], self.directed, self.probabilities)
+        except ContractError as error:
+            raise ContractError(f"the result of {self.name} {error}") from None
+
+    def _keywords(self, options: dict[str, Any], seed: Any) -> dict[str, Any]:
+        """Add to the options what we supply: a generator, whether to orient, and None for facts that are not known."""
+        parameters = inspect.signature(self.function).parameters
+        required = [name for name, parameter in self.options.items() if parameter.default is parameter.empty]
+        supplied: dict[str, Any] = {name: None for name in FACTS if name in required}
+        if self.orients:
+            supplied["arrows"] = self.directed
+        return supplied | options | ({"rng": make_rng(seed)} if "rng" in parameters else {})
 
 
 def make_rng(seed: Any) -> np.random.Generator:
@@ -102,46 +166,3 @@ def make_rng(seed: Any) -> np.random.Generator:
         return np.random.default_rng(seed.randint(2**31) if isinstance(seed, np.random.RandomState) else seed)
     except (TypeError, ValueError):
         raise InputError(f"the seed must be a whole number from 0 up, not {seed!r}") from None
-
-
-def to_estimate(graph: Any, d: int, directed: bool) -> Estimate:
-    """Read a matrix, a sparse matrix, a NetworkX graph or an Estimate. Loops are ignored."""
-    try:
-        ends, weights = _entries(graph, d, directed)
-    except ContractError:
-        raise
-    except (TypeError, ValueError) as error:
-        raise ContractError(f"is a {type(graph).__name__} that is no matrix or NetworkX graph: {error}") from None
-    if not np.isfinite(weights).all():
-        raise ContractError("holds NaN or infinity")
-    if ends.size and (ends.dtype.kind not in "iu" or ends.min() < 0 or ends.max() >= d):
-        raise ContractError(f"has nodes other than the column numbers 0 to {d - 1}")
-    ends = ends.astype(np.int64) if directed else np.sort(ends.astype(np.int64), axis=1)
-    # An undirected edge needs either direction, and takes the weight of larger magnitude.
-    strongest = np.argsort(-np.abs(weights), kind="stable")
-    kept = strongest[np.unique((ends[:, 0] * d + ends[:, 1])[strongest], return_index=True)[1]]
-    kept = kept[ends[kept, 0] != ends[kept, 1]]
-    if isinstance(graph, Estimate):
-        return replace(graph, edges=ends[kept], weights=weights[kept])
-    return Estimate(ends[kept], weights[kept])
-
-
-def _entries(graph: Any, d: int, directed: bool) -> tuple[np.ndarray, np.ndarray]:
-    if isinstance(graph, Estimate):
-        ends = np.asarray(graph.edges).reshape(-1, 2)
-        return ends, np.asarray(graph.weights, dtype=float).reshape(len(ends))
-    if hasattr(graph, "is_directed"):
-        if directed and not graph.is_directed():
-            raise ContractError("is an undirected NetworkX graph, but the method is declared directed")
-        edges = list(graph.edges(data="weight", default=1.0))
-        return np.array([edge[:2] for edge in edges]).reshape(-1, 2), np.array([e[2] for e in edges], dtype=float)
-    if np.ma.isMaskedArray(graph):  # as from masked_less(scores, alpha): what is masked is no edge
-        graph = graph.filled(0)
-    sparse = hasattr(graph, "tocoo")
-    matrix: Any = graph.tocoo() if sparse else np.asarray(graph, dtype=float)
-    if matrix.shape != (d, d):
-        raise ContractError(f"has the wrong shape: {matrix.shape}, where {d} variables need ({d}, {d})")
-    if sparse:
-        stored = matrix.data != 0
-        return np.column_stack([matrix.row, matrix.col])[stored], matrix.data[stored].astype(float)
-    return np.argwhere(matrix), matrix[matrix != 0]

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from spacejam.core.errors import InputError
 
+OWN_EXTRAS = {"tigramite": "pcmci"}  # the other packages come with the extra `peers`
+
 
 @cache
 def r_description(package: str) -> str | None:
@@ -34,8 +36,9 @@ def require_package(package: str, user: str) -> None:
     if not package or installed_version(package):
         return
     if not package.startswith("R:"):
+        extra = OWN_EXTRAS.get(package, "peers")
         raise InputError(
-            f"{user} needs {package}; install it with: pip install 'spacejam[peers]' ('.[peers]' in a clone)"
+            f"{user} needs {package}; install it with: pip install 'spacejam[{extra}]' ('.[{extra}]' in a clone)"
         )
     name = package.removeprefix("R:")
     raise InputError(

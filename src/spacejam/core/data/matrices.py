@@ -45,6 +45,17 @@ def correlation(X: np.ndarray) -> np.ndarray:
     return S
 
 
+def explained_shares(X: np.ndarray) -> np.ndarray:
+    """Return each column's R² on all the others. With no more rows than columns, all are about 1."""
+    return 1 - 1 / np.linalg.inv(correlation(X) + 1e-12 * np.eye(X.shape[1])).diagonal()
+
+
+def with_medians(X: np.ndarray) -> np.ndarray:
+    """Return the data with each gap filled by its column's median."""
+    gaps = np.isnan(X)
+    return np.where(gaps, np.nanmedian(X, axis=0), X) if gaps.any() else X
+
+
 def ranks(X: np.ndarray) -> np.ndarray:
     """Ranks within each column, from 1, with ties averaged. Importing scipy.stats costs a job a second."""
     result = np.empty(X.shape)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.data.matrices import correlation, ranks
+from spacejam.core.data.matrices import correlation, ranks, with_medians
 from spacejam.core.errors import listing
 
 MISSING_CODES = (-9999, -999, -99, -9, 99, 999, 9999)
@@ -18,7 +18,7 @@ def suspicions(X: np.ndarray, names: Sequence[Any], counts: bool = False) -> lis
     if min(X.shape) < 3:
         return []
     with warnings.catch_warnings(action="ignore"):  # of overflow, in units as large as 1e200
-        filled = np.where(np.isnan(X), np.nanmedian(X, axis=0), X)
+        filled = with_medians(X)
         if codes := _missing_codes(X, names):
             return codes
         if depth := _depth(filled):

@@ -18,11 +18,16 @@ def at_penalties(search: Callable[[float], np.ndarray], alphas: np.ndarray, n: i
     return map(cache(search), np.maximum(alphas, floor).tolist())
 
 
-def from_pattern(joined: np.ndarray, arrows: np.ndarray, direct: bool) -> np.ndarray:
-    """The skeleton or the moral graph, which all DAGs of a class share. `arrows[j, k]` says that j points at k."""
-    return joined if direct else joined | (arrows @ arrows.T)
+def from_pattern(joined: np.ndarray, pointing: np.ndarray, direct: bool, arrows: bool) -> np.ndarray:
+    """Return the pattern itself if `arrows`, with lines both ways; else its skeleton if `direct`; else its moral graph.
+
+    `pointing[j, k]` says that j points at k. All DAGs of a class share the skeleton and the moral graph.
+    """
+    if arrows:
+        return (joined | joined.T) & (pointing | ~pointing.T)
+    return joined if direct else joined | (pointing @ pointing.T)
 
 
-def from_causal_learn(marks: np.ndarray, direct: bool) -> np.ndarray:
-    """Its matrices hold the mark at the row's end of an edge: 1 for an arrowhead, -1 for a tail."""
-    return from_pattern(marks != 0, marks.T == 1, direct)
+def from_causal_learn(marks: np.ndarray, direct: bool, arrows: bool) -> np.ndarray:
+    """Read causal-learn's matrix, which holds the mark at the row's end of an edge: 1 for a head, -1 for a tail."""
+    return from_pattern(marks != 0, marks.T == 1, direct, arrows)

@@ -7,8 +7,8 @@ import numpy as np
 
 from spacejam.core.contract.method import method
 from spacejam.core.contract.path import Estimate
+from spacejam.core.contract.thresholds import above
 from spacejam.core.data.matrices import standardize
-from spacejam.methods._shared.common import above
 from spacejam.methods._shared.r import run_r
 
 CODE = """
@@ -17,7 +17,12 @@ graphs <- list(fit$p_links)
 """
 
 
-@method(needs="R:BDgraph", grid=(1.0, 0.9999, 0.999, *np.linspace(0.99, 0.01, 99).round(2), 0.0), usual=0.5)
+@method(
+    needs="R:BDgraph",
+    probabilities=True,
+    grid=(1.0, 0.9999, 0.999, *np.linspace(0.99, 0.01, 99).round(2), 0.0),
+    usual=0.5,
+)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray,

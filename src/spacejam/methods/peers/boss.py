@@ -11,8 +11,10 @@ from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.patterns import PENALTIES, at_penalties, from_causal_learn
 
 
-@method(needs="causal-learn", grid=PENALTIES, usual=2.0)
-def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, *, rng: np.random.Generator) -> Iterator[np.ndarray]:
+@method(needs="causal-learn", grid=PENALTIES, usual=2.0, orients=True)
+def fit(
+    X: np.ndarray, alphas: np.ndarray, direct: bool = False, *, arrows: bool = False, rng: np.random.Generator
+) -> Iterator[np.ndarray]:
     """BOSS, with alpha times the Gaussian BIC's penalty."""
     from causallearn.search.PermutationBased.BOSS import boss
 
@@ -24,6 +26,6 @@ def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, *, rng: np.rand
                 found = boss(standardize(X), parameters={"lambda_value": alpha / 2}, verbose=False)
         finally:
             random.setstate(callers_state)
-        return from_causal_learn(found.graph, direct)
+        return from_causal_learn(found.graph, direct, arrows)
 
     return at_penalties(search, alphas, *X.shape)

@@ -11,8 +11,10 @@ from spacejam.core.errors import InputError
 from spacejam.methods._shared.patterns import PENALTIES, from_pattern
 
 
-@method(needs="flopsearch", grid=PENALTIES, usual=2.0)
-def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, restarts: int = 50) -> Iterator[np.ndarray | Estimate]:
+@method(needs="flopsearch", grid=PENALTIES, usual=2.0, orients=True)
+def fit(
+    X: np.ndarray, alphas: np.ndarray, direct: bool = False, restarts: int = 50, *, arrows: bool = False
+) -> Iterator[np.ndarray | Estimate]:
     """FLOP, with alpha times the Gaussian BIC's penalty. Its restarts take no seed."""
     from flopsearch import flop
 
@@ -25,4 +27,4 @@ def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, restarts: int =
                 raise InputError(reason) from None
             yield Estimate(np.empty((0, 2), np.int64), np.empty(0), error=reason)
         else:
-            yield from_pattern(marks != 0, marks == 1, direct)
+            yield from_pattern(marks != 0, marks == 1, direct, arrows)

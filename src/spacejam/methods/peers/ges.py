@@ -9,12 +9,12 @@ from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.patterns import PENALTIES, at_penalties, from_causal_learn
 
 
-@method(needs="causal-learn", grid=PENALTIES, usual=1.0)
-def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False) -> Iterator[np.ndarray]:
+@method(needs="causal-learn", grid=PENALTIES, usual=1.0, orients=True)
+def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, *, arrows: bool = False) -> Iterator[np.ndarray]:
     """GES, with alpha times the Gaussian BIC's penalty."""
     from causallearn.search.ScoreBased.GES import ges
 
     def search(alpha: float) -> np.ndarray:
-        return from_causal_learn(ges(standardize(X), lambda_value=alpha / 2)["G"].graph, direct)
+        return from_causal_learn(ges(standardize(X), lambda_value=alpha / 2)["G"].graph, direct, arrows)
 
     return at_penalties(search, alphas, *X.shape)

@@ -14,9 +14,14 @@ from spacejam.methods._shared.patterns import from_causal_learn
 MOST_LEVELS, MOST_BY_CHANCE = 10, 16
 
 
-@method(needs="causal-learn", grid=(10.0, 5.0, 3.0, 2.0, 1.3, 1.0, 0.7, 0.45, 0.25), usual=1.3)
+@method(needs="causal-learn", grid=(10.0, 5.0, 3.0, 2.0, 1.3, 1.0, 0.7, 0.45, 0.25), usual=1.3, orients=True)
 def fit(
-    X: np.ndarray, alphas: np.ndarray, direct: bool = False, test: Literal["auto", "fisherz", "chisq"] = "auto"
+    X: np.ndarray,
+    alphas: np.ndarray,
+    direct: bool = False,
+    test: Literal["auto", "fisherz", "chisq"] = "auto",
+    *,
+    arrows: bool = False,
 ) -> Iterator[np.ndarray]:
     """PC, with tests at the level 10^-alpha: chi-squared if every column has few values, else Fisher's z."""
     from causallearn.search.ConstraintBased.PC import pc
@@ -28,7 +33,7 @@ def fit(
     def search(level: float) -> np.ndarray:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # of more columns than rows
             found = pc(standardize(X), level, test, show_progress=False)
-        return from_causal_learn(found.G.graph, direct)
+        return from_causal_learn(found.G.graph, direct, arrows)
 
     # The time grows exponentially with the neighbours that pass by chance.
     return map(search, np.minimum(10**-alphas, MOST_BY_CHANCE / X.shape[1]).tolist())

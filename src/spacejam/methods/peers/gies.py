@@ -1,0 +1,35 @@
+"""Greedy interventional equivalence search (Hauser and Bühlmann 2012), from the package gies."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from spacejam.core.contract.method import method
+from spacejam.core.data.matrices import standardize
+from spacejam.methods._shared.patterns import PENALTIES, at_penalties, from_pattern
+
+
+@method(needs="gies", grid=PENALTIES, usual=1.0, orients=True)
+def fit(
+    X: np.ndarray, alphas: np.ndarray, direct: bool = False, intervened: Any = None, *, arrows: bool = False
+) -> Iterator[np.ndarray]:
+    """GIES, with alpha times the Gaussian BIC's penalty. `intervened` has each row's set column, or -1."""
+    import gies
+    from gies.scores.gauss_int_l0_pen import GaussIntL0Pen
+
+    Z = standardize(X)
+    n, d = Z.shape
+    targets = np.full(n, -1) if intervened is None else np.asarray(intervened)
+    kinds = np.unique(targets).tolist()
+    # The package centres each environment by itself, which would leave nothing of one with a single row, and would
+    # hide how an experiment moves its target's descendants. Mirrored rows have the mean 0 and the same products.
+    environments = [np.vstack([Z[targets == kind], -Z[targets == kind]]) for kind in kinds]
+    families = [[] if kind < 0 else [kind] for kind in kinds]
+
+    def search(alpha: float) -> np.ndarray:
+        score = GaussIntL0Pen(environments, families, lmbda=alpha * np.log(n))  # twice BIC's, as each row counts twice
+        marks = gies.fit(score)[0] != 0
+        return from_pattern(marks, marks & ~marks.T, direct, arrows)
+
+    return at_penalties(search, alphas, n, d)

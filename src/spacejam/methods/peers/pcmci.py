@@ -1,0 +1,42 @@
+"""PCMCI+ for time series (Runge 2020), from tigramite. That package is GPL, so it is an extra of its own."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from spacejam.core.contract.method import method
+from spacejam.core.contract.options import Count, Tolerance
+from spacejam.core.data.matrices import standardize
+from spacejam.methods._shared.patterns import from_pattern
+
+
+@method(needs="tigramite", grid=tuple(2 * 2 ** (np.arange(80, -61, -1) / 12)), usual=2.0, orients=True)
+def fit(
+    X: np.ndarray,
+    alphas: np.ndarray,
+    lags: Count = 1,
+    level: Tolerance = 0.01,
+    direct: bool = False,
+    time: Any = None,
+    subject: Any = None,
+    *,
+    arrows: bool = False,
+) -> Iterator[np.ndarray]:
+    """PCMCI+ with partial correlations at `level`: the pairs with a p-value under 10^-alpha at any lag."""
+    from tigramite.data_processing import DataFrame
+    from tigramite.independence_tests.parcorr import ParCorr
+    from tigramite.pcmci import PCMCI
+
+    order = np.arange(len(X)) if time is None else np.argsort(time, kind="stable")
+    Z = standardize(X)[order]
+    owner = np.zeros(len(X)) if subject is None else np.asarray(subject)[order]
+    series = {k: Z[owner == one] for k, one in enumerate(np.unique(owner))}
+    found = PCMCI(DataFrame(series, analysis_mode="multiple"), ParCorr()).run_pcmciplus(tau_max=lags, pc_alpha=level)
+    evidence = -np.log10(np.maximum(found["p_matrix"], 1e-300))  # [j, k, lag]: from j to k, that many rows later
+    is_other = ~np.eye(X.shape[1], dtype=bool)
+    points_forward = found["graph"][:, :, 0] == "-->"
+    for alpha in alphas:
+        lagged = (evidence[:, :, 1:] > alpha).any(axis=2) & is_other
+        within_row = (evidence[:, :, 0] > alpha) & is_other
+        yield from_pattern(lagged | within_row, lagged | (within_row & points_forward), direct, arrows)
