@@ -3,7 +3,7 @@ CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 BIN := .venv/bin
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 
-.PHONY: study quick wide peers report setup check test lint lint-page benchmark
+.PHONY: study quick wide peers stress report setup check test lint lint-page benchmark
 
 study: .venv/base  ## the paper's study
 	$(SNAKEMAKE)
@@ -16,6 +16,9 @@ wide: .venv/base  ## the new methods and the paper's, in more settings
 
 peers: setup  ## other projects' methods; BENCHMARKS=FOLDER adds outside data
 	$(SNAKEMAKE) --configfile peers.yaml $(if $(BENCHMARKS),--config "benchmarks=$(BENCHMARKS)")
+
+stress: setup  ## break one assumption at a time, by degrees
+	$(SNAKEMAKE) --configfile stress.yaml
 
 report: study
 	$(SNAKEMAKE) --report report.html

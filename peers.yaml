@@ -8,6 +8,8 @@ shuffle: true
 baseline: posterior
 
 methods:
+  # Each of FLOP's fits is quick, so it gets six penalties for each doubling, where its own grid has about two.
+  flop: {use: flop, alphas: {from: 32, to: 0.125, count: 49}}
   huge_nonparanormal: {use: huge, options: {nonparanormal: true}}
 
 scenarios:

@@ -2,13 +2,20 @@ import shutil
 import subprocess
 import sys
 from functools import cache
+from importlib import import_module
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 import yaml
 
 from spacejam.simulate import draw_graph, moralize, sample_dag
+from spacejam.study import load_results
+from spacejam.study.config.loading import parse_config
+from spacejam.study.plan import Plan
+from spacejam.study.run import worker
+from spacejam.study.run.adapters import build_method
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests/reference"
@@ -62,7 +69,7 @@ def make_study(folder, config, methods=True):
     shutil.copy(ROOT / "Snakefile", folder)
     shutil.copytree(ROOT / "workflow/profiles", folder / "profiles", dirs_exist_ok=True)
     if methods:
-        shutil.copytree(TEMPLATE / "methods", folder / "methods", dirs_exist_ok=True)
+        shutil.copytree(ROOT / "tests/stored/format_1/study/methods", folder / "methods", dirs_exist_ok=True)
     (folder / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
     return folder
 
@@ -75,3 +82,50 @@ def snakemake(folder, *arguments, cores=2, check=True):
     done = subprocess.run(snakemake_command(*arguments, cores=cores), cwd=folder, capture_output=True, text=True)
     assert not check or done.returncode == 0, done.stderr
     return done
+
+
+class InlineWorker:
+    """A Worker that runs its method in this process, which spares a test the second that a new one takes to start."""
+
+    def __init__(self, entry, truth=None, shuffle=False):
+        self.method, self.options = build_method(entry, truth, shuffle)
+        self.loaded = worker.Outcome({"directed": self.method.directed, "returns": self.method.returns})
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        pass
+
+    def start(self):
+        pass
+
+    def run(self, task, *arguments, patience=1):
+        return worker._attempt(task, self.method, self.options, *arguments)
+
+
+def without_snakemake(settings):
+    """Run the jobs behind a study's tables, one after another in the current folder, and return the tables."""
+    plan = Plan(parse_config(settings))
+    rules = {"data": "simulate", "grids": "pilot", "fits": "fit"}
+
+    def make(name, outputs):
+        job = plan.job(name)
+        for file in job.inputs:
+            _, folder, *parts = Path(file).with_suffix("").parts
+            if Path(file).exists():
+                continue
+            if folder == "scores":
+                names = ["scores.npz", "curves.csv", "summary.csv", "replicates.csv"]
+                make(f"score/{parts[0]}", [f"results/scores/{parts[0]}/{name}" for name in names])
+            else:
+                make("/".join([rules[folder], *parts]), [file])
+        module, function = job.runs.rsplit(".", 1)
+        getattr(import_module(f"spacejam.study.{module}"), function)(job, outputs)
+
+    with (
+        patch("spacejam.study.run.batches.Worker", InlineWorker),
+        patch("spacejam.study.run.grids.Worker", InlineWorker),
+    ):
+        make("tables", [f"results/{name}.csv" for name in ("curves", "summary", "replicates")])
+    return load_results(".")

@@ -9,7 +9,7 @@ import typer
 MODULES = ["spacejam", "spacejam.plots", "spacejam.report", "spacejam.simulate", "spacejam.tables"]
 NAMES = {
     "spacejam.datasets": ["load_sachs", "sachs_conditions", "PROTEINS", "SACHS_EDGES", "MAIN_CONDITION"],
-    "spacejam.study": ["HOME"],
+    "spacejam.study": ["HOME", "load_results", "run_study"],
     "spacejam.study.store": ["read_arrays"],
     "spacejam.study.plan": ["load_plan"],
 }

@@ -83,6 +83,7 @@ def test_check_explains(tmp_path, body, message):
 
 
 @pytest.mark.parametrize("name", ["mine", "sklearn_glasso", pytest.param("huge", marks=needs_r("huge"))])
+@pytest.mark.slow
 def test_the_three_examples_pass_the_check(tmp_path, name):
     assert spacejam("init", tmp_path).returncode == 0
     done = spacejam("check", name, cwd=tmp_path)

@@ -28,6 +28,7 @@ def run(command, folder):
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.slow
 def test_the_tutorial(tmp_path):
     shell, python = blocks("tutorial.md", "sh"), blocks("tutorial.md", "python")
     assert len(shell + python) >= 4
@@ -37,6 +38,7 @@ def test_the_tutorial(tmp_path):
     assert {"fit.png", "curves.png", "stable.graphml", "edge.png"} <= {file.name for file in tmp_path.iterdir()}
 
 
+@pytest.mark.slow
 def test_the_python_pages(tmp_path):
     run(
         [
@@ -49,6 +51,7 @@ def test_the_python_pages(tmp_path):
     assert (tmp_path / "all.png").stat().st_size > 10_000
 
 
+@pytest.mark.slow
 def test_the_scenarios_of_the_studies_page(tmp_path):
     (scenarios,), (equations,) = blocks("studies.md", "yaml"), blocks("studies.md", "python")
     make_study(tmp_path, yaml.safe_load(scenarios) | {"replicates": 2})

@@ -35,6 +35,7 @@ def test_only_the_changed_edge_is_reported(sizes, slope, kind, seed):
     assert found(stacked(chain(sizes[0], rng), chain(sizes[1], rng, lambda x: slope * x))) == [["b", "c", kind]]
 
 
+@pytest.mark.slow
 def test_an_edge_that_a_small_group_lacks_is_mostly_reported():
     """The power is about 90% here, so any one data set may lie on the threshold."""
     tables = (stacked(chain(400, rng), chain(80, rng, np.zeros_like)) for rng in map(np.random.default_rng, range(30)))

@@ -170,6 +170,7 @@ def test_ctrl_c_stops_every_chain(request):
     assert len(sweeps) < posterior.SWEEPS / 4
 
 
+@pytest.mark.slow
 def test_the_command(tmp_path):
     table = pd.DataFrame(X, columns=["=1+1", "IFN-γ", *(f"v{k}" for k in range(18))])
     table.to_csv(tmp_path / "d.csv", index=False)
@@ -184,6 +185,7 @@ def test_the_command(tmp_path):
     assert (record["format_version"], record["fdr"]) == (1, 1e-6) and 0 < len(record["edges"]) < len(edges)
 
 
+@pytest.mark.slow
 def test_a_study_reports_the_realised_rate_and_draws_calibration(tmp_path):
     scenario = {"graph": {"family": "random", "nodes": 20}, "samples": 100, "methods": ["posterior", "glasso"]}
     make_study(tmp_path, {"replicates": 6, "shuffle": True, "scenarios": {"s": scenario}})

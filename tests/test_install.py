@@ -54,6 +54,8 @@ WATCHING = """
 from helper import value
 from spacejam.solvers.jit import lean_kernel, watching
 
+pytestmark = pytest.mark.slow
+
 @lean_kernel
 @watching(value)
 def outer():

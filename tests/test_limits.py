@@ -46,6 +46,7 @@ def study(**scenario):
     ],
     ids=range(10),
 )
+@pytest.mark.slow
 def test_a_study(tmp_path, text, message):
     (make_study(tmp_path, {}) / "big.yaml").write_text(text)
     if "sachs" in text:
@@ -68,6 +69,7 @@ def test_a_huge_basis(tmp_path, rows, message):
     assert message in capped("fit", "d.csv", "--basis", "bspline:5000", cwd=tmp_path).stderr
 
 
+@pytest.mark.slow
 def test_stray_formatting_far_away_is_ordinary(tmp_path):
     book, X = Workbook(), np.random.default_rng(0).normal(size=(40, 3)).cumsum(axis=1)
     for row in [list("abc"), *X.tolist()]:

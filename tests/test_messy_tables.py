@@ -9,7 +9,7 @@ from spacejam import InputError, infer
 from spacejam.core.data.suspects import suspicions
 from spacejam.study.config.loading import load_config
 from spacejam.study.config.sweeps import designs
-from spacejam.study.run.data_sets import draw
+from spacejam.study.data.data_set import draw
 from spacejam.tables import read_table
 
 CASES, SHARED = ROOT / "tests/cases", ROOT.parent / "shared"
@@ -66,6 +66,7 @@ def test_the_pairs_are_found(name, reading, arguments, note):
         ("uneven-depth.csv", "--counts"),
     ],
 )
+@pytest.mark.slow
 def test_what_is_suspect_is_said(command, name, message):
     assert message in spacejam(command, CASES / name).stderr
 

@@ -22,14 +22,15 @@ from spacejam.study.config.loading import parse_config
 from spacejam.study.config.schema import MethodEntry
 from spacejam.study.run.adapters import undirected
 from spacejam.study.run.method_check import try_method
-from spacejam.study.score.counts import average_precision
+from spacejam.study.score.rankings import average_precision
 
-OPTIONS = {"genie3": {"trees": 30}, "bdgraph": {"iterations": 1000}}
+OPTIONS = {"pcmci": {"level": 0.05}, "genie3": {"trees": 30}, "bdgraph": {"iterations": 1000}}
 NEEDS = {"huge": needs_r("huge"), "bdgraph": needs_r("BDgraph")}
 every_peer = pytest.mark.parametrize("name", [pytest.param(name, marks=NEEDS.get(name, ())) for name in PEERS])
 
 
 @every_peer
+@pytest.mark.slow
 def test_the_contract(name):
     options, (X, truth) = OPTIONS.get(name, {}), simulated(200, equations="linear")
     assert "keeps the contract" in try_method(MethodEntry(use=name, options=options))
@@ -129,6 +130,7 @@ def test_bad_benchmarks_and_networks_are_named(tmp_path):
     check("unknown setting of alarm: 'nodes'", graph={"family": "alarm", "nodes": 5}, samples=20)
 
 
+@pytest.mark.slow
 def test_a_study_of_outside_data(tmp_path):
     methods = ["posterior", "flop", "dag_lasso"]
     scenarios = {"bif": {"graph": {"file": "survey.bif.gz"}, "samples": 300, "truth": "moral", "methods": methods}}

@@ -46,6 +46,7 @@ for i, _ in enumerate(open(alphas).readlines()[1:], 1):
 """
 
 
+@pytest.mark.slow
 def test_failures_are_counted_and_everything_else_finishes(tmp_path):
     methods = {
         "flaky": {"use": "user.py:fit", "alphas": [0.99, 0.98], "timeout": 2, "label": "=$a {b}"},
@@ -75,6 +76,7 @@ def test_failures_are_counted_and_everything_else_finishes(tmp_path):
     assert list(legend_entries(summary, styles)) == ["flaky (2 of 6 replicates)", "never (0 of 6 replicates)", "script"]
 
 
+@pytest.mark.slow
 def test_the_papers_figures_a_sweep_and_a_leaderboard(tmp_path):
     graph, grid = {"family": "random", "nodes": 8}, {"from": 1.2, "to": 0.05, "count": 8}
     config = {
@@ -112,6 +114,7 @@ def test_an_estimator_by_name_gives_the_graphical_lasso():
 
 
 @needs_r("huge")
+@pytest.mark.slow
 def test_huge_gives_neighbourhood_selection(tmp_path, monkeypatch):
     (folder := tmp_path / 'a "b" c').mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(folder))

@@ -143,6 +143,7 @@ with compiling_notice():
 """
 
 
+@pytest.mark.slow
 def test_the_run_that_compiles_draws_what_later_runs_do(tmp_path):
     settings = {"cwd": ROOT / "tests", "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "capture_output": True}
     first, second = (subprocess.run([sys.executable, "-c", MANY_RUNS], check=True, **settings) for _ in range(2))
@@ -162,6 +163,7 @@ print(len(chains.sweeps.signatures))
 """
 
 
+@pytest.mark.slow
 def test_one_compiled_sampler_stays_within_its_arrays_for_every_shape(tmp_path):
     checked = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_BOUNDSCHECK": "1"}
     assert subprocess.check_output([sys.executable, "-c", EVERY_SHAPE], env=checked, text=True) == "1\n"

@@ -40,6 +40,7 @@ def test_flags_and_config_keys(release):
     assert all(today[key] == default for key, default in release["config_keys"].items() if key not in required)
 
 
+@pytest.mark.slow
 def test_a_released_study_runs_to_its_stored_tables(tmp_path):
     folder = shutil.copytree(STORED / "study", tmp_path / "study")
     snakemake(folder, "--config", "replicates=2")
@@ -92,6 +93,7 @@ def test_infer_writes_all_that_it_wrote(tmp_path):
         assert old[table][0].keys() <= new[table][0].keys()
 
 
+@pytest.mark.slow
 def test_a_study_of_0_2_draws_its_data_and_runs_to_its_tables(tmp_path):
     folder = shutil.copytree(STORED_0_2 / "study", tmp_path / "study")
     snakemake(folder, "results/summary.csv", "results/run.json")
@@ -125,6 +127,7 @@ def test_a_network_of_0_2_opens_whole():
     assert nx.read_graphml(STORED_0_2 / "network.graphml").edges == network.graph.edges
 
 
+@pytest.mark.slow
 def test_infer_writes_the_fields_of_0_2(tmp_path):
     arguments = "--by arm --adjust age --nodes nodes.csv --differences differences.csv".split()
     for name in ("network.json", "network.graphml", "network.csv"):

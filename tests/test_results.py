@@ -114,6 +114,7 @@ def saved(page, selector):
     return download.value.path().read_text(encoding="utf-8-sig")
 
 
+@pytest.mark.slow
 @needs_chromium
 def test_click_search_sort_and_export(page, network, tmp_path):
     show(page, network, tmp_path)
@@ -136,6 +137,7 @@ def test_click_search_sort_and_export(page, network, tmp_path):
     assert page.inner_text("#found") == "1 variable found" and page.locator("#edges tbody tr").count() == 1
 
 
+@pytest.mark.slow
 @needs_chromium
 def test_the_slider_and_the_keys_on_a_narrow_screen(page, tmp_path):
     network = infer(simulated(50, 40)[0])
@@ -158,6 +160,7 @@ def test_the_slider_and_the_keys_on_a_narrow_screen(page, tmp_path):
     assert page.locator("#detail circle").count() == 50
 
 
+@pytest.mark.slow
 @needs_chromium
 @pytest.mark.parametrize("d", [3, 70])
 def test_an_empty_graph(page, tmp_path, d):

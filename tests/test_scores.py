@@ -8,10 +8,10 @@ from scipy import stats
 
 from spacejam import InputError
 from spacejam.study import store
+from spacejam.study.data.data_set import read_data
 from spacejam.study.paper import claims
 from spacejam.study.paper import comparison_rules as verdicts
 from spacejam.study.paper.signalling import compare
-from spacejam.study.run.data_sets import read_data
 from spacejam.study.score.counts import Scores, read_scores, score
 from spacejam.study.score.summaries import differences, measures
 

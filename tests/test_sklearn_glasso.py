@@ -11,9 +11,9 @@ from spacejam.datasets import load_sachs
 from spacejam.methods import find_method
 from spacejam.plots.curves import legend_entries
 from spacejam.study import jobs, store
+from spacejam.study.data.data_set import DataSet
 from spacejam.study.run.batches import fit_one
-from spacejam.study.run.data_sets import DataSet
-from spacejam.study.score.summaries import write_scenario
+from spacejam.study.score.scenarios import write_scenario
 
 
 def test_an_indefinite_matrix():
@@ -52,9 +52,11 @@ def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypat
         fit_path(X, "glasso", alphas, **options)
 
     inputs = [str(tmp_path / name) for name in ("data.npz", "fits.npz")]
-    outputs = [str(tmp_path / name) for name in ("scores.npz", "curves.csv", "summary.csv")]
+    outputs = [str(tmp_path / name) for name in ("scores.npz", "curves.csv", "summary.csv", "replicates.csv")]
     store.write_arrays(
-        inputs[0], {"replicates": [0, 1]}, {f"{k}_{i}": v for k, v in data._asdict().items() for i in (0, 1)}
+        inputs[0],
+        {"replicates": [0, 1]},
+        {f"{k}_{i}": v for k, v in data._asdict().items() if v is not None for i in (0, 1)},
     )
     header = {"alphas": alphas.tolist(), "exhausted": True, "directed": False}
     header["replicates"] = {i: facts | {"error": None} for i, (facts, _) in enumerate(fits)}
@@ -62,7 +64,7 @@ def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypat
     job = jobs.Score(name="", inputs=inputs, scenario="s", sweep="s", methods=["g"], baseline=None, borrowers=[])
     write_scenario(job, outputs)
 
-    curves, summary = map(pd.read_csv, outputs[1:])
+    curves, summary = map(pd.read_csv, outputs[1:3])
     assert curves["replicates"].tolist() == [2, 1, 2] and curves["failed_points"].tolist() == [0, 1, 0]
     assert (curves["true_edges"] + curves["false_edges"]).tolist() == fits[0][1]["present"].sum(axis=1).tolist()
     expected = np.interp(10, [0, *curves["false_edges"]], [0, *curves["true_edges"]])

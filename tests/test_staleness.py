@@ -17,6 +17,8 @@ from spacejam.study.config.loading import parse_config
 from spacejam.study.control import fingerprints, receipts
 from spacejam.study.plan import Plan
 
+pytestmark = pytest.mark.slow
+
 METHOD = """
 import os, time
 import numpy as np
@@ -178,7 +180,9 @@ def test_copied_results_follow_the_config(study):
 def test_a_failure_is_tried_again(study, finished, monkeypatch):
     source = study / "methods/mine.py"
     source.write_text(source.read_text().replace("    factor =", "    os.environ['LICENCE']\n    factor ="))
-    closing = snakemake(study, *TABLES).stderr
+    done = snakemake(study, *TABLES, check=False)
+    closing = done.stderr
+    assert done.returncode == 1 and "error: no fit succeeded" in closing and "Traceback" not in closing
     assert "failed on 2 of 2" in closing and "results/logs/fit/s/mine/0-1.log" in closing
     monkeypatch.setenv("LICENCE", "1")
     assert results(study) == finished[1]

@@ -14,6 +14,8 @@ import pandas as pd
 import pytest
 from helpers import ROOT, make_study, snakemake, snakemake_command, spacejam
 
+pytestmark = pytest.mark.slow
+
 CONFIG = {
     "replicates": 4,
     "batch_size": 2,
@@ -114,7 +116,10 @@ def test_a_run_is_brief_and_ends_with_its_results(tmp_path):
     summary = pd.read_csv(tmp_path / TABLES).set_index("method")
     assert len(lines) < 50 and lines[-2:] == ["Tables:  results/summary.csv", "Figures: figures/"]
     count = re.search(r"true edges at (\d+) false", done.stderr)[1]
-    assert ["small", "mine", f"{summary.loc['mine', f'true_at_{count}']:.1f}", "0"] in map(str.split, lines)
+    ranked = [line.split() for line in lines if line.startswith("small ")]
+    assert [words[2] for words in ranked] == summary.sort_values("average_precision", ascending=False).index.tolist()
+    (mine,) = [words for words in ranked if words[2] == "mine"]
+    assert mine[-2:] == [f"{summary.loc['mine', f'true_at_{count}']:.1f}", "0"]
     assert "rule record:" in snakemake(tmp_path, "--printshellcmds", "--forcerun", "record").stderr
 
 

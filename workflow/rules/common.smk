@@ -15,7 +15,7 @@ envvars:
     "SPACEJAM_RUN",
 
 
-report: "../report/study.rst"
+report: os.path.abspath(plan.report_page) if os.path.exists(plan.report_page) else "../report/study.rst"
 
 
 wildcard_constraints:

@@ -6,6 +6,7 @@ rule score:
         f"{RESULTS}/scores/{{scenario}}/scores.npz",
         f"{RESULTS}/scores/{{scenario}}/curves.csv",
         f"{RESULTS}/scores/{{scenario}}/summary.csv",
+        f"{RESULTS}/scores/{{scenario}}/replicates.csv",
     log:
         f"{RESULTS}/logs/score/{{scenario}}.log",
     resources:
@@ -24,6 +25,7 @@ rule tables:
     output:
         f"{RESULTS}/curves.csv",
         report(f"{RESULTS}/summary.csv", caption="../report/summary.rst", category="Tables"),
+        f"{RESULTS}/replicates.csv",
     log:
         f"{RESULTS}/logs/tables.log",
     resources:
@@ -31,6 +33,25 @@ rule tables:
         runtime=10,
     params:
         job=job_file("tables"),
+    shell:
+        RUN
+
+
+rule ranking:
+    """Write the methods' ranking for a paper, and for the report's first page."""
+    input:
+        inputs("ranking"),
+    output:
+        f"{RESULTS}/ranking.md",
+        f"{RESULTS}/ranking.tex",
+        plan.report_page,
+    log:
+        f"{RESULTS}/logs/ranking.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        job=job_file("ranking"),
     shell:
         RUN
 

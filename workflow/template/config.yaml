@@ -4,7 +4,7 @@ replicates: 10
 baseline: spacejam
 
 methods:  # a built-in needs an entry only to change its options; `spacejam methods` lists them
-  mine: {use: "methods/mine.py:fit", label: Correlation threshold}
+  mine: {use: "methods/mine.py:fit", returns: scores, label: Size of correlation}
   sklearn_glasso:
     use: sklearn.covariance.GraphicalLasso
     sweep: alpha

@@ -37,6 +37,7 @@ def check(
     from spacejam.study.run.method_check import try_method
 
     study = load_config([config])
+    name = next((method for method, variant in study.variants.items() if variant.base == name), name)
     if name not in study.methods and name not in NAMED:
         raise unknown("method", name, dict.fromkeys([*study.methods, *NAMED]))
     try:

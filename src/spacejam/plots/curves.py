@@ -18,13 +18,17 @@ Draw = Callable[[Axes, pd.DataFrame, Any, dict[str, Any]], None]
 @styled
 def plot_curves(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles: dict[str, str]) -> Figure:
     """Correct against incorrect edges, with bands of one standard error and a dot at BIC's mean choice."""
+    limits: dict[Axes, float] = {}  # a single graph stays in sight, however many false edges it has
 
     def draw(ax: Axes, curve: pd.DataFrame, row: Any, style: dict[str, Any]) -> None:
         x, y, error = curve["false_edges"], curve["true_edges"], curve["true_edges_se"]
         ax.fill_between(x, y - error, y + error, color=style["color"], alpha=0.25, linewidth=0)
         ax.plot(x, y, **line(style))
         ax.plot(row.bic_false_edges, row.bic_true_edges, zorder=3, **_dotted(style))
-        ax.set_xlim(0, row.plotted_false_edges)
+        if is_point := _is_one_graph(row):
+            ax.errorbar(x, y, error, curve["false_edges_se"], elinewidth=0.8, **_point(style))
+        limits[ax] = max(limits.get(ax, 0), row.plotted_false_edges, 1.05 * x.max() * is_point)
+        ax.set_xlim(0, limits[ax])
 
     figure = _panels(curves, summary, styles, titles, draw)
     with_bic = set(summary["method"][summary["bic_edges"].notna()])
@@ -41,6 +45,9 @@ def plot_precision_recall(
     curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles: dict[str, str]
 ) -> Figure:
     def draw(ax: Axes, curve: pd.DataFrame, row: Any, style: dict[str, Any]) -> None:
+        if _is_one_graph(row):
+            ax.plot(curve["recall"], curve["precision"].fillna(0), **_point(style))
+            return
         curve = curve[curve["true_edges"] + curve["false_edges"] >= 1]  # below that, precision is noise
         ax.plot(curve["recall"], curve["precision"], **line(style))
 
@@ -70,20 +77,42 @@ def _panels(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles:
     return figure
 
 
+def _is_one_graph(row: Any) -> bool:
+    return getattr(row, "returns", "path") == "graph"
+
+
+def _point(style: dict[str, Any]) -> dict[str, Any]:
+    """Return the look of a method's single graph: larger than a dot on a curve, and whole even on an axis."""
+    return _dotted(style) | {
+        "linestyle": "",
+        "markersize": 8,
+        "markeredgecolor": "black",
+        "zorder": 4,
+        "clip_on": False,
+    }
+
+
 def _dotted(style: dict[str, Any]) -> dict[str, Any]:
     return line(style) | DOT | {"marker": MARKERS[style["linestyle"]]}
 
 
-def legend_entries(summary: pd.DataFrame, styles: Styles, dotted: Collection[str] = ()) -> Styles:
-    """A method that failed somewhere says, panel by panel, how many replicates stand behind its curves."""
+def legend_entries(
+    summary: pd.DataFrame, styles: Styles, dotted: Collection[str] = (), by_panel: bool = True
+) -> Styles:
+    """Return each method's look by its label, which also gives its failures and a single graph's F1, `by_panel`."""
     entries = {}
     for method, rows in summary.groupby("method", sort=False):
         label = styles[method]["label"]
         label += f" [{method}]" if label in entries else ""
-        if rows["failures"].any():
+        is_point = by_panel and _is_one_graph(rows.iloc[0])
+        if is_point and rows["f1"].notna().any():
+            label += f" (F1 {'; '.join(f'{f1:.2f}' for f1 in rows['f1'])})"
+        if rows["failures"].any() and by_panel:
             counts = (f"{row.replicates} of {row.replicates + row.failures}" for row in rows.itertuples())
             label += f" ({'; '.join(counts)} replicates)"
+        elif rows["failures"].any():
+            label += f" ({rows['failures'].sum()} failed)"
         if points := int(np.sum(rows.get("failed_points", 0))):
             label += f" ({points} failed points)"
-        entries[label] = (_dotted if method in dotted else line)(styles[method])
+        entries[label] = (_point if is_point else _dotted if method in dotted else line)(styles[method])
     return entries

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from pydantic import BaseModel
 
-from spacejam.study.config.schema import Alphas, MethodEntry, Recipe, Truth
+from spacejam.study.config.schema import Grid, MethodEntry, Recipe, Truth
 
 
 class Job(BaseModel):
@@ -29,7 +29,7 @@ def read_job(path: str) -> Job:
 
 
 class Simulate(Job):
-    runs = "run.data_sets.write_data"
+    runs = "data.drawing.write_data"
     recipe: Recipe
     replicates: list[int]
 
@@ -46,7 +46,7 @@ class Fit(Job):
     runs = "run.batches.write_fits"
     entry: MethodEntry
     directed: bool | None
-    alphas: Alphas | None
+    alphas: Grid | list[float] | None  # empty for a method that needs none
     seed: int
     scenario: str
     shuffle: bool
@@ -56,18 +56,29 @@ class Fit(Job):
 class Score(Job):
     """The inputs are the scenario's batches of data, then those of each method's fits."""
 
-    runs = "score.summaries.write_scenario"
+    runs = "score.scenarios.write_scenario"
     scenario: str
     sweep: str
     methods: list[str]
     baseline: str | None
     borrowers: list[str]  # the methods that use another's grid
+    truth: Truth | None = None
+    varied: dict[str, str] = {}  # the scenario's values of the keys that vary
+    variants: dict[str, dict[str, str]] = {}  # the same for each method's options
 
 
 class Join(Job):
-    """The inputs are each scenario's curves and summary."""
+    """The inputs are each scenario's curves, summary and replicates."""
 
-    runs = "score.summaries.join_tables"
+    runs = "score.scenarios.join_tables"
+
+
+class Rank(Job):
+    """The input is the study's summary."""
+
+    runs = "score.ranking_files.write_ranking"
+    titles: dict[str, str]  # by scenario
+    labels: dict[str, str]  # by method
 
 
 class Record(Job):
@@ -106,3 +117,5 @@ class Draw(Job):
     styles: dict[str, dict[str, Any]]  # by method
     directed: bool | None  # keeps only such methods; None gives each kind a panel of its own
     title: str = ""
+    rows: list[dict[str, Any]] = []  # for a sweep by `vary`, as `plot_varied` takes them
+    with_arrows: list[str] = []  # scenarios in which all methods are scored as directed, and are kept anyway

@@ -1,26 +1,33 @@
 """From a config to the workflow's files, and to the job that makes each."""
 
+import re
 from collections.abc import Iterable
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from spacejam.core.contract.packages import r_description
-from spacejam.methods import PEERS, find_method
+from spacejam.methods import NAMED, PEERS, find_method
 from spacejam.study import jobs
-from spacejam.study.config.benchmarks import FILES
+from spacejam.study.config.benchmarks import watched_files
 from spacejam.study.config.loading import load_config, typed_overrides
 from spacejam.study.config.schema import Config, MethodEntry, Recipe
 from spacejam.study.config.sweeps import designs
 from spacejam.study.config.unused import unused_keys
-from spacejam.study.config.validation import is_directed, needed_package
+from spacejam.study.config.validation import entry_key, is_directed, needed_package, returns
+from spacejam.study.config.variants import value_text
 from spacejam.study.control import record
 from spacejam.study.control.console import one_line_errors
 from spacejam.study.control.supervisor import Supervisor, Work
 from spacejam.study.draw.catalogue import pictures
+from spacejam.study.draw.styles import styles
 from spacejam.study.paper import matching
+from spacejam.study.run.preflight import check_names
 
 # The keys of a method's entry that can change its graphs. A failure for want of memory or time is retried anyway.
 ENTRY_KEYS = {"use", "command", "sweep", "attribute", "options", "directed", "timeout"}
+ENTRY_KEYS |= {"returns", "python", "needs_order", "gaps"}
+SCENARIO_TABLES = ("curves", "summary", "replicates")
 
 
 def load_plan(workflow: Any) -> "Plan":
@@ -28,6 +35,8 @@ def load_plan(workflow: Any) -> "Plan":
     with one_line_errors():
         given = workflow.config_settings
         plan = Plan(load_config(given.configfiles, typed_overrides(given.config, given.config_args)))
+        if workflow.is_main_process:
+            plan.check_users_code()
         plan.supervisor.attach(workflow)
     return plan
 
@@ -45,11 +54,37 @@ class Plan:
             self.supervisor.start()
 
     def finish(self) -> None:
-        self.supervisor.close()
+        with one_line_errors():
+            self.supervisor.finish()
+
+    def check_users_code(self) -> None:
+        """Catch a misspelt function or option, in whatever has not run as it now stands."""
+        entries = {}
+        functions: dict[str, Any] = {}
+        for scenario, design in self.designs.items():
+            batch = self._batches[scenario][0]
+            for method in design.methods:
+                entry = self.config.entry(method)
+                if entry.use not in (None, *NAMED) and not self.supervisor.is_current(
+                    f"fit/{scenario}/{method}/{batch}"
+                ):
+                    entries[entry_key(self.config, method)] = _essential(entry)
+            recipe = design.recipe
+            if (recipe.generator or ":" in recipe.equations) and not self.supervisor.is_current(
+                f"simulate/{scenario}/{batch}"
+            ):
+                key = f"scenarios.{design.sweep}.{'generator' if recipe.generator else 'equations'}"
+                functions[key] = (recipe.generator, recipe.options) if recipe.generator else (recipe.equations, None)
+        check_names(entries, functions)
+
+    @property
+    def report_page(self) -> str:
+        """The first page of `snakemake --report`, which a run writes."""
+        return f"{self.results}/scores/ranking.rst"
 
     @property
     def targets(self) -> list[str]:
-        names = ["curves.csv", "summary.csv", "run.json"]
+        names = ["curves.csv", "summary.csv", "replicates.csv", "ranking.md", "ranking.tex", "run.json"]
         if self.config.paper and (self.config.sachs or self.designs.keys() & matching.SCENARIOS.keys()):
             names.append("claims.csv")
         pictures = [f"{self.figures}/{name}.{ending}" for name in self.pictures for ending in ("pdf", "png")]
@@ -78,14 +113,14 @@ class Plan:
     def _fit(self, name: str, scenario: str, method: str, batch: str) -> jobs.Job:
         design, entry, owner = self.designs[scenario], self.config.entry(method), self._grid_owner(method)
         alphas = _fixed_alphas(self.config.entry(owner))
-        grid = [] if alphas else [f"{self.results}/grids/{scenario}/{owner}.json"]
+        grid = [] if alphas is not None else [f"{self.results}/grids/{scenario}/{owner}.json"]
         return jobs.Fit(
             name=name,
             inputs=[f"{self.results}/data/{scenario}/{batch}.npz", *grid],
             files=_method_files(entry),
             truth=design.recipe.truth,
             entry=_essential(entry),
-            directed=False if design.recipe.truth else is_directed(entry),
+            directed=design.recipe.scores_arrows if design.recipe.truth else is_directed(entry),
             alphas=alphas,
             seed=self.config.seed,
             scenario=design.sweep,
@@ -93,8 +128,9 @@ class Plan:
         )
 
     def _score(self, name: str, scenario: str) -> jobs.Job:
-        design, size = self.designs[scenario], self.config.batch_size
-        batches = [f"{first}-{min(first + size, design.replicates) - 1}" for first in range(0, design.replicates, size)]
+        design = self.designs[scenario]
+        batches = self._batches[scenario]
+        variants = {name: self.config.variants[name].values for name in design.methods if name in self.config.variants}
         folders = [f"data/{scenario}", *(f"fits/{scenario}/{method}" for method in design.methods)]
         return jobs.Score(
             name=name,
@@ -104,10 +140,22 @@ class Plan:
             methods=design.methods,
             baseline=design.baseline,
             borrowers=[method for method in design.methods if self._grid_owner(method) != method],
+            truth=design.recipe.truth,
+            varied=_as_text(design.varied),
+            variants={name: _as_text(values) for name, values in variants.items()},
         )
 
     def _tables(self, name: str) -> jobs.Job:
-        return jobs.Join(name=name, inputs=self._scenario_tables(self.designs))
+        return jobs.Join(name=name, inputs=self._scenario_tables(self.designs, SCENARIO_TABLES))
+
+    def _ranking(self, name: str) -> jobs.Job:
+        methods = [method for design in self.designs.values() for method in design.methods]
+        return jobs.Rank(
+            name=name,
+            inputs=[f"{self.results}/summary.csv"],
+            titles={scenario: design.label for scenario, design in self.designs.items()},
+            labels={method: style["label"] for method, style in styles(self.config, methods).items()},
+        )
 
     def _record(self, name: str) -> jobs.Job:
         config, tables = self.config.model_dump(by_alias=True), [f"{self.results}/summary.csv", *self.sachs_tables]
@@ -147,8 +195,15 @@ class Plan:
         alphas = self.config.entry(method).alphas
         return alphas if isinstance(alphas, str) else method
 
-    def _scenario_tables(self, scenarios: Iterable[str]) -> list[str]:
-        return [f"{self.results}/scores/{name}/{table}.csv" for name in scenarios for table in ("curves", "summary")]
+    def _scenario_tables(self, scenarios: Iterable[str], tables: Iterable[str] = SCENARIO_TABLES[:2]) -> list[str]:
+        return [f"{self.results}/scores/{name}/{table}.csv" for name in scenarios for table in tables]
+
+    @cached_property
+    def _batches(self) -> dict[str, list[str]]:
+        return {
+            name: batches(design.replicates, self.config.batch_size, Path(self.results, "data", name))
+            for name, design in self.designs.items()
+        }
 
     def _sachs_fits(self, transforms: int | None = None) -> list[str]:
         sachs = self.config.sachs
@@ -172,17 +227,40 @@ class Plan:
         }
 
 
+def batches(replicates: int, size: int, folder: Path) -> list[str]:
+    """Split the replicates into batches, named like 0-49. No result depends on the split.
+
+    A batch that `folder` already has keeps its ends, so that raising the number of replicates fits only the new ones.
+    """
+    stored = [re.fullmatch(r"(\d+)-(\d+)", file.stem) for file in folder.glob("*.npz")]
+    ends = [(int(match[1]), int(match[2])) for match in stored if match]
+    found = []
+    first = 0
+    while first < replicates:
+        furthest = min(first + size, replicates) - 1
+        last = max((last for start, last in ends if start == first <= last <= furthest), default=furthest)
+        found.append(f"{first}-{last}")
+        first = last + 1
+    return found
+
+
+def _as_text(values: dict[str, Any]) -> dict[str, str]:
+    return {key: value_text(value) for key, value in values.items()}
+
+
 def _essential(entry: MethodEntry) -> MethodEntry:
     return MethodEntry(**entry.model_dump(include=ENTRY_KEYS))
 
 
 def _fixed_alphas(entry: MethodEntry) -> Any:
-    """The config's, or a peer's own; None where a pilot must find them."""
+    """Return the config's, or a peer's own, or none at all if it gives no path; None where a pilot must find them."""
+    if returns(entry) not in (None, "path"):
+        return entry.alphas or []
     return entry.alphas or (list(find_method(entry.use).grid) if entry.use in PEERS else None)
 
 
 def _files(recipe: Recipe) -> list[str]:
-    benchmark = [f"{folder}/{name}" for folder in recipe.folders for name in FILES]
+    benchmark = list(dict.fromkeys(file for folder in recipe.folders for file in watched_files(folder)))
     return [name for name in (recipe.data, recipe.graph.file) if name] + benchmark
 
 

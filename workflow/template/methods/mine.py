@@ -1,8 +1,7 @@
 import numpy as np
 
 
-def fit(X, alphas):
-    """Join the variables whose correlation exceeds alpha."""
-    strength = np.abs(np.corrcoef(X, rowvar=False))
-    for alpha in alphas:
-        yield strength > alpha
+def fit(X):
+    """Score each pair by the size of its correlation. A larger score is a likelier edge."""
+    correlation = np.corrcoef(X, rowvar=False)
+    return np.abs(correlation)

@@ -8,6 +8,19 @@ from spacejam.core.errors import InputError
 from spacejam.study.config.schema import Config, Scenario, config_key
 
 FILES = ("data.csv", "edges.csv")
+OPTIONAL_FILES = ("rows.csv", "scored.csv")
+
+
+def index_file(folder: str) -> Path | None:
+    """Find the index.csv that may describe a data set, one or two folders above it."""
+    files = (Path(os.path.normpath(Path(folder, up, "index.csv"))) for up in ("..", "../.."))
+    return next((file for file in files if file.is_file()), None)
+
+
+def watched_files(folder: str) -> list[str]:
+    """List the files that a data set is read from, and those whose arrival would change it."""
+    index = index_file(folder)
+    return [f"{folder}/{name}" for name in FILES + OPTIONAL_FILES] + ([index.as_posix()] if index else [])
 
 
 def data_folders(home: str) -> list[str]:

@@ -8,9 +8,11 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from spacejam.core.errors import InputError, unknown
+from spacejam.methods import NAMED
 from spacejam.study.config.benchmarks import add_benchmarks
-from spacejam.study.config.schema import Config, Section
+from spacejam.study.config.schema import Config, Section, config_key
 from spacejam.study.config.validation import check_config
+from spacejam.study.config.variants import expand_methods, with_values
 from spacejam.study.config.yaml_text import parse_yaml, read_yaml
 
 
@@ -45,13 +47,34 @@ def typed_overrides(parsed: Mapping[str, Any], arguments: Sequence[str] | None) 
 
 def parse_config(settings: dict[str, Any]) -> Config:
     try:
-        config = Config.model_validate(settings)
+        config = Config.model_validate(_completed(settings))
     except ValidationError as error:
         # A misspelt key also leaves one missing, and the misspelling is the news.
         raise InputError(_explain(min(error.errors(), key=lambda e: e["type"] != "extra_forbidden"))) from None
+    expand_methods(config)
     add_benchmarks(config)
     check_config(config)
     return config
+
+
+def _completed(settings: dict[str, Any]) -> dict[str, Any]:
+    """Fill in what goes without saying: a built-in's `use`, and a first value for each key that a scenario varies."""
+    settings = dict(settings)
+    for part in ("methods", "scenarios"):
+        if isinstance(settings.get(part), dict):
+            settings[part] = {name: _completed_entry(part, name, entry) for name, entry in settings[part].items()}
+    return settings
+
+
+def _completed_entry(part: str, name: str, entry: Any) -> Any:
+    if not isinstance(entry, dict):
+        return entry
+    if part == "methods":
+        return {"use": name} | entry if name in NAMED and "command" not in entry else entry
+    vary = entry["vary"] if isinstance(entry.get("vary"), dict) else {}
+    first = {str(key): values[0] for key, values in vary.items() if isinstance(values, list) and values}
+    with config_key(f"scenarios.{name}.vary"):
+        return with_values(entry, first)
 
 
 def _merged(base: dict[str, Any], layer: dict[str, Any]) -> dict[str, Any]:

@@ -3,10 +3,11 @@
 import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
+from spacejam.core.contract.method import Returns
 from spacejam.core.data.matrices import MIN_ROWS
 from spacejam.core.errors import InputError, unknown
 from spacejam.simulate.graphs import FAMILIES
@@ -38,6 +39,14 @@ def _distinct(values: list[Any]) -> list[Any]:
     return values
 
 
+def _colour(name: str) -> str:
+    from matplotlib.colors import is_color_like
+
+    if not is_color_like(name):
+        raise ValueError('should be a colour, such as teal or "#0072B2"')
+    return name
+
+
 def _family(name: str) -> str:
     if name not in (known := [*FAMILIES, "random", *NETWORKS]):
         raise unknown("graph family", name, known)
@@ -49,8 +58,12 @@ Count = Annotated[Whole, Field(ge=1)]
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$")]  # it becomes part of file names
 Alpha = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Convention = Literal["paper", "package"]
-Truth = Literal["skeleton", "moral"]
+Truth = Literal["skeleton", "moral", "dag", "cpdag"]
+DIRECTED_TRUTHS = ("dag", "cpdag")
+Number = Annotated[float, BeforeValidator(_no_truth_value), Field(allow_inf_nan=False)]
+Share = Annotated[Number, Field(ge=0, lt=1)]
 ONE_OR_MORE = Field(min_length=1), BeforeValidator(_as_list), AfterValidator(_distinct)
+Vary = dict[str, Annotated[list[Any], *ONE_OR_MORE]]
 
 
 class Section(BaseModel):
@@ -97,13 +110,24 @@ class MethodEntry(Section):
     threads: Count = 1
     memory_mb: Count = 2000
     minutes: Count = 60
+    returns: Returns | None = None  # a path, unless the function's decorator says otherwise
+    python: str | None = None
+    vary: Vary = {}
+    needs_order: bool | None = None
+    gaps: bool | None = None
+    color: Annotated[str, AfterValidator(_colour)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.use is None) == (self.command is None):
             raise InputError("needs exactly one of the keys use and command")
-        if (self.sweep is None) != (self.attribute is None) or (self.sweep and self.command):
-            raise InputError("an estimator needs all three of the keys use, sweep and attribute")
+        if self.returns not in (None, "path"):
+            if self.sweep:
+                raise InputError(f"with returns: {self.returns} there are no alphas, so remove the key sweep")
+        elif (self.sweep is None) != (self.attribute is None):
+            raise InputError("an estimator needs all three of the keys use, sweep and attribute; or else returns")
+        if self.command and (self.attribute or self.python):
+            raise InputError("a command names its own program, so it takes no sweep, attribute or python")
         return self
 
 
@@ -141,6 +165,15 @@ class Scenario(Section):
     strength: Annotated[float, Field(gt=0, lt=1)] = 0.9
     label: str | None = None
     baseline: Name | None = None
+    generator: str | None = None
+    options: dict[str, Any] = {}  # for the generator
+    vary: Vary = {}
+    signal: Annotated[Number, Field(gt=0)] = 1.0
+    hidden: Annotated[Whole, Field(ge=0, le=1000)] = 0
+    autocorrelation: Annotated[Number, Field(gt=-1, lt=1)] | None = None
+    subjects: Annotated[Whole, Field(ge=0)] = 0
+    missing: Share = 0.0
+    interventions: Share = 0.0
     # These default to the study's.
     replicates: Count | None = None
     redraw: bool | None = None
@@ -150,12 +183,16 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.benchmark is not None:
-            if self.graph or self.data or self.samples or self.replicates:
+            if self.graph or self.data or self.samples or self.replicates or self.generator:
                 raise InputError("a benchmark brings its own graph, data, samples and replicates; remove those keys")
             self._refuse_equations("a benchmark")
             return self
+        if self.generator is not None:
+            if self.graph or self.data or not self.samples:
+                raise InputError("a generator makes its own graph and data, so it takes samples, and no graph or data")
+            return self
         if self.graph is None:
-            raise InputError("needs the key graph, or benchmark")
+            raise InputError("needs the key graph, or benchmark, or generator")
         if is_network(self.graph.family or self.graph.file or ""):
             if self.data or self.graph.copies > 1:
                 raise InputError("a Bayesian network makes its own data, so it takes no data or copies")
@@ -203,6 +240,18 @@ class Recipe(BaseModel):
     convention: Convention
     truth: Truth | None = None
     folders: list[str] = []  # of a benchmark, one for each replicate
+    generator: str | None = None
+    options: dict[str, Any] = {}
+    signal: float = 1.0
+    hidden: int = 0
+    autocorrelation: float | None = None
+    subjects: int = 0
+    missing: float = 0.0
+    interventions: float = 0.0
+
+    @property
+    def scores_arrows(self) -> bool:
+        return self.truth in DIRECTED_TRUTHS
 
 
 class Sachs(Section):
@@ -211,6 +260,13 @@ class Sachs(Section):
     edges: Annotated[list[Annotated[Count, Field(le=55)]], *ONE_OR_MORE] = [20, 16, 10]
     methods: Annotated[list[Name], *ONE_OR_MORE] = ["spacejam", "space", "nonparanormal"]
     options: dict[Name, dict[str, Any]] = {}  # laid over each method's own
+
+
+class Variant(NamedTuple):
+    """What a method that `vary` made came from."""
+
+    base: str  # the entry's name in the config
+    values: dict[str, Any]
 
 
 class Config(Section):
@@ -228,6 +284,13 @@ class Config(Section):
     methods: dict[Name, MethodEntry] = {}
     scenarios: Annotated[dict[Name, Scenario], Field(min_length=1)]
     sachs: Annotated[Sachs | None, BeforeValidator(lambda v: None if v in (False, "false", "False") else v)] = None
+
+    _variants: dict[str, Variant] = {}
+
+    @property
+    def variants(self) -> dict[str, Variant]:
+        """The methods that `vary` made, by name."""
+        return self._variants
 
     def entry(self, name: str) -> MethodEntry:
         """A built-in needs no entry of its own."""

@@ -7,6 +7,13 @@ from typing import Any
 from spacejam.core.errors import InputError
 from spacejam.study.config.benchmarks import data_folders
 from spacejam.study.config.schema import Config, GraphRecipe, Recipe, Scenario, config_key
+from spacejam.study.config.variants import Member, described, members
+
+# The keys that pass from a scenario to its recipe as they stand.
+RECIPE_KEYS = {
+    *("data", "equations", "noise", "noise_df", "strength", "generator", "options"),
+    *("signal", "hidden", "autocorrelation", "subjects", "missing", "interventions"),
+}
 
 
 @dataclass(frozen=True)
@@ -18,38 +25,45 @@ class Design:
     methods: list[str]
     baseline: str | None
     shuffle: bool
+    varied: dict[str, Any]  # the values that `vary` gave it
+    sizes: dict[str, int]  # those of d and n that a list gave it
 
 
 def designs(config: Config) -> dict[str, Design]:
-    """A sweep's members are named like `chain_d50_n200`, for whichever of the two sizes varies."""
+    """Return every scenario by name. A sweep's members are named like `chain_d50_n200` or `chain_signal_0p5`."""
     found: dict[str, Design] = {}
-    for sweep, scenario in config.scenarios.items():
+    for member in members(config):
+        scenario = member.scenario
         all_nodes: list[Any] = (scenario.graph.nodes if scenario.graph else None) or [None]
         all_samples: list[Any] = scenario.samples or [None]
         for nodes, samples in product(all_nodes, all_samples):
-            varied = [
-                (letter, size)
-                for letter, size, sizes in (("d", nodes, all_nodes), ("n", samples, all_samples))
-                if len(sizes) > 1
-            ]
-            name = sweep + "".join(f"_{letter}{size}" for letter, size in varied)
+            both = ("d", nodes, all_nodes), ("n", samples, all_samples)
+            sizes = {letter: size for letter, size, listed in both if len(listed) > 1}
+            name = member.name + "".join(f"_{letter}{size}" for letter, size in sizes.items())
             if name in found:
-                raise InputError(f"config key scenarios.{sweep}: the name {name} is taken by another scenario")
-            recipe = _recipe(config, sweep, scenario, nodes, samples)
-            drawn = (scenario.replicates or config.replicates) if samples else 1  # a whole data file is one data set
-            found[name] = Design(
-                sweep,
-                (scenario.label or sweep) + "".join(f", {letter} = {size}" for letter, size in varied),
-                recipe,
-                len(recipe.folders) or drawn,
-                scenario.methods,
-                scenario.baseline or config.baseline,
-                (config.shuffle or bool(recipe.folders)) if scenario.shuffle is None else scenario.shuffle,
-            )
+                raise InputError(f"config key scenarios.{member.sweep}: the name {name} is taken by another scenario")
+            found[name] = _design(config, member, _recipe(config, member.sweep, scenario, nodes, samples), sizes)
     return found
 
 
+def _design(config: Config, member: Member, recipe: Recipe, sizes: dict[str, int]) -> Design:
+    scenario = member.scenario
+    drawn = (scenario.replicates or config.replicates) if recipe.samples else 1  # a whole data file is one data set
+    return Design(
+        sweep=member.sweep,
+        label=(scenario.label or member.sweep) + described(member.values) + described(sizes),
+        recipe=recipe,
+        replicates=len(recipe.folders) or drawn,
+        methods=scenario.methods,
+        baseline=scenario.baseline or config.baseline,
+        shuffle=(config.shuffle or bool(recipe.folders)) if scenario.shuffle is None else scenario.shuffle,
+        varied=member.values,
+        sizes=sizes,
+    )
+
+
 def _recipe(config: Config, name: str, scenario: Scenario, nodes: int | None, samples: int | None) -> Recipe:
+    """Return the recipe. A sweep's members share its name, and so its random numbers, which pairs their replicates."""
     with config_key(f"scenarios.{name}.benchmark"):
         folders = [] if scenario.benchmark is None else data_folders(scenario.benchmark)
     graph = scenario.graph.model_dump(exclude={"nodes"}) if scenario.graph else {}
@@ -62,5 +76,5 @@ def _recipe(config: Config, name: str, scenario: Scenario, nodes: int | None, sa
         samples=samples,
         redraw=config.redraw if scenario.redraw is None else scenario.redraw,
         convention=scenario.convention or config.convention,
-        **scenario.model_dump(include={"data", "equations", "noise", "noise_df", "strength"}),
+        **scenario.model_dump(include=RECIPE_KEYS),
     )

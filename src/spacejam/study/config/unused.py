@@ -1,20 +1,30 @@
-"""Keys that a scenario sets and has no use for. They are no error, since earlier releases ran such configs."""
+"""Keys that a config sets and has no use for. They are no error, since earlier releases ran such configs."""
 
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.networks import is_network
 from spacejam.study.config.schema import Config, Scenario
+from spacejam.study.config.variants import members
+
+# The keys that only structural equations read.
+EQUATION_KEYS = "noise noise_df convention signal hidden autocorrelation subjects interventions".split()
 
 
 def unused_keys(config: Config) -> list[str]:
     """Return a warning for each key whose value differs from its default, and changes nothing."""
     warnings = []
-    for name, scenario in config.scenarios.items():
-        for key, reason in _useless_keys(scenario).items():
+    for member in members(config):
+        for key, reason in _useless_keys(member.scenario).items():
             section, _, field = key.rpartition(".")
-            home = scenario.graph if section else scenario
+            home = member.scenario.graph if section else member.scenario
             if home is not None and getattr(home, field) != type(home).model_fields[field].default:
-                warnings.append(f"config key scenarios.{name}.{key} has no effect: {reason}")
-    return warnings
+                warnings.append(f"config key scenarios.{member.sweep}.{key} has no effect: {reason}")
+    for name, entry in config.methods.items():
+        if entry.returns == "graph" and entry.alphas:
+            warnings.append(f"config key methods.{name}.alphas has no effect: the method returns one graph")
+        for key in entry.options if entry.command else ():
+            if f"{{{key}}}" not in " ".join(entry.command or ()):
+                warnings.append(f"config key methods.{name}.options.{key} has no effect: the command has no {{{key}}}")
+    return list(dict.fromkeys(warnings))
 
 
 def _useless_keys(scenario: Scenario) -> dict[str, str]:
@@ -22,14 +32,16 @@ def _useless_keys(scenario: Scenario) -> dict[str, str]:
     graph = scenario.graph
     useless: dict[str, str] = {}
     if graph is None or scenario.data or is_network(graph.family or graph.file or ""):
-        simulation = ("equations", "noise", "noise_df", "strength", "convention", "redraw")
-        useless |= dict.fromkeys(simulation, "this scenario's data are not simulated from equations")
+        simulation = ("equations", "strength", "redraw", *EQUATION_KEYS)
+        useless |= dict.fromkeys(simulation, "this scenario's data are not simulated from our equations")
     elif scenario.equations in FIELDS:
-        useless |= dict.fromkeys(("noise", "noise_df", "convention"), "a field has no structural equations")
+        useless |= dict.fromkeys(EQUATION_KEYS, "a field has no structural equations")
     else:
-        useless["strength"] = "it is for fields, and these data come from a DAG"
+        useless["strength"] = "it is for fields, and these data come from a DAG, whose key is signal"
         if scenario.noise != "student_t":
             useless["noise_df"] = "only the noise student_t has degrees of freedom"
+    if not scenario.generator:
+        useless["options"] = "they are for a generator"
     if not scenario.data:
         useless["graph.directed"] = "it describes the edge list that comes with a data file"
     elif not scenario.samples:

@@ -1,5 +1,6 @@
 """The checks that span several keys of a config, or need its files. No user's code runs here."""
 
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,10 @@ from spacejam.methods import NAMED, PEERS, find_method
 from spacejam.simulate.equations import EQUATIONS
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import FAMILIES
-from spacejam.study.config.schema import Config, MethodEntry, Scenario, config_key
+from spacejam.study.config.schema import DIRECTED_TRUTHS, Config, MethodEntry, Scenario, config_key
 from spacejam.study.config.sweeps import Design, designs
-from spacejam.study.run.data_sets import check_design
+from spacejam.study.config.variants import members
+from spacejam.study.data.drawing import check_design
 
 MOST_BATCHES = 10_000
 
@@ -21,11 +23,11 @@ MOST_BATCHES = 10_000
 def check_config(config: Config) -> None:
     known = list(dict.fromkeys([*config.methods, *NAMED]))
     for name, entry in config.methods.items():
-        _check_entry(f"methods.{name}", entry, config, known)
+        _check_entry(entry_key(config, name), entry, config, known)
     with config_key("baseline"):
         _require("method", [config.baseline] if config.baseline else [], known)
-    for name, scenario in config.scenarios.items():
-        _check_scenario(f"scenarios.{name}", scenario, config, known)
+    for member in members(config):
+        _check_scenario(f"scenarios.{member.sweep}", member.scenario, config, known)
     for design in designs(config).values():
         with config_key(f"scenarios.{design.sweep}"):
             _check_size(design, config)
@@ -42,6 +44,11 @@ def check_config(config: Config) -> None:
 
             with config_key("sachs.data"):
                 sachs_conditions(config.sachs.data)
+
+
+def entry_key(config: Config, name: str) -> str:
+    """Return the config key of a method, which for a variant is that of the entry that it came from."""
+    return f"methods.{config.variants[name].base if name in config.variants else name}"
 
 
 def _check_size(design: Design, config: Config) -> None:
@@ -68,7 +75,12 @@ def is_directed(entry: MethodEntry) -> bool | None:
     """None where only running the user's function could tell."""
     if entry.use in NAMED:
         return find_method(entry.use).directed
-    return bool(entry.directed) if entry.command or entry.sweep else entry.directed
+    return bool(entry.directed) if entry.command or entry.attribute else entry.directed
+
+
+def returns(entry: MethodEntry) -> str | None:
+    """Say what the method returns; None where only loading the user's function could tell."""
+    return find_method(entry.use).returns if entry.use in NAMED else entry.returns
 
 
 def _require(what: str, names: list[str], known: list[str]) -> None:
@@ -106,14 +118,18 @@ def _check_options(entry: MethodEntry, options: dict[str, Any]) -> None:
 
 def _check_entry(key: str, entry: MethodEntry, config: Config, known: list[str]) -> None:
     with config_key(f"{key}.use"):
-        if entry.use and not entry.sweep and "." in entry.use and ":" not in entry.use:
+        if entry.use and not entry.attribute and "." in entry.use and ":" not in entry.use:
             raise InputError(
                 f"{entry.use} needs ':FUNCTION' after it or, if it is an estimator, the keys sweep and attribute"
             )
-        if entry.use and (":" in entry.use or not entry.sweep):
+        if entry.use and (":" in entry.use or not entry.attribute):
             _require_address("method", entry.use, NAMED)
-        if entry.use in NAMED and (entry.sweep or entry.directed not in (None, is_directed(entry))):
+        if entry.use in NAMED and (entry.attribute or entry.directed not in (None, is_directed(entry))):
             raise InputError(f"{entry.use} is built in, so sweep, attribute and directed cannot be set")
+        if entry.use in NAMED and (entry.python or entry.gaps or entry.returns not in (None, returns(entry))):
+            raise InputError(f"{entry.use} is built in, so python, returns and gaps: true cannot be set")
+    if entry.python and not shutil.which(entry.python):
+        raise InputError(f"config key {key}.python: there is no interpreter {entry.python}")
     with config_key(f"{key}.options"):
         _check_options(entry, entry.options)
     with config_key(f"{key}.files"):
@@ -130,11 +146,16 @@ def _check_scenario(key: str, scenario: Scenario, config: Config, known: list[st
     with config_key(f"{key}.methods"):
         _require("method", scenario.methods, known)
         _require_installed(scenario.methods, config)
-        if graph and not scenario.truth:
-            has_dag = graph.directed if scenario.data else scenario.equations not in FIELDS
+        has_dag = graph is None or (graph.directed if scenario.data else scenario.equations not in FIELDS)
+        if not scenario.truth:
             for name in scenario.methods:
                 if is_directed(config.entry(name)) and not has_dag:
                     raise InputError(f"{name} is directed, but this scenario has no DAG; or set truth")
+    if scenario.truth in DIRECTED_TRUTHS and not has_dag:
+        raise InputError(f"config key {key}.truth: {scenario.truth} needs directions, but this scenario has no DAG")
+    with config_key(f"{key}.generator"):
+        if scenario.generator is not None:
+            _require_address("generator", scenario.generator, ())
     with config_key(f"{key}.baseline"):
         _require("method", [scenario.baseline] if scenario.baseline else [], scenario.methods)
     with config_key(f"{key}.equations"):

@@ -1,9 +1,11 @@
-"""The lines that end a run: its main numbers, its standing warnings, and where to look."""
+"""The lines that end a run: the methods in order, its standing warnings, and where to look."""
 
 import csv
+from itertools import groupby
 from pathlib import Path
 
 FALSE_EDGES = (50, 25, 10)
+Row = dict[str, str]
 
 
 def report(results: str, figures: str, failed: bool) -> list[str]:
@@ -13,26 +15,54 @@ def report(results: str, figures: str, failed: bool) -> list[str]:
         for row in [*summary, *_rows(f"{results}/sachs.csv")]
         if row["warning"]
     ]
-    places = [f"Tables:  {results}/summary.csv"] if summary else []
+    places = [f"Ranking: {results}/ranking.md"] if Path(results, "ranking.md").exists() else []
+    places += [f"Tables:  {results}/summary.csv"] if summary else []
     places += [f"Figures: {figures}/"] if any(Path(figures).rglob("*.png")) else []
     table = ["", *_table(summary), ""] if summary and not failed else []
     return [*table, *dict.fromkeys(warnings), *places]
 
 
-def _rows(table: str) -> list[dict[str, str]]:
+def nothing_was_fitted(results: str) -> bool:
+    """Say whether the run wrote a summary in which every fit failed."""
+    summary = _rows(f"{results}/summary.csv")
+    return bool(summary) and all(row["replicates"] == "0" for row in summary)
+
+
+def _rows(table: str) -> list[Row]:
     if not Path(table).exists():
         return []
     with open(table, newline="", encoding="utf-8") as stream:
         return list(csv.DictReader(stream))
 
 
-def _table(summary: list[dict[str, str]]) -> list[str]:
-    """At the number of false edges that most curves reach; a dash stands for one that does not."""
+def _table(summary: list[Row]) -> list[str]:
+    """Rank each scenario's methods. True edges are given at the number of false ones that most curves reach."""
     count = max(FALSE_EDGES, key=lambda count: sum(bool(row[f"true_at_{count}"]) for row in summary))
-    cells = [("scenario", "method", f"true edges at {count} false", "failures")]
-    for row in summary:
-        true, points = row[f"true_at_{count}"], int(row.get("failed_points") or 0)
-        failures = row["failures"] + (f" (and {points} points)" if points else "")
-        cells.append((row["scenario"], row["method"], f"{float(true):.1f}" if true else "-", failures))
-    a, b, c = (max(len(row[k]) for row in cells) for k in range(3))
-    return [f"{scenario:<{a}}  {method:<{b}}  {true:>{c}}  {failures}" for scenario, method, true, failures in cells]
+    cells = [["scenario", "rank", "method", "average precision (95%)", f"true edges at {count} false", "failures"]]
+    for _, rows in groupby(summary, key=lambda row: row["scenario"]):
+        ranked = sorted(rows, key=lambda row: (row["directed"], -float(row["average_precision"] or -1)))
+        cells += [_cells(row, count) for row in ranked]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    forms = [f"{side}{width}" for side, width in zip("<<<<><", widths, strict=True)]
+    lines = ["  ".join(map(format, row, forms)).rstrip() for row in cells]
+    if any(row["tied"] == "True" for row in summary):
+        lines.append("= marks methods that these data sets cannot tell apart")
+    return lines
+
+
+def _cells(row: Row, count: int) -> list[str]:
+    def number(column: str, form: str) -> str:
+        return format(float(row[column]), form) if row[column] else "-"
+
+    precision = number("average_precision", ".3f")
+    if row["average_precision_low"]:
+        precision += f" ({number('average_precision_low', '.3f')} to {number('average_precision_high', '.3f')})"
+    points = int(row["failed_points"] or 0)
+    return [
+        row["scenario"] + " (directed)" * (row["directed"] == "True"),
+        number("rank", ".0f") + "=" * (row["tied"] == "True"),
+        row["method"] + " (told the order)" * (row["told_order"] == "True"),
+        precision,
+        number(f"true_at_{count}", ".1f"),
+        row["failures"] + (f" (and {points} points)" if points else ""),
+    ]

@@ -11,6 +11,7 @@ from typing import Any
 from spacejam.core.errors import InputError
 
 FAILURES_SHOWN = 5
+PROGRESS_LINES = 10  # where there is no terminal for a bar, as in a notebook or a log
 NO_MESSAGE = "the job ended with no message, as when it is killed for its memory"
 
 
@@ -35,7 +36,7 @@ class Console(logging.Handler):
         self.silent, self.shows_progress = "all" in quiet, self.brief and not quiet & {"all", "progress"}
         self.idle = self.running = False
         self.failed_logs: dict[str, str] = {}  # each with the executor's reason, if it gave one
-        self.quarters = 0
+        self.progress_lines = 0
         self.bar: Any = None
         logger.handlers.insert(0, self)
         for handler in logger.handlers:
@@ -73,8 +74,8 @@ class Console(logging.Handler):
             self.bar.update(self.bar.task_ids[0], completed=done, total=total)
         elif not done:
             print(f"Running {total} jobs; --printshellcmds shows each", file=sys.stderr, flush=True)
-        elif 4 * done // total > self.quarters:
-            self.quarters = 4 * done // total
+        elif PROGRESS_LINES * done // total > self.progress_lines:
+            self.progress_lines = PROGRESS_LINES * done // total
             print(f"{done} of {total} jobs done", file=sys.stderr, flush=True)
 
     def close_run(self, report: list[str], notes: list[str], failed: bool) -> None:

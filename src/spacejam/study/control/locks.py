@@ -19,6 +19,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
 import psutil
 
@@ -26,6 +27,7 @@ from spacejam.core.files import write_text
 
 TOKEN = "SPACEJAM_RUN"
 HOME = Path(".snakemake")
+_OWN_LOCKS: WeakValueDictionary[str, Any] = WeakValueDictionary()  # by folder of results
 
 
 def _lock(name: str) -> Any:
@@ -81,6 +83,8 @@ class Claim:
 
 def claim_results(results: str) -> Claim | None:
     """Give this run a new token and make the marker new; or return None if another run is known to be going."""
+    if earlier := _OWN_LOCKS.pop(os.path.abspath(results), None):  # a process runs one study at a time
+        earlier.release()
     lock = _lock(results.replace("/", "-"))
     if lock is None and _owner_is_alive(results):
         return None
@@ -94,6 +98,7 @@ def claim_results(results: str) -> Claim | None:
     if lock is None:  # a run may be going on another machine, and this one may be only a dry run or a report
         Path(marker(results)).touch()
     else:
+        _OWN_LOCKS[os.path.abspath(results)] = lock
         claim.take_over()
     return claim
 

@@ -21,7 +21,7 @@ from spacejam.study.control.console import Console
 from spacejam.study.control.receipts import FOLDER, Receipt, read_receipt, receipt_path
 from spacejam.study.jobs import Job
 
-READ_BY_PEOPLE = ("score", "tables", "score_sachs", "claims", "record", "figure")  # rules
+READ_BY_PEOPLE = ("score", "tables", "ranking", "score_sachs", "claims", "record", "figure")  # rules
 
 
 def _drop_default_rate_limit(workflow: Any) -> None:
@@ -95,6 +95,12 @@ class Supervisor:
         if not (path := Path(f".snakemake/spacejam-jobs/{job.digest()}.json")).exists():
             write_text(job.to_json(), path)
         return path.as_posix()
+
+    def finish(self) -> None:
+        """End a run whose jobs all ran. It has still failed if none of its fits succeeded."""
+        self.close()
+        if self.closed and closing.nothing_was_fitted(self.work.results):
+            raise InputError("no fit succeeded; the warnings above give the reasons")
 
     def close(self, failed: bool = False) -> None:
         if self.closed or self.console is None or self.claim is None:

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from spacejam.datasets import MAIN_CONDITION, SACHS_EDGES
 from spacejam.plots import comparisons, curves, save, signalling
 from spacejam.plots.calibration import plot_calibration
+from spacejam.plots.varied import plot_varied
 from spacejam.study import jobs, store
 from spacejam.study.paper.signalling import nonlinearity
 from spacejam.study.score.calibration import calibration_curve
@@ -38,7 +39,11 @@ def _draw(job: jobs.Draw) -> Figure:
         return plot_calibration(dict(zip(titles, map(_calibration_curves, others), strict=True)), styles, titles)
     summary = read_csv(*tables[1::2])
     if job.directed is not None:
-        summary = summary[summary["directed"] == job.directed]
+        summary = summary[(summary["directed"] == job.directed) | summary["scenario"].isin(job.with_arrows)]
+    for method in summary.loc[summary["told_order"], "method"].unique():
+        styles = styles | {method: styles[method] | {"label": f"{styles[method]['label']} (told the order)"}}
+    if kind == "varied":
+        return plot_varied(summary, job.rows, styles)
     if kind == "sweep":
         return comparisons.plot_sweep(summary, styles, job.title)
     if kind == "accuracy_time":

@@ -4,6 +4,7 @@ from itertools import product
 from typing import Any
 
 from spacejam.study.config.schema import Config
+from spacejam.study.config.variants import described
 
 _RED, _BLUE, _SKY, _GREEN, _ORANGE, _PINK = "#D55E00", "#0072B2", "#56B4E9", "#009E73", "#E69F00", "#CC79A7"
 _KNOWN = {
@@ -36,18 +37,36 @@ _KNOWN = {
     "huge_nonparanormal": ("huge, nonparanormal", _PINK, "--"),
     "bdgraph": ("BDgraph", _BLUE, "-."),
     "correlation": ("Correlation", "#000000", ":"),
+    "partial_correlation": ("Partial correlation", "#000000", "--"),
+    "latent_glasso": ("Latent graphical lasso", _SKY, "-."),
+    "gies": ("GIES", "#332288", "-."),
+    "pcmci": ("PCMCI+", _ORANGE, "--"),
+    "empty": ("Control: no edges", "#AAAAAA", "-"),
+    "random": ("Control: random", "#AAAAAA", "--"),
+    "var_sort": ("Control: sort by variance", "#AAAAAA", ":"),
+    "r2_sort": ("Control: sort by R²", "#AAAAAA", "-."),
 }
+_LINES = ["-", "--", ":", "-."]
 _SPARE = list(product(["-.", "--", ":"], ["#882255", "#999933", "#44AA99", "#AA4499", "#777777"]))
 
 
 def styles(config: Config, names: list[str]) -> dict[str, dict[str, Any]]:
-    """Users' methods take the spare styles in the order of their entries."""
-    others = [name for name in config.methods if name not in _KNOWN]
-    found = {}
-    for name in names:
-        if name in _KNOWN:
-            label, color, line = _KNOWN[name]
-        else:
-            label, (line, color) = name, _SPARE[others.index(name) % len(_SPARE)]
-        found[name] = {"label": config.entry(name).label or label, "color": color, "linestyle": line}
-    return found
+    """Return the style of each method, or of an entry that `vary` wrote out. Users' methods take the spare ones."""
+    return {name: _style(config, name) for name in names}
+
+
+def _style(config: Config, name: str) -> dict[str, Any]:
+    siblings: dict[str, list[str]] = {}
+    for method, variant in config.variants.items():
+        siblings.setdefault(variant.base, []).append(method)
+    base, values = config.variants.get(name, (name, {}))
+    entry = config.entry(siblings[base][0] if base in siblings else name)
+    others = [other for other in [*config.methods, *siblings] if other not in _KNOWN or other in config.variants]
+    if name in others:
+        line, color = _SPARE[others.index(name) % len(_SPARE)]
+    else:
+        _, color, line = _KNOWN.get(name, (name, *_SPARE[-1][::-1]))
+    if values and entry.color:  # the variants share the colour, so their lines must differ
+        line = _LINES[siblings[base].index(name) % len(_LINES)]
+    label = entry.label or _KNOWN.get(base, (base,))[0]
+    return {"label": label + described(values), "color": entry.color or color, "linestyle": line}

@@ -17,6 +17,7 @@ class PaperFigure(NamedTuple):
 def five_figures(config: Config, designs: dict[str, Design]) -> dict[str, PaperFigure]:
     found = {}
     main: list[str] = [name for name in ("nonlinear", "gaussian") if name in designs]
+    main = [name for name in main if not designs[name].recipe.scores_arrows]
     kinds = {is_directed(config.entry(method)) for name in main for method in designs[name].methods}
     if kinds - {True}:
         found["fig2_undirected"] = PaperFigure("curves", main, False)

@@ -23,11 +23,10 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
 def is_papers_scenario(name: str, design: Design) -> bool:
     recipe, graph = design.recipe, design.recipe.graph
     common = graph.family, graph.nodes, graph.edges or 80, recipe.noise, recipe.truth
-    return common == ("random_dag", 100, 80, "gaussian", None) and SCENARIOS.get(name) == (
-        recipe.equations,
-        graph.copies,
-        recipe.samples,
-    )
+    nuisances = recipe.hidden, recipe.autocorrelation, recipe.subjects, recipe.missing, recipe.interventions
+    if common != ("random_dag", 100, 80, "gaussian", None) or recipe.signal != 1 or any(nuisances):
+        return False
+    return SCENARIOS.get(name) == (recipe.equations, graph.copies, recipe.samples)
 
 
 def is_papers_method(name: str, entry: MethodEntry) -> bool:

@@ -9,8 +9,8 @@ from spacejam.core.data.matrices import transform
 from spacejam.core.files import csv_text, write_text
 from spacejam.datasets import MAIN_CONDITION, PROTEINS, SACHS_EDGES, load_sachs, sachs_conditions
 from spacejam.study import jobs, store
+from spacejam.study.data.data_set import stream
 from spacejam.study.paper.signalling_tasks import bic_size, sized_graphs
-from spacejam.study.run.data_sets import stream
 from spacejam.study.run.worker import Worker
 
 REFERENCE = {frozenset(edge) for edge in SACHS_EDGES}

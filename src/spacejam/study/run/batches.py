@@ -2,58 +2,84 @@
 
 import os
 import time
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import psutil
 
 from spacejam.core.contract.method import Method
-from spacejam.core.contract.path import GraphPath
-from spacejam.core.data.matrices import check_data
-from spacejam.fitting.paths import run_method
+from spacejam.core.contract.path import Estimate, GraphPath
+from spacejam.fitting.paths import DENSE_PATH, is_all_numbers, run_method
 from spacejam.study import jobs, store
-from spacejam.study.run.data_sets import DataSet, read_data, stream
+from spacejam.study.data.data_set import DataSet, read_data, stream
 from spacejam.study.run.grids import fixed_grid
+from spacejam.study.run.showing import show
 from spacejam.study.run.worker import Outcome, Worker
 
+Fitted = tuple[dict[str, Any], dict[str, np.ndarray]]  # facts for the header, and arrays
 
-def cpu_seconds() -> float:
-    """Of this process, and of the commands that it has waited for."""
-    return time.process_time() + os.times().children_user + os.times().children_system
+
+def cpu_seconds(method: Method) -> float:
+    """Return the CPU time of this process, of the commands that it has waited for, and of a guest interpreter."""
+    seconds = time.process_time() + os.times().children_user + os.times().children_system
+    for child in [] if method.is_ours else psutil.Process().children():
+        with suppress(psutil.Error):
+            seconds += sum(child.cpu_times()[:4])
+    return seconds
 
 
 def fit_one(
     method: Method, options: dict[str, Any], data: DataSet, alphas: np.ndarray, seed: list[int], shuffle: bool
-) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    """Facts about one path, and the path: every edge on it, and at which alphas each is present."""
-    data.truth(method.directed)
-    X, names = check_data(data.X)
-    d, columns = len(names), np.arange(len(names))
-    if shuffle and not method.directed:  # so that the column order cannot give the answer away
-        columns = np.random.default_rng([*seed, 1]).permutation(d)
-        X = X[:, columns]
-    began = cpu_seconds()
-    estimates = list(run_method(method, X, alphas, options, seed, keep_going=True))
-    seconds = cpu_seconds() - began
-    path = GraphPath(estimates, names, method.directed)
+) -> Fitted:
+    """Fit one data set. The edges that come back are in the data set's own numbering."""
+    shown = show(data, method, options, seed, shuffle)
+    began = cpu_seconds(method)
+    if method.is_path:
+        estimates = list(run_method(method, shown.X, alphas, shown.options, seed, keep_going=True))
+    else:
+        estimates = [method.call_once(shown.X, shown.options, seed)]
+    facts = {
+        "cpu_seconds": cpu_seconds(method) - began,
+        "told_order": shown.told_order,
+        "gaps": shown.gaps,
+        "failed_points": {k: estimate.error for k, estimate in enumerate(estimates) if estimate.error},
+    }
+    if method.is_path and not method.is_ours and is_all_numbers(estimates, len(shown.columns)):
+        facts["warning"] = DENSE_PATH
+    path = GraphPath(estimates, list(shown.columns), method.directed)
+    return facts | _choices(method, path, alphas), _arrays(method, estimates, shown.columns)
+
+
+def _arrays(method: Method, estimates: list[Estimate], columns: np.ndarray) -> dict[str, np.ndarray]:
+    """Return every edge on the path, and either at which alphas each is present, or its score."""
+    d = len(columns)
     ends = columns[np.concatenate([estimate.edges for estimate in estimates])]
     codes, which = np.unique((ends if method.directed else np.sort(ends, axis=1)) @ (d, 1), return_inverse=True)
-    present = np.zeros((len(alphas), len(codes)), bool)
-    present[np.repeat(np.arange(len(alphas)), path.n_edges), which] = True
-    own_rule = method.select if path.criterion(method.select) is not None else "bic"
-    facts: dict[str, Any] = {
-        "cpu_seconds": seconds,
-        "bic": _best(path, "bic"),
-        "chosen": _best(path, own_rule),
-        "rule": own_rule,
+    arrays = {
+        "edges": np.column_stack(np.divmod(codes, d)),
+        "converged": np.array([estimate.converged for estimate in estimates]),
     }
-    if method.usual in alphas.tolist():
-        facts |= {"chosen": alphas.tolist().index(method.usual), "rule": "usual"}
-    facts["failed_points"] = {k: estimate.error for k, estimate in enumerate(estimates) if estimate.error}
-    arrays = {"edges": np.column_stack(np.divmod(codes, d)), "present": present, "converged": path.converged}
-    if method.probabilities:
-        arrays["probability"] = np.zeros(len(codes))
-        arrays["probability"][which] = np.concatenate([estimate.weights for estimate in estimates])
-    return facts, arrays
+    if method.returns in ("path", "graph"):
+        steps = np.repeat(np.arange(len(estimates)), [len(estimate.edges) for estimate in estimates])
+        arrays["present"] = np.zeros((len(estimates), len(codes)), bool)
+        arrays["present"][steps, which] = True
+    if method.probabilities or method.returns == "scores":
+        weights = arrays["probability" if method.probabilities else "score"] = np.zeros(len(codes))
+        weights[which] = np.concatenate([estimate.weights for estimate in estimates])
+    return arrays
+
+
+def _choices(method: Method, path: GraphPath, alphas: np.ndarray) -> dict[str, Any]:
+    """Return the places on the path that BIC and the method's own rule choose, and the name of that rule."""
+    if not method.is_path:
+        rule = {"graph": "itself", "probabilities": "fdr"}.get(method.returns)
+        return {"bic": None, "chosen": 0 if method.returns == "graph" else None, "rule": rule}
+    rule = method.select if path.criterion(method.select) is not None else "bic"
+    choices = {"bic": _best(path, "bic"), "chosen": _best(path, rule), "rule": rule}
+    if method.usual is not None and (usual := np.flatnonzero(np.isclose(alphas, method.usual))).size:
+        choices |= {"chosen": int(usual[0]), "rule": "usual"}
+    return choices
 
 
 def _best(path: GraphPath, rule: str) -> int | None:
@@ -63,21 +89,23 @@ def _best(path: GraphPath, rule: str) -> int | None:
 
 def write_fits(job: jobs.Fit, outputs: list[str]) -> None:
     grid: dict[str, Any] = store.read_json(job.inputs[1]) if job.alphas is None else {"alphas": fixed_grid(job.alphas)}
-    alphas, replicates = np.array(grid["alphas"]), {}
+    alphas = np.array(grid["alphas"])
+    replicates = {}
     arrays: dict[str, np.ndarray] = {}
-    with Worker(job.entry, job.truth) as worker:
+    with Worker(job.entry, job.truth, job.shuffle) as worker:
         for replicate, data in read_data(job.inputs[0]).items():
             seed = stream(job.seed, job.scenario, "fit", replicate)
-            outcome = (
-                worker.run(fit_one, data, alphas, seed, job.shuffle) if len(alphas) else Outcome(error=grid["error"])
-            )
+            if "error" in grid:
+                outcome = Outcome(error=grid["error"])
+            else:
+                outcome = worker.run(fit_one, data, alphas, seed, job.shuffle)
             outcome.report(f"replicate {replicate}")
             facts, path = outcome.value or ({"failed_points": {}}, {})
             for error in facts["failed_points"].values():
                 print(f"replicate {replicate}: {error}")
             replicates[replicate] = {"error": outcome.error, **facts}
             arrays |= {f"{name}_{replicate}": values for name, values in path.items()}
-        directed = job.directed if worker.loaded.value is None else worker.loaded.value
-    header = {"alphas": grid["alphas"], "exhausted": grid.get("exhausted", False), "directed": bool(directed)}
+        traits = worker.loaded.value or {"directed": bool(job.directed), "returns": job.entry.returns or "path"}
+    header = {"alphas": grid["alphas"], "exhausted": grid.get("exhausted", False), **traits}
     store.write_arrays(outputs[0], header | {"replicates": replicates}, arrays, compress=True)
     print(f"fitted {sum(not facts['error'] for facts in replicates.values())} of {len(replicates)} data sets")

@@ -9,7 +9,9 @@ from spacejam.fitting.paths import descend
 from spacejam.study import jobs, store
 from spacejam.study.config.schema import Grid
 from spacejam.study.control.locks import compiling
-from spacejam.study.run.data_sets import DataSet, draw, stream
+from spacejam.study.data.data_set import DataSet, stream
+from spacejam.study.data.drawing import draw
+from spacejam.study.run.showing import show
 from spacejam.study.run.worker import Worker
 
 POINTS = 100
@@ -24,14 +26,19 @@ def fixed_grid(alphas: Any) -> list[float]:
     return sorted(alphas, reverse=True)
 
 
-def pilot_grid(method: Method, options: dict[str, Any], data: DataSet, seed: Any) -> dict[str, Any]:
-    """From the empty graph to twice as many false edges as there are true ones, or as far as the method goes."""
+def pilot_grid(method: Method, options: dict[str, Any], data: DataSet, seed: list[int]) -> dict[str, Any]:
+    """Find alphas from the empty graph to twice as many false edges as true ones, or as far as the method goes."""
+    if not method.is_path:
+        return {"alphas": [], "exhausted": True}
     if method.grid:
         return {"alphas": _rounded(method.grid), "exhausted": False}
-    d, truth = data.X.shape[1], data.truth(method.directed)
+    shown = show(data, method, options, seed, shuffle=False)
+    d = len(shown.columns)
+    truth = np.argsort(shown.columns)[data.truth(method.directed)]
+    truth = truth if method.directed else np.sort(truth, axis=1)
     target = max(1, min(2 * len(truth), 0.9 * (d * (d - 1) // 2 - len(truth))))
     top, bottom, size, reached = 0.0, 0.0, -1, False
-    for estimate in descend(method, data.X, options, seed, keep_going=True):
+    for estimate in descend(method, shown.X, shown.options, seed, keep_going=True):
         if estimate.error:
             continue
         if not len(estimate.edges) or not top:

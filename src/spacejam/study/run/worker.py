@@ -9,21 +9,20 @@ import signal
 import sys
 import traceback
 from collections.abc import Callable
-from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from spacejam.core.contract.commands import command_method, filled
+from spacejam.core.contract.commands import filled
 from spacejam.core.contract.method import Method
-from spacejam.core.errors import InputError
-from spacejam.methods import BUILT_IN, NAMED, PEERS, find_method
+from spacejam.core.errors import InputError, SignatureError, UnknownName
+from spacejam.methods import BUILT_IN, NAMED
 from spacejam.study.config.schema import MethodEntry
 from spacejam.study.control import tracing
 from spacejam.study.control.fingerprints import command_files
 from spacejam.study.control.locks import kill_children
-from spacejam.study.run.adapters import estimator_method, undirected
+from spacejam.study.run.adapters import build_method
 
 DEFAULT_TIMEOUT = 600.0  # seconds for one data set, for a method that is not built in
 LOADING_TIME = 60.0  # allowed beyond the timeout for its imports
@@ -33,6 +32,7 @@ class Outcome(NamedTuple):
     value: Any = None
     error: str | None = None
     trace: str = ""  # for a log
+    is_slip: bool = False  # the error is a misspelt name or option, which no second try would mend
 
     def report(self, subject: str) -> None:
         if self.error:
@@ -40,23 +40,15 @@ class Outcome(NamedTuple):
             print(f"{self.trace}{subject} failed: {self.error}", flush=True)
 
 
-def build_method(entry: MethodEntry) -> Method:
-    if entry.command:
-        return command_method(entry.command, bool(entry.directed))
-    if entry.use and entry.sweep and entry.attribute:
-        return estimator_method(entry.use, entry.sweep, entry.attribute, bool(entry.directed))
-    method = find_method(entry.use)
-    return method if entry.directed is None else replace(method, directed=entry.directed)
-
-
 class Worker:
     """`run(task, *args)` calls `task(method, options, *args)` in the child, which is restarted if it is lost."""
 
-    def __init__(self, entry: MethodEntry, truth: str | None = None) -> None:
-        self.entry, self.truth = entry, truth
+    def __init__(self, entry: MethodEntry, truth: str | None = None, shuffle: bool = False) -> None:
+        self.entry = entry
+        self.scoring = truth, shuffle
         self.timeout = entry.timeout or (None if entry.use in BUILT_IN else DEFAULT_TIMEOUT)
         self.process: Any = None
-        self.loaded = Outcome()  # its value says whether the method is directed
+        self.loaded = Outcome()  # its value says whether the method is directed, and what it returns
 
     def __enter__(self) -> Self:
         return self
@@ -76,7 +68,7 @@ class Worker:
     def start(self) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, other_end = context.Pipe()
-        self.process = context.Process(target=_serve, args=(self.entry, self.truth, other_end))
+        self.process = context.Process(target=_serve, args=(self.entry, *self.scoring, other_end))
         self.process.start()
         other_end.close()
         self.loaded = self._receive(None if self.entry.use in BUILT_IN else (self.timeout or 0) + LOADING_TIME)
@@ -106,21 +98,21 @@ class Worker:
         self.process = None
 
 
-def _serve(entry: MethodEntry, truth: str | None, pipe: Connection) -> None:
+def _serve(entry: MethodEntry, truth: str | None, shuffle: bool, pipe: Connection) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # the child ends by being killed, so nothing may wait in a buffer
         sys.stdout.reconfigure(line_buffering=True)
     tracing.start()
-    loaded = _attempt(_load, entry, truth)
-    pipe.send((loaded if loaded.error else Outcome(loaded.value[0].directed), tracing.so_far()))
+    loaded = _attempt(_load, entry, truth, shuffle)
+    traits = {} if loaded.error else {name: getattr(loaded.value[0], name) for name in ("directed", "returns")}
+    pipe.send((loaded if loaded.error else Outcome(traits), tracing.so_far()))
     with contextlib.suppress(EOFError):
         while not loaded.error:
             task, args = pipe.recv()
             pipe.send((_attempt(task, *loaded.value, *args), tracing.so_far()))
 
 
-def _load(entry: MethodEntry, truth: str | None) -> tuple[Method, dict[str, Any]]:
-    method = build_method(entry)
-    options = method.check_options(entry.options)
+def _load(entry: MethodEntry, truth: str | None, shuffle: bool) -> tuple[Method, dict[str, Any]]:
+    method, options = build_method(entry, truth, shuffle)
     if entry.command:
         tracing.SEEN.named |= command_files([filled(word, entry.options) for word in entry.command])
     elif file := getattr(inspect.getmodule(method.function), "__file__", None):  # even if pip installed it
@@ -128,18 +120,16 @@ def _load(entry: MethodEntry, truth: str | None) -> tuple[Method, dict[str, Any]
     if method.own_grid:  # load or compile the kernels now, so that no timing includes that
         sizeless = {key: value for key, value in options.items() if key not in ("mask", "order")}
         list(method.call(np.random.default_rng(0).normal(size=(12, 4)), np.array([0.5]), sizeless, 0))
-    elif entry.use in PEERS and not method.needs.startswith("R:"):  # nor a peer's imports
-        list(method.call(np.random.default_rng(0).normal(size=(12, 2)), np.array(method.grid[:1]), options, 0))
-    if truth == "skeleton" and entry.use in NAMED and "direct" in method.options:
-        options = {"direct": True} | options
-    return undirected(method, truth) if truth and method.directed else method, options
+    elif entry.use in NAMED and not method.needs.startswith("R:"):  # nor a peer's imports
+        list(method.call(np.random.default_rng(0).normal(size=(40, 2)), np.array(method.grid[:1]), options, 0))
+    return method, options
 
 
 def _attempt(function: Callable[..., Any], *args: Any) -> Outcome:
     try:
         return Outcome(function(*args))
     except InputError as error:
-        return Outcome(error=str(error))
+        return Outcome(error=str(error), is_slip=isinstance(error, UnknownName | SignatureError))
     except BaseException as error:  # SystemExit too: a method must not end the run
         place = traceback.extract_tb(error.__traceback__)[-1]
         kind = "a missing import, " if isinstance(error, ImportError) else ""

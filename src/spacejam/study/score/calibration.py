@@ -29,7 +29,8 @@ def rates(tallies: list[dict[str, Any]], graph_edges: float) -> dict[str, float]
         return {}
     true, false = np.mean([one["chosen"] for one in tallies], axis=0)
     rate, covered = false / (true + false) if true + false else 0.0, np.mean([one["covered"] for one in tallies])
-    return dict(zip(COLUMNS, (true, false, rate, true / graph_edges, covered), strict=True))
+    size = np.mean([one.get("of", graph_edges) for one in tallies])
+    return dict(zip(COLUMNS, (true, false, rate, true / size if size else np.nan, covered), strict=True))
 
 
 def calibration_curve(tallies: list[dict[str, Any]]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

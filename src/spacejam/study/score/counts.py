@@ -1,15 +1,19 @@
 """True and false edges for every replicate and alpha, and curves averaged from them."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
+from spacejam.core.contract.thresholds import spread
 from spacejam.study import store
-from spacejam.study.run.data_sets import DataSet
-from spacejam.study.score.calibration import degree_coverage, tally
+from spacejam.study.data.data_set import DataSet
+from spacejam.study.score.judging import Fit, judge
+from spacejam.study.score.rankings import Ranking
 
 RESAMPLES = 1000
+# The thresholds for a method that returns probabilities: evenly spaced in log odds, and then every pair with any.
+PROBABILITY_GRID = [*(1 / (1 + np.exp(np.linspace(-9.8, 9.8, 99)))).round(6), 0.0]
 
 
 @dataclass
@@ -27,6 +31,7 @@ class Scores:
     bic: np.ndarray  # the index that BIC chose, or -1
     chosen: np.ndarray  # the same for the method's own rule
     average_precision: np.ndarray
+    rankings: dict[int, Ranking] = field(default_factory=dict)  # by replicate; they are not stored
 
     @property
     def fitted(self) -> np.ndarray:
@@ -60,7 +65,9 @@ class Scores:
     def precision_recall(self) -> tuple[np.ndarray, np.ndarray]:
         """Precision is NaN for an empty graph."""
         size = self.true + self.false
-        return self.true / np.where(size > 0, size, np.nan), self.true / self.truth[:, None]
+        return self.true / np.where(size > 0, size, np.nan), self.true / np.where(self.truth > 0, self.truth, np.nan)[
+            :, None
+        ]
 
     def auprc(self) -> np.ndarray:
         """Each replicate's area under its precision-recall curve, as far as the grid reaches."""
@@ -77,8 +84,17 @@ class Scores:
         rows, missing = np.arange(len(index)), np.where(index < 0, np.nan, 0)
         return self.true[rows, index] + missing, self.false[rows, index] + missing
 
+    def chosen_counts(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the true and false edges of each replicate's chosen graph, which need not lie on the grid."""
+        return (self.measure("true"), self.measure("false")) if "measures" in self.facts else self.picked(self.chosen)
 
-_ARRAYS = [field.name for field in fields(Scores)][1:]
+    def measure(self, name: str) -> np.ndarray:
+        """Return one of the further measures for each replicate; NaN where it does not apply."""
+        measures = self.facts.get("measures", {})
+        return np.array([measures.get(str(replicate), {}).get(name, np.nan) for replicate in self.replicates], float)
+
+
+_ARRAYS = [one.name for one in fields(Scores)][1:-1]
 
 
 def resampling_weights(count: int) -> np.ndarray:
@@ -97,47 +113,69 @@ def interval(resampled: np.ndarray) -> tuple[float, float, float]:
     return float(resampled[0]), float(low), float(high)
 
 
-def average_precision(support: np.ndarray, right: np.ndarray, true_edges: int, pairs: int) -> float:
-    """The mean, over the true edges, of the precision among all pairs with as much support or more.
-
-    Nothing is interpolated, and pairs that were never found tie for last, so a short or coarse curve gains nothing.
-    """
-    if not true_edges:
-        return float("nan")
-    _, level, sizes = np.unique(-support, return_inverse=True, return_counts=True)
-    hits = np.bincount(level, right, len(sizes))
-    missed = true_edges - hits.sum()
-    return float(hits @ (hits.cumsum() / sizes.cumsum()) / true_edges + missed / pairs)
-
-
-def score(fit_files: list[str], truths: dict[int, DataSet]) -> Scores:
-    rows, errors, points, tallies, rule = [], {}, {}, [], None
+def score(
+    fit_files: list[str],
+    truths: dict[int, DataSet],
+    truth_kind: str | None = None,
+    about_data: dict[int, dict[str, float]] | None = None,
+) -> Scores:
+    """Score one method's batches of fits. `about_data` has further measures to keep with each replicate."""
+    facts: dict[str, Any] = {"rule": None, "errors": {}, "failed_points": {}, "calibration": [], "measures": {}}
+    rows = []
+    rankings = {}
     for file in fit_files:
         header, arrays = store.read_arrays(file)
-        for number, facts in header["replicates"].items():
-            if facts["error"]:
-                errors[number] = facts["error"]
+        returns = header.get("returns", "path")
+        alphas, by_rank = _grid(returns, header["alphas"], truths)
+        for number, own in header["replicates"].items():
+            if own["error"]:
+                facts["errors"][number] = own["error"]
                 continue
-            if facts.get("failed_points"):
-                points[number] = facts["failed_points"]
-            data, present = truths[int(number)], arrays[f"present_{number}"]
-            truth, code = data.truth(header["directed"]), (data.X.shape[1], 1)
-            right = np.isin(arrays[f"edges_{number}"] @ code, truth @ code)
-            d, support = data.X.shape[1], present.sum(axis=0)
-            if f"probability_{number}" in arrays:
-                support = arrays[f"probability_{number}"]
-                covered = degree_coverage(arrays[f"edges_{number}"], support, truth, d)
-                tallies.append(tally(support, right) | {"covered": covered})
-            precision = average_precision(support, right, len(truth), d * (d - 1) // 2)
-            counts = present[:, right].sum(axis=1), present[:, ~right].sum(axis=1)
-            picks = [-1 if facts[key] is None else facts[key] for key in ("bic", "chosen")]
-            converged = arrays[f"converged_{number}"]
-            rows.append((int(number), *counts, converged, len(truth), facts["cpu_seconds"], *picks, precision))
-            rule = rule if facts["chosen"] is None else facts["rule"]
-    facts = {"directed": header["directed"], "exhausted": header["exhausted"], "rule": rule, "errors": errors}
-    facts |= {"failed_points": points, "calibration": tallies}
-    columns = [np.array([row[k] for row in rows]) for k in range(len(_ARRAYS) - 1)]
-    return Scores(facts, np.array(header["alphas"]), *columns)
+            fit = Fit.read(arrays, number, header["directed"], own["chosen"])
+            verdict = judge(fit, truths[int(number)], alphas, by_rank, truth_kind)
+            rankings[int(number)] = verdict.ranking
+            facts["measures"][number] = verdict.measures | (about_data or {}).get(int(number), {})
+            facts["calibration"] += [verdict.calibration] if verdict.calibration else []
+            facts |= {key: own[key] for key in ("told_order", "gaps", "warning") if own.get(key)}
+            if own.get("failed_points"):
+                facts["failed_points"][number] = own["failed_points"]
+            if fit.chosen is not None:
+                facts["rule"] = own["rule"]
+            rows.append(
+                {
+                    "replicates": int(number),
+                    "true": verdict.true,
+                    "false": verdict.false,
+                    "converged": np.broadcast_to(arrays[f"converged_{number}"], len(alphas)),
+                    "truth": verdict.true_edges,
+                    "cpu_seconds": own["cpu_seconds"],
+                    "bic": -1 if own["bic"] is None else own["bic"],
+                    "chosen": -1 if own["chosen"] is None else own["chosen"],
+                    "average_precision": verdict.ranking.average_precision(),
+                }
+            )
+    facts |= {
+        "directed": header["directed"] or truth_kind in ("dag", "cpdag"),
+        "exhausted": header["exhausted"] or returns != "path",
+        "returns": returns,
+    }
+    columns = {name: np.array([row[name] for row in rows]) for name in _ARRAYS[1:]}
+    return Scores(facts, alphas, rankings=rankings, **columns)
+
+
+def _grid(returns: str, alphas: list[float], truths: dict[int, DataSet]) -> tuple[np.ndarray, bool]:
+    """Return the alphas to count at, and whether each stands for the 1 / alpha highest scores.
+
+    Scores have no scale that replicates share, so unless the config gives thresholds they are cut by rank.
+    """
+    if returns == "graph":
+        return np.zeros(1), False
+    if returns == "path" or alphas:
+        return np.array(alphas), False
+    if returns == "probabilities":
+        return np.array(PROBABILITY_GRID), False
+    d = max(data.X.shape[1] for data in truths.values())
+    return 1 / spread(d * (d - 1)), True
 
 
 def write_scores(path: str, scores: dict[str, Scores]) -> None:
@@ -150,6 +188,6 @@ def read_scores(path: str) -> dict[str, Scores]:
     for name in header["methods"]:  # the first release stored none
         arrays.setdefault(f"{name}.average_precision", np.full(len(arrays[f"{name}.replicates"]), np.nan))
     return {
-        name: Scores(facts, *(arrays[f"{name}.{field}"] for field in _ARRAYS))
+        name: Scores(facts, rankings={}, **{field: arrays[f"{name}.{field}"] for field in _ARRAYS})
         for name, facts in header["methods"].items()
     }

@@ -1,4 +1,4 @@
-"""curves.csv and summary.csv, and the warnings that go with them."""
+"""The rows of curves.csv and summary.csv, and the warnings that go with them."""
 
 from pathlib import Path
 from typing import Any
@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.files import csv_text, write_text
-from spacejam.study import jobs
-from spacejam.study.run.data_sets import read_data
 from spacejam.study.score import calibration
-from spacejam.study.score.counts import Scores, interval, paired, resampling_weights, score, write_scores
+from spacejam.study.score.counts import Scores, interval, paired, resampling_weights
+from spacejam.study.score.places import matched_leads, mean_interval
 
 FALSE_EDGES = (10, 25, 50, 100)
 PLOTTED = 1.25  # false edges are drawn up to this multiple of the true graph's size
@@ -18,6 +16,8 @@ CURVE_COLUMNS = [
     *"scenario method alpha true_edges false_edges true_edges_se false_edges_se".split(),
     *"precision recall replicates unconverged failed_points".split(),
 ]
+MATCHED_COLUMNS = ["matched_diff", "matched_diff_low", "matched_diff_high"]
+SIGNS_MATTER_FROM = 0.02  # of average precision
 SUMMARY_COLUMNS = [
     *"scenario method sweep nodes samples directed graph_edges replicates failures unconverged".split(),
     *(f"true_at_{count}{end}" for count in FALSE_EDGES for end in ("", "_se")),
@@ -28,6 +28,10 @@ SUMMARY_COLUMNS = [
     "failed_points",
     *calibration.COLUMNS,
     *(f"average_precision{end}" for end in ("", "_se", "_diff", "_diff_low", "_diff_high")),
+    *"average_precision_low average_precision_high average_precision_half_grid".split(),
+    *MATCHED_COLUMNS,
+    *"rank tied returns told_order gaps false_share false_share_se shd shd_se aid aid_replicates".split(),
+    *"arrow_precision arrow_recall varsortability r2_sortability".split(),
 ]
 
 
@@ -58,8 +62,8 @@ def measures(scores: Scores, nodes: int) -> dict[str, Any]:
     for count, values in zip(FALSE_EDGES, scores.at(FALSE_EDGES).T, strict=True):
         error = values[1:].std(ddof=1) if len(scores.replicates) > 1 else np.nan
         row |= {f"true_at_{count}": values[0], f"true_at_{count}_se": error}
-    (bic_true, bic_false), (true, false) = scores.picked(scores.bic), scores.picked(scores.chosen)
-    f1, auprc, size = 2 * true / (true + false + scores.truth), scores.auprc(), scores.truth.mean()
+    (bic_true, bic_false), (true, false) = scores.picked(scores.bic), scores.chosen_counts()
+    f1, auprc, size = 2 * true / np.maximum(true + false + scores.truth, 1), scores.auprc(), scores.truth.mean()
     return row | {
         "graph_edges": size,
         "bic_edges": (bic_true + bic_false).mean(),
@@ -104,6 +108,10 @@ def _warning(row: dict[str, Any], scores: Scores, borrows_grid: bool) -> str:
         found.append(f"failed on {len(errors)} of {len(errors) + row['replicates']} replicates ({errors[0][:300]})")
     if points := [error for errors in scores.facts["failed_points"].values() for error in errors.values()]:
         found.append(f"failed at {len(points)} points, which its means leave out ({points[0][:300]})")
+    if "warning" in scores.facts:
+        found.append(scores.facts["warning"])
+    if row["replicates"] and scores.measure("by_size").mean() > row["average_precision"] + SIGNS_MATTER_FROM:
+        found.append("its negative scores rank last, but their size would rank better; return their absolute values")
     if row["unconverged"]:
         found.append(f"did not converge at {row['unconverged']} points, which are scored as they stand")
     # A wider grid cannot help a method that has no more edges to give, and a borrowed grid is a choice.
@@ -119,46 +127,52 @@ def _warning(row: dict[str, Any], scores: Scores, borrows_grid: bool) -> str:
     return " ".join("; ".join(found).split())
 
 
-def write_scenario(job: jobs.Score, outputs: list[str]) -> None:
-    """Score one scenario."""
-    batches = len(job.inputs) // (1 + len(job.methods))
-    truths, shapes = {}, []
-    for file in job.inputs[:batches]:
-        for number, data in read_data(file).items():
-            shapes.append(data.X.shape)
-            truths[number] = data._replace(X=np.empty((0, data.X.shape[1])))
-    samples, nodes = np.mean(shapes, axis=0).round().astype(int).tolist()  # a benchmark's sets may differ
-    scores = {name: score(job.inputs[batches * k : batches * (k + 1)], truths) for k, name in enumerate(job.methods, 1)}
-    rows, curves = [], []
-    for name, ours in scores.items():
-        key = {"scenario": job.scenario, "method": name}
-        row = key | {"sweep": job.sweep, "nodes": nodes, "samples": samples, "directed": ours.facts["directed"]}
-        row |= {"replicates": len(ours.replicates), "failures": len(ours.facts["errors"])}
-        row["unconverged"] = ours.converged.size - np.count_nonzero(ours.converged)
-        row["failed_points"] = np.count_nonzero(~ours.fitted)
-        if len(ours.replicates):
-            peers = [
-                peer for peer, its in scores.items() if its.facts["directed"] == row["directed"] and len(its.replicates)
-            ]
-            baseline = job.baseline if job.baseline in peers else peers[0]
-            row |= measures(ours, nodes) | differences(ours, scores[baseline]) | {"baseline": baseline}
-            row |= calibration.rates(ours.facts["calibration"], ours.truth.mean())
-            curves.append(pd.DataFrame(key | curve(ours)))
-        rows.append(row | {"warning": _warning(row, ours, name in job.borrowers)})
-    write_scores(outputs[0], scores)
-    write_text(csv_text(pd.concat(curves) if curves else pd.DataFrame(columns=CURVE_COLUMNS)), outputs[1])
-    write_text(csv_text(pd.DataFrame(rows, columns=SUMMARY_COLUMNS)), outputs[2])
+def summary_row(scores: Scores, nodes: int, baseline: Scores | None, borrows_grid: bool) -> dict[str, Any]:
+    """Return one method's columns of the summary, but for its names, its sizes and its rank."""
+    row = {
+        "directed": scores.facts["directed"],
+        "returns": scores.facts["returns"],
+        "told_order": scores.facts.get("told_order", False),
+        "gaps": scores.facts.get("gaps"),
+        "replicates": len(scores.replicates),
+        "failures": len(scores.facts["errors"]),
+        "unconverged": scores.converged.size - np.count_nonzero(scores.converged),
+        "failed_points": np.count_nonzero(~scores.fitted),
+    }
+    if len(scores.replicates) and baseline is not None:
+        row |= measures(scores, nodes) | chosen_measures(scores) | differences(scores, baseline)
+        row |= calibration.rates(scores.facts["calibration"], scores.truth.mean())
+        _, low, high = mean_interval(scores.average_precision)
+        row |= {"average_precision_low": np.maximum(low, 0), "average_precision_high": np.minimum(high, 1)}
+        row["average_precision_half_grid"] = scores.measure("half_grid").mean()
+        row |= zip(MATCHED_COLUMNS, mean_interval(matched_leads(scores, baseline)), strict=True)
+        row |= {name: scores.measure(name).mean() for name in ("varsortability", "r2_sortability")}
+    return row | {"warning": _warning(row, scores, borrows_grid)}
 
 
-def join_tables(job: jobs.Join, outputs: list[str]) -> None:
-    """Stack the scenarios' tables as text, which changes no digit."""
-    for k, output in enumerate(outputs):
-        parts = [Path(file).read_text(encoding="utf-8").partition("\n") for file in job.inputs[k :: len(outputs)]]
-        write_text(f"{parts[0][0]}\n" + "".join(rows for _, _, rows in parts), output)
+def chosen_measures(scores: Scores) -> dict[str, Any]:
+    """Describe the chosen graphs. Shares are of the edges of all replicates together, so an empty graph drops none."""
+    true, false = scores.chosen_counts()
+    chosen = true + false
+    share = false.sum() / chosen.sum() if chosen.sum() else 0.0
+    shd = scores.measure("shd")
+    aid = scores.measure("aid")
+    aid = aid[~np.isnan(aid)]
+    right, found, wanted = (scores.measure(name).sum() for name in ("right_arrows", "arrows", "true_arrows"))
+    return {
+        "false_share": share,
+        "false_share_se": standard_error(false - share * chosen) / (chosen.mean() or 1),
+        "shd": shd.mean(),
+        "shd_se": standard_error(shd),
+        "aid": aid.mean() if len(aid) else np.nan,
+        "aid_replicates": len(aid) if np.isfinite(found) else None,
+        "arrow_precision": right / found if found else np.nan,
+        "arrow_recall": right / wanted if wanted else np.nan,
+    }
 
 
-def read_csv(*files: str) -> pd.DataFrame:
-    """Our own tables, in which a method may well be called NA."""
+def read_csv(*files: str | Path) -> pd.DataFrame:
+    """Read our own tables, in which a method may well be called NA."""
     tables = [
         pd.read_csv(file, keep_default_na=False, na_values=[""], dtype={"scenario": str, "method": str})
         for file in files

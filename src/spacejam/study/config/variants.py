@@ -1,0 +1,125 @@
+"""Write out `vary`: a method or a scenario for each combination of the values that it lists."""
+
+import copy
+import json
+import re
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from pydantic import ValidationError
+
+from spacejam.core.errors import InputError, unknown
+from spacejam.study.config.schema import Config, Graph, Scenario, Variant, config_key
+
+MOST_VARIANTS = 1000
+LONGEST_SUFFIX = 24  # characters of a value that go into a name, and so into file names
+
+
+@dataclass(frozen=True)
+class Member:
+    """One scenario with its `vary` filled in."""
+
+    sweep: str  # the scenario's name in the config
+    name: str
+    scenario: Scenario
+    values: dict[str, Any]  # of the keys that vary
+
+
+def value_text(value: Any) -> str:
+    """Write a value for a table or a label."""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+
+
+def described(values: dict[str, Any]) -> str:
+    """Return what to add to a label, such as ", signal = 0.5"."""
+    return "".join(f", {key} = {value_text(value)}" for key, value in values.items())
+
+
+def _combinations(base: str, vary: dict[str, list[Any]]) -> dict[str, dict[str, Any]]:
+    """Name each combination, as in `base_signal_0p5`. A value that would make no distinct name goes by its place."""
+    count = 1
+    suffixes = []
+    for key, values in vary.items():
+        count *= len(values)
+        words = [_name_part(value_text(value)) for value in values]
+        if len(set(words)) < len(words) or not all(0 < len(word) <= LONGEST_SUFFIX for word in words):
+            words = [str(place + 1) for place in range(len(values))]
+        suffixes.append([f"_{_name_part(key.rpartition('.')[2])}_{word}" for word in words])
+    if count > MOST_VARIANTS:
+        raise InputError(f"has {count} combinations, and at most {MOST_VARIANTS} are allowed")
+    combined = zip(product(*suffixes), product(*vary.values()), strict=True)
+    return {base + "".join(parts): dict(zip(vary, values, strict=True)) for parts, values in combined}
+
+
+def _name_part(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9-]+", "_", re.sub(r"(?<=\d)\.(?=\d)", "p", text)).strip("_")
+
+
+def expand_methods(config: Config) -> None:
+    """Replace each entry that has `vary` by an entry for each combination, wherever the config names it."""
+    entries = {}
+    names: dict[str, list[str]] = {}
+    for base, entry in config.methods.items():
+        with config_key(f"methods.{base}.vary"):
+            combinations = _combinations(base, entry.vary)
+            for name, values in combinations.items():
+                if values and (name in config.methods or name in entries):
+                    raise InputError(f"the name {name} is taken by another method")
+                entries[name] = entry.model_copy(update={"options": entry.options | values, "vary": {}})
+                if values:
+                    config.variants[name] = Variant(base, values)
+        names[base] = list(combinations)
+
+    def every(listed: list[str]) -> list[str]:
+        return list(dict.fromkeys(name for base in listed for name in names.get(base, [base])))
+
+    def first(base: Any) -> Any:
+        return every([base])[0] if isinstance(base, str) else base
+
+    config.methods = entries
+    config.baseline = first(config.baseline)
+    for entry in entries.values():
+        entry.alphas = first(entry.alphas)
+    for scenario in config.scenarios.values():
+        scenario.methods = every(scenario.methods)
+        scenario.baseline = first(scenario.baseline)
+    if sachs := config.sachs:
+        sachs.methods = every(sachs.methods)
+        sachs.options = {name: options for base, options in sachs.options.items() for name in every([base])}
+
+
+def with_values(scenario: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+    """Return a scenario's settings with those values. A key is the scenario's, its graph's or its generator's."""
+    scenario = copy.deepcopy(scenario)
+    own = [key for key in Scenario.model_fields if key not in ("vary", "methods", "baseline")]
+    for key, value in values.items():
+        section, _, name = key.rpartition(".")
+        if not section and name not in own:
+            section = "options" if scenario.get("generator") else "graph"
+        if section not in ("", "graph", "options") or (section == "graph" and name not in Graph.model_fields):
+            raise unknown("key", key, [*own, *Graph.model_fields])
+        if not section:
+            scenario[name] = value
+        elif isinstance(inner := scenario.get(section) or {}, dict):
+            scenario[section] = inner | {name: value}
+    return scenario
+
+
+def members(config: Config) -> list[Member]:
+    """Return every scenario once for each combination of its `vary`, and just once if it has none."""
+    found = []
+    for sweep, scenario in config.scenarios.items():
+        settings = scenario.model_dump(exclude={"vary"})
+        with config_key(f"scenarios.{sweep}.vary"):
+            for name, values in _combinations(sweep, scenario.vary).items():
+                found.append(Member(sweep, name, _varied(settings, values) if values else scenario, values))
+    return found
+
+
+def _varied(settings: dict[str, Any], values: dict[str, Any]) -> Scenario:
+    try:
+        return Scenario.model_validate(with_values(settings, values))
+    except ValidationError as error:
+        reason = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise InputError(f"with {described(values)[2:]}: {reason}") from None

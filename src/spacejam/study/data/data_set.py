@@ -1,0 +1,68 @@
+"""One data set with its truth, and the file that holds a batch of them."""
+
+import zlib
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spacejam.core.errors import InputError
+from spacejam.simulate.graphs import moralize, skeleton
+from spacejam.simulate.patterns import cpdag, is_dag
+from spacejam.study import store
+from spacejam.study.config.schema import DIRECTED_TRUTHS
+
+
+class DataSet(NamedTuple):
+    """Graphs are (m, 2) arrays of column numbers. What is None does not apply, and is not stored."""
+
+    X: np.ndarray  # with NaN in any gaps
+    graph: np.ndarray  # what undirected methods are scored against
+    dag: np.ndarray  # empty if there is none
+    arrows: np.ndarray | None = None  # the truth `dag` or `cpdag`, with each undirected edge listed both ways
+    scored: np.ndarray | None = None  # the only pairs that the truth speaks of
+    time: np.ndarray | None = None  # (n,): when each row was taken
+    subject: np.ndarray | None = None  # (n,): the number of each row's subject or series
+    intervened: np.ndarray | None = None  # (n,): the column that each row's experiment set, or -1
+    categorical: np.ndarray | None = None  # (d,): whether the column's numbers only name levels
+
+    def truth(self, directed: bool) -> np.ndarray:
+        if not directed:
+            return self.graph
+        if self.arrows is not None:
+            return self.arrows
+        if len(self.graph) and not len(self.dag):
+            raise InputError("the method is directed, but this scenario has no DAG")
+        return self.dag
+
+
+def with_directed_truth(X: np.ndarray, edges: np.ndarray, truth: str | None, **more: Any) -> DataSet:
+    """Return a data set whose truth is made from directed `edges`, which may hold cycles."""
+    dag = edges if is_dag(edges) else edges[:0]
+    if truth not in DIRECTED_TRUTHS:
+        return DataSet(X, skeleton(edges) if truth == "skeleton" else moralize(edges), dag, **more)
+    if truth == "cpdag" and len(dag) < len(edges):
+        raise InputError("the true edges form a cycle, so they have no CPDAG; use truth: dag")
+    return DataSet(X, skeleton(edges), dag, cpdag(edges) if truth == "cpdag" else edges, **more)
+
+
+def stream(*keys: int | str) -> list[int]:
+    """Make a seed from names and numbers, the same on every machine."""
+    return [zlib.crc32(key.encode()) if isinstance(key, str) else key for key in keys]
+
+
+def write_data_sets(path: str, header: dict[str, Any], data_sets: dict[int, DataSet]) -> None:
+    arrays = {
+        f"{field}_{replicate}": value
+        for replicate, data in data_sets.items()
+        for field, value in data._asdict().items()
+        if value is not None
+    }
+    store.write_arrays(path, header | {"replicates": list(data_sets)}, arrays)
+
+
+def read_data(path: str) -> dict[int, DataSet]:
+    header, arrays = store.read_arrays(path)
+    return {
+        i: DataSet(**{field: arrays[f"{field}_{i}"] for field in DataSet._fields if f"{field}_{i}" in arrays})
+        for i in header["replicates"]
+    }

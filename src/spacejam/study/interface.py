@@ -1,0 +1,151 @@
+"""Run a study, and load its tables, from Python or a notebook."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Mapping
+from contextlib import chdir
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from spacejam.core.errors import InputError, listing
+from spacejam.study import HOME
+from spacejam.study.config.loading import load_config
+from spacejam.study.control.locks import kill_children
+from spacejam.study.score.counts import read_scores
+from spacejam.study.score.replicates import replicate_table
+from spacejam.study.score.summaries import read_csv
+
+
+@dataclass(repr=False, eq=False)
+class Results:
+    """A study's tables. docs/outputs.md explains their columns.
+
+    Attributes
+    ----------
+    summary : a row for each scenario and method.
+    curves : a row for each scenario, method and alpha.
+    replicates : a row for each scenario, method and replicate.
+    folder : where they were read from.
+    """
+
+    summary: pd.DataFrame
+    curves: pd.DataFrame
+    replicates: pd.DataFrame
+    folder: Path
+
+    def __repr__(self) -> str:
+        scenarios, methods = self.summary[["scenario", "method"]].nunique()
+        return f"<Results in {self.folder}: {methods} methods in {scenarios} scenarios>"
+
+
+def run_study(folder: str | Path, config: Mapping[str, Any] | str | Path | None = None, cores: int = 1) -> Results:
+    """Run a study as `snakemake` would, and return its tables. Only what has changed is run again.
+
+    Parameters
+    ----------
+    folder : the study's folder, which the config's paths start from. It is made if need be, and needs no Snakefile.
+    config : settings, or a file of them, to lay over the folder's config.yaml. With `scenarios` they stand alone.
+    cores : how many jobs may run at once.
+
+    Returns
+    -------
+    Results : with the DataFrames `summary`, `curves` and `replicates`.
+
+    Notes
+    -----
+    Snakemake runs in a process of its own, whose progress is passed on to standard error. A bad config or a failed run
+    raises InputError.
+    """
+    if isinstance(cores, bool) or not isinstance(cores, int) or cores < 1:
+        raise InputError(f"cores must be a whole number from 1 up, not {cores!r}")
+    folder = Path(folder).absolute()
+    folder.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix="spacejam-") as scratch:
+        files = _config_files(config, folder, Path(scratch))
+        with chdir(folder):
+            subfolder = load_config(files).folder or ""
+        _run_snakemake(folder, files, cores)
+    return load_results(folder / "results" / subfolder)
+
+
+def _config_files(config: Mapping[str, Any] | str | Path | None, folder: Path, scratch: Path) -> list[Path]:
+    if config is None:
+        return []
+    if not isinstance(config, Mapping):
+        return [folder / config if (folder / config).exists() else Path(config).absolute()]
+    try:
+        text = yaml.dump(dict(config), Dumper=_PlainDumper, sort_keys=False, allow_unicode=True)
+    except yaml.representer.RepresenterError as error:
+        raise InputError(
+            f"a config holds only numbers, text, lists and dicts, not {error.args[-1]!r}; "
+            'put a function in a file, and name it as "FILE.py:FUNCTION"'
+        ) from None
+    (scratch / "config.yaml").write_text(text, encoding="utf-8")
+    return [scratch / "config.yaml"]
+
+
+class _PlainDumper(yaml.SafeDumper):
+    """Also writes what a notebook is likely to hold: NumPy's numbers and arrays, ranges and paths."""
+
+    def represent_data(self, data: Any) -> Any:
+        if hasattr(data, "tolist"):
+            data = data.tolist()
+        elif isinstance(data, range | os.PathLike):
+            data = list(data) if isinstance(data, range) else os.fspath(data)
+        return super().represent_data(data)
+
+
+def _run_snakemake(folder: Path, files: list[Path], cores: int) -> None:
+    command: list[Any] = [sys.executable, "-m", "snakemake", "--cores", str(cores)]
+    if not (folder / "Snakefile").exists():
+        command += ["--snakefile", HOME / "Snakefile", "--workflow-profile", HOME / "workflow/profiles/default"]
+    if files:
+        command += ["--configfile", *files]
+    pipes: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    lines = []
+    with subprocess.Popen(command, cwd=folder, text=True, errors="replace", **pipes) as process:
+        try:
+            for line in process.stdout or ():
+                print(line, end="", file=sys.stderr, flush=True)
+                lines.append(line.strip())
+        except BaseException:  # as when a notebook's cell is interrupted; the next run resumes
+            kill_children(process.pid)
+            process.kill()
+            raise
+    if process.returncode:
+        causes = [line for line in lines if line.startswith(("error:", "FAILED:"))] or lines[-3:]
+        raise InputError(f"the study failed. {' '.join(causes)}")
+
+
+def load_results(folder: str | Path) -> Results:
+    """Read the tables of a study that has run, with this release or an earlier one.
+
+    Parameters
+    ----------
+    folder : the study's folder, or the folder that holds its summary.csv, such as `results/wide`.
+
+    Returns
+    -------
+    Results : with the DataFrames `summary`, `curves` and `replicates`.
+    """
+    folder = Path(folder)
+    homes = [home for home in (folder, folder / "results") if (home / "summary.csv").exists()]
+    inner = sorted(file.parent for file in folder.glob("results/*/summary.csv") if file.parent.name != "outdated")
+    if not homes and len(inner) != 1:
+        hint = f"name one of {listing(inner)}" if inner else "run the study first"
+        raise InputError(f"{folder} holds no results/summary.csv; {hint}")
+    home = (homes or inner)[0]
+    summary = read_csv(home / "summary.csv")
+    if (home / "replicates.csv").exists():
+        replicates = read_csv(home / "replicates.csv")
+    else:  # 0.1.0 and 0.2.0 kept these numbers only among the scores
+        scores = {name: read_scores(f"{home}/scores/{name}/scores.npz") for name in summary["scenario"].unique()}
+        tables = [replicate_table(name, *found) for name, by_method in scores.items() for found in by_method.items()]
+        replicates = pd.concat(tables, ignore_index=True)
+    return Results(summary, read_csv(home / "curves.csv"), replicates, home)

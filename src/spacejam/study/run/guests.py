@@ -1,0 +1,105 @@
+"""A method that lives in another Python environment, as the key `python` names one. It runs `portable.py` there."""
+
+import inspect
+import json
+import os
+import subprocess
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from spacejam.core.errors import ContractError, InputError, unknown
+from spacejam.study.control import tracing
+from spacejam.study.run import portable
+
+
+class Guest:
+    """The other interpreter, with one function or estimator loaded. It lasts for a batch, so it imports only once."""
+
+    def __init__(self, python: str, address: str) -> None:
+        self.python = python
+        self.address = address
+        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        try:
+            self.process = subprocess.Popen([python, portable.__file__], **pipes)
+        except OSError as error:
+            raise InputError(f"the interpreter {python} cannot be started: {error.strerror}") from None
+        answer = self._ask({"address": address})
+        if "offered" in answer:
+            home, _, name = address.rpartition(":" if ":" in address else ".")
+            raise unknown(f"name in {home}:", name, answer["offered"])
+        self.signature = inspect.Signature([_parameter(*described) for described in answer["parameters"]])
+
+    def function(self) -> Callable[..., Any]:
+        """Return a stand-in for the function, with its signature."""
+
+        def fit(X: np.ndarray, *alphas: np.ndarray, rng: np.random.Generator | None = None, **options: Any) -> Any:
+            seed = None if rng is None else int(rng.integers(2**63))
+            graphs, answer = self._call({"X": X} | dict(zip(["alphas"], alphas, strict=False)), options, seed=seed)
+            if not answer["is_many"]:
+                return graphs[0]
+            return (graph for graph in graphs)
+
+        vars(fit)["__signature__"] = self.signature
+        return fit
+
+    def fit_estimator(self, Z: np.ndarray, settings: dict[str, Any], attribute: str, seed: int) -> tuple[Any, bool]:
+        """Do what `portable.fit_estimator` does, in the other interpreter."""
+        graphs, answer = self._call({"X": Z}, settings, attribute=attribute, seed=seed)
+        return graphs[0], answer["converged"]
+
+    def _call(self, arrays: dict[str, Any], options: dict[str, Any], **more: Any) -> tuple[list[Any], dict[str, Any]]:
+        arrays = arrays | {name: value for name, value in options.items() if isinstance(value, np.ndarray)}
+        plain = {name: value for name, value in options.items() if not isinstance(value, np.ndarray)}
+        with TemporaryDirectory(prefix="spacejam-") as folder:
+            file = os.path.join(folder, "arrays.npz")
+            np.savez(file, **arrays)
+            answer = self._ask({"file": file, "options": plain, **more})
+            if "offered" in answer:
+                raise portable.NoSuchAttribute(answer["offered"])
+            with np.load(file, allow_pickle=False) as archive:
+                return [_unpack(archive[str(k)], kind) for k, kind in enumerate(answer["kinds"])], answer
+
+    def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
+        assert self.process.stdin and self.process.stdout
+        try:
+            print(json.dumps(request, default=str), file=self.process.stdin, flush=True)
+            line = self.process.stdout.readline()
+        except BrokenPipeError:
+            line = ""
+        if not line:
+            status = self.process.wait()
+            if "address" in request:
+                raise InputError(f"{self.python} ended with status {status}; it needs NumPy and Python 3.8 or later")
+            os._exit(status % 256 or 1)  # the method crashed, and the batch starts both processes afresh
+        answer = json.loads(line)
+        _watch(answer)
+        if "error" in answer:
+            raise ContractError(f"{self.address} raised {answer['error']}, in {self.python}")
+        return answer
+
+
+def _parameter(name: str, kind: str, has_default: bool) -> inspect.Parameter:
+    default = None if has_default else inspect.Parameter.empty
+    return inspect.Parameter(name, getattr(inspect.Parameter, kind), default=default)
+
+
+def _unpack(values: np.ndarray, kind: str) -> Any:
+    if kind == "matrix":
+        return values
+    import networkx as nx
+
+    graph = nx.DiGraph() if kind == "arrows" else nx.Graph()
+    graph.add_weighted_edges_from((int(j), int(k), weight) for j, k, weight in values.tolist())
+    return graph
+
+
+def _watch(answer: dict[str, Any]) -> None:
+    """Count the guest's own files as ours. Its installed packages count by the lists of files that pip keeps."""
+    homes = tuple(os.path.join(home, "lib", "") for home in answer["homes"])
+    tracing.SEEN.opened.update(file for file in answer["files"] if not file.lower().startswith(homes))
+    listings = (file for folder in answer["path"] for file in Path(folder).glob("*.dist-info/RECORD"))
+    tracing.SEEN.named.update(map(str, listings))

@@ -1,0 +1,54 @@
+"""A method's ranking of the pairs, reduced to what average precision needs, and two rankings at one resolution."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Ranking(NamedTuple):
+    """The pairs fall into levels of equal support, from the most supported. Those never found tie for last."""
+
+    sizes: np.ndarray  # the pairs down to and including each level
+    hits: np.ndarray  # the true ones among those
+    true_edges: int
+    pairs: int  # that could have been chosen
+
+    @staticmethod
+    def of(support: np.ndarray, right: np.ndarray, true_edges: int, pairs: int) -> "Ranking":
+        """Rank the pairs that were found, given the `support` for each and whether it is `right`."""
+        _, level, sizes = np.unique(-support, return_inverse=True, return_counts=True)
+        return Ranking(sizes.cumsum(), np.bincount(level, right, len(sizes)).cumsum(), true_edges, pairs)
+
+    def average_precision(self) -> float:
+        """Return the mean, over the true edges, of the precision among all pairs with as much support or more."""
+        if not self.true_edges:
+            return float("nan")
+        missed = self.true_edges - self.hits.max(initial=0)
+        return float(np.diff(self.hits, prepend=0) @ (self.hits / self.sizes) / self.true_edges + missed / self.pairs)
+
+    def cut_at(self, sizes: np.ndarray) -> "Ranking":
+        """Return this ranking as it would be with only graphs of those sizes. A tie is split in proportion."""
+        hits = np.interp(sizes, [0, *self.sizes, self.pairs + 1e-9], [0, *self.hits, self.true_edges])
+        return self._replace(sizes=sizes, hits=hits)
+
+
+def average_precision(support: np.ndarray, right: np.ndarray, true_edges: int, pairs: int) -> float:
+    """Return scikit-learn's average precision. Nothing is interpolated, so a short or coarse curve gains nothing."""
+    return Ranking.of(support, right, true_edges, pairs).average_precision()
+
+
+def matched_difference(first: Ranking, second: Ranking) -> float:
+    """Return the first's lead in average precision, once the finer ranking is cut at the coarser one's graph sizes.
+
+    A method with a few graphs loses precision to its ties. That says something of its grid, and nothing of the method.
+    """
+    if len(first.sizes) > len(second.sizes) and _has_sparse_graph(second):
+        first = first.cut_at(second.sizes)
+    elif len(second.sizes) > len(first.sizes) and _has_sparse_graph(first):
+        second = second.cut_at(first.sizes)
+    return first.average_precision() - second.average_precision()
+
+
+def _has_sparse_graph(ranking: Ranking) -> bool:
+    """Say whether a graph is at most twice the truth's size. Cut at dense graphs alone, all rankings would be alike."""
+    return bool(len(ranking.sizes)) and ranking.sizes[0] <= 2 * ranking.true_edges
