@@ -53,14 +53,14 @@ def test_the_python_pages(tmp_path):
 
 @pytest.mark.slow
 def test_the_scenarios_of_the_studies_page(tmp_path):
-    (scenarios,), (equations,) = blocks("studies.md", "yaml"), blocks("studies.md", "python")
+    (scenarios,), equations = blocks("studies.md", "yaml"), "".join(blocks("studies.md", "python"))
     make_study(tmp_path, yaml.safe_load(scenarios) | {"replicates": 2})
     (tmp_path / "equations.py").write_text(equations)
     (tmp_path / "edges.csv").write_text("source,target\nPKC,Raf\nRaf,Mek\nMek,Erk\nErk,Akt\n")
     load_sachs().to_csv(tmp_path / "cells.csv", index=False)
     snakemake(tmp_path, "results/summary.csv")
     summary = pd.read_csv(tmp_path / "results/summary.csv")
-    assert len(summary) == 10 and not summary["failures"].any()
+    assert len(summary) == 15 and not summary["failures"].any()
 
 
 def test_every_config_key_and_summary_column_is_documented():

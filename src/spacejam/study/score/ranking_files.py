@@ -11,12 +11,13 @@ from spacejam.study import jobs
 from spacejam.study.score.summaries import read_csv
 
 HOW_TO_READ = (
-    "Methods are in order of mean average precision, with a 95% interval over the data sets. An equals sign marks a "
+    "Methods are in order of mean average precision (AP), with a 95% interval over the data sets. An equals sign marks a "
     "tie: the first of those methods does not lead the others in a paired test, both as they stand and once the finer "
     "ranking is cut at the coarser one's graph sizes. F1, the share of false edges and the structural Hamming distance "
     "(SHD) are those of the graph that a method chooses itself."
 )
 HEADER = ["Rank", "Method", "Average precision", "95% interval", "F1", "Share false", "SHD", "Notes"]
+SHORT_HEADER = ["Rank", "Method", "AP", "95% interval", "F1", "False", "SHD", "Notes"]  # where the width is fixed
 IS_TEXT = [False, True, False, False, False, False, False, True]
 LATEX_WORDS = {
     "\\": "textbackslash",
@@ -93,10 +94,9 @@ def as_latex(tables: list[Table]) -> str:
     for place, (title, rows) in enumerate(tables):
         caption = f"{title}. {HOW_TO_READ}" if place == 0 else f"{title}."
         columns = "".join("p{0.2\\linewidth}" if is_text else "r" for is_text in IS_TEXT)
-        header = [cell.replace("Average precision", "AP").replace("Share false", "False") for cell in HEADER]
-        head, *body = (" & ".join(map(_latex_text, row)) + r" \\" for row in [header, *rows])
+        head, *body = (" & ".join(map(_latex_text, row)) + r" \\" for row in [SHORT_HEADER, *rows])
         lines += [r"\begin{table}[!htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
-        lines += [f"\\caption{{{_latex_text(caption.replace('average precision', 'average precision (AP)'))}}}"]
+        lines += [f"\\caption{{{_latex_text(caption)}}}"]
         lines += [f"\\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body, r"\hline"]
         lines += [r"\end{tabular}", r"\end{table}", ""]
     return "\n".join(lines)
@@ -124,18 +124,22 @@ def as_report_page(tables: list[Table]) -> str:
         return re.sub(r"[^A-Za-z0-9 .,=]", lambda match: f"&#{ord(match[0])};", cell)
 
     def line(cells: list[str], tag: str) -> str:
-        styles = [f"padding:1px 6px;text-align:{'left' if is_text else 'right'}" for is_text in IS_TEXT]
+        styles = [
+            f"padding:1px 4px;{'white-space:normal;' * is_text}text-align:{'left' if is_text else 'right'}"
+            for is_text in IS_TEXT
+        ]
         parts = (f'<{tag} style="{style}">{text(cell)}</{tag}>' for cell, style in zip(cells, styles, strict=True))
         return f"<tr>{''.join(parts)}</tr>"
 
-    lines = ["<h1>Ranking</h1>"]
+    # The report centres this block, so one taller than the window would lose its top.
+    lines = ['<div style="max-height:92vh;overflow:auto;white-space:nowrap"><h1>Ranking</h1>']
     for title, rows in tables:
         lines += [
             f"<h3>{text(title)}</h3>",
             "<table>",
-            line(HEADER, "th"),
+            line(SHORT_HEADER, "th"),
             *(line(row, "td") for row in rows),
             "</table>",
         ]
-    lines.append(f"<p>{text(HOW_TO_READ)} The figures and the tables are in the menu.</p>")
+    lines.append(f'<p style="white-space:normal">{text(HOW_TO_READ)} The figures are in the menu.</p></div>')
     return ".. raw:: html\n\n" + "".join(f"   {line}\n" for line in lines)
