@@ -16,6 +16,7 @@ from scipy.stats import poisson
 from spacejam.sampler import candidates
 from spacejam.sampler import features as module
 from spacejam.sampler import state as layout
+from spacejam.sampler.chain_data import ChainData
 from spacejam.sampler.features import Features
 from spacejam.sampler.marriages import couples
 from spacejam.sampler.moves.sweeps import sweeps
@@ -75,8 +76,8 @@ def enumerated(features):
 def test_four_variables_match_an_enumeration(seed, swaps, gram, monkeypatch):
     monkeypatch.setattr(module, "SUSPECT_ROWS", ROWS)
     features, rng = small_problem(seed), np.random.default_rng(0)
-    problem = features.problem(rng)
-    problem = problem if gram else problem._replace(gram=np.empty((0, 0), "f"), features=features.matrix.astype("f"))
+    problem = ChainData(features, rng).problem
+    problem = problem if gram else problem._replace(gram=module.NOTHING, features=features.matrix.astype("f")[None])
     state, draws = empty_state(problem, ROWS), np.empty((100_000, D, MOST_PARENTS), np.int32)
     sweeps(problem, PRIOR, state, scratch_space(problem, ROWS), swaps, 0, draws)
     adjacent = state.adjacent[features.child < features.parent] / len(draws)
@@ -105,7 +106,7 @@ def test_single_precision_invents_no_edge_among_exact_relations(noise):
 
 def test_learned_priors_have_their_conjugate_means():
     features, rng = small_problem(0), np.random.default_rng(0)
-    problem = features.problem(rng)
+    problem = ChainData(features, rng).problem
     state = empty_state(problem, ROWS)
     sweeps(problem, PRIOR, state, scratch_space(problem, ROWS), 0.3, 0, np.empty((20, D, MOST_PARENTS), np.int32))
     drawn = [learned_prior(problem, state, N, features.jacobian, rng) for _ in range(5000)]
@@ -128,7 +129,7 @@ def test_threads_change_nothing_in_a_gram_matrix_of_several_tiles(monkeypatch):
     X = np.random.default_rng(0).normal(size=(20, 310))
     with ThreadPoolExecutor(2) as pool:
         alone, shared = Features(X), Features(X, each=pool.map)
-    np.testing.assert_allclose(shared.gram, shared.matrix @ shared.matrix.T, atol=1e-7)
+    np.testing.assert_allclose(shared.gram[0], shared.matrix @ shared.matrix.T, atol=1e-7)
     np.testing.assert_array_equal(shared.parent, alone.parent)
     np.testing.assert_array_equal(shared.parent[shared.mirror], shared.child)
 
@@ -154,11 +155,14 @@ def test_the_run_that_compiles_draws_what_later_runs_do(tmp_path):
 EVERY_SHAPE = """
 import numpy as np
 from spacejam.sampler import chains, posterior
+from spacejam.sampler.rows import Rows
 chains.WARM_UP, chains.KEPT, posterior.MOST_REPEATS = [1] * 4, [2] * 2, 1
 for n, d in (12, 2), (13, 3), (150, 17), (12, 300), (120, 300), (30, 301), (30, 600), (2000, 40):
     X = np.random.default_rng(d).standard_t(1.5 if n < 2000 else 5, (n, d))
     X[:, -1] += X[:, :-1].sum(axis=1)  # more parents and outliers than a family may have
     posterior.posterior(X, False, np.random.default_rng(0), n_chains=1)
+    corrections = {"rows": Rows(np.arange(n)), "hidden": 20}
+    posterior.posterior(X.cumsum(axis=0), False, np.random.default_rng(0), n_chains=1, **corrections)
 print(len(chains.sweeps.signatures))
 """
 

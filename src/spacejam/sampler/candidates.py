@@ -25,10 +25,14 @@ class Slots(NamedTuple):
     child: np.ndarray
 
 
-def candidate_slots(cubics: np.ndarray, each: Map) -> Slots:
-    """Return all pairs, or those that pass a screen. `cubics` is (d, 3, n): each variable's cubic in its scores."""
-    d = len(cubics)
-    codes = np.flatnonzero(~np.eye(d, dtype=bool)) if d <= ALL_PAIRS_UP_TO else _screened(cubics, each)
+def candidate_slots(cubics: list[np.ndarray], view: np.ndarray, each: Map) -> Slots:
+    """Return all pairs, or those that pass a screen. `cubics` has (d, 3, n) for each view: the cubics in the scores."""
+    d = len(view)
+    if d <= ALL_PAIRS_UP_TO:
+        codes = np.flatnonzero(~np.eye(d, dtype=bool))
+    else:
+        by_view = [_screened(own, np.flatnonzero(view == place), each) for place, own in enumerate(cubics)]
+        codes = np.unique(np.concatenate(by_view))
     child, parent = np.divmod(codes, d)
     start = np.searchsorted(child, np.arange(d + 1))
     # Every pair is there both ways, so sorting by parent lists the reversed edges in the order of the slots.
@@ -36,21 +40,20 @@ def candidate_slots(cubics: np.ndarray, each: Map) -> Slots:
     return Slots(start, parent, mirror, child)
 
 
-def _screened(cubics: np.ndarray, each: Map) -> np.ndarray:
-    """Return child * d + parent, both ways, for the CANDIDATES whose line or cubic best predicts each variable."""
+def _screened(cubics: np.ndarray, children: np.ndarray, each: Map) -> np.ndarray:
+    """Return child * d + parent, both ways, for the CANDIDATES whose line or cubic best predicts each of `children`."""
     d, _, n = cubics.shape
     cubics = np.ascontiguousarray(cubics, np.float32)
     height = max(1, CELLS // (CUBIC_COLUMNS * d))
 
     def best_predictors(first: int) -> np.ndarray:
-        responses = cubics[first : first + height, 0]
-        explained = np.square(responses @ cubics.reshape(-1, n).T).reshape(-1, d, CUBIC_COLUMNS)
+        responses = children[first : first + height]
+        explained = np.square(cubics[responses, 0] @ cubics.reshape(-1, n).T).reshape(-1, d, CUBIC_COLUMNS)
         by_curve = np.maximum(explained[:, :, 1] + explained[:, :, 2] - CURVE_PRICE / n, 0)
         strength = explained[:, :, 0] + by_curve
-        rows = np.arange(len(strength))
-        strength[rows, first + rows] = -1  # no variable is its own candidate
+        strength[np.arange(len(responses)), responses] = -1  # no variable is its own candidate
         return np.argpartition(-strength, CANDIDATES, axis=1)[:, :CANDIDATES].flatten()
 
-    child = np.repeat(np.arange(d), CANDIDATES)
-    parent = np.concatenate(list(each(best_predictors, range(0, d, height))))
-    return np.union1d(child * d + parent, parent * d + child)
+    child = np.repeat(children, CANDIDATES)
+    parent = np.concatenate(list(each(best_predictors, range(0, len(children), height))))
+    return np.concatenate([child * d + parent, parent * d + child])

@@ -1,5 +1,7 @@
 """Categories as columns of numbers for the chains, and the chains' result as one variable for each category."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from spacejam.sampler.posterior import Posterior
@@ -37,4 +39,8 @@ def by_owner(found: Posterior, owner: np.ndarray) -> Posterior:
     kept = np.sort(likeliest)
     kept = kept[pairs[kept, 0] != pairs[kept, 1]]
     dags = [owner[dag] for dag in found.dags]
-    return Posterior(pairs[kept], found.probability[kept], found.by_chain[:, kept], dags)
+    noise = found.noise
+    if noise:  # a category is represented by its first column
+        _, first = np.unique(owner, return_index=True)
+        noise = replace(noise, errors=noise.errors[:, first], loadings=noise.loadings[first])
+    return Posterior(pairs[kept], found.probability[kept], found.by_chain[:, kept], dags, noise)

@@ -6,11 +6,14 @@ from threading import Event
 
 import numpy as np
 
+from spacejam.sampler.chain_data import ChainData
+from spacejam.sampler.factors import Draw, first_draw, next_draw
 from spacejam.sampler.features import Features
 from spacejam.sampler.marriages import Couples, couples
 from spacejam.sampler.moves.sweeps import sweeps
 from spacejam.sampler.priors import first_prior, learned_prior
-from spacejam.sampler.state import KINDS, MOST_PARENTS, NONE, empty_state, scratch_space
+from spacejam.sampler.residuals import Families, families_of
+from spacejam.sampler.state import KINDS, MOST_PARENTS, NONE, Prior, empty_state, scratch_space
 
 # A chain runs in *rounds*: one draw of the prior, then a few sweeps. These lists give each round's sweeps. A new g
 # makes every remembered table useless, so rounds are short only in the warm-up, while the prior must move quickly.
@@ -21,7 +24,6 @@ SWAPS = 0.3  # the share of families that get a swap in a sweep; a swap often ne
 # The data count for few rows at first, so that the chain can roam before it settles.
 FIRST_COUNTED_ROWS = 25
 ANNEALED_SHARE = 0.7  # of the warm-up, which leaves its last rounds for settling under the whole data
-COUNTED_IN_FULL_UP_TO = 400  # rows
 ROUNDS_PER_DAG = 3  # the comparison of groups needs only a few DAGs from each chain, and far apart
 
 Progress = Callable[[], None] | None
@@ -35,38 +37,39 @@ class Chain:
     couples: Couples  # the pairs that share a child
     g: float  # the mean of its draws
     dags: list[np.ndarray]  # a few of the DAGs, each as rows of (parent, child)
+    families: Families  # of its last DAG
+    hidden: Draw | None  # the same with its factors, if it has any
 
 
-def counted_rows(n: int) -> float:
-    """Return n*, which is n up to 400 rows and 20 root n beyond.
-
-    No model is exactly true, and with enough rows every misfit would be explained by an edge. Counting the rows for
-    less is a coarsened posterior (Miller and Dunson 2019).
-    """
-    return float(min(n, np.sqrt(COUNTED_IN_FULL_UP_TO) * np.sqrt(n)))
-
-
-def run_chain(features: Features, rng: np.random.Generator, stop: Event, progress: Progress) -> Chain:
+def run_chain(features: Features, rng: np.random.Generator, stop: Event, progress: Progress, factors: int = 0) -> Chain:
     """Run one chain. It calls `progress` for each sweep, and gives up between two rounds once `stop` is set."""
-    problem = features.problem(rng)
+    data = ChainData(features, rng, factors)
+    problem = data.problem
+    hidden = first_draw(features, factors, rng) if factors else None
     jacobian = features.jacobian
     suspect_rows = len(features.rows)
     state = empty_state(problem, suspect_rows)
     space = scratch_space(problem, suspect_rows)
 
-    def run_round(count: int, n: float, learning: bool) -> tuple[np.ndarray, float]:
-        """Return the DAGs that `count` sweeps drew, and the g that they were drawn under."""
+    def run_round(count: int, n: float, learning: bool) -> tuple[np.ndarray, Prior]:
+        """Return the DAGs that `count` sweeps drew, and the prior that they were drawn under."""
+        nonlocal hidden
         if stop.is_set():
             raise KeyboardInterrupt
         prior = learned_prior(problem, state, n, jacobian, rng) if learning else first_prior(n, jacobian, suspect_rows)
         draws = np.empty((count, len(jacobian), MOST_PARENTS), np.int32)
+        if hidden:
+            data.set_factors(hidden.factors)
+            space.memory.keys[:] = 0  # the remembered tables were for other factors
         sweeps(problem, prior, state, space, SWAPS, int(rng.integers(2**63)), draws)
+        if hidden:
+            hidden = next_draw(features, families_of(features, state, prior), hidden, rng)
         if progress:
             for _ in range(count):
                 progress()
-        return draws, prior.g
+        return draws, prior
 
-    n = counted_rows(features.free_rows)
+    n = features.counted_rows
     rising_n = np.geomspace(min(n, FIRST_COUNTED_ROWS), n, round(ANNEALED_SHARE * len(WARM_UP)))
     for step, count in enumerate(WARM_UP):
         # A prior learned from the first, nearly empty graphs would keep them empty.
@@ -74,12 +77,14 @@ def run_chain(features: Features, rng: np.random.Generator, stop: Event, progres
         run_round(count, rising_n[step] if step < len(rising_n) else n, learning)
 
     state.adjacent[:] = 0
-    draws, g = zip(*(run_round(count, n, True) for count in KEPT), strict=True)
+    draws, priors = zip(*(run_round(count, n, True) for count in KEPT), strict=True)
     return Chain(
         adjacent=state.adjacent / sum(KEPT),
         couples=couples(features, np.concatenate(draws)),
-        g=float(np.mean(g)),
+        g=float(np.mean([prior.g for prior in priors])),
         dags=[_edges(features, drawn[-1]) for drawn in draws[1::ROUNDS_PER_DAG]],
+        families=families_of(features, state, priors[-1]),
+        hidden=hidden,
     )
 
 

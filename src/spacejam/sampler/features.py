@@ -9,13 +9,14 @@ from spacejam.core.data.basis import Expansion, orthonormaliser
 from spacejam.core.data.matrices import normal_scores, standardize
 from spacejam.sampler import candidates
 from spacejam.sampler.candidates import Map, candidate_slots
+from spacejam.sampler.dependence import Filters
+from spacejam.sampler.rows import Rows
 from spacejam.sampler.state import (
     FEATURES_PER_VARIABLE,
     KINDS,
     NORMAL_SCORES_BIT,
     PARENT_FEATURES,
     RESPONSE_FEATURE,
-    Problem,
     families_kept,
 )
 
@@ -27,14 +28,22 @@ MOST_NEGENTROPY = 3.0  # ties make the estimate infinite, and at this value the 
 # Ties are left alone while the commonest value holds under half of a column, and wholly broken from 80% up.
 TIES_BROKEN_FROM = 0.5
 TIES_BROKEN_OVER = 0.3
+# A column that mostly repeats its last row, such as a subject's age, has no noise for a filter to make independent.
+# So its response is given some, of this standard deviation.
+DITHER = 0.3
+COUNTED_IN_FULL_UP_TO = 400  # rows
+FEWEST_COUNTED_ROWS = 4.0  # the evidence has the power n* - 1
+MOST_VIEWS = 16  # beyond that, a variable's nearest filter is as good as its own
+VIEW_BYTES = 150e6  # for all the views, unless two take more
+NOTHING = np.empty((0, 0, 0), np.float32)
 
 
-def memory(n: int, d: int, threads: int = 1) -> float:
+def memory(n: int, d: int, threads: int = 1, is_corrected: bool = False) -> float:
     """Estimate the sampler's peak memory in bytes. The multipliers are measured, and allow for temporary copies."""
     rows = min(n, SUSPECT_ROWS)
     slots = d * (d if d <= candidates.ALL_PAIRS_UP_TO else 2 * candidates.CANDIDATES)
     size = FEATURES_PER_VARIABLE * d + rows
-    features = 20.0 * size * n
+    features = 20.0 * size * n + is_corrected * (1 + threads) * max(VIEW_BYTES, 16.0 * size * n)
     grams = 4.0 * size * size * (1 + threads) if size <= max(GRAM_UP_TO, n) else 0.0
     entries = KINDS * slots + d * rows
     tables = (4.0 * families_kept(max(entries, 1)) + 10) * entries
@@ -50,82 +59,172 @@ def without(blocks: np.ndarray, covariates: np.ndarray) -> np.ndarray:
     return orthonormaliser(left.copy(), np.full(left.shape[:2], NOMINAL_LENGTH)) @ left
 
 
+def with_columns(covariates: np.ndarray, more: np.ndarray) -> np.ndarray:
+    """Return orthonormal, centred columns that span the covariates and those further columns."""
+    if not more.shape[1]:
+        return covariates
+    directions, sizes, _ = np.linalg.svd(np.hstack([covariates, more - more.mean(axis=0)]), full_matrices=False)
+    return directions[:, sizes > 1e-8 * sizes[0]]
+
+
+def most_views(n: int, d: int) -> int:
+    """Return how many filters a table can afford."""
+    size = FEATURES_PER_VARIABLE * d + min(n, SUSPECT_ROWS)
+    bytes_for_one = 4 * size * (n + size * _has_gram(size, n))
+    return int(np.clip(VIEW_BYTES // bytes_for_one, 2, MOST_VIEWS))
+
+
+def _has_gram(size: int, n: int) -> bool:
+    return size <= max(GRAM_UP_TO, n)
+
+
+def counted_rows(n: float) -> float:
+    """Return n*, which is n up to 400 rows and 20 root n beyond.
+
+    No model is exactly true, and with enough rows every misfit would be explained by an edge. Counting the rows for
+    less is a coarsened posterior (Miller and Dunson 2019).
+    """
+    return float(min(n, np.sqrt(COUNTED_IN_FULL_UP_TO) * np.sqrt(n)))
+
+
 class Features:
-    """All that the chains on one table share.
+    """All that the chains on one table share. With dependent `rows`, it is ready only after `apply_filters`.
 
     Attributes
     ----------
     covariates : (n, c) orthonormal, centred columns, which are taken out of every feature.
-    free_rows : n - c.
+    counted_rows, inflation : n*, and the factor by which `discount` found chance fits too good.
+    seasons : how many frequencies are among the covariates.
     scores : (n, d) normal scores.
     rows : the suspect rows, most extreme first.
-    matrix : (7 d + suspect rows, n) features, in the order that `state.py` gives.
-    jacobian : (d,) J, the log Jacobian for each row of the map from a variable's values to its scores.
-    jitter : (d,) how far each response's ties are broken, from 0 to 1.
+    matrix : (7 d + suspect rows, n) features before any filter, in the order that `state.py` gives.
+    negentropy : (d,) the log Jacobian for each row of the map from a variable's standardised values to its scores.
+    jacobian : (d,) J, which is the same but for responses that were made of unit length after their filter.
+    jitter, dither : (d,) how far each response's ties are broken, from 0 to 1, and the noise that is added to it.
+    filters, view : the filters, or None; and the one that each variable's regression is run under.
     start, parent, mirror, child, rising : the slots, as in `Problem`.
-    gram, singles : the features' inner products, or else the features, in single precision. The other is empty.
+    gram, singles : each view's inner products and features, in single precision, or empty where they are not needed.
     """
 
-    def __init__(self, X: np.ndarray, covariates: np.ndarray | None = None, each: Map = map) -> None:
+    def __init__(
+        self, X: np.ndarray, covariates: np.ndarray | None = None, each: Map = map, rows: Rows | None = None
+    ) -> None:
         n, d = X.shape
         values = standardize(X)
         self.covariates = np.empty((n, 0)) if covariates is None else covariates
-        self.free_rows = n - self.covariates.shape[1]
+        self.counted_rows = counted_rows(n - self.covariates.shape[1])
         self.scores = normal_scores(X)
-        self.rows = np.argsort(-np.abs(values).max(axis=1), kind="stable")[:SUSPECT_ROWS]
-        self.jacobian = _negentropy(values)
-        self.jitter = _jitter(X)
+        self.rows = _most_extreme(np.abs(values).max(axis=1))
+        self.negentropy = self.jacobian = _negentropy(values)
+        self.jitter = _tie_share_to_strength(_share_at_median(X))
+        self.dither = np.zeros(d) if rows is None else DITHER * _tie_share_to_strength(rows.repeats(X))
+        self.inflation = 1.0
+        self.seasons = 0
+        self.filters: Filters | None = None
+        self.view = np.zeros(d, np.int64)
 
-        first_row = FEATURES_PER_VARIABLE * d
-        self.matrix = np.zeros((first_row + len(self.rows), n))
-        by_variable = self.matrix[:first_row].reshape(FEATURES_PER_VARIABLE, d, n).swapaxes(0, 1)
+        self.matrix = np.zeros((FEATURES_PER_VARIABLE * d + len(self.rows), n))
+        by_variable = self._by_variable(self.matrix)
         for first, data in ((0, values), (NORMAL_SCORES_BIT, self.scores)):
             by_variable[:, first:PARENT_FEATURES:2] = without(Expansion(data, "cubic")(data), self.covariates)
-        score_cubics = by_variable[:, NORMAL_SCORES_BIT:PARENT_FEATURES:2]
-        score_lines = score_cubics[:, 0]
-        by_variable[:, RESPONSE_FEATURE] = score_lines
-        self.matrix[first_row:] = without(_indicators(self.rows, n)[:, None], self.covariates)[:, 0]
+        by_variable[:, RESPONSE_FEATURE] = by_variable[:, NORMAL_SCORES_BIT]
+        # Each chain breaks the ties afresh. This draw serves whatever is learned from residuals.
+        self.tied = np.flatnonzero(self.jitter + self.dither)
+        if self.tied.size:
+            by_variable[self.tied, RESPONSE_FEATURE] = self.untied(np.random.default_rng(0))
+        self.matrix[FEATURES_PER_VARIABLE * d :] = without(_indicators(self.rows, n)[:, None], self.covariates)[:, 0]
+        if rows is None:
+            has_gram = _has_gram(*self.matrix.shape)
+            self.gram = _gram(self.matrix, each)[None] if has_gram else NOTHING
+            self.singles = NOTHING if has_gram else self.matrix.astype(np.float32)[None]
+            self._find_slots(each)
 
-        self.start, self.parent, self.mirror, self.child = candidate_slots(score_cubics, each)
-        self.rising = self._rising(score_lines)
-        has_gram = len(self.matrix) <= max(GRAM_UP_TO, n)
-        nothing = np.empty((0, 0), np.float32)
-        self.gram = _gram(self.matrix, each) if has_gram else nothing
-        self.singles = nothing if has_gram else self.matrix.astype(np.float32)
+    def apply_filters(self, filters: Filters, each: Map = map) -> None:
+        """Make a view of the features under each filter, in place of any earlier ones."""
+        size, n = self.matrix.shape
+        d = len(self.view)
+        self.filters = filters
+        self.view = filters.view
+        self._bases = [one.basis(self.covariates) for one in filters.filters]
+        responses = self._by_variable(self.matrix)[:, [0, RESPONSE_FEATURE]]
+        for view in range(len(filters.filters)):
+            responses[self.view == view] = self.filtered(responses[self.view == view], view)
+        lengths = np.maximum(np.linalg.norm(responses, axis=2), 1e-300)
+        by_lengths = np.log(lengths[:, 0] / lengths[:, 1])
+        self.jacobian = np.where(self.jitter + self.dither > 0, MOST_NEGENTROPY, self.negentropy + by_lengths)
+        # An outlier of a series is a row that its past does not predict, so the indicators themselves are not filtered.
+        self.rows = _most_extreme(np.abs(responses / lengths[:, :, None]).max(axis=(0, 1)))
+        indicators = _indicators(self.rows, n)[:, None]
 
-    def problem(self, rng: np.random.Generator) -> Problem:
-        """Return the data for one chain, with the responses' ties broken afresh."""
-        singles = self.singles
-        gram = self.gram
-        tied = np.flatnonzero(self.jitter)
-        if tied.size:
-            places = RESPONSE_FEATURE * len(self.jitter) + tied
-            untied = np.array([[self._untied(j, rng)] for j in tied.tolist()])
-            responses = without(untied, self.covariates)[:, 0]
-            if len(gram):
-                gram = gram.copy()
-                gram[places] = responses @ self.matrix.T
-                gram[np.ix_(places, places)] = responses @ responses.T
-                gram[:, places] = gram[places].T
-            else:
-                singles = singles.copy()
-                singles[places] = responses
-        return Problem(singles, gram, self.start, self.parent, self.mirror, self.rising)
+        self.singles = self.gram = NOTHING  # so that the old ones are freed first
+        self.singles = np.empty((len(filters.filters), size, n), np.float32)
+        grams = []
+        for view, basis in enumerate(self._bases):
+            matrix = filters.filters[view](self.matrix)
+            by_variable = self._by_variable(matrix)
+            for part in (slice(0, PARENT_FEATURES, 2), slice(1, PARENT_FEATURES, 2), slice(RESPONSE_FEATURE, None)):
+                by_variable[:, part] = without(by_variable[:, part], basis)
+            matrix[FEATURES_PER_VARIABLE * d :] = without(indicators, basis)[:, 0]
+            self.singles[view] = matrix
+            grams += [_gram(matrix, each)] if _has_gram(size, n) else []
+        self.gram = np.array(grams) if grams else NOTHING
+        self._find_slots(each)
 
-    def _rising(self, lines: np.ndarray) -> np.ndarray:
-        """Say for each slot whether its pair's correlation is positive. Both directions agree, despite rounding."""
-        by_child = [lines[self.parent[self.start[j] : self.start[j + 1]]] @ lines[j] > 0 for j in range(len(lines))]
+    def discount(self, inflation: float) -> None:
+        """Count the rows for no more than they are worth, if chance fits are that many times too good."""
+        n, covariates = self.covariates.shape
+        self.inflation = inflation
+        self.counted_rows = min(counted_rows(n - covariates), max((n - covariates) / inflation, FEWEST_COUNTED_ROWS))
+
+    def vectors(self, view: int) -> np.ndarray:
+        """Return all the features in one view."""
+        return self.matrix if self.filters is None else self.singles[view]
+
+    def filtered(self, vectors: np.ndarray, view: int) -> np.ndarray:
+        """Apply a view's filter along the last axis, and take out the covariates. Lengths are left as they fall."""
+        if self.filters is None:
+            return vectors
+        vectors = self.filters.filters[view](vectors)
+        return vectors - vectors @ self._bases[view] @ self._bases[view].T
+
+    def unit_vectors(self, vectors: np.ndarray, view: int) -> np.ndarray:
+        """Take the covariates out of `vectors`, (blocks, k, n), as a view has them, and make each block orthonormal."""
+        return without(vectors, self.covariates if self.filters is None else self._bases[view])
+
+    def _by_variable(self, matrix: np.ndarray) -> np.ndarray:
+        """Return the variables' own features in `matrix` as (d, 7, n), without copying them."""
+        d = len(self.view)
+        return matrix[: FEATURES_PER_VARIABLE * d].reshape(FEATURES_PER_VARIABLE, d, -1).swapaxes(0, 1)
+
+    def _find_slots(self, each: Map) -> None:
+        """Choose the candidates, and say of each pair whether its correlation is positive in both ends' views."""
+        views = range(self.view.max() + 1)
+        cubics = [self._by_variable(self.vectors(view))[:, NORMAL_SCORES_BIT:PARENT_FEATURES:2] for view in views]
+        self.start, self.parent, self.mirror, self.child = candidate_slots(cubics, self.view, each)
+        by_child = []
+        for j, view in enumerate(self.view):
+            lines = cubics[view][:, 0]
+            by_child.append(lines[self.parent[self.start[j] : self.start[j + 1]]] @ lines[j] > 0)
         positive = np.concatenate(by_child)
-        return (positive & positive[self.mirror]).astype(np.int8)
+        self.rising = (positive & positive[self.mirror]).astype(np.int8)
 
-    def _untied(self, j: int, rng: np.random.Generator) -> np.ndarray:
-        """Return j's scores as a centred unit vector, moved by `jitter` towards scores with ties broken at random."""
+    def untied(self, rng: np.random.Generator) -> np.ndarray:
+        """Return the `tied` variables' scores as unit vectors, with their jitter and their dither drawn at random."""
         n = len(self.scores)
-        order = np.lexsort((rng.random(n), self.scores[:, j]))
-        broken = np.empty(n)
-        broken[order] = ndtri(np.arange(1, n + 1) / (n + 1))
-        response = self.jitter[j] * broken + (1 - self.jitter[j]) * self.scores[:, j]
-        return (response - response.mean()) / (response.std() * np.sqrt(n))
+        responses = np.empty((len(self.tied), 1, n))
+        for place, j in enumerate(self.tied.tolist()):
+            order = np.lexsort((rng.random(n), self.scores[:, j]))
+            broken = np.empty(n)
+            broken[order] = ndtri(np.arange(1, n + 1) / (n + 1))
+            response = self.jitter[j] * broken + (1 - self.jitter[j]) * self.scores[:, j]
+            if self.dither[j]:
+                response += self.dither[j] * rng.standard_normal(n)
+            responses[place] = (response - response.mean()) / (response.std() * np.sqrt(n))
+        return without(responses, self.covariates)[:, 0]
+
+
+def _most_extreme(sizes: np.ndarray) -> np.ndarray:
+    return np.argsort(-sizes, kind="stable")[:SUSPECT_ROWS]
 
 
 def _indicators(rows: np.ndarray, n: int) -> np.ndarray:
@@ -135,16 +234,18 @@ def _indicators(rows: np.ndarray, n: int) -> np.ndarray:
     return (indicators - 1 / n) / np.sqrt(1 - 1 / n)
 
 
-def _jitter(X: np.ndarray) -> np.ndarray:
-    """Say how far to break each column's ties.
+def _share_at_median(X: np.ndarray) -> np.ndarray:
+    middle = len(X) // 2
+    return np.mean(np.partition(X, middle, axis=0)[middle] == X, axis=0)
+
+
+def _tie_share_to_strength(share: np.ndarray) -> np.ndarray:
+    """Say how far to break each column's ties, from 0 to 1.
 
     Two columns that are mostly one value would be joined by a few rows in which neither is. A response whose ties
     are broken at random is Gaussian, and so safe from that, but it is also noisier.
     """
-    middle = len(X) // 2
-    median = np.partition(X, middle, axis=0)[middle]
-    share_at_median = np.mean(median == X, axis=0)
-    return np.clip((share_at_median - TIES_BROKEN_FROM) / TIES_BROKEN_OVER, 0, 1)
+    return np.clip((share - TIES_BROKEN_FROM) / TIES_BROKEN_OVER, 0, 1)
 
 
 def _negentropy(values: np.ndarray) -> np.ndarray:

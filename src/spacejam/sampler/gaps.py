@@ -4,6 +4,7 @@ import numpy as np
 
 from spacejam.core.data.matrices import normal_scores
 from spacejam.sampler.neighbours import Neighbours
+from spacejam.sampler.rows import Rows
 from spacejam.solvers.least_squares import least_squares
 
 PASSES = 4  # over the columns, so that each draw rests on its neighbours' draws and not on their random start
@@ -13,10 +14,17 @@ ROWS_PER_COLUMN = 3  # with fewer seen rows than this for each column of the des
 NEGLIGIBLE = 1e-6  # of a normal score: it drops collinear directions, and breaks ties among predictions
 
 
-def filled(values: np.ndarray, covariates: np.ndarray, neighbours: Neighbours, rng: np.random.Generator) -> np.ndarray:
+def filled(
+    values: np.ndarray,
+    covariates: np.ndarray,
+    neighbours: Neighbours,
+    rng: np.random.Generator,
+    rows: Rows | None = None,
+) -> np.ndarray:
     """Return a copy in which each gap has the value of a row whose neighbours predict about the same.
 
-    A variable without neighbours or covariates gets random values of its own column.
+    A variable without neighbours or covariates gets random values of its own column. With dependent `rows`, the
+    prediction also uses the variable and its neighbours in the surrounding rows.
     """
     gaps = np.isnan(values)
     values = values.copy()
@@ -28,6 +36,8 @@ def filled(values: np.ndarray, covariates: np.ndarray, neighbours: Neighbours, r
     for j in np.tile(incomplete, PASSES):
         around = scores[:, neighbours.get(j, [])]
         design = np.column_stack([np.ones(n), covariates, *(around**power for power in (1, 2, 3))])
+        if rows is not None:
+            design = np.hstack([design, *rows.surroundings(np.column_stack([scores[:, j], around, around**2]))])
         seen = np.flatnonzero(~gaps[:, j])
         if 1 < design.shape[1] < len(seen) / ROWS_PER_COLUMN:
             donors = _draw_donors(design, scores[:, j], seen, gaps[:, j], rng)

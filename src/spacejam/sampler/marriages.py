@@ -10,7 +10,7 @@ import numpy as np
 
 from spacejam.sampler.features import Features
 from spacejam.sampler.neighbours import ROWS_PER_NEIGHBOUR, neighbours_of, other_neighbours
-from spacejam.sampler.state import FIRST_CUBIC_KIND, KINDS, MOST_PARENTS, NONE, NORMAL_SCORES_BIT
+from spacejam.sampler.state import FIRST_CUBIC_KIND, KINDS, MOST_PARENTS, NONE
 from spacejam.solvers.least_squares import partial_products
 
 TESTED_FROM = 0.02  # a test costs a regression, and could change a less doubted pair's probability by no more than this
@@ -62,27 +62,24 @@ def couples(features: Features, draws: np.ndarray) -> Couples:
 
 
 def share_kept(
-    features: Features, pairs: np.ndarray, probability: np.ndarray, doubts: list[np.ndarray], n: float, g: float
+    lines: np.ndarray, pairs: np.ndarray, probability: np.ndarray, doubts: list[np.ndarray], n: float, g: float
 ) -> list[np.ndarray]:
     """Return, for each kind of doubt, the chance that each pair's dependence does not cancel.
 
     Each of `doubts` is (m,): the probability that the pair is a linear couple of that kind. `n` is n*.
+    `lines` is (2, d, n): each variable's values, then its scores, as unit vectors after any corrections.
     """
     neighbours = neighbours_of(pairs, probability, int(n / ROWS_PER_NEIGHBOUR))
     tested = np.flatnonzero(np.sum(doubts, axis=0) > TESTED_FROM)
     given = [other_neighbours(neighbours, j, k) for j, k in pairs[tested].tolist()]
-    by_form = [_bayes_factors(features, pairs[tested], given, form, n, g) for form in (0, NORMAL_SCORES_BIT)]
+    by_form = [_bayes_factors(own, pairs[tested], given, n, g) for own in lines]
     factor = np.ones(len(pairs))
     factor[tested] = np.mean(by_form, axis=0)
     return [_mixture(factor, doubt * (doubt > TESTED_FROM)) for doubt in doubts]
 
 
-def _bayes_factors(
-    features: Features, pairs: np.ndarray, given: list[list[int]], form: int, n: float, g: float
-) -> np.ndarray:
-    """Return the g-prior's factor for each pair's partial correlation, in values (`form` 0) or in scores (1)."""
-    d = len(features.jacobian)
-    lines = features.matrix[form * d : (form + 1) * d]
+def _bayes_factors(lines: np.ndarray, pairs: np.ndarray, given: list[list[int]], n: float, g: float) -> np.ndarray:
+    """Return the g-prior's factor for each pair's partial correlation, among `lines`, (d, n)."""
     products = partial_products(lines, pairs, given)
     unexplained = 1 - products[:, 0, 1] ** 2 / (products[:, 0, 0] * products[:, 1, 1])
     free = n - 1 - np.array([len(others) for others in given])

@@ -2,7 +2,7 @@
 
 The kernels share the array `work`, which has a column for each *target* feature, in this order:
 
-    p             the family's own columns
+    p             the family's own columns: its parents, its shifts, and any hidden factors
     2             the responses: values, then scores
     2 c, 2 c, 2 c the lines, squares and cubes of c candidates, each in values and then in scores
     r             the indicators of r suspect rows
@@ -28,17 +28,17 @@ def floored(x: float) -> float:
 
 
 @lean_inline
-def fill_products(problem: Problem, targets: np.ndarray, own: int, size: int, work: np.ndarray) -> None:
-    """Set work[a, t] to the inner product of targets a and t, for a < `own` and t < `size`."""
-    features = problem.features
-    gram = problem.gram
-    if len(gram):
+def fill_products(problem: Problem, view: int, targets: np.ndarray, own: int, size: int, work: np.ndarray) -> None:
+    """Set work[a, t] to the inner product of targets a and t in that view, for a < `own` and t < `size`."""
+    if len(problem.gram):
+        gram = problem.gram[view]
         for a in range(own):
             known = gram[targets[a]]
             line = work[a]
             for t in range(size):
                 line[t] = known[targets[t]]
     else:
+        features = problem.features[view]
         for t in range(size):  # outermost, so that each feature is fetched from memory once
             other = features[targets[t]]
             for a in range(own):

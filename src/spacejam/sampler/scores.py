@@ -81,6 +81,9 @@ def _list_family(problem: Problem, state: State, j: int, left_out: int, targets:
         if candidate_count(problem, j) + row != left_out:
             targets[p] = FEATURES_PER_VARIABLE * d + row
             p += 1
+    for factor in range(problem.factors):
+        targets[p] = FEATURES_PER_VARIABLE * d + state.shifted.shape[1] + factor
+        p += 1
     targets[p] = j
     targets[p + 1] = RESPONSE_FEATURE * d + j
     return p
@@ -145,6 +148,7 @@ def score_terms(problem: Problem, prior: Prior, state: State, j: int, only: int,
     memory = space.memory
     d = len(state.fits)
     width = candidate_count(problem, j)
+    view = problem.view_of[j]
 
     # The terms to score are `count` candidates from `first_term` on, and `rows` rows from `first_row` on.
     first_term = 0 if only == NONE else only
@@ -158,12 +162,12 @@ def score_terms(problem: Problem, prior: Prior, state: State, j: int, only: int,
     first_row_target = own + PARENT_FEATURES * count
     size = first_row_target + rows
     if len(problem.gram) and only == NONE and count == d - 1:
-        fill_products(problem, targets, own, own, work)
+        fill_products(problem, view, targets, own, own, work)
         for a in range(own):
-            copy_products_with_all(problem.gram[targets[a]], j, d, work[a, own:])
+            copy_products_with_all(problem.gram[view, targets[a]], j, d, work[a, own:])
     else:
         _list_terms(problem.parent[problem.start[j] + first_term :], count, first_row, rows, d, targets[own:])
-        fill_products(problem, targets, own, size, work)
+        fill_products(problem, view, targets, own, size, work)
 
     take_out_family(work, p, padded(size, STRIDE))
     before = floored(work[p, p]), floored(work[p + 1, p + 1])

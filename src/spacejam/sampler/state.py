@@ -14,7 +14,7 @@ from spacejam.sampler.arithmetic import STRIDE
 #   0, 2, 4   the orthonormal line, square and cube of its values. The line is also the response "values".
 #   1, 3, 5   the same of its normal scores
 #   6         the response "scores": feature 1 again, but with any ties broken
-# The indicators of the rows that may be outliers come after all of these.
+# The indicators of the rows that may be outliers come after all of these, and last any hidden factors.
 FEATURES_PER_VARIABLE = 7
 PARENT_FEATURES = 6
 RESPONSE_FEATURE = 6
@@ -29,7 +29,8 @@ NO_EDGE = 2 * KINDS  # a pair's last state, after the four kinds in each directi
 # These caps fix the size of the scratch arrays. Scoring a family costs the square of its columns.
 MOST_PARENTS = 10
 MOST_OUTLIERS = 5
-MOST_COLUMNS = CUBIC_COLUMNS * MOST_PARENTS + MOST_OUTLIERS
+MOST_FACTORS = 20
+MOST_COLUMNS = CUBIC_COLUMNS * MOST_PARENTS + MOST_OUTLIERS + MOST_FACTORS
 RESPONSES = 2  # a variable's values and its normal scores
 
 # An empty place. It is a NumPy integer because Numba compiles a function again for each plain constant passed to it.
@@ -43,10 +44,15 @@ CACHE_LINE = 16  # single-precision numbers in 64 bytes
 
 
 class Problem(NamedTuple):
-    """The data as a chain reads them. Exactly one of `features` and `gram` is empty."""
+    """The data as a chain reads them. Exactly one of `features` and `gram` is empty.
 
-    features: np.ndarray  # (7 d + suspect rows, n), in single precision
-    gram: np.ndarray  # the features' inner products, where that square is small enough to keep
+    A *view* is all the features under one filter. Independent rows need no filter, and have one view.
+    """
+
+    features: np.ndarray  # (views, 7 d + suspect rows + factors, n), in single precision
+    gram: np.ndarray  # each view's inner products, where those squares are small enough to keep
+    view_of: np.ndarray  # (d,): the view in which each variable's regression is run
+    factors: int  # the last features, which are in every family
     start: np.ndarray  # (d + 1,): the slots of child j run from start[j] up to start[j + 1]
     parent: np.ndarray  # (slots,): the candidate parent in each slot
     mirror: np.ndarray  # (slots,): the slot of the same pair in the other direction
@@ -138,7 +144,7 @@ def scratch_space(problem: Problem, suspect_rows: int) -> Space:
     """Allocate a chain's scratch arrays. Each has a STRIDE or two to spare, for loops that run past their ends."""
     d = len(problem.start) - 1
     most_candidates = np.diff(problem.start).max()
-    targets = MOST_COLUMNS + RESPONSES + PARENT_FEATURES * most_candidates + suspect_rows + 2 * STRIDE
+    targets = MOST_COLUMNS + RESPONSES + PARENT_FEATURES * most_candidates + suspect_rows + MOST_FACTORS + 2 * STRIDE
     entries = KINDS * len(problem.parent) + d * suspect_rows
     kept = families_kept(entries)
     memory = Memory(

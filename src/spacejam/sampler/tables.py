@@ -7,8 +7,10 @@ import numpy as np
 from spacejam.sampler import gaps
 from spacejam.sampler.categories import by_owner, split_categories
 from spacejam.sampler.chains import Progress
+from spacejam.sampler.corrections import Hidden
 from spacejam.sampler.neighbours import neighbours_of
 from spacejam.sampler.posterior import CHAINS, Posterior, posterior
+from spacejam.sampler.rows import Rows
 
 CHAINS_PER_FILLING = 2  # each filling needs features of its own, which two chains can share on two threads
 
@@ -20,6 +22,8 @@ class Observations:
     values: np.ndarray  # (n, d), with NaN in the gaps; a category's levels are numbered from 0
     is_category: np.ndarray  # (d,): whether the numbers only name levels
     covariates: np.ndarray  # (n, c): orthonormal, centred columns, which are taken out of every feature
+    rows: Rows | None = None  # how the rows depend on one another, if they do
+    hidden: Hidden = 0  # the number of hidden factors
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Run:
     threads: int = 1
     progress: Progress = None
     chains: int = CHAINS
+    checks_factors: bool = False
 
 
 def sample_table(table: Observations, run: Run) -> tuple[Posterior, np.ndarray]:
@@ -41,21 +46,36 @@ def sample_table(table: Observations, run: Run) -> tuple[Posterior, np.ndarray]:
     """
     if not np.isnan(table.values).any():
         return _sample_complete(table, run), table.values
-    short_run = replace(run, chains=CHAINS_PER_FILLING)
-    filled = gaps.filled(table.values, table.covariates, {}, run.rng)
+    short_run = replace(run, chains=CHAINS_PER_FILLING, checks_factors=False)
+    filled = gaps.filled(table.values, table.covariates, {}, run.rng, table.rows)
     first = _sample_complete(replace(table, values=filled), replace(short_run, direct=False, progress=None))
     neighbours = neighbours_of(first.pairs, first.probability, len(filled) // gaps.ROWS_PER_PREDICTOR)
+    predictors = first.noise.nuisance if first.noise else table.covariates
     found = []
-    for _ in range(run.chains // CHAINS_PER_FILLING):
-        filled = gaps.filled(table.values, table.covariates, neighbours, run.rng)
-        found.append(_sample_complete(replace(table, values=filled), short_run))
+    for left in reversed(range(run.chains // CHAINS_PER_FILLING)):
+        filled = gaps.filled(table.values, predictors, neighbours, run.rng, table.rows)
+        own_run = replace(short_run, checks_factors=run.checks_factors and not left)
+        found.append(_sample_complete(replace(table, values=filled), own_run))
+        if noise := found[-1].noise:  # the number of factors is learned once, from the first proper filling
+            table = replace(table, hidden=noise.factors.shape[1])
     return _pooled(found), filled
 
 
 def _sample_complete(table: Observations, run: Run) -> Posterior:
     """Return the posterior for a table that has no gaps."""
     columns, owner = split_categories(table.values, table.is_category)
-    found = posterior(columns, run.direct, run.rng, run.threads, run.progress, table.covariates, run.chains)
+    found = posterior(
+        columns,
+        run.direct,
+        run.rng,
+        run.threads,
+        run.progress,
+        table.covariates,
+        run.chains,
+        table.rows,
+        table.hidden,
+        run.checks_factors,
+    )
     return by_owner(found, owner)
 
 
@@ -72,4 +92,6 @@ def _pooled(runs: list[Posterior]) -> Posterior:
         by_chain.append(own)
     order = np.argsort(-probability, kind="stable")
     dags = [dag for run in runs for dag in run.dags]
-    return Posterior(pairs[order], probability[order].clip(0, 1), np.concatenate(by_chain)[:, order], dags)
+    return Posterior(
+        pairs[order], probability[order].clip(0, 1), np.concatenate(by_chain)[:, order], dags, runs[-1].noise
+    )
