@@ -7,7 +7,12 @@ shuffle: true
 baseline: posterior
 
 methods:
-  posterior: {label: Posterior (infer), alphas: &chances {from: 1, to: 0, count: 101, spacing: linear}}
+  # `posterior` is `infer`. It is told the time and the subjects, as pcmci is, and looks for hidden causes.
+  posterior:
+    label: infer, with time, subject and hidden="auto"
+    options: {hidden: auto}
+    alphas: &chances {from: 1, to: 0, count: 101, spacing: linear}
+  untold: {use: posterior, label: infer by default, color: "#D55E00", options: {time: null, subject: null}, alphas: *chances}
   flop: {options: {restarts: 10}}
 
 scenarios:
@@ -18,12 +23,12 @@ scenarios:
     samples: 300
     truth: skeleton
     vary: {autocorrelation: [0, 0.6, 0.9]}
-    methods: [posterior, flop, latent_glasso, partial_correlation, pcmci]
+    methods: [posterior, untold, flop, latent_glasso, partial_correlation, pcmci]
   subjects:
     <<: *usual
     label: Rows come in subjects
     vary: {subjects: [0, 60, 15]}
-    methods: &all [posterior, flop, latent_glasso, partial_correlation]
+    methods: &all [posterior, untold, flop, latent_glasso, partial_correlation]
   hidden: {<<: *usual, label: Hidden causes, vary: {hidden: [0, 1, 3]}, methods: *all}
   gaps: {<<: *usual, label: Gaps, vary: {missing: [0, 0.15, 0.3]}, methods: *all}
   experiments: {<<: *usual, label: Experiments, vary: {interventions: [0, 0.25, 0.5]}, methods: *all}

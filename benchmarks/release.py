@@ -12,7 +12,10 @@ COMMIT = os.environ.get("SPACEJAM_COMMIT", "b3fdaf5")
 SERVER = """
 import resource, sys, time
 import numpy as np
+import pandas as pd
 from spacejam import infer
+def labelled(X):
+    return pd.DataFrame(X).assign(id=np.arange(len(X)) // 10)
 narrow = np.loadtxt(sys.argv[1], delimiter=",", skiprows=1)
 wide = np.random.default_rng(1).normal(size=(200, 5000))
 wide[:, 1::4] += 0.8 * wide[:, 0::4]
@@ -22,8 +25,8 @@ for call in sys.stdin:
     eval(call)
     print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6, flush=True)
 """
-TABLES = {"narrow": ("cubic_n50_d100", 15), "wide": ("d = 5,000", 2)}  # with the number of rounds
-KEYWORDS = [""]
+TABLES = {"narrow": ("cubic_n50_d100", 15), "wide": ("d = 5,000", 1)}  # with the number of rounds
+KEYWORDS = ["", "time=True", "subject='id'", "hidden='auto'"]
 
 
 def start(source: str) -> subprocess.Popen[str]:
@@ -37,6 +40,10 @@ def timed(server: subprocess.Popen[str], call: str) -> list[float]:
     return [float(word) for word in server.stdout.readline().split()]
 
 
+def call_of(table: str, keywords: str) -> str:
+    return f"infer({f'labelled({table})' if 'subject' in keywords else table}, {keywords})"
+
+
 def main() -> None:
     home = OUTPUT / COMMIT
     if not home.exists():
@@ -48,11 +55,8 @@ def main() -> None:
             title, rounds = TABLES[table]
             calls = [(old, ""), *((new, keywords) for keywords in KEYWORDS)]
             for server, keywords in calls:  # so that no timing includes compiling
-                timed(server, f"(lambda X: infer(X, {keywords}))(narrow)")
-            runs = [
-                [timed(server, f"(lambda X: infer(X, {keywords}))({table})") for server, keywords in calls]
-                for _ in range(rounds)
-            ]
+                timed(server, call_of("narrow", keywords))
+            runs = [[timed(server, call_of(table, keywords)) for server, keywords in calls] for _ in range(rounds)]
             seconds, gigabytes = np.transpose(runs)
             for keywords, own, peak in zip(KEYWORDS, seconds[1:], gigabytes[1:, 0], strict=True):
                 ratio = np.median(own / seconds[0])

@@ -135,7 +135,8 @@ def test_notes_on_wild_rows_and_chains_that_disagree(monkeypatch):
     assert infer(X).notes == []
     assert "data row 1 is far out" in infer(one_wild_row(np.random.default_rng(0), (100, 20))).notes[0]
     split = np.array([[1.0, 1, 0], [0, 0, 1]])
-    found = posterior.Posterior(np.array([[0, 1], [0, 2], [1, 2]]), split.mean(axis=0), split, [])
+    noise = posterior.posterior(X, False, np.random.default_rng(0), n_chains=1).noise
+    found = posterior.Posterior(np.array([[0, 1], [0, 2], [1, 2]]), split.mean(axis=0), split, [], noise)
     monkeypatch.setattr(sample, "sample_table", lambda *_: (found, X))
     assert "chains disagree on 3 pairs" in infer(X).notes[0]
 

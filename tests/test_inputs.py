@@ -11,7 +11,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from helpers import ROOT, TEMPLATE, as_set, simulated, spacejam
+from helpers import ROOT, as_set, simulated, spacejam
 from openpyxl import Workbook
 from threadpoolctl import threadpool_limits
 
@@ -65,7 +65,7 @@ def test_other_libraries_tables(make):
 
 def test_a_users_file_runs_in_several_processes(tmp_path):
     TABLE.to_csv(tmp_path / "d.csv", index=False)
-    method = f"{TEMPLATE}/methods/mine.py:fit"
+    method = f"{ROOT}/tests/stored/format_1/study/methods/mine.py:fit"
     one, two = (spacejam("fit", "d.csv", "--method", method, "--jobs", jobs, cwd=tmp_path) for jobs in (1, 2))
     assert two.returncode == 0 and one.stdout == two.stdout
 

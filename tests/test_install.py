@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 from helpers import ROOT, snakemake_command
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
@@ -53,8 +55,6 @@ def test_a_new_study_runs_from_the_wheel(site, tmp_path):
 WATCHING = """
 from helper import value
 from spacejam.solvers.jit import lean_kernel, watching
-
-pytestmark = pytest.mark.slow
 
 @lean_kernel
 @watching(value)

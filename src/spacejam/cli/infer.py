@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -22,6 +23,12 @@ def infer(
     categorical: Annotated[Names, Option(metavar="A,B,..", help="Numbers that stand for categories.")] = None,
     counts: Annotated[bool, Option("--counts", help="Allow for sequencing depth, in counts or shares.")] = False,
     by: Annotated[str | None, Option(metavar="COLUMN", help="Find the edges that differ between its groups.")] = None,
+    time: Annotated[
+        str | None, Option(metavar="COLUMN", help="Rows follow one another, by its numbers or dates.")
+    ] = None,
+    time_ordered: Annotated[bool, Option("--time-ordered", help="Rows follow one another as they stand.")] = False,
+    subject: Annotated[str | None, Option(metavar="COLUMN", help="Rows with one value come from one subject.")] = None,
+    hidden: Annotated[str, Option(metavar="auto|N", help="Allow for hidden causes of many variables.")] = "0",
     every_pair: Annotated[bool, Option("--all", help="List every pair with any support.")] = False,
     *,
     reading: Reading,
@@ -39,19 +46,28 @@ def infer(
     common.check_target("--report", report, (".html", ".htm"), data)
     common.check_target("--nodes", nodes, (".csv",), data)
     common.check_target("--differences", differences, (".csv",), data)
+    if time is not None and time_ordered:
+        raise InputError("--time and --time-ordered each give the order of the rows; pass only one")
     if differences and by is None:
         raise InputError("--differences needs --by, to name the column of groups")
     if len(tables := [path.resolve() for path in (output, nodes, differences) if path]) > len(set(tables)):
         raise InputError("--output, --nodes and --differences must name different files")
 
     import spacejam
+    from spacejam.core.contract.options import check_hidden
     from spacejam.core.files import csv_text, write_text
     from spacejam.sampler.posterior import SWEEPS
     from spacejam.tables.network_files import write_network
 
-    named = common.names(adjust) + common.names(categorical) + ([] if by is None else [by])
+    named = (
+        common.names(adjust) + common.names(categorical) + [name for name in (by, time, subject) if name is not None]
+    )
     table = reading.read(data, mixed=True, named=named, counts=counts)
-    with common.compiling_notice(), common.progress_bar("sweeps", SWEEPS) as progress:
+    with (
+        common.compiling_notice(),
+        common.progress_bar("sweeps", SWEEPS) as progress,
+        warnings.catch_warnings(record=True) as caught,
+    ):
         network = spacejam.infer(
             table,
             fdr,
@@ -60,11 +76,16 @@ def infer(
             common.names(categorical),
             counts,
             by,
+            time=time_ordered or time,
+            subject=subject,
+            hidden=check_hidden(hidden),
             random_state=seed,
             n_jobs=jobs,
             progress=progress,
         )
-    sys.stderr.writelines(f"note: {note}\n" for note in network.notes)
+    warnings_given = [str(one.message) for one in caught]
+    sys.stderr.writelines(f"note: {note}\n" for note in network.notes if note not in warnings_given)
+    sys.stderr.writelines(f"warning: {message}\n" for message in warnings_given)
     print(network.summary(), file=sys.stderr)
     network.notes[:0] = table.notes
     if output:

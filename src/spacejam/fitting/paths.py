@@ -59,7 +59,7 @@ def is_all_numbers(estimates: list[Estimate], d: int) -> bool:
     """Say whether every graph is one dense matrix of numbers, as when a method yields its scores and cuts nothing."""
     pairs = d * (d - 1) // 2
     is_dense = all(len(estimate.edges) >= 0.9 * pairs for estimate in estimates)
-    return is_dense and len(np.unique(estimates[0].weights)) > 2
+    return is_dense and d > 3 and len(np.unique(estimates[0].weights)) > 2
 
 
 def check_alphas(alphas: Any) -> np.ndarray | None:

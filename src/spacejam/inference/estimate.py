@@ -1,16 +1,17 @@
 """`infer`: check the arguments, then prepare, sample, check and describe."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from joblib import cpu_count
 from pydantic import Field
 
 from spacejam.core.contract.method import make_rng
-from spacejam.core.contract.options import check_jobs, check_value
+from spacejam.core.contract.options import check_hidden, check_jobs, check_value
 from spacejam.core.discoveries import DEFAULT_FDR
-from spacejam.inference.check import check
+from spacejam.core.errors import warn
+from spacejam.inference.check.verdict import check
 from spacejam.inference.describe.result import describe
 from spacejam.inference.network import Network
 from spacejam.inference.prepare.table import Roles, prepare
@@ -18,6 +19,8 @@ from spacejam.inference.sample import sample
 from spacejam.sampler.posterior import CHAINS
 from spacejam.sampler.tables import Run
 from spacejam.solvers.threads import one_blas_thread
+
+WARNED_OF = ("time", "subject", "hidden")  # the checks whose failure the user can mend
 
 
 def infer(
@@ -29,6 +32,9 @@ def infer(
     counts: bool = False,
     by: Any = None,
     *,
+    time: Any = None,
+    subject: Any = None,
+    hidden: int | Literal["auto"] = 0,
     layer: str | None = None,
     random_state: Any = 0,
     n_jobs: int | None = 1,
@@ -48,10 +54,17 @@ def infer(
     counts : the numbers are counts or shares, whose row totals say nothing about the graph.
     by : the name of a column of groups. The edges are then those within groups, and `differences` lists the ones
         that differ between them, under the same `fdr`.
+    time : the rows follow one another: the name of a column of numbers or dates, or True if they stand in order.
+    subject : the name of a column whose rows with one value come from one person, animal or series.
+    hidden : the number of unmeasured causes that act on many variables, or "auto" to learn it.
     layer : which of an AnnData's matrices to use: a layer's name, or "raw". The default is X.
     random_state : fixes the result, whatever `n_jobs`.
     n_jobs : threads for the chains; -1 is every core.
     progress : called after each of the sampler's sweeps.
+
+    Returns
+    -------
+    Network : the edges, and `checks` of the assumptions behind their error rate. A broken one also gives a warning.
 
     Examples
     --------
@@ -66,11 +79,19 @@ def infer(
     run = Run(direct, make_rng(random_state), _threads(n_jobs or 1), progress)
     seed = int(random_state) if isinstance(random_state, int | np.integer) else None
 
-    prepared = prepare(X, Roles(adjust, categorical, counts, by, layer), run.threads)
+    prepared = prepare(
+        X, Roles(adjust, categorical, counts, by, layer, time, subject, check_hidden(hidden)), run.threads
+    )
     with one_blas_thread:
         sampled = sample(prepared, run)
         checked = check(sampled, fdr)
-        return describe(checked, {"direct": direct, "counts": counts, "seed": seed})
+        network = describe(checked, {"direct": direct, "counts": counts, "seed": seed})
+    failed = {
+        checked.findings[name].remedy: checked.findings[name] for name in WARNED_OF if not checked.findings[name].passed
+    }
+    for finding in failed.values():  # two checks with one remedy give one warning
+        warn(finding.message)
+    return network
 
 
 def _threads(n_jobs: int) -> int:

@@ -1,6 +1,6 @@
 """What `infer` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,20 @@ if TYPE_CHECKING:
     import networkx as nx
 
     from spacejam.inference.describe.curves import Curves
+
+# What it means when each check fails.
+BROKEN = {
+    "time": "the rows form a series",
+    "subject": "the rows come in subjects",
+    "hidden": "hidden causes act on many variables",
+    "chains": "the chains disagree",
+}
+
+
+def no_checks() -> pd.DataFrame:
+    """Return the table of checks for a network that was stored before there were any."""
+    columns = {"passed": pd.Series(dtype=bool), "finding": pd.Series(dtype=str), "remedy": pd.Series(dtype=str)}
+    return pd.DataFrame(columns).rename_axis("check")
 
 
 @dataclass(repr=False, eq=False)
@@ -25,6 +39,8 @@ class Network:
     settings : the arguments that made it.
     differences : with `by`, the edges that differ between the groups, with each group's effect; otherwise None.
     curves : the data behind each edge, for `plot_edge` and the report. A network that was loaded has none.
+    checks : for each assumption, such as `time`: whether it `passed`, the `finding`, and the `remedy` if it did not.
+    factors : each variable's loadings on the hidden causes, in its standard deviations; no columns if there are none.
     """
 
     edges: pd.DataFrame
@@ -34,6 +50,8 @@ class Network:
     settings: dict[str, Any]
     differences: pd.DataFrame | None = None
     curves: "Curves | None" = None
+    checks: pd.DataFrame = field(default_factory=no_checks)
+    factors: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @cached_property
     def graph(self) -> "nx.Graph":
@@ -48,14 +66,20 @@ class Network:
 
     @property
     def expected_false(self) -> float:
-        """How many of the chosen edges the model expects to be false."""
+        """How many of the chosen edges the model expects to be false. It means little if a check failed."""
         return float((1 - self.edges["probability"]).sum())
 
+    @property
+    def broken(self) -> str:
+        """The assumptions that failed their checks, in words; empty if none did."""
+        return " and ".join(BROKEN.get(name, name) for name, passed in self.checks["passed"].items() if not passed)
+
     def summary(self) -> str:
-        text = (
-            f"{len(self.edges)} edges among {len(self.nodes)} variables, from {self.settings['rows']} rows; "
-            f"{self.expected_false:.1f} expected to be false"
-        )
+        """Say in one line what was found, and how far to trust it."""
+        trust = f"{self.expected_false:.1f} expected to be false"
+        if self.broken:
+            trust = f"how many are false cannot be told, as {self.broken}"
+        text = f"{len(self.edges)} edges among {len(self.nodes)} variables, from {self.settings['rows']} rows; {trust}"
         if self.differences is None:
             return text
         return f"{text}; {len(self.differences)} differ between the groups of {self.settings['by']}"

@@ -6,6 +6,7 @@ import numpy as np
 
 from spacejam.core.data.matrices import constant_columns
 from spacejam.inference.prepare.table import Prepared
+from spacejam.sampler.filters import Filter
 from spacejam.sampler.posterior import Posterior
 from spacejam.sampler.tables import Observations, Run, sample_table
 
@@ -21,23 +22,40 @@ class Sampled:
     filled: np.ndarray  # the table's values, with the gaps filled once
     by_group: list[Posterior]  # from each group's rows alone; empty without groups
 
+    @property
+    def nuisance(self) -> np.ndarray:
+        """Orthonormal columns that span the covariates, and any seasons and hidden factors."""
+        return self.posterior.noise.nuisance if self.posterior.noise else self.table.covariates
+
+    @property
+    def filter(self) -> Filter | None:
+        """The filter that makes the rows independent for most variables, if they need one."""
+        return self.posterior.noise.filter if self.posterior.noise else None
+
 
 def sample(table: Prepared, run: Run) -> Sampled:
     """Draw the DAGs."""
-    posterior, filled = sample_table(Observations(table.values, table.is_category, table.covariates), run)
+    observations = Observations(table.values, table.is_category, table.covariates, table.rows, table.hidden)
+    posterior, filled = sample_table(observations, replace(run, checks_factors=table.hidden != "auto"))
     members = table.groups.members if table.groups else []
     short_run = replace(run, chains=CHAINS_FOR_A_GROUP, progress=None)
-    by_group = [_sample_group(table, filled, rows, short_run) for rows in members]
-    return Sampled(table, posterior, filled, by_group)
+    sampled = Sampled(table, posterior, filled, [])
+    sampled.by_group = [_sample_group(sampled, rows, short_run) for rows in members]
+    return sampled
 
 
-def _sample_group(table: Prepared, filled: np.ndarray, rows: np.ndarray, run: Run) -> Posterior:
+def _sample_group(sampled: Sampled, rows: np.ndarray, run: Run) -> Posterior:
     """Sample from some rows alone, among the variables that vary in them."""
+    table = sampled.table
+    filled = sampled.filled
     varying = np.flatnonzero(~constant_columns(filled[rows]))
     if len(varying) < 2:
         return Posterior.empty(0)
-    centred = table.covariates[rows] - table.covariates[rows].mean(axis=0)
+    centred = sampled.nuisance[rows] - sampled.nuisance[rows].mean(axis=0)
     directions, sizes, _ = np.linalg.svd(centred, full_matrices=False)
     covariates = directions[:, sizes > 1e-8][:, : rows.sum() // 2]
-    found, _ = sample_table(Observations(filled[rows][:, varying], table.is_category[varying], covariates), run)
+    own_rows = None if table.rows is None else table.rows.subset(rows)
+    found, _ = sample_table(
+        Observations(filled[rows][:, varying], table.is_category[varying], covariates, own_rows), run
+    )
     return replace(found, pairs=varying[found.pairs], dags=[varying[dag] for dag in found.dags])

@@ -47,6 +47,8 @@ def draw_network(ax: Axes, network: Network) -> None:
     notes += [f"only the {MOST_EDGES:,} most probable edges are drawn"] * (len(edges) < len(network.edges))
     notes += ["hubs are named"] * (len(names) > ALL_NAMED_UP_TO)
     title = f"{len(network.edges):,} edges, of which the model expects {network.expected_false:.1f} to be false"
+    if network.broken:
+        title = f"{len(network.edges):,} edges. How many are false cannot be told,\nas {network.broken}"
     ax.set_title(f"{title}\n" + "; ".join([f"{len(names):,} variables", *notes]), size=9)
     ax.set_axis_off()
     if not names:

@@ -29,8 +29,10 @@ function choose(fdr) {
   }
   chosen = edges.slice(0, count);
   const all = count && count === edges.length ? " No other pair is likelier than not." : "";
-  byId("count").textContent =
-    `${fdr}: ${counted(count, "edge")}, of which the model expects ${expected.toFixed(1)} to be false.${all}`;
+  const trust = data.broken
+    ? `. How many are false cannot be told, as ${data.broken}.`
+    : `, of which the model expects ${expected.toFixed(1)} to be false.`;
+  byId("count").textContent = `${fdr}: ${counted(count, "edge")}${trust}${all}`;
   for (const node of data.nodes) node.degree = 0;
   for (const end of chosen.flatMap((edge) => edge.ends)) data.nodes[end].degree += 1;
   graph.batch(() => {

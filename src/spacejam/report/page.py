@@ -61,6 +61,7 @@ def _content(network: Network) -> dict[str, Any]:
         "settings": network.settings,
         "groups": list(network.settings.get("groups", [])),  # JavaScript would reorder keys that are numbers
         "notes": network.notes,
+        "broken": network.broken,
         "nodes": nodes,
         "edges": edges,
         "drawn": MOST_EDGES,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from spacejam.core.errors import InputError
 from spacejam.core.files import csv_text, json_records, require_version, write_text
-from spacejam.inference.network import Network
+from spacejam.inference.network import Network, no_checks
 from spacejam.tables.graphml import write_graphml
 
 FORMAT_VERSION = 1
@@ -25,6 +25,8 @@ def write_network(network: Network, path: str | Path, every_pair: bool = False) 
         shown.edges = shown.edges.assign(difference=[kinds.get(pair, "") for pair in ends])
     if ending == ".graphml":
         shown.graph.graph["format_version"] = FORMAT_VERSION
+        for name, passed, finding in network.checks[["passed", "finding"]].itertuples():
+            shown.graph.graph[f"check_{name}"] = f"{'passed' if passed else 'failed'}: {finding}"
         write_graphml(shown.graph, path)
     elif ending == ".json":
         write_text(json.dumps(network_record(network), indent=1, ensure_ascii=False, default=str) + "\n", path)
@@ -36,6 +38,9 @@ def network_record(network: Network) -> dict[str, Any]:
     tables = {"nodes": network.nodes.reset_index(), "edges": network.edges, "pairs": network.pairs}
     if network.differences is not None:
         tables["differences"] = network.differences
+    tables["checks"] = network.checks.reset_index()
+    if network.factors.size:
+        tables["factors"] = network.factors.reset_index()
     record = {"format_version": FORMAT_VERSION, "kind": "network", **network.settings, "notes": network.notes}
     return record | {name: json_records(table) for name, table in tables.items()}
 
@@ -56,7 +61,10 @@ def read_network(path: str | Path) -> Network:
             effects = [f"effect_{name}" for name in record["groups"]]
             differences = _table(record.pop("differences"), [*EDGE_COLUMNS[:3], "difference", *effects])
             differences = differences.astype(dict.fromkeys(effects, float))
-        return Network(edges, pairs, nodes, record.pop("notes"), record, differences)
+        # 0.2.0 stored neither of these.
+        checks = _table(rows, None).set_index("check") if (rows := record.pop("checks", None)) else no_checks()
+        factors = _table(rows, None).set_index("variable") if (rows := record.pop("factors", None)) else nodes[[]]
+        return Network(edges, pairs, nodes, record.pop("notes"), record, differences, None, checks, factors)
     except KeyError as error:
         raise InputError(f"{path} is incomplete: it lacks {error}") from None
 

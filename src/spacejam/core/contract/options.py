@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import AfterValidator, Field, TypeAdapter, ValidationError
@@ -24,6 +24,14 @@ def check_value(key: str, annotation: Any, value: Any) -> Any:
     except ValidationError as error:
         reason = error.errors()[0]["msg"].removeprefix("Value error, ")
         raise InputError(f"option {key} cannot be {value!r}: {reason}") from None
+
+
+def check_hidden(hidden: Any) -> int | Literal["auto"]:
+    if isinstance(hidden, str) and hidden == "auto":
+        return "auto"
+    if isinstance(hidden, bool) or not str(hidden).isdecimal():
+        raise InputError(f"hidden must be auto, or a number of hidden causes from 0 up, not {hidden!r}")
+    return int(hidden)
 
 
 def check_jobs(n_jobs: int | None) -> None:

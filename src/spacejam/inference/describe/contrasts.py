@@ -7,7 +7,8 @@ from scipy.special import expit
 
 from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import constant_columns, normal_scores
-from spacejam.sampler.chains import counted_rows
+from spacejam.sampler.features import counted_rows
+from spacejam.sampler.filters import Filter
 from spacejam.solvers.least_squares import least_squares
 
 SPREAD = 0.4  # of a differing edge's Fisher z among the groups
@@ -38,11 +39,14 @@ class _Left(NamedTuple):
     free: float
 
 
-def group_of(scores: np.ndarray, values: np.ndarray, covariates: np.ndarray) -> Group:
+def group_of(scores: np.ndarray, values: np.ndarray, covariates: np.ndarray, own_filter: Filter | None) -> Group:
     varying = ~constant_columns(scores)
     own, terms = normal_scores(scores[:, varying]), np.zeros((scores.shape[1], 3, len(scores)))
     if varying.any():
         terms[varying] = Expansion(own, "cubic")(own)
+    if own_filter is not None:
+        terms = own_filter(terms) / own_filter.scale
+        covariates = own_filter.basis(covariates)
     return Group(terms, scores.std(axis=0), ~np.isnan(values.T), covariates)
 
 

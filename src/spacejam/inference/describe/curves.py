@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from spacejam.core.data.matrices import normal_scores
 from spacejam.inference.prepare.table import Prepared
+from spacejam.sampler.filters import Filter
 from spacejam.solvers.least_squares import least_squares
 
 POWERS = np.arange(4)
@@ -26,6 +27,8 @@ class Curves:
     table: Prepared
     filled: np.ndarray
     neighbours: dict[int, list[int]]
+    nuisance: np.ndarray  # (n, c): the covariates, and any seasons and hidden factors
+    filter: Filter | None
 
     @cached_property
     def scores(self) -> np.ndarray:
@@ -36,19 +39,33 @@ class Curves:
         return self.table.groups.codes if self.table.groups else np.zeros(len(self.filled), int)
 
     def curve(self, j: int, k: int) -> Curve:
-        """j, less the fit of the covariates and of a cubic in each of its other neighbours, against k."""
+        """Plot j against k, less the fit of the nuisance and of a cubic in each of its other neighbours.
+
+        With dependent rows, the fit is by generalised least squares, and the points scatter by its filtered errors.
+        """
         rows = np.flatnonzero(~np.isnan(self.table.values[:, [j, k]]).any(axis=1))
         if not len(rows):
             return Curve(rows, np.empty(0), np.empty(0), [])
         x, y, group = self.scores[rows, k], self.scores[rows, j], self.group[rows]
         around = [other for other in self.neighbours.get(j, []) if other != k]
         cubics = (self.scores[:, around][rows, :, None] ** POWERS[1:]).reshape(len(rows), -1)
-        rest = np.hstack([cubics, self.table.covariates[rows]])
+        rest = np.hstack([cubics, self.nuisance[rows]])
         members = [group == code for code in range(self.group.max() + 1)]
         design = np.hstack([rest, *(own[:, None] * x[:, None] ** POWERS for own in members)])
-        fitted = rest @ least_squares(design, y, 1e-8)[: rest.shape[1]]
+        own_filter = self._filter(rows)
+        slopes = least_squares(own_filter(design.T).T, own_filter(y), 1e-8)
+        if self.filter is not None:
+            errors = y - design @ slopes
+            y = y - errors + own_filter(errors) / own_filter.scale
+        fitted = rest @ slopes[: rest.shape[1]]
         y = y - fitted + fitted.mean()
         return Curve(rows, x, y, [self._fit(x[own], y[own], k) for own in members])
+
+    def _filter(self, rows: np.ndarray) -> Any:
+        """Return the filter for those rows alone, or a function that changes nothing."""
+        if self.filter is None:
+            return np.asarray
+        return self.filter if len(rows) == len(self.filled) else self.filter.of_rows(rows)
 
     def _fit(self, x: np.ndarray, y: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
         """A cubic; or, where there are few levels, the mean at each."""

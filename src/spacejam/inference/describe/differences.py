@@ -36,7 +36,12 @@ def differences(sampled: Sampled, fdr: float) -> pd.DataFrame:
     pairs, likeliest = _candidates(runs)
     neighbours = neighbours_of(pairs, likeliest, min(table.groups.sizes.values()) // ROWS_PER_NEIGHBOUR)
     scores = normal_scores(sampled.filled)
-    groups = [group_of(scores[rows], table.values[rows], table.covariates[rows]) for rows in table.groups.members]
+    groups = [
+        group_of(
+            scores[rows], table.values[rows], sampled.nuisance[rows], sampled.filter and sampled.filter.of_rows(rows)
+        )
+        for rows in table.groups.members
+    ]
     drawn = _families([dag for run in runs for dag in run.dags])
     found = []
     for j, k in pairs.tolist():

@@ -5,7 +5,6 @@ import numpy as np
 from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import normal_scores
 from spacejam.inference.sample import Sampled
-from spacejam.sampler.features import without
 from spacejam.sampler.neighbours import ROWS_PER_NEIGHBOUR, neighbours_of, other_neighbours
 from spacejam.solvers.least_squares import partial_products
 
@@ -19,14 +18,14 @@ NOTHING_LEFT = 1e-7  # of a unit vector's squared length
 
 
 class Effects:
-    """Partial correlations given each pair's likely neighbours."""
+    """Partial correlations given each pair's likely neighbours, after the sampler's corrections."""
 
     def __init__(self, sampled: Sampled) -> None:
         table = sampled.table
         scores = normal_scores(sampled.filled)
         expansion = Expansion(scores, "cubic")
-        is_adjusted = table.covariates.shape[1] > 0
-        cubics = without(expansion(scores), table.covariates) if is_adjusted else expansion.design(scores)[0]
+        noise = sampled.posterior.noise
+        cubics = noise.corrected(expansion(scores)) if noise and noise.corrects else expansion.design(scores)[0]
         self.n = len(scores)
         self.vectors = cubics.reshape(-1, cubics.shape[2])  # variable j's terms are the three from TERMS * j on
         self.is_category = table.is_category

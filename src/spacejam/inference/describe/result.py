@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.discoveries import degree_intervals
-from spacejam.inference.check import Checked
+from spacejam.inference.check.verdict import Checked
 from spacejam.inference.describe.curves import Curves
 from spacejam.inference.describe.differences import differences
 from spacejam.inference.describe.effects import Effects
@@ -26,7 +26,9 @@ def describe(checked: Checked, arguments: dict[str, Any]) -> Network:
         notes=table.notes + checked.notes,
         settings=_settings(checked, arguments),
         differences=differences(sampled, checked.fdr) if table.groups else None,
-        curves=Curves(table, sampled.filled, effects.neighbours),
+        curves=Curves(table, sampled.filled, effects.neighbours, sampled.nuisance, sampled.filter),
+        checks=pd.DataFrame(checked.findings.values(), pd.Index(checked.findings, name="check")),
+        factors=_factor_table(checked),
     )
 
 
@@ -40,6 +42,8 @@ def _settings(checked: Checked, arguments: dict[str, Any]) -> dict[str, Any]:
         "seed": arguments["seed"],
         "rows": len(table.values),
     }
+    corrections = {"time": table.time, "subject": table.subject, "hidden": table.hidden or None}
+    settings |= {key: value for key, value in corrections.items() if value is not None}
     if table.groups:
         settings |= {"by": table.groups.column, "groups": table.groups.sizes}
     return settings
@@ -58,6 +62,14 @@ def _pair_table(checked: Checked, effects: Effects) -> pd.DataFrame:
         "shape": shape,
     }
     return pd.DataFrame(columns)
+
+
+def _factor_table(checked: Checked) -> pd.DataFrame:
+    names = checked.sampled.table.names
+    noise = checked.sampled.posterior.noise
+    loadings = noise.loadings if noise else np.empty((len(names), 0))
+    columns = [f"factor_{k + 1}" for k in range(loadings.shape[1])]
+    return pd.DataFrame(loadings, pd.Index(names, name="variable", tupleize_cols=False), columns)
 
 
 def _node_table(checked: Checked, effects: Effects) -> pd.DataFrame:

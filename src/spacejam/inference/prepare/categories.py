@@ -23,7 +23,11 @@ SCALES = [
     "no,n,false|yes,y,true",
 ]
 _RANKS = [{word: k for k, words in enumerate(scale.split("|")) for word in words.split(",")} for scale in SCALES]
-_DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?.*|\d\d?[-/.]\d\d?[-/.]\d{2,4}.*|\d\d?:\d\d.*")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATE = re.compile(
+    r"(?i)\d{4}[-/]\d\d?[-/]\d\d?.*|\d\d?[-/.]\d\d?[-/.]\d{2,4}.*|\d\d?:\d\d.*"
+    rf"|(\w+,? )?(\d\d?[- ]{_MONTH}|{_MONTH}\.? \d\d?),?[- ]\d{{2,4}}.*"
+)
 
 
 def level_name(level: Any) -> str:
@@ -53,12 +57,16 @@ def respellings(column: pd.Series) -> dict[str, str]:
     return found
 
 
+def looks_like_dates(column: pd.Series) -> bool:
+    return all(_DATE.fullmatch(str(level)) for level in column.unique()[:50])
+
+
 def why_no_variable(column: pd.Series, declared: bool) -> str | None:
     present = column.dropna()
     levels = present.unique()
     if declared and len(levels) <= len(present) / 2:
         return None
-    if all(_DATE.fullmatch(str(level)) for level in levels[:50]):
+    if looks_like_dates(present):
         return "dates"
     if len(levels) > min(MOST_LEVELS, len(present) / 2):
         return "IDs or free text"

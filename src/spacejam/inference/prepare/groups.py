@@ -31,17 +31,6 @@ class Groups:
         return [self.codes == code for code in range(len(self.names))]
 
 
-def rows_in_a_group(grouping: list[Any], columns: dict[Any, pd.Series], notes: list[str]) -> np.ndarray:
-    """Return a mask of the rows whose group is known, and note the others."""
-    if len(grouping) > 1:
-        raise InputError(f"by takes one column, not {listing(map(repr, grouping))}; combine them into one first")
-    (by,) = grouping
-    known = columns[by].notna().to_numpy()
-    if not known.all():
-        notes.append(f"left out {np.count_nonzero(~known)} rows in which {by!r} is missing")
-    return known
-
-
 def find_groups(by: Any, column: pd.Series, notes: list[str]) -> Groups:
     """Number the groups of a column that has no gaps."""
     column = respelt(by, column, notes)

@@ -17,7 +17,7 @@ class Given:
     """A user's table."""
 
     table: pd.DataFrame  # with distinct column names
-    annotations: pd.DataFrame  # an AnnData's `obs`: columns that keywords may name, but that are no variables
+    annotations: pd.DataFrame  # an AnnData's `obs` or a named index: no variables, but keywords may name them
     depth: Depth | None  # that of the whole samples, if the table has only some of their counts
 
     def named(self, keyword: str, names: Any) -> list[Any]:
@@ -29,6 +29,13 @@ class Given:
             if name not in self.table and name not in self.annotations:
                 raise unknown(f"column for {keyword}:", name, [*self.table, *self.annotations])
         return wanted
+
+    def one_named(self, keyword: str, name: Any) -> Any:
+        """Return the one column that a keyword names, or None."""
+        names = self.named(keyword, name)
+        if len(names) > 1:
+            raise InputError(f"{keyword} takes one column, not {listing(map(repr, names[:4]))}; combine them first")
+        return names[0] if names else None
 
     def column(self, name: Any) -> pd.Series:
         return self.table[name] if name in self.table else self.annotations[name]
@@ -51,7 +58,9 @@ def read_input(X: Any, layer: str | None, notes: list[str]) -> Given:
     X = as_table(X)
     table = X if isinstance(X, pd.DataFrame) else pd.DataFrame(as_matrix(X))
     names = pd.Index(distinct(table.columns.tolist(), notes), tupleize_cols=False)
-    return Given(table.set_axis(names, axis=1), annotations, depth)
+    labels = [name for name in table.index.names if name is not None and name not in table]
+    annotations = annotations.assign(**{str(name): table.index.get_level_values(name) for name in labels})
+    return Given(table.set_axis(names, axis=1).reset_index(drop=True), annotations, depth)
 
 
 def _anndata_frame(data: Any, layer: str | None, notes: list[str]) -> pd.DataFrame:

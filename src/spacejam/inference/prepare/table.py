@@ -13,9 +13,13 @@ from spacejam.core.limits import require_memory
 from spacejam.inference.prepare.columns import read_variables
 from spacejam.inference.prepare.counts import relative_abundances
 from spacejam.inference.prepare.covariates import Covariate, covariate_basis, read_covariate, without_shifts
-from spacejam.inference.prepare.groups import Groups, find_groups, rows_in_a_group
-from spacejam.inference.prepare.inputs import read_input
+from spacejam.inference.prepare.dependence import Clues, find_clues, read_rows
+from spacejam.inference.prepare.groups import Groups, find_groups
+from spacejam.inference.prepare.inputs import Given, read_input
+from spacejam.sampler.corrections import Hidden
+from spacejam.sampler.factors import most_factors
 from spacejam.sampler.features import memory
+from spacejam.sampler.rows import Rows
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,9 @@ class Roles:
     counts: bool = False
     by: Any = None
     layer: str | None = None
+    time: Any = None
+    subject: Any = None
+    hidden: Hidden = 0
 
 
 @dataclass
@@ -41,6 +48,11 @@ class Prepared:
     notes: list[str]
     levels: dict[Any, dict[int, str]]  # for each column of words, the word of each number
     groups: Groups | None
+    rows: Rows | None  # how the rows depend on one another, if the user said that they do
+    time: Any  # the column that `time` named, or True, or None
+    subject: Any  # the column that `subject` named, or None
+    hidden: Hidden
+    clues: Clues
 
     @property
     def is_category(self) -> np.ndarray:
@@ -53,25 +65,30 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     given = read_input(X, roles.layer, notes)
     adjust = given.named("adjust", roles.adjust)
     declared = given.named("categorical", roles.categorical)
-    grouping = given.named("by", roles.by)
+    by = given.one_named("by", roles.by)
+    subject = given.one_named("subject", roles.subject)
+    time = (roles.time or None) if isinstance(roles.time, bool) else given.one_named("time", roles.time)
+    labels = [name for name in (by, subject, time) if name is not None and name is not True]
+    if subject is not None and subject in (time, by):
+        raise InputError(f"column {subject!r} cannot be the subject and also the time or the groups")
     n, d = given.table.shape
-    require_memory(memory(n, d, threads), f"infer on {n} rows and {d} columns (--top keeps fewer)")
+    is_corrected = time is not None or subject is not None or roles.hidden != 0
+    require_memory(memory(n, d, threads, is_corrected), f"infer on {n} rows and {d} columns (--top keeps fewer)")
 
-    annotated = {name: given.column(name) for name in declared if name not in given.table}
-    table = pd.concat([given.table, pd.DataFrame(annotated)], axis=1) if annotated else given.table
-    depth = given.depth
-    nuisance = {name: given.column(name) for name in adjust + grouping}
-    groups = None
-    if grouping:
-        rows = rows_in_a_group(grouping, nuisance, notes)
-        table = table[rows]
-        depth = depth and depth.of_rows(rows)
-        nuisance = {name: column[rows] for name, column in nuisance.items()}
-        groups = find_groups(grouping[0], nuisance[grouping[0]], notes)
-        nuisance[groups.column] = groups.labels
-    _require_observations(table)
+    given = _labelled_rows(given, labels, notes)
+    _require_observations(given.table)
+    rows = read_rows(time, subject, {name: given.column(name) for name in labels}, len(given.table), notes)
+    nuisance = {name: given.column(name) for name in adjust}
+    groups = None if by is None else find_groups(by, given.column(by), notes)
+    if groups:
+        nuisance[by] = groups.labels
+    is_free = [name not in nuisance and name not in labels for name in given.table]
+    annotated = [name for name in declared if name not in given.table and name not in [*nuisance, *labels]]
+    table = given.table.loc[:, is_free].join(given.annotations[annotated]) if annotated else given.table.loc[:, is_free]
+    others = given.annotations.drop(columns=[*nuisance, *labels, *table], errors="ignore")
+    clues = find_clues(table.join(others) if others.size else table)
 
-    variables = read_variables(table.loc[:, [name not in nuisance for name in table]], declared, notes)
+    variables = read_variables(table, declared, notes)
     _require_columns(len(variables), notes)
     names = list(variables)
     values = np.column_stack([variable.values for variable in variables.values()])
@@ -79,9 +96,9 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     numeric_names = [names[k] for k in np.flatnonzero(numeric)]
     notes += suspicions(values[:, numeric], numeric_names, roles.counts)
 
-    covariates = [read_covariate(name, column, name in declared + grouping, notes) for name, column in nuisance.items()]
+    covariates = [read_covariate(name, column, name in [*declared, by], notes) for name, column in nuisance.items()]
     if roles.counts:
-        values[:, numeric], depth = relative_abundances(values[:, numeric], numeric_names, depth, notes)
+        values[:, numeric], depth = relative_abundances(values[:, numeric], numeric_names, given.depth, notes)
         covariates += [Covariate(measure, is_optional=True) for measure in (depth.size, depth.zeros)]
     basis = covariate_basis(covariates, len(values))
     values, determined = without_shifts(values, basis, numeric)
@@ -91,6 +108,7 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
 
     kept = np.flatnonzero(~determined)
     _require_columns(len(kept), notes)
+    _require_room_for(roles.hidden, len(values), len(kept))
     notes += _gap_notes(values[:, kept])
     return Prepared(
         values=values[:, kept],
@@ -101,7 +119,28 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
         notes=notes,
         levels={name: variable.words for name, variable in variables.items() if variable.words},
         groups=groups,
+        rows=rows,
+        time=time,
+        subject=subject,
+        hidden=roles.hidden,
+        clues=clues,
     )
+
+
+def _labelled_rows(given: Given, labels: list[Any], notes: list[str]) -> Given:
+    """Leave out the rows whose group, subject or time is not known, with a note."""
+    for name in labels:
+        known = given.column(name).notna().to_numpy()
+        if not known.all():
+            notes.append(f"left out {np.count_nonzero(~known)} rows in which {name!r} is missing")
+            annotations = given.annotations[known] if len(given.annotations) else given.annotations
+            given = Given(given.table[known], annotations, given.depth and given.depth.of_rows(known))
+    return given
+
+
+def _require_room_for(hidden: Hidden, n: int, d: int) -> None:
+    if hidden != "auto" and hidden > (most := most_factors(n, d)):
+        raise InputError(f"hidden is {hidden}, but {n} rows of {d} variables can show at most {most} hidden causes")
 
 
 def _require_observations(table: pd.DataFrame) -> None:

@@ -11,10 +11,10 @@ from spacejam.study import jobs
 from spacejam.study.score.summaries import read_csv
 
 HOW_TO_READ = (
-    "Methods are in order of mean average precision (AP), with a 95% interval over the data sets. An equals sign marks a "
-    "tie: the first of those methods does not lead the others in a paired test, both as they stand and once the finer "
-    "ranking is cut at the coarser one's graph sizes. F1, the share of false edges and the structural Hamming distance "
-    "(SHD) are those of the graph that a method chooses itself."
+    "Methods are in order of mean average precision (AP), with a 95% interval over the data sets. An equals sign "
+    "marks a tie: the first of those methods does not lead the others in a paired test, both as they stand and once "
+    "the finer ranking is cut at the coarser one's graph sizes. F1, the share of false edges and the structural "
+    "Hamming distance (SHD) are those of the graph that a method chooses itself."
 )
 HEADER = ["Rank", "Method", "Average precision", "95% interval", "F1", "Share false", "SHD", "Notes"]
 SHORT_HEADER = ["Rank", "Method", "AP", "95% interval", "F1", "False", "SHD", "Notes"]  # where the width is fixed
