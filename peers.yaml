@@ -19,17 +19,20 @@ scenarios:
     graph: {family: random_dag, nodes: 100, edges: 80}
     equations: linear
     samples: 50
-    methods: [posterior, spacejam, pc, ges, boss, flop, genie3, huge, huge_nonparanormal, correlation]
+    methods: [posterior, spacejam, pc, ges, boss, flop, genie3, huge, huge_nonparanormal, correlation,
+              partial_correlation, latent_glasso]
   nonlinear:
     label: Nonlinear DAG
     graph: {family: random_dag, nodes: 100, edges: 80}
     samples: 50
-    methods: [posterior, spacejam, pc, boss, flop, genie3, huge, huge_nonparanormal, correlation]
+    methods: [posterior, spacejam, pc, boss, flop, genie3, huge, huge_nonparanormal, correlation,
+              partial_correlation, latent_glasso]
   lattice_field:
     label: Gaussian lattice field
     graph: {family: lattice, nodes: 25}
     equations: gaussian_field
     samples: 100
-    methods: &all [posterior, spacejam, pc, ges, boss, flop, genie3, huge, huge_nonparanormal, bdgraph, correlation]
+    methods: &all [posterior, spacejam, pc, ges, boss, flop, genie3, huge, huge_nonparanormal, bdgraph, correlation,
+              partial_correlation, latent_glasso]
   child: {label: CHILD, graph: {family: child}, samples: 500, truth: skeleton, methods: *all}
   magic_niab: {label: MAGIC-NIAB, graph: {family: magic-niab}, samples: 200, truth: skeleton, methods: *all}

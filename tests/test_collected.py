@@ -230,6 +230,7 @@ def test_times_as_people_write_them(column):
         ({"t": np.arange(40) // 2, "s": np.arange(40) // 10}, {"time": "t", "subject": "s"}, "both are of 's' 0"),
         ({"s": np.arange(40)}, {"subject": "s"}, "each subject in 's' has only one row"),
         ({"s": np.arange(40)}, {"subject": "z"}, "unknown column for subject: 'z'"),
+        ({"t": np.nan}, {"time": "t"}, "column 't' is empty"),
         ({}, {"hidden": 2}, "hidden is 2, but 40 rows of 4 variables can show at most 1"),
         ({}, {"hidden": "many"}, "hidden must be auto, or a number"),
     ],

@@ -44,7 +44,12 @@ def test_the_python_pages(tmp_path):
         [
             sys.executable,
             "-c",
-            "".join(blocks("infer.md", "python") + blocks("results.md", "python") + blocks("python.md", "python")),
+            "".join(
+                blocks("infer.md", "python")
+                + blocks("assumptions.md", "python")
+                + blocks("results.md", "python")
+                + blocks("python.md", "python")
+            ),
         ],
         tmp_path,
     )

@@ -14,7 +14,7 @@ docs/model.md has the equations, and the docstrings here use its notation:
 Read the files in this order:
 
     state.py        the records that a chain reads and keeps
-    features.py     the data as vectors; candidates.py picks the pairs that may be joined
+    features.py     the data as vectors; candidates.py picks the pairs to try, and chain_data.py is one chain's copy
     regression.py   R(F + t) for every term at once; scores.py turns that into B(t|F); odds.py remembers it
     priors.py       the priors, which each chain learns
     moves/          one file for each Gibbs move, and the sweep that makes them
@@ -22,4 +22,13 @@ Read the files in this order:
     posterior.py    several chains, and how their draws become probabilities; marriages.py joins the parents of a child
     tables.py       the same for a table with gaps (gaps.py) and categories (categories.py)
     diagnostics.py  whether the chains agree
+
+Dependent rows and hidden causes add these:
+
+    rows.py         the rows' times and subjects; filters.py makes such rows independent
+    residuals.py    what a drawn DAG leaves unexplained, from which the next four learn
+    dependence.py   each variable's filter; seasons.py, shared seasons; worth.py, what the rows are worth
+    factors.py      hidden factors, which a chain draws in turn with its DAG
+    corrections.py  the pilot chains that settle all of that before the main ones run
+    noise.py        what the checks, effects and curves need to know of it
 """

@@ -131,6 +131,8 @@ def _labelled_rows(given: Given, labels: list[Any], notes: list[str]) -> Given:
     """Leave out the rows whose group, subject or time is not known, with a note."""
     for name in labels:
         known = given.column(name).notna().to_numpy()
+        if len(known) and not known.any():
+            raise InputError(f"column {name!r} is empty, so no row has a known group, subject or time")
         if not known.all():
             notes.append(f"left out {np.count_nonzero(~known)} rows in which {name!r} is missing")
             annotations = given.annotations[known] if len(given.annotations) else given.annotations
