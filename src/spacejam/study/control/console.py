@@ -69,7 +69,7 @@ class Console(logging.Handler):
     def _progress(self, done: int, total: int) -> None:
         if not self.shows_progress:
             return
-        if sys.stderr.isatty():
+        if self.bar or sys.stderr.isatty():  # under a bar, older releases of rich deny that it is a terminal
             self.bar = self.bar or _started_bar(total)
             self.bar.update(self.bar.task_ids[0], completed=done, total=total)
         elif not done:
