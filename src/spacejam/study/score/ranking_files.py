@@ -19,6 +19,7 @@ HOW_TO_READ = (
 HEADER = ["Rank", "Method", "Average precision", "95% interval", "F1", "Share false", "SHD", "Notes"]
 SHORT_HEADER = ["Rank", "Method", "AP", "95% interval", "F1", "False", "SHD", "Notes"]  # where the width is fixed
 IS_TEXT = [False, True, False, False, False, False, False, True]
+LATEX_COLUMNS = r"rp{0.28\linewidth}rrrrrp{0.16\linewidth}"
 LATEX_WORDS = {
     "\\": "textbackslash",
     "~": "textasciitilde",
@@ -93,11 +94,10 @@ def as_latex(tables: list[Table]) -> str:
     lines = []
     for place, (title, rows) in enumerate(tables):
         caption = f"{title}. {HOW_TO_READ}" if place == 0 else f"{title}."
-        columns = "".join("p{0.2\\linewidth}" if is_text else "r" for is_text in IS_TEXT)
         head, *body = (" & ".join(map(_latex_text, row)) + r" \\" for row in [SHORT_HEADER, *rows])
         lines += [r"\begin{table}[!htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
-        lines += [f"\\caption{{{_latex_text(caption)}}}"]
-        lines += [f"\\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body, r"\hline"]
+        lines += [f"\\caption{{{_latex_text(caption)}}}\\smallskip"]
+        lines += [f"\\begin{{tabular}}{{{LATEX_COLUMNS}}}", r"\hline", head, r"\hline", *body, r"\hline"]
         lines += [r"\end{tabular}", r"\end{table}", ""]
     return "\n".join(lines)
 
