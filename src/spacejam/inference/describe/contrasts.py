@@ -51,7 +51,7 @@ def group_of(scores: np.ndarray, values: np.ndarray, covariates: np.ndarray, own
 
 
 def _left(group: Group, j: int, k: int, given: list[int]) -> _Left:
-    """Only rows with both ends seen count, since the gaps were filled as if all groups were alike."""
+    """Regress a pair on those `given`. It uses only rows with both ends seen, as gaps were filled without groups."""
     seen = group.seen[j] & group.seen[k]
     design = np.column_stack([np.ones(len(seen)), group.covariates, group.terms[given, 0].T])[seen]
     if not seen.any() or (free := seen.sum() - np.linalg.matrix_rank(design) - 2) < FEWEST_FREE_ROWS:
@@ -65,6 +65,7 @@ def _left(group: Group, j: int, k: int, given: list[int]) -> _Left:
 
 
 def contrast(members: list[Group], response: int, predictor: int, given: list[int]) -> Contrast:
+    """Compare one pair's dependence across the groups, in the shape that is strongest in all of them together."""
     groups = [_left(group, response, predictor, given) for group in members]
     effects, errors = np.full((2, len(groups)), np.nan)
     usable = [place for place, group in enumerate(groups) if group.spread[:, 0].all()]
@@ -91,7 +92,7 @@ def contrast(members: list[Group], response: int, predictor: int, given: list[in
 
 
 def _inflation(residuals: list[np.ndarray], r: np.ndarray) -> float:
-    """How much more a correlation varies than it would for Gaussian data, from each row's influence on it."""
+    """Estimate how much more a correlation varies than it would for Gaussian data, from each row's influence on it."""
     influence = [
         (ends.prod(axis=1) - own / 2 * np.square(ends).sum(axis=1)) / (1 - own * own)
         for ends, own in zip(residuals, r, strict=True)
@@ -100,14 +101,15 @@ def _inflation(residuals: list[np.ndarray], r: np.ndarray) -> float:
 
 
 def _heterogeneity(estimates: np.ndarray, variance: np.ndarray) -> float:
-    """Cochran's Q."""
+    """Return Cochran's Q: the estimates' weighted squared distances from their mean."""
     return float(np.sum((estimates - np.average(estimates, weights=1 / variance)) ** 2 / variance))
 
 
 def _log_factor(estimates: np.ndarray, variance: np.ndarray) -> float:
+    """Return the log Bayes factor for the groups' true values differing, by about SPREAD."""
     return _log_evidence(estimates, variance + SPREAD**2) - _log_evidence(estimates, variance)
 
 
 def _log_evidence(estimates: np.ndarray, variance: np.ndarray) -> float:
-    """That they scatter so around one mean, about which nothing is known."""
+    """Return the log likelihood of the estimates' scatter around one mean, about which nothing is known."""
     return -0.5 * float(_heterogeneity(estimates, variance) + np.log(variance).sum() + np.log(np.sum(1 / variance)))

@@ -68,7 +68,7 @@ class Curves:
         return self.filter if len(rows) == len(self.filled) else self.filter.of_rows(rows)
 
     def _fit(self, x: np.ndarray, y: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
-        """A cubic; or, where there are few levels, the mean at each."""
+        """Return points along a fitted cubic or, where there are few levels, the mean at each."""
         levels, which = np.unique(x, return_inverse=True)
         if len(levels) <= MOST_LEVEL_TICKS or self.table.kinds[k] == "categorical":
             return levels, np.bincount(which, y) / np.bincount(which)
@@ -83,7 +83,7 @@ class Curves:
         return ", adjusted and spaced by rank" if adjusted else "" if self.is_discrete(k) else ", spaced by rank"
 
     def ticks(self, k: int) -> list[tuple[float, str]]:
-        """Places among k's scores, with its values or words there."""
+        """Return places among k's scores, with its values or words there."""
         values, first = np.unique(self.filled[:, k], return_index=True)
         places, words = self.scores[first, k], self.table.levels.get(self.table.names[k], {})
         wanted = places if self.is_discrete(k) else np.linspace(places[0], places[-1], 5)

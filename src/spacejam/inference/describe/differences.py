@@ -92,14 +92,14 @@ def _weighed(groups: list[Group], families: Counter[Family]) -> Contrast:
 
 
 def _chance_of_edge(pairs: np.ndarray, pooled: Posterior, d: int) -> np.ndarray:
-    """A pair that only one group proposed is one of all pairs, and has their odds."""
+    """Return each pair's chance of being an edge. One that only a group proposed has the odds of any pair."""
     known = dict(zip(map(tuple, pooled.pairs.tolist()), pooled.probability, strict=True))
     chance = np.array([known.get((j, k), 0.0) for j, k in pairs.tolist()])
     return chance + (1 - chance) * min(0.5, (pooled.probability.sum() + 1) / d**2)
 
 
 def _probability(log_factor: np.ndarray, edge: np.ndarray) -> np.ndarray:
-    """Each pair's prior is the share of the other edges that differ, found by iteration."""
+    """Return each pair's chance of differing. Its prior is the share of the others that do, found by iteration."""
     probability = np.zeros(len(edge))
     for _ in range(50):
         share = (probability.sum() - probability + DIFFERENT) / (
