@@ -1,6 +1,6 @@
 # Break one assumption at a time, by degrees: `make stress`. The main figure is figures/stress/sweeps.png.
 seed: 2017
-replicates: 10
+replicates: 5
 folder: stress
 paper: false
 shuffle: true

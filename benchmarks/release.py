@@ -20,13 +20,22 @@ narrow = np.loadtxt(sys.argv[1], delimiter=",", skiprows=1)
 wide = np.random.default_rng(1).normal(size=(200, 5000))
 wide[:, 1::4] += 0.8 * wide[:, 0::4]
 wide[:, 3::4] += 0.8 * (wide[:, 2::4] ** 2 - 1) / np.sqrt(2)
+rng = np.random.default_rng(2)
+factors = wide + rng.normal(size=(200, 3)) @ rng.normal(0, 0.55, (3, 5000))
+series = wide.cumsum(axis=0) * rng.random(5000) / 5 + wide
 for call in sys.stdin:
     began = time.perf_counter()
     eval(call)
     print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6, flush=True)
 """
-TABLES = {"narrow": ("cubic_n50_d100", 15), "wide": ("d = 5,000", 1)}  # with the number of rounds
 KEYWORDS = ["", "time=True", "subject='id'", "hidden='auto'"]
+# Each with its title, its number of rounds and its keywords. The last two have something to correct, which costs more.
+TABLES = {
+    "narrow": ("cubic_n50_d100", 15, KEYWORDS),
+    "wide": ("d = 5,000", 1, KEYWORDS),
+    "factors": ("d = 5,000 under three factors", 1, ["", "hidden='auto'"]),
+    "series": ("d = 5,000 series", 1, ["time=True"]),
+}
 
 
 def start(source: str) -> subprocess.Popen[str]:
@@ -51,14 +60,14 @@ def main() -> None:
         archive = subprocess.run(["git", "archive", COMMIT, "src"], cwd=ROOT, capture_output=True, check=True)
         subprocess.run(["tar", "-x", "-C", home], input=archive.stdout, check=True)
     with start(str(home / "src")) as old, start(str(ROOT / "src")) as new:
-        for table in os.environ.get("SPACEJAM_TABLES", "narrow wide").split():
-            title, rounds = TABLES[table]
-            calls = [(old, ""), *((new, keywords) for keywords in KEYWORDS)]
+        for table in os.environ.get("SPACEJAM_TABLES", " ".join(TABLES)).split():
+            title, rounds, tried = TABLES[table]
+            calls = [(old, ""), *((new, keywords) for keywords in tried)]
             for server, keywords in calls:  # so that no timing includes compiling
                 timed(server, call_of("narrow", keywords))
             runs = [[timed(server, call_of(table, keywords)) for server, keywords in calls] for _ in range(rounds)]
             seconds, gigabytes = np.transpose(runs)
-            for keywords, own, peak in zip(KEYWORDS, seconds[1:], gigabytes[1:, 0], strict=True):
+            for keywords, own, peak in zip(tried, seconds[1:], gigabytes[1:, 0], strict=True):
                 ratio = np.median(own / seconds[0])
                 result = f"{ratio:.2f} times {COMMIT}'s {np.median(seconds[0]):.2f} s; {peak:.2f} GB"
                 say(f"infer({keywords}), {title}", result)

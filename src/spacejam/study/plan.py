@@ -59,22 +59,23 @@ class Plan:
 
     def check_users_code(self) -> None:
         """Catch a misspelt function or option, in whatever has not run as it now stands."""
-        entries = {}
+        fits = []  # each method with the name of one of its jobs
         functions: dict[str, Any] = {}
         for scenario, design in self.designs.items():
             batch = self._batches[scenario][0]
-            for method in design.methods:
-                entry = self.config.entry(method)
-                if entry.use not in (None, *NAMED) and not self.supervisor.is_current(
-                    f"fit/{scenario}/{method}/{batch}"
-                ):
-                    entries[entry_key(self.config, method)] = _essential(entry)
+            fits += [(method, f"fit/{scenario}/{method}/{batch}") for method in design.methods]
             recipe = design.recipe
-            if (recipe.generator or ":" in recipe.equations) and not self.supervisor.is_current(
-                f"simulate/{scenario}/{batch}"
-            ):
+            is_users = recipe.generator or ":" in recipe.equations
+            if is_users and not self.supervisor.is_current(f"simulate/{scenario}/{batch}"):
                 key = f"scenarios.{design.sweep}.{'generator' if recipe.generator else 'equations'}"
                 functions[key] = (recipe.generator, recipe.options) if recipe.generator else (recipe.equations, None)
+        if sachs := self.config.sachs:
+            fits += [(method, f"fit_sachs/{sachs.transform[0]}/{method}") for method in sachs.methods]
+        entries = {
+            entry_key(self.config, method): _essential(entry)
+            for method, job in fits
+            if (entry := self.config.entry(method)).use not in (None, *NAMED) and not self.supervisor.is_current(job)
+        }
         check_names(entries, functions)
 
     @property
