@@ -107,6 +107,17 @@ def test_the_warning_names_the_columns_and_its_flags_give_the_graph(tmp_path):
     assert true_and_false(network, dag) == (10, 0) and network.settings["time"] == "date"
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "factors"), [("linear", 0), ("one_factor", 1)])
+def test_gaps_are_not_taken_for_a_hidden_cause(name, factors):
+    table, dag, _ = world(name, 2)
+    table = table.mask(np.random.default_rng(0).random(table.shape) < 0.3)
+    network = infer(table, direct=True, hidden="auto")
+    told = infer(table, direct=True, hidden=factors)
+    assert network.factors.shape[1] == factors
+    assert true_and_false(network, dag)[0] >= true_and_false(told, dag)[0] - 2
+
+
 @pytest.mark.parametrize("more", ["gaps", "adjust", "hidden", "by", "traits"])
 def test_a_diary_with_the_other_keywords(more):
     table, dag = diary(1, d=30, hidden=1) if more == "hidden" else diary(1)

@@ -47,17 +47,25 @@ def sample_table(table: Observations, run: Run) -> tuple[Posterior, np.ndarray]:
     if not np.isnan(table.values).any():
         return _sample_complete(table, run), table.values
     short_run = replace(run, chains=CHAINS_PER_FILLING, checks_factors=False)
-    filled = gaps.filled(table.values, table.covariates, {}, run.rng, table.rows)
-    first = _sample_complete(replace(table, values=filled), replace(short_run, direct=False, progress=None))
-    neighbours = neighbours_of(first.pairs, first.probability, len(filled) // gaps.ROWS_PER_PREDICTOR)
-    predictors = first.noise.nuisance if first.noise else table.covariates
+    first_run = replace(short_run, direct=False, progress=None)
+
+    def refilled(last: Posterior | None) -> np.ndarray:
+        most = len(table.values) // gaps.ROWS_PER_PREDICTOR
+        neighbours = neighbours_of(last.pairs, last.probability, most) if last else {}
+        predictors = last.noise.nuisance if last and last.noise else table.covariates
+        return gaps.filled(table.values, predictors, neighbours, run.rng, table.rows)
+
+    # Random fillings blur every edge, and a factor that explained the blur would then be written into the gaps.
+    # So factors are counted only once the gaps have been drawn from neighbours.
+    first = _sample_complete(replace(table, values=refilled(None), hidden=0), first_run)
+    if table.hidden:
+        first = _sample_complete(replace(table, values=refilled(first)), first_run)
+        table = replace(table, hidden=first.noise.factors.shape[1] if first.noise else 0)
     found = []
     for left in reversed(range(run.chains // CHAINS_PER_FILLING)):
-        filled = gaps.filled(table.values, predictors, neighbours, run.rng, table.rows)
+        filled = refilled(first)
         own_run = replace(short_run, checks_factors=run.checks_factors and not left)
         found.append(_sample_complete(replace(table, values=filled), own_run))
-        if noise := found[-1].noise:  # the number of factors is learned once, from the first proper filling
-            table = replace(table, hidden=noise.factors.shape[1])
     return _pooled(found), filled
 
 
