@@ -32,7 +32,8 @@ def fit(
     Z = standardize(X)[order]
     owner = np.zeros(len(X)) if subject is None else np.asarray(subject)[order]
     series = {k: Z[owner == one] for k, one in enumerate(np.unique(owner))}
-    found = PCMCI(DataFrame(series, analysis_mode="multiple"), ParCorr()).run_pcmciplus(tau_max=lags, pc_alpha=level)
+    frame = DataFrame(series, analysis_mode="multiple" if len(series) > 1 else "single")
+    found = PCMCI(frame, ParCorr()).run_pcmciplus(tau_max=lags, pc_alpha=level)
     evidence = -np.log10(np.maximum(found["p_matrix"], 1e-300))  # [j, k, lag]: from j to k, that many rows later
     is_other = ~np.eye(X.shape[1], dtype=bool)
     points_forward = found["graph"][:, :, 0] == "-->"
