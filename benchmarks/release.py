@@ -20,21 +20,16 @@ narrow = np.loadtxt(sys.argv[1], delimiter=",", skiprows=1)
 wide = np.random.default_rng(1).normal(size=(200, 5000))
 wide[:, 1::4] += 0.8 * wide[:, 0::4]
 wide[:, 3::4] += 0.8 * (wide[:, 2::4] ** 2 - 1) / np.sqrt(2)
-rng = np.random.default_rng(2)
-factors = wide + rng.normal(size=(200, 3)) @ rng.normal(0, 0.55, (3, 5000))
-series = wide.cumsum(axis=0) * rng.random(5000) / 5 + wide
 for call in sys.stdin:
     began = time.perf_counter()
     eval(call)
     print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6, flush=True)
 """
 KEYWORDS = ["", "time=True", "subject='id'", "hidden='auto'"]
-# Each with its title, its number of rounds and its keywords. The last two have something to correct, which costs more.
+# Each with its title, its number of rounds and its keywords.
 TABLES = {
     "narrow": ("cubic_n50_d100", 15, KEYWORDS),
     "wide": ("d = 5,000", 1, KEYWORDS),
-    "factors": ("d = 5,000 under three factors", 1, ["", "hidden='auto'"]),
-    "series": ("d = 5,000 series", 1, ["time=True"]),
 }
 
 
