@@ -46,13 +46,13 @@ def fit(
     common.check_target("--output", output, common.GRAPH_FILES, data)
     common.check_target("--plot", plot, common.PICTURES, data)
 
-    from spacejam.core.data import matrices
+    from spacejam.core.data import matrices, validation
     from spacejam.core.data.suspects import suspicions
     from spacejam.core.files import csv_text
     from spacejam.tables.graph_files import edge_table, write_graph
 
     table = reading.read(data)
-    values, names = matrices.check_data(table.data)
+    values, names = validation.check_data(table.data)
     sys.stderr.writelines(f"warning: {doubt}\n" for doubt in suspicions(values, names))
     X = table.data
     X[:] = matrices.transform(values, transform.replace("-", "_"), names)

@@ -7,7 +7,7 @@ import numpy as np
 
 from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate, GraphPath
-from spacejam.core.data.matrices import check_data
+from spacejam.core.data.validation import check_data
 from spacejam.core.errors import InputError, warn
 from spacejam.fitting.paths import check_memory, descend, run_method
 from spacejam.methods import find_method

@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from spacejam.core.contract.options import check_mask, check_value, mask_by_position
-from spacejam.core.data.matrices import MIN_ROWS, as_matrix, as_table, check_data
+from spacejam.core.data.validation import MIN_ROWS, as_matrix, as_table, check_data
 from spacejam.core.errors import InputError, unknown
 from spacejam.fitting.paths import check_alphas, fit_path
 from spacejam.fitting.selection import Selection, select_graph

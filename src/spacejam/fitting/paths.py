@@ -11,7 +11,7 @@ from spacejam.core.contract.graphs import to_estimate
 from spacejam.core.contract.method import RETURNS_HINT, Method
 from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.core.data.basis import BSpline
-from spacejam.core.data.matrices import check_data
+from spacejam.core.data.validation import check_data
 from spacejam.core.errors import ContractError, InputError, listing, warn
 from spacejam.core.limits import require_memory
 from spacejam.methods import find_method

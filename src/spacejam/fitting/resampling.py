@@ -10,7 +10,8 @@ from joblib import Parallel, delayed
 from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate
 from spacejam.core.data.basis import Expansion
-from spacejam.core.data.matrices import MIN_ROWS, constant_columns
+from spacejam.core.data.matrices import constant_columns
+from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError, listing, warn
 from spacejam.fitting.paths import descend, run_method
 from spacejam.solvers.least_squares import least_squares

@@ -12,7 +12,8 @@ from spacejam.core.contract.method import make_rng
 from spacejam.core.contract.options import check_jobs, check_value
 from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.core.data.basis import Expansion
-from spacejam.core.data.matrices import check_data, correlation, ranks
+from spacejam.core.data.matrices import correlation, ranks
+from spacejam.core.data.validation import check_data
 from spacejam.core.errors import InputError, unknown, warn
 from spacejam.fitting.paths import fit_path, is_saturated
 from spacejam.fitting.resampling import Resampler

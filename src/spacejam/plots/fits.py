@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from spacejam.core.data.matrices import check_data
+from spacejam.core.data.validation import check_data
 from spacejam.core.errors import InputError, unknown
 from spacejam.inference.network import Network
 from spacejam.plots.inferred import draw_curve, draw_network

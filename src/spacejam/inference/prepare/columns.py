@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.data.frames import holds_collections
-from spacejam.core.data.matrices import MIN_ROWS, constant_columns
+from spacejam.core.data.matrices import constant_columns
+from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError, listing
 from spacejam.inference.prepare.categories import level_codes, level_name, respelt, why_no_variable
 

@@ -8,7 +8,7 @@ import pandas as pd
 from spacejam.core.data.depth import Depth
 from spacejam.core.data.frames import dense_frame, distinct
 from spacejam.core.data.layers import choose_layer, layer_note
-from spacejam.core.data.matrices import as_matrix, as_table
+from spacejam.core.data.validation import as_matrix, as_table
 from spacejam.core.errors import InputError, listing, unknown
 
 

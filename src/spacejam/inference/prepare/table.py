@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.data.matrices import as_matrix, refuse_correlations, require_rows
 from spacejam.core.data.suspects import suspicions
+from spacejam.core.data.validation import as_matrix, refuse_correlations, require_rows
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 from spacejam.inference.prepare.columns import read_variables

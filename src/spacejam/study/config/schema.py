@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from spacejam.core.contract.method import Returns
-from spacejam.core.data.matrices import MIN_ROWS
+from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError, unknown
 from spacejam.simulate.graphs import FAMILIES
 from spacejam.simulate.networks import NETWORKS, is_network

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spacejam.core.data.matrices import check_data, with_medians
+from spacejam.core.data.matrices import with_medians
+from spacejam.core.data.validation import check_data
 from spacejam.core.errors import InputError, unknown
 from spacejam.core.files import uninert
 from spacejam.study.config.benchmarks import index_file

@@ -9,7 +9,8 @@ import numpy as np
 from spacejam.core.contract.addresses import load_object
 from spacejam.core.contract.commands import ROW_FACTS
 from spacejam.core.contract.graphs import to_estimate
-from spacejam.core.data.matrices import as_matrix, check_data, with_medians
+from spacejam.core.data.matrices import with_medians
+from spacejam.core.data.validation import as_matrix, check_data
 from spacejam.core.errors import ContractError, InputError, SignatureError, unknown
 from spacejam.study.config.schema import DIRECTED_TRUTHS, Recipe
 from spacejam.study.data.data_set import DataSet, with_directed_truth

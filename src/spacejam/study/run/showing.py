@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spacejam.core.contract.method import FACTS, Method
-from spacejam.core.data.matrices import check_data, with_medians
+from spacejam.core.data.matrices import with_medians
+from spacejam.core.data.validation import check_data
 from spacejam.core.errors import InputError
 from spacejam.simulate.graphs import causal_order
 from spacejam.study.data.data_set import DataSet
