@@ -7,7 +7,7 @@ RESULTS, FIGURES = plan.results, plan.figures
 
 # Every rule runs this command. The job's file names the function to call, and holds that function's settings.
 PYTHON = '"%SPACEJAM_PYTHON%"' if os.name == "nt" else '"$SPACEJAM_PYTHON"'
-RUN = PYTHON + " -m spacejam.study.control.entry " + RESULTS + " {params.job} {output:q} > {log:q} 2>&1"
+RUN = " ".join([PYTHON, "-m spacejam.study.control.entry", RESULTS, "{params.job} {output:q} > {log:q} 2>&1"])
 
 
 envvars:
