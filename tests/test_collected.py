@@ -32,6 +32,7 @@ def failed(network):
     return [name for name in CHECKS if not network.checks.loc[name, "passed"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "flag", "least_true", "most_false"),
     [
@@ -41,8 +42,8 @@ def failed(network):
         ("subjects", "subject", 29, 1.5),
         ("uneven_subjects", "subject", 29, 1.5),
         ("one_factor", "hidden", 28, 2),
-        pytest.param("three_factors", "hidden", 28, 2, marks=pytest.mark.slow),
-        pytest.param("clusters", "hidden", 26, 7, marks=pytest.mark.slow),
+        ("three_factors", "hidden", 28, 2),
+        ("clusters", "hidden", 26, 7),
         *(("plain", flag, 29, 1) for flag in CHECKS),
         ("hubs", "hidden", 26, 1),
     ],

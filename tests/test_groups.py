@@ -49,6 +49,7 @@ def test_a_u_that_one_of_three_groups_lacks():
 
 
 @pytest.mark.parametrize("change", [lambda X: X, lambda X: X + np.arange(8), lambda X: X * np.geomspace(0.2, 5, 8)])
+@pytest.mark.slow
 def test_power_means_and_units_are_no_differences(change):
     tables = [simulated(480, seed=seed, equations=("linear", "cubic")[seed % 2])[0] for seed in range(10)]
     assert sum(len(found(stacked(X[:400], change(X[400:])))) for X in tables) < 3
