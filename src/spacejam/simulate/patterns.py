@@ -9,6 +9,7 @@ from spacejam.core.errors import InputError
 from spacejam.simulate.graphs import causal_order
 
 Edges = set[tuple[int, int]]
+Adjacent = dict[int, set[int]]
 
 
 def split(edges: np.ndarray) -> tuple[Edges, Edges]:
@@ -31,12 +32,7 @@ def cpdag(dag: np.ndarray) -> np.ndarray:
 
     The arrows of colliders are kept, and then those that Meek's (1995) three rules force.
     """
-    neighbours: dict[int, set[int]] = defaultdict(set)
-    parents: dict[int, set[int]] = defaultdict(set)
-    for j, k in dag.tolist():
-        neighbours[j].add(k)
-        neighbours[k].add(j)
-        parents[k].add(j)
+    parents, _, neighbours = _adjacent(dag)
     sure = defaultdict(set, {k: {j for j in own if own - neighbours[j] - {j}} for k, own in parents.items()})
 
     def is_forced(j: int, k: int) -> bool:
@@ -55,12 +51,7 @@ def cpdag(dag: np.ndarray) -> np.ndarray:
 
 def has_extension(edges: np.ndarray) -> bool:
     """Say whether the lines can be given directions that make no cycle and no new collider (Dor and Tarsi 1992)."""
-    onward: dict[int, set[int]] = defaultdict(set)
-    neighbours: dict[int, set[int]] = defaultdict(set)
-    for j, k in edges.tolist():
-        onward[j].add(k)
-        neighbours[j].add(k)
-        neighbours[k].add(j)
+    _, onward, neighbours = _adjacent(edges)
 
     def can_be_last(j: int) -> bool:
         return all(j in onward[k] and neighbours[j] - {k} <= neighbours[k] for k in onward[j])
@@ -77,3 +68,16 @@ def has_extension(edges: np.ndarray) -> bool:
         if len(left) == before:
             return False
     return True
+
+
+def _adjacent(edges: np.ndarray) -> tuple[Adjacent, Adjacent, Adjacent]:
+    """Return, for each node, the nodes with an edge to it, those with an edge from it, and both together."""
+    backward: Adjacent = defaultdict(set)
+    onward: Adjacent = defaultdict(set)
+    neighbours: Adjacent = defaultdict(set)
+    for j, k in edges.tolist():
+        backward[k].add(j)
+        onward[j].add(k)
+        neighbours[j].add(k)
+        neighbours[k].add(j)
+    return backward, onward, neighbours
