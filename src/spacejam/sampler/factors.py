@@ -88,10 +88,15 @@ def log_evidence(features: Features, draw: Draw) -> float:
     log_likelihood = n * (features.negentropy @ draw.families.by_scores - 0.5 * (log_determinant + trace))
 
     shifts = draw.families.shifted.sum()
-    coefficients = draw.families.n_columns.sum() + shifts + d * count - count * (count - 1) / 2
+    coefficients = draw.families.n_columns.sum() + shifts + _free_loadings(d, count)
     places = _log_choices(draw.families.edges, KINDS * d * (d - 1))
     places += min(_log_choices(shifts, draw.families.shifted.size), shifts * np.log(len(features.rows) / OUTLIERS))
     return float(log_likelihood - 0.5 * np.log(n) * coefficients - places)
+
+
+def _free_loadings(d: int, count: int | np.ndarray) -> float | np.ndarray:
+    """Count the loadings of `count` factors, less those that a rotation can set to 0."""
+    return d * count - count * (count - 1) / 2
 
 
 def _log_choices(chosen: int, among: int) -> float:
@@ -125,7 +130,7 @@ def plausible_count(features: Features) -> int:
     left = np.maximum(d - np.append(0, eigenvalues.cumsum())[counts], 1e-12) / (d - counts)
     log_determinant = np.append(0, np.log(eigenvalues).cumsum())[counts] + (d - counts) * np.log(left)
     n = features.counted_rows
-    return int(np.argmin(n * log_determinant + np.log(n) * (d * counts - counts * (counts - 1) / 2)))
+    return int(np.argmin(n * log_determinant + np.log(n) * _free_loadings(d, counts)))
 
 
 def _variances(noise: np.ndarray) -> np.ndarray:
