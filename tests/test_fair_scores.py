@@ -79,7 +79,8 @@ def test_the_same_cheats_win_where_the_order_and_scales_are_shown():
 
 def test_what_each_kind_of_method_scores_on_arrows():
     methods = graphs("lines") | graphs("by_column", needs_order=True)
-    methods |= {"flop": {"alphas": [2.0], "options": {"restarts": 5}}, "dag_lasso": {"alphas": [0.5, 0.2]}}
+    # FLOP's restarts take no seed, so it gets enough of them to reach the optimum every time.
+    methods |= {"flop": {"alphas": [2.0], "options": {"restarts": 500}}, "dag_lasso": {"alphas": [0.5, 0.2]}}
     methods |= {"glasso": {"alphas": [0.3]}, "empty": {}, "random": {}, "r2_sort": {}}
     summary = run(methods, 3, truth="cpdag", samples=3000).summary.set_index("method")
     assert summary.index[summary["told_order"]].tolist() == ["by_column", "dag_lasso"]
