@@ -25,7 +25,7 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="other people's da
 
 @pytest.fixture(autouse=True)
 def six_chains(monkeypatch):
-    monkeypatch.setattr("spacejam.sampler.posterior.MOST_REPEATS", 1)
+    monkeypatch.setattr("spacejam.sampler.posterior.USUAL_WIDTH", 1)
 
 
 def failed(network):

@@ -15,6 +15,7 @@ from spacejam import InputError, fit_path, infer, select_graph
 from spacejam.core.discoveries import count_within_fdr
 from spacejam.inference import sample
 from spacejam.sampler import posterior
+from spacejam.sampler.inputs import Observations, Run
 from spacejam.simulate import draw_graph, sample_field
 
 X, TRUTH = simulated(n=150, d=20)
@@ -135,8 +136,8 @@ def test_notes_on_wild_rows_and_chains_that_disagree(monkeypatch):
     assert infer(X).notes == []
     assert "data row 1 is far out" in infer(one_wild_row(np.random.default_rng(0), (100, 20))).notes[0]
     split = np.array([[1.0, 1, 0], [0, 0, 1]])
-    noise = posterior.posterior(X, False, np.random.default_rng(0), n_chains=1).noise
-    found = posterior.Posterior(np.array([[0, 1], [0, 2], [1, 2]]), split.mean(axis=0), split, [], noise)
+    noise = posterior.posterior(Observations(X), Run(False, np.random.default_rng(0), chains=1)).noise
+    found = posterior.Posterior(np.array([[0, 1], [0, 2], [1, 2]]), split.mean(axis=0), np.ones(3), split, [], noise)
     monkeypatch.setattr(sample, "sample_table", lambda *_: (found, X))
     assert "chains disagree on 3 pairs" in infer(X).notes[0]
 

@@ -18,7 +18,10 @@ from spacejam.sampler import features as module
 from spacejam.sampler import state as layout
 from spacejam.sampler.chain_data import ChainData
 from spacejam.sampler.features import Features
+from spacejam.sampler.inputs import Observations, Run
+from spacejam.sampler.knowledge import Knowledge
 from spacejam.sampler.marriages import couples
+from spacejam.sampler.moves.reversals import reverse_edges
 from spacejam.sampler.moves.sweeps import sweeps
 from spacejam.sampler.posterior import posterior
 from spacejam.sampler.priors import SIGNALS, learned_prior
@@ -27,16 +30,19 @@ from spacejam.sampler.state import MOST_PARENTS, Prior, empty_state, scratch_spa
 N, D, G, ROWS = 25, 4, 12.0, 2
 EDGE = np.array([[0.2, 0.1, 0.05, 0.15], [0.4, 0.2, 0.3, 0.1]])
 NEXT_PARENT, NEXT_CHILD = np.array([1, 0.6, 1.5, *[1] * 7, 0.0]), np.array([0.7, 1.4, 2, 1])
-PRIOR = Prior(N, G, np.array([0.5, -1, 2, 1.0]), EDGE, np.array([0.3, 0.1]), NEXT_PARENT, NEXT_CHILD)
+PRIOR = Prior(
+    N, G, np.array([0.5, -1, 2, 1.0]), np.pad(EDGE, [(0, 4), (0, 0)]), np.array([0.3, 0.1]), NEXT_PARENT, NEXT_CHILD
+)
+WITH_CATEGORIES = PRIOR._replace(edge=np.vstack([EDGE, [0.5, 0.3, 0.2, 0.4], np.zeros((3, 4))]))
 COLUMNS = [[0], [1], [0, 2, 4], [1, 3, 5]]
 
 
-def small_problem(seed):
+def small_problem(seed, **more):
     rng = np.random.default_rng(seed)
     X = rng.standard_t(4, (N, D))
     X[:, 2] += 0.7 * X[:, 0] - 0.6 * X[:, 1]
     X[:, 3] += 0.3 * X[:, 2] ** 2
-    return Features(X)
+    return Features(X, **more)
 
 
 def family_evidence(features, j, parents):
@@ -53,7 +59,8 @@ def family_evidence(features, j, parents):
     return logsumexp(logs) + np.log(PRIOR.next_parent[: len(parents)]).sum()
 
 
-def enumerated(features):
+def enumerated(features, family_evidence=family_evidence, barred=()):
+    """Return each pair's chance of being adjacent, of being joined in the moral graph, and of an edge forwards."""
     pairs, logs, graphs = list(combinations(range(D), 2)), [], []
     evidence = {
         (j, parents): family_evidence(features, j, parents)
@@ -66,8 +73,9 @@ def enumerated(features):
         dag.add_edges_from(pair[::way] for pair, way in zip(pairs, ways, strict=True) if way)
         if nx.is_directed_acyclic_graph(dag):
             hubs = sum(np.log(PRIOR.next_child[:degree]).sum() for _, degree in dag.out_degree)
+            hubs -= 1e4 * any(dag.has_edge(*edge) for edge in barred)
             logs.append(hubs + sum(evidence[j, tuple(sorted(dag.pred[j]))] for j in dag))
-            graphs.append([np.abs(ways), [nx.moral_graph(dag).has_edge(*pair) for pair in pairs]])
+            graphs.append([np.abs(ways), [nx.moral_graph(dag).has_edge(*pair) for pair in pairs], np.equal(ways, 1)])
     assert len(graphs) == 543
     return np.tensordot(np.exp(logs - logsumexp(logs)), np.array(graphs, float), 1)
 
@@ -84,23 +92,84 @@ def test_four_variables_match_an_enumeration(seed, swaps, gram, monkeypatch):
     married, shared = np.zeros(D * D), couples(features, draws)
     married[shared.codes] = shared.married
     moral = adjacent + married.reshape(D, D)[np.triu_indices(D, 1)]
-    exact = enumerated(features)
+    exact = enumerated(features)[:2]
     assert ((exact > 0.1) & (exact < 0.9)).sum() >= 4  # so that there is something to get wrong
     np.testing.assert_allclose([adjacent, moral], exact, atol=0.015)
 
 
+def with_reversals(features, prior=PRIOR, rounds=30_000):
+    """Return each pair's share of the draws with an edge, and with one forwards, when most moves are reversals."""
+    problem = ChainData(features, np.random.default_rng(0)).problem
+    state, space = empty_state(problem, ROWS), scratch_space(problem, ROWS)
+    draw, counts, turned = np.empty((1, D, MOST_PARENTS), np.int32), np.zeros((D, D)), 0
+    for seed in np.random.default_rng(1).integers(2**62, size=rounds).tolist():
+        sweeps(problem, prior, state, space, 0.3, seed, draw)
+        before = state.kind >= 0
+        reverse_edges(problem, prior, state, space, 5, seed // 3)
+        turned += (before != (state.kind >= 0)).any()
+        counts[features.parent, features.child] += state.kind >= 0
+    assert turned > rounds / 10
+    upper = np.triu_indices(D, 1)
+    return np.array([(counts + counts.T)[upper], counts[upper]]) / rounds
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("seed", "barred"), [(0, []), (2, []), (1, [(0, 2), (3, 1)])])
+def test_reversals_match_an_enumeration(seed, barred, monkeypatch):
+    monkeypatch.setattr(module, "SUSPECT_ROWS", ROWS)
+    features = small_problem(seed, knowledge=Knowledge(D, forbidden=np.array(barred, int).reshape(-1, 2)))
+    np.testing.assert_allclose(with_reversals(features), enumerated(features, barred=barred)[::2], atol=0.015)
+
+
+def block_evidence(features, j, parents):
+    """`family_evidence` for a problem with categories, by ridge regressions."""
+    F, blocks, logs = features.matrix, features.blocks, []
+    own = [np.arange(first, first + size) for first, size in zip(blocks.as_parent, blocks.size, strict=True)]
+    r, rows = blocks.dimensions[j], 0 if len(own[j]) else ROWS
+    for kinds, shifted in product(product(range(4), repeat=len(parents)), product([0, 1], repeat=rows)):
+        used = [7 * D + row for row in range(rows) if shifted[row]]
+        ridge, log = [0] * len(used), np.log(PRIOR.outlier[:rows]) @ shifted
+        for k, kind in zip(parents, kinds, strict=True):
+            used += own[k].tolist() or [D * c + k for c in COLUMNS[kind]]
+            if len(own[k]) and kind < 3:
+                sizes = 4 ** (kind + 1) * np.sqrt(2 / r / blocks.dimensions[k]) * blocks.weight[own[k]]
+                ridge += list(1 / sizes)
+                log -= r / 2 * np.log1p(sizes).sum() * G / (1 + G)
+            ridge += [0] * (len(used) - len(ridge))
+            log += np.log(WITH_CATEGORIES.edge[2 if len(own[k]) else int(F[D + j] @ F[D + k] > 0), kind])
+        design = F[used].T
+        left = 1 - np.sum(F @ design * np.linalg.solve(design.T @ design + np.diag(ridge), (F @ design).T).T, axis=1)
+        forms = [(left[j], 0), (left[6 * D + j], PRIOR.for_scores[j])]
+        for share, gain in [(np.average(left[own[j]], weights=blocks.weight[own[j]]), 0)] if len(own[j]) else forms:
+            logs.append(log + gain - r / 2 * (ridge.count(0) * np.log1p(G) + (N - 1) * np.log1p(G * share)))
+    return logsumexp(logs) + np.log(PRIOR.next_parent[: len(parents)]).sum()
+
+
+@pytest.mark.slow
+def test_categories_match_an_enumeration(monkeypatch):
+    monkeypatch.setattr(module, "SUSPECT_ROWS", ROWS)
+    X = small_problem(0).scores
+    X[:, 0], X[:, 2] = np.digitize(X[:, 0], [-0.5, 0.3]), np.digitize(X[:, 2], [-0.8, 0, 0.6])
+    features = Features(X, is_category=np.array([True, False, True, False]))
+    exact = enumerated(features, block_evidence)[::2]
+    assert features.blocks.size.tolist() == [2, 0, 3, 0] and ((exact > 0.1) & (exact < 0.9)).sum() >= 6
+    np.testing.assert_allclose(with_reversals(features, WITH_CATEGORIES), exact, atol=0.015)
+
+
 def test_what_is_remembered_changes_nothing(monkeypatch):
     X = np.random.default_rng(0).standard_t(3, (40, 15)).cumsum(axis=1)
-    usual = posterior(X, False, np.random.default_rng(1))
+    usual = posterior(Observations(X), Run(False, np.random.default_rng(1)))
     monkeypatch.setattr(layout, "families_kept", lambda entries: 1)
-    np.testing.assert_array_equal(posterior(X, False, np.random.default_rng(1)).by_chain, usual.by_chain)
+    np.testing.assert_array_equal(
+        posterior(Observations(X), Run(False, np.random.default_rng(1))).by_chain, usual.by_chain
+    )
 
 
 @pytest.mark.parametrize("noise", [1e-2, 1e-5, 0])
 def test_single_precision_invents_no_edge_among_exact_relations(noise):
     X = np.random.default_rng(0).normal(size=(20_000, 10))
     X[:, 1], X[:, 4], X[:, 6] = noise * X[:, [1, 4, 6]].T + [X[:, 0], X[:, 2] + X[:, 3], X[:, 5] ** 3]
-    found = posterior(X, False, np.random.default_rng(0))
+    found = posterior(Observations(X), Run(False, np.random.default_rng(0)))
     assert sorted(found.pairs[found.probability > 0.5].tolist()) == [[0, 1], [2, 3], [2, 4], [3, 4], [5, 6]]
 
 
@@ -110,8 +179,8 @@ def test_learned_priors_have_their_conjugate_means():
     state = empty_state(problem, ROWS)
     sweeps(problem, PRIOR, state, scratch_space(problem, ROWS), 0.3, 0, np.empty((20, D, MOST_PARENTS), np.int32))
     drawn = [learned_prior(problem, state, N, features.jacobian, rng) for _ in range(5000)]
-    rising = (problem.rising.sum() + 1) / (len(problem.rising) + 2)
-    rates = np.mean([(1 - rising, rising) @ prior.edge for prior in drawn], axis=0)
+    rising = (problem.sort.sum() + 1) / (len(problem.sort) + 2)
+    rates = np.mean([(1 - rising, rising) @ prior.edge[:2] for prior in drawn], axis=0)
     counts = np.bincount(state.kind[state.kind >= 0], minlength=4)
     assert counts.any()
     np.testing.assert_allclose(rates, (counts + 0.25) / D**2, rtol=0.1)
@@ -155,19 +224,23 @@ def test_the_run_that_compiles_draws_what_later_runs_do(tmp_path):
 EVERY_SHAPE = """
 import numpy as np
 from spacejam.sampler import chains, posterior
+from spacejam.sampler.effort import Effort
+from spacejam.sampler.inputs import Observations, Run
 from spacejam.sampler.rows import Rows
-chains.WARM_UP, chains.KEPT, posterior.MOST_REPEATS = [1] * 4, [2] * 2, 1
+run = Run(False, np.random.default_rng(0), chains=1, effort=Effort((1,) * 4, (2,) * 2, 1, 1))
 for n, d in (12, 2), (13, 3), (150, 17), (12, 300), (120, 300), (30, 301), (30, 600), (2000, 40):
     X = np.random.default_rng(d).standard_t(1.5 if n < 2000 else 5, (n, d))
     X[:, -1] += X[:, :-1].sum(axis=1)  # more parents and outliers than a family may have
-    posterior.posterior(X, False, np.random.default_rng(0), n_chains=1)
-    corrections = {"rows": Rows(np.arange(n)), "hidden": 20}
-    posterior.posterior(X.cumsum(axis=0), False, np.random.default_rng(0), n_chains=1, **corrections)
+    posterior.posterior(Observations(X), run)
+    posterior.posterior(Observations(X.cumsum(axis=0), rows=Rows(np.arange(n)), hidden=20), run)
+    is_category = np.arange(d) % 2 == 0 if d < 100 else np.arange(d) < 3
+    levels = (X + X[:, -1:]).argsort(axis=0).argsort(axis=0) * np.resize([60, 9, 3], d) // n
+    posterior.posterior(Observations(np.where(is_category, levels, X), is_category, hidden=2), run)
 print(len(chains.sweeps.signatures))
 """
 
 
 @pytest.mark.slow
-def test_one_compiled_sampler_stays_within_its_arrays_for_every_shape(tmp_path):
+def test_the_two_compiled_samplers_stay_within_their_arrays_for_every_shape(tmp_path):
     checked = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_BOUNDSCHECK": "1"}
-    assert subprocess.check_output([sys.executable, "-c", EVERY_SHAPE], env=checked, text=True) == "1\n"
+    assert subprocess.check_output([sys.executable, "-c", EVERY_SHAPE], env=checked, text=True) == "2\n"

@@ -3,6 +3,7 @@
 import numpy as np
 
 DEFAULT_FDR = 0.1
+SURE = 0.9  # a direction from here up is drawn as an arrow
 
 
 def count_within_fdr(probability: np.ndarray, fdr: float = DEFAULT_FDR) -> int:

@@ -94,5 +94,5 @@ def json_records(table: "pd.DataFrame") -> list[dict[str, Any]]:
 
 
 def require_version(path: str | Path, found: Any, known: int) -> None:
-    if found != known:
-        raise InputError(f"{path} has format version {found}, and this spacejam reads {known}; upgrade it")
+    if found not in range(1, known + 1):
+        raise InputError(f"{path} has format version {found}, and this spacejam reads up to {known}; upgrade it")

@@ -14,10 +14,10 @@ from spacejam.core.errors import warn
 from spacejam.inference.check.verdict import check
 from spacejam.inference.describe.result import describe
 from spacejam.inference.network import Network
+from spacejam.inference.prepare.knowledge import MOST_LAGS
 from spacejam.inference.prepare.table import Roles, prepare
 from spacejam.inference.sample import sample
-from spacejam.sampler.posterior import CHAINS
-from spacejam.sampler.tables import Run
+from spacejam.sampler.inputs import CHAINS, Run
 from spacejam.solvers.threads import one_blas_thread
 
 WARNED_OF = ("time", "subject", "hidden")  # the checks whose failure the user can mend
@@ -35,6 +35,11 @@ def infer(
     time: Any = None,
     subject: Any = None,
     hidden: int | Literal["auto"] = 0,
+    arrows: bool = False,
+    intervened: Any = None,
+    lags: int = 0,
+    causes: Any = None,
+    forbid: Any = None,
     layer: str | None = None,
     random_state: Any = 0,
     n_jobs: int | None = 1,
@@ -57,6 +62,11 @@ def infer(
     time : the rows follow one another: the name of a column of numbers or dates, or True if they stand in order.
     subject : the name of a column whose rows with one value come from one person, animal or series.
     hidden : the number of unmeasured causes that act on many variables, or "auto" to learn it.
+    arrows : point each edge from `source` to `target`, with the probability `direction`. It implies `direct`.
+    intervened : the name of a column whose cells name the variables that each row's experiment acted on, joined by `;`.
+    lags : with `time`, let the values of up to this many earlier rows act. It implies `arrows`, and edges get a `lag`.
+    causes : the names of the only variables that may act on others.
+    forbid : (source, target) pairs of names, for arrows that cannot be at any lag. Both ways rule out an edge.
     layer : which of an AnnData's matrices to use: a layer's name, or "raw". The default is X.
     random_state : fixes the result, whatever `n_jobs`.
     n_jobs : threads for the chains; -1 is every core.
@@ -73,19 +83,32 @@ def infer(
     True
     """
     fdr = check_value("fdr", Annotated[float, Field(gt=0, lt=1)], fdr)
-    direct = check_value("direct", bool, direct)
+    lags = check_value("lags", Annotated[int, Field(ge=0, le=MOST_LAGS)], lags)
+    arrows = check_value("arrows", bool, arrows) or lags > 0
+    direct = check_value("direct", bool, direct) or arrows
     counts = check_value("counts", bool, counts)
     check_jobs(check_value("n_jobs", int | None, n_jobs))
     run = Run(direct, make_rng(random_state), _threads(n_jobs or 1), progress)
     seed = int(random_state) if isinstance(random_state, int | np.integer) else None
 
-    prepared = prepare(
-        X, Roles(adjust, categorical, counts, by, layer, time, subject, check_hidden(hidden)), run.threads
+    roles = Roles(
+        adjust, categorical, counts, by, layer, time, subject, check_hidden(hidden), intervened, lags, causes, forbid
     )
+    prepared = prepare(X, roles, run.threads)
     with one_blas_thread:
         sampled = sample(prepared, run)
         checked = check(sampled, fdr)
-        network = describe(checked, {"direct": direct, "counts": counts, "seed": seed})
+        network = describe(
+            checked,
+            {
+                "direct": direct,
+                "counts": counts,
+                "seed": seed,
+                "arrows": arrows,
+                "lags": lags,
+                "intervened": intervened,
+            },
+        )
     failed = {
         checked.findings[name].remedy: checked.findings[name] for name in WARNED_OF if not checked.findings[name].passed
     }

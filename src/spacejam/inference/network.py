@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from spacejam.core.discoveries import SURE
+
 if TYPE_CHECKING:
     import networkx as nx
 
@@ -32,7 +34,8 @@ class Network:
     """
     Attributes
     ----------
-    edges : the chosen edges, most probable first: source, target, probability, effect and shape.
+    edges : the chosen edges, most probable first: source, target, probability, effect and shape. With `arrows`
+        they also have `direction`, and with `lags` a `lag`.
     pairs : the same for every pair with any support.
     nodes : for each variable, its kind, share missing, R² on its neighbours, and degree with a 90% interval.
     notes : what was set aside, recoded or suspect.
@@ -55,13 +58,18 @@ class Network:
 
     @cached_property
     def graph(self) -> "nx.Graph":
-        """Every variable and chosen edge, with its columns. An edge's `weight` is the size of its effect."""
+        """Every variable and chosen edge, with its columns. An edge's `weight` is the size of its effect.
+
+        With `arrows` it is a DiGraph, in which each edge points the likelier way; see its `direction`. With `lags` it
+        is a MultiDiGraph, whose keys are the lags.
+        """
         import networkx as nx
 
-        graph = nx.Graph()
+        graph = nx.MultiDiGraph() if "lag" in self.edges else nx.DiGraph() if "direction" in self.edges else nx.Graph()
         graph.add_nodes_from(zip(self.nodes.index.tolist(), self.nodes.to_dict("records"), strict=True))
         for edge in self.edges.to_dict("records"):
-            graph.add_edge(edge.pop("source"), edge.pop("target"), weight=abs(edge["effect"]), **edge)
+            key = [edge["lag"]] if "lag" in edge else []
+            graph.add_edge(edge.pop("source"), edge.pop("target"), *key, weight=abs(edge["effect"]), **edge)
         return graph
 
     @property
@@ -80,6 +88,8 @@ class Network:
         if self.broken:
             trust = f"how many are false cannot be told, as {self.broken}"
         text = f"{len(self.edges)} edges among {len(self.nodes)} variables, from {self.settings['rows']} rows; {trust}"
+        if "direction" in self.edges:
+            text += f"; {(self.edges['direction'] >= SURE).sum()} have a sure direction"
         if self.differences is None:
             return text
         return f"{text}; {len(self.differences)} differ between the groups of {self.settings['by']}"

@@ -7,8 +7,9 @@ import numpy as np
 from spacejam.core.data.matrices import constant_columns
 from spacejam.inference.prepare.table import Prepared
 from spacejam.sampler.filters import Filter
+from spacejam.sampler.inputs import Observations, Run
 from spacejam.sampler.posterior import Posterior
-from spacejam.sampler.tables import Observations, Run, sample_table
+from spacejam.sampler.tables import sample_table
 
 CHAINS_FOR_A_GROUP = 2  # a group's own run only proposes pairs, such as one whose opposite signs cancel in the whole
 
@@ -23,6 +24,11 @@ class Sampled:
     by_group: list[Posterior]  # from each group's rows alone; empty without groups
 
     @property
+    def variables(self) -> np.ndarray:
+        """The filled values without the given columns."""
+        return self.filled[:, : len(self.table.names)]
+
+    @property
     def nuisance(self) -> np.ndarray:
         """Orthonormal columns that span the covariates, and any seasons and hidden factors."""
         return self.posterior.noise.nuisance if self.posterior.noise else self.table.covariates
@@ -35,10 +41,12 @@ class Sampled:
 
 def sample(table: Prepared, run: Run) -> Sampled:
     """Draw the DAGs."""
-    observations = Observations(table.values, table.is_category, table.covariates, table.rows, table.hidden)
+    observations = Observations(
+        table.values, table.is_category, table.covariates, table.rows, table.hidden, table.knowledge
+    )
     posterior, filled = sample_table(observations, replace(run, checks_factors=table.hidden != "auto"))
     members = table.groups.members if table.groups else []
-    short_run = replace(run, chains=CHAINS_FOR_A_GROUP, progress=None)
+    short_run = replace(run, chains=CHAINS_FOR_A_GROUP, progress=None, goes_on=False)
     sampled = Sampled(table, posterior, filled, [])
     sampled.by_group = [_sample_group(sampled, rows, short_run) for rows in members]
     return sampled
@@ -49,13 +57,15 @@ def _sample_group(sampled: Sampled, rows: np.ndarray, run: Run) -> Posterior:
     table = sampled.table
     filled = sampled.filled
     varying = np.flatnonzero(~constant_columns(filled[rows]))
-    if len(varying) < 2:
+    varying = varying[np.isin(table.knowledge.variable[varying], varying)]
+    knowledge = table.knowledge.restricted(varying)
+    if knowledge.modelled < 2 or not knowledge.has_edges:
         return Posterior.empty(0)
     centred = sampled.nuisance[rows] - sampled.nuisance[rows].mean(axis=0)
     directions, sizes, _ = np.linalg.svd(centred, full_matrices=False)
     covariates = directions[:, sizes > 1e-8][:, : rows.sum() // 2]
     own_rows = None if table.rows is None else table.rows.subset(rows)
     found, _ = sample_table(
-        Observations(filled[rows][:, varying], table.is_category[varying], covariates, own_rows), run
+        Observations(filled[rows][:, varying], table.is_category[varying], covariates, own_rows, 0, knowledge), run
     )
     return replace(found, pairs=varying[found.pairs], dags=[varying[dag] for dag in found.dags])

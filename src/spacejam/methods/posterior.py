@@ -11,12 +11,17 @@ from spacejam.core.contract.options import check_hidden
 from spacejam.core.contract.path import Estimate
 from spacejam.core.contract.thresholds import above
 from spacejam.core.errors import InputError
+from spacejam.sampler.diagnostics import agreement
+from spacejam.sampler.directions import directions
 from spacejam.sampler.features import memory
+from spacejam.sampler.givens import with_marks
+from spacejam.sampler.inputs import Observations, Run
+from spacejam.sampler.knowledge import Knowledge
 from spacejam.sampler.rows import Rows
-from spacejam.sampler.tables import Observations, Run, sample_table
+from spacejam.sampler.tables import sample_table
 
 
-@method(own_grid=True, stepwise=True, probabilities=True, gaps=True, select="fdr", memory=memory)
+@method(own_grid=True, stepwise=True, probabilities=True, gaps=True, orients=True, select="fdr", memory=memory)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray | None,
@@ -25,10 +30,15 @@ def fit(
     time: Any = None,
     subject: Any = None,
     hidden: Annotated[Any, AfterValidator(check_hidden)] = 0,
+    intervened: Any = None,
     *,
+    arrows: bool = False,
     rng: np.random.Generator,
 ) -> Iterator[Estimate]:
-    """The pairs whose posterior probability of being joined exceeds alpha."""
+    """The pairs whose posterior probability of being joined exceeds alpha; or the arrows, if they are asked for.
+
+    `intervened` has the column that each row's experiment acted on, or -1.
+    """
     n, d = X.shape
     is_category = np.zeros(d, bool) if categorical is None else np.asarray(categorical, bool)
     known = [
@@ -36,9 +46,20 @@ def fit(
         for name, values in (("time", np.arange(n) if time is True else time), ("subject", subject))
     ]
     rows = Rows(*known) if any(values is not None for values in known) else None
-    found, _ = sample_table(Observations(X, is_category, np.empty((n, 0)), rows, hidden), Run(direct, rng))
-    order = np.lexsort(found.pairs.T[::-1])
-    return above(found.pairs[order], found.probability[order], alphas)
+    targets = _by_row("intervened", intervened, n)
+    is_target = np.zeros((n, d), bool) if targets is None else targets[:, None] == np.arange(d)
+    columns, knowledge = with_marks(X, Knowledge(d), is_target)
+    is_category = np.pad(is_category, (0, len(knowledge.owner)))
+    table = Observations(columns, is_category, None, rows, hidden, knowledge)
+    found, filled = sample_table(table, Run(direct or arrows, rng))
+    edges = found.pairs
+    weights = found.probability
+    if arrows:
+        forward = directions(filled, is_category, knowledge, found, agreement(found).holds)
+        edges = np.concatenate([edges, edges[:, ::-1]])
+        weights = np.concatenate([weights * forward, weights * (1 - forward)])
+    order = np.lexsort(edges.T[::-1])
+    return above(edges[order], weights[order], alphas)
 
 
 def _by_row(name: str, values: Any, n: int) -> np.ndarray | None:

@@ -1,11 +1,14 @@
 """The pairs that a chain may join, laid out as slots."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from spacejam.sampler.state import CUBIC_COLUMNS
+
+if TYPE_CHECKING:
+    from spacejam.sampler.knowledge import Knowledge
 
 # A sweep over all pairs costs d^2. Among more variables than this, each chooses only so many candidates.
 ALL_PAIRS_UP_TO = 300
@@ -25,14 +28,27 @@ class Slots(NamedTuple):
     child: np.ndarray
 
 
-def candidate_slots(cubics: list[np.ndarray], view: np.ndarray, each: Map) -> Slots:
-    """Return all pairs, or those that pass a screen. `cubics` has (d, 3, n) for each view: the cubics in the scores."""
+def candidate_slots(
+    cubics: list[np.ndarray], blocks: list[dict[int, np.ndarray]], view: np.ndarray, knowledge: "Knowledge", each: Map
+) -> Slots:
+    """Return all the pairs that can be joined, or those that pass a screen.
+
+    For each view, `cubics` has the cubics in the scores, (d, 3, n), and `blocks` each category's features.
+    """
     d = len(view)
-    if d <= ALL_PAIRS_UP_TO:
-        codes = np.flatnonzero(~np.eye(d, dtype=bool))
+    modelled = knowledge.modelled
+    if modelled <= ALL_PAIRS_UP_TO or knowledge.acts.sum() <= CANDIDATES + 1:
+        child, parent = (grid.ravel() for grid in np.meshgrid(np.arange(modelled), np.flatnonzero(knowledge.acts)))
     else:
-        by_view = [_screened(own, np.flatnonzero(view == place), each) for place, own in enumerate(cubics)]
-        codes = np.unique(np.concatenate(by_view))
+        by_view = [
+            _screened(own, blocks[place], np.flatnonzero(view[:modelled] == place), knowledge.acts, each)
+            for place, own in enumerate(cubics)
+        ]
+        child, parent = np.concatenate(by_view, axis=1)
+    child = np.concatenate([child, knowledge.owner])
+    parent = np.concatenate([parent, np.arange(modelled, d)])
+    allowed = knowledge.allows(parent, child)
+    codes = np.unique(np.concatenate([(child * d + parent)[allowed], (parent * d + child)[allowed]]))
     child, parent = np.divmod(codes, d)
     start = np.searchsorted(child, np.arange(d + 1))
     # Every pair is there both ways, so sorting by parent lists the reversed edges in the order of the slots.
@@ -40,20 +56,27 @@ def candidate_slots(cubics: list[np.ndarray], view: np.ndarray, each: Map) -> Sl
     return Slots(start, parent, mirror, child)
 
 
-def _screened(cubics: np.ndarray, children: np.ndarray, each: Map) -> np.ndarray:
-    """Return child * d + parent, both ways, for the CANDIDATES whose line or cubic best predicts each of `children`."""
-    d, _, n = cubics.shape
-    cubics = np.ascontiguousarray(cubics, np.float32)
-    height = max(1, CELLS // (CUBIC_COLUMNS * d))
+def _screened(
+    cubics: np.ndarray, blocks: dict[int, np.ndarray], children: np.ndarray, acts: np.ndarray, each: Map
+) -> np.ndarray:
+    """Return (child, parent) for the CANDIDATES whose line, cubic or block best predicts each of `children`."""
+    n = cubics.shape[2]
+    causes = np.flatnonzero(acts)
+    terms = np.ascontiguousarray(cubics if acts.all() else cubics[causes], np.float32).reshape(-1, n)
+    height = max(1, CELLS // len(terms))
 
     def best_predictors(first: int) -> np.ndarray:
-        responses = children[first : first + height]
-        explained = np.square(cubics[responses, 0] @ cubics.reshape(-1, n).T).reshape(-1, d, CUBIC_COLUMNS)
+        own = children[first : first + height]
+        responses = cubics[own, 0].astype(np.float32)
+        explained = np.square(responses @ terms.T).reshape(len(own), -1, CUBIC_COLUMNS)
         by_curve = np.maximum(explained[:, :, 1] + explained[:, :, 2] - CURVE_PRICE / n, 0)
         strength = explained[:, :, 0] + by_curve
-        strength[np.arange(len(responses)), responses] = -1  # no variable is its own candidate
-        return np.argpartition(-strength, CANDIDATES, axis=1)[:, :CANDIDATES].flatten()
+        for j, block in blocks.items():
+            if acts[j]:
+                strength[:, np.searchsorted(causes, j)] = np.square(responses @ block.T).sum(axis=1) - len(block) / n
+        is_cause = np.flatnonzero(acts[own])
+        strength[is_cause, np.searchsorted(causes, own[is_cause])] = -1  # no variable is its own candidate
+        return causes[np.argpartition(-strength, CANDIDATES, axis=1)[:, :CANDIDATES].flatten()]
 
-    child = np.repeat(children, CANDIDATES)
-    parent = np.concatenate(list(each(best_predictors, range(0, len(children), height))))
-    return np.concatenate([child * d + parent, parent * d + child])
+    parent = np.concatenate([np.empty(0, int), *each(best_predictors, range(0, len(children), height))])
+    return np.array([np.repeat(children, CANDIDATES), parent])

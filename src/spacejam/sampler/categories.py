@@ -1,46 +1,95 @@
-"""Categories as columns of numbers for the chains, and the chains' result as one variable for each category."""
+"""Each category of three or more levels as one block of features."""
 
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.sampler.posterior import Posterior
+from spacejam.sampler.state import Blocks
 
-# A cubic can give each of four values a mean of its own. One of them stands for all the levels of other columns.
-LEVELS_PER_COLUMN = 3
-
-
-def split_categories(values: np.ndarray, is_category: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Split each category of more than four levels into several columns. Also return the variable that owns each."""
-    if not is_category.any():
-        return values, np.arange(len(is_category))
-    columns: list[np.ndarray] = []
-    owner = []
-    for j, codes in enumerate(values.T):
-        parts = _parts(codes) if is_category[j] else [codes]
-        columns += parts
-        owner += [j] * len(parts)
-    return np.column_stack(columns), np.array(owner)
+# A level's indicator has the weight count / (count + c), where c is this times the root of n. Two rare levels that
+# meet in one row by chance then add at most about 9 to chi-squared, where they would add up to n.
+RARE = 1 / 3
+LEAST_WEIGHT = 0.2  # a contrast with less says next to nothing, and costs as much time as any
+LARGEST_BLOCK = 49  # features, for 50 levels. Of more levels, the commonest are told apart
+SMALLEST_BLOCK = 2  # with one feature, a category is a number
 
 
-def _parts(codes: np.ndarray) -> list[np.ndarray]:
-    """Return a column for each three levels, which holds 1 to 3 in their rows and 0 elsewhere."""
-    parts = []
-    for low in range(0, int(codes.max()), LEVELS_PER_COLUMN):
-        is_own = (codes > low) & (codes <= low + LEVELS_PER_COLUMN)
-        parts.append(np.where(is_own, codes - low, 0))
-    return [part for part in parts if np.ptp(part)]  # a group of rows may lack some levels
+class Block(NamedTuple):
+    """A category's contrasts between levels, the weightiest first."""
+
+    vectors: np.ndarray  # (q, n), centred and orthonormal
+    weights: np.ndarray  # (q,): lambda
+
+    @property
+    def dimensions(self) -> float:
+        """The equally weighted features that the block is worth, by Satterthwaite's rule."""
+        return float(self.weights.sum() ** 2 / np.square(self.weights).sum())
 
 
-def by_owner(found: Posterior, owner: np.ndarray) -> Posterior:
-    """Return the result for whole variables: two are as likely joined as the likeliest pair of their columns."""
-    pairs = owner[found.pairs]
-    _, likeliest = np.unique(pairs @ (len(owner), 1), return_index=True)
-    kept = np.sort(likeliest)
-    kept = kept[pairs[kept, 0] != pairs[kept, 1]]
-    dags = [owner[dag] for dag in found.dags]
-    noise = found.noise
-    if noise:  # a category is represented by its first column
-        _, first = np.unique(owner, return_index=True)
-        noise = replace(noise, errors=noise.errors[:, first], loadings=noise.loadings[first])
-    return Posterior(pairs[kept], found.probability[kept], found.by_chain[:, kept], dags, noise)
+def blocks_of(X: np.ndarray, is_category: np.ndarray) -> dict[int, Block]:
+    """Return the block of each category that has three or more levels, by its column."""
+    blocks = {j: _block(X[:, j]) for j in np.flatnonzero(is_category).tolist()}
+    return {j: block for j, block in blocks.items() if len(block.weights) >= SMALLEST_BLOCK}
+
+
+def _block(codes: np.ndarray) -> Block:
+    """Return the principal axes of the centred indicators, each scaled to its weight."""
+    n = len(codes)
+    _, level, counts = np.unique(codes, return_inverse=True, return_counts=True)
+    scale = 1 / np.sqrt(counts + RARE * np.sqrt(n))
+    products = (np.diag(counts) - np.outer(counts, counts) / n) * np.outer(scale, scale)
+    weights, axes = np.linalg.eigh(products)
+    weighty = int(np.count_nonzero(weights >= LEAST_WEIGHT))
+    size = min(max(weighty, SMALLEST_BLOCK), LARGEST_BLOCK, len(counts) - 1)
+    weights = weights[::-1][:size]
+    by_level = axes[:, ::-1][:, :size] * scale[:, None] / np.sqrt(weights)
+    by_level -= counts @ by_level / n
+    return Block(by_level[level].T, weights)
+
+
+def laid_out(blocks: dict[int, Block], dither: np.ndarray, first: int, n: int) -> tuple[Blocks | None, np.ndarray]:
+    """Return where the blocks are when they start at the feature `first`, and their vectors in that order.
+
+    A block with `dither`, (d,), is followed by a copy with that much noise, which is its response.
+    """
+    if not blocks:
+        return None, np.empty((0, n))
+    size, as_parent, as_response = np.zeros((3, len(dither)), np.int64)
+    dimensions = np.ones(len(dither))
+    vectors = []
+    weights = [np.ones(first)]
+    rng = np.random.default_rng(0)
+    for j, block in blocks.items():
+        size[j] = len(block.weights)
+        dimensions[j] = block.dimensions
+        copies = [block.vectors]
+        if dither[j]:
+            noisy = block.vectors + dither[j] / np.sqrt(n) * rng.standard_normal(block.vectors.shape)
+            copies.append(np.linalg.qr((noisy - noisy.mean(axis=1, keepdims=True)).T)[0].T)
+        as_parent[j] = first
+        first += size[j] * len(copies)
+        as_response[j] = first - size[j]
+        vectors += copies
+        weights += [block.weights] * len(copies)
+    weight = np.concatenate(weights).astype(np.float32)
+    return Blocks(size, as_parent, as_response, weight, dimensions, float(n)), np.concatenate(vectors)
+
+
+def parent_spans(blocks: Blocks | None) -> dict[int, slice]:
+    """Return the features through which each category acts."""
+    if blocks is None:
+        return {}
+    ends = blocks.as_parent + blocks.size
+    return {j: slice(blocks.as_parent[j], ends[j]) for j in np.flatnonzero(blocks.size).tolist()}
+
+
+def spans(blocks: Blocks | None) -> list[slice]:
+    """Return each run of features that must be orthonormal: the blocks, and any noisy copies."""
+    if blocks is None:
+        return []
+    runs = {
+        (first, size)
+        for firsts in (blocks.as_parent, blocks.as_response)
+        for first, size in zip(firsts, blocks.size, strict=True)
+    }
+    return [slice(first, first + size) for first, size in sorted(runs) if size]

@@ -16,8 +16,9 @@ class ChainData:
         if features.tied.size or factors:
             gram = np.pad(gram, [(0, 0), (0, factors), (0, factors)])
             singles = np.pad(singles, [(0, 0), (0, factors), (0, 0)])
-        slots = features.start, features.parent, features.mirror, features.rising
-        self.problem = Problem(singles, gram, features.view, factors, *slots)
+        slots = features.start, features.parent, features.mirror, features.sort, features.looked_at
+        variables = features.knowledge.acts, features.modelled, features.most_parents, features.blocks
+        self.problem = Problem(singles, gram, features.view, factors, *slots, *variables)
         self.responses: dict[int, tuple[np.ndarray, np.ndarray]] = {}  # by view: their places, and the vectors
         if features.tied.size:
             self._break_ties(rng)

@@ -1,32 +1,28 @@
 """One chain, from the empty graph through its warm-up to its last draw."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from threading import Event
 
 import numpy as np
 
 from spacejam.sampler.chain_data import ChainData
+from spacejam.sampler.effort import Effort
 from spacejam.sampler.factors import Draw, first_draw, next_draw
 from spacejam.sampler.features import Features
+from spacejam.sampler.inputs import Progress
 from spacejam.sampler.marriages import Couples, couples
+from spacejam.sampler.moves.reversals import reverse_edges
 from spacejam.sampler.moves.sweeps import sweeps
 from spacejam.sampler.priors import first_prior, learned_prior
 from spacejam.sampler.residuals import Families, families_of
 from spacejam.sampler.state import KINDS, MOST_PARENTS, NONE, Prior, empty_state, scratch_space
 
-# A chain runs in *rounds*: one draw of the prior, then a few sweeps. These lists give each round's sweeps. A new g
-# makes every remembered table useless, so rounds are short only in the warm-up, while the prior must move quickly.
-WARM_UP = [2] * 10
-KEPT = [5] * 14
 SWAPS = 0.3  # the share of families that get a swap in a sweep; a swap often needs two new tables, so not all do
 
 # The data count for few rows at first, so that the chain can roam before it settles.
 FIRST_COUNTED_ROWS = 25
 ANNEALED_SHARE = 0.7  # of the warm-up, which leaves its last rounds for settling under the whole data
-ROUNDS_PER_DAG = 3  # the comparison of groups needs only a few DAGs from each chain, and far apart
-
-Progress = Callable[[], None] | None
+DAGS = 5  # the comparison of groups needs only a few DAGs from each chain, and far apart
 
 
 @dataclass
@@ -34,14 +30,18 @@ class Chain:
     """What one chain found after its warm-up."""
 
     adjacent: np.ndarray  # (slots,): at each pair's lower slot, the probability of an edge either way
+    drawn: np.ndarray  # (slots,): the share of the draws that have an edge in each slot
     couples: Couples  # the pairs that share a child
+    n: float  # n*
     g: float  # the mean of its draws
     dags: list[np.ndarray]  # a few of the DAGs, each as rows of (parent, child)
     families: Families  # of its last DAG
     hidden: Draw | None  # the same with its factors, if it has any
 
 
-def run_chain(features: Features, rng: np.random.Generator, stop: Event, progress: Progress, factors: int = 0) -> Chain:
+def run_chain(
+    features: Features, effort: Effort, rng: np.random.Generator, stop: Event, progress: Progress, factors: int = 0
+) -> Chain:
     """Run one chain. It calls `progress` for each sweep, and gives up between two rounds once `stop` is set."""
     data = ChainData(features, rng, factors)
     problem = data.problem
@@ -57,10 +57,14 @@ def run_chain(features: Features, rng: np.random.Generator, stop: Event, progres
         if stop.is_set():
             raise KeyboardInterrupt
         prior = learned_prior(problem, state, n, jacobian, rng) if learning else first_prior(n, jacobian, suspect_rows)
+        prior.next_parent[problem.most_parents :] = 0
+        prior.outlier[~features.may_shift[features.rows]] = 0
         draws = np.empty((count, len(jacobian), MOST_PARENTS), np.int32)
         if hidden:
             data.set_factors(hidden.factors)
             space.memory.keys[:] = 0  # the remembered tables were for other factors
+        if effort.reversals:
+            reverse_edges(problem, prior, state, space, effort.reversals, int(rng.integers(2**63)))
         sweeps(problem, prior, state, space, SWAPS, int(rng.integers(2**63)), draws)
         if hidden:
             hidden = next_draw(features, families_of(features, state, prior), hidden, rng)
@@ -69,20 +73,23 @@ def run_chain(features: Features, rng: np.random.Generator, stop: Event, progres
                 progress()
         return draws, prior
 
-    n = features.counted_rows
-    rising_n = np.geomspace(min(n, FIRST_COUNTED_ROWS), n, round(ANNEALED_SHARE * len(WARM_UP)))
-    for step, count in enumerate(WARM_UP):
+    n = effort.share * features.counted_rows
+    rising_n = np.geomspace(min(n, FIRST_COUNTED_ROWS), n, round(ANNEALED_SHARE * len(effort.warm_up)))
+    for step, count in enumerate(effort.warm_up):
         # A prior learned from the first, nearly empty graphs would keep them empty.
-        learning = step >= len(WARM_UP) // 2
+        learning = step >= len(effort.warm_up) // 2
         run_round(count, rising_n[step] if step < len(rising_n) else n, learning)
 
     state.adjacent[:] = 0
-    draws, priors = zip(*(run_round(count, n, True) for count in KEPT), strict=True)
+    draws, priors = zip(*(run_round(count, n, True) for count in effort.kept), strict=True)
+    every_draw = np.concatenate(draws)
     return Chain(
-        adjacent=state.adjacent / sum(KEPT),
-        couples=couples(features, np.concatenate(draws)),
+        adjacent=state.adjacent / sum(effort.kept),
+        drawn=np.bincount(every_draw[every_draw != NONE] // KINDS, minlength=len(state.kind)) / len(every_draw),
+        couples=couples(features, every_draw),
+        n=n,
         g=float(np.mean([prior.g for prior in priors])),
-        dags=[_edges(features, drawn[-1]) for drawn in draws[1::ROUNDS_PER_DAG]],
+        dags=[_edges(features, drawn[-1]) for drawn in draws[1 :: -(-len(draws) // DAGS)]],
         families=families_of(features, state, priors[-1]),
         hidden=hidden,
     )

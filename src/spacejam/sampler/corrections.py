@@ -5,7 +5,6 @@ pilot chains are run, and the corrections are learned from what their DAGs leave
 """
 
 from collections.abc import Callable, Iterable
-from typing import Literal
 
 import numpy as np
 
@@ -13,13 +12,13 @@ from spacejam.sampler.candidates import Map
 from spacejam.sampler.dependence import bic_of_models, learn_filters
 from spacejam.sampler.factors import Draw, log_evidence, most_factors, plausible_count, rests_on_one_row
 from spacejam.sampler.features import Features, most_views, with_columns
+from spacejam.sampler.inputs import Hidden, Observations
 from spacejam.sampler.residuals import Families, no_families, residuals_of
 from spacejam.sampler.rows import Rows
 from spacejam.sampler.seasons import season_columns
-from spacejam.sampler.state import MOST_FACTORS, RESPONSE_FEATURE
+from spacejam.sampler.state import MOST_FACTORS
 from spacejam.sampler.worth import inflation
 
-Hidden = int | Literal["auto"]
 Pilot = Callable[[Features, int], Draw]  # runs one chain with that many factors, and returns its last draw
 
 COUNTS = (1, 2, 3, 4, 5, 6, 8, 11, 15, MOST_FACTORS)  # that are tried; among many factors, one more matters little
@@ -30,11 +29,12 @@ MARGIN = 10.0
 WARNING_MARGIN = 2.0
 
 
-def corrected_features(
-    X: np.ndarray, covariates: np.ndarray | None, rows: Rows | None, hidden: Hidden, pilot: Pilot, each: Map
-) -> tuple[Features, int]:
+def corrected_features(table: Observations, pilot: Pilot, each: Map) -> tuple[Features, int]:
     """Return the features under their filters, and the number of factors to draw."""
-    features = Features(X, covariates, each, rows)
+    X = table.values
+    rows = table.rows
+    hidden = table.hidden
+    features = Features(X, table.covariates, each, rows, table.is_category, table.knowledge)
     if rows is None:
         return features, _count(features, hidden, pilot)
 
@@ -51,7 +51,8 @@ def corrected_features(
     learn_from(*_without_parents(features, rows))
     seasons = season_columns(residuals_of(features, no_families(features)).filtered, rows)
     if seasons.size:
-        features = Features(X, with_columns(features.covariates, seasons), each, rows)
+        covariates = with_columns(features.covariates, seasons)
+        features = Features(X, covariates, each, rows, table.is_category, table.knowledge)
         features.seasons = seasons.shape[1] // 2
         learn_from(*_without_parents(features, rows))
     # The factors are first counted under these filters. Those of a DAG without factors would suit its false edges.
@@ -60,23 +61,24 @@ def corrected_features(
 
 
 def _without_parents(features: Features, rows: Rows) -> tuple[Families, np.ndarray]:
-    """Return the empty graph with each variable's likelier response, and those responses, (n, d).
+    """Return the empty graph with each variable's likelier response, and what it leaves of them, (n, d).
 
     A smooth series may need quite another filter in its values than in its scores.
     """
-    d = len(features.view)
-    values = features.matrix[:d].T
-    scores = features.matrix[RESPONSE_FEATURE * d : (RESPONSE_FEATURE + 1) * d].T
+    families = no_families(features)
+    values = residuals_of(features, families._replace(by_scores=~families.by_scores)).plain
+    scores = residuals_of(features, families).plain
     by_values, by_scores = np.split(bic_of_models(np.hstack([values, scores]), rows)[1].min(axis=0), 2)
-    takes_scores = by_scores - 2 * len(rows) * features.negentropy < by_values
+    takes_scores = by_scores - 2 * len(rows) * features.negentropy[: features.modelled] < by_values
     takes_scores[features.tied] = True
-    return no_families(features)._replace(by_scores=takes_scores), np.where(takes_scores, scores, values)
+    return families._replace(by_scores=takes_scores), np.where(takes_scores, scores, values)
 
 
 def _count(features: Features, hidden: Hidden, pilot: Pilot) -> int:
     """Return the number that was asked for, or else the one with the most evidence."""
+    most = most_factors(len(features.scores), features.modelled)
     if hidden != "auto":
-        return min(hidden, most_factors(*features.scores.shape))
+        return min(hidden, most)
     plausible = plausible_count(features)
     if not plausible:
         return 0
@@ -84,7 +86,7 @@ def _count(features: Features, hidden: Hidden, pilot: Pilot) -> int:
     best_evidence = log_evidence(features, pilot(features, 0))
     misses = 0
     for count in COUNTS:
-        if misses == PATIENCE or count > min(2 * plausible, most_factors(*features.scores.shape)):
+        if misses == PATIENCE or count > min(2 * plausible, most):
             break
         evidence = _evidence_for(features, count, pilot)
         misses += 1
@@ -103,7 +105,7 @@ def missed_factors(features: Features, draw: Draw, other_draws: Iterable[Draw], 
         return False
     best = max(log_evidence(features, one) for one in [draw, *other_draws])
     tried = range(count + 1, min(count + PATIENCE, plausible) + 1)
-    margin = MARGIN + WARNING_MARGIN * len(features.view)
+    margin = MARGIN + WARNING_MARGIN * features.modelled
     return any(_evidence_for(features, more, pilot) > best + margin for more in tried)
 
 

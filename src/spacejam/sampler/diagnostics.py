@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spacejam.core.discoveries import DEFAULT_FDR, count_within_fdr
 from spacejam.sampler.posterior import Posterior
 
 # A pair is *disputed* if one chain finds it near certain and another unlikely, which chance alone would not explain.
@@ -23,8 +24,9 @@ class Agreement(NamedTuple):
         return self.disputed <= self.tolerated
 
 
-def agreement(found: Posterior, chosen: int) -> Agreement:
-    """Count the disputed pairs, for a graph of `chosen` edges."""
+def agreement(found: Posterior, fdr: float = DEFAULT_FDR) -> Agreement:
+    """Count the disputed pairs, and those that the graph at that false-discovery rate can bear."""
+    chosen = count_within_fdr(found.probability, fdr)
     highest = found.by_chain.max(axis=0, initial=0)
     lowest = found.by_chain.min(axis=0, initial=1)
     disputed = np.count_nonzero((highest > NEAR_CERTAIN) & (lowest < UNLIKELY))

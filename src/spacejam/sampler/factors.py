@@ -85,7 +85,7 @@ def log_evidence(features: Features, draw: Draw) -> float:
     weights, covariance = draw.loadings.posterior()
     log_determinant = np.log(own).sum() - np.linalg.slogdet(covariance)[1]
     trace = np.sum(_variances(noise) / own) - np.sum((noise @ weights) * (noise @ (L / own[:, None])))
-    log_likelihood = n * (features.negentropy @ draw.families.by_scores - 0.5 * (log_determinant + trace))
+    log_likelihood = n * (features.negentropy[:d] @ draw.families.by_scores - 0.5 * (log_determinant + trace))
 
     shifts = draw.families.shifted.sum()
     coefficients = draw.families.n_columns.sum() + shifts + _free_loadings(d, count)

@@ -7,13 +7,16 @@ from scipy.special import ndtri
 
 from spacejam.core.data.basis import Expansion, orthonormaliser
 from spacejam.core.data.matrices import normal_scores, standardize
-from spacejam.sampler import candidates
+from spacejam.sampler import candidates, ties
 from spacejam.sampler.candidates import Map, candidate_slots
+from spacejam.sampler.categories import blocks_of, laid_out, parent_spans, spans
 from spacejam.sampler.dependence import Filters
+from spacejam.sampler.knowledge import Knowledge
 from spacejam.sampler.rows import Rows
 from spacejam.sampler.state import (
     FEATURES_PER_VARIABLE,
     KINDS,
+    MOST_PARENTS,
     NORMAL_SCORES_BIT,
     PARENT_FEATURES,
     RESPONSE_FEATURE,
@@ -25,14 +28,10 @@ GRAM_UP_TO = 4000  # features, whose Gram matrix is 64 MB. With more, and fewer 
 TILE = 1024  # features on each side of a piece of the Gram matrix, which is one thread's task
 NOMINAL_LENGTH = 100.0  # `orthonormaliser` drops what is below 1e-8 of this: a millionth of a unit vector
 MOST_NEGENTROPY = 3.0  # ties make the estimate infinite, and at this value the normal scores always win anyway
-# Ties are left alone while the commonest value holds under half of a column, and wholly broken from 80% up.
-TIES_BROKEN_FROM = 0.5
-TIES_BROKEN_OVER = 0.3
-# A column that mostly repeats its last row, such as a subject's age, has no noise for a filter to make independent.
-# So its response is given some, of this standard deviation.
-DITHER = 0.3
 COUNTED_IN_FULL_UP_TO = 400  # rows
 FEWEST_COUNTED_ROWS = 4.0  # the evidence has the power n* - 1
+FAMILY_WIDTH = 60  # the features that a family may have, if its parents are of the table's mean size
+FEWEST_PARENTS = 3
 MOST_VIEWS = 16  # beyond that, a variable's nearest filter is as good as its own
 VIEW_BYTES = 150e6  # for all the views, unless two take more
 NOTHING = np.empty((0, 0, 0), np.float32)
@@ -96,34 +95,51 @@ class Features:
     counted_rows, inflation : n*, and the factor by which `discount` found chance fits too good.
     seasons : how many frequencies are among the covariates.
     scores : (n, d) normal scores.
+    may_shift : (n,) False in the rows of a small experiment, where an extreme value is its effect and no outlier.
     rows : the suspect rows, most extreme first.
-    matrix : (7 d + suspect rows, n) features before any filter, in the order that `state.py` gives.
+    matrix : (features, n), before any filter, in the order that `state.py` gives.
+    blocks : where the categories' features are, or None if there are none.
+    knowledge, modelled : what is known of the edges beforehand, and how many of the d columns have families.
     negentropy : (d,) the log Jacobian for each row of the map from a variable's standardised values to its scores.
     jacobian : (d,) J, which is the same but for responses that were made of unit length after their filter.
     jitter, dither : (d,) how far each response's ties are broken, from 0 to 1, and the noise that is added to it.
     filters, view : the filters, or None; and the one that each variable's regression is run under.
-    start, parent, mirror, child, rising : the slots, as in `Problem`.
+    start, parent, mirror, child, sort, looked_at : the slots, as in `Problem`.
     gram, singles : each view's inner products and features, in single precision, or empty where they are not needed.
     """
 
     def __init__(
-        self, X: np.ndarray, covariates: np.ndarray | None = None, each: Map = map, rows: Rows | None = None
+        self,
+        X: np.ndarray,
+        covariates: np.ndarray | None = None,
+        each: Map = map,
+        rows: Rows | None = None,
+        is_category: np.ndarray | None = None,
+        knowledge: Knowledge | None = None,
     ) -> None:
         n, d = X.shape
         values = standardize(X)
+        self.knowledge = knowledge or Knowledge(d)
+        self.modelled = self.knowledge.modelled
         self.covariates = np.empty((n, 0)) if covariates is None else covariates
         self.counted_rows = counted_rows(n - self.covariates.shape[1])
         self.scores = normal_scores(X)
-        self.rows = _most_extreme(np.abs(values).max(axis=1))
-        self.negentropy = self.jacobian = _negentropy(values)
-        self.jitter = _tie_share_to_strength(_share_at_median(X))
-        self.dither = np.zeros(d) if rows is None else DITHER * _tie_share_to_strength(rows.repeats(X))
+        self.may_shift = np.asarray(~X[:, self.knowledge.is_mark & self.knowledge.acts].any(axis=1))
+        self.rows = _most_extreme(self.may_shift * np.abs(values[:, : self.modelled]).max(axis=1))
+        self.negentropy = self.jacobian = negentropy(values)
+        self.jitter = ties.strength(ties.share_at_median(X))
+        self.dither = np.zeros(d) if rows is None else ties.DITHER * ties.strength(rows.repeats(X))
+        self.jitter[self.modelled :] = self.dither[self.modelled :] = 0
+        self._indicators = slice(FEATURES_PER_VARIABLE * d, FEATURES_PER_VARIABLE * d + len(self.rows))
+        blocks = {} if is_category is None else blocks_of(X, is_category)
+        self.blocks, block_vectors = laid_out(blocks, self.dither, self._indicators.stop, n)
+        self.jitter[list(blocks)] = 0
         self.inflation = 1.0
         self.seasons = 0
         self.filters: Filters | None = None
         self.view = np.zeros(d, np.int64)
 
-        self.matrix = np.zeros((FEATURES_PER_VARIABLE * d + len(self.rows), n))
+        self.matrix = np.zeros((self._indicators.stop + len(block_vectors), n))
         by_variable = self._by_variable(self.matrix)
         for first, data in ((0, values), (NORMAL_SCORES_BIT, self.scores)):
             by_variable[:, first:PARENT_FEATURES:2] = without(Expansion(data, "cubic")(data), self.covariates)
@@ -132,19 +148,31 @@ class Features:
         self.tied = np.flatnonzero(self.jitter + self.dither)
         if self.tied.size:
             by_variable[self.tied, RESPONSE_FEATURE] = self.untied(np.random.default_rng(0))
-        self.matrix[FEATURES_PER_VARIABLE * d :] = without(_indicators(self.rows, n)[:, None], self.covariates)[:, 0]
+        self.matrix[self._indicators] = without(_indicators(self.rows, n)[:, None], self.covariates)[:, 0]
+        self.matrix[self._indicators.stop :] = block_vectors
+        for span in spans(self.blocks):
+            self.matrix[span] = without(self.matrix[None, span], self.covariates)[0]
         if rows is None:
             has_gram = _has_gram(*self.matrix.shape)
             self.gram = _gram(self.matrix, each)[None] if has_gram else NOTHING
             self.singles = NOTHING if has_gram else self.matrix.astype(np.float32)[None]
             self._find_slots(each)
 
+    @property
+    def width(self) -> int:
+        """The variables, with a category counted as all its features."""
+        return int(np.maximum(self.blocks.size, 1).sum()) if self.blocks else len(self.view)
+
+    @property
+    def most_parents(self) -> int:
+        """The largest family. A family costs the square of its columns, so a table of large categories allows few."""
+        return int(np.clip(FAMILY_WIDTH * len(self.view) // self.width, FEWEST_PARENTS, MOST_PARENTS))
+
     def apply_filters(self, filters: Filters, each: Map = map) -> None:
         """Make a view of the features under each filter, in place of any earlier ones."""
         size, n = self.matrix.shape
-        d = len(self.view)
         self.filters = filters
-        self.view = filters.view
+        self.view = np.pad(filters.view, (0, len(self.view) - self.modelled))  # given columns have no regression
         self._bases = [one.basis(self.covariates) for one in filters.filters]
         responses = self._by_variable(self.matrix)[:, [0, RESPONSE_FEATURE]]
         for view in range(len(filters.filters)):
@@ -153,7 +181,8 @@ class Features:
         by_lengths = np.log(lengths[:, 0] / lengths[:, 1])
         self.jacobian = np.where(self.jitter + self.dither > 0, MOST_NEGENTROPY, self.negentropy + by_lengths)
         # An outlier of a series is a row that its past does not predict, so the indicators themselves are not filtered.
-        self.rows = _most_extreme(np.abs(responses / lengths[:, :, None]).max(axis=(0, 1)))
+        sizes = np.abs(responses / lengths[:, :, None])[: self.modelled].max(axis=(0, 1))
+        self.rows = _most_extreme(self.may_shift * sizes)
         indicators = _indicators(self.rows, n)[:, None]
 
         self.singles = self.gram = NOTHING  # so that the old ones are freed first
@@ -164,7 +193,9 @@ class Features:
             by_variable = self._by_variable(matrix)
             for part in (slice(0, PARENT_FEATURES, 2), slice(1, PARENT_FEATURES, 2), slice(RESPONSE_FEATURE, None)):
                 by_variable[:, part] = without(by_variable[:, part], basis)
-            matrix[FEATURES_PER_VARIABLE * d :] = without(indicators, basis)[:, 0]
+            matrix[self._indicators] = without(indicators, basis)[:, 0]
+            for span in spans(self.blocks):
+                matrix[span] = without(matrix[None, span], basis)[0]
             self.singles[view] = matrix
             grams += [_gram(matrix, each)] if _has_gram(size, n) else []
         self.gram = np.array(grams) if grams else NOTHING
@@ -197,29 +228,23 @@ class Features:
         return matrix[: FEATURES_PER_VARIABLE * d].reshape(FEATURES_PER_VARIABLE, d, -1).swapaxes(0, 1)
 
     def _find_slots(self, each: Map) -> None:
-        """Choose the candidates, and say of each pair whether its correlation is positive in both ends' views."""
+        """Choose the candidates, and sort them. A pair rises if its correlation is positive in both ends' views."""
         views = range(self.view.max() + 1)
         cubics = [self._by_variable(self.vectors(view))[:, NORMAL_SCORES_BIT:PARENT_FEATURES:2] for view in views]
-        self.start, self.parent, self.mirror, self.child = candidate_slots(cubics, self.view, each)
+        blocks = [{j: self.vectors(view)[span] for j, span in parent_spans(self.blocks).items()} for view in views]
+        slots = candidate_slots(cubics, blocks, self.view, self.knowledge, each)
+        self.start, self.parent, self.mirror, self.child = slots
         by_child = []
         for j, view in enumerate(self.view):
             lines = cubics[view][:, 0]
             by_child.append(lines[self.parent[self.start[j] : self.start[j + 1]]] @ lines[j] > 0)
         positive = np.concatenate(by_child)
-        self.rising = (positive & positive[self.mirror]).astype(np.int8)
+        is_block = self.blocks.size > 0 if self.blocks else np.zeros(len(self.view), bool)
+        self.sort, self.looked_at = self.knowledge.sorts(slots, positive & positive[self.mirror], is_block)
 
     def untied(self, rng: np.random.Generator) -> np.ndarray:
         """Return the `tied` variables' scores as unit vectors, with their jitter and their dither drawn at random."""
-        n = len(self.scores)
-        responses = np.empty((len(self.tied), 1, n))
-        for place, j in enumerate(self.tied.tolist()):
-            order = np.lexsort((rng.random(n), self.scores[:, j]))
-            broken = np.empty(n)
-            broken[order] = ndtri(np.arange(1, n + 1) / (n + 1))
-            response = self.jitter[j] * broken + (1 - self.jitter[j]) * self.scores[:, j]
-            if self.dither[j]:
-                response += self.dither[j] * rng.standard_normal(n)
-            responses[place] = (response - response.mean()) / (response.std() * np.sqrt(n))
+        responses = np.array([[ties.untied(self.scores[:, j], self.jitter[j], self.dither[j], rng)] for j in self.tied])
         return without(responses, self.covariates)[:, 0]
 
 
@@ -234,21 +259,7 @@ def _indicators(rows: np.ndarray, n: int) -> np.ndarray:
     return (indicators - 1 / n) / np.sqrt(1 - 1 / n)
 
 
-def _share_at_median(X: np.ndarray) -> np.ndarray:
-    middle = len(X) // 2
-    return np.mean(np.partition(X, middle, axis=0)[middle] == X, axis=0)
-
-
-def _tie_share_to_strength(share: np.ndarray) -> np.ndarray:
-    """Say how far to break each column's ties, from 0 to 1.
-
-    Two columns that are mostly one value would be joined by a few rows in which neither is. A response whose ties
-    are broken at random is Gaussian, and so safe from that, but it is also noisier.
-    """
-    return np.clip((share - TIES_BROKEN_FROM) / TIES_BROKEN_OVER, 0, 1)
-
-
-def _negentropy(values: np.ndarray) -> np.ndarray:
+def negentropy(values: np.ndarray) -> np.ndarray:
     """Estimate J: how far each standardised column's entropy is below a Gaussian's, by Vasicek's spacings."""
     n = len(values)
     reach = round(np.sqrt(n))

@@ -34,7 +34,9 @@ class Couples:
 def couples(features: Features, draws: np.ndarray) -> Couples:
     """Count the couples in `draws`, (sweeps, d, MOST_PARENTS), as `sweeps` recorded them."""
     count, d, _ = draws.shape
+    # Given columns have the highest numbers, so their edges come last in each family, and can be left out.
     edges = np.flatnonzero(draws != NONE)
+    edges = edges[features.parent[draws.ravel()[edges] // KINDS] < features.modelled]
     family, place = np.divmod(edges, MOST_PARENTS)
     draw, child = np.divmod(family, d)
     slots, kinds = np.divmod(draws.ravel()[edges], KINDS)
@@ -51,8 +53,10 @@ def couples(features: Features, draws: np.ndarray) -> Couples:
 
     # A pair may share several children in one draw, and counts once.
     found, which = np.unique(keys(draw[later], parent[later], parent[earlier]), return_inverse=True)
-    has_cubic = np.maximum(kinds[later], kinds[earlier]) >= FIRST_CUBIC_KIND
-    linear = np.bincount(which, has_cubic, len(found)) == 0
+    is_curved = kinds >= FIRST_CUBIC_KIND
+    if features.blocks:
+        is_curved |= features.blocks.size[parent] + features.blocks.size[child] > 0
+    linear = np.bincount(which, is_curved[later] | is_curved[earlier], len(found)) == 0
     joined = np.sort(keys(draw, child, parent))
     adjacent = joined.take(np.searchsorted(joined, found), mode="clip") == found
 

@@ -8,9 +8,28 @@ from typing import Any
 import numpy as np
 
 from spacejam.sampler.arithmetic import LANES, exp, padded, reinterpret, scrambled, single
-from spacejam.sampler.scores import candidate_count, score_terms, table_start, term_at
-from spacejam.sampler.state import KINDS, NONE, Prior, Problem, Space, State
+from spacejam.sampler.block_scores import score_blocks
+from spacejam.sampler.scores import candidate_count, score_numbers, table_start, term_at
+from spacejam.sampler.state import KINDS, NONE, Blocks, Prior, Problem, Space, State
 from spacejam.solvers.jit import lean_helper, lean_inline
+
+
+@lean_inline
+def score_terms(
+    blocks: Blocks | None,
+    problem: Problem,
+    prior: Prior,
+    state: State,
+    j: int,
+    only: int,
+    table: np.ndarray,
+    space: Space,
+) -> None:
+    """Write log B(t|F) into `table`. `blocks` is the problem's; as an argument, it lets Numba compile one branch."""
+    if blocks is None:
+        score_numbers(problem, prior, state, j, only, table, space)
+    else:
+        score_blocks(blocks, problem, prior, state, j, only, table, space)
 
 
 @lean_inline
@@ -52,10 +71,11 @@ def _recall(problem: Problem, prior: Prior, state: State, j: int, space: Space) 
         found = _longest_unused(last_used, now)
         keys[found] = key
         memory.current[j] = found
+        table = memory.gain[table_start(problem, state, j, memory) :]
         # Place -1 scores all terms against the whole family. One call serves both cases, so it is compiled once.
         for place in range(-1, state.n_parents[j] + state.n_shifts[j]):
             only = NONE if place < 0 else term_at(problem, state, j, place)
-            score_terms(problem, prior, state, j, only, space)
+            score_terms(problem.blocks, problem, prior, state, j, only, table, space)
     memory.current[j] = found
     last_used[found] = now
 
@@ -71,24 +91,15 @@ def refresh(problem: Problem, prior: Prior, state: State, j: int, space: Space) 
     for t in range(padded(KINDS * width + rows, LANES)):
         factors[t] = exp(table[t])
 
-    # The four kinds are written out, and both signs computed, so that the loop has no branch and vectorises.
     edge_odds = state.edge_odds[problem.start[j] :]
-    rising = problem.rising[problem.start[j] :]
+    sort = problem.sort[problem.start[j] :]
     f0, f1, f2, f3 = factors, factors[width:], factors[2 * width :], factors[3 * width :]
-    down = _singles(prior.edge[0])
-    up = _singles(prior.edge[1])
+    edge = prior.edge
     for c in range(width):
-        if_falling = f0[c] * down[0] + f1[c] * down[1] + f2[c] * down[2] + f3[c] * down[3]
-        if_rising = f0[c] * up[0] + f1[c] * up[1] + f2[c] * up[2] + f3[c] * up[3]
-        edge_odds[c] = if_rising if rising[c] else if_falling
+        own = np.uint8(sort[c])
+        edge_odds[c] = f0[c] * edge[own, 0] + f1[c] * edge[own, 1] + f2[c] * edge[own, 2] + f3[c] * edge[own, 3]
 
     shift_odds = state.shift_odds[j]
     shift_factors = factors[KINDS * width :]
     for row in range(rows):
         shift_odds[row] = shift_factors[row] * prior.outlier[row]
-
-
-@lean_inline
-def _singles(by_kind: np.ndarray) -> tuple[Any, Any, Any, Any]:
-    """Return the four kinds' prior odds as a tuple, which can stay in registers."""
-    return single(by_kind[0]), single(by_kind[1]), single(by_kind[2]), single(by_kind[3])

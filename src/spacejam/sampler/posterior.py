@@ -6,22 +6,20 @@ from threading import Event
 
 import numpy as np
 
-from spacejam.sampler.chains import KEPT, WARM_UP, Chain, Progress, run_chain
-from spacejam.sampler.corrections import Hidden, corrected_features, missed_factors
+from spacejam.sampler.chains import Chain, run_chain
+from spacejam.sampler.corrections import corrected_features, missed_factors
+from spacejam.sampler.effort import QUICK, USUAL_WIDTH, Effort
 from spacejam.sampler.factors import Draw, plain_draw
 from spacejam.sampler.features import Features
+from spacejam.sampler.inputs import CHAINS, Observations, Progress, Run
 from spacejam.sampler.marriages import share_kept
 from spacejam.sampler.noise import Noise, describe_noise
-from spacejam.sampler.rows import Rows
 from spacejam.solvers.threads import one_blas_thread
 
-CHAINS = 6  # each may settle in a mode of its own, so their mean is better than one long chain; 6 suits 1 to 3 threads
-SWEEPS = CHAINS * sum(WARM_UP + KEPT)
-# On a narrow table chains are cheap, and more often stuck. It gets as many as cost what CHAINS do at 100 variables.
-USUAL_WIDTH = 100
-MOST_REPEATS = 4
+SWEEPS = CHAINS * QUICK.sweeps
 CAUTION = 0.5  # taken from each pair's log odds, so that the odds are multiplied by 0.6, for what the model leaves out
 FAINTEST = 1e-3  # less probable pairs are not listed, since a wide table has millions
+TRACE = 1e-3  # of the draws: about half of one
 COMPARED_CHAINS = 3  # a model with more factors must beat the best of these, since one of them may be stuck
 FEWEST_ROWS = 12  # with fewer, a cubic and a few shifts fit any variable
 
@@ -30,62 +28,62 @@ FEWEST_ROWS = 12  # with fewer, a cubic and a few shifts fit any variable
 class Posterior:
     """The pairs with any support, the most probable first."""
 
-    pairs: np.ndarray  # (m, 2), each as j < k
+    pairs: np.ndarray  # (m, 2), each as j < k; k may be an earlier row's value, but is never the mark of an experiment
     probability: np.ndarray  # (m,)
+    forward: np.ndarray  # (m,): the share of the edges drawn between them that run from j to k
     by_chain: np.ndarray  # (chains, m): the same from single chains, to see whether they agree
     dags: list[np.ndarray]  # a few of the DAGs that were drawn, each as rows of (parent, child)
     noise: Noise | None = None  # None if there were too few rows to run a chain
+    counted_rows: float = 0.0  # n*, after any discount
+    width: int = 0  # the variables, with a category counted as all its features
+    sweeps: int = QUICK.sweeps  # of each chain
+    discount: float = 1.0  # the share of the usual n* that the last stage counted
 
     @staticmethod
     def empty(chains: int) -> "Posterior":
         """Return the result with no pair."""
-        return Posterior(np.empty((0, 2), np.int64), np.empty(0), np.empty((chains, 0)), [])
+        return Posterior(np.empty((0, 2), np.int64), np.empty(0), np.empty(0), np.empty((chains, 0)), [])
 
 
-def posterior(
-    X: np.ndarray,
-    direct: bool,
-    rng: np.random.Generator,
-    threads: int = 1,
-    progress: Progress = None,
-    covariates: np.ndarray | None = None,
-    n_chains: int = CHAINS,
-    rows: Rows | None = None,
-    hidden: Hidden = 0,
-    checks_factors: bool = False,
-) -> Posterior:
+def posterior(table: Observations, run: Run) -> Posterior:
     """Return the probability that each pair is adjacent in the DAG or, unless `direct`, adjacent or married.
 
-    A narrow table runs each of the `n_chains` several times. Only the first run of each calls `progress`, and stands
-    in `by_chain` and `dags`. With `checks_factors`, up to two more chains see whether factors were missed.
+    The table has no gaps. A narrow one runs each chain several times. Only the first run of each calls `progress`, and
+    stands in `by_chain` and `dags`.
     """
-    n, d = X.shape
-    if n < FEWEST_ROWS:
-        return Posterior.empty(n_chains)
-    repeats = int(np.clip((USUAL_WIDTH / d) ** 2, 1, MOST_REPEATS))
-    rngs = rng.spawn(repeats * n_chains)
-    with one_blas_thread, ThreadPoolExecutor(threads) as pool:  # BLAS rounds differently on more threads
+    if len(table.values) < FEWEST_ROWS:
+        return Posterior.empty(run.chains)
+    pilot_rng, main_rng = run.rng.spawn(2)
+    with one_blas_thread, ThreadPoolExecutor(run.threads) as pool:  # BLAS rounds differently on more threads
 
         def pilot(features: Features, factors: int) -> Draw:
-            (chain,) = _run_chains(features, factors, rngs[0].spawn(1), 1, pool, None)
+            (chain,) = _run_chains(features, factors, QUICK, pilot_rng.spawn(1), 1, pool, None)
             return _last_draw(features, chain)
 
-        features, factors = corrected_features(X, covariates, rows, hidden, pilot, pool.map)
-        chains = _run_chains(features, factors, rngs, repeats, pool, progress)
+        features, factors = corrected_features(table, pilot, pool.map)
+        # On a narrow table chains are cheap, and more often stuck. It gets as many as cost what they usually do.
+        repeats = int(np.clip((USUAL_WIDTH / features.width) ** 2, 1, run.effort.most_repeats))
+        rngs = main_rng.spawn(repeats * run.chains)
+        chains = _run_chains(features, factors, run.effort, rngs, repeats, pool, run.progress)
         first = _last_draw(features, chains[0])
         noise = describe_noise(features, first)
-        if checks_factors:
+        if run.checks_factors:
             others = (_last_draw(features, chain) for chain in chains[1:COMPARED_CHAINS])
             noise.misses_factors = missed_factors(features, first, others, pilot)
-    pairs, by_chain = _adjacent(features, chains) if direct else _adjacent_or_married(features, chains, noise)
+    pairs, by_chain = _adjacent(features, chains) if run.direct else _adjacent_or_married(features, chains, noise)
+    pairs, by_chain, forward = _between_variables(features, chains, pairs, by_chain)
     probability = _cautious(by_chain.mean(axis=0))
     listed = np.argsort(-probability, kind="stable")[: np.count_nonzero(probability >= FAINTEST)]
     return Posterior(
         pairs=pairs[listed],
         probability=probability[listed],
+        forward=forward[listed],
         by_chain=_cautious(by_chain[::repeats, listed]),
         dags=[dag for chain in chains[::repeats] for dag in chain.dags],
         noise=noise,
+        counted_rows=run.effort.share * features.counted_rows,
+        width=features.width,
+        discount=run.effort.share,
     )
 
 
@@ -96,6 +94,7 @@ def _last_draw(features: Features, chain: Chain) -> Draw:
 def _run_chains(
     features: Features,
     factors: int,
+    effort: Effort,
     rngs: list[np.random.Generator],
     repeats: int,
     pool: ThreadPoolExecutor,
@@ -105,7 +104,7 @@ def _run_chains(
     stop = Event()
     try:
         running = [
-            pool.submit(run_chain, features, rng, stop, None if k % repeats else progress, factors)
+            pool.submit(run_chain, features, effort, rng, stop, None if k % repeats else progress, factors)
             for k, rng in enumerate(rngs)
         ]
         while wait(running, timeout=0.05).not_done:  # an endless wait is not always woken by Ctrl-C
@@ -142,10 +141,44 @@ def _adjacent_or_married(features: Features, chains: list[Chain], noise: Noise) 
     lines = features.matrix[: 2 * d]
     if noise.filter or noise.factors.size:
         lines = noise.corrected(lines[:, None])
-    n = features.counted_rows
-    kept_apart, kept_joined = share_kept(lines.reshape(2, d, -1), pairs, by_chain.mean(axis=0), doubts, n, g)
+    kept_apart, kept_joined = share_kept(lines.reshape(2, d, -1), pairs, by_chain.mean(axis=0), doubts, chains[0].n, g)
     cancelled = linear_apart * (1 - kept_apart) + linear_joined * (1 - kept_joined)
     return pairs, by_chain - cancelled
+
+
+def _between_variables(
+    features: Features, chains: list[Chain], pairs: np.ndarray, by_chain: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the pairs that can be edges, each chain's probabilities for them, and `Posterior.forward`.
+
+    A variable's own past and own experiment are no edges. An experiment that moves another variable counts towards an
+    edge from its target.
+    """
+    knowledge = features.knowledge
+    d = len(features.view)
+    low, high = pairs.T
+    slot_codes = features.child * d + features.parent
+    drawn = np.mean([chain.drawn for chain in chains], axis=0)
+
+    def share_drawn(parent: np.ndarray, child: np.ndarray) -> np.ndarray:
+        """Return the share of the draws with that edge. Each pair that can have one is given a trace, to break ties."""
+        slots = np.searchsorted(slot_codes, child * d + parent).clip(max=len(drawn) - 1)
+        return drawn[slots] * (slot_codes[slots] == child * d + parent) + TRACE * knowledge.allows(parent, child)
+
+    if not len(pairs):
+        return pairs, by_chain, np.empty(0)
+    ways = np.array([share_drawn(low, high), share_drawn(high, low)])
+    kept = ways.any(axis=0) & ~knowledge.is_own(high, low)
+    pairs, by_chain, ways = pairs[kept], by_chain[:, kept], ways[:, kept]
+    if knowledge.is_mark.any():
+        pairs[:, 1] = np.where(knowledge.is_mark[pairs[:, 1]], knowledge.variable[pairs[:, 1]], pairs[:, 1])
+        ways = np.where(pairs[:, 0] < pairs[:, 1], ways, ways[::-1])
+        pairs, merged = np.unique(np.sort(pairs, axis=1), axis=0, return_inverse=True)
+        absent = np.ones((len(pairs), len(by_chain)))
+        np.multiply.at(absent, merged.ravel(), 1 - by_chain.T.clip(0, 1))
+        by_chain = 1 - absent.T
+        ways = np.array([np.bincount(merged.ravel(), way) for way in ways])
+    return pairs, by_chain, ways[0] / ways.sum(axis=0)
 
 
 def _cautious(probability: np.ndarray) -> np.ndarray:

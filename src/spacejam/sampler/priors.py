@@ -4,7 +4,20 @@ import math
 
 import numpy as np
 
-from spacejam.sampler.state import KINDS, MOST_PARENTS, Prior, Problem, State
+from spacejam.sampler.state import (
+    BARRED,
+    FALLING,
+    FROM_CATEGORY,
+    FROM_GIVEN,
+    KINDS,
+    MOST_PARENTS,
+    OWN,
+    RISING,
+    SORTS,
+    Prior,
+    Problem,
+    State,
+)
 from spacejam.solvers.jit import lean_helper, ordered_kernel, watching
 
 # The values that g / n* may take, all equally likely. It is about the variance that one column explains over the
@@ -13,6 +26,7 @@ SIGNALS = 0.05 * 2.0 ** np.arange(8)
 # The shapes that the gamma law of a variable's pull on children may take: from a few hubs (0.03) to all alike (30).
 EVENNESS = np.array([0.03, 0.1, 0.3, 1.0, 3.0, 30.0])
 OUTLIERS = 0.02  # expected in each variable before the data say otherwise: so few that clean data get none
+OWN_ODDS = 1e12  # of a variable's own past or experiment, which no Bayes factor against it comes near
 
 # A chain starts with a middling signal and a sparse graph: 0.2 edges of each kind for each variable.
 FIRST_SIGNAL = 0.4
@@ -28,11 +42,14 @@ LEAST_MEAN_DEGREE = 1e-3  # keeps the laws of the degrees defined on an empty gr
 def first_prior(n: float, jacobian: np.ndarray, suspect_rows: int) -> Prior:
     """Return the fixed prior of the first rounds, when the chain has no graph to learn from."""
     d = len(jacobian)
+    edge = np.full((SORTS, KINDS), FIRST_EDGES_OF_A_KIND / d)
+    edge[OWN] = OWN_ODDS
+    edge[BARRED] = 0
     return Prior(
         n=n,
         g=FIRST_SIGNAL * n,
         for_scores=n * jacobian,
-        edge=np.full((2, KINDS), FIRST_EDGES_OF_A_KIND / d),
+        edge=edge,
         outlier=np.full(suspect_rows, OUTLIERS / suspect_rows),
         next_parent=np.append(np.ones(MOST_PARENTS), 0.0),
         next_child=np.ones(d),
@@ -46,7 +63,7 @@ def learned_prior(problem: Problem, state: State, n: float, jacobian: np.ndarray
         n=n,
         g=0.0,
         for_scores=n * jacobian,
-        edge=np.zeros((2, KINDS)),
+        edge=np.zeros((SORTS, KINDS)),
         outlier=np.zeros(suspect_rows),
         next_parent=np.zeros(MOST_PARENTS + 1),
         next_child=np.zeros(d),
@@ -60,37 +77,43 @@ def learned_prior(problem: Problem, state: State, n: float, jacobian: np.ndarray
 def _learn(problem: Problem, state: State, prior: Prior, rng: np.random.Generator) -> float:
     """Fill in the prior's arrays, which hold zeros, and return g. In NumPy this takes a fifth of a chain's time."""
     _edge_odds(problem, state, rng, prior.edge)
-    _outlier_odds(state, rng, prior.outlier)
-    _next_parent(state.n_parents, prior.next_parent)
-    _next_child(state.n_children, rng, prior.next_child)
+    _outlier_odds(state, problem.modelled, rng, prior.outlier)
+    if problem.looked_at[OWN]:  # Poisson's law says nothing of families that all start with their own terms
+        prior.next_parent[:MOST_PARENTS] = 1
+    else:
+        _next_parent(state.n_parents[: problem.modelled], prior.next_parent)
+    _next_child(state.n_children, problem.acts, rng, prior.next_child)
     return _signal(state.fits, prior.n, prior.for_scores, rng)
 
 
 @lean_helper
 def _edge_odds(problem: Problem, state: State, rng: np.random.Generator, edge: np.ndarray) -> None:
-    """Draw `edge`, (2, KINDS): a gamma rate for each kind, times a beta share for each sign over that sign's pairs.
+    """Draw `edge`, (SORTS, KINDS): a gamma rate for each sort and kind. The two signs share one, by a beta draw.
 
-    The rate is over all d^2 pairs, candidates or not, so that the probabilities allow for all that were looked at.
+    A rate is over all the pairs of its sort, candidates or not, so that the probabilities allow for all that were
+    looked at.
     """
-    d = len(state.fits)
-    for j in range(d):  # `edge` first holds the counts
+    for j in range(problem.modelled):  # `edge` first holds the counts
         for slot in state.slots[j, : state.n_parents[j]]:
-            edge[problem.rising[slot], state.kind[slot]] += 1
-    slots = len(problem.rising)
-    # Screened candidates are no fair sample of the pairs, so half of all pairs are then taken to rise.
-    rising = (problem.rising.sum() + 1) / (slots + 2) if slots == d * (d - 1) else 0.5
+            edge[problem.sort[slot], state.kind[slot]] += 1
+    pairs = problem.looked_at
+    rising = pairs[RISING] / (pairs[FALLING] + pairs[RISING])
     for kind in range(KINDS):
-        rate = rng.standard_gamma(edge[0, kind] + edge[1, kind] + SEEN_EDGES_OF_A_KIND) / d**2
-        down = rng.standard_gamma(edge[0, kind] + SEEN_SIGNS * (1 - rising))
-        up = rng.standard_gamma(edge[1, kind] + SEEN_SIGNS * rising)
-        edge[0, kind] = rate * down / (down + up) / (1 - rising)
-        edge[1, kind] = rate * up / (down + up) / rising
+        edges = rng.standard_gamma(edge[FALLING, kind] + edge[RISING, kind] + SEEN_EDGES_OF_A_KIND)
+        down = rng.standard_gamma(edge[FALLING, kind] + SEEN_SIGNS * (1 - rising))
+        up = rng.standard_gamma(edge[RISING, kind] + SEEN_SIGNS * rising)
+        edge[FALLING, kind] = edges * down / (down + up) / pairs[FALLING]
+        edge[RISING, kind] = edges * up / (down + up) / pairs[RISING]
+        for sort in range(FROM_CATEGORY, FROM_GIVEN + 1):
+            if pairs[sort]:
+                edge[sort, kind] = rng.standard_gamma(edge[sort, kind] + SEEN_EDGES_OF_A_KIND) / pairs[sort]
+        edge[OWN, kind] = OWN_ODDS
 
 
 @lean_helper
-def _outlier_odds(state: State, rng: np.random.Generator, outlier: np.ndarray) -> None:
+def _outlier_odds(state: State, d: int, rng: np.random.Generator, outlier: np.ndarray) -> None:
     """Draw `outlier`, (suspect rows,): the usual rate of shifts, and then each row's own around it."""
-    d, rows = state.shifted.shape
+    rows = len(outlier)
     for j in range(d):  # `outlier` first holds the counts
         for row in state.shifts[j, : state.n_shifts[j]]:
             outlier[row] += 1
@@ -136,18 +159,20 @@ def _next_parent(n_parents: np.ndarray, odds: np.ndarray) -> None:
 
 
 @lean_helper
-def _next_child(n_children: np.ndarray, rng: np.random.Generator, odds: np.ndarray) -> None:
+def _next_child(n_children: np.ndarray, acts: np.ndarray, rng: np.random.Generator, odds: np.ndarray) -> None:
     """Set odds[c] to (a + c) / (a + mean), so that a hub attracts more children.
 
-    The numbers of children are negative binomial, and their shape a is drawn among EVENNESS by its likelihood.
+    Among the variables that may have any, the numbers of children are negative binomial. Their shape a is drawn among
+    EVENNESS by its likelihood.
     """
-    mean = max(n_children.sum() / len(n_children), LEAST_MEAN_DEGREE)
+    mean = max(n_children.sum() / max(acts.sum(), 1), LEAST_MEAN_DEGREE)
     best = -np.inf
     evenness = 0.0
     for shape in EVENNESS:
-        score = _gumbel(rng) + len(n_children) * (shape * np.log(shape) - math.lgamma(shape))
-        for count in n_children:
-            score += math.lgamma(shape + count) - (shape + count) * np.log(shape + mean)
+        score = _gumbel(rng) + acts.sum() * (shape * np.log(shape) - math.lgamma(shape))
+        for j, count in enumerate(n_children):
+            if acts[j]:
+                score += math.lgamma(shape + count) - (shape + count) * np.log(shape + mean)
         if score > best:
             best = score
             evenness = shape

@@ -62,16 +62,24 @@ def copy_products_with_all(known: np.ndarray, j: int, d: int, line: np.ndarray) 
 
 
 @lean_inline
-def take_out_family(work: np.ndarray, p: int, size: int) -> None:
+def take_out_family(work: np.ndarray, p: int, responses: int, size: int, ridge: np.ndarray) -> None:
     """Regress the first `size` targets on the family's p columns, by p steps of Cholesky's factorisation.
 
     Afterwards work[a, t], for a < p, is target t's coordinate along the family's a-th orthonormal direction.
     For response y, work[p + y, t] is the inner product of the two residuals, so work[p + y, p + y] is R(F).
+    `ridge`, (p + responses,), is added to the squared lengths, and is 0 but for the features of categories.
     """
-    for a in range(p + RESPONSES):
+    for a in range(p + responses):
         line = work[a]
-        line[a] = ONE + RIDGE
-        for b in range(min(a, p)):
+        line[a] = ONE + RIDGE + ridge[a]
+        # Four rows at a time pass over the line a quarter as often, which matters for the wide families of categories.
+        in_fours = min(a, p) & -4
+        for b in range(0, in_fours, 4):
+            r0, r1, r2, r3 = work[b], work[b + 1], work[b + 2], work[b + 3]
+            c0, c1, c2, c3 = r0[a], r1[a], r2[a], r3[a]
+            for t in range(size):
+                line[t] -= c0 * r0[t] + c1 * r1[t] + c2 * r2[t] + c3 * r3[t]
+        for b in range(in_fours, min(a, p)):
             earlier = work[b]
             overlap = work[b, a]
             for t in range(size):

@@ -22,7 +22,7 @@ RIDGE = 1e-9  # a binary parent's square and cube are zero
 class Families(NamedTuple):
     """Each variable's regression in one draw."""
 
-    columns: np.ndarray  # (d, 3 MOST_PARENTS): the parents' features, first in each row
+    columns: np.ndarray  # (d, most columns): the parents' features, first in each row
     n_columns: np.ndarray  # (d,)
     by_scores: np.ndarray  # (d,): whether the likelier response is the normal scores
     shifted: np.ndarray  # (d, suspect rows)
@@ -39,39 +39,49 @@ class Residuals(NamedTuple):
 def families_of(features: Features, state: State, prior: Prior) -> Families:
     """Read the families from a chain's state."""
     d = len(state.fits)
-    kinds = state.kind[state.slots].astype(int)[:, :, None]
-    powers = np.arange(CUBIC_COLUMNS)
-    columns = (2 * powers + (kinds & NORMAL_SCORES_BIT)) * d + features.parent[state.slots][:, :, None]
-    is_parent = np.arange(MOST_PARENTS)[:, None] < state.n_parents[:, None, None]
-    is_used = (is_parent & ((powers == 0) | (kinds >= FIRST_CUBIC_KIND))).reshape(d, -1)
+    modelled = features.modelled
+    parents = features.parent[state.slots[:modelled]][:, :, None]
+    kinds = state.kind[state.slots[:modelled]].astype(int)[:, :, None]
+    sizes = np.where(kinds >= FIRST_CUBIC_KIND, CUBIC_COLUMNS, 1)
+    places = np.arange(max(CUBIC_COLUMNS, features.blocks.size.max() if features.blocks else 0))
+    columns = (2 * places + (kinds & NORMAL_SCORES_BIT)) * d + parents
+    if features.blocks:
+        is_block = features.blocks.size[parents] > 0
+        sizes = np.where(is_block, features.blocks.size[parents], sizes)
+        columns = np.where(is_block, features.blocks.as_parent[parents] + places, columns)
+    is_parent = np.arange(MOST_PARENTS)[:, None] < state.n_parents[:modelled, None, None]
+    is_used = (is_parent & (places < sizes)).reshape(modelled, -1)
     used_first = np.argsort(~is_used, axis=1, kind="stable")
     by_values, by_scores = -0.5 * (prior.n - 1) * np.log1p(prior.g * state.fits[:, :2].T)
     return Families(
-        columns=np.take_along_axis(columns.reshape(d, -1), used_first, axis=1),
+        columns=np.take_along_axis(columns.reshape(modelled, -1), used_first, axis=1),
         n_columns=is_used.sum(axis=1),
-        by_scores=by_scores + prior.for_scores > by_values,
-        shifted=state.shifted.copy(),
+        by_scores=(by_scores + prior.for_scores > by_values)[:modelled],
+        shifted=state.shifted[:modelled].copy(),
         edges=int(state.n_parents.sum()),
     )
 
 
 def no_families(features: Features) -> Families:
-    """Return the families of the empty graph, with normal scores as the responses."""
-    d = len(features.jacobian)
-    return Families(
-        np.zeros((d, 0), int), np.zeros(d, int), np.ones(d, bool), np.zeros((d, len(features.rows)), bool), 0
-    )
+    """Return the families of the empty graph: normal scores on lines in each variable's own given columns, if any."""
+    d = features.modelled
+    owner = features.knowledge.owner
+    counts = np.bincount(owner, minlength=d)
+    columns = np.zeros((d, counts.max()), int)
+    columns[np.arange(counts.max()) < counts[:, None]] = len(features.view) + d + np.argsort(owner, kind="stable")
+    return Families(columns, counts, np.ones(d, bool), np.zeros((d, len(features.rows)), bool), len(owner))
 
 
 def residuals_of(features: Features, families: Families, factors: np.ndarray | None = None) -> Residuals:
     """Regress each response on its parents, and on the `factors`, (n, k), under its own filter."""
     d = len(families.by_scores)
     n = features.matrix.shape[1]
-    responses = np.arange(d) + RESPONSE_FEATURE * d * families.by_scores
+    views = features.view[:d]
+    responses = np.arange(d) + RESPONSE_FEATURE * len(features.view) * families.by_scores
     shared = np.vstack([np.full(n, n**-0.5), *([] if factors is None else [factors.T])])
     found = Residuals(np.empty((n, d)), np.empty((n, d)))
-    for view, size in np.unique(np.column_stack([features.view, families.n_columns]), axis=0).tolist():
-        alike = np.flatnonzero((features.view == view) & (families.n_columns == size))
+    for view, size in np.unique(np.column_stack([views, families.n_columns]), axis=0).tolist():
+        alike = np.flatnonzero((views == view) & (families.n_columns == size))
         for batch in np.array_split(alike, min(len(alike), 1 + len(alike) * (1 + size + len(shared)) * n // CELLS)):
             plain = features.matrix[np.column_stack([responses[batch], families.columns[batch, :size]])]
             vectors = np.concatenate([features.filtered(plain, view), np.tile(shared, (len(batch), 1, 1))], axis=1)

@@ -66,6 +66,20 @@ def term_at(problem: Problem, state: State, j: int, place: int) -> int:
 
 
 @lean_inline
+def list_shifts_and_factors(problem: Problem, state: State, j: int, left_out: int, p: int, targets: np.ndarray) -> int:
+    """Add j's shifts, but for the term `left_out`, and the hidden factors to the first p targets. Return the new p."""
+    for row in state.shifts[j, : state.n_shifts[j]]:
+        if candidate_count(problem, j) + row != left_out:
+            targets[p] = FEATURES_PER_VARIABLE * len(state.fits) + row
+            p += 1
+    features = max(problem.gram.shape[1], problem.features.shape[1])
+    for factor in range(features - problem.factors, features):
+        targets[p] = factor
+        p += 1
+    return p
+
+
+@lean_inline
 def _list_family(problem: Problem, state: State, j: int, left_out: int, targets: np.ndarray) -> int:
     """Start `targets` with the features of j's family but for the term `left_out`, then both responses. Return p."""
     d = len(state.fits)
@@ -77,13 +91,7 @@ def _list_family(problem: Problem, state: State, j: int, left_out: int, targets:
                 feature = 2 * power + (kind & NORMAL_SCORES_BIT)
                 targets[p] = feature * d + problem.parent[slot]
                 p += 1
-    for row in state.shifts[j, : state.n_shifts[j]]:
-        if candidate_count(problem, j) + row != left_out:
-            targets[p] = FEATURES_PER_VARIABLE * d + row
-            p += 1
-    for factor in range(problem.factors):
-        targets[p] = FEATURES_PER_VARIABLE * d + state.shifted.shape[1] + factor
-        p += 1
+    p = list_shifts_and_factors(problem, state, j, left_out, p, targets)
     targets[p] = j
     targets[p + 1] = RESPONSE_FEATURE * d + j
     return p
@@ -101,16 +109,17 @@ def _list_terms(parents: np.ndarray, count: int, first_row: int, rows: int, d: i
 
 
 @lean_inline
-def _log_factors(left: np.ndarray, size: int, before: tuple[Any, Any], prior: Prior, j: int) -> None:
+def log_factors(left: np.ndarray, size: int, before: tuple[Any, Any], prior: Prior, j: int, r: float) -> None:
     """Turn left[y, t], which is R(F + t) for response y, into left[0, t] = log B(t|F) before the price of t's columns.
 
-    `before` holds R(F) for both responses. With w_y as response y's share of m(F), that factor is
+    `before` holds R(F) for both responses, and r is 1 unless j is a category. With w_y as response y's share of m(F),
+    that factor is
 
-        sum over y of  w_y [(1 + g R_y(F + t)) / (1 + g R_y(F))]^(-(n* - 1) / 2)
+        sum over y of  w_y [(1 + g R_y(F + t)) / (1 + g R_y(F))]^(-r (n* - 1) / 2)
 
     Working with these ratios keeps the logarithms small enough for single precision.
     """
-    power = single(0.5 * (prior.n - 1))
+    power = single(0.5 * r * (prior.n - 1))
     g = single(prior.g)
     size = padded(size, LANES)
     scales = ONE / (ONE + g * before[0]), ONE / (ONE + g * before[1])
@@ -129,6 +138,15 @@ def _log_factors(left: np.ndarray, size: int, before: tuple[Any, Any], prior: Pr
 
 
 @lean_inline
+def terms_to_score(width: int, suspect_rows: int, only: int) -> tuple[int, int, int, int]:
+    """Return the first term and the number of candidates from there, and the first row and the number of rows."""
+    first_term = 0 if only == NONE else only
+    end_term = width + suspect_rows if only == NONE else only + 1
+    count = max(min(end_term, width) - first_term, 0)
+    return first_term, count, max(first_term - width, 0), end_term - first_term - count
+
+
+@lean_inline
 def _store(factors: np.ndarray, count: int, price: Any, entries: np.ndarray) -> None:
     """Write `count` log factors into a table, less the price of their columns."""
     for t in range(count):
@@ -136,8 +154,10 @@ def _store(factors: np.ndarray, count: int, price: Any, entries: np.ndarray) -> 
 
 
 @lean_inline
-def score_terms(problem: Problem, prior: Prior, state: State, j: int, only: int, space: Space) -> None:
-    """Write log B(t|F) into j's current table.
+def score_numbers(
+    problem: Problem, prior: Prior, state: State, j: int, only: int, table: np.ndarray, space: Space
+) -> None:
+    """Write log B(t|F) into `table`, which is laid out as j's tables are, in a problem with no category.
 
     If `only` is NONE, it scores every term against the whole family, and stores R(F) and p(F). Otherwise `only` is one
     of the family's own terms, and just that one is scored, against the family without it.
@@ -150,12 +170,7 @@ def score_terms(problem: Problem, prior: Prior, state: State, j: int, only: int,
     width = candidate_count(problem, j)
     view = problem.view_of[j]
 
-    # The terms to score are `count` candidates from `first_term` on, and `rows` rows from `first_row` on.
-    first_term = 0 if only == NONE else only
-    end_term = width + state.shifted.shape[1] if only == NONE else only + 1
-    count = max(min(end_term, width) - first_term, 0)
-    rows = end_term - first_term - count
-    first_row = max(first_term - width, 0)
+    first_term, count, first_row, rows = terms_to_score(width, state.shifted.shape[1], only)
 
     p = _list_family(problem, state, j, only, targets)
     own = p + RESPONSES
@@ -169,16 +184,15 @@ def score_terms(problem: Problem, prior: Prior, state: State, j: int, only: int,
         _list_terms(problem.parent[problem.start[j] + first_term :], count, first_row, rows, d, targets[own:])
         fill_products(problem, view, targets, own, size, work)
 
-    take_out_family(work, p, padded(size, STRIDE))
+    take_out_family(work, p, RESPONSES, padded(size, STRIDE), space.ridge)
     before = floored(work[p, p]), floored(work[p + 1, p + 1])
     if count:
         left_after_edges(work, p, 2 * count, space.sums, left)
     if rows:
         left_after_shifts(work, p, first_row_target, rows, left, KINDS * count)
-    _log_factors(left, KINDS * count + rows, before, prior, j)
+    log_factors(left, KINDS * count + rows, before, prior, j, 1.0)
 
     # Each column divides the evidence by the root of 1 + g. The shifts follow the last kind, and have one column each.
-    table = memory.gain[table_start(problem, state, j, memory) :]
     column_price = single(0.5) * log(ONE + single(prior.g))
     for block in range(KINDS + 1):
         is_edge = block < KINDS

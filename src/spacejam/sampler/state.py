@@ -14,7 +14,7 @@ from spacejam.sampler.arithmetic import STRIDE
 #   0, 2, 4   the orthonormal line, square and cube of its values. The line is also the response "values".
 #   1, 3, 5   the same of its normal scores
 #   6         the response "scores": feature 1 again, but with any ties broken
-# The indicators of the rows that may be outliers come after all of these, and last any hidden factors.
+# After all of these come the indicators of the rows that may be outliers, the categories' blocks, and hidden factors.
 FEATURES_PER_VARIABLE = 7
 PARENT_FEATURES = 6
 RESPONSE_FEATURE = 6
@@ -25,6 +25,15 @@ KINDS = 4
 FIRST_CUBIC_KIND = 2
 CUBIC_COLUMNS = 3
 NO_EDGE = 2 * KINDS  # a pair's last state, after the four kinds in each direction
+
+# The sorts of slot, each of which has prior odds of its own.
+FALLING = 0  # the pair's normal scores have a negative correlation
+RISING = 1
+FROM_CATEGORY = 2  # the parent is a category, for which the kinds of edge are four sizes of effect
+FROM_GIVEN = 3  # the parent is not modelled: it is an earlier row's value, or marks an experiment
+OWN = 4  # the same, but it is the child's own past or own experiment, and so is always there
+BARRED = 5  # the edge cannot be
+SORTS = 6
 
 # These caps fix the size of the scratch arrays. Scoring a family costs the square of its columns.
 MOST_PARENTS = 10
@@ -43,20 +52,36 @@ MOST_FAMILIES_KEPT = 32  # the keys are searched one by one
 CACHE_LINE = 16  # single-precision numbers in 64 bytes
 
 
+class Blocks(NamedTuple):
+    """The categories of three or more levels. Each is a *block* of orthonormal features that span its levels."""
+
+    size: np.ndarray  # (d,): the features in each variable's block; 0 for a number
+    as_parent: np.ndarray  # (d,): the first of them
+    as_response: np.ndarray  # (d,): the same, or the first of a noisy copy if the category seldom changes in a series
+    weight: np.ndarray  # (features,): lambda, which is near 1 for a contrast of common levels and small for rare ones
+    dimensions: np.ndarray  # (d,): r, the equally weighted features that a block is worth; 1 for a number
+    rows: float  # n
+
+
 class Problem(NamedTuple):
     """The data as a chain reads them. Exactly one of `features` and `gram` is empty.
 
     A *view* is all the features under one filter. Independent rows need no filter, and have one view.
     """
 
-    features: np.ndarray  # (views, 7 d + suspect rows + factors, n), in single precision
+    features: np.ndarray  # (views, features, n), in single precision
     gram: np.ndarray  # each view's inner products, where those squares are small enough to keep
     view_of: np.ndarray  # (d,): the view in which each variable's regression is run
     factors: int  # the last features, which are in every family
     start: np.ndarray  # (d + 1,): the slots of child j run from start[j] up to start[j + 1]
     parent: np.ndarray  # (slots,): the candidate parent in each slot
     mirror: np.ndarray  # (slots,): the slot of the same pair in the other direction
-    rising: np.ndarray  # (slots,): 1 where the pair's normal scores have a positive correlation, else 0
+    sort: np.ndarray  # (slots,): FALLING, RISING and so on
+    looked_at: np.ndarray  # (SORTS,): the ordered pairs of each sort, candidates or not
+    acts: np.ndarray  # (d,): whether the variable may have children
+    modelled: int  # the first variables, which have families. The others are given, and can only be parents
+    most_parents: int  # at most MOST_PARENTS
+    blocks: Blocks | None  # None compiles a faster sampler, for numbers alone
 
 
 class Prior(NamedTuple):
@@ -65,7 +90,7 @@ class Prior(NamedTuple):
     n: float  # n*, the rows that the data count for
     g: float  # Zellner's g: the prior variance of the coefficients, as a multiple of their sampling variance
     for_scores: np.ndarray  # (d,): n* J, the log Jacobian that makes the evidence of scores and values comparable
-    edge: np.ndarray  # (2, KINDS): the prior odds of an edge, by `Problem.rising` and by kind
+    edge: np.ndarray  # (SORTS, KINDS): the prior odds of an edge, by its slot's sort and its kind
     outlier: np.ndarray  # (suspect rows,): the prior odds that a variable is shifted in that row
     next_parent: np.ndarray  # (MOST_PARENTS + 1,): multiplies an edge's odds, by its child's other parents
     next_child: np.ndarray  # (d,): multiplies an edge's odds, by its parent's other children
@@ -104,14 +129,19 @@ class Memory(NamedTuple):
 class Space(NamedTuple):
     """Scratch arrays, so that the kernels allocate nothing. A *target* is a feature that takes part in a regression."""
 
-    work: np.ndarray  # (MOST_COLUMNS + 2, targets): the family's and the responses' products with every target
+    work: np.ndarray  # (columns + responses, targets): the family's and the responses' products with every target
     targets: np.ndarray  # (targets,): the feature number of each
     sums: np.ndarray  # (6, 2 candidates): the lower triangle of each candidate cubic's 3 by 3 matrix
     weights: np.ndarray  # (2, targets): R(F + t) for each response while scoring, and weights during a move
-    odds: np.ndarray  # (NO_EDGE + 1,): the unnormalised probabilities of a pair's nine states
-    order: np.ndarray  # (d,): the order in which a sweep visits the variables
+    odds: np.ndarray  # ((KINDS + 1)^2,): the unnormalised probabilities of the states among which a move draws
+    sides: np.ndarray  # (2, KINDS + 1): in a reversal, the log odds of one parent's choices at each end
+    trial: np.ndarray  # a table for a family that a move only tries out
+    shared: np.ndarray  # (MOST_PARENTS, 2, 3): in a reversal, each parent's slot, old kind and new kind at both ends
+    order: np.ndarray  # (modelled,): the order in which a sweep visits the variables
     queue: np.ndarray  # (d,): the ancestors found in a search for a cycle
     seen: np.ndarray  # (d,): which variables are in that queue; all False between searches
+    ridge: np.ndarray  # (columns + responses,): what is added to the squared length of a category's features
+    small: np.ndarray  # (2, b + 1, 2 b), for blocks of up to b features: one candidate's products, and their factor
     random: np.ndarray  # (1,): the counter of the random number generator
     memory: Memory
 
@@ -130,7 +160,7 @@ def empty_state(problem: Problem, suspect_rows: int) -> State:
         n_shifts=np.zeros(d, np.int64),
         edge_odds=np.zeros(slots, np.float32),
         shift_odds=np.zeros((d, suspect_rows), np.float32),
-        fits=np.zeros((d, 3)),
+        fits=np.tile([1.0, 1.0, 0.0], (d, 1)),
         adjacent=np.zeros(slots),
     )
 
@@ -144,7 +174,11 @@ def scratch_space(problem: Problem, suspect_rows: int) -> Space:
     """Allocate a chain's scratch arrays. Each has a STRIDE or two to spare, for loops that run past their ends."""
     d = len(problem.start) - 1
     most_candidates = np.diff(problem.start).max()
-    targets = MOST_COLUMNS + RESPONSES + PARENT_FEATURES * most_candidates + suspect_rows + MOST_FACTORS + 2 * STRIDE
+    sizes = np.sort(problem.blocks.size)[::-1] if problem.blocks else np.zeros(1, int)
+    own = MOST_COLUMNS + RESPONSES + sizes[: MOST_PARENTS + 1].sum()
+    candidates = PARENT_FEATURES * most_candidates + sizes[:most_candidates].sum()
+    targets = own + candidates + suspect_rows + MOST_FACTORS + 2 * STRIDE
+    block = max(sizes[0], CUBIC_COLUMNS)
     entries = KINDS * len(problem.parent) + d * suspect_rows
     kept = families_kept(entries)
     memory = Memory(
@@ -155,14 +189,19 @@ def scratch_space(problem: Problem, suspect_rows: int) -> Space:
         fits=np.empty((d, kept, 3), np.float32),
     )
     return Space(
-        work=_aligned(MOST_COLUMNS + RESPONSES, targets),
+        work=_aligned(own, targets),
         targets=np.empty(targets, np.uint32),
         sums=_aligned(6, 2 * most_candidates + STRIDE),
         weights=_aligned(RESPONSES, targets),
-        odds=np.empty(NO_EDGE + 1),
-        order=np.arange(d),
+        odds=np.empty((KINDS + 1) ** 2),
+        sides=np.empty((2, KINDS + 1)),
+        trial=np.zeros(KINDS * most_candidates + suspect_rows + STRIDE, np.float32),
+        shared=np.zeros((MOST_PARENTS, 2, 3), np.int64),
+        order=np.arange(problem.modelled),
         queue=np.empty(d, np.int64),
         seen=np.zeros(d, np.bool_),
+        ridge=np.zeros(own, np.float32),
+        small=_aligned(2 * block + 2, 2 * block + STRIDE).reshape(2, block + 1, -1),
         random=np.zeros(1, np.uint64),
         memory=memory,
     )

@@ -38,7 +38,7 @@ def inflation(features: Features, families: Families, noise: np.ndarray, rows: R
         errors[owners, features.rows[shifted]] = 0
         errors -= errors.mean(axis=1, keepdims=True)
         errors /= np.maximum(np.linalg.norm(errors, axis=1, keepdims=True), 1e-300)
-        terms = features.vectors(view)[np.arange(PARENT_FEATURES) * d + predictors[is_own, None]]
+        terms = features.vectors(view)[np.arange(PARENT_FEATURES) * len(features.view) + predictors[is_own, None]]
         spectra = np.fft.rfft(errors[:, None, rows.order]).conj() * np.fft.rfft(terms[:, :, rows.order])
         by_term = np.square(np.fft.irfft(spectra, n))[:, :, near : n - near + 1]
         explained.append(by_term.reshape(len(errors), CUBIC_COLUMNS, 2, -1).sum(axis=1))

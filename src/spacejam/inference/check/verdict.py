@@ -13,7 +13,8 @@ from spacejam.sampler.diagnostics import agreement
 from spacejam.sampler.noise import Noise
 from spacejam.sampler.posterior import FEWEST_ROWS
 
-LISTED_FROM = 0.01  # the least probability of a pair that users see
+MOST_LISTED = 200_000  # pairs, of which each costs a regression for its effect
+LISTED_ANYWAY_FROM = 0.01
 FEW_ROWS = 30
 HANDFUL = 10  # of independent rows
 NOTED_INFLATION = 1.5  # sampling error alone gives up to about 1.1
@@ -34,7 +35,7 @@ class Checked:
 def check(sampled: Sampled, fdr: float) -> Checked:
     """Choose the edges at the false-discovery rate `fdr`, and test the assumptions behind that rate."""
     probability = sampled.posterior.probability
-    listed = probability[probability >= LISTED_FROM]
+    listed = probability[: max(MOST_LISTED, np.count_nonzero(probability >= LISTED_ANYWAY_FROM))]
     chosen = count_within_fdr(listed, fdr)
     n = len(sampled.filled)
     noise = sampled.posterior.noise
@@ -43,12 +44,17 @@ def check(sampled: Sampled, fdr: float) -> Checked:
         note = f"{n} rows are too few to tell an edge from chance, so the graph is empty; it takes {FEWEST_ROWS}"
         return Checked(sampled, fdr, len(listed), chosen, findings, [note])
 
-    findings = check_rows(sampled.table, sampled.filled, noise)
+    findings = check_rows(sampled.table, sampled.variables, noise)
     rows_hold = all(finding.passed for finding in findings.values())
     findings["hidden"] = _check_hidden(sampled, noise, rows_hold)
-    findings["chains"] = _check_chains(sampled, chosen)
+    findings["chains"] = _check_chains(sampled, fdr)
     notes = [f"with only {n} rows, all but the strongest edges are missed"] * (n < FEW_ROWS)
     notes += _worth_notes(sampled, noise)
+    if sampled.posterior.discount < 1:
+        notes.append(
+            f"the chains kept settling in different graphs, as they do when no sparse graph fits well; so the {n} rows "
+            f"count as {sampled.posterior.counted_rows:.0f}, and weak edges are missed"
+        )
     if count := noise.factors.shape[1]:
         notes.append(f"allowed for {count} hidden cause{'s' * (count > 1)}")
     notes += [finding.message for finding in findings.values() if not finding.passed]
@@ -68,12 +74,16 @@ def _check_hidden(sampled: Sampled, noise: Noise, rows_hold: bool) -> Finding:
     return Finding(True, "no sign of a hidden cause that acts on many variables")
 
 
-def _check_chains(sampled: Sampled, chosen: int) -> Finding:
-    chains = agreement(sampled.posterior, chosen)
+def _check_chains(sampled: Sampled, fdr: float) -> Finding:
+    chains = agreement(sampled.posterior, fdr)
+    ran = f"Each ran for {sampled.posterior.sweeps} sweeps"
     if chains.holds:
-        return Finding(True, f"the chains agree: they dispute {chains.disputed} of the pairs")
-    finding = f"the chains disagree on {chains.disputed} pairs, which one finds near certain and another unlikely"
-    return Finding(False, finding, "their probabilities are rough, and another seed may change them")
+        return Finding(True, f"the chains agree: they dispute {chains.disputed} of the pairs. {ran}")
+    finding = (
+        f"the chains disagree on {chains.disputed} pairs, which one finds near certain and another unlikely; "
+        f"{int(chains.tolerated)} would pass. {ran}"
+    )
+    return Finding(False, finding, "their probabilities are the chains' mean, and another seed may change them")
 
 
 def _worth_notes(sampled: Sampled, noise: Noise) -> list[str]:
@@ -81,7 +91,7 @@ def _worth_notes(sampled: Sampled, noise: Noise) -> list[str]:
     rows = sampled.table.rows
     notes = []
     if rows is not None and rows.time is not None and not rows.series.any():
-        scores = normal_scores(sampled.filled)[rows.order]
+        scores = normal_scores(sampled.variables)[rows.order]
         correlation = np.median(1 - np.mean(np.diff(scores, axis=0) ** 2, axis=0) / (2 * scores.var(axis=0)))
         worth = len(rows) * (1 - correlation) / (1 + correlation)
         if worth < min(HANDFUL, len(rows) / 3):

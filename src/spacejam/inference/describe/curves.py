@@ -38,6 +38,10 @@ class Curves:
     def group(self) -> np.ndarray:
         return self.table.groups.codes if self.table.groups else np.zeros(len(self.filled), int)
 
+    def column(self, variable: int, lag: int) -> int:
+        """Return the column that holds a variable's values that many rows earlier."""
+        return lag * len(self.table.names) + variable
+
     def curve(self, j: int, k: int) -> Curve:
         """Plot j against k, less the fit of the nuisance and of a cubic in each of its other neighbours.
 
@@ -70,22 +74,26 @@ class Curves:
     def _fit(self, x: np.ndarray, y: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
         """Return points along a fitted cubic or, where there are few levels, the mean at each."""
         levels, which = np.unique(x, return_inverse=True)
-        if len(levels) <= MOST_LEVEL_TICKS or self.table.kinds[k] == "categorical":
+        if len(levels) <= MOST_LEVEL_TICKS or self.table.is_category[k]:
             return levels, np.bincount(which, y) / np.bincount(which)
         grid = np.linspace(np.quantile(x, 0.01), np.quantile(x, 0.99), 16)
         return grid, grid[:, None] ** POWERS @ least_squares(x[:, None] ** POWERS, y, 1e-8)
 
     def is_discrete(self, k: int) -> bool:
-        return self.table.kinds[k] == "categorical" or len(np.unique(self.filled[:, k])) <= MOST_LEVEL_TICKS
+        return self.table.is_category[k] or len(np.unique(self.filled[:, k])) <= MOST_LEVEL_TICKS
 
     def axis_note(self, k: int) -> str:
-        adjusted = self.table.covariates.shape[1] and self.table.kinds[k] == "numeric" and not self.is_discrete(k)
+        kind = self.table.kinds[self.table.knowledge.variable[k]]
+        adjusted = self.table.covariates.shape[1] and kind == "numeric" and not self.is_discrete(k)
         return ", adjusted and spaced by rank" if adjusted else "" if self.is_discrete(k) else ", spaced by rank"
 
     def ticks(self, k: int) -> list[tuple[float, str]]:
         """Return places among k's scores, with its values or words there."""
         values, first = np.unique(self.filled[:, k], return_index=True)
-        places, words = self.scores[first, k], self.table.levels.get(self.table.names[k], {})
+        places, words = (
+            self.scores[first, k],
+            self.table.levels.get(self.table.names[self.table.knowledge.variable[k]], {}),
+        )
         wanted = places if self.is_discrete(k) else np.linspace(places[0], places[-1], 5)
         nearest = np.unique(np.abs(places - wanted[:, None]).argmin(axis=1))
         return [(float(places[i]), words.get(values[i]) or f"{float(f'{values[i]:.3g}'):g}") for i in nearest]

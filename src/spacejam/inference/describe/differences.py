@@ -13,6 +13,7 @@ from scipy.special import expit, logsumexp
 from spacejam.core.data.matrices import normal_scores
 from spacejam.core.discoveries import count_within_fdr
 from spacejam.inference.describe.contrasts import Contrast, Group, contrast, group_of
+from spacejam.inference.describe.ends import end_columns, lag_column
 from spacejam.inference.sample import Sampled
 from spacejam.sampler.neighbours import ROWS_PER_NEIGHBOUR, neighbours_of, other_neighbours
 from spacejam.sampler.posterior import Posterior
@@ -35,6 +36,7 @@ def differences(sampled: Sampled, fdr: float) -> pd.DataFrame:
     runs = [pooled, *sampled.by_group]
     pairs, likeliest = _candidates(runs)
     neighbours = neighbours_of(pairs, likeliest, min(table.groups.sizes.values()) // ROWS_PER_NEIGHBOUR)
+    neighbours = table.knowledge.with_own(neighbours)
     scores = normal_scores(sampled.filled)
     groups = [
         group_of(
@@ -51,11 +53,11 @@ def differences(sampled: Sampled, fdr: float) -> pd.DataFrame:
     log_factor = np.array([one.log_factor for one in found])
     probability = _probability(log_factor, _chance_of_edge(pairs, pooled, len(table.names)))
     chosen = np.argsort(-probability, kind="stable")[: count_within_fdr(probability, fdr)]
-    source, target = ([table.names[j] for j in ends] for ends in pairs[chosen].T.tolist())
+    ends = end_columns(table, pairs[chosen], table.knowledge.allows(*pairs[chosen].T))
     kinds = [_kind(found[place].effects, found[place].errors) for place in chosen]
     effects = [contrast(groups, j, k, other_neighbours(neighbours, j, k)).effects for j, k in pairs[chosen].tolist()]
     names = [f"effect_{name}" for name in table.groups.names]
-    columns = {"source": source, "target": target, "probability": probability[chosen], "difference": kinds}
+    columns = ends | {"probability": probability[chosen], "difference": kinds} | lag_column(table, pairs[chosen])
     return pd.DataFrame(columns | dict(zip(names, np.reshape(effects, (-1, len(names))).T, strict=True)))
 
 

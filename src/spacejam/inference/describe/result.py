@@ -10,15 +10,17 @@ from spacejam.inference.check.verdict import Checked
 from spacejam.inference.describe.curves import Curves
 from spacejam.inference.describe.differences import differences
 from spacejam.inference.describe.effects import Effects
+from spacejam.inference.describe.ends import end_columns, lag_column
 from spacejam.inference.network import Network
+from spacejam.sampler.directions import directions
 
 
 def describe(checked: Checked, arguments: dict[str, Any]) -> Network:
-    """Return the Network. `arguments` holds the values of `direct`, `counts` and the seed, for its settings."""
+    """Return the Network. `arguments` holds the values of `infer`'s keywords, for its settings."""
     sampled = checked.sampled
     table = sampled.table
     effects = Effects(sampled)
-    pairs = _pair_table(checked, effects)
+    pairs = _pair_table(checked, effects, arguments["arrows"])
     return Network(
         edges=pairs[: checked.chosen].copy(),
         pairs=pairs,
@@ -43,25 +45,32 @@ def _settings(checked: Checked, arguments: dict[str, Any]) -> dict[str, Any]:
         "rows": len(table.values),
     }
     corrections = {"time": table.time, "subject": table.subject, "hidden": table.hidden or None}
+    corrections |= {key: arguments[key] or None for key in ("arrows", "lags")} | {"intervened": arguments["intervened"]}
     settings |= {key: value for key, value in corrections.items() if value is not None}
+    known = table.knowledge
+    if known.causes is not None:
+        settings["causes"] = [table.names[j] for j in np.flatnonzero(known.causes)]
+    if len(known.forbidden):
+        settings["forbid"] = [[table.names[j] for j in pair] for pair in known.forbidden.tolist()]
     if table.groups:
         settings |= {"by": table.groups.column, "groups": table.groups.sizes}
     return settings
 
 
-def _pair_table(checked: Checked, effects: Effects) -> pd.DataFrame:
-    names = checked.sampled.table.names
-    posterior = checked.sampled.posterior
-    pairs = posterior.pairs[: checked.listed]
-    effect, shape = effects.of_pairs(pairs)
-    columns = {
-        "source": [names[j] for j in pairs[:, 0].tolist()],
-        "target": [names[k] for k in pairs[:, 1].tolist()],
-        "probability": posterior.probability[: checked.listed],
-        "effect": effect,
-        "shape": shape,
-    }
-    return pd.DataFrame(columns)
+def _pair_table(checked: Checked, effects: Effects, arrows: bool) -> pd.DataFrame:
+    sampled = checked.sampled
+    table = sampled.table
+    pairs = sampled.posterior.pairs[: checked.listed]
+    probability = sampled.posterior.probability[: checked.listed]
+    effect, shape = effects.of_pairs(pairs, probability)
+    columns = {"probability": probability, "effect": effect, "shape": shape}
+    is_forward = table.knowledge.allows(*pairs.T)
+    if arrows:
+        holds = all(finding.passed for finding in checked.findings.values())
+        forward = directions(sampled.filled, table.is_category, table.knowledge, sampled.posterior, holds)
+        is_forward = forward[: checked.listed] >= 0.5
+        columns["direction"] = np.maximum(forward, 1 - forward)[: checked.listed]
+    return pd.DataFrame(end_columns(table, pairs, is_forward) | columns | lag_column(table, pairs))
 
 
 def _factor_table(checked: Checked) -> pd.DataFrame:
@@ -76,12 +85,13 @@ def _node_table(checked: Checked, effects: Effects) -> pd.DataFrame:
     table = checked.sampled.table
     posterior = checked.sampled.posterior
     d = len(table.names)
-    low, high = degree_intervals(posterior.pairs, posterior.probability, d)
+    pairs = table.knowledge.variable[posterior.pairs]
+    low, high = degree_intervals(pairs, posterior.probability, d)
     columns = {
         "kind": table.kinds,
-        "missing": np.isnan(table.values).mean(axis=0),
+        "missing": np.isnan(table.values[:, :d]).mean(axis=0),
         "r2": effects.r_squared(),
-        "degree": np.bincount(posterior.pairs[: checked.chosen].ravel(), minlength=d),
+        "degree": np.bincount(pairs[: checked.chosen].ravel(), minlength=d),
         "degree_low": low,
         "degree_high": high,
     }

@@ -9,7 +9,7 @@ import pandas as pd
 
 from spacejam.core.errors import listing
 
-MOST_LEVELS = 30
+MOST_LEVELS = 50
 # Each scale from low to high. Words between two bars rank alike, and a column's levels must all be on one scale.
 SCALES = [
     "strongly disagree|disagree|somewhat disagree,slightly disagree|neutral,undecided,neither agree nor disagree"

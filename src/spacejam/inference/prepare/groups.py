@@ -30,6 +30,10 @@ class Groups:
         """A mask of the rows of each group."""
         return [self.codes == code for code in range(len(self.names))]
 
+    def of_rows(self, rows: np.ndarray) -> "Groups":
+        """Return the groups of some of the rows."""
+        return find_groups(self.column, self.labels.iloc[rows], [])
+
 
 def find_groups(by: Any, column: pd.Series, notes: list[str]) -> Groups:
     """Number the groups of a column that has no gaps."""

@@ -14,11 +14,14 @@ from spacejam.inference.prepare.columns import read_variables
 from spacejam.inference.prepare.counts import relative_abundances
 from spacejam.inference.prepare.covariates import Covariate, covariate_basis, read_covariate, without_shifts
 from spacejam.inference.prepare.dependence import Clues, find_clues, read_rows
+from spacejam.inference.prepare.givens import with_experiments, with_lags
 from spacejam.inference.prepare.groups import Groups, find_groups
 from spacejam.inference.prepare.inputs import Given, read_input
-from spacejam.sampler.corrections import Hidden
+from spacejam.inference.prepare.knowledge import Names, read_causes, read_forbidden, read_targets, require_some_edge
 from spacejam.sampler.factors import most_factors
 from spacejam.sampler.features import memory
+from spacejam.sampler.inputs import Hidden
+from spacejam.sampler.knowledge import Knowledge
 from spacejam.sampler.rows import Rows
 
 
@@ -34,14 +37,18 @@ class Roles:
     time: Any = None
     subject: Any = None
     hidden: Hidden = 0
+    intervened: Any = None
+    lags: int = 0
+    causes: Any = None
+    forbid: Any = None
 
 
 @dataclass
 class Prepared:
     """A table of numbers that the sampler can take."""
 
-    values: np.ndarray  # (n, d), with NaN in the gaps; a category's levels are numbered from 0
-    names: list[Any]
+    values: np.ndarray  # the d variables, then any given columns; with NaN in the gaps, and levels numbered from 0
+    names: list[Any]  # (d,)
     kinds: list[str]  # numeric, binary, ordinal or categorical
     covariates: np.ndarray  # (n, c) orthonormal columns, which span what is to be removed from every variable
     adjusted: list[Any]  # the columns that `adjust` named
@@ -53,10 +60,12 @@ class Prepared:
     subject: Any  # the column that `subject` named, or None
     hidden: Hidden
     clues: Clues
+    knowledge: Knowledge  # what the given columns are, and which edges can be
 
     @property
     def is_category(self) -> np.ndarray:
-        return np.array(self.kinds) == "categorical"
+        """Whether each column, given ones too, is a category."""
+        return (np.array(self.kinds) == "categorical")[self.knowledge.variable] & ~self.knowledge.is_mark
 
 
 def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
@@ -69,11 +78,16 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     subject = given.one_named("subject", roles.subject)
     time = (roles.time or None) if isinstance(roles.time, bool) else given.one_named("time", roles.time)
     labels = [name for name in (by, subject, time) if name is not None and name is not True]
+    intervened = given.one_named("intervened", roles.intervened)
+    if roles.lags and time is None:
+        raise InputError("lags needs the order of the rows: pass --time COLUMN or --time-ordered (time=)")
     if subject is not None and subject in (time, by):
         raise InputError(f"column {subject!r} cannot be the subject and also the time or the groups")
     n, d = given.table.shape
     is_corrected = time is not None or subject is not None or roles.hidden != 0
-    require_memory(memory(n, d, threads, is_corrected), f"infer on {n} rows and {d} columns (--top keeps fewer)")
+    require_memory(
+        memory(n, d * (1 + roles.lags), threads, is_corrected), f"infer on {n} rows and {d} columns (--top keeps fewer)"
+    )
 
     given = _labelled_rows(given, labels, notes)
     _require_observations(given.table)
@@ -82,6 +96,7 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     groups = None if by is None else find_groups(by, given.column(by), notes)
     if groups:
         nuisance[by] = groups.labels
+    labels += [] if intervened is None else [intervened]
     is_free = [name not in nuisance and name not in labels for name in given.table]
     annotated = [name for name in declared if name not in given.table and name not in [*nuisance, *labels]]
     table = given.table.loc[:, is_free].join(given.annotations[annotated]) if annotated else given.table.loc[:, is_free]
@@ -110,9 +125,11 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     _require_columns(len(kept), notes)
     _require_room_for(roles.hidden, len(values), len(kept))
     notes += _gap_notes(values[:, kept])
-    return Prepared(
+    known = Names([names[k] for k in kept])
+    causes = read_causes(roles.causes, known, notes)
+    prepared = Prepared(
         values=values[:, kept],
-        names=[names[k] for k in kept],
+        names=known.names,
         kinds=[variables[names[k]].kind for k in kept],
         covariates=basis,
         adjusted=adjust,
@@ -124,7 +141,13 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
         subject=subject,
         hidden=roles.hidden,
         clues=clues,
+        knowledge=Knowledge(len(kept), causes=causes, forbidden=read_forbidden(roles.forbid, known, notes)),
     )
+    require_some_edge(prepared.knowledge)
+    prepared, used = with_lags(prepared, roles.lags) if roles.lags else (prepared, np.arange(len(values)))
+    if intervened is None:
+        return prepared
+    return with_experiments(prepared, read_targets(intervened, given.column(intervened).iloc[used], known, notes))
 
 
 def _labelled_rows(given: Given, labels: list[Any], notes: list[str]) -> Given:

@@ -1,1 +1,1 @@
-"""The Gibbs moves, a file for each, and the sweep that makes them. Each leaves the posterior unchanged."""
+"""The moves, a file for each, and the sweep that makes them. Each leaves the posterior unchanged."""

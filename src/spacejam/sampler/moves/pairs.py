@@ -2,7 +2,7 @@
 
 Given the rest of the DAG, an edge k -> j of some kind has these odds against no edge, or 0 if it closes a cycle:
 
-    prior.edge[sign, kind] * prior.next_parent[j's other parents] * prior.next_child[k's other children] * B(t|F_j)
+    prior.edge[sort, kind] * prior.next_parent[j's other parents] * prior.next_child[k's other children] * B(t|F_j)
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from spacejam.sampler.arithmetic import draw_choice, exp, single, uniform
 from spacejam.sampler.moves.edits import makes_cycle, set_edge
 from spacejam.sampler.odds import refresh
 from spacejam.sampler.scores import candidate_count, table_start
-from spacejam.sampler.state import KINDS, NO_EDGE, NONE, Prior, Problem, Space, State
+from spacejam.sampler.state import BARRED, KINDS, NO_EDGE, NONE, Prior, Problem, Space, State
 from spacejam.solvers.jit import lean_inline
 
 
@@ -43,11 +43,15 @@ def _pair_odds(
     # All odds are divided by the largest possible factor, so that none overflows.
     largest = max(largest_in if inward else 0.0, largest_out if outward else 0.0)
     odds[NO_EDGE] = exp(single(-largest))
-    by_kind = prior.edge[problem.rising[slot]]
+    sort_in = problem.sort[slot]
+    sort_out = problem.sort[problem.mirror[slot]]
     total = 0.0
     for choice in range(NO_EDGE):
-        degrees = inward if choice < KINDS else outward
-        odds[choice] = degrees * by_kind[choice % KINDS] * exp(single(odds[choice] - largest))
+        if choice < KINDS:
+            prior_odds = inward * prior.edge[sort_in, choice]
+        else:
+            prior_odds = outward * prior.edge[sort_out, choice - KINDS]
+        odds[choice] = prior_odds * exp(single(odds[choice] - largest))
         total += odds[choice]
     return total / (total + odds[NO_EDGE])
 
@@ -68,6 +72,8 @@ def _redraw_pair(problem: Problem, prior: Prior, state: State, j: int, slot: int
     has_out = int(state.kind[back] != NONE)
     inward = prior.next_parent[state.n_parents[j] - has_in] * prior.next_child[state.n_children[k] - has_in]
     outward = prior.next_parent[state.n_parents[k] - has_out] * prior.next_child[state.n_children[j] - has_out]
+    inward *= problem.sort[slot] != BARRED
+    outward *= problem.sort[back] != BARRED
 
     may_stay_empty = has_in + has_out
     already_counted = 0.0

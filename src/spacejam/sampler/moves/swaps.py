@@ -25,7 +25,7 @@ def _prior_odds(problem: Problem, prior: Prior, state: State, j: int, weights: n
         is_free = state.kind[slot] == NONE
         degrees = next_parent * prior.next_child[state.n_children[problem.parent[slot]]] * is_free
         for kind in range(KINDS):
-            weights[kind * width + slot - first] = degrees * prior.edge[problem.rising[slot], kind]
+            weights[kind * width + slot - first] = degrees * prior.edge[problem.sort[slot], kind]
     shifted = state.shifted[j]
     has_room = state.n_shifts[j] < MOST_OUTLIERS
     for row in range(len(shifted)):

@@ -1,15 +1,16 @@
-"""A round of sweeps: the one kernel of the moves that Python calls."""
+"""A round of sweeps: the kernel that makes the Gibbs moves."""
 
 import numpy as np
 
 from spacejam.sampler.arithmetic import copy, uniform
+from spacejam.sampler.block_scores import score_blocks
 from spacejam.sampler.moves.edits import set_edge
 from spacejam.sampler.moves.pairs import redraw_pairs
 from spacejam.sampler.moves.shifts import redraw_shifts
 from spacejam.sampler.moves.swaps import swap_term
 from spacejam.sampler.odds import refresh
 from spacejam.sampler.regression import take_out_family
-from spacejam.sampler.scores import score_terms
+from spacejam.sampler.scores import score_numbers
 from spacejam.sampler.state import KINDS, NONE, Prior, Problem, Space, State
 from spacejam.solvers.jit import lean_inline, lean_kernel, watching
 
@@ -31,7 +32,8 @@ def _record(state: State, draw: np.ndarray) -> None:
 
 
 @lean_kernel
-@watching(Problem, uniform, take_out_family, score_terms, refresh, set_edge, redraw_pairs, redraw_shifts, swap_term)
+@watching(Problem, uniform, take_out_family, score_numbers, score_blocks, refresh)
+@watching(set_edge, redraw_pairs, redraw_shifts, swap_term)
 def sweeps(
     problem: Problem, prior: Prior, state: State, space: Space, swaps: float, seed: int, draws: np.ndarray
 ) -> None:

@@ -1,0 +1,81 @@
+"""Categories of many levels, curved effects, and tables on which quick chains disagree."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import simulated
+from scipy.stats import chi2_contingency
+from scipy.stats.contingency import association
+
+from spacejam import infer
+from spacejam.sampler import effort
+from spacejam.sampler.posterior import SWEEPS
+
+pytestmark = pytest.mark.filterwarnings("ignore::spacejam.SpaceJamWarning")
+
+
+def related(rng, n, levels, share, chances=None):
+    """Draw two categories, of which the second copies the first, under other names, in that share of the rows."""
+    first, second = rng.choice(levels, (2, n), p=chances)
+    second = np.where(rng.random(n) < share, first, second)
+    return pd.DataFrame({"a": first, "b": rng.permutation(levels)[second]}).map("level {}".format)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("levels", "share"), [(4, 0.16), (12, 0.11), (50, 0.12)])
+def test_two_categories_are_found_about_as_often_as_by_chi_squared(levels, share):
+    tables = [related(np.random.default_rng(seed), 400, levels, share) for seed in range(1000, 1030)]
+    found = sum(len(infer(table).edges) for table in tables)
+    by_test = sum(chi2_contingency(pd.crosstab(table["a"], table["b"])).pvalue < 1e-3 for table in tables)
+    assert 8 <= by_test <= 27 and found >= 0.75 * by_test
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("levels", [4, 20, 50])
+def test_independent_categories_with_rare_levels_give_no_edge(levels):
+    rng, chances = np.random.default_rng(levels), np.arange(1.0, levels + 1) ** -1.3
+    table = pd.DataFrame(rng.choice(levels, (300, 10), p=chances / chances.sum())).map("level {}".format)
+    network = infer(table.assign(x=rng.lognormal(size=300)))
+    assert network.edges.empty and len(network.nodes) == 11
+
+
+@pytest.mark.slow
+def test_a_category_acts_as_a_whole_and_screens_off_its_children():
+    rng = np.random.default_rng(0)
+    table = related(rng, 1000, 20, 0.5)
+    means = rng.normal(size=(20, 2))[pd.factorize(table["b"])[0]]
+    table[["x", "y"]] = means + rng.normal(size=(1000, 2))
+    edges = infer(table, direct=True).edges.set_index(["source", "target"])
+    assert sorted(edges.index) == [("a", "b"), ("b", "x"), ("b", "y")] and (edges["effect"] > 0.3).all()
+    alone = infer(table[["a", "b"]]).edges["effect"][0]
+    assert alone == pytest.approx(association(pd.crosstab(table["a"], table["b"])), abs=0.03)
+
+
+def test_a_sure_curved_edge_has_an_effect():
+    for seed in range(3):
+        edges = infer(simulated(50, 100, seed)[0], direct=True).edges
+        assert edges["effect"][edges["probability"] > 0.9].abs().min() > 0.15
+
+
+def test_an_easy_table_stops_early_and_lists_faint_pairs():
+    sweeps = []
+    network = infer(simulated(100, 20)[0], progress=lambda: sweeps.append(1))
+    assert len(sweeps) == SWEEPS and 0.001 <= network.pairs["probability"].min() < 0.002
+
+
+@pytest.mark.slow
+def test_a_hard_table_runs_on_and_its_seeds_agree():
+    rng = np.random.default_rng(0)
+    X = np.tanh(rng.normal(size=(1000, 3)) @ rng.normal(size=(3, 14))) + 0.05 * rng.normal(size=(1000, 14))
+    sweeps = []
+    networks = [infer(X, direct=True, random_state=seed, progress=lambda: sweeps.append(1)) for seed in (1, 2)]
+    assert len(sweeps) > 10 * SWEEPS
+    first, second = ([note for note in network.notes if "rows count as" in note] for network in networks)
+    assert first == second != []
+
+
+def test_the_effort_has_limits():
+    assert effort.longer(effort.MOST_ROUNDS, 100, 100).sweeps < 8 * effort.QUICK.sweeps
+    assert effort.longer(effort.MOST_ROUNDS, 20_000, 20_000) is effort.longer(effort.TRIAL_ROUNDS, 53, 735) is None
+    assert effort.discounted_share(5, 100, 400) == effort.discounted_share(1000, 100, 50) == 1
+    assert effort.discounted_share(1000, 100, 400) * 400 == effort.FEWEST_DISCOUNTED_ROWS
