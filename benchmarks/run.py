@@ -5,7 +5,17 @@ import sys
 from importlib import import_module
 
 SPEED = ["paths", "competitors", "scale", "reading", "inference"]
-ON_REQUEST = ["selection_rules", "forest_size", "trust", "groups", "study", "release", "assumptions"]
+ON_REQUEST = [
+    "selection_rules",
+    "forest_size",
+    "trust",
+    "groups",
+    "study",
+    "release",
+    "assumptions",
+    "measured",
+    "directions",
+]
 
 if __name__ == "__main__":
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads

@@ -51,8 +51,8 @@ def test_stored_networks_load_and_other_files_are_refused(tmp_path):
     stored = ROOT / "tests/stored/format_1"
     assert read_network(stored / "infer.json").graph.has_edge("Raf", "Mek")
     assert read_network(stored / "infer_by.json").differences["difference"].tolist() == ["sign"]
-    later = (stored / "infer.json").read_text().replace('"format_version": 1', '"format_version": 2')
-    for text, message in (later, "version 2"), ((stored / "fit.json").read_text(), "not written by"), ("{", "not JSON"):
+    later = (stored / "infer.json").read_text().replace('"format_version": 1', '"format_version": 3')
+    for text, message in (later, "version 3"), ((stored / "fit.json").read_text(), "not written by"), ("{", "not JSON"):
         (tmp_path / "other.json").write_text(text)
         with pytest.raises(InputError, match=message):
             read_network(tmp_path / "other.json")

@@ -1,11 +1,12 @@
 """The flags and steps that `spacejam fit` and `spacejam infer` share."""
 
+import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -37,19 +38,32 @@ def names(lists: Names) -> list[str]:
     return [name.strip() for row in csv.reader(lists or [], skipinitialspace=True) for name in row]
 
 
+def names_or_files(lists: list[str], columns: Container[Any]) -> list[str]:
+    """Return the names between commas. An entry that is a file, and no column, gives the names that the file lists."""
+    from spacejam.tables.edges import read_names
+
+    found = []
+    for entry in lists:
+        is_file = entry not in columns and os.path.isfile(entry)
+        found += read_names(entry) if is_file else names([entry])
+    return found
+
+
 @contextmanager
 def progress_bar(unit: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-    """A bar that appears on a terminal once a fit has run for a second."""
+    """A bar that appears on a terminal once a fit has run for a second. Past its total, it only counts."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
     console, began = Console(stderr=True), time.monotonic()
-    count = "{task.completed:.0f}"
-    columns = "fitting", BarColumn(), count + (f" of {total} " if total else " ") + unit, TimeElapsedColumn()
+    columns = "fitting", BarColumn(), "{task.completed:.0f} {task.description}", TimeElapsedColumn()
     bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
-    task = bar.add_task("", total=total)
+    task = bar.add_task(f"of {total} {unit}" if total else unit, total=total)
 
     def advance() -> None:
+        if total and bar.tasks[0].completed == total:
+            bar.tasks[0].total = bar.tasks[0].finished_time = None
+            bar.update(task, description=f"{unit}; the chains disagreed, so they run on")
         bar.advance(task)
         if console.is_terminal and time.monotonic() - began > 1:
             bar.start()

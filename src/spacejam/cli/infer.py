@@ -29,6 +29,15 @@ def infer(
     time_ordered: Annotated[bool, Option("--time-ordered", help="Rows follow one another as they stand.")] = False,
     subject: Annotated[str | None, Option(metavar="COLUMN", help="Rows with one value come from one subject.")] = None,
     hidden: Annotated[str, Option(metavar="auto|N", help="Allow for hidden causes of many variables.")] = "0",
+    arrows: Annotated[bool, Option("--arrows", help="Give each edge a direction, and how sure that is.")] = False,
+    intervened: Annotated[
+        str | None, Option(metavar="COLUMN", help="Each cell names the variables that its row's experiment acted on.")
+    ] = None,
+    lags: Annotated[int, Option(metavar="N", help="With a time: let up to N earlier rows act on each row.")] = 0,
+    causes: Annotated[Names, Option(metavar="A,B,..|FILE", help="Only these variables may act on others.")] = None,
+    forbid: Annotated[
+        Path | None, Option(metavar="FILE", help="Arrows that cannot be, as lines of source,target.")
+    ] = None,
     every_pair: Annotated[bool, Option("--all", help="List every pair with any support.")] = False,
     *,
     reading: Reading,
@@ -57,11 +66,15 @@ def infer(
     from spacejam.core.contract.options import check_hidden
     from spacejam.core.files import csv_text, write_text
     from spacejam.sampler.posterior import SWEEPS
+    from spacejam.tables.edges import read_edges
     from spacejam.tables.network_files import write_network
 
     named = (
-        common.names(adjust) + common.names(categorical) + [name for name in (by, time, subject) if name is not None]
+        common.names(adjust)
+        + common.names(categorical)
+        + [name for name in (by, time, subject, intervened) if name is not None]
     )
+    forbidden = None if forbid is None else read_edges(forbid, loops=True)
     table = reading.read(data, mixed=True, named=named, counts=counts)
     with (
         common.compiling_notice(),
@@ -79,6 +92,11 @@ def infer(
             time=time_ordered or time,
             subject=subject,
             hidden=check_hidden(hidden),
+            arrows=arrows,
+            intervened=intervened,
+            lags=lags,
+            causes=None if causes is None else common.names_or_files(causes, table.data.columns),
+            forbid=forbidden,
             random_state=seed,
             n_jobs=jobs,
             progress=progress,

@@ -106,14 +106,17 @@ def plot_path(fit: Any, ax: Axes | None = None) -> Figure:
 
 
 @styled
-def plot_edge(fit: Any, X: Any, response: Any, predictor: Any, ax: Axes | None = None) -> Figure:
+def plot_edge(
+    fit: Any, X: Any, response: Any, predictor: Any, ax: Axes | None = None, lag: int | None = None
+) -> Figure:
     """The fitted curve over its partial residuals, beside the best straight line.
 
-    A Network holds its own data, so `X` may be None.
+    A Network holds its own data, so `X` may be None. If it has lags, `lag` is the predictor's, and by default that of
+    its likeliest edge to the response.
     """
     figure, ax = _axes(ax, (4.2, 3.4))
     if isinstance(fit, Network):
-        draw_curve(ax, fit, response, predictor)
+        draw_curve(ax, fit, response, predictor, lag)
         return figure
     if hasattr(fit, "partial_residuals"):
         (x, y), curve = (fit.partial_residuals(X, response, predictor), partial(fit.component, response, predictor))

@@ -9,9 +9,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.textpath import text_to_path
 
+from spacejam.core.discoveries import SURE
 from spacejam.core.errors import InputError, unknown
 from spacejam.inference.network import Network
 from spacejam.plots.layout import layout, separate, short_name
@@ -26,6 +29,9 @@ SHAPES: dict[str, Any] = {
 ALL_NAMED_UP_TO, NAMED_HUBS, MOST_EDGES, MOST_POINTS = 80, 20, 3000, 3000
 LONERS_UP_TO = 30  # among more variables, those without an edge are left out
 EFFECTS = (0.1, 0.4, 0.8)
+HEAD = Path([(1, 0), (-0.8, 0.7), (-0.8, -0.7), (1, 0)], closed=True)
+BOW = 0.24
+LAG_BOX = {"boxstyle": "circle,pad=0.12", "facecolor": "white", "edgecolor": "none"}
 BOX = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": "#555555", "linewidth": 0.6}
 
 
@@ -69,8 +75,36 @@ def draw_network(ax: Axes, network: Network) -> None:
     styles = [SHAPES[shape] for shape in edges["shape"]]
     colours = [to_rgba(c, _opacity(p)) for (c, _), p in zip(styles, edges["probability"], strict=True)]
     widths, dashes = thinning * _width(edges["effect"].to_numpy()), [dash for _, dash in styles]
-    if len(edges):
+    if "direction" in edges:
+        _draw_arrows(ax, edges, places[ends], colours, widths, ends)
+    elif len(edges):
         ax.add_collection(LineCollection(list(places[ends]), colors=colours, linewidths=widths, linestyles=dashes))
+
+
+def _draw_arrows(
+    ax: Axes, edges: pd.DataFrame, segments: np.ndarray, colours: list[Any], widths: np.ndarray, ends: np.ndarray
+) -> None:
+    """Draw each edge with a head if its direction is sure, and with its lag. Edges that share their ends bow apart."""
+    bows = _bows(ends)
+    for segment, edge, colour, width, bow in zip(segments, edges.itertuples(), colours, widths, bows, strict=True):
+        along = segment[1] - segment[0]
+        steps = np.linspace(0, 1, 21)[:, None]
+        points = segment[0] + steps * along + 4 * bow * steps * (1 - steps) * [along[1], -along[0]]
+        ax.plot(*points.T, color=colour, linewidth=width, linestyle=SHAPES[edge.shape][1])
+        # The head is part of the way along, where no name can hide it.
+        angle = np.degrees(np.arctan2(*(points[13] - points[11])[::-1]))
+        if edge.direction >= SURE:
+            head = MarkerStyle(HEAD).rotated(deg=angle)
+            ax.plot(*points[12], marker=head, markersize=5 + 2.2 * width, color=colour[:3], markeredgewidth=0)
+        if getattr(edge, "lag", 0):
+            ax.text(points[8, 0], points[8, 1], str(edge.lag), ha="center", va="center", size=6.5, bbox=LAG_BOX)
+
+
+def _bows(ends: np.ndarray) -> np.ndarray:
+    """Return how far to the right each edge bends, as a share of its length; 0 for the only edge between two."""
+    pair = np.unique(np.sort(ends, axis=1), axis=0, return_inverse=True)[1].ravel()
+    place = pd.Series(pair).groupby(pair).cumcount().to_numpy()
+    return BOW * (place - (np.bincount(pair)[pair] - 1) / 2) * np.where(ends[:, 0] < ends[:, 1], 1, -1)
 
 
 def _label_sizes(labels: list[str], size: float) -> np.ndarray:
@@ -114,7 +148,7 @@ def _name_hubs(
 
 
 def _legend(ax: Axes, edges: pd.DataFrame, thinning: float) -> None:
-    """Three columns: shape, effect and probability."""
+    """Add a column each for the shape, the effect and the probability, and one for any directions."""
     if not len(edges):
         return
     shapes = [
@@ -129,18 +163,40 @@ def _legend(ax: Axes, edges: pd.DataFrame, thinning: float) -> None:
         (f"Probability {p}", Line2D([], [], color="#333333", alpha=_opacity(p), linewidth=2)) for p in (0.5, 0.75, 1)
     ]
     blank = [("", Line2D([], [], visible=False))]
-    labels, handles = zip(*shapes, *blank * (3 - len(shapes)), *effects, *chances, strict=True)
-    ax.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, handlelength=3, borderaxespad=0)
+    height = max(3, len(shapes))
+    columns = [shapes, effects, chances]
+    if "direction" in edges:
+        head = Line2D([], [], color="#333333", marker=HEAD, markersize=8, markeredgewidth=0)
+        columns.append([("Sure direction", head), ("Unsure direction", Line2D([], [], color="#333333"))])
+    if "lag" in edges:
+        columns[-1].append(("Lag, in rows", Line2D([], [], color="#333333", linestyle="", marker="$1$")))
+    labels, handles = zip(
+        *(entry for column in columns for entry in column + blank * (height - len(column))), strict=True
+    )
+    ax.legend(
+        handles,
+        labels,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=len(columns),
+        handlelength=3,
+        borderaxespad=0,
+    )
 
 
-def draw_curve(ax: Axes, network: Network, response: Any, predictor: Any) -> None:
+def draw_curve(ax: Axes, network: Network, response: Any, predictor: Any, lag: int | None = None) -> None:
     curves, names = network.curves, network.nodes.index.tolist()
     if curves is None:
         raise InputError("a network that was loaded holds no data, so it has no curves; run infer again")
     for name in (response, predictor):
         if name not in names:
             raise unknown("variable", name, names)
-    k = names.index(predictor)
+    if lag is None:  # that of the likeliest edge
+        own = network.pairs[(network.pairs["source"] == predictor) & (network.pairs["target"] == response)]
+        lag = int(own["lag"].iloc[0]) if "lag" in own and len(own) else 0
+    if lag not in range(network.settings.get("lags", 0) + 1):
+        raise InputError(f"lag is {lag}, but the network has lags up to {network.settings.get('lags', 0)}")
+    k = curves.column(names.index(predictor), lag)
     curve, groups = curves.curve(names.index(response), k), list(network.settings.get("groups", []))
     x = curve.x + curves.is_discrete(k) * np.random.default_rng(0).uniform(-0.08, 0.08, len(curve.x))
     shown = slice(None, None, 1 + len(x) // MOST_POINTS)
@@ -154,7 +210,7 @@ def draw_curve(ax: Axes, network: Network, response: Any, predictor: Any) -> Non
     ]
     places, ticks = zip(*curves.ticks(k), strict=True)
     ax.set_xticks(places, [plain(short_name(tick, 14)) for tick in ticks], rotation=30 * (sum(map(len, ticks)) > 35))
-    ax.set_xlabel(plain(predictor) + curves.axis_note(k))
+    ax.set_xlabel(plain(predictor) + f" at lag {lag}" * (lag > 0) + curves.axis_note(k))
     ax.set_ylabel(f"Partial residual of {plain(response)}\n(normal scores)")
     ax.legend(
         lines,

@@ -11,7 +11,8 @@ MOST_REFINED = 1500  # nodes in a component; a larger one keeps its first, rough
 
 def layout(edges: np.ndarray, effects: np.ndarray, d: int, aspect: float) -> np.ndarray:
     """(d, 2). Each component is laid out by its path lengths, and they are packed with the largest first."""
-    strength = np.abs(effects).clip(0.01)
+    edges, first = np.unique(np.sort(edges, axis=1), axis=0, return_index=True)  # a pair may have several lags
+    strength = np.abs(effects[first]).clip(0.01)
     # Strong edges are shorter, so that clusters show, but in a sparse graph not so much that a triangle lies flat.
     limits = (0.6, 2) if len(edges) > 2 * d else (0.8, 1.35)
     lengths = (np.median(strength) / strength).clip(*limits) if len(edges) else strength

@@ -73,7 +73,9 @@ export function curvePicture(data, response, predictor) {
     const points = fit.map((value, k) => (k % 2 ? up(value) : across(value))).join(" ");
     return svg("polyline", { points, fill: "none", ...stroke(code) });
   });
-  const [xName, yName] = [data.nodes[predictor].label, data.nodes[response].label];
+  const lag = Math.floor(predictor / data.nodes.length);
+  const xName = data.nodes[predictor % data.nodes.length].label + (lag ? ` at lag ${lag}` : "");
+  const yName = data.nodes[response].label;
   const frame = axes(axis.ticks, across, up, xName + axis.note, `Partial residual of ${yName}`);
   const look = {
     viewBox: "0 0 390 322",

@@ -71,9 +71,19 @@ function search() {
   fillTables();
 }
 
+function directionOf({ direction, lag }) {
+  if (direction === undefined) return { sign: "–", words: "" };
+  if (lag) return { sign: "→", words: ` It acts ${counted(lag, "row")} later.` };
+  const isSure = direction >= data.sure;
+  const words = ` The direction is ${isSure ? "sure" : "unsure"}: ${direction.toFixed(2)} that it runs from the first to the second.`;
+  return { sign: isSure ? "→" : "–", words };
+}
+
 function showEdge(edge, [predictor, response] = edge.ends) {
+  const { sign, words } = directionOf(edge);
   graph.elements(".marked").removeClass("marked");
-  graph.getElementById(edge.ends.join()).addClass("marked");
+  for (const ends of edge.lag ? [edge.ends] : [edge.ends, [...edge.ends].reverse()])
+    graph.getElementById([...ends, edge.lag ?? 0].join()).addClass("marked");
   const facts = edge.difference
     ? `Differs in ${edge.difference}`
     : `${edge.shape[0].toUpperCase()}${edge.shape.slice(1)}, with effect ${edge.effect.toFixed(2)}`;
@@ -82,10 +92,10 @@ function showEdge(edge, [predictor, response] = edge.ends) {
     byId("detail").querySelector("button").focus();
   });
   byId("detail").replaceChildren(
-    html("h3", {}, `${edge.source} – ${edge.target}`),
-    html("p", {}, `${facts}; probability ${edge.probability.toFixed(2)}.`),
-    ...curvePicture(data, response, predictor),
-    swap,
+    html("h3", {}, `${edge.source} ${sign} ${edge.target}`),
+    html("p", {}, `${facts}; probability ${edge.probability.toFixed(2)}.${words}`),
+    ...curvePicture(data, response, predictor + (edge.lag ?? 0) * data.nodes.length),
+    ...(edge.lag ? [] : [swap]),
   );
 }
 
@@ -100,10 +110,19 @@ function openNode(node) {
 }
 
 const pair = [{ key: "source", action: openEdge }, { key: "target" }, { key: "probability", digits: 2 }];
-const setEdges = makeTable(byId("edges"), [...pair, { key: "effect", digits: 2 }, { key: "shape" }]);
+const direction = settings.arrows ? [{ key: "direction", digits: 2 }] : [];
+const lag = settings.lags ? [{ key: "lag", digits: 0 }] : [];
+const setEdges = makeTable(byId("edges"), [
+  ...pair,
+  { key: "effect", digits: 2 },
+  { key: "shape" },
+  ...direction,
+  ...lag,
+]);
 const setDifferences = makeTable(byId("differences"), [
   ...pair,
   { key: "difference" },
+  ...lag,
   ...data.groups.map((name) => ({ key: `effect_${name}`, title: `effect in ${name}`, digits: 2 })),
 ]);
 const setNodes = makeTable(byId("nodes"), [

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from spacejam import __version__
-from spacejam.core.discoveries import count_within_fdr
+from spacejam.core.discoveries import SURE, count_within_fdr
 from spacejam.core.files import json_records, write_text
 from spacejam.inference.describe.curves import Curves
 from spacejam.inference.network import Network
@@ -52,7 +52,8 @@ def _content(network: Network) -> dict[str, Any]:
     reach = count_within_fdr(network.pairs["probability"].to_numpy(), max(HIGHEST_FDR, network.settings["fdr"]))
     edges = records(network.pairs[:reach])
     differences = None if network.differences is None else records(network.differences)
-    pairs = [(row["source"], row["target"]) for row in [*(differences or []), *edges]]
+    # A curve's columns are the variables, and then their copies at each lag.
+    pairs = [(row["source"] + row.get("lag", 0) * len(place), row["target"]) for row in [*(differences or []), *edges]]
     nodes = network.nodes.to_dict("records")
     for node, name in zip(nodes, place, strict=True):
         node |= {"variable": str(name), "label": short_name(name)}
@@ -65,6 +66,7 @@ def _content(network: Network) -> dict[str, Any]:
         "nodes": nodes,
         "edges": edges,
         "drawn": MOST_EDGES,
+        "sure": SURE,
         "differences": differences,
         "colours": {shape: colour for shape, (colour, _) in SHAPES.items()},
         "groupColours": GROUP_COLOURS,
@@ -86,11 +88,11 @@ def _place(nodes: list[dict[str, Any]], edges: list[dict[str, Any]]) -> None:
 
 
 def _curves(curves: Curves, pairs: list[tuple[int, int]]) -> dict[str, Any]:
-    """Each edge both ways round, at the same sample of rows."""
+    """Return each edge's curve both ways round, or only forwards in time, at the same sample of rows."""
     n, most = len(curves.filled), min(MOST_POINTS, ALL_POINTS // max(1, 2 * len(pairs)))
     sample = np.sort(np.random.default_rng(0).permutation(n)[:most])
     found = {}
-    for j, k in pairs + [pair[::-1] for pair in pairs]:
+    for j, k in [pair for pair in pairs if pair[0] < len(curves.table.names)] + [pair[::-1] for pair in pairs]:
         curve, y = curves.curve(j, k), np.full(n, np.nan)
         y[curve.rows] = curve.y
         found[f"{j},{k}"] = {"y": _packed(y[sample]), "fits": [_packed(np.column_stack(fit)) for fit in curve.fits]}

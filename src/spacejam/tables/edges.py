@@ -1,4 +1,4 @@
-"""Edge lists: a row for each edge, with its source and its target."""
+"""Lists of edges, with a row for each source and target; and lists of names."""
 
 from pathlib import Path
 
@@ -28,3 +28,12 @@ def read_edges(path: str | Path, loops: bool = False) -> list[tuple[str, str]]:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return pairs
+
+
+def read_names(path: str | Path) -> list[str]:
+    """Return the names in a file's first column, or in its only row."""
+    try:
+        rows = read_cells(Path(path)).rows
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return [uninert(name) for name in (rows[0] if len(rows) == 1 else [row[0] for row in rows if row]) if name]

@@ -21,6 +21,10 @@ def write_graphml(graph: Any, path: str | Path) -> None:
     nx.set_node_attributes(copy, {name: name for name in copy}, "name")  # Cytoscape's label
     for *_, attributes in [(copy.graph,), *copy.nodes(data=True), *copy.edges(data=True)]:
         attributes.update({key: _plain(value) for key, value in attributes.items()})
+    if copy.is_multigraph():  # the keys become the edges' ids, which must be distinct
+        keyed = [(source, target, f"e{k}", own) for k, (source, target, own) in enumerate(copy.edges(data=True))]
+        copy.clear_edges()
+        copy.add_edges_from(keyed)
     with whole(path) as scratch:
         nx.write_graphml(copy, scratch)
 

@@ -12,7 +12,7 @@ from spacejam.core.files import csv_text, json_records, require_version, write_t
 from spacejam.inference.network import Network, no_checks
 from spacejam.tables.graphml import write_graphml
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 has no directions or lags, and is still written without them, so that older releases can read it
 EDGE_COLUMNS = ["source", "target", "probability", "effect", "shape"]
 
 
@@ -20,11 +20,10 @@ def write_network(network: Network, path: str | Path, every_pair: bool = False) 
     """The file's ending picks the format. JSON holds every table; the others the edges, or else every pair."""
     ending, shown = Path(path).suffix.lower(), replace(network, edges=network.pairs if every_pair else network.edges)
     if network.differences is not None:
-        kinds = {(row.source, row.target): row.difference for row in network.differences.itertuples()}
-        ends = zip(shown.edges["source"], shown.edges["target"], strict=True)
-        shown.edges = shown.edges.assign(difference=[kinds.get(pair, "") for pair in ends])
+        kinds = dict(zip(_keys(network.differences), network.differences["difference"], strict=True))
+        shown.edges = shown.edges.assign(difference=[kinds.get(key, "") for key in _keys(shown.edges)])
     if ending == ".graphml":
-        shown.graph.graph["format_version"] = FORMAT_VERSION
+        shown.graph.graph["format_version"] = _version(network)
         for name, passed, finding in network.checks[["passed", "finding"]].itertuples():
             shown.graph.graph[f"check_{name}"] = f"{'passed' if passed else 'failed'}: {finding}"
         write_graphml(shown.graph, path)
@@ -34,6 +33,17 @@ def write_network(network: Network, path: str | Path, every_pair: bool = False) 
         write_text(csv_text(shown.edges), path)
 
 
+def _version(network: Network) -> int:
+    return FORMAT_VERSION if network.settings.get("arrows") else 1
+
+
+def _keys(table: pd.DataFrame) -> list[Any]:
+    """Return what tells a table's edges apart. Within a row, an edge is the same whichever way it points."""
+    lags = table["lag"] if "lag" in table else [0] * len(table)
+    ends = zip(table["source"], table["target"], lags, strict=True)
+    return [(source, target, lag) if lag else frozenset((source, target)) for source, target, lag in ends]
+
+
 def network_record(network: Network) -> dict[str, Any]:
     tables = {"nodes": network.nodes.reset_index(), "edges": network.edges, "pairs": network.pairs}
     if network.differences is not None:
@@ -41,7 +51,7 @@ def network_record(network: Network) -> dict[str, Any]:
     tables["checks"] = network.checks.reset_index()
     if network.factors.size:
         tables["factors"] = network.factors.reset_index()
-    record = {"format_version": FORMAT_VERSION, "kind": "network", **network.settings, "notes": network.notes}
+    record = {"format_version": _version(network), "kind": "network", **network.settings, "notes": network.notes}
     return record | {name: json_records(table) for name, table in tables.items()}
 
 
@@ -55,11 +65,13 @@ def read_network(path: str | Path) -> Network:
         raise InputError(f"{path} was not written by spacejam infer")
     require_version(path, record.pop("format_version", None), FORMAT_VERSION)
     try:
-        edges, pairs = (_table(record.pop(name), EDGE_COLUMNS) for name in ("edges", "pairs"))
+        lag = ["lag"] * bool(record.get("lags"))
+        columns = EDGE_COLUMNS + ["direction"] * bool(record.get("arrows")) + lag
+        edges, pairs = (_table(record.pop(name), columns) for name in ("edges", "pairs"))
         nodes, differences = _table(record.pop("nodes"), None).set_index("variable"), None
         if "differences" in record:
             effects = [f"effect_{name}" for name in record["groups"]]
-            differences = _table(record.pop("differences"), [*EDGE_COLUMNS[:3], "difference", *effects])
+            differences = _table(record.pop("differences"), [*EDGE_COLUMNS[:3], "difference", *lag, *effects])
             differences = differences.astype(dict.fromkeys(effects, float))
         # 0.2.0 stored neither of these.
         checks = _table(rows, None).set_index("check") if (rows := record.pop("checks", None)) else no_checks()

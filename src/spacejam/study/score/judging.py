@@ -60,6 +60,8 @@ def judge(fit: Fit, data: DataSet, alphas: np.ndarray, by_rank: bool, truth_kind
     """Count true and false edges at each alpha. `by_rank` makes an alpha keep the 1 / alpha highest scores."""
     d = data.X.shape[1]
     calibration = _calibration(fit, data) if fit.has_probabilities else None
+    if data.arrows is not None and fit.directed and fit.has_probabilities:
+        fit = replace(fit, chosen=_likelier_arrows(fit))
     if data.arrows is not None and not fit.directed:
         both_ways = np.concatenate([fit.edges, fit.edges[:, ::-1]])
         fit = replace(fit.taking(np.tile(np.arange(len(fit.edges)), 2), both_ways), directed=True)
@@ -87,6 +89,20 @@ def judge(fit: Fit, data: DataSet, alphas: np.ndarray, by_rank: bool, truth_kind
     if fit.chosen is not None:
         measures |= _of_chosen(fit, right, truth, data, truth_kind)
     return Verdict(true, false, len(truth), ranking, measures, calibration)
+
+
+def _likelier_arrows(fit: Fit) -> np.ndarray:
+    """Choose pairs by the summed probability of their two arrows, and of each the likelier arrow, or both if tied.
+
+    Choosing among the arrows themselves would drop a certain edge whose direction is in doubt.
+    """
+    assert fit.support is not None
+    pair = np.unique(np.sort(fit.edges, axis=1), axis=0, return_inverse=True)[1].ravel()
+    joined = np.bincount(pair, fit.support).clip(max=1)
+    likeliest = np.zeros(len(joined))
+    np.maximum.at(likeliest, pair, fit.support)
+    chosen = np.argsort(-joined, kind="stable")[: count_within_fdr(joined)]
+    return np.isin(pair, chosen) & (fit.support == likeliest[pair])
 
 
 def _path_ranking(present: np.ndarray, right: np.ndarray, true_edges: int, pairs: int) -> Ranking:
