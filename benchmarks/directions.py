@@ -10,7 +10,8 @@ from joblib import Parallel, delayed
 from timing import say
 
 from spacejam import infer
-from spacejam.datasets import PROTEINS, sachs_conditions
+from spacejam.datasets import PROTEINS, SACHS_EDGES, sachs_conditions
+from spacejam.methods.peers.gies import fit
 from spacejam.simulate.patterns import split
 from spacejam.study.score.directions import differing_pairs
 
@@ -18,7 +19,7 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from worlds import world  # noqa: E402
 
 SEEDS = range(1000, 1020)
-# The protein on which each condition's reagent acts, and the 17 arrows that Sachs et al. (2005) report.
+# The protein on which each condition's reagent acts.
 TARGETS = {
     "cd3cd28_aktinhib": "Akt",
     "cd3cd28_g0076": "PKC",
@@ -27,15 +28,6 @@ TARGETS = {
     "cd3cd28_ly": "PIP3",
     "pma": "PKC",
     "b2camp": "PKA",
-}
-CHILDREN = {
-    "PKC": "Raf Mek PKA P38 Jnk",
-    "PKA": "Raf Mek Erk Akt P38 Jnk",
-    "Raf": "Mek",
-    "Mek": "Erk",
-    "Erk": "Akt",
-    "Plcg": "PIP2 PIP3",
-    "PIP3": "PIP2",
 }
 
 
@@ -58,12 +50,10 @@ def signalling() -> None:
     table = np.log(pd.concat(conditions.values(), ignore_index=True))
     targets = np.repeat([TARGETS.get(name, "") for name in conditions], [len(rows) for rows in conditions.values()])
     place = {name: k for k, name in enumerate(PROTEINS)}
-    truth = np.array([(place[a], place[b]) for a, children in CHILDREN.items() for b in children.split()])
+    truth = np.array([(place[a], place[b]) for a, b in SACHS_EDGES])
     with warnings.catch_warnings(action="ignore"):
         edges = infer(table.assign(target=targets), arrows=True, intervened="target", random_state=SEEDS[0]).edges
     ours = edges[["source", "target"]].map(place.get).to_numpy()
-    from spacejam.methods.peers.gies import fit
-
     numbers = np.array([place.get(name, -1) for name in targets])
     (theirs,) = fit(table.to_numpy(), np.ones(1), intervened=numbers, arrows=True)
     for name, found in ("infer", ours), ("gies", np.argwhere(theirs)):

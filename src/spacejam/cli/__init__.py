@@ -8,6 +8,7 @@ import typer
 
 from spacejam import __version__
 from spacejam.cli import fit, infer, study
+from spacejam.core.advice import for_command_line
 from spacejam.core.errors import InputError
 
 app = typer.Typer(
@@ -28,5 +29,5 @@ def main() -> None:
     try:
         app()
     except (InputError, OSError, MemoryError) as error:
-        print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
+        print(f"error: {for_command_line(str(error)) or 'out of memory'}", file=sys.stderr)
         sys.exit(2)

@@ -38,6 +38,7 @@ def infer(
     forbid: Annotated[
         Path | None, Option(metavar="FILE", help="Arrows that cannot be, as lines of source,target.")
     ] = None,
+    order: Annotated[Names, Option(metavar="LOW,..,HIGH", help="The order of a scale's answers. Repeatable.")] = None,
     every_pair: Annotated[bool, Option("--all", help="List every pair with any support.")] = False,
     *,
     reading: Reading,
@@ -97,15 +98,16 @@ def infer(
             lags=lags,
             causes=None if causes is None else common.names_or_files(causes, table.data.columns),
             forbid=forbidden,
+            order=[common.names([scale]) for scale in order or []],
             random_state=seed,
             n_jobs=jobs,
             progress=progress,
         )
     warnings_given = [str(one.message) for one in caught]
     sys.stderr.writelines(f"note: {note}\n" for note in network.notes if note not in warnings_given)
-    sys.stderr.writelines(f"warning: {message}\n" for message in warnings_given)
+    sys.stderr.writelines(f"warning: {message}\n" for message in warnings_given if message not in table.notes)
     print(network.summary(), file=sys.stderr)
-    network.notes[:0] = table.notes
+    network.notes[:0] = [str(note) for note in table.notes if note not in network.notes]
     if output:
         write_network(network, output, every_pair)
     else:

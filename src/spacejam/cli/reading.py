@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from spacejam.cli.common import Names, names
+from spacejam.core.advice import Warned
 from spacejam.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,18 +22,23 @@ if TYPE_CHECKING:
 class Reading:
     """Each field is a flag, and the keyword of `read_table` with the same name."""
 
-    keep: Annotated[Names, Option(metavar="A,B,..", help="Use only these columns.")] = None
-    drop: Annotated[Names, Option(metavar="A,B,..", help="Leave these columns out.")] = None
+    keep: Annotated[Names, Option(metavar="A,B,..", help="Use only these columns; * matches any text.")] = None
+    drop: Annotated[Names, Option(metavar="A,B,..", help="Leave these columns out; * matches any text.")] = None
     transpose: Annotated[bool, Option("--transpose", help="Variables, such as genes, are in rows.")] = False
     drop_missing: Annotated[bool, Option("--drop-missing", help="Drop rows with missing values.")] = False
     header_line: Annotated[int | None, Option(help="The line of column names, or 0 for none.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark, '.' or ','.")] = None
     encoding: Annotated[str | None, Option(help="The text encoding, such as cp1251.")] = None
-    sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None
+    sheet: Annotated[str | None, Option(help="The sheet of a workbook, or the table in an R file or zip.")] = None
     layer: Annotated[str | None, Option(help="The layer of an h5ad file, or raw. Default: X.")] = None
     missing: Annotated[Names, Option(metavar="CODE", help="A code that stands for a missing value. Repeatable.")] = None
     drop_rows: Annotated[Names, Option(metavar="I,J,..", help="Leave these data rows out, counting from 1.")] = None
     top: Annotated[int | None, Option(metavar="N", help="Keep only the N most variable columns.")] = None
+    metadata: Annotated[Path | None, Option(metavar="FILE", help="A table of the samples, joined by name.")] = None
+    long: Annotated[
+        str | None, Option(metavar="SAMPLE,VARIABLE,VALUE", help="The table has a row for each measurement.")
+    ] = None
+    samples: Annotated[Names, Option(metavar="PATTERN", help="Use only the samples whose names match.")] = None
 
     def read(self, path: Path, **more: Any) -> "Table":
         """Read the table, and print its notes."""
@@ -41,11 +47,13 @@ class Reading:
         lists: dict[str, Any] = {
             "keep": names(self.keep),
             "drop": names(self.drop),
+            "long": None if self.long is None else names([self.long]),
+            "samples": self.samples or (),
             "missing": self.missing or (),
             "drop_rows": _row_numbers(self.drop_rows),
         }
         table = read_table(path, **asdict(self) | lists, **more)
-        sys.stderr.writelines(f"note: {note}\n" for note in table.notes)
+        sys.stderr.writelines(f"{'warning' if isinstance(note, Warned) else 'note'}: {note}\n" for note in table.notes)
         return table
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from joblib import cpu_count
 from pydantic import Field
 
+from spacejam.core.advice import Warned, naming_keywords
 from spacejam.core.contract.method import make_rng
 from spacejam.core.contract.options import check_hidden, check_jobs, check_value
 from spacejam.core.discoveries import DEFAULT_FDR
@@ -40,6 +41,7 @@ def infer(
     lags: int = 0,
     causes: Any = None,
     forbid: Any = None,
+    order: Any = None,
     layer: str | None = None,
     random_state: Any = 0,
     n_jobs: int | None = 1,
@@ -92,9 +94,25 @@ def infer(
     seed = int(random_state) if isinstance(random_state, int | np.integer) else None
 
     roles = Roles(
-        adjust, categorical, counts, by, layer, time, subject, check_hidden(hidden), intervened, lags, causes, forbid
+        adjust,
+        categorical,
+        counts,
+        by,
+        layer,
+        time,
+        subject,
+        check_hidden(hidden),
+        intervened,
+        lags,
+        causes,
+        forbid,
+        order,
     )
-    prepared = prepare(X, roles, run.threads)
+    with naming_keywords():
+        prepared = prepare(X, roles, run.threads)
+    for note in prepared.notes:
+        if isinstance(note, Warned):
+            warn(note)
     with one_blas_thread:
         sampled = sample(prepared, run)
         checked = check(sampled, fdr)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 # What it means when each check fails.
 BROKEN = {
+    "table": "the table seems to be misread",
     "time": "the rows form a series",
     "subject": "the rows come in subjects",
     "hidden": "hidden causes act on many variables",

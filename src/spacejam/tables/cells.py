@@ -29,6 +29,7 @@ class Cells:
     lines: list[int]  # where each row is in the file, from 1
     separator: str = ""
     notes: list[str] = field(default_factory=list)
+    ids_first: bool = False  # the first column is known to name the rows
 
 
 def read_cells(path: Path, encoding: str | None = None, sheet: str | None = None) -> Cells:

@@ -8,16 +8,21 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from spacejam.core.data.frames import distinct
-from spacejam.core.errors import InputError, listing, unknown
+from spacejam.core.advice import Warned, to_pass
+from spacejam.core.data.censored import censored_note, side_of, tied_at_limits
+from spacejam.core.data.frames import distinct, labelled_numbers
+from spacejam.core.errors import InputError, listing
 from spacejam.tables.layout import ID_NAME, Layout
 from spacejam.tables.numbers import MISSING, is_number, parse
+from spacejam.tables.wanted import Wanted
 
 _INDEX_NAME = re.compile(r"|Unnamed: \d+")
 _QUANTITY = re.compile(r"[<>~$€£] ?[\d.,]+|-?[\d.,]+( ?%| \D+)")  # a measurement with a mark or a unit
-_GENE_ID = re.compile(r"ENS[A-Z]*[GT]\d{6,}.*|[NX][MR]_\d+.*|\d+_(\w_)?at|ILMN_\d+|FBgn\d+|AT\dG\d{5}|(OTU|ASV)_?\d+")
+_GENE_ID = re.compile(
+    r"ENS[A-Z]*[GT]\d{6,}.*|[NX][MR]_\d+.*|\d+_(\w_)?at|ILMN_\d+|FBgn\d+|AT\dG\d{5}|(OTU|ASV)_?\d+|[a-z]__.+"
+)
 _GENE_COLUMN = re.compile(r"(?i)(gene|probe|transcript|entrez|ensembl|otu|asv|taxon)s?[\W_]?(id|name|symbol)?|symbol")
-TRANSPOSE_NOTE = "the rows are named like genes or taxa; if those are the variables, pass --transpose"
+TRANSPOSE_NOTE = Warned(f"the rows are named like genes or taxa; if those are the variables, {to_pass(transpose=True)}")
 
 
 def named_like_genes(heading: str, labels: list[str]) -> bool:
@@ -31,35 +36,35 @@ def word_columns(text: pd.DataFrame, named: Sequence[str], decimal: str) -> dict
     found = {}
     for name, column in text.items():
         cells = [cell for cell in column if cell.lower() not in MISSING][: None if name in named else 200]
-        words = sum(parse(cell, decimal) is None for cell in cells)
-        if (words and name in named) or (2 * words > len(cells) and not all(map(_QUANTITY.fullmatch, cells))):
+        texts = [cell for cell in cells if parse(cell, decimal) is None]
+        if len(texts) < len(cells):  # beside numbers, <LOD is a measurement
+            texts = [cell for cell in texts if not side_of(cell)]
+        is_words = 2 * len(texts) > len(cells) and not all(map(_QUANTITY.fullmatch, cells))
+        if is_words or (texts and (name in named or labelled_numbers(set(cells)))):
             found[str(name)] = [None if cell.lower() in MISSING - {"none"} else cell for cell in column]
     return found
 
 
 def measurements(
     layout: Layout,
-    keep: Sequence[str],
-    drop: Sequence[str],
-    transpose: bool,
+    wanted: Wanted,
     notes: list[str],
-    mixed: bool,
-    named: Sequence[str],
     ids_first: bool,
 ) -> pd.DataFrame:
     """The cells that hold measurements, as in the file, labelled (name, line) by row and by name by column."""
     if not layout.rows:
         raise InputError("has no rows of numbers")
-    grid = np.array(layout.rows, dtype=object)
-    names = layout.header or [f"V{k + 1}" for k in range(grid.shape[1])]
+    grid = layout.grid
+    names = layout.names
+    transpose = wanted.transpose
+    mixed = wanted.mixed
     if layout.header is None and not transpose:
         notes.append("found no header, so the columns are named V1, V2 and so on")
-    reasons = [
-        None if name in [*keep, *named] and not transpose else _why_no_measurement(name, grid[:, k], k == 0)
-        for k, name in enumerate(names)
-    ]
-    reasons[0] = "row names" if ids_first else reasons[0]
-    ids = next((k for k, reason in enumerate(reasons) if reason and reason != "empty"), None)
+    reasons = reasons_against(layout, ids_first)
+    ids = naming_column(reasons)
+    if not transpose:
+        spared = {*wanted.named, *wanted.keep}
+        reasons = [None if name in spared else reason for name, reason in zip(names, reasons, strict=True)]
     labels = [f"V{i + 1}" for i in range(len(grid))] if ids is None else list(grid[:, ids])
     if ids is not None and not transpose and named_like_genes(names[ids], labels):
         notes.append(TRANSPOSE_NOTE)
@@ -70,9 +75,9 @@ def measurements(
         renamed = iter(distinct([name for name in names if name], notes))
         names = [name and next(renamed) for name in names]
     variables = labels if transpose else names
-    for name in [*keep, *drop]:
-        if name not in variables and name not in names:
-            raise unknown("column", name, variables)
+    wanted = wanted.among(variables, [name for name in names if name])
+    keep = {*wanted.keep, *wanted.named} if wanted.keep else set()
+    drop = set(wanted.drop)
     aside = [
         f"{repr(name) if name else f'column {k + 1}'} ({reason})"
         for k, (name, reason) in enumerate(zip(names, reasons, strict=True))
@@ -85,11 +90,11 @@ def measurements(
     if aside:
         notes.append(f"set aside {listing(aside, 30)}")
 
-    def wanted(name: str, variable: bool) -> bool:
+    def takes(name: str, variable: bool) -> bool:
         return name not in drop and (name in keep or not keep or not variable)
 
-    columns = [k for k, name in enumerate(names) if not reasons[k] and wanted(name, not transpose)]
-    rows = [i for i, label in enumerate(labels) if not transpose or wanted(label, True)]
+    columns = [k for k, name in enumerate(names) if not reasons[k] and takes(name, not transpose)]
+    rows = [i for i, label in enumerate(labels) if not transpose or takes(label, True)]
     index = pd.MultiIndex.from_arrays([np.array(labels, dtype=object)[rows], np.array(layout.lines)[rows]])
     text = pd.DataFrame(grid[np.ix_(rows, columns)], index, [names[k] for k in columns], dtype=object)
     chosen = [labels[i] for i in rows] if transpose else list(text.columns)
@@ -100,11 +105,22 @@ def measurements(
     return text
 
 
+def reasons_against(layout: Layout, ids_first: bool) -> list[str | None]:
+    """Return, for each column, why it holds no measurements, or None if it does."""
+    reasons = [_why_no_measurement(name, layout.grid[:, k], k == 0) for k, name in enumerate(layout.names)]
+    return ["row names", *reasons[1:]] if ids_first else reasons
+
+
+def naming_column(reasons: list[str | None]) -> int | None:
+    """Return the place of the column that names the rows, if there is one."""
+    return next((k for k, reason in enumerate(reasons) if reason and reason != "empty"), None)
+
+
 def _why_no_measurement(name: str, column: np.ndarray, leftmost: bool) -> str | None:
     """A column with any number in it stays, unless it plainly numbers the rows."""
     if leftmost and _INDEX_NAME.fullmatch(name) and any(column):
         return "row names"
-    if not any(map(is_number, column)) and not all(map(_QUANTITY.fullmatch, column)):
+    if not any(is_number(cell) and not side_of(cell) for cell in column) and not all(map(_QUANTITY.fullmatch, column)):
         return "empty" if all(cell.lower() in MISSING for cell in column) else "text"
     if all(map(str.isdecimal, column)) and len(set(column)) == len(column) > 2:
         counts = column[0] in ("0", "1") and (np.diff(column.astype(float)) == 1).all()
@@ -113,22 +129,26 @@ def _why_no_measurement(name: str, column: np.ndarray, leftmost: bool) -> str | 
     return None
 
 
-def to_numbers(text: pd.DataFrame, decimal: str, transpose: bool, gaps: bool) -> pd.DataFrame:
+def to_numbers(text: pd.DataFrame, decimal: str, transpose: bool, gaps: bool, notes: list[str]) -> pd.DataFrame:
+    """Read the cells as numbers, with a variable in each column. Text among them is an error."""
     cells = text.to_numpy()
 
     def place(i: int, k: int) -> str:
         return f"column {text.columns[k]!r}, row {i + 1} (line {text.index[i][1]})"
 
     values = np.empty(cells.shape)
+    sides = np.zeros(cells.shape, np.int8)
     for k, column in enumerate(cells.T):
         parsed = _parsed(column, decimal)
         if isinstance(parsed, list) and None in parsed:
-            i = parsed.index(None)
-            raise InputError(
-                f"{place(i, k)} holds the text {column[i]!r} among numbers; "
-                "correct it, or leave the column out with --drop"
-            )
+            sides[:, k] = [side_of(cell) for cell in column]
+            if strays := [i for i, number in enumerate(parsed) if number is None and not sides[i, k]]:
+                raise InputError(f"{place(strays[0], k)} {_stray_text(text, strays[0], k, decimal, transpose)}")
         values[:, k] = parsed
+    if sides.any():
+        notes.append(censored_note(np.count_nonzero(sides), cells[sides != 0][0]))
+        for own, its_sides in zip(*((values, sides) if transpose else (values.T, sides.T)), strict=True):
+            own[:] = tied_at_limits(own, its_sides) if its_sides.any() else own
     if np.isinf(values).any():
         raise InputError(f"{place(*np.argwhere(np.isinf(values))[0])} holds infinity")
     if np.isnan(values).any() and not gaps:
@@ -137,6 +157,16 @@ def to_numbers(text: pd.DataFrame, decimal: str, transpose: bool, gaps: bool) ->
             f"--drop-missing drops such {'samples' if transpose else 'rows'}, and `spacejam infer` uses them"
         )
     return _by_variable(values, text, transpose)
+
+
+def _stray_text(text: pd.DataFrame, i: int, k: int, decimal: str, transpose: bool) -> str:
+    """Say what to do about text among numbers. If its row has no number at all, the row is to blame."""
+    found = f"holds the text {text.iat[i, k]!r} among numbers"
+    if text.shape[1] > 2 and not any(map(is_number, text.iloc[i])):
+        remedy = to_pass(drop=[text.index[i][0]]) if transpose else to_pass(drop_rows=[i + 1])
+        return f"{found}, and that row has no number; if it is no measurement, {remedy}"
+    remedy = to_pass(missing=[text.iat[i, k]])
+    return f"{found}; if it stands for a missing value, {remedy}. Otherwise correct it, or leave the column out with --drop"
 
 
 def numbers_or_gaps(text: pd.DataFrame, decimal: str, transpose: bool) -> pd.DataFrame:

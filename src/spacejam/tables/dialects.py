@@ -31,6 +31,9 @@ def recognise(cells: Cells, decimal: str | None) -> Dialect | None:
         if row[0] == "#OTU ID":
             lineage = [name for name in row if name.lower() in _TAXONOMY]
             return _cut(cells, i, len(rows), Dialect("an OTU table", cells.lines[i], True, lineage))
+        if row[0].lstrip("#") == "clade_name":
+            codes = [name for name in row if name.lower() in ("ncbi_tax_id", "clade_taxid")]
+            return _cut(cells, i, len(rows), Dialect("a table of clades", cells.lines[i], True, codes))
         if row[0] == "!series_matrix_table_begin":
             end = next((k for k in range(i, len(rows)) if rows[k][0] == "!series_matrix_table_end"), None)
             if end is None or end < i + 3:

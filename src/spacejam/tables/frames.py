@@ -7,12 +7,33 @@ import pandas as pd
 
 from spacejam.core.data.frames import most_variable
 from spacejam.core.errors import InputError
-from spacejam.tables.numbers import parse
+from spacejam.tables.numbers import MISSING, parse
+from spacejam.tables.wanted import pattern
 
 
 def without_codes(data: pd.DataFrame, codes: Sequence[str]) -> pd.DataFrame:
-    numbers = [number for code in codes if (number := parse(code, ".")) is not None]
-    return data.mask(data.isin([*codes, *numbers])) if codes else data
+    """Make a gap of each cell that holds one of the codes. `dep_*=7` is a code only in the columns that match."""
+    for code in map(str, codes):
+        columns, _, own = code.rpartition("=")
+        is_matched = np.array([bool(columns and pattern(columns).fullmatch(str(name))) for name in data], bool)
+        own = own if is_matched.any() else code
+        number = parse(own, ".")
+        data = data.mask(data.isin([own] if number is None else [own, number]) & (is_matched | ~is_matched.any()))
+    return data
+
+
+def typed_text(column: pd.Series) -> pd.Series:
+    """Return a column of text as numbers if it all is, and with a gap wherever it says NA or the like."""
+    if column.dtype.kind in "biufmM":
+        return column
+    text = column.astype(object).map(str, na_action="ignore")
+    is_gap = text.isna() | text.map(lambda cell: str(cell).strip().lower() in MISSING - {"none"})
+    if not isinstance(column.dtype, pd.CategoricalDtype):
+        for decimal in ".,":
+            numbers = [parse(cell, decimal) for cell in text[~is_gap]]
+            if None not in numbers:
+                return pd.Series(numbers, text.index[~is_gap], float).reindex(column.index)
+    return column.mask(is_gap)
 
 
 def complete_rows(data: pd.DataFrame, drop_missing: bool, notes: list[str]) -> pd.DataFrame:

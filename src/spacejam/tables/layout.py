@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,10 @@ from spacejam.tables.cells import Cells
 from spacejam.tables.numbers import is_number, is_value, parse
 
 _TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
+_DESCRIPTOR = re.compile(
+    r"(?i)#.*:.*|#?\s*(units?|(data )?types?|class|format|[lu]?lo[dq]\b.*|(detection )?limit.*|missing (data|value).*|totals?"
+    r"|sum|mean|average|median|sd|st(d\.? ?)?dev.*|cv%?|%cv|min(imum)?|max(imum)?)"
+)
 ID_NAME = re.compile(
     r"(?i:(.*[\W_])?id|index|rownames|caseid|(sample|subject|patient|cell|gene|row)s?(id|[\W_]?(no|number))?)|.*[a-z]I[Dd]"
 )
@@ -21,10 +26,27 @@ class Layout:
     header: list[str] | None
     rows: list[list[str]]  # all of one length
     lines: list[int]
+    above: list[list[str]] = field(default_factory=list)  # the full rows between the header and the data
+
+    @cached_property
+    def grid(self) -> np.ndarray:
+        return np.array(self.rows, dtype=object)
+
+    @property
+    def names(self) -> list[str]:
+        return self.header or [f"V{k + 1}" for k in range(self.grid.shape[1])]
 
 
-def find_layout(cells: Cells, header_line: int | None, mixed: bool = False) -> Layout:
-    """`header_line` counts from 1; 0 says that there is none, and None asks us to tell. `mixed` allows all words."""
+def is_about_columns(label: str) -> bool:
+    """Say whether a row's label shows it to describe the columns, as one of types, units or limits does."""
+    return bool(_DESCRIPTOR.fullmatch(label))
+
+
+def find_layout(cells: Cells, header_line: int | None, mixed: bool = False, has_header: bool = False) -> Layout:
+    """`header_line` counts from 1; 0 says that there is none, and None asks us to tell. `mixed` allows all words.
+
+    With `has_header`, the first full row is the header whatever it holds.
+    """
     rows, lines = cells.rows, cells.lines
     while len(rows) > 2 and next(cell for cell in rows[-1] if cell).lower().rstrip(":") in _TOTALS:
         cells.notes.append(f"skipped line {lines[-1]}, which sums up the others")
@@ -35,11 +57,14 @@ def find_layout(cells: Cells, header_line: int | None, mixed: bool = False) -> L
     numeric = [k for k in range(width) if 2 * sum(is_number(row[k]) for row in tail) >= len(tail)]
     if width < 2:
         raise InputError("has only one column; a graph needs two or more, parted by commas, semicolons, tabs or spaces")
-    if mixed and 2 * len(numeric) < width:  # numbers cannot tell the header from the data, so it is the first full row
-        full = (i for i, row in enumerate(rows) if len(row) >= width - 1 and 2 * sum(map(bool, row)) > width)
+    # Where numbers cannot tell the header from the data, it is the first full row.
+    if has_header or (mixed and 2 * len(numeric) < width):
+        full = (i for i, row in enumerate(rows) if len(row) >= width - 1 and _is_full(row, rows[i + 1 : i + 2], width))
         top = lines.index(header_line) if header_line in lines else -1 if header_line == 0 else next(full, 0)
         if top > 0:
             cells.notes.append(f"skipped line {listing(lines[:top])} above the data")
+        if top >= 0 and top + 1 < len(rows) and is_about_columns(rows[top + 1][0]):  # it may stop short
+            rows = [*rows[: top + 1], (rows[top + 1] + [""] * width)[:width], *rows[top + 2 :]]
         body = [_fitted(row, line, width) for row, line in zip(rows[top + 1 :], lines[top + 1 :], strict=True)]
         return Layout(None if top < 0 else _names(rows[top], lines[top], body, width), body, lines[top + 1 :])
     if not numeric:
@@ -67,7 +92,18 @@ def find_layout(cells: Cells, header_line: int | None, mixed: bool = False) -> L
     if skipped := [lines[i] for i in range(first) if i != header]:
         cells.notes.append(f"skipped line {listing(skipped)} above the data")
     body = [_fitted(row, line, width) for row, line in zip(rows[first:], lines[first:], strict=True)]
-    return Layout(None if header is None else _names(rows[header], lines[header], body, width), body, lines[first:])
+    if header is None:
+        return Layout(None, body, lines[first:])
+    above = [row for row in rows[header + 1 : first] if len(row) == width]
+    return Layout(_names(rows[header], lines[header], body, width), body, lines[first:], above)
+
+
+def _is_full(row: list[str], below: list[list[str]], width: int) -> bool:
+    """Say whether a row names over half of the columns, or starts a header whose blanks the next row fills."""
+    filled = sum(map(bool, row))
+    if filled < 3 or not row[0] or not below or below[0][0]:
+        return 2 * filled > width or (width == 2 and bool(row[-1]) and not row[0])
+    return 2 * sum(bool(own or second) for own, second in zip(row, below[0], strict=False)) > width
 
 
 def _header_above(cells: Cells, first: int, width: int) -> int | None:
@@ -77,6 +113,8 @@ def _header_above(cells: Cells, first: int, width: int) -> int | None:
         full = [i for i in range(first) if len(cells.rows[i]) >= width and all(cells.rows[i][1:width])]
         return full[-1] if full else None  # a header with repeated names or too many, which is refused later
     best = [i for i, count in enumerate(counts) if count == max(counts)]
+    if len(best) > 1 and (starts := [i for i in best if is_about_columns(cells.rows[i][0])]) in (best[1:], [best[-1]]):
+        best = [i for i in best if i not in starts]
     if len(best) > 1:
         raise InputError(f"line {listing(cells.lines[i] for i in best)}: each could be the header; set --header-line")
     return best[0]

@@ -6,20 +6,24 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.data.frames import GENES, dense_frame, distinct, most_variable, variances
-from spacejam.core.errors import InputError, listing, unknown
+from spacejam.core.errors import InputError, listing
 from spacejam.tables.formats.source import Matrix
-from spacejam.tables.numbers import MISSING, parse
-from spacejam.tables.wanted import Wanted
+from spacejam.tables.selection import Selection
+from spacejam.tables.wanted import Wanted, chosen_samples
 
 
-def from_matrix(matrix: Matrix, wanted: Wanted) -> tuple[pd.DataFrame, Any]:
-    """Return the wanted columns, with any named annotations, and the matrix of all the sample's counts."""
+def from_matrix(matrix: Matrix, wanted: Wanted) -> Selection:
+    """Return the wanted columns of the wanted samples."""
     if wanted.transpose:
         raise InputError("says itself which are its variables, so --transpose does not apply")
     values = matrix.values.tocsc() if hasattr(matrix.values, "tocsc") else np.asarray(matrix.values)
     names = np.array(distinct([str(name) for name in matrix.names], matrix.notes), object)
     place = {name: k for k, name in enumerate(names)}
-    wanted.require_among(place)
+    wanted = wanted.among(place)
+    rows: Any = slice(None)
+    if wanted.samples:
+        rows = chosen_samples(wanted.samples, matrix.samples, matrix.notes)
+        values = values[rows]
     is_gene = _genes(matrix, quiet=bool(wanted.keep))
     is_taken = np.array([wanted.takes(name) and name not in wanted.named for name in names])
     columns = np.flatnonzero(is_taken if wanted.keep else is_taken & is_gene)
@@ -29,10 +33,14 @@ def from_matrix(matrix: Matrix, wanted: Wanted) -> tuple[pd.DataFrame, Any]:
     columns = np.union1d(columns, [place[name] for name in wanted.named if name in place]).astype(int)
 
     data = dense_frame(values[:, columns], names[columns].tolist())
-    for name in wanted.named:
-        if name not in place:
-            data[name] = _annotation(matrix, name)
-    return data, values[:, is_gene] if wanted.needs_whole_depth else None
+    annotations = matrix.annotations.iloc[rows].reset_index(drop=True) if matrix.annotations.size else pd.DataFrame()
+    everything = values[:, is_gene] if wanted.needs_whole_depth else None
+    return Selection(
+        data,
+        everything,
+        pd.DataFrame({"sample": np.array(matrix.samples, object)[rows]} if matrix.samples else {}),
+        annotations,
+    )
 
 
 def _genes(matrix: Matrix, quiet: bool) -> np.ndarray:
@@ -45,18 +53,3 @@ def _genes(matrix: Matrix, quiet: bool) -> np.ndarray:
         kinds = listing(f"{count} of type {kind}" for kind, count in zip(others, counts, strict=True))
         matrix.notes.append(f"kept the features of type {GENES}, and set aside {kinds}; --keep includes any by name")
     return types == GENES
-
-
-def _annotation(matrix: Matrix, name: str) -> pd.Series:
-    """Return a column of the samples' annotations. These are often stored as text, with NA for a gap."""
-    if name not in matrix.annotations:
-        raise unknown("column", name, [*matrix.annotations, *matrix.names])
-    column = matrix.annotations[name]
-    if column.dtype.kind in "biufmM":
-        return column
-    text = column.astype(object).map(str, na_action="ignore")
-    is_gap = text.isna() | text.map(lambda cell: str(cell).strip().lower() in MISSING - {"none"})
-    numbers = [parse(cell, ".") for cell in text[~is_gap]]
-    if None in numbers or isinstance(column.dtype, pd.CategoricalDtype):
-        return column.mask(is_gap)
-    return pd.Series(numbers, text.index[~is_gap], float).reindex(column.index)

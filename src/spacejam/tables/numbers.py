@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from spacejam.core.data.censored import side_of
 from spacejam.core.errors import InputError
 
 Lines = Iterable[tuple[int, list[str]]]  # rows of cells, each with its line in the file
@@ -34,7 +35,7 @@ def parse(cell: str, decimal: str) -> float | None:
 
 
 def is_value(cell: str) -> bool:
-    return parse(cell, ".") is not None or parse(cell, ",") is not None
+    return parse(cell, ".") is not None or parse(cell, ",") is not None or side_of(cell) != 0
 
 
 def is_number(cell: str) -> bool:
@@ -47,7 +48,9 @@ def decimal_mark(kept: Lines, separator: str, whole_file: Lines = ()) -> str:
     Cells that were left out cannot make the marks mixed, but the `whole_file` may still settle such a doubt.
     """
     kept = list(kept)
-    commas = [(line, cell) for line, row in kept for cell in row if "," in cell and is_value(cell)]
+    commas = [
+        (line, cell) for line, row in kept for cell in row if "," in cell and is_value(cell) and not side_of(cell)
+    ]
     if not commas and separator != ";":
         return "."
     comma, point = _proofs(kept)
@@ -67,7 +70,7 @@ def _proofs(rows: list[tuple[int, list[str]]]) -> tuple[tuple[int, str] | None, 
     """Find the first number that only a decimal comma explains, and the first that only a point does, by line."""
 
     def first(mark: str, other: str) -> tuple[int, str] | None:
-        marked = ((line, cell) for line, row in rows for cell in row if mark in cell)
+        marked = ((line, cell) for line, row in rows for cell in row if mark in cell and not side_of(cell))
         return next(((line, cell) for line, cell in marked if parse(cell, other) is None and is_value(cell)), None)
 
     return first(",", "."), first(".", ",")

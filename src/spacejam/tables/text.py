@@ -4,38 +4,91 @@ from dataclasses import replace
 
 import pandas as pd
 
+from spacejam.core.errors import InputError
 from spacejam.tables.cells import Cells
-from spacejam.tables.columns import measurements, numbers_or_gaps, to_numbers, word_columns
+from spacejam.tables.columns import (
+    measurements,
+    naming_column,
+    numbers_or_gaps,
+    reasons_against,
+    to_numbers,
+    word_columns,
+)
 from spacejam.tables.dialects import recognise
-from spacejam.tables.layout import find_layout
+from spacejam.tables.edge_rows import without_edge_rows
+from spacejam.tables.frames import typed_text
+from spacejam.tables.layout import Layout, find_layout
 from spacejam.tables.numbers import decimal_mark
-from spacejam.tables.wanted import Wanted
+from spacejam.tables.selection import Selection
+from spacejam.tables.shapes import shape_warnings
+from spacejam.tables.wanted import Wanted, chosen_samples
 
 
 def from_cells(
     cells: Cells, wanted: Wanted, header_line: int | None, decimal: str | None, allow_gaps: bool
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the wanted columns and, if depth must be measured on them, those that `keep` left out as well."""
-    ids_first = False
+) -> Selection:
+    """Return the wanted columns. An error also says how the table should perhaps have been read."""
+    notes = cells.notes
+    ids_first = cells.ids_first
     if dialect := recognise(cells, decimal):
         header_line = dialect.header_line
         ids_first = dialect.variables_in_rows
         unasked = [name for name in dialect.annotations if name not in [*wanted.keep, *wanted.named]]
         wanted = replace(wanted, transpose=wanted.transpose or ids_first, drop=[*wanted.drop, *unasked])
-        cells.notes.append(replace(dialect, annotations=unasked).note)
-    has_words = wanted.mixed and not wanted.transpose
-    layout = find_layout(cells, header_line, has_words)
+        notes.append(replace(dialect, annotations=unasked).note)
+    layout = find_layout(cells, header_line, wanted.mixed and not wanted.transpose)
+    if not wanted.transpose:
+        layout = without_edge_rows(layout, notes)
+    if wanted.samples and layout.rows:
+        layout = _of_samples(layout, wanted, ids_first, notes)
+    warnings = shape_warnings(layout, wanted, ids_first)
+    try:
+        found = _select(layout, wanted, ids_first, cells, decimal, allow_gaps)
+    except InputError as error:
+        raise InputError(f"{warnings[0]}. As it is read now, {error}" if warnings else str(error)) from None
+    notes[:] = dict.fromkeys([*warnings, *notes])
+    return found
 
-    def select(keep: list[str], notes: list[str], mixed: bool) -> pd.DataFrame:
-        text = measurements(layout, keep, wanted.drop, wanted.transpose, notes, mixed, wanted.named, ids_first)
+
+def _of_samples(layout: Layout, wanted: Wanted, ids_first: bool, notes: list[str]) -> Layout:
+    """Return the layout with only the samples that `wanted` names, whether they are rows or columns."""
+    ids = naming_column(reasons_against(layout, ids_first))
+    if wanted.transpose:
+        others = [k for k in range(len(layout.names)) if k != ids]
+        chosen = [others[k] for k in chosen_samples(wanted.samples, [layout.names[k] for k in others], notes)]
+        spared = [k for k in others if layout.names[k] in wanted.drop]
+        places = sorted({*chosen, *spared, *([] if ids is None else [ids])})
+        header, *above = ([row[k] for k in places] for row in [layout.names, *layout.above])
+        return Layout(header, layout.grid[:, places].tolist(), layout.lines, above)
+    if ids is None:
+        raise InputError("has no column that names its rows, so --samples cannot choose among them")
+    rows = chosen_samples(wanted.samples, layout.grid[:, ids].tolist(), notes)
+    return Layout(layout.header, [layout.rows[i] for i in rows], [layout.lines[i] for i in rows], layout.above)
+
+
+def _select(
+    layout: Layout, wanted: Wanted, ids_first: bool, cells: Cells, decimal: str | None, allow_gaps: bool
+) -> Selection:
+    def select(wanted: Wanted, notes: list[str]) -> pd.DataFrame:
+        text = measurements(layout, wanted, notes, ids_first)
+        if not wanted.transpose and (rows := [row - 1 for row in wanted.drop_rows if 0 < row <= len(text)]):
+            text.iloc[rows] = ""  # whatever they hold must not be refused
         return text.mask(text.isin(list(wanted.missing)), "") if wanted.missing else text
 
-    text = select([*wanted.keep, *wanted.named] if wanted.keep else [], cells.notes, wanted.mixed)
+    text = select(wanted, cells.notes)
     kept_rows = zip(text.index.get_level_values(1), text.to_numpy().tolist(), strict=True)
     decimal = decimal or decimal_mark(kept_rows, cells.separator, zip(layout.lines, layout.rows, strict=True))
-    words = word_columns(text, wanted.named, decimal) if has_words else {}
-    numbers = to_numbers(text.drop(columns=list(words)), decimal, wanted.transpose, allow_gaps)
-    data = numbers.assign(**words)[list(text)] if words else numbers
+    words = word_columns(text, wanted.named, decimal) if wanted.mixed and not wanted.transpose else {}
+    numbers = to_numbers(text.drop(columns=list(words)), decimal, wanted.transpose, allow_gaps, cells.notes)
+    data = pd.concat([numbers, pd.DataFrame(words)], axis=1)[list(text)] if words else numbers
+    everything = data
     if wanted.counts and wanted.keep:
-        return data, numbers_or_gaps(select([], [], True), decimal, wanted.transpose)
-    return data, data
+        everything = numbers_or_gaps(select(replace(wanted, keep=(), mixed=True), []), decimal, wanted.transpose)
+
+    if wanted.transpose:  # a row of words above the data, such as the samples' classes, describes the samples
+        place = {name: k for k, name in enumerate(layout.names)}
+        described = {row[0]: [row[place[name]] for name in text] for row in layout.above if row[0]}
+        annotations = pd.DataFrame(described, dtype=object).apply(typed_text)
+        return Selection(data, everything, pd.DataFrame({"sample": list(text)}), annotations)
+    places = [k for k, reason in enumerate(reasons_against(layout, ids_first)) if reason or k == 0]
+    return Selection(data, everything, pd.DataFrame(layout.grid[:, places], columns=[layout.names[k] for k in places]))

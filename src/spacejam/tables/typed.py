@@ -4,17 +4,18 @@ from collections import Counter
 
 import pandas as pd
 
-from spacejam.core.data.frames import distinct, holds_collections
-from spacejam.core.errors import InputError, listing, unknown
+from spacejam.core.data.frames import distinct, holds_collections, level_name
+from spacejam.core.errors import InputError, listing
 from spacejam.tables.columns import TRANSPOSE_NOTE, named_like_genes
 from spacejam.tables.formats.source import Labels, Source
 from spacejam.tables.frames import without_codes
 from spacejam.tables.layout import ID_NAME
-from spacejam.tables.wanted import Wanted
+from spacejam.tables.selection import Selection
+from spacejam.tables.wanted import Wanted, chosen_samples
 
 
-def from_source(source: Source, wanted: Wanted) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the wanted columns, and all of them. The `named` columns are kept whatever they hold."""
+def from_source(source: Source, wanted: Wanted) -> Selection:
+    """Return the wanted columns. The `named` columns are kept whatever they hold."""
     notes = source.notes
     everything = source.data
     row_names = _row_names(everything)
@@ -22,12 +23,16 @@ def from_source(source: Source, wanted: Wanted) -> tuple[pd.DataFrame, pd.DataFr
         everything = _transposed(everything, row_names, wanted, notes)
     elif row_names is not None and named_like_genes(str(row_names.name), row_names.astype(str).tolist()):
         notes.append(TRANSPOSE_NOTE)
+    names = pd.DataFrame({"sample": everything.index}) if wanted.transpose else _naming_columns(everything, row_names)
     everything = everything.set_axis(distinct([str(name) for name in everything], notes), axis=1)
     everything = everything.reset_index(drop=True)
-    wanted.require_among([*everything, *source.data] if wanted.transpose else everything.columns)
-    for name in wanted.named:
-        if name not in everything:
-            raise unknown("column", name, everything)
+    if wanted.samples:
+        if names.empty:
+            raise InputError("has no column that names its rows, so --samples cannot choose among them")
+        rows = chosen_samples(wanted.samples, names.iloc[:, 0].tolist(), notes)
+        everything = everything.iloc[rows].reset_index(drop=True)
+        names = names.iloc[rows].reset_index(drop=True)
+    wanted = wanted.among(list(everything), list(map(str, source.data)) if wanted.transpose else ())
 
     data = everything[[name for name in everything if wanted.takes(name) or name in wanted.named]]
     aside = {name: "lists" for name in data if holds_collections(data[name])}
@@ -37,7 +42,7 @@ def from_source(source: Source, wanted: Wanted) -> tuple[pd.DataFrame, pd.DataFr
     if aside:
         notes.append(f"set aside {listing((f'{name!r} ({reason})' for name, reason in aside.items()), 30)}")
     data = data.drop(columns=list(aside), errors="ignore")
-    return data if wanted.mixed else data.astype(float), everything
+    return Selection(data if wanted.mixed else data.astype(float), everything, names)
 
 
 def _row_names(data: pd.DataFrame) -> pd.Series | None:
@@ -51,6 +56,14 @@ def _row_names(data: pd.DataFrame) -> pd.Series | None:
     return None
 
 
+def _naming_columns(data: pd.DataFrame, row_names: pd.Series | None) -> pd.DataFrame:
+    """Return, as text, the rows' names and then the other columns that may name the samples."""
+    columns = [] if row_names is None else [row_names]
+    columns += [column for name, column in data.items() if column.dtype.kind == "O" or ID_NAME.fullmatch(str(name))]
+    texts = [column.astype(object).map(level_name).reset_index(drop=True) for column in columns]
+    return pd.concat(texts, axis=1) if texts else pd.DataFrame()
+
+
 def _transposed(data: pd.DataFrame, row_names: pd.Series | None, wanted: Wanted, notes: list[str]) -> pd.DataFrame:
     """Make each row a variable. The columns of numbers that are not dropped become the samples."""
     names = [f"V{k + 1}" for k in range(len(data))] if row_names is None else row_names.tolist()
@@ -60,7 +73,7 @@ def _transposed(data: pd.DataFrame, row_names: pd.Series | None, wanted: Wanted,
         raise InputError("has no columns of numbers to transpose")
     if others := [f"{name!r} (text)" for name in data if name not in samples]:
         notes.append(f"set aside {listing(others, 30)}")
-    return pd.DataFrame(samples.to_numpy(float, na_value=float("nan")).T, columns=names)
+    return pd.DataFrame(samples.to_numpy(float, na_value=float("nan")).T, list(map(str, samples)), names)
 
 
 def _labelled(data: pd.DataFrame, labels: dict[str, Labels], wanted: Wanted, notes: list[str]) -> pd.DataFrame:

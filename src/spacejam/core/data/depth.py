@@ -5,7 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.core.data.matrices import ranks, standardize
+
 HALF_A_READ = 0.5  # stands in for a zero, whose logarithm is needed
+MOSTLY_WHOLE = 0.75  # of the cells, since some programs share an ambiguous read among several genes
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,35 @@ class Depth:
 
     def of_rows(self, rows: np.ndarray) -> "Depth":
         return Depth(self.size[rows], self.zeros[rows], self.parts)
+
+
+def count_columns(X: np.ndarray) -> np.ndarray:
+    """Say which columns are counts or shares, where a few measurements such as pH may stand beside them.
+
+    Beside whole counts, a measurement is a column of mostly decimals that does not rise with their total. Beside any
+    counts, it is one that is often negative. Beside shares, it is one without which the rest sum to a constant.
+    """
+    X = np.nan_to_num(X)
+    is_part = np.mean(X < 0, axis=0) <= 1 / len(X)
+    is_whole = is_part & (np.count_nonzero(X % 1, axis=0) <= 0.5 * np.count_nonzero(X, axis=0))
+    if 2 * is_whole.sum() > X.shape[1]:
+        unsure = np.flatnonzero(is_part & ~is_whole)
+        ranked = standardize(ranks(np.column_stack([X[:, is_whole].sum(axis=1), X[:, unsure]])))
+        is_part[unsure] = ranked[:, 0] @ ranked[:, 1:] / len(X) > 0.5
+    elif (shares := _shares_among(X, is_part)) is not None:
+        is_part = shares
+    return is_part if 2 * is_part.sum() > X.shape[1] else np.ones(X.shape[1], bool)
+
+
+def _shares_among(X: np.ndarray, is_part: np.ndarray) -> np.ndarray | None:
+    """Return a run of over half of the columns, from the first or to the last, that sums to 1 or 100 in every row."""
+    for step in 1, -1:
+        totals = np.cumsum((X[:50] * is_part)[:, ::step], axis=1)
+        for whole in 1, 100:
+            ends = np.flatnonzero((np.abs(totals - whole) < 0.005 * whole).all(axis=0))
+            if len(ends) and 2 * ends[-1] > X.shape[1]:
+                return is_part & (np.arange(X.shape[1]) <= ends[-1])[::step]
+    return None
 
 
 def measure_depth(counts: Any) -> Depth:
@@ -67,7 +99,7 @@ def whole_sample_depth(everything: Any, selected: np.ndarray) -> Depth | None:
     else:
         rows, columns = np.nonzero(np.nan_to_num(everything))
         values = everything[rows, columns]
-    is_whole = not (np.nan_to_num(selected) % 1).any()
+    is_whole = not (np.nan_to_num(selected[:, count_columns(selected)]) % 1).any()
     unlike = (values < 0) | np.isinf(values) | (is_whole & (values % 1 != 0))
     parts = np.setdiff1d(columns[values > 0], columns[unlike])
     return measure_depth(everything[:, parts]) if len(parts) > selected.shape[1] else None

@@ -1,7 +1,8 @@
 """Tables from other libraries as DataFrames, and their most variable columns."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 
+_LABELLED = re.compile(r"\(?(-?\d{1,2})(?:[\s.:=)(–-]+([^\W\d].*))?")
 GENES = "Gene Expression"  # Cell Ranger's type of feature, beside antibodies, tags and guides
 
 
@@ -55,3 +57,21 @@ def distinct(names: Sequence[Any], notes: list[str]) -> list[Any]:
     if renamed := [repr(new) for new, old in zip(result, names, strict=True) if new != old]:
         notes.append(f"a repeated name was made distinct: {listing(renamed)}")
     return result
+
+
+def labelled_numbers(levels: Collection[Any]) -> dict[Any, int]:
+    """Return each level's number if all are written like `1 - Never` or `5 (always)`, or as bare numbers among those.
+
+    A unit, as in `5 mg`, is told from a label by being the same in every level.
+    """
+    matches = {level: _LABELLED.fullmatch(str(level).strip()) for level in levels} if len(levels) <= 12 else {}
+    if not all(matches.values()):
+        return {}
+    labels = [match[2] for match in matches.values() if match and match[2]]
+    numbers = {level: int(match[1]) for level, match in matches.items() if match}
+    return numbers if len(set(labels)) == len(labels) > 1 and len(set(numbers.values())) == len(numbers) else {}
+
+
+def level_name(level: Any) -> str:
+    """Write a level as text, and a whole number without its decimal point."""
+    return str(int(level)) if isinstance(level, float) and level.is_integer() else str(level)

@@ -6,67 +6,112 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.core.advice import Warned, to_pass
+from spacejam.core.data.depth import MOSTLY_WHOLE, count_columns
 from spacejam.core.data.matrices import correlation, ranks, with_medians
+from spacejam.core.data.odd_rows import near_copies, wild_rows
+from spacejam.core.data.structure import WIDEST, apart_warning, nested_names
 from spacejam.core.errors import listing
 
 MISSING_CODES = (-9999, -999, -99, -9, 99, 999, 9999)
-WIDEST = 2000  # columns that are compared pair by pair
+SMALL_CODES = (-9, -8, -7, -6, -5, -4, -3, -2, -1, 6, 7, 8, 9, 66, 77, 88, 95, 96, 97, 98, 99)  # beside a short scale
+MOST_POINTS = 11  # of a scale
 
 
-def suspicions(X: np.ndarray, names: Sequence[Any], counts: bool = False) -> list[str]:
-    """`X` has no constant column, and may have gaps. `counts` says that depth is already allowed for."""
+def suspicions(
+    X: np.ndarray, names: Sequence[Any], counts: bool = False, numbers: Any = None, are_independent: bool = True
+) -> list[str]:
+    """Return the warnings for the likeliest cause, since one cause often looks like several.
+
+    `X` has no constant column, and may have gaps. `counts` says that depth is already allowed for. `numbers` has each
+    row's number in the file, if some were left out. Rows that are not said to be independent may well be near copies.
+    """
     if min(X.shape) < 3:
         return []
+    numbers = np.arange(1, len(X) + 1) if numbers is None else np.asarray(numbers)
     with warnings.catch_warnings(action="ignore"):  # of overflow, in units as large as 1e200
         filled = with_medians(X)
-        if codes := _missing_codes(X, names):
+        nested = nested_names(names)
+        if codes := _missing_codes(X, names) or ([] if counts else _codes_beside_a_scale(X, names)):
             return codes
-        if depth := _depth(filled):
-            return [] if counts else depth
-        return _wild_rows(filled) or _derived(X[~np.isnan(X).any(axis=1)], names)
+        depth = depth_warning(filled)
+        if nested or (depth and not counts):
+            return nested + ([] if counts else depth)
+        if depth:
+            return near_copies(filled / filled.sum(axis=1, keepdims=True), numbers) if are_independent else []
+        found = apart_warning(X, names) or wild_rows(filled, numbers)
+        found = found or (near_copies(filled, numbers) if are_independent else [])
+        return found or _derived(X[~np.isnan(X).any(axis=1)], names)
 
 
 def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[str]:
     found = []
     for code in MISSING_CODES:
-        apart, cells = [], 0
+        apart = []
+        cells = 0
         for k in np.flatnonzero(np.equal(X, code).any(axis=0)).tolist():
             rest = X[(X[:, k] != code) & ~np.isnan(X[:, k]), k]
             if len(rest) and max(code - rest.max(), rest.min() - code) > np.ptp(rest) > 0:
-                apart.append(repr(names[k]))
+                apart.append(k)
                 cells += int(np.sum(X[:, k] == code))
         if cells >= 3 or (cells and code < -9):
-            found.append(
-                f"{code} lies far from the other values of {listing(apart, 4)}; "
-                f"if it stands for a missing value, pass --missing={code}"
-            )
+            cause = f"{code} lies far from the other values of {listing((repr(names[k]) for k in apart), 4)}"
+            remedy = to_pass(missing=_codes_in(X, names, apart, [code]))
+            found.append(Warned(f"{cause}; if it stands for a missing value, {remedy}"))
     return found
 
 
-def _depth(X: np.ndarray) -> list[str]:
-    if X.min() < 0:
+def _codes_beside_a_scale(X: np.ndarray, names: Sequence[Any]) -> list[str]:
+    """Warn of small codes, such as 7 and 8 for a refusal, which a gap parts from a scale of 1 to 5."""
+    is_whole = ~(np.nan_to_num(X) % 1).any(axis=0) & (np.nanmax(np.abs(X), axis=0) < 100)
+    found = {}
+    for k in np.flatnonzero(is_whole)[:WIDEST].tolist():
+        values, counts = np.unique(X[~np.isnan(X[:, k]), k], return_counts=True)
+        run = np.cumsum(np.diff(values, prepend=values[0]) > 1)
+        on_scale = run == np.bincount(run, counts).argmax()
+        # The tail of a count has gaps too, but it thins out before them.
+        is_scale = 2 <= on_scale.sum() <= MOST_POINTS and counts[on_scale].min() >= 3 and values[on_scale][0] in (0, 1)
+        if is_scale and counts[~on_scale].sum() >= 3 and np.isin(values[~on_scale], SMALL_CODES).all():
+            found[k] = values[~on_scale].astype(int).tolist()
+    if len(found) < max(2, is_whole.sum() / 5):
         return []
-    totals, advice = X.sum(axis=1), "which links everything; `spacejam infer --counts` allows for that"
+    codes = sorted({code for own in found.values() for code in own})
+    cause = f"{listing(codes)} lie{'s' * (len(codes) == 1)} apart from the scale of {listing((repr(names[k]) for k in found), 4)}"
+    return [
+        Warned(
+            f"{cause}; if such codes stand for no answer, {to_pass(missing=_codes_in(X, names, list(found), codes))}"
+        )
+    ]
+
+
+def _codes_in(X: np.ndarray, names: Sequence[Any], columns: list[int], codes: list[int]) -> list[str]:
+    """Return the codes as `missing` takes them: for those columns alone, if in others they are ordinary values."""
+    others = np.delete(X, columns, axis=1)
+    others = others[:, np.isin(others, codes).any(axis=0)]
+    is_ordinary = any((np.isin(others, [code - 1, code + 1]) & ~np.isin(others, codes)).any() for code in codes)
+    if not is_ordinary or len(columns) > 100:
+        return list(map(str, codes))
+    return [f"{names[k]}={code}" for k in columns for code in codes if code in X[:, k]]
+
+
+def depth_warning(X: np.ndarray) -> list[str]:
+    """Warn if the rows' totals look like sequencing depth, or like the whole of some shares."""
+    is_part = count_columns(X)
+    if is_part.sum() < 3:
+        return []
+    X = X if is_part.all() else X[:, is_part]
+    totals = X.sum(axis=1)
+    advice = f"which links everything; to allow for that, use `spacejam infer` and {to_pass(counts=True)}"
     if np.ptp(totals) < 0.005 * totals.mean() and np.isclose(totals.mean(), [1, 100, 1e4, 1e6], rtol=0.005).any():
-        return [f"every row sums to {totals.mean():.3g}, as shares of a whole do, {advice}"]
+        return [Warned(f"every row sums to {totals.mean():.3g}, as shares of a whole do, {advice}")]
     low, high = np.percentile(totals, [10, 90])
-    if X.shape[1] < 8 or X.max() < 20 or (X % 1).any() or high < 1.5 * low:
+    if X.shape[1] < 8 or X.min() < 0 or X.max() < 20 or np.mean(X % 1 == 0) < MOSTLY_WHOLE or high < 1.5 * low:
         return []
     ranked = ranks(X[:, np.argsort(-(X > 0).sum(axis=0), kind="stable")[:200]]) - (len(X) + 1) / 2
     with_the_rest = np.einsum("ij,ij->j", ranked, ranked.sum(axis=1, keepdims=True) - ranked)
     if np.mean(with_the_rest > 0) < 0.9:
         return []
-    return [f"the row totals, mostly {low:.0f} to {high:.0f}, look like sequencing depth, {advice}"]
-
-
-def _wild_rows(X: np.ndarray) -> list[str]:
-    low, middle, high = np.percentile(X, [10, 50, 90], axis=0)
-    far = (np.abs(X - middle) > 2.5 * (high - low))[:, high > low]
-    if far.shape[1] < 4 or not (rows := np.flatnonzero(far.mean(axis=1) >= 0.75)).size:
-        return []
-    return [
-        f"data row {listing(rows + 1)} is far out in nearly every column; correct it, or pass --drop-rows {rows[0] + 1}"
-    ]
+    return [Warned(f"the row totals, mostly {low:.0f} to {high:.0f}, look like sequencing depth, {advice}")]
 
 
 def _derived(X: np.ndarray, names: Sequence[Any]) -> list[str]:
@@ -85,7 +130,9 @@ def _derived(X: np.ndarray, names: Sequence[Any]) -> list[str]:
         varied = np.array([len(np.unique(column)) > 5 for column in X.T])
         found = [(k, [j]) for j, k in np.argwhere(np.triu(np.abs(S) > 1 - 1e-7, 1) & varied)[:5]]
     return [
-        f"column {names[k]!r} is a {'copy' if len(parts) == 1 else 'sum'} of "
-        f"{listing((repr(names[j]) for j in parts), 4)}, which distorts their edges; leave it out with --drop"
+        Warned(
+            f"column {names[k]!r} is a {'copy' if len(parts) == 1 else 'sum'} of "
+            f"{listing((repr(names[j]) for j in parts), 4)}, which distorts their edges; {to_pass(drop=[names[k]])}"
+        )
         for k, parts in found
     ]

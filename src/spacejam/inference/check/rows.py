@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from spacejam.core.advice import to_pass
 from spacejam.core.data.matrices import normal_scores
 from spacejam.inference.check.blocks import find_blocks
-from spacejam.inference.check.finding import Finding, to_pass
+from spacejam.inference.check.finding import Finding
 from spacejam.inference.prepare.dependence import repeated_time
 from spacejam.inference.prepare.table import Prepared
 from spacejam.sampler.dependence import bic_of_models

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spacejam.core.advice import Warned, to_pass
 from spacejam.core.data.matrices import normal_scores
 from spacejam.core.discoveries import count_within_fdr
-from spacejam.inference.check.finding import Finding, to_pass
+from spacejam.inference.check.finding import Finding
 from spacejam.inference.check.rows import check_rows
 from spacejam.inference.sample import Sampled
 from spacejam.sampler.diagnostics import agreement
@@ -41,6 +42,7 @@ def check(sampled: Sampled, fdr: float) -> Checked:
     noise = sampled.posterior.noise
     if noise is None:
         findings = dict.fromkeys(("time", "subject", "hidden", "chains"), Finding(True, "not tested: too few rows"))
+        findings["table"] = _check_table(sampled)
         note = f"{n} rows are too few to tell an edge from chance, so the graph is empty; it takes {FEWEST_ROWS}"
         return Checked(sampled, fdr, len(listed), chosen, findings, [note])
 
@@ -57,8 +59,22 @@ def check(sampled: Sampled, fdr: float) -> Checked:
         )
     if count := noise.factors.shape[1]:
         notes.append(f"allowed for {count} hidden cause{'s' * (count > 1)}")
-    notes += [finding.message for finding in findings.values() if not finding.passed]
+    findings["table"] = _check_table(sampled)
+    if not findings["table"].passed and not findings["hidden"].passed:  # a misread table looks like hidden causes
+        findings["hidden"] = Finding(True, "not tested until the table is read rightly")
+    if "near copies" in findings["table"].finding:
+        findings["time"] = findings["subject"] = Finding(True, "not tested until the rows are no near copies")
+    notes += [finding.message for name, finding in findings.items() if not finding.passed and name != "table"]
     return Checked(sampled, fdr, len(listed), chosen, findings, notes)
+
+
+def _check_table(sampled: Sampled) -> Finding:
+    """Fail with the likeliest of the warnings about how the table was read."""
+    for note in sampled.table.notes:
+        if isinstance(note, Warned):
+            finding, _, remedy = note.partition("; ")
+            return Finding(False, finding, remedy)
+    return Finding(True, "no sign that the table was misread")
 
 
 def _check_hidden(sampled: Sampled, noise: Noise, rows_hold: bool) -> Finding:

@@ -25,7 +25,7 @@ def describe(checked: Checked, arguments: dict[str, Any]) -> Network:
         edges=pairs[: checked.chosen].copy(),
         pairs=pairs,
         nodes=_node_table(checked, effects),
-        notes=table.notes + checked.notes,
+        notes=[str(note) for note in table.notes + checked.notes],
         settings=_settings(checked, arguments),
         differences=differences(sampled, checked.fdr) if table.groups else None,
         curves=Curves(table, sampled.filled, effects.neighbours, sampled.nuisance, sampled.filter),

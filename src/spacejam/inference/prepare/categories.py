@@ -8,31 +8,15 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.errors import listing
+from spacejam.inference.prepare.scales import KNOWN, Ranks, plain, ranks_of
 
 MOST_LEVELS = 50
-# Each scale from low to high. Words between two bars rank alike, and a column's levels must all be on one scale.
-SCALES = [
-    "strongly disagree|disagree|somewhat disagree,slightly disagree|neutral,undecided,neither agree nor disagree"
-    "|somewhat agree,slightly agree|agree|strongly agree",
-    "never|almost never,very rarely|rarely,seldom|occasionally|sometimes|often,frequently|usually,very often"
-    "|almost always|always",
-    "none,absent|very low,minimal|low,mild|medium,moderate|high,severe|very high,very severe,extreme",
-    "not at all|slightly,a little|somewhat|moderately|quite a bit|very,a lot,very much|extremely",
-    "very poor|poor|fair|average|good|very good|excellent",
-    "very dissatisfied|dissatisfied|neutral|satisfied|very satisfied",
-    "no,n,false|yes,y,true",
-]
-_RANKS = [{word: k for k, words in enumerate(scale.split("|")) for word in words.split(",")} for scale in SCALES]
+MANY_LEVELS = "IDs or free text"  # why a column with more is set aside
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
     r"(?i)\d{4}[-/]\d\d?[-/]\d\d?.*|\d\d?[-/.]\d\d?[-/.]\d{2,4}.*|\d\d?:\d\d.*"
     rf"|(\w+,? )?(\d\d?[- ]{_MONTH}|{_MONTH}\.? \d\d?),?[- ]\d{{2,4}}.*"
 )
-
-
-def level_name(level: Any) -> str:
-    """Write a level as text, and a whole number without its decimal point."""
-    return str(int(level)) if isinstance(level, float) and level.is_integer() else str(level)
 
 
 def respelt(name: Any, column: pd.Series, notes: list[str]) -> pd.Series:
@@ -69,19 +53,22 @@ def why_no_variable(column: pd.Series, declared: bool) -> str | None:
     if looks_like_dates(present):
         return "dates"
     if len(levels) > min(MOST_LEVELS, len(present) / 2):
-        return "IDs or free text"
+        return MANY_LEVELS
     return None
 
 
-def level_codes(column: pd.Series) -> tuple[np.ndarray, bool]:
-    """Number the levels from 0, with NaN for a gap, and say whether their order means anything."""
-    if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
-        return column.cat.codes.where(column.notna()).to_numpy(float), True
+def level_codes(column: pd.Series, orders: list[Ranks] | None = None) -> tuple[np.ndarray, bool]:
+    """Number the levels from 0, with NaN for a gap, and say whether their order means anything.
+
+    The user's `orders` come first, then the column's own, and then the scales that are known.
+    """
     stated = column.cat.categories if isinstance(column.dtype, pd.CategoricalDtype) else None
+    words = list(column.dropna().unique())
+    is_given = any(all(plain(level) in ranks for level in words) for ranks in orders or [])
+    if stated is not None and column.cat.ordered and not is_given:
+        return column.cat.codes.where(column.notna()).to_numpy(float), True
     column = column.astype(object)
-    words: dict[Any, str] = {level: " ".join(str(level).lower().split()) for level in column.dropna().unique()}
-    scale = next((ranks for ranks in _RANKS if set(words.values()) <= ranks.keys()), None)
-    if scale:
-        return column.map({level: scale[word] for level, word in words.items()}).to_numpy(float), True
+    if ranks := ranks_of(words, (orders or []) + KNOWN):
+        return column.map(ranks).to_numpy(float) - min(0, *ranks.values()), True
     levels = sorted(words, key=str) if stated is None else [level for level in stated if level in words]
     return column.map({level: k for k, level in enumerate(levels)}).to_numpy(float), False

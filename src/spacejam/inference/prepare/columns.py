@@ -6,15 +6,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.data.frames import holds_collections
+from spacejam.core.advice import Warned, to_pass
+from spacejam.core.data.censored import censored_note, side_of, tied_at_limits
+from spacejam.core.data.frames import holds_collections, labelled_numbers, level_name
 from spacejam.core.data.matrices import constant_columns
 from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError, listing
-from spacejam.inference.prepare.categories import level_codes, level_name, respelt, why_no_variable
+from spacejam.inference.prepare.categories import MANY_LEVELS, MOST_LEVELS, level_codes, respelt, why_no_variable
+from spacejam.inference.prepare.dependence import SUBJECT_NAME
+from spacejam.inference.prepare.scales import Ranks, plain, scale_warnings
 
 # Two columns that are constant in all but two rows can agree exactly by chance. In a short table that is no surprise.
 RARE_ROWS = 2
 NEARLY_CONSTANT_FROM = 30  # rows
+ROWS_PER_LEVEL = 4  # from which a column of many levels may be a category, and no ID
 
 
 @dataclass
@@ -27,21 +32,38 @@ class Variable:
     words: dict[int, str] = field(default_factory=dict)  # the level that each number stands for
 
 
-def read_variables(table: pd.DataFrame, declared: list[Any], notes: list[str]) -> dict[Any, Variable]:
+def read_variables(
+    table: pd.DataFrame, declared: list[Any], orders: list[Ranks], notes: list[str]
+) -> dict[Any, Variable]:
     """Return the columns that can be variables, and note the others. The `declared` ones are categories."""
     variables = {}
     aside: dict[str, list[str]] = {}
     for name, column in table.items():
-        found = _read_variable(name, column, name in declared, notes)
+        found = _read_variable(name, column, name in declared, orders, notes)
         if isinstance(found, Variable):
             variables[name] = found
         else:
             aside.setdefault(found, []).append(repr(name))
     notes += [f"set aside {listing(names)} ({reason})" for reason, names in aside.items()]
+    for ranks in orders:
+        if not any(len(ranks.keys() & set(map(plain, variable.words.values()))) > 1 for variable in variables.values()):
+            raise InputError(f"no column has the answers of --order: {listing(map(repr, ranks))}")
+    unordered = [name for name, one in variables.items() if one.kind == "categorical" and name not in declared]
+    notes += scale_warnings({name: respelt(name, table[name], []) for name in unordered}, orders)
+    many = [name for name in table if repr(name) in aside.get(MANY_LEVELS, []) and _may_be_category(name, table[name])]
+    if many:
+        cause = f"set aside {listing(map(repr, many))}, which has over {MOST_LEVELS} levels, though each is seen often"
+        notes.append(Warned(f"{cause}; if it is a category, {to_pass(categorical=many)}"))
     return variables
 
 
-def _read_variable(name: Any, column: pd.Series, declared: bool, notes: list[str]) -> Variable | str:
+def _may_be_category(name: Any, column: pd.Series) -> bool:
+    return column.count() >= ROWS_PER_LEVEL * column.nunique() and not SUBJECT_NAME.fullmatch(str(name))
+
+
+def _read_variable(
+    name: Any, column: pd.Series, declared: bool, orders: list[Ranks], notes: list[str]
+) -> Variable | str:
     """Return the variable, or the reason why the column is none."""
     if column.dtype.kind in "mM":
         return "dates"
@@ -49,13 +71,13 @@ def _read_variable(name: Any, column: pd.Series, declared: bool, notes: list[str
         return "lists"
     if np.count_nonzero(pd.notna(column.values)) < MIN_ROWS:
         return "nearly empty" if column.count() else "empty"
-    numbers = None if declared else as_numbers(name, column)
+    numbers = None if declared else as_numbers(name, column, notes)
     if numbers is not None:
         variable = Variable(numbers, "numeric", may_be_count=True)
     elif reason := why_no_variable(column, declared):
         return reason
     else:
-        variable = _category(respelt(name, column, notes), declared)
+        variable = _category(respelt(name, column, notes), declared, orders)
 
     levels, sizes = np.unique(variable.values[~np.isnan(variable.values)], return_counts=True)
     if constant_columns(levels[:, None])[0]:
@@ -67,9 +89,9 @@ def _read_variable(name: Any, column: pd.Series, declared: bool, notes: list[str
     return variable
 
 
-def _category(column: pd.Series, declared: bool) -> Variable:
+def _category(column: pd.Series, declared: bool, orders: list[Ranks]) -> Variable:
     """Number a column of words. One that is `declared` a category has no order, whatever its codes say."""
-    values, ordered = level_codes(column)
+    values, ordered = level_codes(column, orders)
     if declared and isinstance(column.dtype, pd.CategoricalDtype):
         ordered = False
     codes, first_rows = np.unique(values, return_index=True)
@@ -77,7 +99,7 @@ def _category(column: pd.Series, declared: bool) -> Variable:
     return Variable(values, "ordinal" if ordered else "categorical", words=words)
 
 
-def as_numbers(name: Any, column: pd.Series) -> np.ndarray | None:
+def as_numbers(name: Any, column: pd.Series, notes: list[str]) -> np.ndarray | None:
     """Return the column as doubles, or None if it holds mostly words. A stray word among numbers is an error."""
     if column.dtype.kind == "c":
         raise InputError(f"column {name!r} is complex, which is not supported")
@@ -87,8 +109,17 @@ def as_numbers(name: Any, column: pd.Series) -> np.ndarray | None:
         return column.to_numpy(float)
     numbers = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
     is_word = np.isnan(numbers) & column.notna().to_numpy()
+    if is_word.any() and labelled_numbers(column.dropna().unique()):
+        return None
+    sides = np.zeros(len(column), int)
+    if is_word.sum() < column.count():  # beside numbers, <LOD is a measurement
+        sides[is_word] = [side_of(cell) for cell in column[is_word]]
+    is_word &= sides == 0
     if 2 * is_word.sum() > column.count():
         return None
+    if sides.any():
+        notes.append(f"in {name!r}, {censored_note(np.count_nonzero(sides), column[sides != 0].iloc[0])}")
+        numbers = tied_at_limits(numbers, sides)
     bad_rows = np.flatnonzero(is_word | np.isinf(numbers))
     if bad_rows.size:
         row = bad_rows[0]

@@ -26,7 +26,7 @@ class Covariate(NamedTuple):
 
 def read_covariate(name: Any, column: pd.Series, declared: bool, notes: list[str]) -> Covariate:
     """Read a column as numbers, or as levels if it holds words or is `declared` a category."""
-    numbers = None if declared else as_numbers(name, column)
+    numbers = None if declared else as_numbers(name, column, notes)
     if numbers is not None:
         return Covariate(numbers)
     codes, _ = level_codes(respelt(name, column, notes))

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.data.frames import holds_collections
+from spacejam.core.data.frames import holds_collections, level_name
 from spacejam.core.errors import InputError
-from spacejam.inference.prepare.categories import level_name, looks_like_dates
+from spacejam.inference.prepare.categories import looks_like_dates
 from spacejam.inference.prepare.times import read_times
 from spacejam.sampler.rows import Rows
 
@@ -18,7 +18,7 @@ _TIME_NAME = re.compile(
     r"(?i)(.*[\W_])?(t|time(stamp|point)?|date(time)?|day|week|month|year|hour|minute|second|visit|wave|session|beep"
     r"|occasion|collection|step|frame|trial)s?([\W_].*|no|nr|num(ber)?)?"
 )
-_SUBJECT_NAME = re.compile(
+SUBJECT_NAME = re.compile(
     r"(.*[\W_a-z])?I[Dd]|(?i:(.*[\W_])?id|.*(subj|patient|participant|person|donor|animal|mouse|user|host|series).*)"
 )
 FEWEST_SUBJECTS = 12  # a column with fewer levels is an ordinary category,
@@ -95,7 +95,7 @@ def find_clues(table: pd.DataFrame) -> Clues:
     """Find the columns that look like times, and those that look like the names or numbers of subjects."""
     clues = Clues({}, {})
     names = table.columns.tolist()
-    is_named = [bool(_TIME_NAME.fullmatch(str(name)) or _SUBJECT_NAME.fullmatch(str(name))) for name in table]
+    is_named = [bool(_TIME_NAME.fullmatch(str(name)) or SUBJECT_NAME.fullmatch(str(name))) for name in table]
     is_number = [dtype.kind in "fiub" for dtype in table.dtypes]
     # The likeliest first: by name, then words, and last the numbers at the table's two ends.
     places = sorted(range(table.shape[1]), key=lambda k: (not is_named[k], is_number[k], min(k, table.shape[1] - k)))
@@ -111,7 +111,7 @@ def find_clues(table: pd.DataFrame) -> Clues:
         if not is_dates and not (is_number[place] and (column.round() != column).any()):
             codes, levels = pd.factorize(column)
             is_spread = np.bincount(codes).max() <= LARGEST_SUBJECT * len(column)
-            fewest = FEWEST_NAMED_SUBJECTS if _SUBJECT_NAME.fullmatch(str(name)) else FEWEST_SUBJECTS
+            fewest = FEWEST_NAMED_SUBJECTS if SUBJECT_NAME.fullmatch(str(name)) else FEWEST_SUBJECTS
             if fewest <= len(levels) <= 0.9 * len(column) and is_spread:
                 clues.subjects[name] = codes
     return clues

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.data.frames import level_name
 from spacejam.core.errors import InputError, listing
-from spacejam.inference.prepare.categories import level_name, respelt
+from spacejam.inference.prepare.categories import respelt
 
 FEWEST_IN_GROUP = 20  # rows; a partial correlation from fewer says next to nothing
 

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, is_dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from spacejam.core.advice import Warned
 from spacejam.core.data.depth import Depth
 from spacejam.core.data.frames import dense_frame, distinct
 from spacejam.core.data.layers import choose_layer, layer_note
@@ -19,6 +21,8 @@ class Given:
     table: pd.DataFrame  # with distinct column names
     annotations: pd.DataFrame  # an AnnData's `obs` or a named index: no variables, but keywords may name them
     depth: Depth | None  # that of the whole samples, if the table has only some of their counts
+    numbers: np.ndarray  # each row's number in its file, from 1
+    warnings: list[str]  # from reading that file
 
     def named(self, keyword: str, names: Any) -> list[Any]:
         """Return a keyword's value as a list of columns that exist."""
@@ -37,6 +41,13 @@ class Given:
             raise InputError(f"{keyword} takes one column, not {listing(map(repr, names[:4]))}; combine them first")
         return names[0] if names else None
 
+    def of_rows(self, kept: np.ndarray) -> "Given":
+        """Return the rows that a mask keeps."""
+        annotations = self.annotations[kept] if len(self.annotations) else self.annotations
+        return Given(
+            self.table[kept], annotations, self.depth and self.depth.of_rows(kept), self.numbers[kept], self.warnings
+        )
+
     def column(self, name: Any) -> pd.Series:
         return self.table[name] if name in self.table else self.annotations[name]
 
@@ -45,6 +56,8 @@ def read_input(X: Any, layer: str | None, notes: list[str]) -> Given:
     """Read an array, a sparse matrix, an AnnData, a pandas, polars or pyarrow table, or what `read_table` returned."""
     annotations = pd.DataFrame()
     depth = None
+    numbers = []
+    warnings = []
     if hasattr(X, "var_names"):
         annotations = getattr(X, "obs", annotations).reset_index(drop=True)  # an AnnData's `raw` has none
         X = _anndata_frame(X, layer, notes)
@@ -54,13 +67,18 @@ def read_input(X: Any, layer: str | None, notes: list[str]) -> Given:
         X = dense_frame(X, range(X.shape[1]))
     elif is_dataclass(X) and hasattr(X, "depth") and hasattr(X, "data"):
         depth = X.depth
+        if len(X.row_numbers) == len(X.data):  # unless the user has since changed its rows
+            annotations = X.annotations
+            numbers = X.row_numbers
+        warnings = [note for note in X.notes if isinstance(note, Warned)]
         X = X.data
     X = as_table(X)
     table = X if isinstance(X, pd.DataFrame) else pd.DataFrame(as_matrix(X))
     names = pd.Index(distinct(table.columns.tolist(), notes), tupleize_cols=False)
     labels = [name for name in table.index.names if name is not None and name not in table]
     annotations = annotations.assign(**{str(name): table.index.get_level_values(name) for name in labels})
-    return Given(table.set_axis(names, axis=1).reset_index(drop=True), annotations, depth)
+    table = table.set_axis(names, axis=1).reset_index(drop=True)
+    return Given(table, annotations, depth, np.array(numbers or range(1, len(table) + 1)), list(warnings))
 
 
 def _anndata_frame(data: Any, layer: str | None, notes: list[str]) -> pd.DataFrame:

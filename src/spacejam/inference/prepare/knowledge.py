@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.data.frames import level_name
 from spacejam.core.data.matrices import constant_columns
 from spacejam.core.errors import InputError, listing
-from spacejam.inference.prepare.categories import level_name
 from spacejam.sampler.givens import earlier_rows
 from spacejam.sampler.knowledge import Knowledge
 from spacejam.sampler.posterior import FEWEST_ROWS

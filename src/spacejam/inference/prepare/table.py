@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.advice import Warned
+from spacejam.core.data.depth import count_columns
 from spacejam.core.data.suspects import suspicions
 from spacejam.core.data.validation import as_matrix, refuse_correlations, require_rows
 from spacejam.core.errors import InputError, listing
@@ -18,6 +20,13 @@ from spacejam.inference.prepare.givens import with_experiments, with_lags
 from spacejam.inference.prepare.groups import Groups, find_groups
 from spacejam.inference.prepare.inputs import Given, read_input
 from spacejam.inference.prepare.knowledge import Names, read_causes, read_forbidden, read_targets, require_some_edge
+from spacejam.inference.prepare.reshaping import (
+    long_table_warning,
+    with_forms_joined,
+    with_indicators_merged,
+    with_tick_boxes,
+)
+from spacejam.inference.prepare.scales import read_orders
 from spacejam.sampler.factors import most_factors
 from spacejam.sampler.features import memory
 from spacejam.sampler.inputs import Hidden
@@ -41,6 +50,7 @@ class Roles:
     lags: int = 0
     causes: Any = None
     forbid: Any = None
+    order: Any = None
 
 
 @dataclass
@@ -89,6 +99,9 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
         memory(n, d * (1 + roles.lags), threads, is_corrected), f"infer on {n} rows and {d} columns (--top keeps fewer)"
     )
 
+    notes += given.warnings
+    if subject is None and time is None:
+        given = with_forms_joined(given, notes)
     given = _labelled_rows(given, labels, notes)
     _require_observations(given.table)
     rows = read_rows(time, subject, {name: given.column(name) for name in labels}, len(given.table), notes)
@@ -103,17 +116,24 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     others = given.annotations.drop(columns=[*nuisance, *labels, *table], errors="ignore")
     clues = find_clues(table.join(others) if others.size else table)
 
-    variables = read_variables(table, declared, notes)
+    notes += long_table_warning(table)
+    table = with_indicators_merged(with_tick_boxes(table, declared, notes), declared, notes)
+    variables = read_variables(table, declared, read_orders(roles.order), notes)
     _require_columns(len(variables), notes)
     names = list(variables)
     values = np.column_stack([variable.values for variable in variables.values()])
     numeric = np.array([one.kind == "numeric" or (roles.counts and one.may_be_count) for one in variables.values()])
     numeric_names = [names[k] for k in np.flatnonzero(numeric)]
-    notes += suspicions(values[:, numeric], numeric_names, roles.counts)
+    doubts = suspicions(values[:, numeric], numeric_names, roles.counts, given.numbers, rows is None)
+    if not any(isinstance(note, Warned) and _changes_the_table(note) for note in notes):
+        notes += doubts
 
     covariates = [read_covariate(name, column, name in [*declared, by], notes) for name, column in nuisance.items()]
     if roles.counts:
-        values[:, numeric], depth = relative_abundances(values[:, numeric], numeric_names, given.depth, notes)
+        parts = np.flatnonzero(numeric)[count_columns(values[:, numeric])]
+        if measured := [repr(names[k]) for k in np.setdiff1d(np.flatnonzero(numeric), parts)]:
+            notes.append(f"took {listing(measured)} for measurements and not counts, and left them as they are")
+        values[:, parts], depth = relative_abundances(values[:, parts], [names[k] for k in parts], given.depth, notes)
         covariates += [Covariate(measure, is_optional=True) for measure in (depth.size, depth.zeros)]
     basis = covariate_basis(covariates, len(values))
     values, determined = without_shifts(values, basis, numeric)
@@ -158,9 +178,13 @@ def _labelled_rows(given: Given, labels: list[Any], notes: list[str]) -> Given:
             raise InputError(f"column {name!r} is empty, so no row has a known group, subject or time")
         if not known.all():
             notes.append(f"left out {np.count_nonzero(~known)} rows in which {name!r} is missing")
-            annotations = given.annotations[known] if len(given.annotations) else given.annotations
-            given = Given(given.table[known], annotations, given.depth and given.depth.of_rows(known))
+            given = given.of_rows(known)
     return given
+
+
+def _changes_the_table(warning: str) -> bool:
+    """Say whether a warning's remedy gives other rows or columns, so that what else looks wrong may follow from it."""
+    return any(f"--{flag}" in warning for flag in ("transpose", "samples", "long", "drop-rows"))
 
 
 def _require_room_for(hidden: Hidden, n: int, d: int) -> None:

@@ -16,11 +16,14 @@ FORMATS = {
     "biom": ("BIOM file", "biom"),
     "parquet": ("Parquet file", "parquet"),
     "spss_stata": ("SPSS or Stata file", "spss"),
+    "r_data": ("file of R data", "r"),
+    "fcs": ("FCS file", "fcs"),
 }
+_R_DATA = re.compile(rb"RD[XAB][23]\n|X\n\x00\x00\x00[\x02\x03]|A\n[23]\n\d{6}\n")
 _ENDINGS = {".h5ad": "h5ad", ".biom": "biom", ".parquet": "parquet", ".sav": "spss_stata", ".dta": "spss_stata"}
 
 
-def read_format(path: Path, layer: str | None) -> Source | Matrix | None:
+def read_format(path: Path, layer: str | None, sheet: str | None = None) -> Source | Matrix | None:
     """Read a file by its format's library. Return None for delimited text and workbooks."""
     name = _recognise(path)
     if layer is not None and name != "h5ad":
@@ -28,8 +31,9 @@ def read_format(path: Path, layer: str | None) -> Source | Matrix | None:
     if name is None:
         return None
     title, extra = FORMATS[name]
+    keywords = {"layer": layer} if layer else {"sheet": sheet} if name == "r_data" else {}
     try:
-        return import_module(f"{__name__}.{name}").read(path, **({"layer": layer} if layer else {}))
+        return import_module(f"{__name__}.{name}").read(path, **keywords)
     except ImportError as error:
         raise InputError(f"a {title} needs {error.name}; install it with: pip install 'spacejam[{extra}]'") from None
     except (InputError, MemoryError):
@@ -50,14 +54,19 @@ def _recognise(path: Path) -> str | None:
     try:
         with path.open("rb") as stream:
             start = stream.read(4096)
-        if start.startswith(b"\x1f\x8b"):  # of these formats, only BIOM is commonly gzipped whole
+        if start.startswith(b"\x1f\x8b"):  # of these formats, only BIOM and R's are commonly gzipped whole
             with gzip.open(path) as unpacked:
                 start = unpacked.read(4096)
-            return "biom" if _is_biom_json(start) or start.startswith(b"\x89HDF") else None
+            if not _R_DATA.match(start):
+                return "biom" if _is_biom_json(start) or start.startswith(b"\x89HDF") else None
     except (OSError, EOFError, zlib.error):
         return None
     if start.startswith(b"\x89HDF"):
         return _ENDINGS.get(path.suffix.lower()) or ("biom" if b"observation" in start else "h5ad")
+    if _R_DATA.match(start):
+        return "r_data"
+    if re.match(rb"FCS\d\.\d {4}", start):
+        return "fcs"
     if start.startswith(b"PAR1"):
         return "parquet"
     if start.startswith((b"$FL2", b"$FL3", b"<stata_dta>")):

@@ -25,4 +25,5 @@ def read(path: Path) -> Matrix:
     taxa = [str(name) for name in table.ids("observation")]
     # By key, since JSON's keys have no order and a sample may lack one. The library's own DataFrame goes by position.
     annotations = pd.DataFrame([dict(facts or {}) for facts in table.metadata() or ()])
-    return Matrix(table.matrix_data.T, taxa, [f"read {len(taxa)} taxa (see infer's --counts)"], annotations)
+    notes = [f"read {len(taxa)} taxa (see infer's --counts)"]
+    return Matrix(table.matrix_data.T, taxa, notes, annotations, samples=list(map(str, table.ids())))

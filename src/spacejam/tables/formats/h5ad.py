@@ -46,4 +46,4 @@ def _read_old_layout(path: Path, layer: str | None) -> Matrix:
 def _matrix(values: Any, cells: pd.DataFrame, genes: pd.DataFrame, layer: str, layers: list[str]) -> Matrix:
     types = genes["feature_types"].to_numpy(str) if "feature_types" in genes else None
     notes = layer_note(layer, layers, "--layer")
-    return Matrix(values, genes.index.tolist(), notes, cells.reset_index(drop=True), types)
+    return Matrix(values, genes.index.tolist(), notes, cells.reset_index(drop=True), types, list(map(str, cells.index)))

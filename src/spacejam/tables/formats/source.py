@@ -32,3 +32,4 @@ class Matrix:
     notes: list[str] = field(default_factory=list)
     annotations: pd.DataFrame = field(default_factory=pd.DataFrame)  # of the samples; they serve for --adjust
     feature_types: np.ndarray | None = None  # by column, as Cell Ranger gives them
+    samples: list[str] = field(default_factory=list)  # their names, if the file has them

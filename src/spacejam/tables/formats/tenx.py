@@ -37,4 +37,6 @@ def read(path: Path) -> Matrix:
     symbols = genes[min(1, genes.shape[1] - 1)].tolist()
     types = genes[2].to_numpy(str) if genes.shape[1] > 2 else None
     notes = [f"read {rows} features in {cells} cells (see infer's --counts)"]
-    return Matrix(counts, symbols, notes, feature_types=types)
+    barcodes = [file for file in matrix.parent.iterdir() if file.name.startswith(f"{prefix}barcodes.tsv")]
+    names = pd.read_csv(barcodes[0], sep="\t", header=None, dtype=str)[0].tolist() if barcodes else []
+    return Matrix(counts, symbols, notes, feature_types=types, samples=names if len(names) == cells else [])

@@ -1,0 +1,64 @@
+"""Messages that name a cause, and the flag or keyword that mends it."""
+
+import re
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from spacejam.core.errors import InputError
+
+_FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]+)")
+_KEYWORDS = re.compile(r" \(in Python: [a-z_=, ]+\)$")
+REPEATED = ("missing", "order")  # flags that take one value each time, since a value may hold commas
+
+
+class Warned(str):
+    """A note that the graph is likely to be wrong as the table is now read. It is also given as a warning."""
+
+
+def to_pass(**keywords: Any) -> str:
+    """Give keywords as flags to paste, and as they are written in Python."""
+    flags = [flag for key, value in keywords.items() for flag in _flags(key, value)]
+    in_python = ", ".join(f"{key}={value!r}" for key, value in keywords.items())
+    return f"pass {' '.join(flags)} (in Python, {in_python})"
+
+
+def _flags(key: str, value: Any) -> list[str]:
+    flag = "--" + key.replace("_", "-")
+    if value is True:
+        return ["--time-ordered" if key == "time" else flag]
+    texts = [_as_text(one) for one in value] if key in REPEATED else [_as_text(value)]
+    return [f"{flag}{'=' if text.startswith('-') else ' '}{_quoted(text)}" for text in texts]
+
+
+def _as_text(value: Any) -> str:
+    """Write a list with commas between, and with double quotes round an entry that holds one, as in CSV."""
+    if not isinstance(value, list | tuple):
+        return str(value)
+    return ",".join(
+        '"' + text.replace('"', '""') + '"' if re.search('[,"]', text) else text for text in map(str, value)
+    )
+
+
+def _quoted(text: str) -> str:
+    """Quote for a shell. An apostrophe is easier to read within double quotes, where those are as safe."""
+    return f'"{text}"' if "'" in text and not re.search(r'["$`\\!]', text) else shlex.quote(text)
+
+
+@contextmanager
+def naming_keywords() -> Iterator[None]:
+    """Add the keywords to an error that names only flags, for those who called from Python."""
+    try:
+        yield
+    except InputError as error:
+        message = str(error)
+        keywords = dict.fromkeys(flag.replace("-", "_") + "=" for flag in _FLAG.findall(message))
+        if keywords and "in Python" not in message and not any(keyword in message for keyword in keywords):
+            error.args = (f"{message} (in Python: {', '.join(keywords)})",)
+        raise
+
+
+def for_command_line(message: str) -> str:
+    """Undo `naming_keywords`."""
+    return _KEYWORDS.sub("", message)

@@ -1,0 +1,77 @@
+"""Rows that are no samples of their own: blanks, wild rows, and near copies of other rows."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.csgraph import connected_components
+
+from spacejam.core.advice import Warned, to_pass
+from spacejam.core.data.matrices import normal_scores
+from spacejam.core.errors import listing
+
+_CONTROL = re.compile(
+    r"(?i)(.*[\W_])?(blanks?|blk|qcs?|pool(ed)?|ntc|mock community|standard l\w+|calibrat\w+|zero sample|control_sample)"
+    r"([\W_\d].*)?"
+)
+MOST_LISTED = 300  # rows in a flag that is to be pasted
+FAR = 4.0  # robust standard deviations
+MOST_COMPARED = 3000  # rows, since copies are sought among all pairs
+MOST_COPIES = 6  # of one sample
+NEAR = 0.15  # a copy's squared distance, as a share of that to the nearest row that cannot be one
+
+
+def _to_drop(rows: Sequence[int]) -> str:
+    return to_pass(drop_rows=list(rows)) if len(rows) <= MOST_LISTED else "leave them out of the file"
+
+
+def controls_by_name(names: pd.DataFrame) -> list[str]:
+    """Warn of a minority of rows that a column of `names` calls blanks, pools or standards. The index counts from 0."""
+    for _, column in names.iloc[:, :4].items():
+        found = [name for name in column.unique() if _CONTROL.fullmatch(str(name))]
+        is_control = column.isin(found)
+        if found and is_control.mean() < 0.5:
+            remedy = _to_drop((names.index[is_control] + 1).tolist())
+            cause = (
+                f"{is_control.sum()} rows, such as {listing(map(repr, found), 3)}, are named like blanks or controls"
+            )
+            return [Warned(f"{cause}, which link everything; if they are no samples, {remedy}")]
+    return []
+
+
+def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[str]:
+    """Warn of rows that are far out in nearly every column. `numbers` has each row's number in the file."""
+    low, middle, high = np.percentile(X, [10, 50, 90], axis=0)
+    far = (np.abs(X - middle) > 2.5 * (high - low))[:, high > low]
+    if far.shape[1] < 4:
+        return []
+    is_wild = far.mean(axis=1) >= 0.75
+    if (X > 0).all():  # blanks are far below the rest only as ratios, and may be more than a tenth of the rows
+        lower, middle, upper = np.percentile(np.log(X), [25, 50, 75], axis=0)
+        is_wild |= np.mean(np.log(X) < middle - np.maximum(FAR * (upper - lower) / 1.35, np.log(5)), axis=1) >= 0.6
+    if not (rows := numbers[is_wild].tolist()):
+        return []
+    return [Warned(f"data row {listing(rows)} is far out in nearly every column; correct it, or {_to_drop(rows)}")]
+
+
+def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[str]:
+    """Warn if most rows come in small sets that are far nearer to one another than to any other row."""
+    varied = [k for k in range(min(X.shape[1], 500)) if len(np.unique(X[:MOST_COMPARED, k])) > 10]
+    if len(varied) < 6 or len(X) < 3 * MOST_COPIES:
+        return []
+    scores = normal_scores(X[:MOST_COMPARED, varied]).astype(np.float32)
+    lengths = np.square(scores).sum(axis=1)
+    distances = lengths[:, None] + lengths - 2 * scores @ scores.T
+    apart = np.median(np.partition(distances, MOST_COPIES, axis=1)[:, MOST_COPIES])
+    _, sample = connected_components(distances < NEAR * apart, directed=False)
+    sizes = np.bincount(sample)
+    if np.mean(sizes[sample] > 1) < 0.6 or sizes.max() > 2 * MOST_COPIES:
+        return []
+    later = np.delete(numbers[: len(sample)], np.unique(sample, return_index=True)[1]).tolist()
+    cause = (
+        f"the rows come in near copies, as technical replicates do: {len(sample)} rows are only {len(sizes)} samples"
+    )
+    return [
+        Warned(f"{cause}, which makes false edges; average each sample's rows or, to keep its first, {_to_drop(later)}")
+    ]

@@ -1,0 +1,134 @@
+"""Tables whose columns or rows are not yet one variable or one sample each."""
+
+import os
+import re
+from dataclasses import replace
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spacejam.core.advice import Warned, to_pass
+from spacejam.core.data.frames import holds_collections, level_name
+from spacejam.core.data.structure import never_together
+from spacejam.core.errors import listing
+from spacejam.inference.prepare.categories import looks_like_dates
+from spacejam.inference.prepare.dependence import SUBJECT_NAME
+from spacejam.inference.prepare.inputs import Given
+
+_TICKS = {"x", "yes", "y", "checked", "selected", "true", "1", "✓", "✔"}
+_VALUE_NAME = re.compile(r"(?i).*(value|npx|abundance|intensity|conc|count|result|level|expr|response|score|measure).*")
+FEWEST_TICKS = 3
+WIDEST_LONG_TABLE = 30  # columns
+SURELY_EXCLUSIVE = 10  # rows that indicators would have in common if they were independent
+
+
+def with_tick_boxes(table: pd.DataFrame, spared: list[Any], notes: list[str]) -> pd.DataFrame:
+    """Read a column of one value and blanks as yes and no, if that value is a tick, or there are several such."""
+    boxes = {}
+    for name, column in table.loc[:, table.isna().sum().to_numpy() >= FEWEST_TICKS].items():
+        if (
+            name not in spared
+            and column.count() >= FEWEST_TICKS
+            and not holds_collections(column)
+            and column.nunique() == 1
+        ):
+            value = level_name(column.dropna().iloc[0]).casefold()
+            if column.dtype.kind not in "fiu" or value == "1":
+                boxes[name] = value in _TICKS or value in str(name).casefold()
+    if not boxes or (sum(boxes.values()) == 0 and len(boxes) < 3):
+        return table
+    names = [name for name, is_tick in boxes.items() if is_tick or not any(boxes.values())]
+    notes.append(f"read {listing(map(repr, names), 4)} as tick boxes, in which a blank is a no")
+    table = table.copy()
+    for name in names:
+        table[name] = table[name].notna()
+    return table
+
+
+def with_indicators_merged(table: pd.DataFrame, spared: list[Any], notes: list[str]) -> pd.DataFrame:
+    """Make one category of each run of columns of 0 and 1 in which no row has two, since they could only repel."""
+    numbers = table.select_dtypes(["number", "bool"])
+    values = numbers.to_numpy(float, na_value=np.nan)
+    is_binary = ((values == 0) | (values == 1) | np.isnan(values)).all(axis=0) & (np.nansum(values, axis=0) > 0)
+    runs: list[list[int]] = [[]]
+    for k in range(values.shape[1]):
+        if not is_binary[k] or numbers.columns[k] in spared:
+            runs += [[]] * bool(runs[-1])
+        elif (np.nansum(values[:, [*runs[-1], k]], axis=1) > 1).any():
+            runs.append([k])
+        else:
+            runs[-1].append(k)
+    for run in (run for run in runs if len(run) > 1):
+        names = numbers.columns[run].tolist()
+        own = values[:, run]
+        counts = np.nansum(own, axis=0)
+        prefix = re.sub(r"[^\W_]*$", "", os.path.commonprefix(list(map(str, names))))
+        by_chance = (counts.sum() ** 2 - counts @ counts) / 2 / len(own)
+        is_whole = (own.sum(axis=1) != 0).all()
+        if by_chance >= SURELY_EXCLUSIVE and (is_whole or prefix):
+            merged = prefix.strip("_.:-=[( ") or " or ".join(map(str, names[:3]))
+            merged = merged + " (merged)" * (merged in table)
+            levels = np.array([str(name)[len(prefix) :] for name in names] + ["none of these"], object)
+            column = levels[np.where(np.nansum(own, axis=1) > 0, np.nan_to_num(own).argmax(axis=1), -1)]
+            table = table.rename(columns={names[0]: merged}).drop(columns=names[1:])
+            table[merged] = pd.Categorical(np.where(np.isnan(own).all(axis=1), None, column))
+            notes.append(f"{listing(map(repr, names), 4)} are the indicators of one category, and became {merged!r}")
+    return table
+
+
+def with_forms_joined(given: Given, notes: list[str]) -> Given:
+    """Join each record's rows, where its forms have a row each and no column has two values for it."""
+    table = given.table
+    if given.depth or never_together(table.notna().to_numpy()) is None:
+        return given
+    for name in table.columns[:3]:
+        key = table[name]
+        if SUBJECT_NAME.fullmatch(str(name)) and not key.hasnans and not key.is_unique:
+            numbers = table.select_dtypes("number").drop(columns=name, errors="ignore")
+            if (numbers.groupby(key).count() <= 1).all(axis=None):
+                first = ~key.duplicated().to_numpy()
+                notes.append(f"some columns never share a row, so each {name!r} had its rows joined into one")
+                joined = table.groupby(key.to_numpy(), sort=False).first().drop(columns=name)
+                return replace(given.of_rows(first), table=joined.set_axis(table.index[first]))
+    return given
+
+
+def long_table_warning(table: pd.DataFrame) -> list[str]:
+    """Warn if two columns name nearly every cell of a grid once, and only one or two columns vary freely over it."""
+    if table.shape[1] > WIDEST_LONG_TABLE:
+        return []
+    table = table.loc[:, [not holds_collections(column) for _, column in table.items()]]
+    sizes = table.nunique()
+    is_words = {name: column.dtype.kind == "O" and not looks_like_dates(column) for name, column in table.items()}
+    keys = [name for name in table if 3 <= sizes[name] <= len(table) / 3]
+    # Of two columns that name the same variables, the one that is no ID reads better.
+    keys.sort(key=lambda name: bool(SUBJECT_NAME.fullmatch(str(name))))
+    found = []
+    for sample, variable in permutations(keys, 2):
+        is_grid = 0.7 <= len(table) / (sizes[sample] * sizes[variable]) <= 1
+        is_named = bool(SUBJECT_NAME.fullmatch(str(sample)) or re.match("(?i)sample", str(sample)))
+        if (
+            is_grid
+            and is_words[variable]
+            and (is_words[sample] or is_named)
+            and not table.duplicated([sample, variable]).any()
+        ):
+            free = [
+                name
+                for name in table.select_dtypes("number")
+                if min(table.groupby(key, observed=True)[name].nunique().max() for key in (sample, variable)) > 1
+            ]
+            named = [name for name in free if _VALUE_NAME.fullmatch(str(name))]
+            if len(free) == 1 or (named and len(free) <= 3):
+                is_sample = bool(re.match("(?i)sample", str(sample)))
+                found.append(((is_sample, is_named, sizes[sample]), [sample, variable, (named or free)[-1]]))
+    if not found:
+        return []
+    long = max(found, key=lambda one: one[0])[1]
+    return [
+        Warned(
+            f"the table has a row for each {long[0]!r} and {long[1]!r}, and not for each sample; {to_pass(long=long)}"
+        )
+    ]

@@ -1,0 +1,128 @@
+"""Answers on a scale: their order, where the words or the user give it, and a warning where neither does."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spacejam.core.advice import Warned, to_pass
+from spacejam.core.data.frames import labelled_numbers, level_name
+from spacejam.core.errors import InputError, listing
+
+# Each scale from low to high. Words between two bars rank alike, and a column's levels must all be on one scale.
+SCALES = [
+    "strongly disagree|disagree|somewhat disagree,slightly disagree|neutral,undecided,neither agree nor disagree"
+    "|somewhat agree,slightly agree|agree|strongly agree",
+    "never|almost never,very rarely|rarely,seldom|occasionally|sometimes|often,frequently|usually,very often"
+    "|almost always|always",
+    "none,absent|very low,minimal|low,mild,slight|medium,moderate|high,severe|very high,very severe,extreme",
+    "not at all|slightly,a little|somewhat|moderately|quite a bit|very,a lot,very much|extremely",
+    "not at all|several days|more than half the days|nearly every day",
+    "none of the time|a little of the time|some of the time|most of the time|all of the time",
+    "very poor|poor|fair|average|good|very good|excellent",
+    "very dissatisfied|dissatisfied|neutral|satisfied|very satisfied",
+    "no,n,false|yes,y,true",
+]
+_OPT_OUT = re.compile(
+    r"(i )?(don.?t|do not) know|dk|not (sure|applicable|answered)|unsure|unknown|refused?|declined?|no (answer|opinion)"
+    r"|.*\bn/a\b.*|(i.?d |i )?(prefer|rather) not.*|can.?t (say|choose)|does not apply"
+    r"|wei(ß|ss) (ich )?nicht|keine angabe|(je )?ne sa(is|it) pas|no (sabe|sé|contesta).*|ns/nc|non so|não sei|weet niet"
+)
+FEWEST_COLUMNS = 3  # that share their answers, for those to be taken for a scale
+MOST_POINTS = 11
+MOST_COMPARED = 30  # columns, from whose pairs an order is guessed
+
+Ranks = dict[str, int]  # by the answer in its plain form
+
+
+def plain(level: Any) -> str:
+    return " ".join(level_name(level).casefold().replace("’", "'").split())
+
+
+KNOWN: list[Ranks] = [
+    {word: k for k, words in enumerate(scale.split("|")) for word in words.split(",")} for scale in SCALES
+]
+
+
+def read_orders(order: Any) -> list[Ranks]:
+    """Check `infer`'s keyword: a list of scales, or one scale, each from low to high."""
+    scales = [] if order is None else [order] if isinstance(order, str) else list(order)
+    if scales and not any(isinstance(scale, list | tuple) for scale in scales):
+        scales = [scales]
+    for scale in scales:
+        if not isinstance(scale, list | tuple) or len(scale) < 2 or len(set(map(plain, scale))) < len(scale):
+            raise InputError(f"--order takes two or more different answers, from low to high; it has {scale!r}")
+    return [{plain(level): k for k, level in enumerate(scale)} for scale in scales]
+
+
+def ranks_of(levels: Collection[Any], scales: list[Ranks]) -> dict[Any, int]:
+    """Return each level's rank on the first scale that has them all, or by its own number; empty if there is none."""
+    for ranks in scales:
+        if all(plain(level) in ranks for level in levels):
+            return {level: ranks[plain(level)] for level in levels}
+    return labelled_numbers(levels)
+
+
+def scale_warnings(columns: dict[Any, pd.Series], given: list[Ranks]) -> list[str]:
+    """Warn of the `columns` of unordered words that look like scales: with an opt-out, or in an order that is unknown."""
+    sharing: dict[frozenset[Any], list[Any]] = defaultdict(list)
+    opt_outs: dict[Any, list[Any]] = defaultdict(list)
+    levels_of = {name: frozenset(column.dropna().unique()) for name, column in columns.items()}
+    for name in sorted(columns, key=lambda name: -len(levels_of[name])):
+        levels = levels_of[name]
+        off_scale = {level for level in levels if _OPT_OUT.fullmatch(plain(level))} or _off_a_scale(levels, given)
+        rest = levels - off_scale
+        is_ranked = len(rest) > 2 and bool(ranks_of(rest, given + KNOWN))
+        if not is_ranked and 2 < len(rest) <= MOST_POINTS and np.mean([len(str(level)) for level in rest]) > 3:
+            sharing[next((own for own in sharing if rest <= own), rest)].append(name)
+        for level in off_scale if is_ranked else ():
+            opt_outs[level].append(name)
+
+    found = []
+    for levels, names in sharing.items():
+        if len(names) >= FEWEST_COLUMNS:
+            others = sorted({str(level) for name in names for level in levels_of[name] - levels})
+            flags = {"order": [_guessed_order(levels, [columns[name] for name in names])]}
+            cause = f"{listing(map(repr, names), 3)} share their answers, but in no known order, so their edges are weak and have no sign"
+            remedy = to_pass(**flags, **{"missing": others} if others else {})
+            found.append(Warned(f"{cause}; if this is a scale, put it from low to high and {remedy}"))
+    if opt_outs:
+        names = list(dict.fromkeys(name for own in opt_outs.values() for name in own))
+        cause = f"{listing(map(repr, opt_outs))} is not on the scale of {listing(map(repr, names), 3)}, so their order is lost"
+        found.insert(0, Warned(f"{cause}; if it is no answer, {to_pass(missing=sorted(map(str, opt_outs)))}"))
+    return found
+
+
+def _off_a_scale(levels: frozenset[Any], given: list[Ranks]) -> set[Any]:
+    """Return the one or two levels that keep the others from being a known scale."""
+    for ranks in given + KNOWN:
+        off = {level for level in levels if plain(level) not in ranks}
+        if len(off) <= (2 if ranks in given else 1) and len(levels) - len(off) >= (3 if ranks in given else 4):
+            return off
+    return set()
+
+
+def _guessed_order(levels: frozenset[Any], columns: list[pd.Series]) -> list[str]:
+    """Order the levels by the scores that make the most dependent pairs of columns the most correlated.
+
+    That is correspondence analysis with one set of scores for all. It cannot tell low from high, but reversing every
+    column of a scale changes no sign among them.
+    """
+    words = sorted(levels, key=str)
+    indicators = [
+        (column.to_numpy(object)[:, None] == np.array(words, object)) * 1.0 for column in columns[:MOST_COMPARED]
+    ]
+    shares = np.mean([own.mean(axis=0) for own in indicators], axis=0) + 1e-9
+    scaled = [
+        (own - own.sum(axis=1, keepdims=True) * own.sum(axis=0) / own.sum()) / np.sqrt(shares) for own in indicators
+    ]
+    total = np.zeros((len(words), len(words)))
+    for first, second in combinations(scaled, 2):
+        cross = first.T @ second
+        total += np.square(cross).sum() ** 2 * (cross @ cross.T + cross.T @ cross)
+    scores = np.linalg.eigh(total)[1][:, -1] / np.sqrt(shares)
+    return [level_name(words[k]) for k in np.argsort(scores if scores @ shares**2 < 0 else -scores)]
