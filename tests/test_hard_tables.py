@@ -79,3 +79,14 @@ def test_the_effort_has_limits():
     assert effort.longer(effort.MOST_ROUNDS, 20_000, 20_000) is effort.longer(effort.TRIAL_ROUNDS, 53, 735) is None
     assert effort.discounted_share(5, 100, 400) == effort.discounted_share(1000, 100, 50) == 1
     assert effort.discounted_share(1000, 100, 400) * 400 == effort.FEWEST_DISCOUNTED_ROWS
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("n", "levels"), [(40, 3), (60, 3), (60, 6), (200, 4)])
+def test_one_category_among_numbers_becomes_no_hub_by_chance(n, levels):
+    edges = 0
+    for rng in map(np.random.default_rng, range(1000, 1010)):
+        table = pd.DataFrame(np.hstack([rng.normal(size=(n, 10)), rng.random((n, 10)) < 0.5]))
+        table[1] += table[0]
+        edges += len(infer(table.assign(group=rng.integers(levels, size=n)), categorical="group").graph["group"])
+    assert edges <= 1

@@ -137,7 +137,9 @@ def test_notes_on_wild_rows_and_chains_that_disagree(monkeypatch):
     assert "data row 1 is far out" in infer(one_wild_row(np.random.default_rng(0), (100, 20))).notes[0]
     split = np.array([[1.0, 1, 0], [0, 0, 1]])
     noise = posterior.posterior(Observations(X), Run(False, np.random.default_rng(0), chains=1)).noise
-    found = posterior.Posterior(np.array([[0, 1], [0, 2], [1, 2]]), split.mean(axis=0), np.ones(3), split, [], noise)
+    found = posterior.Posterior(
+        np.array([[0, 1], [0, 2], [1, 2]]), split.mean(axis=0), np.ones(3), split[None], [], noise
+    )
     monkeypatch.setattr(sample, "sample_table", lambda *_: (found, X))
     assert "chains disagree on 3 pairs" in infer(X).notes[0]
 

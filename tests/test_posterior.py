@@ -132,7 +132,8 @@ def block_evidence(features, j, parents):
         for k, kind in zip(parents, kinds, strict=True):
             used += own[k].tolist() or [D * c + k for c in COLUMNS[kind]]
             if len(own[k]) and kind < 3:
-                sizes = 4 ** (kind + 1) * np.sqrt(2 / r / blocks.dimensions[k]) * blocks.weight[own[k]]
+                freedom = r * blocks.dimensions[k]
+                sizes = 4 ** (kind + 1) * (np.sqrt(2 / freedom) + 8 / 3 / freedom) * blocks.weight[own[k]]
                 ridge += list(1 / sizes)
                 log -= r / 2 * np.log1p(sizes).sum() * G / (1 + G)
             ridge += [0] * (len(used) - len(ridge))

@@ -87,9 +87,9 @@ def with_cell(value, row=4):
     ("content", "message"),
     [
         (with_cell("NA"), r"column 'b', row 5 \(line 6\) has a missing value .* --drop-missing"),
-        (with_cell("<0.1"), "column 'b', row 5 .* text '<0.1'"),
-        (with_cell("<0.1", 0), "column 'b', row 1 .* text '<0.1'"),
-        (with_cell("<0.1", slice(1, None)), "column 'b', row 2 .* text '<0.1'"),
+        (with_cell("~0.1"), "column 'b', row 5 .* text '~0.1'"),
+        (with_cell("~0.1", 0), "column 'b', row 1 .* text '~0.1'"),
+        (with_cell("~0.1", slice(1, None)), "column 'b', row 2 .* text '~0.1'"),
         (with_cell("5 mg", slice(None)), "text '5 mg'"),
         (with_cell("1_2"), "text '1_2'"),
         (with_cell("inf"), "column 'b', row 5 .* infinity"),

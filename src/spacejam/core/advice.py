@@ -17,6 +17,11 @@ class Warned(str):
     """A note that the graph is likely to be wrong as the table is now read. It is also given as a warning."""
 
 
+def changes_the_table(note: str) -> bool:
+    """Say whether a note warns that other rows are needed, so that what else looks wrong may follow from it."""
+    return isinstance(note, Warned) and bool(re.search(r"--(transpose|samples|long|drop-rows)\b|near copies", note))
+
+
 def to_pass(**keywords: Any) -> str:
     """Give keywords as flags to paste, and as they are written in Python."""
     flags = [flag for key, value in keywords.items() for flag in _flags(key, value)]

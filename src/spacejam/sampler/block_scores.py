@@ -36,6 +36,7 @@ from spacejam.solvers.jit import lean_inline
 # The first kinds of edge from a category expect chi-squared to lie this many standard deviations above its mean.
 # The last kind has no ridge and pays as numbers do, for a category that all but fixes its child.
 SIZES = (4.0, 16.0, 64.0)
+SKEW = 8 / 3  # the long tail of chi-squared with few degrees of freedom, by Cornish and Fisher's expansion at 4
 UNRIDGED_KIND = KINDS - 1
 IMPOSSIBLE = single(-1e4)  # the log factor of a shift in a category
 
@@ -43,7 +44,8 @@ IMPOSSIBLE = single(-1e4)  # the log factor of a shift in a category
 @lean_inline
 def _size(blocks: Blocks, child: int, parent: int, kind: int) -> float:
     """Return s: the prior variance of a category's coefficients, as a multiple of their sampling variance."""
-    return SIZES[kind] * np.sqrt(2 / (blocks.dimensions[child] * blocks.dimensions[parent]))
+    freedom = blocks.dimensions[child] * blocks.dimensions[parent]
+    return SIZES[kind] * (np.sqrt(2 / freedom) + SKEW / freedom)
 
 
 @lean_inline

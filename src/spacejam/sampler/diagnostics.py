@@ -24,10 +24,14 @@ class Agreement(NamedTuple):
         return self.disputed <= self.tolerated
 
 
-def agreement(found: Posterior, fdr: float = DEFAULT_FDR) -> Agreement:
-    """Count the disputed pairs, and those that the graph at that false-discovery rate can bear."""
+def agreement(found: Posterior, fdr: float = DEFAULT_FDR, is_strict: bool = False) -> Agreement:
+    """Count the disputed pairs, and those that the graph at that false-discovery rate can bear.
+
+    Where the chains were repeated, the first repeat counts or, if `is_strict`, the worst.
+    """
     chosen = count_within_fdr(found.probability, fdr)
-    highest = found.by_chain.max(axis=0, initial=0)
-    lowest = found.by_chain.min(axis=0, initial=1)
-    disputed = np.count_nonzero((highest > NEAR_CERTAIN) & (lowest < UNLIKELY))
+    highest = found.by_chain.max(axis=1, initial=0)
+    lowest = found.by_chain.min(axis=1, initial=1)
+    by_repeat = np.count_nonzero((highest > NEAR_CERTAIN) & (lowest < UNLIKELY), axis=1)
+    disputed = by_repeat.max() if is_strict else by_repeat[0]
     return Agreement(int(disputed), max(1, TOLERATED_SHARE * chosen))

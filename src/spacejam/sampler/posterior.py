@@ -31,7 +31,7 @@ class Posterior:
     pairs: np.ndarray  # (m, 2), each as j < k; k may be an earlier row's value, but is never the mark of an experiment
     probability: np.ndarray  # (m,)
     forward: np.ndarray  # (m,): the share of the edges drawn between them that run from j to k
-    by_chain: np.ndarray  # (chains, m): the same from single chains, to see whether they agree
+    by_chain: np.ndarray  # (repeats, chains, m): the probability from single chains, to see whether they agree
     dags: list[np.ndarray]  # a few of the DAGs that were drawn, each as rows of (parent, child)
     noise: Noise | None = None  # None if there were too few rows to run a chain
     counted_rows: float = 0.0  # n*, after any discount
@@ -42,14 +42,14 @@ class Posterior:
     @staticmethod
     def empty(chains: int) -> "Posterior":
         """Return the result with no pair."""
-        return Posterior(np.empty((0, 2), np.int64), np.empty(0), np.empty(0), np.empty((chains, 0)), [])
+        return Posterior(np.empty((0, 2), np.int64), np.empty(0), np.empty(0), np.empty((1, chains, 0)), [])
 
 
 def posterior(table: Observations, run: Run) -> Posterior:
     """Return the probability that each pair is adjacent in the DAG or, unless `direct`, adjacent or married.
 
     The table has no gaps. A narrow one runs each chain several times. Only the first run of each calls `progress`, and
-    stands in `by_chain` and `dags`.
+    stands in `dags`.
     """
     if len(table.values) < FEWEST_ROWS:
         return Posterior.empty(run.chains)
@@ -78,7 +78,7 @@ def posterior(table: Observations, run: Run) -> Posterior:
         pairs=pairs[listed],
         probability=probability[listed],
         forward=forward[listed],
-        by_chain=_cautious(by_chain[::repeats, listed]),
+        by_chain=_cautious(by_chain[:, listed]).reshape(run.chains, repeats, -1).swapaxes(0, 1),
         dags=[dag for chain in chains[::repeats] for dag in chain.dags],
         noise=noise,
         counted_rows=run.effort.share * features.counted_rows,

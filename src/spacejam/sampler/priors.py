@@ -76,18 +76,20 @@ def learned_prior(problem: Problem, state: State, n: float, jacobian: np.ndarray
 @watching(Problem)
 def _learn(problem: Problem, state: State, prior: Prior, rng: np.random.Generator) -> float:
     """Fill in the prior's arrays, which hold zeros, and return g. In NumPy this takes a fifth of a chain's time."""
-    _edge_odds(problem, state, rng, prior.edge)
     _outlier_odds(state, problem.modelled, rng, prior.outlier)
     if problem.looked_at[OWN]:  # Poisson's law says nothing of families that all start with their own terms
         prior.next_parent[:MOST_PARENTS] = 1
     else:
         _next_parent(state.n_parents[: problem.modelled], prior.next_parent)
     _next_child(state.n_children, problem.acts, rng, prior.next_child)
+    _edge_odds(problem, state, prior.next_child, rng, prior.edge)
     return _signal(state.fits, prior.n, prior.for_scores, rng)
 
 
 @lean_helper
-def _edge_odds(problem: Problem, state: State, rng: np.random.Generator, edge: np.ndarray) -> None:
+def _edge_odds(
+    problem: Problem, state: State, next_child: np.ndarray, rng: np.random.Generator, edge: np.ndarray
+) -> None:
     """Draw `edge`, (SORTS, KINDS): a gamma rate for each sort and kind. The two signs share one, by a beta draw.
 
     A rate is over all the pairs of its sort, candidates or not, so that the probabilities allow for all that were
@@ -104,10 +106,19 @@ def _edge_odds(problem: Problem, state: State, rng: np.random.Generator, edge: n
         up = rng.standard_gamma(edge[RISING, kind] + SEEN_SIGNS * rising)
         edge[FALLING, kind] = edges * down / (down + up) / pairs[FALLING]
         edge[RISING, kind] = edges * up / (down + up) / pairs[RISING]
-        for sort in range(FROM_CATEGORY, FROM_GIVEN + 1):
-            if pairs[sort]:
-                edge[sort, kind] = rng.standard_gamma(edge[sort, kind] + SEEN_EDGES_OF_A_KIND) / pairs[sort]
         edge[OWN, kind] = OWN_ODDS
+    for sort in range(FROM_CATEGORY, FROM_GIVEN + 1):
+        if pairs[sort]:
+            # A sort may have few parents. Were one a hub, its edges would raise both its pull and the rate.
+            pulls = 0.0
+            slots = 0
+            for slot, parent in enumerate(problem.parent):
+                if problem.sort[slot] == sort:
+                    pulls += next_child[min(state.n_children[parent], len(next_child) - 1)]
+                    slots += 1
+            exposure = pairs[sort] * max(pulls / max(slots, 1), 1)
+            for kind in range(KINDS):
+                edge[sort, kind] = rng.standard_gamma(edge[sort, kind] + SEEN_EDGES_OF_A_KIND) / exposure
 
 
 @lean_helper

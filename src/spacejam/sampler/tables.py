@@ -22,7 +22,7 @@ def sample_table(table: Observations, run: Run) -> tuple[Posterior, np.ndarray]:
     fillings = _fillings(table, run)
     first = _stage(fillings, run)
     filled = fillings[-1].values
-    if not (run.goes_on and first.noise) or agreement(first).holds:
+    if not (run.goes_on and first.noise) or agreement(first, is_strict=True).holds:
         return first, filled
     d, factors = first.noise.loadings.shape
     trial_effort = longer(TRIAL_ROUNDS, d, first.width)
@@ -31,7 +31,8 @@ def sample_table(table: Observations, run: Run) -> tuple[Posterior, np.ndarray]:
 
     fillings = [replace(filling, hidden=factors) for filling in fillings]
     run = replace(run, checks_factors=False)
-    trial = agreement(_stage(fillings, replace(run, effort=trial_effort, rng=np.random.default_rng(TRIAL_SEED))))
+    # The trial has one filling. That several differ is doubt about the gaps, and no sign of a misfit.
+    trial = agreement(_stage(fillings[:1], replace(run, effort=trial_effort, rng=np.random.default_rng(TRIAL_SEED))))
     share = discounted_share(trial.disputed - trial.tolerated, d, first.counted_rows)
     effort = longer(ROUNDS_IF_AGREED if 2 * trial.disputed <= trial.tolerated else MOST_ROUNDS, d, first.width, share)
     assert effort
@@ -85,12 +86,12 @@ def _pooled(runs: list[Posterior]) -> Posterior:
     for run, places in zip(runs, np.split(place.ravel(), ends[:-1]), strict=True):
         probability[places] += run.probability / len(runs)
         forward[places] += run.forward * run.probability / len(runs)
-        own = np.zeros((len(run.by_chain), len(pairs)))
-        own[:, places] = run.by_chain
+        own = np.zeros((*run.by_chain.shape[:2], len(pairs)))
+        own[..., places] = run.by_chain
         by_chains.append(own)
     order = np.argsort(-probability, kind="stable")
     dags = [dag for run in runs for dag in run.dags]
-    by_chain = np.concatenate(by_chains)[:, order]
+    by_chain = np.concatenate(by_chains, axis=1)[..., order]
     return replace(
         runs[-1],
         pairs=pairs[order],

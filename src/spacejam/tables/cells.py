@@ -86,7 +86,12 @@ def _separator(lines: list[str]) -> str:
     if header := _KNOWN_HEADER.search("".join(lines[:20])):
         return header[1] or header[2]
     sample = [line for line in lines[-200:] if line.strip(SEPARATORS + "\n")][-20:]
-    return max(SEPARATORS, key=lambda separator: _plausibility(sample, separator))
+    best = max(SEPARATORS, key=lambda separator: _plausibility(sample, separator))
+    if sample and best not in lines[0]:  # among words, decimal commas may be all that parts off a number
+        for other in SEPARATORS[:-1]:
+            if len({line.count(other) for line in [lines[0], *sample]}) == 1 and other in lines[0]:
+                return other
+    return best
 
 
 def _split(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:

@@ -146,7 +146,7 @@ def to_numbers(text: pd.DataFrame, decimal: str, transpose: bool, gaps: bool, no
                 raise InputError(f"{place(strays[0], k)} {_stray_text(text, strays[0], k, decimal, transpose)}")
         values[:, k] = parsed
     if sides.any():
-        notes.append(censored_note(np.count_nonzero(sides), cells[sides != 0][0]))
+        notes.append(censored_note(int(np.count_nonzero(sides)), cells[sides != 0][0]))
         for own, its_sides in zip(*((values, sides) if transpose else (values.T, sides.T)), strict=True):
             own[:] = tied_at_limits(own, its_sides) if its_sides.any() else own
     if np.isinf(values).any():
@@ -166,7 +166,7 @@ def _stray_text(text: pd.DataFrame, i: int, k: int, decimal: str, transpose: boo
         remedy = to_pass(drop=[text.index[i][0]]) if transpose else to_pass(drop_rows=[i + 1])
         return f"{found}, and that row has no number; if it is no measurement, {remedy}"
     remedy = to_pass(missing=[text.iat[i, k]])
-    return f"{found}; if it stands for a missing value, {remedy}. Otherwise correct it, or leave the column out with --drop"
+    return f"{found}; correct it, leave the column out with --drop or, if it stands for a missing value, {remedy}"
 
 
 def numbers_or_gaps(text: pd.DataFrame, decimal: str, transpose: bool) -> pd.DataFrame:

@@ -14,9 +14,10 @@ MOST_ANSWERS = 12  # distinct words in a column of answers, where one that is se
 
 def without_edge_rows(layout: Layout, notes: list[str]) -> Layout:
     """Leave out such rows, with a note. Where the header has blanks, a second one fills them."""
-    reach = min(MOST_AT_AN_END, len(layout.rows) // 4)
     if layout.header is None or len(layout.rows) < FEWEST_ROWS:
         return layout
+    layout = _without_repeated_headers(layout, notes)
+    reach = min(MOST_AT_AN_END, len(layout.rows) // 4)
     middle = layout.grid[reach : len(layout.rows) - reach]
     usual = _Usual(middle[:: 1 + len(middle) // SAMPLED_ROWS])
     start = next((i for i in range(reach) if not usual.excludes(layout.rows[i], is_first=i == 0)), reach)
@@ -25,10 +26,27 @@ def without_edge_rows(layout: Layout, notes: list[str]) -> Layout:
     above = layout.above + layout.rows[:start]
     if skipped := layout.lines[:start] + layout.lines[end:]:
         notes.append(f"skipped line {listing(skipped)}, which describes the columns and is no sample")
-    elif "" not in layout.header[1:]:
+    elif "" not in layout.names[1:]:
         return layout
+    assert layout.header
     header = _joined(layout.header, above[0]) if above and "" in layout.header[1:] else layout.header
     return Layout(header, layout.rows[start:end], layout.lines[start:end], above)
+
+
+def _without_repeated_headers(layout: Layout, notes: list[str]) -> Layout:
+    """Skip the header where it comes again, as in joined files. Under a title, it starts another table."""
+    repeats = [i for i, row in enumerate(layout.rows) if row == layout.header]
+    if not repeats:
+        return layout
+    kept = sorted(set(range(len(layout.rows))) - set(repeats))
+    if repeats[0] > 1 and sum(map(bool, layout.rows[repeats[0] - 1])) == 1 < len(layout.rows[0]) - 1:
+        kept = kept[: repeats[0] - 1]
+        notes.append(
+            f"read only the first of {len(repeats) + 1} tables; the next starts at line {layout.lines[repeats[0] - 1]}"
+        )
+    else:
+        notes.append(f"skipped line {listing(layout.lines[i] for i in repeats)}, which repeats the header")
+    return Layout(layout.header, [layout.rows[i] for i in kept], [layout.lines[i] for i in kept], layout.above)
 
 
 def _joined(header: list[str], second: list[str]) -> list[str]:
@@ -79,4 +97,9 @@ class _Usual:
             return True
         strange = [row[k] not in words for k, words in self.answers.items() if row[k]]
         lacks_id = self.first_is_filled and not row[0]
-        return is_first and not has_number and len(strange) >= 2 and np.mean(strange) >= (0.5 if lacks_id else 0.9)
+        return (
+            is_first
+            and not has_number
+            and len(strange) >= 2
+            and sum(strange) >= (0.5 if lacks_id else 0.9) * len(strange)
+        )

@@ -13,8 +13,8 @@ from spacejam.tables.numbers import is_number, is_value, parse
 
 _TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
 _DESCRIPTOR = re.compile(
-    r"(?i)#.*:.*|#?\s*(units?|(data )?types?|class|format|[lu]?lo[dq]\b.*|(detection )?limit.*|missing (data|value).*|totals?"
-    r"|sum|mean|average|median|sd|st(d\.? ?)?dev.*|cv%?|%cv|min(imum)?|max(imum)?)"
+    r"(?i)#.*:.*|#?\s*(units?|(data )?types?|class|format|[lu]?lo[dq]\b.*|(detection )?limit.*|missing (data|value).*"
+    r"|totals?|sum|mean|average|median|sd|st(d\.? ?)?dev.*|cv%?|%cv|min(imum)?|max(imum)?)"
 )
 ID_NAME = re.compile(
     r"(?i:(.*[\W_])?id|index|rownames|caseid|(sample|subject|patient|cell|gene|row)s?(id|[\W_]?(no|number))?)|.*[a-z]I[Dd]"
@@ -101,7 +101,7 @@ def find_layout(cells: Cells, header_line: int | None, mixed: bool = False, has_
 def _is_full(row: list[str], below: list[list[str]], width: int) -> bool:
     """Say whether a row names over half of the columns, or starts a header whose blanks the next row fills."""
     filled = sum(map(bool, row))
-    if filled < 3 or not row[0] or not below or below[0][0]:
+    if filled < 2 or not row[0] or not below or below[0][0]:
         return 2 * filled > width or (width == 2 and bool(row[-1]) and not row[0])
     return 2 * sum(bool(own or second) for own, second in zip(row, below[0], strict=False)) > width
 

@@ -39,7 +39,7 @@ def widened(text: pd.DataFrame, long: Sequence[str], separator: str, notes: list
     wide = np.full((len(samples), len(variables)), "", object)
     wide[sample, variable] = values
     notes.append(f"read a long table of {size}")
-    rows = [["", *variables], *([name, *row] for name, row in zip(samples, wide.tolist(), strict=True))]
+    rows = [[long[0], *variables], *([name, *row] for name, row in zip(samples, wide.tolist(), strict=True))]
     others = text.drop(columns=parts[1] + parts[2]).groupby(sample)
     described = others.first().loc[:, (others.nunique() == 1).all()].set_axis(samples)
     return Cells(rows, list(range(1, len(rows) + 1)), separator, notes, ids_first=True), described

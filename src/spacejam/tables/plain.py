@@ -37,4 +37,5 @@ def _as_text(source: Source) -> pd.DataFrame:
     if data.index.name or data.index.dtype.kind not in "iu":
         data = data.reset_index(names=data.index.name or "")
     data = data.assign(**{name: data[name].astype(object).replace(own.words) for name, own in source.labels.items()})
+    data = data.reset_index(drop=True)
     return data.astype(object).map(level_name).where(data.notna(), "").rename(columns=str)

@@ -148,7 +148,7 @@ def _select(path: Path, wanted: Wanted, how: _How, notes: list[str]) -> Selectio
             raise InputError("--long says which are the variables, so --transpose does not apply")
         text, separator = read_plain(path, notes, how.encoding, how.sheet, how.header_line)
         cells, described = widened(text, how.long, separator, notes)
-        found = from_cells(cells, wanted, 1, how.decimal, how.allow_gaps)
+        found = from_cells(cells, replace(wanted, drop=[*wanted.drop, how.long[0]]), 1, how.decimal, how.allow_gaps)
         return replace(found, annotations=described.loc[found.names.iloc[:, 0]].reset_index(drop=True))
     with unpacked(path, how.sheet, notes) as (path, sheet):
         source = read_format(path, how.layer, sheet) or read_cells(path, how.encoding, sheet)

@@ -12,8 +12,8 @@ from spacejam.core.data.matrices import normal_scores
 from spacejam.core.errors import listing
 
 _CONTROL = re.compile(
-    r"(?i)(.*[\W_])?(blanks?|blk|qcs?|pool(ed)?|ntc|mock community|standard l\w+|calibrat\w+|zero sample|control_sample)"
-    r"([\W_\d].*)?"
+    r"(?i)(.*[\W_])?(blanks?|blk|qcs?|pool(ed)?|ntc|mock community|standard l\w+|calibrat\w+"
+    r"|zero sample|control_sample)([\W_\d].*)?"
 )
 MOST_LISTED = 300  # rows in a flag that is to be pasted
 FAR = 4.0  # robust standard deviations
@@ -49,7 +49,10 @@ def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[str]:
     is_wild = far.mean(axis=1) >= 0.75
     if (X > 0).all():  # blanks are far below the rest only as ratios, and may be more than a tenth of the rows
         lower, middle, upper = np.percentile(np.log(X), [25, 50, 75], axis=0)
-        is_wild |= np.mean(np.log(X) < middle - np.maximum(FAR * (upper - lower) / 1.35, np.log(5)), axis=1) >= 0.6
+        is_low = np.mean(np.log(X) < middle - np.maximum(FAR * (upper - lower) / 1.35, np.log(5)), axis=1) >= 0.6
+        levels = np.median(np.log(X) - middle, axis=1)
+        if is_low.any() and levels[is_low].max() < levels[~is_low].min(initial=np.inf) - np.log(3):  # and no long tail
+            is_wild |= is_low
     if not (rows := numbers[is_wild].tolist()):
         return []
     return [Warned(f"data row {listing(rows)} is far out in nearly every column; correct it, or {_to_drop(rows)}")]

@@ -19,19 +19,25 @@ MOST_POINTS = 11  # of a scale
 
 
 def suspicions(
-    X: np.ndarray, names: Sequence[Any], counts: bool = False, numbers: Any = None, are_independent: bool = True
+    X: np.ndarray,
+    names: Sequence[Any],
+    counts: bool = False,
+    numbers: Any = None,
+    are_independent: bool = True,
+    others: Sequence[Any] = (),
 ) -> list[str]:
     """Return the warnings for the likeliest cause, since one cause often looks like several.
 
     `X` has no constant column, and may have gaps. `counts` says that depth is already allowed for. `numbers` has each
     row's number in the file, if some were left out. Rows that are not said to be independent may well be near copies.
+    `others` names any variables that are not in `X`.
     """
     if min(X.shape) < 3:
         return []
     numbers = np.arange(1, len(X) + 1) if numbers is None else np.asarray(numbers)
     with warnings.catch_warnings(action="ignore"):  # of overflow, in units as large as 1e200
         filled = with_medians(X)
-        nested = nested_names(names)
+        nested = nested_names([*names, *others])
         if codes := _missing_codes(X, names) or ([] if counts else _codes_beside_a_scale(X, names)):
             return codes
         depth = depth_warning(filled)
@@ -45,7 +51,7 @@ def suspicions(
 
 
 def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[str]:
-    found = []
+    found: list[str] = []
     for code in MISSING_CODES:
         apart = []
         cells = 0
@@ -76,7 +82,8 @@ def _codes_beside_a_scale(X: np.ndarray, names: Sequence[Any]) -> list[str]:
     if len(found) < max(2, is_whole.sum() / 5):
         return []
     codes = sorted({code for own in found.values() for code in own})
-    cause = f"{listing(codes)} lie{'s' * (len(codes) == 1)} apart from the scale of {listing((repr(names[k]) for k in found), 4)}"
+    columns = listing((repr(names[k]) for k in found), 4)
+    cause = f"a gap parts {listing(codes)} from the scale of {columns}"
     return [
         Warned(
             f"{cause}; if such codes stand for no answer, {to_pass(missing=_codes_in(X, names, list(found), codes))}"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacejam.core.advice import Warned, to_pass
+from spacejam.core.advice import Warned, changes_the_table, to_pass
 from spacejam.core.data.matrices import normal_scores
 from spacejam.core.discoveries import count_within_fdr
 from spacejam.inference.check.finding import Finding
@@ -42,11 +42,15 @@ def check(sampled: Sampled, fdr: float) -> Checked:
     noise = sampled.posterior.noise
     if noise is None:
         findings = dict.fromkeys(("time", "subject", "hidden", "chains"), Finding(True, "not tested: too few rows"))
-        findings["table"] = _check_table(sampled)
+        findings = {"table": _check_table(sampled)} | findings
         note = f"{n} rows are too few to tell an edge from chance, so the graph is empty; it takes {FEWEST_ROWS}"
         return Checked(sampled, fdr, len(listed), chosen, findings, [note])
 
-    findings = check_rows(sampled.table, sampled.variables, noise)
+    findings = {"table": _check_table(sampled)}
+    if any(map(changes_the_table, sampled.table.notes)):
+        findings |= dict.fromkeys(("time", "subject"), Finding(True, "not tested until the table is read rightly"))
+    else:
+        findings |= check_rows(sampled.table, sampled.variables, noise)
     rows_hold = all(finding.passed for finding in findings.values())
     findings["hidden"] = _check_hidden(sampled, noise, rows_hold)
     findings["chains"] = _check_chains(sampled, fdr)
@@ -59,11 +63,6 @@ def check(sampled: Sampled, fdr: float) -> Checked:
         )
     if count := noise.factors.shape[1]:
         notes.append(f"allowed for {count} hidden cause{'s' * (count > 1)}")
-    findings["table"] = _check_table(sampled)
-    if not findings["table"].passed and not findings["hidden"].passed:  # a misread table looks like hidden causes
-        findings["hidden"] = Finding(True, "not tested until the table is read rightly")
-    if "near copies" in findings["table"].finding:
-        findings["time"] = findings["subject"] = Finding(True, "not tested until the rows are no near copies")
     notes += [finding.message for name, finding in findings.items() if not finding.passed and name != "table"]
     return Checked(sampled, fdr, len(listed), chosen, findings, notes)
 
@@ -79,8 +78,8 @@ def _check_table(sampled: Sampled) -> Finding:
 
 def _check_hidden(sampled: Sampled, noise: Noise, rows_hold: bool) -> Finding:
     count = noise.factors.shape[1]
-    if not rows_hold:  # series and subjects look like hidden causes, and one cause should give one warning
-        return Finding(True, "not tested until the dependence between rows is allowed for")
+    if not rows_hold:  # all else that fails looks like hidden causes, and one cause should give one warning
+        return Finding(True, "not tested until the checks above pass")
     if noise.misses_factors:
         causes = f"more than {count} unmeasured causes" if count else "unmeasured causes"
         finding = f"{causes} seem to act on many variables at once, which makes false edges"

@@ -118,7 +118,7 @@ def as_numbers(name: Any, column: pd.Series, notes: list[str]) -> np.ndarray | N
     if 2 * is_word.sum() > column.count():
         return None
     if sides.any():
-        notes.append(f"in {name!r}, {censored_note(np.count_nonzero(sides), column[sides != 0].iloc[0])}")
+        notes.append(f"in {name!r}, {censored_note(int(np.count_nonzero(sides)), column[sides != 0].iloc[0])}")
         numbers = tied_at_limits(numbers, sides)
     bad_rows = np.flatnonzero(is_word | np.isinf(numbers))
     if bad_rows.size:

@@ -1,6 +1,6 @@
 """Any table that `infer` takes as a DataFrame, and the columns that its keywords name."""
 
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -65,7 +65,7 @@ def read_input(X: Any, layer: str | None, notes: list[str]) -> Given:
         raise InputError("layer applies only to an AnnData")
     elif hasattr(X, "toarray"):
         X = dense_frame(X, range(X.shape[1]))
-    elif is_dataclass(X) and hasattr(X, "depth") and hasattr(X, "data"):
+    elif all(hasattr(X, field) for field in ("data", "depth", "row_numbers")):
         depth = X.depth
         if len(X.row_numbers) == len(X.data):  # unless the user has since changed its rows
             annotations = X.annotations

@@ -37,7 +37,8 @@ def with_tick_boxes(table: pd.DataFrame, spared: list[Any], notes: list[str]) ->
             value = level_name(column.dropna().iloc[0]).casefold()
             if column.dtype.kind not in "fiu" or value == "1":
                 boxes[name] = value in _TICKS or value in str(name).casefold()
-    if not boxes or (sum(boxes.values()) == 0 and len(boxes) < 3):
+    # Columns that are blank in the same rows are constants that those rows lack.
+    if not any(boxes.values()) and len({table[name].isna().to_numpy().tobytes() for name in boxes}) < 3:
         return table
     names = [name for name, is_tick in boxes.items() if is_tick or not any(boxes.values())]
     notes.append(f"read {listing(map(repr, names), 4)} as tick boxes, in which a blank is a no")
@@ -73,7 +74,7 @@ def with_indicators_merged(table: pd.DataFrame, spared: list[Any], notes: list[s
             levels = np.array([str(name)[len(prefix) :] for name in names] + ["none of these"], object)
             column = levels[np.where(np.nansum(own, axis=1) > 0, np.nan_to_num(own).argmax(axis=1), -1)]
             table = table.rename(columns={names[0]: merged}).drop(columns=names[1:])
-            table[merged] = pd.Categorical(np.where(np.isnan(own).all(axis=1), None, column))
+            table[merged] = pd.Series(column, table.index, "category").mask(np.isnan(own).all(axis=1))
             notes.append(f"{listing(map(repr, names), 4)} are the indicators of one category, and became {merged!r}")
     return table
 

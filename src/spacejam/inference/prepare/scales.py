@@ -30,7 +30,8 @@ SCALES = [
 _OPT_OUT = re.compile(
     r"(i )?(don.?t|do not) know|dk|not (sure|applicable|answered)|unsure|unknown|refused?|declined?|no (answer|opinion)"
     r"|.*\bn/a\b.*|(i.?d |i )?(prefer|rather) not.*|can.?t (say|choose)|does not apply"
-    r"|wei(ß|ss) (ich )?nicht|keine angabe|(je )?ne sa(is|it) pas|no (sabe|sé|contesta).*|ns/nc|non so|não sei|weet niet"
+    r"|wei(ß|ss) (ich )?nicht|keine angabe|(je )?ne sa(is|it) pas|no (sabe|sé|contesta).*|ns/nc"
+    r"|non so|não sei|weet niet"
 )
 FEWEST_COLUMNS = 3  # that share their answers, for those to be taken for a scale
 MOST_POINTS = 11
@@ -68,7 +69,7 @@ def ranks_of(levels: Collection[Any], scales: list[Ranks]) -> dict[Any, int]:
 
 
 def scale_warnings(columns: dict[Any, pd.Series], given: list[Ranks]) -> list[str]:
-    """Warn of the `columns` of unordered words that look like scales: with an opt-out, or in an order that is unknown."""
+    """Warn of the `columns` of unordered words that look like scales, with an opt-out or in an unknown order."""
     sharing: dict[frozenset[Any], list[Any]] = defaultdict(list)
     opt_outs: dict[Any, list[Any]] = defaultdict(list)
     levels_of = {name: frozenset(column.dropna().unique()) for name, column in columns.items()}
@@ -82,18 +83,23 @@ def scale_warnings(columns: dict[Any, pd.Series], given: list[Ranks]) -> list[st
         for level in off_scale if is_ranked else ():
             opt_outs[level].append(name)
 
-    found = []
+    found: list[str] = []
     for levels, names in sharing.items():
         if len(names) >= FEWEST_COLUMNS:
             others = sorted({str(level) for name in names for level in levels_of[name] - levels})
             flags = {"order": [_guessed_order(levels, [columns[name] for name in names])]}
-            cause = f"{listing(map(repr, names), 3)} share their answers, but in no known order, so their edges are weak and have no sign"
+            cause = f"{listing(map(repr, names), 3)} share answers of no known order, so their edges have no sign"
             remedy = to_pass(**flags, **{"missing": others} if others else {})
             found.append(Warned(f"{cause}; if this is a scale, put it from low to high and {remedy}"))
     if opt_outs:
         names = list(dict.fromkeys(name for own in opt_outs.values() for name in own))
-        cause = f"{listing(map(repr, opt_outs))} is not on the scale of {listing(map(repr, names), 3)}, so their order is lost"
-        found.insert(0, Warned(f"{cause}; if it is no answer, {to_pass(missing=sorted(map(str, opt_outs)))}"))
+        cause = f"{listing(map(repr, opt_outs))} is not on the scale of {listing(map(repr, names), 3)}"
+        found.insert(
+            0,
+            Warned(
+                f"{cause}, so their order is lost; if it is no answer, {to_pass(missing=sorted(map(str, opt_outs)))}"
+            ),
+        )
     return found
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Warned
+from spacejam.core.advice import changes_the_table
 from spacejam.core.data.depth import count_columns
 from spacejam.core.data.suspects import suspicions
 from spacejam.core.data.validation import as_matrix, refuse_correlations, require_rows
@@ -124,8 +124,8 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     values = np.column_stack([variable.values for variable in variables.values()])
     numeric = np.array([one.kind == "numeric" or (roles.counts and one.may_be_count) for one in variables.values()])
     numeric_names = [names[k] for k in np.flatnonzero(numeric)]
-    doubts = suspicions(values[:, numeric], numeric_names, roles.counts, given.numbers, rows is None)
-    if not any(isinstance(note, Warned) and _changes_the_table(note) for note in notes):
+    doubts = suspicions(values[:, numeric], numeric_names, roles.counts, given.numbers, rows is None, names)
+    if not any(map(changes_the_table, notes)):
         notes += doubts
 
     covariates = [read_covariate(name, column, name in [*declared, by], notes) for name, column in nuisance.items()]
@@ -180,11 +180,6 @@ def _labelled_rows(given: Given, labels: list[Any], notes: list[str]) -> Given:
             notes.append(f"left out {np.count_nonzero(~known)} rows in which {name!r} is missing")
             given = given.of_rows(known)
     return given
-
-
-def _changes_the_table(warning: str) -> bool:
-    """Say whether a warning's remedy gives other rows or columns, so that what else looks wrong may follow from it."""
-    return any(f"--{flag}" in warning for flag in ("transpose", "samples", "long", "drop-rows"))
 
 
 def _require_room_for(hidden: Hidden, n: int, d: int) -> None:
