@@ -10,7 +10,7 @@ from helpers import simulated
 
 from spacejam import InputError, fit_path
 from spacejam.cli.common import compiling_notice
-from spacejam.solvers import jit, threads
+from spacejam.solvers import jit, parts, threads
 from spacejam.tables import read_table, workbook
 
 
@@ -26,6 +26,18 @@ def test_kernels_compile_without_the_undocumented_options(monkeypatch):
     assert jit._speed_ups(_nrt=False, no_such_option=True) == {"_nrt": False}
     monkeypatch.setitem(sys.modules, "numba.core.registry", None)
     assert jit._speed_ups(_nrt=False) == {}
+
+
+@pytest.mark.parametrize("gone", [None, "module", "method"])
+def test_a_part_compiles_with_or_without_numbas_private_methods(monkeypatch, gone):
+    if gone == "module":
+        monkeypatch.setitem(sys.modules, "spacejam.solvers.parts", None)
+    if gone == "method":
+        monkeypatch.setattr(parts, "OVERRIDDEN", ("_renamed",))
+    square = jit.lean_inline(lambda x: x * x)
+    assert numba.njit(lambda x: square(x) + 1)(3.0) == 10
+    (compiled,) = square.overloads.values()
+    assert (type(compiled.library).__name__ == "_PartLibrary") == (gone is None)
 
 
 def test_the_compiling_notice_is_optional(monkeypatch, capsys):

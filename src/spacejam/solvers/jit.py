@@ -27,6 +27,15 @@ def _speed_ups(**options: Any) -> dict[str, Any]:
         return {}
 
 
+def _part_compiler() -> dict[str, Any]:
+    """Return the option that compiles a part quickly, or none if Numba has moved what that needs."""
+    try:
+        from spacejam.solvers.parts import PartCompiler
+    except ImportError:
+        return {}
+    return {"pipeline_class": PartCompiler}
+
+
 def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     try:
         return numba.njit(cache=True, **_OPTIONS | options)(function)
@@ -55,6 +64,8 @@ def inline(function: Callable[..., Any]) -> Callable[..., Any]:
 def lean_helper(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compile a part of a lean kernel. Python cannot call it, which saves much of the time to compile it."""
     options |= _speed_ups(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    if "no_cpython_wrapper" in options:
+        options |= _part_compiler()
     return numba.njit(**_IN_ORDER | options)(function)
 
 
