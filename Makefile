@@ -3,7 +3,7 @@ CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 BIN := .venv/bin
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 
-.PHONY: study quick wide peers stress report setup check test lint lint-page benchmark
+.PHONY: study quick wide peers stress arrows report docs setup check test lint lint-page benchmark
 
 study: .venv/base  ## the paper's study
 	$(SNAKEMAKE)
@@ -19,6 +19,12 @@ peers: setup  ## other projects' methods; BENCHMARKS=FOLDER adds outside data
 
 stress: setup  ## break one assumption at a time, by degrees
 	$(SNAKEMAKE) --configfile stress.yaml
+
+arrows: setup  ## who finds directions
+	$(SNAKEMAKE) --configfile arrows.yaml
+
+docs: setup  ## the manual, in site/
+	$(BIN)/python docs/site/build.py
 
 report: study
 	$(SNAKEMAKE) --report report.html
@@ -49,6 +55,7 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/python docs/site/lint.py
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/python scripts/lint_workflow.py
 

@@ -11,7 +11,9 @@ from helpers import spacejam, without_snakemake
 from worlds import world
 
 from spacejam import InputError, infer
+from spacejam.methods import posterior as posterior_method
 from spacejam.plots import plot_edge, plot_graph
+from spacejam.simulate import series
 from spacejam.tables import read_network, write_network
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacejam.SpaceJamWarning")
@@ -221,3 +223,13 @@ def test_the_study_scores_the_arrows_of_posterior(tmp_path, monkeypatch):
     ours, empty = without_snakemake(config).summary.to_dict("records")
     assert ours["directed"] and not ours["told_order"] and ours["arrow_precision"] > 0.85
     assert ours["shd"] < empty["shd"] / 3
+
+
+@pytest.mark.parametrize("arrows", [False, True])
+def test_posterior_with_lags_is_infer_with_each_edge_at_its_likeliest_lag(arrows):
+    X, truth, facts = series.draw(300, np.random.default_rng(0), nodes=6, edges=5)
+    (found,) = posterior_method.fit(X, np.array([0.9]), lags=2, arrows=arrows, rng=np.random.default_rng(0), **facts)
+    assert set(map(tuple, found.edges.tolist())) == set(truth.edges)
+    assert {(a, b) for a, b, _ in infer(X, time=True, lags=2).graph.edges} >= set(truth.edges)
+    with pytest.raises(InputError, match="lags needs the order of the rows"):
+        posterior_method.fit(X, None, lags=2, rng=np.random.default_rng(0))

@@ -1,5 +1,6 @@
 """The docs' examples run, and their links lead somewhere."""
 
+import doctest
 import os
 import re
 import subprocess
@@ -15,7 +16,7 @@ from spacejam.datasets import load_sachs
 from spacejam.study.config import schema as config
 from spacejam.study.score.summaries import SUMMARY_COLUMNS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -26,33 +27,53 @@ def run(command, folder):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+    return done.stdout + done.stderr
+
+
+def without_numbers(line):
+    """Draws and timings differ between machines, and so may the order of an edge's ends."""
+    return sorted(re.findall(r"[A-Za-z_]{2,}", line))
 
 
 @pytest.mark.slow
-def test_the_tutorial(tmp_path):
-    shell, python = blocks("tutorial.md", "sh"), blocks("tutorial.md", "python")
-    assert len(shell + python) >= 4
-    run(["sh", "-ec", "".join(shell)], tmp_path)
-    run([sys.executable, "-c", "".join(python)], tmp_path)
-    assert (tmp_path / "fit.png").stat().st_size > 10_000
-    assert {"fit.png", "curves.png", "stable.graphml", "edge.png"} <= {file.name for file in tmp_path.iterdir()}
+@pytest.mark.parametrize("page", ["tutorial.md", "tutorial-study.md"])
+def test_a_tutorial_prints_what_it_shows(page, tmp_path):
+    folder = tmp_path
+    compared = 0
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL):
+        if named := re.match(r"# (\S+\.\w+)\n", block):
+            (folder / named[1]).write_text(block)
+        elif language == "python":
+            run([sys.executable, "-c", block], folder)
+        else:
+            for command, *shown in (step.splitlines() for step in re.split(r"(?m)^\$ ", block)[1:]):
+                if command.startswith("cd "):
+                    folder /= command.removeprefix("cd ")
+                    continue
+                printed = [without_numbers(line) for line in run(["sh", "-c", command], folder).splitlines()]
+                assert [line for line in shown if without_numbers(line) not in printed] == [], printed
+                compared += len(shown)
+    assert compared > 10
+
+
+@pytest.mark.slow
+def test_the_examples_in_docstrings(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "docs/site")
+    monkeypatch.chdir(tmp_path)
+    from public import MODULES, public_objects
+
+    runner = doctest.DocTestRunner()
+    for module in MODULES:
+        for name, value in public_objects(module).items():
+            for example in doctest.DocTestFinder().find(value, name):
+                runner.run(example)
+    assert runner.tries > 20 and not runner.failures
 
 
 @pytest.mark.slow
 def test_the_python_pages(tmp_path):
-    run(
-        [
-            sys.executable,
-            "-c",
-            "".join(
-                blocks("infer.md", "python")
-                + blocks("assumptions.md", "python")
-                + blocks("results.md", "python")
-                + blocks("python.md", "python")
-            ),
-        ],
-        tmp_path,
-    )
+    pages = ["infer.md", "assumptions.md", "directions.md", "results.md", "python.md"]
+    run([sys.executable, "-c", "".join(block for page in pages for block in blocks(page, "python"))], tmp_path)
     assert (tmp_path / "all.png").stat().st_size > 10_000
 
 

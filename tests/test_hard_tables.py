@@ -1,10 +1,12 @@
 """Categories of many levels, curved effects, and tables on which quick chains disagree."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import simulated
-from scipy.stats import chi2_contingency
+from scipy.stats import chi2_contingency, norm
 from scipy.stats.contingency import association
 
 from spacejam import infer
@@ -90,3 +92,14 @@ def test_one_category_among_numbers_becomes_no_hub_by_chance(n, levels):
         table[1] += table[0]
         edges += len(infer(table.assign(group=rng.integers(levels, size=n)), categorical="group").graph["group"])
     assert edges <= 1
+
+
+def test_a_categorys_effect_on_a_number_is_the_correlation_ratio():
+    rng = np.random.default_rng(0)
+    level = rng.integers(20, size=600)
+    means = 2 * rng.normal(size=20)
+    table = pd.DataFrame({"site": [f"s{k}" for k in level], "y": means[level] + rng.normal(size=600)})
+    with warnings.catch_warnings(action="ignore"):
+        (effect,) = infer(table).edges["effect"]
+    scores = pd.Series(norm.ppf(table["y"].rank() / 601))
+    assert effect == pytest.approx(scores.groupby(level).transform("mean").std() / scores.std(), abs=0.03)

@@ -10,12 +10,13 @@ import pytest
 import surface
 from helpers import ROOT, snakemake, spacejam
 
-from spacejam.study import store
+from spacejam.study import load_results, store
 from spacejam.study.score.counts import read_scores
 from spacejam.tables import read_network
 
 STORED = ROOT / "tests/stored/format_1"
 STORED_0_2 = ROOT / "tests/stored/release_0.2.0"
+STORED_0_3 = ROOT / "tests/stored/release_0.3.0"
 RELEASES = [json.loads(file.read_text()) for file in sorted(ROOT.glob("tests/stored/surface_*.json"))]
 
 
@@ -140,3 +141,23 @@ def test_infer_writes_the_fields_of_0_2(tmp_path):
     old, new = (nx.read_graphml(home / "network.graphml") for home in (STORED_0_2, tmp_path))
     assert old.graph.items() <= new.graph.items() and old.nodes["a"].keys() <= new.nodes["a"].keys()
     assert old.edges["a", "e"].keys() <= new.edges["a", "e"].keys()
+
+
+@pytest.mark.parametrize("name", ["plain", "lagged"])
+def test_a_network_of_0_3_opens_whole(name):
+    network = read_network(STORED_0_3 / f"{name}.json")
+    record = json.loads((STORED_0_3 / f"{name}.json").read_text())
+    assert record["format_version"] == (2 if name == "lagged" else 1)
+    for table in ("edges", "pairs"):
+        assert getattr(network, table).to_dict("records") == record[table]
+    assert list(network.checks.index) == ["table", "time", "subject", "hidden", "chains"]
+    stored = nx.read_graphml(STORED_0_3 / f"{name}.graphml")
+    assert stored.is_directed() == (name == "lagged") and set(stored.edges()) == set(network.graph.edges())
+
+
+def test_a_study_of_0_3_opens():
+    results = load_results(STORED_0_3 / "study")
+    assert len(results.replicates) == 2 * len(results.summary) and results.summary["shd"].notna().any()
+    scores = read_scores(STORED_0_3 / "study/results/scores/small/scores.npz")
+    precisions = [found.average_precision.mean() for found in scores.values()]
+    assert precisions == pytest.approx(results.summary["average_precision"].tolist(), rel=1e-5)

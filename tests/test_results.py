@@ -120,7 +120,7 @@ def test_click_search_sort_and_export(page, network, tmp_path):
     show(page, network, tmp_path)
     assert page.title() == NAMES[1] and page.inner_text("#command") == NAMES[0] and not page.locator("img").count()
     assert page.locator("#nodes td button").all_inner_texts() == NAMES
-    middle = page.evaluate("document.getElementById('graph')._cyreg.cy.getElementById('0,1').renderedMidpoint()")
+    middle = page.evaluate("document.getElementById('graph')._cyreg.cy.getElementById('0,1,0').renderedMidpoint()")
     page.click("#graph", position=middle)
     assert "Curved" in page.inner_text("#detail") and page.locator("#detail circle").count() == 300
     page.click("#differences td button")
@@ -132,7 +132,7 @@ def test_click_search_sort_and_export(page, network, tmp_path):
     pd.testing.assert_frame_equal(edges.assign(source=edges["source"].map(uninert)), network.edges)
     picture = ElementTree.fromstring(saved(page, "#save-svg"))
     assert {"</script>", "=1+1", "IFN-γ"} <= {text.text for text in picture.findall(".//{*}text")}
-    assert len(picture.findall("{*}line")) == len(network.edges)
+    assert len(picture.findall("{*}g/{*}line")) == len(network.edges)
     page.fill("#search", "ifn-Γ")
     assert page.inner_text("#found") == "1 variable found" and page.locator("#edges tbody tr").count() == 1
 

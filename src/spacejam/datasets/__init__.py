@@ -27,7 +27,23 @@ _CONDITION_PREFIXES = ("cd3cd28", "pma", "b2camp")
 
 
 def load_sachs(condition: str = MAIN_CONDITION) -> pd.DataFrame:
-    """One of the nine measured conditions: a row for each cell, a column for each of 11 proteins."""
+    """Load one condition of the cell-signalling data of Sachs et al. (2005).
+
+    Parameters
+    ----------
+    condition : str
+        One of the nine that `sachs_conditions` returns.
+
+    Returns
+    -------
+    DataFrame
+        A row for each cell, and a column for each of 11 proteins.
+
+    Examples
+    --------
+    >>> load_sachs().shape
+    (911, 11)
+    """
     conditions = sachs_conditions()
     if condition not in conditions:
         raise unknown("condition", condition, conditions)
@@ -35,7 +51,18 @@ def load_sachs(condition: str = MAIN_CONDITION) -> pd.DataFrame:
 
 
 def sachs_conditions(source: str | Path | None = None) -> dict[str, pd.DataFrame]:
-    """The bundled conditions, or all those in the archive's `sachs.zip` or in a folder of its files."""
+    """Load every condition of the cell-signalling data.
+
+    Parameters
+    ----------
+    source : str or Path, optional
+        The archive's `sachs.zip`, or a folder of its files. By default the nine bundled conditions are read.
+
+    Returns
+    -------
+    dict of str to DataFrame
+        Each condition's cells, by its name.
+    """
     if source is None:
         table = pd.read_csv(Path(__file__).with_name("sachs.csv"))
         return {str(name): rows[PROTEINS].reset_index(drop=True) for name, rows in table.groupby("condition")}

@@ -18,9 +18,33 @@ ROUNDS, POINTS = 6, 8  # of refinement between two alphas
 def graph_of_size(
     X: Any, edges: int | Sequence[int], method: Any = "spacejam", *, random_state: Any = 0, **options: Any
 ) -> GraphPath:
-    """A path with one graph for each size in `edges`, smallest first.
+    """Find the graph that has a given number of edges.
 
     Where no alpha gives a size exactly, it warns and takes the next larger graph.
+
+    Parameters
+    ----------
+    X : array or table
+        A row for each observation and a column for each variable, with no gaps.
+    edges : int or list of int
+        The sizes.
+    method : str or function
+        A built-in method's name, `"file.py:function"`, or a function that keeps the method contract.
+    random_state : int or numpy.random.Generator
+        Fixes whatever the method draws at random.
+    **options
+        The method's own options.
+
+    Returns
+    -------
+    GraphPath
+        One graph for each size, smallest first.
+
+    Examples
+    --------
+    >>> from spacejam.datasets import load_sachs
+    >>> graph_of_size(load_sachs(), [5, 10]).n_edges.tolist()
+    [5, 10]
     """
     X, names = check_data(X)
     method = find_method(method)

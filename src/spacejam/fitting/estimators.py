@@ -37,7 +37,20 @@ class _AdditiveGraph(BaseEstimator):
         raise NotImplementedError
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Estimate the graph of the columns of `X`. `y` is ignored."""
+        """Estimate the graph of the columns of `X`.
+
+        Parameters
+        ----------
+        X : array or table
+            A row for each observation and a column for each variable, with no gaps.
+        y : None
+            Ignored; it is there for scikit-learn.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         X = as_table(X)
         if not hasattr(X, "columns"):  # a DataFrame gets our own messages, which name the column
             X = validate_data(self, X, ensure_all_finite=False)
@@ -63,19 +76,27 @@ class _AdditiveGraph(BaseEstimator):
 
     @property
     def adjacency_(self) -> np.ndarray:
-        """(d, d): 1 where an edge runs from the row's variable to the column's. Built when asked for."""
+        """The dense (d, d) matrix with a 1 where an edge runs from the row's variable to the column's."""
         return (self.weights_ != 0).toarray().astype(int)
 
     @property
     def weights_(self) -> csr_array:
-        """(d, d), sparse: the edge weights."""
+        """The sparse (d, d) matrix of the edges' weights."""
         check_is_fitted(self)
         return nx.to_scipy_sparse_array(self.graph_, nodelist=self._names, dtype=float)
 
     def predict(self, X: Any) -> np.ndarray:
-        """Each variable's conditional mean given the rest of its row.
+        """Predict each variable from the rest of its row or, with `lags`, from the rows before.
 
-        With `lags` it is given the rows before, and the first `lags` rows, which have no past, are NaN.
+        Parameters
+        ----------
+        X : array or table
+            Rows with the columns that were fitted.
+
+        Returns
+        -------
+        array of shape (n, d)
+            The conditional means. The first `lags` rows have no past, and are NaN.
         """
         check_is_fitted(self)
         X = validate_data(self, as_table(X), reset=False, dtype=float)
@@ -86,14 +107,39 @@ class _AdditiveGraph(BaseEstimator):
         return fitted
 
     def score(self, X: Any, y: Any = None) -> float:
-        """One minus the mean squared error of `predict`, in units of each variable's training variance."""
+        """Measure how well `predict` does.
+
+        Parameters
+        ----------
+        X : array or table
+            Rows with the columns that were fitted.
+        y : None
+            Ignored; it is there for scikit-learn.
+
+        Returns
+        -------
+        float
+            One minus the mean squared error, in units of each variable's training variance.
+        """
         errors = (self.predict(X) - as_matrix(X))[self.lags :]
         return 1 - float(np.mean((errors / self._model.expansion.scaling.sd[: len(self._names)]) ** 2))
 
     def component(self, response: Any, predictor: Any, x: Any, lag: int | None = None) -> np.ndarray:
-        """The fitted f_jk at the values `x` of the predictor, in the data's units; zero if there is no edge.
+        """Evaluate the fitted function by which one variable acts on another.
 
-        Variables go by name or number. `lag` is from 1 to `lags`, and 1 by default.
+        Parameters
+        ----------
+        response, predictor : name or int
+            The two variables, by name or by number.
+        x : float or array
+            Values of the predictor.
+        lag : int, optional
+            In a model with `lags`, how many rows earlier the predictor is. The default is 1.
+
+        Returns
+        -------
+        array
+            What each adds to the response's mean, in the data's units; zero if there is no edge.
         """
         j, k = self._position(response), self._position(predictor, lag or min(self.lags, 1))
         return self._model.component(j, k, np.array(x, dtype=float, ndmin=1))
@@ -101,7 +147,24 @@ class _AdditiveGraph(BaseEstimator):
     def partial_residuals(
         self, X: Any, response: Any, predictor: Any, lag: int | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The predictor's values, and what is left of the response once all its other components are removed."""
+        """Return the points through which one fitted function runs.
+
+        Parameters
+        ----------
+        X : array or table
+            Rows with the columns that were fitted.
+        response, predictor : name or int
+            The two variables, by name or by number.
+        lag : int, optional
+            In a model with `lags`, how many rows earlier the predictor is. The default is 1.
+
+        Returns
+        -------
+        x : array
+            The predictor's values.
+        residuals : array
+            What is left of the response once all its other components are removed.
+        """
         j, k = self._position(response), self._position(predictor, lag or min(self.lags, 1))
         return self._model.partial_residuals(_with_past(validate_data(self, as_table(X), reset=False), self.lags), j, k)
 
@@ -146,23 +209,52 @@ class SpaceJam(_AdditiveGraph):
 
     Parameters
     ----------
-    basis : "cubic", "quadratic", "odd", "linear", "bspline", "bspline:DF", a BSpline, or a function that maps
-        a standardised column to an (n, r) array.
-    alpha : the penalty. None chooses it by the rule `select`, from `alphas` or a default grid.
-    select : "bic", "ebic", "cv", "stars" or "stability". `select_options` go to `select_graph`.
-    mask : a (d, d) matrix of the edges that are allowed.
-    screen : solve only within the components of the pairs whose canonical correlation reaches this.
-    adaptive : drop curves that the data do not support, and weight variables by their residual precision.
-    lags : for rows in time order, estimate directed edges from this many past rows to the present one.
-    tol, max_iter : how near to its optimum each edge must be, and the most sweeps at one alpha.
-    n_jobs, random_state : for the rules that resample.
+    basis : str, BSpline or function
+        "cubic", "quadratic", "odd", "linear", "bspline", "bspline:DF", or a function that maps a standardised column to
+        an (n, r) array.
+    alpha : float, optional
+        The penalty. By default the rule `select` chooses it.
+    select : {"bic", "ebic", "cv", "stars", "stability"}
+        The rule that chooses the penalty.
+    select_options : dict, optional
+        Keywords for `select_graph`.
+    alphas : list of float, optional
+        The penalties to choose among. By default a grid starts at the empty graph.
+    mask : matrix of shape (d, d), optional
+        The edges that are allowed. A DataFrame is read by its labels.
+    screen : float
+        Solve only within the components of the pairs whose canonical correlation reaches this.
+    adaptive : bool
+        Drop curves that the data do not support, and weight variables by their residual precision.
+    lags : int
+        For rows in time order, estimate directed edges from this many past rows to the present one.
+    tol : float
+        How near to its optimum each edge must be.
+    max_iter : int
+        The most sweeps at one alpha.
+    n_jobs : int, optional
+        Processes for the rules that resample.
+    random_state : int or numpy.random.Generator
+        Fixes their subsamples.
 
     Attributes
     ----------
-    graph_ : a NetworkX graph with weights, whose nodes are the column names or numbers.
-    adjacency_, weights_ : its 0/1 matrix, and its sparse matrix of weights.
-    alpha_, path_, selection_ : the penalty, all fitted graphs, and how one was chosen.
-    n_iter_ : the number of alphas solved.
+    graph_ : networkx.Graph
+        The chosen graph, whose nodes are the column names or numbers, and whose edges have a `weight`.
+    alpha_ : float
+        The chosen penalty.
+    path_ : GraphPath
+        All the fitted graphs.
+    selection_ : Selection
+        How one was chosen, as `select_graph` returns it.
+    n_iter_ : int
+        The number of alphas solved.
+
+    Examples
+    --------
+    >>> from spacejam.datasets import load_sachs
+    >>> SpaceJam().fit(load_sachs()).graph_.number_of_edges()
+    16
     """
 
     def __init__(
@@ -194,8 +286,51 @@ class SpaceJam(_AdditiveGraph):
 class SpaceJamDAG(_AdditiveGraph):
     """A directed graph from additive models, given a causal order.
 
-    `order` lists the column names or numbers, causes first; None is the column order. `mask[j, k]` allows
-    the edge from j to k. The other parameters and the attributes are those of `SpaceJam`.
+    Parameters
+    ----------
+    basis : str, BSpline or function
+        "cubic", "quadratic", "odd", "linear", "bspline", "bspline:DF", or a function that maps a standardised column to
+        an (n, r) array.
+    alpha : float, optional
+        The penalty. By default the rule `select` chooses it.
+    order : list, optional
+        The column names or numbers, causes first. By default it is the order of the columns.
+    select : {"bic", "ebic", "cv", "stars", "stability"}
+        The rule that chooses the penalty.
+    select_options : dict, optional
+        Keywords for `select_graph`.
+    alphas : list of float, optional
+        The penalties to choose among. By default a grid starts at the empty graph.
+    mask : matrix of shape (d, d), optional
+        Entry `[j, k]` allows the edge from j to k.
+    tol : float
+        How near to its optimum each edge must be.
+    max_iter : int
+        The most sweeps at one alpha.
+    n_jobs : int, optional
+        Processes for the rules that resample.
+    random_state : int or numpy.random.Generator
+        Fixes their subsamples.
+
+    Attributes
+    ----------
+    graph_ : networkx.DiGraph
+        The chosen graph, whose nodes are the column names or numbers, and whose edges have a `weight`.
+    alpha_ : float
+        The chosen penalty.
+    path_ : GraphPath
+        All the fitted graphs.
+    selection_ : Selection
+        How one was chosen, as `select_graph` returns it.
+    n_iter_ : int
+        The number of alphas solved.
+
+    Examples
+    --------
+    >>> from spacejam.datasets import load_sachs
+    >>> cells = load_sachs()[["Mek", "Raf", "Erk"]]
+    >>> SpaceJamDAG(order=["Raf", "Mek", "Erk"]).fit(cells).graph_.has_edge("Raf", "Mek")
+    True
     """
 
     def __init__(

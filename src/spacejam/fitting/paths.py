@@ -32,9 +32,33 @@ def fit_path(
 ) -> GraphPath:
     """Estimate one graph for each alpha.
 
-    `X` has a row for each observation. `method` is a built-in's name, "file.py:function" or a function,
-    and `options` go to it. `alphas` are sorted into decreasing order; None gives a grid that starts at the
-    empty graph and stops before the fits saturate. `progress` is called after each graph.
+    Parameters
+    ----------
+    X : array or table
+        A row for each observation and a column for each variable, with no gaps.
+    method : str or function
+        A built-in method's name, `"file.py:function"`, or a function that keeps the method contract.
+    alphas : list of float, optional
+        The penalties, which are sorted into decreasing order. By default a grid starts at the empty graph, and stops
+        before the fits saturate.
+    random_state : int or numpy.random.Generator
+        Fixes whatever the method draws at random.
+    progress : function, optional
+        It is called with no argument after each graph.
+    **options
+        The method's own options, which `spacejam methods` lists.
+
+    Returns
+    -------
+    GraphPath
+        The graphs, from sparse to dense.
+
+    Examples
+    --------
+    >>> from spacejam.datasets import load_sachs
+    >>> path = fit_path(load_sachs(), "glasso", alphas=[1.0, 0.3])
+    >>> len(path.edges(0)), path.graph(1).has_edge("Raf", "Mek")
+    (0, True)
     """
     X, names = check_data(X)
     method = find_method(method)

@@ -80,12 +80,51 @@ def select_graph(
     options: dict[str, Any] | None = None,
     **more_options: Any,
 ) -> Selection:
-    """Fit a path and choose a graph by the rule `select`; None takes the method's own.
+    """Fit a path, and choose one graph on it.
 
-    `gamma` is for "ebic", `folds` for "cv", and `subsamples` for "stars" (20) and "stability" (100).
-    "stability" keeps the edges chosen in the share `threshold` of half-samples, with as many chosen in each
-    as keeps the expected number of false ones under `false_edges`. Other keywords go to the method, as does
-    `options`, which is for those whose names are taken here.
+    Parameters
+    ----------
+    X : array or table
+        A row for each observation and a column for each variable, with no gaps.
+    method : str or function
+        A built-in method's name, `"file.py:function"`, or a function that keeps the method contract.
+    select : {"bic", "ebic", "cv", "stars", "stability"}, optional
+        The rule that chooses. The default is the method's own.
+    alphas : list of float, optional
+        The penalties, which are sorted into decreasing order. By default a grid starts at the empty graph, and stops
+        before the fits saturate.
+    gamma : float
+        For "ebic", the weight of the extra penalty.
+    folds : int
+        For "cv", the number of folds.
+    subsamples : int, optional
+        For "stars" and "stability", whose defaults are 20 and 100.
+    threshold : float
+        For "stability", the share of the half-samples that must choose an edge.
+    false_edges : float
+        For "stability", the bound on the expected number of false edges.
+    n_jobs : int, optional
+        Processes for the rules that resample. The result does not depend on it.
+    random_state : int or numpy.random.Generator
+        Fixes the subsamples, and whatever the method draws.
+    progress : function, optional
+        It is called with no argument as the work goes on.
+    options : dict, optional
+        Those of the method's options whose names are taken here.
+    **more_options
+        The method's other options.
+
+    Returns
+    -------
+    Selection
+        The chosen `graph` and its `alpha`, the whole `path`, and the `criterion` along it. Stability selection adds
+        every edge's `frequencies`, and the `false_edge_bound`.
+
+    Examples
+    --------
+    >>> from spacejam.datasets import load_sachs
+    >>> select_graph(load_sachs(), select="bic").graph.number_of_edges()
+    16
     """
     method, options = find_method(method), {**(options or {}), **more_options}
     rule = select or method.select

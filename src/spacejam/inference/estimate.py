@@ -15,9 +15,9 @@ from spacejam.core.errors import warn
 from spacejam.inference.check.verdict import check
 from spacejam.inference.describe.result import describe
 from spacejam.inference.network import Network
-from spacejam.inference.prepare.knowledge import MOST_LAGS
 from spacejam.inference.prepare.table import Roles, prepare
 from spacejam.inference.sample import sample
+from spacejam.sampler.givens import MOST_LAGS
 from spacejam.sampler.inputs import CHAINS, Run
 from spacejam.solvers.threads import one_blas_thread
 
@@ -51,32 +51,54 @@ def infer(
 
     Parameters
     ----------
-    X : a row for each observation: an array, a sparse matrix, an AnnData, a pandas, polars or pyarrow table,
-        or what `read_table` returned. It may have gaps, and columns of words.
-    fdr : the share of the chosen edges that may be expected to be false.
-    direct : join two variables only if one acts on the other. By default two causes of one effect are joined too,
-        as they are dependent given the rest.
-    adjust : names of batches and covariates, to remove from every variable. An AnnData's may be in `obs`.
-    categorical : names of numeric columns whose numbers only stand for categories.
-    counts : the numbers are counts or shares, whose row totals say nothing about the graph.
-    by : the name of a column of groups. The edges are then those within groups, and `differences` lists the ones
-        that differ between them, under the same `fdr`.
-    time : the rows follow one another: the name of a column of numbers or dates, or True if they stand in order.
-    subject : the name of a column whose rows with one value come from one person, animal or series.
-    hidden : the number of unmeasured causes that act on many variables, or "auto" to learn it.
-    arrows : point each edge from `source` to `target`, with the probability `direction`. It implies `direct`.
-    intervened : the name of a column whose cells name the variables that each row's experiment acted on, joined by `;`.
-    lags : with `time`, let the values of up to this many earlier rows act. It implies `arrows`, and edges get a `lag`.
-    causes : the names of the only variables that may act on others.
-    forbid : (source, target) pairs of names, for arrows that cannot be at any lag. Both ways rule out an edge.
-    layer : which of an AnnData's matrices to use: a layer's name, or "raw". The default is X.
-    random_state : fixes the result, whatever `n_jobs`.
-    n_jobs : threads for the chains; -1 is every core.
-    progress : called after each of the sampler's sweeps.
+    X : array or table
+        A row for each observation: an array, a sparse matrix, an AnnData, a pandas, polars or pyarrow table, or what
+        `read_table` returned. It may have gaps, and columns of words.
+    fdr : float
+        The share of the chosen edges that may be expected to be false.
+    direct : bool
+        Join two variables only if one acts on the other. By default two causes of one effect are joined too, as they
+        are dependent given the rest.
+    adjust : list of names, optional
+        Batches and covariates, to remove from every variable. An AnnData's may be in `obs`.
+    categorical : list of names, optional
+        Columns whose numbers or many words stand for categories.
+    counts : bool
+        The numbers are counts or shares, whose row totals say nothing about the graph.
+    by : name, optional
+        A column of groups. The edges are then those within groups, and `differences` lists the ones that differ between
+        them, under the same `fdr`.
+    time : name or True, optional
+        The rows follow one another: by this column of numbers or dates or, if True, as they stand.
+    subject : name, optional
+        A column whose rows with one value come from one person, animal or series.
+    hidden : int or "auto"
+        The number of unmeasured causes that act on many variables, or "auto" to learn it.
+    arrows : bool
+        Point each edge from `source` to `target`, with the probability `direction`. It implies `direct`.
+    intervened : name, optional
+        A column whose cells name the variables that each row's experiment acted on, joined by `;`.
+    lags : int
+        With `time`, let the values of up to this many earlier rows act. It implies `arrows`, and edges get a `lag`.
+    causes : list of names, optional
+        The only variables that may act on others.
+    forbid : list of pairs of names, optional
+        The (source, target) of arrows that cannot be, at any lag. Forbid both ways to rule out an edge.
+    order : list of lists of str, optional
+        The answers of each scale, from low to high. A scale applies to every column that has only its answers.
+    layer : str, optional
+        Which of an AnnData's matrices to use: a layer's name, or "raw". The default is X.
+    random_state : int or numpy.random.Generator
+        Fixes the result, whatever `n_jobs`.
+    n_jobs : int
+        Threads for the chains; -1 is every core.
+    progress : function, optional
+        It is called with no argument after each of the sampler's sweeps.
 
     Returns
     -------
-    Network : the edges, and `checks` of the assumptions behind their error rate. A broken one also gives a warning.
+    Network
+        The edges, and `checks` of the assumptions behind their error rate. A broken one also gives a warning.
 
     Examples
     --------
@@ -94,39 +116,37 @@ def infer(
     seed = int(random_state) if isinstance(random_state, int | np.integer) else None
 
     roles = Roles(
-        adjust,
-        categorical,
-        counts,
-        by,
-        layer,
-        time,
-        subject,
-        check_hidden(hidden),
-        intervened,
-        lags,
-        causes,
-        forbid,
-        order,
+        adjust=adjust,
+        categorical=categorical,
+        counts=counts,
+        by=by,
+        layer=layer,
+        time=time,
+        subject=subject,
+        hidden=check_hidden(hidden),
+        intervened=intervened,
+        lags=lags,
+        causes=causes,
+        forbid=forbid,
+        order=order,
     )
+    settings = {
+        "direct": direct,
+        "counts": counts,
+        "seed": seed,
+        "arrows": arrows,
+        "lags": lags,
+        "intervened": intervened,
+    }
     with naming_keywords():
         prepared = prepare(X, roles, run.threads)
     for note in prepared.notes:
         if isinstance(note, Warned):
-            warn(note)
+            warn(str(note))
     with one_blas_thread:
         sampled = sample(prepared, run)
         checked = check(sampled, fdr)
-        network = describe(
-            checked,
-            {
-                "direct": direct,
-                "counts": counts,
-                "seed": seed,
-                "arrows": arrows,
-                "lags": lags,
-                "intervened": intervened,
-            },
-        )
+        network = describe(checked, settings)
     failed = {
         checked.findings[name].remedy: checked.findings[name] for name in WARNED_OF if not checked.findings[name].passed
     }

@@ -32,19 +32,29 @@ def no_checks() -> pd.DataFrame:
 
 @dataclass(repr=False, eq=False)
 class Network:
-    """
+    """The graph that `infer` found, and how far to trust it.
+
     Attributes
     ----------
-    edges : the chosen edges, most probable first: source, target, probability, effect and shape. With `arrows`
-        they also have `direction`, and with `lags` a `lag`.
-    pairs : the same for every pair with any support.
-    nodes : for each variable, its kind, share missing, R² on its neighbours, and degree with a 90% interval.
-    notes : what was set aside, recoded or suspect.
-    settings : the arguments that made it.
-    differences : with `by`, the edges that differ between the groups, with each group's effect; otherwise None.
-    curves : the data behind each edge, for `plot_edge` and the report. A network that was loaded has none.
-    checks : for each assumption, such as `time`: whether it `passed`, the `finding`, and the `remedy` if it did not.
-    factors : each variable's loadings on the hidden causes, in its standard deviations; no columns if there are none.
+    edges : DataFrame
+        The chosen edges, most probable first: source, target, probability, effect and shape. With `arrows` they also
+        have a `direction`, and with `lags` a `lag`.
+    pairs : DataFrame
+        The same for every pair with a probability of 0.001 or more.
+    nodes : DataFrame
+        For each variable, its kind, share missing, R² on its neighbours, and degree with a 90% interval.
+    notes : list of str
+        What was set aside, recoded or suspect.
+    settings : dict
+        The arguments that made it.
+    differences : DataFrame or None
+        With `by`, the edges that differ between the groups, with each group's effect.
+    curves : Curves or None
+        The data behind each edge, for `plot_edge` and the report. A network that was loaded has none.
+    checks : DataFrame
+        For each assumption, such as `time`: whether it `passed`, the `finding`, and the `remedy` if it did not.
+    factors : DataFrame
+        Each variable's loadings on the hidden causes, in its standard deviations; no columns if there are none.
     """
 
     edges: pd.DataFrame
@@ -84,7 +94,13 @@ class Network:
         return " and ".join(BROKEN.get(name, name) for name, passed in self.checks["passed"].items() if not passed)
 
     def summary(self) -> str:
-        """Say in one line what was found, and how far to trust it."""
+        """Say in one line what was found, and how far to trust it.
+
+        Returns
+        -------
+        str
+            The number of edges, and either how many to expect to be false or which assumption is broken.
+        """
         trust = f"{self.expected_false:.1f} expected to be false"
         if self.broken:
             trust = f"how many are false cannot be told, as {self.broken}"

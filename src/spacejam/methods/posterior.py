@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from spacejam.core.contract.method import method
 from spacejam.core.contract.options import check_hidden
@@ -14,9 +14,10 @@ from spacejam.core.errors import InputError
 from spacejam.sampler.diagnostics import agreement
 from spacejam.sampler.directions import directions
 from spacejam.sampler.features import memory
-from spacejam.sampler.givens import with_marks
+from spacejam.sampler.givens import MOST_LAGS, earlier_rows, with_marks, with_past
 from spacejam.sampler.inputs import Observations, Run
 from spacejam.sampler.knowledge import Knowledge
+from spacejam.sampler.posterior import FEWEST_ROWS
 from spacejam.sampler.rows import Rows
 from spacejam.sampler.tables import sample_table
 
@@ -31,13 +32,15 @@ def fit(
     subject: Any = None,
     hidden: Annotated[Any, AfterValidator(check_hidden)] = 0,
     intervened: Any = None,
+    lags: Annotated[int, Field(ge=0, le=MOST_LAGS)] = 0,
     *,
     arrows: bool = False,
     rng: np.random.Generator,
 ) -> Iterator[Estimate]:
     """The pairs whose posterior probability of being joined exceeds alpha; or the arrows, if they are asked for.
 
-    `intervened` has the column that each row's experiment acted on, or -1.
+    `intervened` has the column that each row's experiment acted on, or -1. With `lags`, a pair or an arrow has the
+    probability of its likeliest lag.
     """
     n, d = X.shape
     is_category = np.zeros(d, bool) if categorical is None else np.asarray(categorical, bool)
@@ -48,18 +51,31 @@ def fit(
     rows = Rows(*known) if any(values is not None for values in known) else None
     targets = _by_row("intervened", intervened, n)
     is_target = np.zeros((n, d), bool) if targets is None else targets[:, None] == np.arange(d)
-    columns, knowledge = with_marks(X, Knowledge(d), is_target)
-    is_category = np.pad(is_category, (0, len(knowledge.owner)))
+    knowledge = Knowledge(d)
+    if lags:
+        if rows is None or rows.time is None:
+            raise InputError("option lags needs the order of the rows, from the scenario or from the option time=true")
+        kept, earlier = earlier_rows(rows, lags)
+        if len(kept) < FEWEST_ROWS:
+            raise InputError(f"option lags is {lags}, but only {len(kept)} rows have as many rows behind them")
+        X, knowledge = with_past(X, knowledge, kept, earlier)
+        rows = rows.subset(kept)
+        is_target = is_target[kept]
+    columns, knowledge = with_marks(X, knowledge, is_target)
+    is_category = is_category[knowledge.variable] & ~knowledge.is_mark
     table = Observations(columns, is_category, None, rows, hidden, knowledge)
-    found, filled = sample_table(table, Run(direct or arrows, rng))
+    found, filled = sample_table(table, Run(direct or arrows or lags > 0, rng))
     edges = found.pairs
     weights = found.probability
     if arrows:
         forward = directions(filled, is_category, knowledge, found, agreement(found).holds)
         edges = np.concatenate([edges, edges[:, ::-1]])
         weights = np.concatenate([weights * forward, weights * (1 - forward)])
-    order = np.lexsort(edges.T[::-1])
-    return above(edges[order], weights[order], alphas)
+    edges = knowledge.variable[edges] if arrows else np.sort(knowledge.variable[edges], axis=1)
+    edges, merged = np.unique(edges, axis=0, return_inverse=True)
+    likeliest = np.zeros(len(edges))
+    np.maximum.at(likeliest, merged.ravel(), weights)
+    return above(edges, likeliest, alphas)
 
 
 def _by_row(name: str, values: Any, n: int) -> np.ndarray | None:

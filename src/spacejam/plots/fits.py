@@ -37,7 +37,26 @@ def _axes(ax: Axes | None, size: tuple[float, float]) -> tuple[Any, Axes]:
 
 @styled
 def plot_graph(fit: Any, ax: Axes | None = None) -> Figure:
-    """The graph with its names. A wider line is a stronger edge."""
+    """Draw the graph with its names. A wider line is a stronger edge.
+
+    Parameters
+    ----------
+    fit : Network, fitted estimator or Selection
+        The result to draw.
+    ax : matplotlib Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Figure
+        The figure, for `save`.
+
+    Examples
+    --------
+    >>> from spacejam import infer
+    >>> from spacejam.datasets import load_sachs
+    >>> figure = plot_graph(infer(load_sachs()))
+    """
     import networkx as nx
 
     if isinstance(fit, Network):
@@ -77,7 +96,20 @@ def _spread_out(graph: Any) -> dict[Any, np.ndarray]:
 
 @styled
 def plot_path(fit: Any, ax: Axes | None = None) -> Figure:
-    """The criterion against alpha with the choice marked, and the number of edges along the top."""
+    """Draw the criterion against alpha with the choice marked, and the number of edges along the top.
+
+    Parameters
+    ----------
+    fit : fitted estimator or Selection
+        The result to draw.
+    ax : matplotlib Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Figure
+        The figure, for `save`.
+    """
     figure, ax = _axes(ax, (4.5, 3.4))
     selection = getattr(fit, "selection_", fit)
     if selection.frequencies is not None:
@@ -109,10 +141,25 @@ def plot_path(fit: Any, ax: Axes | None = None) -> Figure:
 def plot_edge(
     fit: Any, X: Any, response: Any, predictor: Any, ax: Axes | None = None, lag: int | None = None
 ) -> Figure:
-    """The fitted curve over its partial residuals, beside the best straight line.
+    """Draw one edge's fitted curve over its partial residuals.
 
-    A Network holds its own data, so `X` may be None. If it has lags, `lag` is the predictor's, and by default that of
-    its likeliest edge to the response.
+    Parameters
+    ----------
+    fit : Network, fitted estimator or Selection
+        The result to draw from.
+    X : array, table or None
+        The data that were fitted. A Network holds its own, and takes None.
+    response, predictor : name or int
+        The variables on the vertical and on the horizontal axis.
+    ax : matplotlib Axes, optional
+        Where to draw. By default a new figure is made.
+    lag : int, optional
+        In a Network with lags, the predictor's. The default is that of its likeliest edge to the response.
+
+    Returns
+    -------
+    matplotlib Figure
+        The figure, for `save`.
     """
     figure, ax = _axes(ax, (4.2, 3.4))
     if isinstance(fit, Network):
@@ -138,7 +185,22 @@ def plot_edge(
 
 @styled
 def plot_fit(fit: Any, X: Any, curves: Sequence[Sequence[Any]] | None = None) -> Figure:
-    """The graph, the path, and the `curves` given as (response, predictor); by default the strongest edges."""
+    """Draw the graph, the path and some edges' curves in one figure.
+
+    Parameters
+    ----------
+    fit : fitted estimator or Selection
+        The result to draw.
+    X : array or table
+        The data that were fitted.
+    curves : list of pairs of names, optional
+        The (response, predictor) of each curve. The default is the strongest edges.
+
+    Returns
+    -------
+    matplotlib Figure
+        The figure, for `save`.
+    """
     selection = getattr(fit, "selection_", fit)
     if curves is None:
         graph = fit.graph_ if hasattr(fit, "graph_") else fit.graph

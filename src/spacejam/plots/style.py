@@ -83,6 +83,15 @@ def line(style: dict[str, Any]) -> dict[str, Any]:
 
 @styled
 def save(figure: Figure, path: str | Path) -> None:
+    """Write a figure to a file.
+
+    Parameters
+    ----------
+    figure : matplotlib Figure
+        What a plotting function returned.
+    path : str or Path
+        The file, which ends in .pdf, .png or .svg.
+    """
     undated: dict[str, Any] = {"metadata": {"CreationDate": None}} if str(path).lower().endswith(".pdf") else {}
     with whole(path) as scratch:
         figure.savefig(scratch, **undated)

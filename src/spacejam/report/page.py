@@ -26,7 +26,19 @@ STEPS = 25  # to a normal score, so that a point's place fits in a byte
 
 
 def write_report(network: Network, path: str | Path, title: str = "Network", command: str = "") -> None:
-    """The page holds a sample of the data, for the edges' curves."""
+    """Write a network as one HTML page that works offline. It holds a sample of the data, for the edges' curves.
+
+    Parameters
+    ----------
+    network : Network
+        What `infer` returned.
+    path : str or Path
+        The file.
+    title : str
+        The page's heading.
+    command : str
+        The command that made the network, to show on the page.
+    """
     home = files("spacejam.report")
 
     def read(name: str) -> str:

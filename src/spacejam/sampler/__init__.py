@@ -17,11 +17,17 @@ Read the files in this order:
     features.py     the data as vectors; candidates.py picks the pairs to try, and chain_data.py is one chain's copy
     regression.py   R(F + t) for every term at once; scores.py turns that into B(t|F); odds.py remembers it
     priors.py       the priors, which each chain learns
-    moves/          one file for each Gibbs move, and the sweep that makes them
+    moves/          one file for each move, and the sweep that makes them
     chains.py       one chain, from its warm-up to its last draw
     posterior.py    several chains, and how their draws become probabilities; marriages.py joins the parents of a child
-    tables.py       the same for a table with gaps (gaps.py) and categories (categories.py)
-    diagnostics.py  whether the chains agree
+    diagnostics.py  whether the chains agree; effort.py says how long they run if they do not
+    tables.py       those stages in turn, for a table that may have gaps (gaps.py)
+
+Categories, directions and what the user knows add these:
+
+    categories.py   a category as a block of features; block_scores.py gives B(t|F) for those
+    knowledge.py    which edges can be; givens.py adds the columns of lags and experiments
+    directions.py   how far a drawn direction may be believed; spreads.py is one of its tests
 
 Dependent rows and hidden causes add these:
 

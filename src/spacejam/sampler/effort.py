@@ -45,7 +45,7 @@ FULL_EFFORT_CATEGORY_FEATURES = 300
 FEWEST_ROUNDS = 50
 
 # The rows count for 1 / (1 + DISCOUNT x), where x is the pairs that the trial disputed beyond those tolerated, for
-# each variable, less a few that are usual. These were chosen on real measurements; docs/peers.md says which.
+# each variable, less a few that are usual. These were chosen on real measurements; docs/measurements.md says which.
 DISCOUNT = 8.0
 USUALLY_DISPUTED = 0.1
 FEWEST_DISCOUNTED_ROWS = 70  # with fewer, a table of a hundred variables keeps hardly an edge

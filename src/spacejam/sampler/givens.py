@@ -7,6 +7,7 @@ import numpy as np
 from spacejam.sampler.knowledge import Knowledge
 from spacejam.sampler.rows import Rows
 
+MOST_LAGS = 6  # each is a term of its variable's own family, which has room for ten
 FEW_ROWS = 5  # an experiment with no more, such as a single knock-out, is too small to shape a regression
 
 
@@ -20,6 +21,16 @@ def earlier_rows(rows: Rows, lags: int) -> tuple[np.ndarray, np.ndarray]:
     usable = places[places - last_break >= lags]
     usable = usable[np.argsort(rows.order[usable])]
     return rows.order[usable], rows.order[usable - np.arange(1, lags + 1)[:, None]]
+
+
+def with_past(
+    values: np.ndarray, knowledge: Knowledge, kept: np.ndarray, earlier: np.ndarray
+) -> tuple[np.ndarray, Knowledge]:
+    """Return the rows that `earlier_rows` kept, with a copy of each variable at each lag."""
+    d = values.shape[1]
+    lags = len(earlier)
+    known = replace(knowledge, owner=np.tile(np.arange(d), lags), lag=np.repeat(np.arange(1, lags + 1), d))
+    return np.hstack([values[rows] for rows in [kept, *earlier]]), known
 
 
 def with_marks(values: np.ndarray, knowledge: Knowledge, is_target: np.ndarray) -> tuple[np.ndarray, Knowledge]:

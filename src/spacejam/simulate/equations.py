@@ -33,13 +33,43 @@ def sample_dag(
     disturb: Callable[[np.ndarray], np.ndarray] | None = None,
     intervened: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Draw (samples, nodes) data. Each f_jk is scaled to unit sample variance, and the noise has variance 1.
+    """Draw data in which each variable is a sum of functions of its parents, plus noise of variance 1.
 
-    The paper takes 1, 0.5, 0.5 as the variances of the cubic's coefficients. The authors' package takes them
-    as standard deviations, and rescales each variable before its children use it.
+    Parameters
+    ----------
+    dag : array of shape (m, 2)
+        The (parent, child) of each edge.
+    nodes, samples : int
+        The numbers of variables and of rows.
+    rng : numpy.random.Generator
+        The source of random numbers.
+    equations : {"cubic", "linear", "sinusoidal"} or function
+        The function on each edge, or `f(x, rng)` to make it. Its values are scaled to unit sample variance.
+    noise : {"gaussian", "uniform", "student_t"}
+        The law of the noise.
+    noise_df : float
+        The degrees of freedom of "student_t".
+    convention : {"paper", "package"}
+        The paper takes 1, 0.5 and 0.5 as the variances of the cubic's coefficients. The authors' package takes them as
+        standard deviations, and rescales each variable before its children use it.
+    function_rng : numpy.random.Generator, optional
+        A separate source for the functions, so that several data sets can share them.
+    signal : float
+        Multiplies every function.
+    disturb : function, optional
+        It changes the noise, of shape (nodes, samples), before that is used.
+    intervened : array of shape (samples,), optional
+        The variable that each row's experiment set, or -1. Its parents have no effect in that row.
 
-    `signal` multiplies every f_jk. `disturb` changes the noise, (nodes, samples), before it is used. `intervened` has
-    for each row the variable that an experiment set, or -1; its parents have no effect in that row.
+    Returns
+    -------
+    array of shape (samples, nodes)
+        The data.
+
+    Examples
+    --------
+    >>> sample_dag(np.array([[0, 1]]), nodes=3, samples=50, rng=np.random.default_rng(0)).shape
+    (50, 3)
     """
     X = _noise(noise, noise_df, (nodes, samples), rng)
     if disturb is not None:

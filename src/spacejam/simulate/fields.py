@@ -15,9 +15,25 @@ def sample_field(
     nonparanormal: bool = False,
     strength: float = 0.9,
 ) -> np.ndarray:
-    """Draw (samples, nodes) data whose edges share one partial correlation.
+    """Draw data from a Gaussian Markov field whose edges share one partial correlation.
 
-    That correlation is the share `strength` of the largest that keeps the precision matrix positive definite.
+    Parameters
+    ----------
+    edges : array of shape (m, 2)
+        The undirected edges.
+    nodes, samples : int
+        The numbers of variables and of rows.
+    rng : numpy.random.Generator
+        The source of random numbers.
+    nonparanormal : bool
+        Pass each column through a rising function.
+    strength : float
+        The partial correlation, as a share of the largest that keeps the precision matrix positive definite.
+
+    Returns
+    -------
+    array of shape (samples, nodes)
+        The data.
     """
     adjacency = np.zeros((nodes, nodes))
     adjacency[edges[:, 0], edges[:, 1]] = adjacency[edges[:, 1], edges[:, 0]] = 1

@@ -27,7 +27,28 @@ def draw_graph(
     groups: int | None = None,
     attach: int | None = None,
 ) -> np.ndarray:
-    """By default there are 0.8 `edges` for each node, `groups` of ten, and a new node will `attach` to one."""
+    """Draw a DAG whose edges point from the lower node to the higher.
+
+    Parameters
+    ----------
+    family : {"random_dag", "scale_free", "hub", "chain", "lattice", "cluster"}
+        The kind of graph.
+    nodes : int
+        The number of variables.
+    rng : numpy.random.Generator
+        The source of random numbers.
+    edges : int, optional
+        For "random_dag" and "cluster". The default is 0.8 for each node.
+    groups : int, optional
+        For "hub" and "cluster". The default is one for every ten nodes.
+    attach : int, optional
+        For "scale_free", the parents of each new node. The default is 1.
+
+    Returns
+    -------
+    array of shape (m, 2)
+        The (parent, child) of each edge.
+    """
     groups = groups or max(1, nodes // 10)
     if groups > nodes // 2:
         raise InputError(f"groups is {groups}, but {nodes} nodes make from 1 to {nodes // 2} groups")
@@ -102,6 +123,22 @@ def skeleton(edges: np.ndarray) -> np.ndarray:
 
 
 def moralize(dag: np.ndarray) -> np.ndarray:
-    """The conditional independence graph of a DAG: its skeleton, with every two parents of a child joined."""
+    """Return a DAG's conditional independence graph: its skeleton, with every two parents of a child joined.
+
+    Parameters
+    ----------
+    dag : array of shape (m, 2)
+        The (parent, child) of each edge.
+
+    Returns
+    -------
+    array with two columns
+        The undirected edges, each as j < k.
+
+    Examples
+    --------
+    >>> moralize(np.array([[0, 2], [1, 2]])).tolist()
+    [[0, 1], [0, 2], [1, 2]]
+    """
     marriages = [pair for parents in parents_of(dag).values() for pair in combinations(parents, 2)]
     return skeleton(np.concatenate([dag, _edge_array(marriages)]))

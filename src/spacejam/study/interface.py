@@ -24,14 +24,18 @@ from spacejam.study.score.summaries import read_csv
 
 @dataclass(repr=False, eq=False)
 class Results:
-    """A study's tables. docs/outputs.md explains their columns.
+    """A study's tables. The manual's page "What a study writes" explains their columns.
 
     Attributes
     ----------
-    summary : a row for each scenario and method.
-    curves : a row for each scenario, method and alpha.
-    replicates : a row for each scenario, method and replicate.
-    folder : where they were read from.
+    summary : DataFrame
+        A row for each scenario and method.
+    curves : DataFrame
+        A row for each scenario, method and alpha.
+    replicates : DataFrame
+        A row for each scenario, method and replicate.
+    folder : Path
+        Where they were read from.
     """
 
     summary: pd.DataFrame
@@ -49,18 +53,29 @@ def run_study(folder: str | Path, config: Mapping[str, Any] | str | Path | None 
 
     Parameters
     ----------
-    folder : the study's folder, which the config's paths start from. It is made if need be, and needs no Snakefile.
-    config : settings, or a file of them, to lay over the folder's config.yaml. With `scenarios` they stand alone.
-    cores : how many jobs may run at once.
+    folder : str or Path
+        The study's folder, which the config's paths start from. It is made if need be, and needs no Snakefile.
+    config : dict, str or Path, optional
+        Settings, or a file of them, to lay over the folder's config.yaml. With `scenarios` they stand alone.
+    cores : int
+        How many jobs may run at once.
 
     Returns
     -------
-    Results : with the DataFrames `summary`, `curves` and `replicates`.
+    Results
+        The DataFrames `summary`, `curves` and `replicates`.
 
     Notes
     -----
     Snakemake runs in a process of its own, whose progress is passed on to standard error. A bad config or a failed run
     raises InputError.
+
+    Examples
+    --------
+    >>> scenario = {"graph": {"family": "chain", "nodes": 5}, "samples": 50, "methods": ["glasso"]}
+    >>> results = run_study("my-study", {"replicates": 2, "scenarios": {"small": scenario}})
+    >>> results.summary["method"].tolist()
+    ['glasso']
     """
     if isinstance(cores, bool) or not isinstance(cores, int) or cores < 1:
         raise InputError(f"cores must be a whole number from 1 up, not {cores!r}")
@@ -128,11 +143,13 @@ def load_results(folder: str | Path) -> Results:
 
     Parameters
     ----------
-    folder : the study's folder, or the folder that holds its summary.csv, such as `results/wide`.
+    folder : str or Path
+        The study's folder, or the folder that holds its summary.csv, such as `results/wide`.
 
     Returns
     -------
-    Results : with the DataFrames `summary`, `curves` and `replicates`.
+    Results
+        The DataFrames `summary`, `curves` and `replicates`.
     """
     folder = Path(folder)
     homes = [home for home in (folder, folder / "results") if (home / "summary.csv").exists()]

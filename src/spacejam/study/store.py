@@ -26,6 +26,20 @@ def write_arrays(path: str | Path, header: dict[str, Any], arrays: dict[str, Any
 
 
 def read_arrays(path: str | Path) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """Read one of the archives that a study stores between its stages.
+
+    Parameters
+    ----------
+    path : str or Path
+        An .npz file under `results/`, of this release or an earlier one.
+
+    Returns
+    -------
+    header : dict
+        Its settings and format version.
+    arrays : dict of str to array
+        Its arrays, by name.
+    """
     with np.load(path, allow_pickle=False) as archive:
         return _versioned(path, str(archive["header"])), {key: archive[key] for key in archive if key != "header"}
 

@@ -97,9 +97,7 @@ class _Usual:
             return True
         strange = [row[k] not in words for k, words in self.answers.items() if row[k]]
         lacks_id = self.first_is_filled and not row[0]
-        return (
-            is_first
-            and not has_number
-            and len(strange) >= 2
-            and sum(strange) >= (0.5 if lacks_id else 0.9) * len(strange)
-        )
+        if not is_first or has_number or len(strange) < 2:
+            return False
+        # A tick box's second heading is its own answer, so a row without an ID needs only one strange word.
+        return any(strange) if lacks_id else sum(strange) >= 0.9 * len(strange)

@@ -10,9 +10,19 @@ _HEADERS = [("source", "target"), ("from", "to"), ("parent", "child"), ("cause",
 
 
 def read_edges(path: str | Path, loops: bool = False) -> list[tuple[str, str]]:
-    """The first two columns, or those under a header such as `source,target`.
+    """Read a list of edges: the first two columns, or those under a header such as `source,target`.
 
-    With `loops`, a row that names one variable twice, as for a gene that regulates itself, is passed over.
+    Parameters
+    ----------
+    path : str or Path
+        The file.
+    loops : bool
+        Pass over a row that names one variable twice, as for a gene that regulates itself. By default that is an error.
+
+    Returns
+    -------
+    list of pairs of str
+        The (source, target) of each edge.
     """
     try:
         cells = read_cells(Path(path))

@@ -11,7 +11,15 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_graphml(graph: Any, path: str | Path) -> None:
-    """Write a NetworkX graph. A list, such as `lags`, becomes `1,2`, and a control character becomes `\\x07`."""
+    r"""Write a graph as GraphML, which Cytoscape opens.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        An attribute that is a list, such as `lags`, becomes `1,2`, and a control character becomes `\x07`.
+    path : str or Path
+        The file.
+    """
     import networkx as nx
 
     names = {node: _plain(str(node)) for node in graph}

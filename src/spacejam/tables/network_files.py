@@ -17,7 +17,17 @@ EDGE_COLUMNS = ["source", "target", "probability", "effect", "shape"]
 
 
 def write_network(network: Network, path: str | Path, every_pair: bool = False) -> None:
-    """The file's ending picks the format. JSON holds every table; the others the edges, or else every pair."""
+    """Write a network in the format that the file's ending names.
+
+    Parameters
+    ----------
+    network : Network
+        What `infer` returned.
+    path : str or Path
+        A .json file gets every table, and a .csv or a .graphml file the edges.
+    every_pair : bool
+        In CSV and GraphML, write every pair with any support, and not only the chosen edges.
+    """
     ending, shown = Path(path).suffix.lower(), replace(network, edges=network.pairs if every_pair else network.edges)
     if network.differences is not None:
         kinds = dict(zip(_keys(network.differences), network.differences["difference"], strict=True))
@@ -56,7 +66,18 @@ def network_record(network: Network) -> dict[str, Any]:
 
 
 def read_network(path: str | Path) -> Network:
-    """From the JSON of `spacejam infer` or `write_network`. It holds no data, so curves cannot be drawn from it."""
+    """Read the JSON that `spacejam infer` or `write_network` wrote, with this release or an earlier one.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file.
+
+    Returns
+    -------
+    Network
+        All its tables. It holds no data, so curves cannot be drawn from it.
+    """
     try:
         record = json.loads(Path(path).read_text(encoding="utf-8-sig"))
     except ValueError as error:

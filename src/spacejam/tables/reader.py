@@ -28,7 +28,21 @@ from spacejam.tables.wanted import Wanted
 
 @dataclass
 class Table:
-    """What `read_table` returns. `infer` takes it whole, or its `data`."""
+    """What `read_table` returns. `infer` takes it whole, or its `data`.
+
+    Attributes
+    ----------
+    data : DataFrame
+        A row for each sample, and a column for each variable.
+    notes : list of str
+        What was set aside, recoded or suspect.
+    depth : Depth or None
+        With `counts`, each sample's depth, measured before any variables were left out.
+    annotations : DataFrame
+        What else is known of each sample, such as its metadata.
+    row_numbers : list of int
+        Each sample's number among the file's data rows, as `drop_rows` counts them.
+    """
 
     data: pd.DataFrame
     notes: list[str]
@@ -66,7 +80,7 @@ def read_table(
     Parameters
     ----------
     path : str or Path
-        Delimited text, a workbook, or any other form that the page on real tables lists.
+        Delimited text, a workbook, or any other form that the manual's page "Files" lists.
     keep, drop : list of str
         The only variables to use, and those to leave out. In a name that no column has, * and ? are wild cards.
     transpose : bool
@@ -106,6 +120,13 @@ def read_table(
     -------
     Table
         The `data`, and `notes` of all that was set aside or looks wrong.
+
+    Examples
+    --------
+    >>> from spacejam.datasets import load_sachs
+    >>> load_sachs().to_csv("cells.csv", sep=";", decimal=",")
+    >>> list(read_table("cells.csv", keep=["PK*"]).data)
+    ['PKA', 'PKC']
     """
     lists = [[entry] if isinstance(entry, str) else list(entry) for entry in (keep, drop, missing, samples)]
     wanted = Wanted(lists[0], lists[1], named, top, transpose, lists[2], mixed, counts, lists[3], drop_rows)

@@ -24,7 +24,28 @@ RETURNS_HINT = "if it gives one matrix, write it as fit(X) and set `returns` to 
 
 
 def method(*, directed: bool = False, **traits: Any) -> Callable[[F], F]:
-    """Declare a function's traits, such as `@method(directed=True)` or `@method(returns="scores")`. See `Method`."""
+    """Declare what kind of method a function is, so that a config need not.
+
+    Parameters
+    ----------
+    directed : bool
+        Its result has directions.
+    **traits
+        `returns` is "path", "scores", "probabilities" or "graph". `gaps=True` says that it takes NaN, and
+        `needs_order=True` that it must get its columns in causal order.
+
+    Returns
+    -------
+    function
+        A decorator, which marks the function and changes nothing else.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> @method(returns="scores")
+    ... def fit(X):
+    ...     return np.abs(np.corrcoef(X, rowvar=False))
+    """
 
     def declare(function: F) -> F:
         vars(function).update(directed=directed, traits=traits)

@@ -14,20 +14,54 @@ if TYPE_CHECKING:
 
 @dataclass(slots=True)
 class Estimate:
-    """One graph. A method may yield these in place of matrices, to report convergence or a criterion."""
+    """One graph. A method may yield these in place of matrices, to report convergence or a criterion.
 
-    edges: np.ndarray  # (m, 2): j < k, or (parent, child)
-    weights: np.ndarray  # (m,)
+    Parameters
+    ----------
+    edges : array of shape (m, 2)
+        Column numbers: j < k, or (parent, child) for a directed method.
+    weights : array of shape (m,)
+        The strength of each edge.
+    converged : bool
+        Whether the solver reached its tolerance.
+    bic, rss, df : float, optional
+        The fit's BIC, residual sum of squares and degrees of freedom, summed over the standardised variables.
+    held_out : float, optional
+        A loss on data that the fit did not see.
+    alpha : float
+        The penalty. It is filled in for a method that is given its alphas.
+    model : object, optional
+        Whatever else the method fitted, such as coefficients or a DAG.
+    error : str, optional
+        Why the fit failed at this alpha alone. A study counts that, and elsewhere it is raised.
+    """
+
+    edges: np.ndarray
+    weights: np.ndarray
     converged: bool = True
     bic: float | None = None
-    rss: float | None = None  # summed over the standardised variables
+    rss: float | None = None
     df: float | None = None
-    held_out: float | None = None  # a loss on data that the fit did not see
+    held_out: float | None = None
     alpha: float = float("nan")
-    model: Any = None  # what else the method fitted: coefficients, a DAG
-    error: str | None = None  # the fit failed at this alpha alone; a study counts that, and elsewhere it is raised
+    model: Any = None
+    error: str | None = None
 
     def to_networkx(self, names: Sequence[Any], directed: bool) -> "nx.Graph":
+        """Convert the graph for NetworkX.
+
+        Parameters
+        ----------
+        names : list
+            The variables' names, by column.
+        directed : bool
+            Whether the edges are arrows.
+
+        Returns
+        -------
+        networkx.Graph or networkx.DiGraph
+            Every variable, and each edge with its `weight`.
+        """
         import networkx as nx
 
         graph = nx.DiGraph() if directed else nx.Graph()
@@ -39,7 +73,17 @@ class Estimate:
 
 @dataclass(repr=False)
 class GraphPath:
-    """One estimate for each alpha, from sparse to dense."""
+    """One graph for each alpha, from sparse to dense.
+
+    Attributes
+    ----------
+    estimates : list of Estimate
+        The graphs.
+    names : list
+        The variables' names, by column.
+    directed : bool
+        Whether the edges are arrows.
+    """
 
     estimates: list[Estimate]
     names: list[Any]
@@ -53,41 +97,95 @@ class GraphPath:
         return f"<GraphPath: {len(self)} graphs on {len(self.names)} variables, {sizes[0]} to {sizes[-1]} edges>"
 
     def edges(self, i: int) -> np.ndarray:
-        """(m, 2) column numbers: j < k, or (parent, child) for a directed method."""
+        """Return one graph's edges.
+
+        Parameters
+        ----------
+        i : int
+            The graph's place on the path, from 0.
+
+        Returns
+        -------
+        array of shape (m, 2)
+            Column numbers: j < k, or (parent, child) for a directed method.
+        """
         return self.estimates[i].edges
 
     def weights(self, i: int) -> np.ndarray:
+        """Return the strengths of one graph's edges.
+
+        Parameters
+        ----------
+        i : int
+            The graph's place on the path, from 0.
+
+        Returns
+        -------
+        array of shape (m,)
+            A weight for each row of `edges(i)`.
+        """
         return self.estimates[i].weights
 
     def graph(self, i: int) -> "nx.Graph":
+        """Return one graph, with the variables' names.
+
+        Parameters
+        ----------
+        i : int
+            The graph's place on the path, from 0.
+
+        Returns
+        -------
+        networkx.Graph or networkx.DiGraph
+            Every variable, and each edge with its `weight`.
+        """
         return self.estimates[i].to_networkx(self.names, self.directed)
 
     @property
     def alphas(self) -> np.ndarray:
+        """The penalties, largest first."""
         return np.array([estimate.alpha for estimate in self.estimates])
 
     @property
     def converged(self) -> np.ndarray:
+        """Whether each fit reached its tolerance."""
         return np.array([estimate.converged for estimate in self.estimates])
 
     @property
     def n_edges(self) -> np.ndarray:
+        """The number of edges in each graph."""
         return np.array([len(estimate.edges) for estimate in self.estimates])
 
     @property
     def bic(self) -> np.ndarray | None:
+        """Each fit's BIC, or None if the method has none."""
         return self._optional("bic")
 
     @property
     def rss(self) -> np.ndarray | None:
+        """Each fit's residual sum of squares, or None if the method has none."""
         return self._optional("rss")
 
     @property
     def df(self) -> np.ndarray | None:
+        """Each fit's degrees of freedom, or None if the method has none."""
         return self._optional("df")
 
     def criterion(self, name: str, gamma: float = 0.5) -> np.ndarray | None:
-        """The values of "bic", "ebic", "held_out" or "fdr"; None for another name, or if the method has none."""
+        """Return a criterion along the path. The best graph has the least.
+
+        Parameters
+        ----------
+        name : {"bic", "ebic", "held_out", "fdr"}
+            Which criterion.
+        gamma : float
+            The weight of the extended BIC's extra penalty.
+
+        Returns
+        -------
+        array or None
+            A value for each alpha; None for another name, or if the method has no such criterion.
+        """
         if name == "fdr":  # for weights that are probabilities
             return np.abs(self.n_edges - count_within_fdr(self.estimates[-1].weights)).astype(float)
         if name == "ebic" and (bic := self.bic) is not None:

@@ -16,7 +16,15 @@ CHUNK = 1 << 19  # cells expanded at a time, which bounds the memory beside the 
 
 @dataclass(frozen=True)
 class BSpline:
-    """`df` B-splines for each variable, with knots at its quantiles. They are flat beyond its range."""
+    """A basis of B-splines for each variable, with knots at its quantiles. They are flat beyond its range.
+
+    Parameters
+    ----------
+    df : int
+        The number of functions.
+    degree : int
+        Their polynomial degree.
+    """
 
     df: int = 5
     degree: int = 3
@@ -26,10 +34,36 @@ class BSpline:
             raise InputError(f"a B-spline basis needs 1 <= degree <= df, not {self.degree} and {self.df}")
 
     def knots(self, z: np.ndarray) -> np.ndarray:
+        """Place the knots for one variable.
+
+        Parameters
+        ----------
+        z : array of shape (n,)
+            Its standardised values.
+
+        Returns
+        -------
+        array
+            The knots in increasing order, with those at the ends repeated.
+        """
         breaks = np.unique(np.quantile(z, np.linspace(0, 1, self.df - self.degree + 2)))
         return np.pad(breaks, self.degree, mode="edge")
 
     def expand(self, z: np.ndarray, knots: np.ndarray) -> np.ndarray:
+        """Evaluate one variable's basis.
+
+        Parameters
+        ----------
+        z : array of shape (n,)
+            The standardised values at which to evaluate it.
+        knots : array
+            What `knots` returned for this variable.
+
+        Returns
+        -------
+        array
+            A row for each value, and a column for each function.
+        """
         from scipy.interpolate import BSpline as Spline
 
         # The splines sum to one, so the first adds nothing to an intercept. Tied knots leave zeros.

@@ -113,10 +113,11 @@ class Effects:
             lengths, axes = np.linalg.eigh(own)
             whiteners.append(axes[:, lengths > NOTHING_LEFT] / np.sqrt(lengths[lengths > NOTHING_LEFT]))
         cross = whiteners[0].T @ products[:size, size:] @ whiteners[1]
-        # A number is one dimension, however curved its dependence.
-        dimensions = min(cross.shape) if self.is_category[[j, k]].all() else 1
-        chance = cross.size / (self.n - 1 - len(given))
-        return float(np.sqrt(np.clip((np.square(cross).sum() - chance) / max(dimensions, 1), 0, 1)))
+        shares = np.square(np.linalg.svd(cross, compute_uv=False))
+        if not self.is_category[[j, k]].all():  # a number is one dimension, however curved its dependence
+            shares = shares[:1]
+        chance = max(cross.shape) / (self.n - 1 - len(given))
+        return float(np.sqrt(np.clip(shares.sum() / max(len(shares), 1) - chance, 0, 1)))
 
 
 def _line_and_cubic(vectors: np.ndarray, pairs: np.ndarray, given: list[list[int]]) -> tuple[np.ndarray, np.ndarray]:

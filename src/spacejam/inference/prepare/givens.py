@@ -9,7 +9,7 @@ from spacejam.core.errors import InputError, listing
 from spacejam.inference.prepare.dependence import Clues
 from spacejam.inference.prepare.knowledge import rows_with_past, varying
 from spacejam.sampler.features import with_columns
-from spacejam.sampler.givens import with_marks
+from spacejam.sampler.givens import with_marks, with_past
 
 if TYPE_CHECKING:
     from spacejam.inference.prepare.table import Prepared
@@ -20,11 +20,10 @@ def with_lags(table: "Prepared", lags: int) -> tuple["Prepared", np.ndarray]:
     assert table.rows is not None
     kept, earlier = rows_with_past(table.rows, lags, table.notes)
     d = len(table.names)
-    values = np.hstack([table.values[rows] for rows in [kept, *earlier]])
+    values, known = with_past(table.values, table.knowledge, kept, earlier)
     if not (varies := varying(values)).all():
         names = listing(repr(table.names[j]) for j in np.unique(np.flatnonzero(~varies) % d))
         raise InputError(f"with lags, {names} would never change, except where a series starts or ends; drop it")
-    known = replace(table.knowledge, owner=np.tile(np.arange(d), lags), lag=np.repeat(np.arange(1, lags + 1), d))
     clues = [{name: own[kept] for name, own in kind.items()} for kind in (table.clues.times, table.clues.subjects)]
     lagged = replace(
         table,

@@ -14,8 +14,6 @@ from spacejam.sampler.knowledge import Knowledge
 from spacejam.sampler.posterior import FEWEST_ROWS
 from spacejam.sampler.rows import Rows
 
-MOST_LAGS = 6  # each is a term of its variable's own family, which has room for ten
-
 
 @dataclass
 class Names:

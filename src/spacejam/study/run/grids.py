@@ -15,6 +15,7 @@ from spacejam.study.run.showing import show
 from spacejam.study.run.worker import Worker
 
 POINTS = 100
+WIDEST_LOG_ODDS = 7.0  # a probability just under 0.001, below which no pair is listed
 PILOTS = 3  # tried in turn, should the method fail on one
 
 
@@ -32,6 +33,9 @@ def pilot_grid(method: Method, options: dict[str, Any], data: DataSet, seed: lis
         return {"alphas": [], "exhausted": True}
     if method.grid:
         return {"alphas": _rounded(method.grid), "exhausted": False}
+    if method.probabilities and method.stepwise:  # its alphas are thresholds, and the same ones suit any data
+        log_odds = np.linspace(WIDEST_LOG_ODDS, -WIDEST_LOG_ODDS, POINTS - 1)
+        return {"alphas": _rounded([1, *(1 / (1 + np.exp(-log_odds)))]), "exhausted": True}
     shown = show(data, method, options, seed, shuffle=False)
     d = len(shown.columns)
     truth = np.argsort(shown.columns)[data.truth(method.directed)]
