@@ -291,6 +291,17 @@ def test_a_long_table_with_visits_repeats_and_annotations(tmp_path):
     assert found.data["x"].tolist() == [2.5, 2, 11, 12, 21, 22] and found.data["who"].tolist() == list("aabbcc")
 
 
+def test_a_long_table_under_wide_headings_with_a_bad_cell(tmp_path):
+    rows = [f"s{k},{test},{k * k}" for test in "xy" for k in range(6)]
+    (file := tmp_path / "t.csv").write_text("\n".join(["Details,,Values", "WHO,test,value", *rows]))
+    assert read_table(file, long=["WHO", "test", "value"]).data["y"].tolist() == [0, 1, 4, 9, 16, 25]
+    with pytest.raises(InputError, match="Did you mean 'WHO'"):
+        read_table(file, long=["who", "test", "value"])
+    file.write_text(file.read_text().replace("s2,y,4", "s2,y,#DIV/0!"))
+    with pytest.raises(InputError, match="variable 'y' of sample number 3 holds the text '#DIV/0!'"):
+        read_table(file, long=["WHO", "test", "value"])
+
+
 @pytest.mark.parametrize("ending", ["bz2", "xz", "zip"])
 def test_compressed_files_and_the_memory_limit(ending, tmp_path, monkeypatch):
     def packed(content):

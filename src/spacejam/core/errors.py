@@ -38,6 +38,6 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 def unknown(what: str, name: object, choices: Iterable[object]) -> UnknownName:
     """Return the error for a name that is none of `choices`, with the nearest of them."""
     names = [str(choice) for choice in choices]
-    close = get_close_matches(str(name), names, n=1)
+    close = [own for own in names if own.casefold() == str(name).casefold()] or get_close_matches(str(name), names, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     return UnknownName(f"unknown {what} {name!r}.{hint} Valid choices: {listing(names, 30) or 'none'}")

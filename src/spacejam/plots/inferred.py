@@ -179,7 +179,8 @@ def _legend(ax: Axes, edges: pd.DataFrame, thinning: float) -> None:
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         ncols=len(columns),
-        handlelength=3,
+        handlelength=3 if len(columns) < 4 else 2.2,
+        columnspacing=2 if len(columns) < 4 else 1,
         borderaxespad=0,
     )
 

@@ -134,7 +134,9 @@ def to_numbers(text: pd.DataFrame, decimal: str, transpose: bool, gaps: bool, no
     cells = text.to_numpy()
 
     def place(i: int, k: int) -> str:
-        return f"column {text.columns[k]!r}, row {i + 1} (line {text.index[i][1]})"
+        if line := text.index[i][1]:
+            return f"column {text.columns[k]!r}, row {i + 1} (line {line})"
+        return f"variable {text.columns[k]!r} of sample number {i + 1}"
 
     values = np.empty(cells.shape)
     sides = np.zeros(cells.shape, np.int8)

@@ -42,7 +42,8 @@ def widened(text: pd.DataFrame, long: Sequence[str], separator: str, notes: list
     rows = [[long[0], *variables], *([name, *row] for name, row in zip(samples, wide.tolist(), strict=True))]
     others = text.drop(columns=parts[1] + parts[2]).groupby(sample)
     described = others.first().loc[:, (others.nunique() == 1).all()].set_axis(samples)
-    return Cells(rows, list(range(1, len(rows) + 1)), separator, notes, ids_first=True), described
+    lines = [1] + [0] * len(samples)  # a sample stands on no one line of the file
+    return Cells(rows, lines, separator, notes, ids_first=True), described
 
 
 def _columns(entry: str, text: pd.DataFrame) -> list[str]:
