@@ -29,10 +29,11 @@ def planted(n: int, d: int, slope: float = 0.8) -> np.ndarray:
     return X
 
 
-def measure(n: int, d: int, threads: int = 1, slope: float = 0.8) -> dict[str, float]:
+def measure(n: int, d: int, threads: int = 1, slope: float = 0.8, regulators: int = 0) -> dict[str, float]:
     X, networks = planted(n, d, slope), []
     infer(X[:50, :4])
-    elapsed = seconds(lambda: networks.append(infer(X, n_jobs=threads)))
+    causes = range(0, 2 * regulators, 2) if regulators else None
+    elapsed = seconds(lambda: networks.append(infer(X, n_jobs=threads, causes=causes)))
     source, target = networks[0].edges[["source", "target"]].to_numpy(int).T
     return {
         "seconds": elapsed,
@@ -95,6 +96,8 @@ def wide(yard: float) -> None:
             f"{run['seconds']:.0f} s; {run['seconds'] / yard:.0f} yardsticks; {run['gigabytes']:.2f} GB; "
             f"finds {2 * run['true'] / d:.1%}; {1 - run['true'] / run['edges']:.1%} false",
         )
+    listed = apart(measure, 200, 20_000, 2, 0.8, 200)
+    say("The same with 200 regulators", f"{listed['seconds'] / run['seconds']:.2f} of the time; finds {listed['true']}")
     same = "the same result" if runs[0]["result"] == runs[1]["result"] else "A DIFFERENT RESULT"
     say("Two threads at d = 5,000", f"{runs[0]['seconds'] / runs[1]['seconds']:.2f} times one; {same}")
     say("5,000 independent columns", f"{apart(measure, 200, 5000, 2, 0.0)['edges']} edges")

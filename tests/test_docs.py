@@ -57,6 +57,12 @@ def test_a_tutorial_prints_what_it_shows(page, tmp_path):
 
 
 @pytest.mark.slow
+def test_the_page_on_fit(tmp_path):
+    assert "16 edges" in run(["sh", "-ec", "".join(blocks("fitting.md", "sh"))], tmp_path)
+    assert (tmp_path / "fit.png").stat().st_size > 10_000
+
+
+@pytest.mark.slow
 def test_the_examples_in_docstrings(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "docs/site")
     monkeypatch.chdir(tmp_path)
