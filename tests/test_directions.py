@@ -14,6 +14,7 @@ from spacejam import InputError, infer
 from spacejam.methods import posterior as posterior_method
 from spacejam.plots import plot_edge, plot_graph
 from spacejam.simulate import series
+from spacejam.study import run_study
 from spacejam.tables import read_network, write_network
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacejam.SpaceJamWarning")
@@ -231,5 +232,14 @@ def test_posterior_with_lags_is_infer_with_each_edge_at_its_likeliest_lag(arrows
     (found,) = posterior_method.fit(X, np.array([0.9]), lags=2, arrows=arrows, rng=np.random.default_rng(0), **facts)
     assert set(map(tuple, found.edges.tolist())) == set(truth.edges)
     assert {(a, b) for a, b, _ in infer(X, time=True, lags=2).graph.edges} >= set(truth.edges)
-    with pytest.raises(InputError, match="lags needs the order of the rows"):
-        posterior_method.fit(X, None, lags=2, rng=np.random.default_rng(0))
+    with pytest.raises(InputError, match="only 11 rows have as many rows behind them"):
+        posterior_method.fit(X[:13], None, lags=2, rng=np.random.default_rng(0))
+
+
+@pytest.mark.slow
+def test_a_study_tells_posterior_the_times_for_its_lags(tmp_path):
+    scenario = {"generator": "spacejam.simulate.series:draw", "options": {"nodes": 5, "edges": 4}, "samples": 200}
+    config = {"replicates": 2, "methods": {"posterior": {"options": {"lags": 2}}}}
+    config["scenarios"] = {"s": scenario | {"truth": "dag", "methods": ["posterior"]}}
+    summary = run_study(tmp_path, config).summary.iloc[0]
+    assert summary["failures"] == 0 and summary["shd"] <= 1

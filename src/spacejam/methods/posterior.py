@@ -40,21 +40,18 @@ def fit(
     """The pairs whose posterior probability of being joined exceeds alpha; or the arrows, if they are asked for.
 
     `intervened` has the column that each row's experiment acted on, or -1. With `lags`, a pair or an arrow has the
-    probability of its likeliest lag.
+    probability of its likeliest lag, and rows that have no `time` are taken to be in order.
     """
     n, d = X.shape
+    if time is True or (lags and (time is None or time is False)):
+        time = np.arange(n)
     is_category = np.zeros(d, bool) if categorical is None else np.asarray(categorical, bool)
-    known = [
-        _by_row(name, values, n)
-        for name, values in (("time", np.arange(n) if time is True else time), ("subject", subject))
-    ]
+    known = [_by_row("time", time, n), _by_row("subject", subject, n)]
     rows = Rows(*known) if any(values is not None for values in known) else None
     targets = _by_row("intervened", intervened, n)
     is_target = np.zeros((n, d), bool) if targets is None else targets[:, None] == np.arange(d)
     knowledge = Knowledge(d)
-    if lags:
-        if rows is None or rows.time is None:
-            raise InputError("option lags needs the order of the rows, from the scenario or from the option time=true")
+    if lags and rows is not None:
         kept, earlier = earlier_rows(rows, lags)
         if len(kept) < FEWEST_ROWS:
             raise InputError(f"option lags is {lags}, but only {len(kept)} rows have as many rows behind them")

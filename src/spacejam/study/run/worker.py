@@ -118,7 +118,7 @@ def _load(entry: MethodEntry, truth: str | None, shuffle: bool) -> tuple[Method,
     elif file := getattr(inspect.getmodule(method.function), "__file__", None):  # even if pip installed it
         tracing.SEEN.named.add(file)
     if method.own_grid:  # load or compile the kernels now, so that no timing includes that
-        sizeless = {key: value for key, value in options.items() if key not in ("mask", "order")}
+        sizeless = {key: value for key, value in options.items() if key not in ("mask", "order", "lags")}
         list(method.call(np.random.default_rng(0).normal(size=(12, 4)), np.array([0.5]), sizeless, 0))
     elif entry.use in NAMED and not method.needs.startswith("R:"):  # nor a peer's imports
         list(method.call(np.random.default_rng(0).normal(size=(40, 2)), np.array(method.grid[:1]), options, 0))
