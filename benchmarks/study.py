@@ -1,8 +1,13 @@
-"""`make` from a fresh clone, beside the first release's, and where its CPU time goes. It takes about 25 minutes."""
+"""`make` from a fresh clone, beside release 0.2.0's, and where its CPU time goes.
+
+Both run at once, so that the machine's noise is the same for both. SPACEJAM_REPLICATES shortens the study.
+"""
 
 import os
+import re
 import subprocess
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,15 +15,18 @@ from timing import ROOT, say, seconds
 
 from spacejam.study.store import read_arrays
 
-FIRST_RELEASE = "f956459"
+RELEASE = "b3fdaf5"
 GROUPS = {"glasso": "graphical lassos", "nonparanormal": "graphical lassos", "random_forest": "forests"}
 
 
-def make(commit: str) -> tuple[float, float]:
-    """Its seconds, and those left without the graphical lassos' share of the cores."""
+def make(commit: str) -> float:
+    """Return the seconds that it takes at that commit."""
     with TemporaryDirectory() as folder:
         subprocess.run(["git", "clone", "--quiet", ROOT, folder], check=True)
         subprocess.run(["git", "checkout", "--quiet", commit], cwd=folder, check=True)
+        if replicates := os.environ.get("SPACEJAM_REPLICATES"):
+            config = Path(folder, "config.yaml")
+            config.write_text(re.sub(r"(?m)^replicates: \d+", f"replicates: {replicates}", config.read_text()))
         elapsed = seconds(lambda: subprocess.run(["make"], cwd=folder, capture_output=True, check=True))
         spent = Counter()
         for file in Path(folder, "results/fits").glob("*/*/*.npz"):
@@ -26,9 +34,10 @@ def make(commit: str) -> tuple[float, float]:
             spent[GROUPS.get(file.parent.name, "other fits")] += sum(fit.get("cpu_seconds", 0) for fit in fits)
     parts = ", ".join(f"{name} {total / 60:.1f}" for name, total in sorted(spent.items()))
     say(f"make at {commit}", f"{elapsed / 60:.1f} minutes; CPU minutes in the simulations: {parts}")
-    return elapsed, elapsed - spent["graphical lassos"] / os.cpu_count()
+    return elapsed
 
 
 def main() -> None:
-    whole, rest = (today / first for today, first in zip(make("HEAD"), make(FIRST_RELEASE), strict=True))
-    say("Today's over the first release's", f"{whole:.2f}; without the graphical lassos, {rest:.2f}")
+    with ThreadPoolExecutor(2) as pool:
+        today, released = pool.map(make, ["HEAD", RELEASE])
+    say("Today's over the release's", f"{today / released:.2f}")
