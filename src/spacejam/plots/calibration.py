@@ -23,7 +23,7 @@ def plot_calibration(curves: dict[str, dict[str, Any]], styles: Styles, titles: 
     for ax in axes[len(curves) :]:
         ax.remove()
     axes[columns * (rows - 1) + (len(curves) - 1) % columns // 2].set_xlabel("Stated probability")
-    axes[columns * ((rows - 1) // 2)].set_ylabel("Share of edges or arrows that are true")
+    axes[columns * ((rows - 1) // 2)].set_ylabel("Share that are true")
     entries = {styles[method]["label"]: line(styles[method]) for methods in curves.values() for method in methods}
     legend_below(figure, entries, 3, "Above the diagonal is too cautious. Bars are one standard error.")
     return figure
