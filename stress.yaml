@@ -7,12 +7,17 @@ shuffle: true
 baseline: posterior
 
 methods:
-  # `posterior` is `infer`. It is told the time and the subjects, as pcmci is, and looks for hidden causes.
+  # `posterior` is `infer`. It is told the times, the subjects and the experiments, and looks for hidden causes.
   posterior:
-    label: infer, with time, subject and hidden="auto"
+    label: infer, with its flags
     options: {hidden: auto}
     alphas: &chances {from: 1, to: 0, count: 101, spacing: linear}
-  untold: {use: posterior, label: infer by default, color: "#D55E00", options: {time: null, subject: null}, alphas: *chances}
+  untold:
+    use: posterior
+    label: infer by default
+    color: "#D55E00"
+    options: {time: null, subject: null, intervened: null}
+    alphas: *chances
   flop: {options: {restarts: 10}}
 
 scenarios:
