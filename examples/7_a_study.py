@@ -6,6 +6,8 @@ A study from Python
 changes with the number of rows.
 """
 
+from contextlib import redirect_stderr
+from io import StringIO
 from tempfile import TemporaryDirectory
 
 import matplotlib.pyplot as plt
@@ -18,7 +20,7 @@ STYLES = {
     "correlation": {"label": "Correlation", "color": "#555555", "marker": "^"},
 }
 scenario = {"graph": {"family": "random_dag", "nodes": 20}, "samples": [30, 100, 300], "methods": list(STYLES)}
-with TemporaryDirectory() as folder:
+with TemporaryDirectory() as folder, redirect_stderr(StringIO()):  # the progress is not shown here
     summary = run_study(folder, {"replicates": 10, "scenarios": {"cubic": scenario}}, cores=2).summary
 
 figure, ax = plt.subplots(figsize=(6, 4), layout="constrained")
