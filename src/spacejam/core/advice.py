@@ -17,9 +17,13 @@ class Warned(str):
     """A note that the graph is likely to be wrong as the table is now read. It is also given as a warning."""
 
 
-def changes_the_table(note: str) -> bool:
-    """Say whether a note warns that other rows are needed, so that what else looks wrong may follow from it."""
-    return isinstance(note, Warned) and bool(re.search(r"--(transpose|samples|long|drop-rows)\b|near copies", note))
+class WrongRows(Warned):
+    """A warning that other rows are needed, so that whatever else looks wrong may follow from it."""
+
+
+def has_wrong_rows(notes: list[str]) -> bool:
+    """Say whether any of a table's notes warns that other rows are needed."""
+    return any(isinstance(note, WrongRows) for note in notes)
 
 
 def to_pass(**keywords: Any) -> str:

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Warned, to_pass
+from spacejam.core.advice import WrongRows, to_pass
 from spacejam.core.data.censored import censored_note, side_of, tied_at_limits
 from spacejam.core.data.frames import distinct, labelled_numbers
 from spacejam.core.errors import InputError, listing
@@ -22,7 +22,9 @@ _GENE_ID = re.compile(
     r"ENS[A-Z]*[GT]\d{6,}.*|[NX][MR]_\d+.*|\d+_(\w_)?at|ILMN_\d+|FBgn\d+|AT\dG\d{5}|(OTU|ASV)_?\d+|[a-z]__.+"
 )
 _GENE_COLUMN = re.compile(r"(?i)(gene|probe|transcript|entrez|ensembl|otu|asv|taxon)s?[\W_]?(id|name|symbol)?|symbol")
-TRANSPOSE_NOTE = Warned(f"the rows are named like genes or taxa; if those are the variables, {to_pass(transpose=True)}")
+TRANSPOSE_NOTE = WrongRows(
+    f"the rows are named like genes or taxa; if those are the variables, {to_pass(transpose=True)}"
+)
 
 
 def named_like_genes(heading: str, labels: list[str]) -> bool:

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from spacejam.core.advice import Warned, to_pass
+from spacejam.core.advice import WrongRows, to_pass
 from spacejam.core.data.structure import nested_names
 from spacejam.core.data.suspects import depth_warning
 from spacejam.core.errors import listing
@@ -43,11 +43,13 @@ def shape_warnings(layout: Layout, wanted: Wanted, ids_first: bool) -> list[str]
     found: list[str] = []
     if not wanted.samples and (families := _measurements(names, values)):
         remedy = to_pass(**{"transpose": True} if not wanted.transpose else {}, samples=families[0])
-        found.append(Warned(f"only some columns are samples, as the file has {listing(map(repr, families))}; {remedy}"))
+        found.append(
+            WrongRows(f"only some columns are samples, as the file has {listing(map(repr, families))}; {remedy}")
+        )
     if wanted.transpose or found:
         return found
     cause = f"the rows, such as {labels[0]!r}, look like variables, and the columns like samples"
-    found.append(TRANSPOSE_NOTE if like_genes else Warned(f"{cause}; if so, {to_pass(transpose=True)}"))
+    found.append(TRANSPOSE_NOTE if like_genes else WrongRows(f"{cause}; if so, {to_pass(transpose=True)}"))
     # What would be wrong next is said now, to save a run for each.
     if not wanted.keep:
         found += nested_names(labels)

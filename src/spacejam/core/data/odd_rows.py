@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
-from spacejam.core.advice import Warned, to_pass
+from spacejam.core.advice import WrongRows, to_pass
 from spacejam.core.data.matrices import normal_scores
 from spacejam.core.errors import listing
 
@@ -36,7 +36,7 @@ def controls_by_name(names: pd.DataFrame) -> list[str]:
             cause = (
                 f"{is_control.sum()} rows, such as {listing(map(repr, found), 3)}, are named like blanks or controls"
             )
-            return [Warned(f"{cause}, which link everything; if they are no samples, {remedy}")]
+            return [WrongRows(f"{cause}, which link everything; if they are no samples, {remedy}")]
     return []
 
 
@@ -55,7 +55,7 @@ def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[str]:
             is_wild |= is_low
     if not (rows := numbers[is_wild].tolist()):
         return []
-    return [Warned(f"data row {listing(rows)} is far out in nearly every column; correct it, or {_to_drop(rows)}")]
+    return [WrongRows(f"data row {listing(rows)} is far out in nearly every column; correct it, or {_to_drop(rows)}")]
 
 
 def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[str]:
@@ -75,6 +75,5 @@ def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[str]:
     cause = (
         f"the rows come in near copies, as technical replicates do: {len(sample)} rows are only {len(sizes)} samples"
     )
-    return [
-        Warned(f"{cause}, which makes false edges; average each sample's rows or, to keep its first, {_to_drop(later)}")
-    ]
+    remedy = f"average each sample's rows or, to keep its first, {_to_drop(later)}"
+    return [WrongRows(f"{cause}, which makes false edges; {remedy}")]

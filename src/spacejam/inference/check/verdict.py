@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacejam.core.advice import Warned, changes_the_table, to_pass
+from spacejam.core.advice import Warned, has_wrong_rows, to_pass
 from spacejam.core.data.matrices import normal_scores
 from spacejam.core.discoveries import count_within_fdr
 from spacejam.inference.check.finding import Finding
@@ -47,7 +47,7 @@ def check(sampled: Sampled, fdr: float) -> Checked:
         return Checked(sampled, fdr, len(listed), chosen, findings, [note])
 
     findings = {"table": _check_table(sampled)}
-    if any(map(changes_the_table, sampled.table.notes)):
+    if has_wrong_rows(sampled.table.notes):
         findings |= dict.fromkeys(("time", "subject"), Finding(True, "not tested until the table is read rightly"))
     else:
         findings |= check_rows(sampled.table, sampled.variables, noise)

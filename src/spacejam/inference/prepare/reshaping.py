@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Warned, to_pass
+from spacejam.core.advice import WrongRows, to_pass
 from spacejam.core.data.frames import holds_collections, level_name
 from spacejam.core.data.structure import never_together
 from spacejam.core.errors import listing
@@ -129,7 +129,7 @@ def long_table_warning(table: pd.DataFrame) -> list[str]:
         return []
     long = max(found, key=lambda one: one[0])[1]
     return [
-        Warned(
+        WrongRows(
             f"the table has a row for each {long[0]!r} and {long[1]!r}, and not for each sample; {to_pass(long=long)}"
         )
     ]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import changes_the_table
+from spacejam.core.advice import has_wrong_rows
 from spacejam.core.data.depth import count_columns
 from spacejam.core.data.suspects import suspicions
 from spacejam.core.data.validation import as_matrix, refuse_correlations, require_rows
@@ -125,7 +125,7 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     numeric = np.array([one.kind == "numeric" or (roles.counts and one.may_be_count) for one in variables.values()])
     numeric_names = [names[k] for k in np.flatnonzero(numeric)]
     doubts = suspicions(values[:, numeric], numeric_names, roles.counts, given.numbers, rows is None, names)
-    if not any(map(changes_the_table, notes)):
+    if not has_wrong_rows(notes):
         notes += doubts
 
     covariates = [read_covariate(name, column, name in [*declared, by], notes) for name, column in nuisance.items()]
