@@ -14,10 +14,9 @@ from spacejam.core.errors import InputError
 from spacejam.sampler.diagnostics import agreement
 from spacejam.sampler.directions import directions
 from spacejam.sampler.features import memory
-from spacejam.sampler.givens import MOST_LAGS, earlier_rows, with_marks, with_past
+from spacejam.sampler.givens import MOST_LAGS, enough_earlier_rows, with_marks, with_past
 from spacejam.sampler.inputs import Observations, Run
 from spacejam.sampler.knowledge import Knowledge
-from spacejam.sampler.posterior import FEWEST_ROWS
 from spacejam.sampler.rows import Rows
 from spacejam.sampler.tables import sample_table
 
@@ -52,14 +51,12 @@ def fit(
     is_target = np.zeros((n, d), bool) if targets is None else targets[:, None] == np.arange(d)
     knowledge = Knowledge(d)
     if lags and rows is not None:
-        kept, earlier = earlier_rows(rows, lags)
-        if len(kept) < FEWEST_ROWS:
-            raise InputError(f"option lags is {lags}, but only {len(kept)} rows have as many rows behind them")
+        kept, earlier = enough_earlier_rows(rows, lags)
         X, knowledge = with_past(X, knowledge, kept, earlier)
         rows = rows.subset(kept)
         is_target = is_target[kept]
     columns, knowledge = with_marks(X, knowledge, is_target)
-    is_category = is_category[knowledge.variable] & ~knowledge.is_mark
+    is_category = knowledge.categories(is_category)
     table = Observations(columns, is_category, None, rows, hidden, knowledge)
     found, filled = sample_table(table, Run(direct or arrows or lags > 0, rng))
     edges = found.pairs

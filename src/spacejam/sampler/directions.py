@@ -15,8 +15,9 @@ from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import normal_scores, standardize
 from spacejam.sampler.categories import blocks_of
 from spacejam.sampler.features import negentropy
+from spacejam.sampler.inputs import FEWEST_ROWS
 from spacejam.sampler.knowledge import Knowledge
-from spacejam.sampler.posterior import FEWEST_ROWS, Posterior
+from spacejam.sampler.posterior import Posterior
 from spacejam.sampler.spreads import log_factor_for_spread
 from spacejam.solvers.least_squares import least_squares
 

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from spacejam.core.errors import InputError
+from spacejam.sampler.inputs import FEWEST_ROWS
 from spacejam.sampler.knowledge import Knowledge
 from spacejam.sampler.rows import Rows
 
@@ -21,6 +23,17 @@ def earlier_rows(rows: Rows, lags: int) -> tuple[np.ndarray, np.ndarray]:
     usable = places[places - last_break >= lags]
     usable = usable[np.argsort(rows.order[usable])]
     return rows.order[usable], rows.order[usable - np.arange(1, lags + 1)[:, None]]
+
+
+def enough_earlier_rows(rows: Rows, lags: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return what `earlier_rows` does, or refuse lags that leave too few rows to sample from."""
+    kept, earlier = earlier_rows(rows, lags)
+    if len(kept) < FEWEST_ROWS:
+        raise InputError(
+            f"lags is {lags}, but only {len(kept)} rows have as many rows behind them in their own series, one usual "
+            "step apart; use fewer lags, or none"
+        )
+    return kept, earlier
 
 
 def with_past(

@@ -11,6 +11,7 @@ from spacejam.sampler.knowledge import Knowledge
 from spacejam.sampler.rows import Rows
 
 CHAINS = 6  # each may settle in a mode of its own, so their mean is better than one long chain; 6 suits 1 to 3 threads
+FEWEST_ROWS = 12  # with fewer, a cubic and a few shifts fit any variable
 
 Hidden = int | Literal["auto"]
 Progress = Callable[[], None] | None

@@ -59,6 +59,10 @@ class Knowledge:
         """Whether any edge can be."""
         return bool((self.barred[self.acts] < self.modelled - 1).any())
 
+    def categories(self, is_category: np.ndarray) -> np.ndarray:
+        """Say which columns are categories, given which variables are: their past is too, but not their marks."""
+        return is_category[self.variable] & ~self.is_mark
+
     def is_own(self, parent: np.ndarray, child: np.ndarray) -> np.ndarray:
         """Say which edges between columns run from a variable's own past or experiment."""
         return (parent >= self.modelled) & (self.variable[parent] == child)

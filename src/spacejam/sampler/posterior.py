@@ -11,7 +11,7 @@ from spacejam.sampler.corrections import corrected_features, missed_factors
 from spacejam.sampler.effort import QUICK, USUAL_WIDTH, Effort
 from spacejam.sampler.factors import Draw, plain_draw
 from spacejam.sampler.features import Features
-from spacejam.sampler.inputs import CHAINS, Observations, Progress, Run
+from spacejam.sampler.inputs import CHAINS, FEWEST_ROWS, Observations, Progress, Run
 from spacejam.sampler.marriages import share_kept
 from spacejam.sampler.noise import Noise, describe_noise
 from spacejam.solvers.threads import one_blas_thread
@@ -21,7 +21,6 @@ CAUTION = 0.5  # taken from each pair's log odds, so that the odds are multiplie
 FAINTEST = 1e-3  # less probable pairs are not listed, since a wide table has millions
 TRACE = 1e-3  # of the draws: about half of one
 COMPARED_CHAINS = 3  # a model with more factors must beat the best of these, since one of them may be stuck
-FEWEST_ROWS = 12  # with fewer, a cubic and a few shifts fit any variable
 
 
 @dataclass

@@ -9,9 +9,8 @@ import pandas as pd
 from spacejam.core.data.frames import level_name
 from spacejam.core.data.matrices import constant_columns
 from spacejam.core.errors import InputError, listing
-from spacejam.sampler.givens import earlier_rows
+from spacejam.sampler.givens import enough_earlier_rows
 from spacejam.sampler.knowledge import Knowledge
-from spacejam.sampler.posterior import FEWEST_ROWS
 from spacejam.sampler.rows import Rows
 
 
@@ -92,13 +91,8 @@ def _account_for(keyword: str, wanted: list[Any], any_matches: bool, names: Name
 
 
 def rows_with_past(rows: Rows, lags: int, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
-    """Return what `earlier_rows` does, with a note of the rows that are lost."""
-    kept, earlier = earlier_rows(rows, lags)
-    if len(kept) < FEWEST_ROWS:
-        raise InputError(
-            f"lags is {lags}, but only {len(kept)} rows have as many rows behind them in their own series, one usual "
-            "step apart; use fewer lags, or none"
-        )
+    """Return what `enough_earlier_rows` does, with a note of the rows that are lost."""
+    kept, earlier = enough_earlier_rows(rows, lags)
     if len(kept) < len(rows):
         notes.append(f"{len(rows) - len(kept)} rows start a series or follow a break, and serve only as the past")
     return kept, earlier

@@ -75,7 +75,7 @@ class Prepared:
     @property
     def is_category(self) -> np.ndarray:
         """Whether each column, given ones too, is a category."""
-        return (np.array(self.kinds) == "categorical")[self.knowledge.variable] & ~self.knowledge.is_mark
+        return self.knowledge.categories(np.array(self.kinds) == "categorical")
 
 
 def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
