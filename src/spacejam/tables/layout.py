@@ -61,6 +61,8 @@ def find_layout(cells: Cells, header_line: int | None, mixed: bool = False, has_
     if has_header or (mixed and 2 * len(numeric) < width):
         full = (i for i, row in enumerate(rows) if len(row) >= width - 1 and _is_full(row, rows[i + 1 : i + 2], width))
         top = lines.index(header_line) if header_line in lines else -1 if header_line == 0 else next(full, 0)
+        if has_header and header_line is None and _is_wide_heading(rows[top:], width):
+            top += 1
         if top > 0:
             cells.notes.append(f"skipped line {listing(lines[:top])} above the data")
         if top >= 0 and top + 1 < len(rows) and is_about_columns(rows[top + 1][0]):  # it may stop short
@@ -104,6 +106,14 @@ def _is_full(row: list[str], below: list[list[str]], width: int) -> bool:
     if filled < 2 or not row[0] or not below or below[0][0]:
         return 2 * filled > width or (width == 2 and bool(row[-1]) and not row[0])
     return 2 * sum(bool(own or second) for own, second in zip(row, below[0], strict=False)) > width
+
+
+def _is_wide_heading(rows: list[list[str]], width: int) -> bool:
+    """Say whether the first row has blanks, and stands over a full row of names, under which there are numbers."""
+    if len(rows) < 3 or "" not in rows[0][1:width]:
+        return False
+    names = rows[1][:width]
+    return all(names) and not any(map(is_number, names)) and any(map(is_number, rows[2]))
 
 
 def _header_above(cells: Cells, first: int, width: int) -> int | None:

@@ -11,8 +11,7 @@ from spacejam.tables.cells import read_cells
 from spacejam.tables.edge_rows import without_edge_rows
 from spacejam.tables.formats import read_format
 from spacejam.tables.formats.source import Source
-from spacejam.tables.layout import Layout, find_layout
-from spacejam.tables.numbers import is_number
+from spacejam.tables.layout import find_layout
 
 
 def read_plain(
@@ -27,21 +26,11 @@ def read_plain(
             raise InputError("is a matrix of samples by variables already")
         cells = read_cells(path, encoding, sheet)
     layout = find_layout(cells, header_line, mixed=True, has_header=True)
-    if header_line is None and _has_wide_headings(layout):
-        layout = find_layout(cells, layout.lines[0], mixed=True, has_header=True)
     layout = without_edge_rows(layout, cells.notes)
     notes += cells.notes
     if not layout.rows:
         raise InputError("has no rows under its header")
     return pd.DataFrame(layout.grid, columns=distinct(layout.names, notes), dtype=object), cells.separator
-
-
-def _has_wide_headings(layout: Layout) -> bool:
-    """Say whether the header has blanks, and stands over a full row of names, under which there are numbers."""
-    if "" not in layout.names[1:] or len(layout.rows) < 2:
-        return False
-    names, first_row = layout.rows[:2]
-    return all(names) and not any(map(is_number, names)) and any(map(is_number, first_row))
 
 
 def _as_text(source: Source) -> pd.DataFrame:
