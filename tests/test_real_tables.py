@@ -17,7 +17,7 @@ from worlds import world
 
 from spacejam import InputError, SpaceJamWarning, infer
 from spacejam.cli import app
-from spacejam.core.advice import Warned, to_pass
+from spacejam.core.advice import Warned, has_wrong_rows, to_pass
 from spacejam.inference.prepare.table import Roles, prepare
 from spacejam.tables import read_table
 
@@ -188,6 +188,14 @@ def test_other_peoples_benchmarks_stay_quiet():
         len(tables) > 10
         and [note for table in tables for note in table.notes + notes_of(table) if isinstance(note, Warned)] == []
     )
+
+
+def test_a_column_named_like_a_flag_holds_back_no_check():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(100, 4)), columns=["a", "b", "c", "wave --long"])
+    table.iloc[:5, 3] = -999
+    notes = notes_of(table)
+    assert any(isinstance(note, Warned) and "--long" in note for note in notes)
+    assert not has_wrong_rows(notes)
 
 
 def test_the_order_of_answers():
