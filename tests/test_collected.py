@@ -15,6 +15,9 @@ from spacejam import InputError, SpaceJamWarning, infer
 from spacejam.inference.prepare.times import read_times
 from spacejam.plots import plot_graph
 from spacejam.report import write_report
+from spacejam.sampler.inputs import Observations, Run
+from spacejam.sampler.posterior import posterior
+from spacejam.simulate import draw_graph, sample_dag
 from spacejam.tables import read_network, write_network
 
 SHARED = ROOT.parent / "shared"
@@ -117,6 +120,16 @@ def test_gaps_are_not_taken_for_a_hidden_cause(name, factors):
     told = infer(table, direct=True, hidden=factors)
     assert network.factors.shape[1] == factors
     assert true_and_false(network, dag)[0] >= true_and_false(told, dag)[0] - 2
+
+
+@pytest.mark.slow
+def test_weak_edges_are_not_taken_for_a_hidden_cause():
+    counts = []
+    for rng in map(np.random.default_rng, range(12)):
+        X = sample_dag(draw_graph("random_dag", 20, rng, edges=20), 20, 300, rng, "linear", signal=0.3)
+        found = posterior(Observations(X, hidden="auto"), Run(True, rng, chains=1))
+        counts.append(found.noise.factors.shape[1])
+    assert np.count_nonzero(counts) <= 1
 
 
 @pytest.mark.parametrize("more", ["gaps", "adjust", "hidden", "by", "traits"])

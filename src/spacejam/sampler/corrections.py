@@ -27,6 +27,10 @@ PATIENCE = 2  # counts in a row that may fail to improve, since one factor alone
 MARGIN = 10.0
 # To fail a check, it must gain this much more for each variable. A lattice of weak edges in few rows often gains less.
 WARNING_MARGIN = 2.0
+# Among weak edges, the draws of one model differ by several units for each variable. Factors that gain less than this
+# for each must beat the best of more pilots without them.
+CLEAR_GAIN = 5.0
+FURTHER_PILOTS = 5
 
 
 def corrected_features(table: Observations, pilot: Pilot, each: Map) -> tuple[Features, int]:
@@ -83,7 +87,8 @@ def _count(features: Features, hidden: Hidden, pilot: Pilot) -> int:
     if not plausible:
         return 0
     best = 0
-    best_evidence = log_evidence(features, pilot(features, 0))
+    without_factors = log_evidence(features, pilot(features, 0))
+    best_evidence = without_factors
     misses = 0
     for count in COUNTS:
         if misses == PATIENCE or count > min(2 * plausible, most):
@@ -94,6 +99,10 @@ def _count(features: Features, hidden: Hidden, pilot: Pilot) -> int:
             best = count
             best_evidence = evidence
             misses = 0
+    if best and best_evidence < without_factors + CLEAR_GAIN * features.modelled:
+        further = (log_evidence(features, pilot(features, 0)) for _ in range(FURTHER_PILOTS))
+        if any(evidence + MARGIN >= best_evidence for evidence in further):
+            return 0
     return best
 
 
