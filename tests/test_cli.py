@@ -2,6 +2,7 @@ import io
 import json
 import subprocess
 import sys
+from importlib.metadata import version
 
 import networkx as nx
 import pandas as pd
@@ -22,6 +23,10 @@ def test_help_imports_nothing_heavy():
     code = "import sys, spacejam.cli; print({'numpy', 'pandas', 'numba', 'sklearn', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
     assert "--transpose" in spacejam("fit", "--help").stdout
+
+
+def test_the_version_is_printed():
+    assert spacejam("--version").stdout == f"spacejam {version('spacejam')}\n"
 
 
 def test_edges_go_to_stdout_and_the_rest_to_stderr(data):

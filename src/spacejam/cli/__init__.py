@@ -3,6 +3,7 @@
 import io
 import sys
 import warnings
+from typing import Annotated
 
 import typer
 
@@ -20,6 +21,19 @@ app = typer.Typer(
 )
 for command in (infer.infer, fit.fit, fit.example, study.methods, study.check, study.init):
     app.command()(command)
+
+
+def _print_version(is_wanted: bool) -> None:
+    if is_wanted:
+        print(f"spacejam {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _shared_options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Declare the options that stand before any command."""
 
 
 def main() -> None:

@@ -35,7 +35,7 @@ def read_format(path: Path, layer: str | None, sheet: str | None = None) -> Sour
     try:
         return import_module(f"{__name__}.{name}").read(path, **keywords)
     except ImportError as error:
-        raise InputError(f"a {title} needs {error.name}; install it with: pip install 'spacejam[{extra}]'") from None
+        raise InputError(f"this {title} needs {error.name}; install it with: pip install 'spacejam[{extra}]'") from None
     except (InputError, MemoryError):
         raise
     except Exception as error:  # each library has its own ways to fail on a truncated file
