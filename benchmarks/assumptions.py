@@ -7,6 +7,7 @@ import os
 import sys
 import warnings
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -61,7 +62,9 @@ def real_nulls() -> None:
 
 
 def check_rates(name: str, tables: list[object], direct: bool) -> None:
-    failed = ~pd.DataFrame([infer(table, direct=direct).checks["passed"][CHECKS] for table in tables])
+    # These checks rest on the sampler's quick stage, and the later stages would take most of the time.
+    with patch("spacejam.sampler.tables.longer", return_value=None):
+        failed = ~pd.DataFrame([infer(table, direct=direct).checks["passed"][CHECKS] for table in tables])
     rates = "; ".join(f"{check} {count}" for check, count in failed.sum().items())
     say(f"{name}, no flag", f"of {len(tables)} tables, these checks fail: {rates}")
 
