@@ -1,6 +1,7 @@
 """`infer` with more rows, on independent columns, and on the folders of data sets that SPACEJAM_BENCHMARKS names."""
 
 import os
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -65,6 +66,7 @@ def against_skeleton(folder: Path, seed: int) -> dict[str, object]:
 
 
 def main() -> None:
+    warnings.simplefilter("ignore")  # some tables are made to draw one
     if home := os.environ.get("SPACEJAM_BENCHMARKS"):
         files = sorted(Path(home).glob("*/*/data.csv"))
         sets = pd.DataFrame([against_skeleton(file.parent, seed) for file in files for seed in SEEDS[:5]])
