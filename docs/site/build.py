@@ -11,7 +11,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from public import MODULES, own_members, public_objects
+from public import MODULES, own_methods, public_objects
 from sphinx.cmd.build import build_main
 
 from spacejam.cli import app
@@ -54,7 +54,7 @@ def python_reference() -> str:
             directive = f".. autofunction:: {name}"
             if inspect.isclass(value):
                 directive = f".. autoclass:: {name}"
-                if members := own_members(value):
+                if members := own_methods(value):
                     directive += f"\n   :members: {', '.join(members)}"
             text += fenced("{eval-rst}", directive)
     return text

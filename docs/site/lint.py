@@ -6,7 +6,7 @@ import sys
 
 from numpydoc.docscrape import NumpyDocString
 from numpydoc.validate import validate
-from public import MODULES, own_members, public_objects
+from public import MODULES, own_methods, public_objects
 
 # numpydoc's codes: a missing docstring, summary, parameter, type, description or return value, or one too many.
 CHECKS = {"GL06", "GL07", "GL08", "SS01", "PR01", "PR02", "PR03", "PR07", "RT01", "RT03"}
@@ -39,7 +39,7 @@ def faults_of(name: str, value: object) -> list[str]:
 def main() -> None:
     objects = {name: value for module in MODULES for name, value in public_objects(module).items()}
     for name, cls in [(name, value) for name, value in objects.items() if inspect.isclass(value)]:
-        objects |= {f"{name}.{member}": getattr(cls, member) for member in own_members(cls)}
+        objects |= {f"{name}.{member}": getattr(cls, member) for member in own_methods(cls)}
     faults = [f"{name}: {fault}" for name, value in objects.items() for fault in faults_of(name, value)]
     if faults:
         sys.exit("\n".join(faults))

@@ -1,4 +1,4 @@
-"""The public Python names, which the reference shows and the linter checks."""
+"""The public Python names, which the reference shows, the linter checks and the compatibility tests pin."""
 
 import inspect
 from importlib import import_module
@@ -17,19 +17,31 @@ MODULES = {
 }
 
 
+def public_names(module: str) -> list[str]:
+    """Return the names that a module offers."""
+    return MODULES[module] or import_module(module).__all__
+
+
 def public_objects(module: str) -> dict[str, Any]:
     """Return a module's public functions and then its classes, by their full names."""
     loaded = import_module(module)
-    found = {f"{module}.{name}": getattr(loaded, name) for name in MODULES[module] or loaded.__all__}
+    found = {f"{module}.{name}": getattr(loaded, name) for name in public_names(module)}
     functions = {name: value for name, value in found.items() if inspect.isfunction(value)}
     return functions | {name: value for name, value in found.items() if inspect.isclass(value)}
 
 
 def own_members(cls: type) -> list[str]:
-    """List a class's public methods and properties, without those that it inherits from other projects."""
+    """List a class's public attributes, without those that it inherits from other projects."""
     ours = [base for base in cls.__mro__ if base.__module__.startswith("spacejam")]
-    members = [(name, value) for base in ours for name, value in vars(base).items() if not name.startswith("_")]
-    # scikit-learn adds descriptors of its own to each subclass, which have no function behind them.
+    # scikit-learn adds setters of its own to each subclass.
+    return list(dict.fromkeys(name for base in ours for name in vars(base) if not name.startswith(("_", "set_"))))
+
+
+def own_methods(cls: type) -> list[str]:
+    """List those of a class's own members that are methods or properties."""
+    members = {name: inspect.getattr_static(cls, name) for name in own_members(cls)}
     return [
-        name for name, value in members if inspect.isfunction(value) or hasattr(value, "fget") or hasattr(value, "func")
+        name
+        for name, value in members.items()
+        if inspect.isfunction(value) or hasattr(value, "fget") or hasattr(value, "func")
     ]

@@ -11,8 +11,11 @@ import surface
 from helpers import ROOT, snakemake, spacejam
 
 from spacejam.study import load_results, store
+from spacejam.study.config.loading import parse_config
+from spacejam.study.config.sweeps import designs
+from spacejam.study.data.drawing import draw
 from spacejam.study.score.counts import read_scores
-from spacejam.tables import read_network
+from spacejam.tables import read_network, write_network
 
 STORED = ROOT / "tests/stored/format_1"
 STORED_0_2 = ROOT / "tests/stored/release_0.2.0"
@@ -74,14 +77,16 @@ def test_fit_writes_what_it_wrote(tmp_path):
     assert old.edges == new.edges and dict(old.nodes) == dict(new.nodes) and old.graph == new.graph
 
 
-@pytest.mark.parametrize("stored", [STORED, STORED_0_2])
+@pytest.mark.parametrize("stored", [STORED, STORED_0_2, STORED_0_3])
 def test_table_columns(stored):
     from spacejam.study.paper.claims import judge
     from spacejam.study.paper.signalling import COMPARISON_COLUMNS, COUNT_COLUMNS
+    from spacejam.study.score.replicates import REPLICATE_COLUMNS
     from spacejam.study.score.summaries import CURVE_COLUMNS, SUMMARY_COLUMNS
 
     today = [CURVE_COLUMNS, SUMMARY_COLUMNS, COUNT_COLUMNS, COMPARISON_COLUMNS, list(judge({}, None, None))]
-    for old, new in zip(json.loads((stored / "columns.json").read_text()).values(), today, strict=True):
+    released = json.loads((stored / "columns.json").read_text()).values()
+    for old, new in zip(released, today + [REPLICATE_COLUMNS] * (stored == STORED_0_3), strict=True):
         assert new[: len(old)] == old
 
 
@@ -161,3 +166,35 @@ def test_a_study_of_0_3_opens():
     scores = read_scores(STORED_0_3 / "study/results/scores/small/scores.npz")
     precisions = [found.average_precision.mean() for found in scores.values()]
     assert precisions == pytest.approx(results.summary["average_precision"].tolist(), rel=1e-5)
+
+
+def test_a_network_of_0_3_with_arrows_groups_and_factors_is_written_back_as_it_was(tmp_path):
+    network = read_network(STORED_0_3 / "arrows.json")
+    assert len(network.differences) and network.factors.shape == (6, 1) and network.settings["forbid"] == [["b", "a"]]
+    for name in ("arrows.json", "arrows.csv", "arrows.graphml"):
+        write_network(network, tmp_path / name)
+    homes = STORED_0_3, tmp_path
+    old, new = (json.loads((home / "arrows.json").read_text()) for home in homes)
+    assert old == new and old["format_version"] == 2
+    assert (tmp_path / "arrows.csv").read_text() == (STORED_0_3 / "arrows.csv").read_text()
+    assert nx.utils.graphs_equal(*(nx.read_graphml(home / "arrows.graphml") for home in homes))
+
+
+def test_every_kind_of_simulated_data_set_of_0_3_is_drawn_again():
+    stored = dict(np.load(STORED_0_3 / "simulated.npz"))
+    scenarios = designs(parse_config(json.loads(str(stored.pop("config")))))
+    drawn = {name: draw(design.recipe, 1) for name, design in scenarios.items()}
+    for key, values in stored.items():
+        name, field = key.split(".")
+        np.testing.assert_allclose(getattr(drawn[name], field), values, rtol=1e-9, atol=1e-9, err_msg=key)
+
+
+@pytest.mark.slow
+def test_a_study_that_init_wrote_in_0_3_runs_to_its_tables(tmp_path):
+    stored = STORED_0_3 / "initialised"
+    folder = shutil.copytree(stored, tmp_path / "study")
+    snakemake(folder, "results/summary.csv", "results/run.json", "results/ranking.md")
+    for name in ("curves.csv", "summary.csv", "replicates.csv"):
+        old, new = (pd.read_csv(home / "results" / name) for home in (stored, folder))
+        same = old.columns.drop(["cpu_seconds", "warning"], errors="ignore")
+        pd.testing.assert_frame_equal(new[same], old[same], rtol=1e-4, check_dtype=False)

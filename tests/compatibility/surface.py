@@ -1,16 +1,23 @@
-"""The public surface as plain data. `python tests/surface.py > tests/stored/surface_VERSION.json` pins a release."""
+"""The public surface as plain data.
+
+`python tests/compatibility/surface.py > tests/stored/surface_VERSION.json` pins a release. With an earlier release's
+`src` on PYTHONPATH, it describes that one.
+"""
 
 import inspect
 import json
+import sys
 from importlib import import_module
+from pathlib import Path
 
 import typer
 
-MODULES = ["spacejam", "spacejam.plots", "spacejam.report", "spacejam.simulate", "spacejam.tables"]
-NAMES = {
-    "spacejam.datasets": ["load_sachs", "sachs_conditions", "PROTEINS", "SACHS_EDGES", "MAIN_CONDITION"],
-    "spacejam.study": ["HOME", "load_results", "run_study"],
-    "spacejam.study.store": ["read_arrays"],
+sys.path.append(str(Path(__file__).parents[2] / "docs/site"))
+from public import MODULES, own_members, public_names  # noqa: E402
+
+# The manual leaves these out, but a released Snakefile or program may use them.
+UNDOCUMENTED = {
+    "spacejam.datasets": ["PROTEINS", "SACHS_EDGES", "MAIN_CONDITION"],
     "spacejam.study.plan": ["load_plan"],
 }
 
@@ -25,14 +32,12 @@ def signatures():
     from spacejam.methods import NAMED, find_method
 
     objects = {f"method {name}": find_method(name).function for name in NAMED}
-    for module, names in ({name: import_module(name).__all__ for name in MODULES} | NAMES).items():
+    for module, names in [*((module, public_names(module)) for module in MODULES), *UNDOCUMENTED.items()]:
         objects |= {f"{module}.{name}": getattr(import_module(module), name) for name in names}
     objects["Selection"] = import_module(objects["spacejam.select_graph"].__module__).Selection
     for name, thing in list(objects.items()):
         if inspect.isclass(thing):
-            ours = [base for base in thing.__mro__ if base.__module__.startswith("spacejam")]
-            members = {key for base in ours for key in vars(base) if not key.startswith(("_", "set_"))}
-            objects |= {f"{name}.{key}": getattr(thing, key) for key in sorted(members)}
+            objects |= {f"{name}.{key}": getattr(thing, key) for key in own_members(thing)}
 
     def has_signature(thing):
         return inspect.isfunction(thing) or (inspect.isclass(thing) and not issubclass(thing, Exception))
@@ -43,9 +48,10 @@ def signatures():
 def flags():
     from spacejam.cli import app
 
+    program = typer.main.get_command(app)
     return {
         f"{name} {flag}": repr(parameter.default)
-        for name, command in typer.main.get_command(app).commands.items()
+        for name, command in {"spacejam": program, **program.commands}.items()
         for parameter in command.params
         for flag in parameter.opts
     }
