@@ -16,7 +16,7 @@ from timing import ROOT, say
 from spacejam import infer
 from spacejam.study.config.loading import load_config
 from spacejam.study.config.sweeps import designs
-from spacejam.study.data.drawing import draw
+from spacejam.study.data.simulation import draw
 
 sys.path.append(str(ROOT / "tests"))
 from collected import from_other_people, true_and_false, with_flag  # noqa: E402
@@ -63,7 +63,7 @@ def real_nulls() -> None:
 
 def check_rates(name: str, tables: list[object], direct: bool) -> None:
     # These checks rest on the sampler's quick stage, and the later stages would take most of the time.
-    with patch("spacejam.sampler.tables.longer", return_value=None):
+    with patch("spacejam.sampler.run.longer", return_value=None):
         failed = ~pd.DataFrame([infer(table, direct=direct).checks["passed"][CHECKS] for table in tables])
     rates = "; ".join(f"{check} {count}" for check, count in failed.sum().items())
     say(f"{name}, no flag", f"of {len(tables)} tables, these checks fail: {rates}")

@@ -17,7 +17,7 @@ from timing import OUTPUT, in_turns, reference, say, seconds, simulated
 from spacejam import InputError, fit_path, infer
 from spacejam.datasets import load_sachs
 from spacejam.report import write_report
-from spacejam.sampler import candidates
+from spacejam.sampler.model import candidates
 from spacejam.simulate import draw_graph, moralize, sample_dag
 
 

@@ -11,7 +11,7 @@ from spacejam import InputError
 from spacejam.study.config.loading import load_config, parse_config
 from spacejam.study.config.sweeps import designs
 from spacejam.study.config.unused import unused_keys
-from spacejam.study.data.drawing import draw
+from spacejam.study.data.simulation import draw
 from spacejam.study.plan import Plan, batches
 
 GENERATORS = """

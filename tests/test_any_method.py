@@ -20,7 +20,7 @@ from spacejam.core.contract.graphs import to_ranking
 from spacejam.study.config.loading import parse_config
 from spacejam.study.config.schema import MethodEntry
 from spacejam.study.control import tracing
-from spacejam.study.data.drawing import draw
+from spacejam.study.data.simulation import draw
 from spacejam.study.plan import Plan
 from spacejam.study.run.adapters import build_method
 from spacejam.study.run.method_check import try_method

@@ -16,7 +16,7 @@ from spacejam.inference.prepare.times import read_times
 from spacejam.plots import plot_graph
 from spacejam.report import write_report
 from spacejam.sampler.inputs import Observations, Run
-from spacejam.sampler.posterior import posterior
+from spacejam.sampler.stage import posterior
 from spacejam.simulate import draw_graph, sample_dag
 from spacejam.tables import read_network, write_network
 
@@ -28,7 +28,7 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="other people's da
 
 @pytest.fixture(autouse=True)
 def six_chains(monkeypatch):
-    monkeypatch.setattr("spacejam.sampler.posterior.USUAL_WIDTH", 1)
+    monkeypatch.setattr("spacejam.sampler.stage.USUAL_WIDTH", 1)
 
 
 def failed(network):

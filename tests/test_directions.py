@@ -118,8 +118,8 @@ def test_feedback_and_two_lags_of_one_pair(lagged):
 
 
 def test_no_lag_crosses_a_subject_or_a_break():
-    from spacejam.sampler.givens import earlier_rows
-    from spacejam.sampler.rows import Rows
+    from spacejam.sampler.model.exogenous import earlier_rows
+    from spacejam.sampler.nuisance.rows import Rows
 
     kept, earlier = earlier_rows(
         Rows(np.array([3, 1, 2, 4, 5, 6, 9, 10, 11]), np.array([0, 0, 0, 1, 1, 1, 1, 1, 1])), 2

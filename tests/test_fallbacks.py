@@ -11,7 +11,8 @@ from helpers import simulated
 from spacejam import InputError, fit_path
 from spacejam.cli.common import compiling_notice
 from spacejam.solvers import jit, parts, threads
-from spacejam.tables import read_table, workbook
+from spacejam.tables import read_table
+from spacejam.tables.text import workbook
 
 
 def test_the_graphical_lasso_falls_back_to_the_public_function(monkeypatch):

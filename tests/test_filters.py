@@ -6,16 +6,16 @@ from scipy.linalg import solve_discrete_lyapunov, toeplitz
 from scipy.signal import lfilter
 from sklearn.decomposition import FactorAnalysis
 
-from spacejam.sampler import factors
-from spacejam.sampler.chain_data import ChainData
-from spacejam.sampler.dependence import Filters, bic_of_models, learn_filters
-from spacejam.sampler.features import Features
-from spacejam.sampler.filters import Dependence, Filter, autocorrelations
-from spacejam.sampler.moves.sweeps import sweeps
-from spacejam.sampler.priors import first_prior
-from spacejam.sampler.residuals import families_of
-from spacejam.sampler.rows import Rows
-from spacejam.sampler.state import MOST_PARENTS, empty_state, scratch_space
+from spacejam.sampler.kernel.chain_data import ChainData
+from spacejam.sampler.kernel.moves.sweeps import sweeps
+from spacejam.sampler.kernel.state import MOST_PARENTS, empty_state, scratch_space
+from spacejam.sampler.model.design import Features
+from spacejam.sampler.model.priors import first_prior
+from spacejam.sampler.nuisance import factors
+from spacejam.sampler.nuisance.dependence import Filters, bic_of_models, learn_filters
+from spacejam.sampler.nuisance.residuals import families_of
+from spacejam.sampler.nuisance.rows import Rows
+from spacejam.sampler.nuisance.whitening import Dependence, Filter, autocorrelations
 
 
 def covariance(dependence, time, subject):
@@ -66,7 +66,7 @@ def test_each_series_gets_its_own_filter_and_white_noise_none():
 @pytest.mark.parametrize("has_gram", [True, False])
 def test_the_kernels_fit_generalised_least_squares_with_the_factors(has_gram, monkeypatch):
     if not has_gram:
-        monkeypatch.setattr("spacejam.sampler.features.GRAM_UP_TO", 0)
+        monkeypatch.setattr("spacejam.sampler.model.design.GRAM_UP_TO", 0)
     rng = np.random.default_rng(0)
     X = rng.normal(size=(50, 5))
     X[:, 1] += 2 * X[:, 0] + X[:, 2] ** 2

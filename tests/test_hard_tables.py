@@ -10,8 +10,8 @@ from scipy.stats import chi2_contingency, norm
 from scipy.stats.contingency import association
 
 from spacejam import infer
-from spacejam.sampler import effort
-from spacejam.sampler.posterior import SWEEPS
+from spacejam.sampler import schedule as effort
+from spacejam.sampler.stage import SWEEPS
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacejam.SpaceJamWarning")
 

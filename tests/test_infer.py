@@ -14,7 +14,7 @@ from helpers import ROOT, as_set, make_study, simulated, snakemake, spacejam
 from spacejam import InputError, fit_path, infer, select_graph
 from spacejam.core.discoveries import count_within_fdr
 from spacejam.inference import sample
-from spacejam.sampler import posterior
+from spacejam.sampler import stage as posterior
 from spacejam.sampler.inputs import Observations, Run
 from spacejam.simulate import draw_graph, sample_field
 

@@ -6,10 +6,10 @@ import pytest
 from helpers import ROOT, as_set, simulated, spacejam
 
 from spacejam import InputError, infer
-from spacejam.core.data.suspects import suspicions
+from spacejam.screening.values import suspicions
 from spacejam.study.config.loading import load_config
 from spacejam.study.config.sweeps import designs
-from spacejam.study.data.drawing import draw
+from spacejam.study.data.simulation import draw
 from spacejam.tables import read_table
 
 CASES, SHARED = ROOT / "tests/cases", ROOT.parent / "shared"

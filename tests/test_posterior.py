@@ -13,19 +13,19 @@ from helpers import ROOT
 from scipy.special import logsumexp
 from scipy.stats import poisson
 
-from spacejam.sampler import candidates
-from spacejam.sampler import features as module
-from spacejam.sampler import state as layout
-from spacejam.sampler.chain_data import ChainData
-from spacejam.sampler.features import Features
 from spacejam.sampler.inputs import Observations, Run
-from spacejam.sampler.knowledge import Knowledge
-from spacejam.sampler.marriages import couples
-from spacejam.sampler.moves.reversals import reverse_edges
-from spacejam.sampler.moves.sweeps import sweeps
-from spacejam.sampler.posterior import posterior
-from spacejam.sampler.priors import SIGNALS, learned_prior
-from spacejam.sampler.state import MOST_PARENTS, Prior, empty_state, scratch_space
+from spacejam.sampler.kernel import state as layout
+from spacejam.sampler.kernel.chain_data import ChainData
+from spacejam.sampler.kernel.moves.reversals import reverse_edges
+from spacejam.sampler.kernel.moves.sweeps import sweeps
+from spacejam.sampler.kernel.state import MOST_PARENTS, Prior, empty_state, scratch_space
+from spacejam.sampler.model import candidates
+from spacejam.sampler.model import design as module
+from spacejam.sampler.model.constraints import Knowledge
+from spacejam.sampler.model.design import Features
+from spacejam.sampler.model.priors import SIGNALS, learned_prior
+from spacejam.sampler.stage import posterior
+from spacejam.sampler.summary.moralisation import couples
 
 N, D, G, ROWS = 25, 4, 12.0, 2
 EDGE = np.array([[0.2, 0.1, 0.05, 0.15], [0.4, 0.2, 0.3, 0.1]])
@@ -224,10 +224,11 @@ def test_the_run_that_compiles_draws_what_later_runs_do(tmp_path):
 
 EVERY_SHAPE = """
 import numpy as np
-from spacejam.sampler import chains, posterior
-from spacejam.sampler.effort import Effort
+from spacejam.sampler import chain as chains
+from spacejam.sampler import stage as posterior
+from spacejam.sampler.schedule import Effort
 from spacejam.sampler.inputs import Observations, Run
-from spacejam.sampler.rows import Rows
+from spacejam.sampler.nuisance.rows import Rows
 run = Run(False, np.random.default_rng(0), chains=1, effort=Effort((1,) * 4, (2,) * 2, 1, 1))
 for n, d in (12, 2), (13, 3), (150, 17), (12, 300), (120, 300), (30, 301), (30, 600), (2000, 40):
     X = np.random.default_rng(d).standard_t(1.5 if n < 2000 else 5, (n, d))

@@ -7,7 +7,7 @@ from scipy import stats
 from spacejam.simulate import FAMILIES, draw_graph, moralize, sample_dag, sample_field
 from spacejam.study.config.loading import parse_config
 from spacejam.study.config.sweeps import designs
-from spacejam.study.data.drawing import draw
+from spacejam.study.data.simulation import draw
 
 PAIR = np.array([[0, 1]])
 

@@ -13,7 +13,7 @@ from helpers import ROOT, snakemake, spacejam
 from spacejam.study import load_results, store
 from spacejam.study.config.loading import parse_config
 from spacejam.study.config.sweeps import designs
-from spacejam.study.data.drawing import draw
+from spacejam.study.data.simulation import draw
 from spacejam.study.score.counts import read_scores
 from spacejam.tables import read_network, write_network
 

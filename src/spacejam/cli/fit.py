@@ -47,9 +47,9 @@ def fit(
     common.check_target("--plot", plot, common.PICTURES, data)
 
     from spacejam.core.data import matrices, validation
-    from spacejam.core.data.suspects import suspicions
     from spacejam.core.files import csv_text
-    from spacejam.tables.graph_files import edge_table, write_graph
+    from spacejam.screening.values import suspicions
+    from spacejam.tables.write.graph_files import edge_table, write_graph
 
     table = reading.read(data)
     values, names = validation.check_data(table.data)

@@ -66,9 +66,9 @@ def infer(
     import spacejam
     from spacejam.core.contract.options import check_hidden
     from spacejam.core.files import csv_text, write_text
-    from spacejam.sampler.posterior import SWEEPS
+    from spacejam.sampler.stage import SWEEPS
     from spacejam.tables.edges import read_edges
-    from spacejam.tables.network_files import write_network
+    from spacejam.tables.write.network_files import write_network
 
     named = (
         common.names(adjust)

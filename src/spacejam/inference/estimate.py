@@ -13,12 +13,12 @@ from spacejam.core.contract.options import check_hidden, check_jobs, check_value
 from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.core.errors import warn
 from spacejam.inference.check.verdict import check
-from spacejam.inference.describe.result import describe
 from spacejam.inference.network import Network
 from spacejam.inference.prepare.table import Roles, prepare
 from spacejam.inference.sample import sample
-from spacejam.sampler.givens import MOST_LAGS
+from spacejam.inference.summarise.result import describe
 from spacejam.sampler.inputs import CHAINS, Run
+from spacejam.sampler.model.exogenous import MOST_LAGS
 from spacejam.solvers.threads import one_blas_thread
 
 WARNED_OF = ("time", "subject", "hidden")  # the checks whose failure the user can mend

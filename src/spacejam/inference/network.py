@@ -12,7 +12,7 @@ from spacejam.core.discoveries import SURE
 if TYPE_CHECKING:
     import networkx as nx
 
-    from spacejam.inference.describe.curves import Curves
+    from spacejam.inference.summarise.curves import Curves
 
 # What it means when each check fails.
 BROKEN = {

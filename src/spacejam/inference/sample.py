@@ -6,10 +6,10 @@ import numpy as np
 
 from spacejam.core.data.matrices import constant_columns
 from spacejam.inference.prepare.table import Prepared
-from spacejam.sampler.filters import Filter
 from spacejam.sampler.inputs import Observations, Run
-from spacejam.sampler.posterior import Posterior
-from spacejam.sampler.tables import sample_table
+from spacejam.sampler.nuisance.whitening import Filter
+from spacejam.sampler.run import sample_table
+from spacejam.sampler.stage import Posterior
 
 CHAINS_FOR_A_GROUP = 2  # a group's own run only proposes pairs, such as one whose opposite signs cancel in the whole
 

@@ -12,13 +12,13 @@ from spacejam.core.contract.path import Estimate
 from spacejam.core.contract.thresholds import above
 from spacejam.core.errors import InputError
 from spacejam.sampler.diagnostics import agreement
-from spacejam.sampler.directions import directions
-from spacejam.sampler.features import memory
-from spacejam.sampler.givens import MOST_LAGS, enough_earlier_rows, with_marks, with_past
 from spacejam.sampler.inputs import Observations, Run
-from spacejam.sampler.knowledge import Knowledge
-from spacejam.sampler.rows import Rows
-from spacejam.sampler.tables import sample_table
+from spacejam.sampler.model.constraints import Knowledge
+from spacejam.sampler.model.design import memory
+from spacejam.sampler.model.exogenous import MOST_LAGS, enough_earlier_rows, with_marks, with_past
+from spacejam.sampler.nuisance.rows import Rows
+from spacejam.sampler.run import sample_table
+from spacejam.sampler.summary.orientation import directions
 
 
 @method(own_grid=True, stepwise=True, probabilities=True, gaps=True, orients=True, select="fdr", memory=memory)

@@ -12,8 +12,8 @@ import numpy as np
 from spacejam import __version__
 from spacejam.core.discoveries import SURE, count_within_fdr
 from spacejam.core.files import json_records, write_text
-from spacejam.inference.describe.curves import Curves
 from spacejam.inference.network import Network
+from spacejam.inference.summarise.curves import Curves
 from spacejam.plots.inferred import LONERS_UP_TO, MOST_EDGES, SHAPES
 from spacejam.plots.layout import layout, separate, short_name
 from spacejam.plots.style import GROUP_COLOURS

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from spacejam.sampler.effort import QUICK, Effort
-from spacejam.sampler.knowledge import Knowledge
-from spacejam.sampler.rows import Rows
+from spacejam.sampler.model.constraints import Knowledge
+from spacejam.sampler.nuisance.rows import Rows
+from spacejam.sampler.schedule import QUICK, Effort
 
 CHAINS = 6  # each may settle in a mode of its own, so their mean is better than one long chain; 6 suits 1 to 3 threads
 FEWEST_ROWS = 12  # with fewer, a cubic and a few shifts fit any variable

@@ -29,7 +29,7 @@ def read_job(path: str) -> Job:
 
 
 class Simulate(Job):
-    runs = "data.drawing.write_data"
+    runs = "data.simulation.write_data"
     recipe: Recipe
     replicates: list[int]
 
@@ -111,7 +111,7 @@ class Claims(Job):
 class Draw(Job):
     """The inputs are each scenario's curves and summary, then any scores or cell-signalling files."""
 
-    runs = "draw.drawing.write_figure"
+    runs = "figures.drawing.write_figure"
     plot: str
     titles: dict[str, str]  # by scenario
     styles: dict[str, dict[str, Any]]  # by method

@@ -19,8 +19,8 @@ from spacejam.study.config.variants import value_text
 from spacejam.study.control import record
 from spacejam.study.control.console import one_line_errors
 from spacejam.study.control.supervisor import Supervisor, Work
-from spacejam.study.draw.catalogue import pictures
-from spacejam.study.draw.styles import styles
+from spacejam.study.figures.catalogue import pictures
+from spacejam.study.figures.styles import styles
 from spacejam.study.paper import matching
 from spacejam.study.run.preflight import check_names
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from spacejam.core.errors import InputError
 from spacejam.core.files import uninert
-from spacejam.tables.cells import read_cells
+from spacejam.tables.text.cells import read_cells
 
 _HEADERS = [("source", "target"), ("from", "to"), ("parent", "child"), ("cause", "effect")]
 

@@ -14,9 +14,9 @@ from spacejam.inference.check.blocks import find_blocks
 from spacejam.inference.check.finding import Finding
 from spacejam.inference.prepare.dependence import repeated_time
 from spacejam.inference.prepare.table import Prepared
-from spacejam.sampler.dependence import bic_of_models
-from spacejam.sampler.noise import Noise
-from spacejam.sampler.rows import Rows
+from spacejam.sampler.nuisance.dependence import bic_of_models
+from spacejam.sampler.nuisance.noise import Noise
+from spacejam.sampler.nuisance.rows import Rows
 
 MOST_COLUMNS = 100  # the tests are of means over the columns, for which this many are plenty
 # A weaker correlation between rows adds under a twentieth to the variance of a correlation between columns.

@@ -12,7 +12,7 @@ from spacejam.inference.check.rows import check_rows
 from spacejam.inference.sample import Sampled
 from spacejam.sampler.diagnostics import agreement
 from spacejam.sampler.inputs import FEWEST_ROWS
-from spacejam.sampler.noise import Noise
+from spacejam.sampler.nuisance.noise import Noise
 
 MOST_LISTED = 200_000  # pairs, of which each costs a regression for its effect
 LISTED_ANYWAY_FROM = 0.01

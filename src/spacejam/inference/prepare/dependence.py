@@ -12,7 +12,7 @@ from spacejam.core.data.frames import holds_collections, level_name
 from spacejam.core.errors import InputError
 from spacejam.inference.prepare.categories import looks_like_dates
 from spacejam.inference.prepare.times import read_times
-from spacejam.sampler.rows import Rows
+from spacejam.sampler.nuisance.rows import Rows
 
 _TIME_NAME = re.compile(
     r"(?i)(.*[\W_])?(t|time(stamp|point)?|date(time)?|day|week|month|year|hour|minute|second|visit|wave|session|beep"

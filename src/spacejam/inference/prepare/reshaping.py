@@ -11,11 +11,11 @@ import pandas as pd
 
 from spacejam.core.advice import WrongRows, to_pass
 from spacejam.core.data.frames import holds_collections, level_name
-from spacejam.core.data.structure import never_together
 from spacejam.core.errors import listing
 from spacejam.inference.prepare.categories import looks_like_dates
 from spacejam.inference.prepare.dependence import SUBJECT_NAME
 from spacejam.inference.prepare.inputs import Given
+from spacejam.screening.structure import never_together
 
 _TICKS = {"x", "yes", "y", "checked", "selected", "true", "1", "✓", "✔"}
 _VALUE_NAME = re.compile(r"(?i).*(value|npx|abundance|intensity|conc|count|result|level|expr|response|score|measure).*")

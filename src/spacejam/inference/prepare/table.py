@@ -8,18 +8,17 @@ import pandas as pd
 
 from spacejam.core.advice import has_wrong_rows
 from spacejam.core.data.depth import count_columns
-from spacejam.core.data.suspects import suspicions
 from spacejam.core.data.validation import as_matrix, refuse_correlations, require_rows
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 from spacejam.inference.prepare.columns import read_variables
+from spacejam.inference.prepare.constraints import Names, read_causes, read_forbidden, read_targets, require_some_edge
 from spacejam.inference.prepare.counts import relative_abundances
 from spacejam.inference.prepare.covariates import Covariate, covariate_basis, read_covariate, without_shifts
 from spacejam.inference.prepare.dependence import Clues, find_clues, read_rows
-from spacejam.inference.prepare.givens import with_experiments, with_lags
+from spacejam.inference.prepare.exogenous import with_experiments, with_lags
 from spacejam.inference.prepare.groups import Groups, find_groups
 from spacejam.inference.prepare.inputs import Given, read_input
-from spacejam.inference.prepare.knowledge import Names, read_causes, read_forbidden, read_targets, require_some_edge
 from spacejam.inference.prepare.reshaping import (
     long_table_warning,
     with_forms_joined,
@@ -27,11 +26,12 @@ from spacejam.inference.prepare.reshaping import (
     with_tick_boxes,
 )
 from spacejam.inference.prepare.scales import read_orders
-from spacejam.sampler.factors import most_factors
-from spacejam.sampler.features import memory
 from spacejam.sampler.inputs import Hidden
-from spacejam.sampler.knowledge import Knowledge
-from spacejam.sampler.rows import Rows
+from spacejam.sampler.model.constraints import Knowledge
+from spacejam.sampler.model.design import memory
+from spacejam.sampler.nuisance.factors import most_factors
+from spacejam.sampler.nuisance.rows import Rows
+from spacejam.screening.values import suspicions
 
 
 @dataclass(frozen=True)

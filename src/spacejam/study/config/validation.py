@@ -15,7 +15,7 @@ from spacejam.simulate.graphs import FAMILIES
 from spacejam.study.config.schema import DIRECTED_TRUTHS, Config, MethodEntry, Scenario, config_key
 from spacejam.study.config.sweeps import Design, designs
 from spacejam.study.config.variants import members
-from spacejam.study.data.drawing import check_design
+from spacejam.study.data.simulation import check_design
 
 MOST_BATCHES = 10_000
 

@@ -18,7 +18,7 @@ from spacejam.core.errors import ContractError, unknown
 from spacejam.methods import NAMED, find_method
 from spacejam.simulate.graphs import moralize, skeleton
 from spacejam.study.config.schema import DIRECTED_TRUTHS, MethodEntry
-from spacejam.study.run.guests import Guest
+from spacejam.study.run.interpreters import Guest
 from spacejam.study.run.portable import NoSuchAttribute, fit_estimator
 
 

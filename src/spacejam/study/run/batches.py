@@ -13,8 +13,8 @@ from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.fitting.paths import DENSE_PATH, is_all_numbers, run_method
 from spacejam.study import jobs, store
 from spacejam.study.data.data_set import DataSet, read_data, stream
+from spacejam.study.run.blinding import show
 from spacejam.study.run.grids import fixed_grid
-from spacejam.study.run.showing import show
 from spacejam.study.run.worker import Outcome, Worker
 
 Fitted = tuple[dict[str, Any], dict[str, np.ndarray]]  # facts for the header, and arrays

@@ -10,8 +10,8 @@ from spacejam.study import jobs, store
 from spacejam.study.config.schema import Grid
 from spacejam.study.control.locks import compiling
 from spacejam.study.data.data_set import DataSet, stream
-from spacejam.study.data.drawing import draw
-from spacejam.study.run.showing import show
+from spacejam.study.data.simulation import draw
+from spacejam.study.run.blinding import show
 from spacejam.study.run.worker import Worker
 
 POINTS = 100

@@ -8,7 +8,7 @@ import numpy as np
 from spacejam.core.contract.thresholds import spread
 from spacejam.study import store
 from spacejam.study.data.data_set import DataSet
-from spacejam.study.score.judging import Fit, judge
+from spacejam.study.score.evaluation import Fit, judge
 from spacejam.study.score.rankings import Ranking
 
 RESAMPLES = 1000

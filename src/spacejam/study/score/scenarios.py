@@ -13,7 +13,7 @@ from spacejam.study import jobs
 from spacejam.study.data.data_set import DataSet, read_data
 from spacejam.study.score.counts import Scores, score, write_scores
 from spacejam.study.score.directions import sortabilities
-from spacejam.study.score.places import places
+from spacejam.study.score.ranks import places
 from spacejam.study.score.replicates import REPLICATE_COLUMNS, replicate_table
 from spacejam.study.score.summaries import CURVE_COLUMNS, SUMMARY_COLUMNS, curve, summary_row
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from spacejam.study.score import calibration
 from spacejam.study.score.counts import Scores, interval, paired, resampling_weights
-from spacejam.study.score.places import matched_leads, mean_interval
+from spacejam.study.score.ranks import matched_leads, mean_interval
 
 FALSE_EDGES = (10, 25, 50, 100)
 PLOTTED = 1.25  # false edges are drawn up to this multiple of the true graph's size

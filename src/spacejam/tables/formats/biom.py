@@ -9,8 +9,8 @@ import pandas as pd
 from biom import Table
 
 from spacejam.core.limits import require_memory
-from spacejam.tables.cells import file_content
 from spacejam.tables.formats.source import Matrix
+from spacejam.tables.text.cells import file_content
 
 
 def read(path: Path) -> Matrix:

@@ -10,8 +10,8 @@ import rdata
 
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
-from spacejam.tables.cells import file_content
 from spacejam.tables.formats.source import Source
+from spacejam.tables.text.cells import file_content
 
 
 def read(path: Path, sheet: str | None = None) -> Source:

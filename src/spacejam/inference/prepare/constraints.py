@@ -1,0 +1,104 @@
+"""What the user knows of the edges: experiments, lags, causes and forbidden arrows, as columns and as a record."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spacejam.core.data.frames import level_name
+from spacejam.core.data.matrices import constant_columns
+from spacejam.core.errors import InputError, listing
+from spacejam.sampler.model.constraints import Knowledge
+from spacejam.sampler.model.exogenous import enough_earlier_rows
+from spacejam.sampler.nuisance.rows import Rows
+
+
+@dataclass
+class Names:
+    """Finds variables by their names, or by their names as text, since a cell or a file holds only text."""
+
+    names: list[Any]
+
+    def __post_init__(self) -> None:
+        self.places = {level_name(name): k for k, name in enumerate(self.names)}
+
+    def find(self, name: Any) -> int:
+        """Return the variable's place, or -1."""
+        return self.places.get(level_name(name), self.places.get(level_name(name).strip(), -1))
+
+
+def read_targets(name: Any, column: pd.Series, names: Names, notes: list[str]) -> np.ndarray:
+    """Return (n, d): whether each row's experiment acted on each variable. A cell joins their names with `;`."""
+    codes, cells = pd.factorize(column.astype(object))
+    by_cell = np.zeros((len(cells) + 1, len(names.names)), bool)  # the last is for the gaps, whose code is -1
+    others = set()
+    for code, cell in enumerate(cells):
+        for part in [cell] if names.find(cell) >= 0 else level_name(cell).split(";"):
+            if names.find(part) >= 0:
+                by_cell[code, names.find(part)] = True
+            elif part.strip():
+                others.add(part.strip())
+    shown = listing(map(repr, sorted(others)))
+    if not by_cell.any():
+        holds = f"it holds {shown}" if others else "it is empty"
+        raise InputError(f"no cell of {name!r} names a variable, so no experiment has a known target; {holds}")
+    if others:
+        notes.append(f"in {name!r}, read {shown} as no target, since no variable has that name")
+    if always := [repr(names.names[k]) for k in np.flatnonzero(by_cell[codes].all(axis=0))]:
+        notes.append(f"every row's experiment acts on {listing(always)}, which therefore tells nothing of directions")
+    return by_cell[codes]
+
+
+def read_causes(causes: Any, names: Names, notes: list[str]) -> np.ndarray | None:
+    """Return whether each variable is among the `causes`, or None if there is no list."""
+    if causes is None:
+        return None
+    wanted = [causes] if isinstance(causes, str | int) else list(causes)
+    _account_for("causes", wanted, any(names.find(name) >= 0 for name in wanted), names, notes)
+    return np.isin(np.arange(len(names.names)), [names.find(name) for name in wanted])
+
+
+def read_forbidden(forbid: Any, names: Names, notes: list[str]) -> np.ndarray:
+    """Return the forbidden arrows as rows of (parent, child)."""
+    if isinstance(forbid, pd.DataFrame):
+        forbid = forbid.iloc[:, :2].to_numpy().tolist()
+    pairs = [] if forbid is None else [forbid] if isinstance(forbid, str) else list(forbid)
+    for pair in pairs:
+        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
+            raise InputError(f"forbid takes a list of (source, target) pairs, as in [('a', 'b')]; it has {pair!r}")
+    places = np.array([[names.find(end) for end in pair] for pair in pairs], np.int64).reshape(-1, 2)
+    known = places[(places >= 0).all(axis=1)]
+    if pairs:
+        _account_for("forbid", [end for pair in pairs for end in pair], len(known) > 0, names, notes)
+    return known[known[:, 0] != known[:, 1]]
+
+
+def require_some_edge(knowledge: Knowledge) -> None:
+    """Refuse lists that leave no arrow possible."""
+    if not knowledge.has_edges:
+        raise InputError("causes and forbid rule out every edge, so there is nothing to find")
+
+
+def _account_for(keyword: str, wanted: list[Any], any_matches: bool, names: Names, notes: list[str]) -> None:
+    """Refuse a list that matches nothing, and note the names in it that are no variables."""
+    others = listing(dict.fromkeys(repr(name) for name in wanted if names.find(name) < 0))
+    if not any_matches:
+        holds = f"it names {others}" if others else "it is empty"
+        raise InputError(f"{keyword} matches no variable: {holds}, and the table has {listing(map(repr, names.names))}")
+    if others:
+        notes.append(f"in {keyword}, passed over {others}, which the table has no variable for")
+
+
+def rows_with_past(rows: Rows, lags: int, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    """Return what `enough_earlier_rows` does, with a note of the rows that are lost."""
+    kept, earlier = enough_earlier_rows(rows, lags)
+    if len(kept) < len(rows):
+        notes.append(f"{len(rows) - len(kept)} rows start a series or follow a break, and serve only as the past")
+    return kept, earlier
+
+
+def varying(columns: np.ndarray) -> np.ndarray:
+    """Say which columns have two values or more, gaps aside."""
+    seen = np.where(np.isnan(columns), np.fmax.reduce(columns, axis=0), columns)
+    return ~constant_columns(np.nan_to_num(seen))

@@ -1,0 +1,43 @@
+"""Add the earlier rows' values and the experiments' marks to a prepared table, as columns that are only given."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spacejam.core.errors import InputError, listing
+from spacejam.inference.prepare.constraints import rows_with_past, varying
+from spacejam.inference.prepare.dependence import Clues
+from spacejam.sampler.model.design import with_columns
+from spacejam.sampler.model.exogenous import with_marks, with_past
+
+if TYPE_CHECKING:
+    from spacejam.inference.prepare.table import Prepared
+
+
+def with_lags(table: "Prepared", lags: int) -> tuple["Prepared", np.ndarray]:
+    """Return the table of the rows that have a past, with a copy of each variable at each lag; and those rows."""
+    assert table.rows is not None
+    kept, earlier = rows_with_past(table.rows, lags, table.notes)
+    d = len(table.names)
+    values, known = with_past(table.values, table.knowledge, kept, earlier)
+    if not (varies := varying(values)).all():
+        names = listing(repr(table.names[j]) for j in np.unique(np.flatnonzero(~varies) % d))
+        raise InputError(f"with lags, {names} would never change, except where a series starts or ends; drop it")
+    clues = [{name: own[kept] for name, own in kind.items()} for kind in (table.clues.times, table.clues.subjects)]
+    lagged = replace(
+        table,
+        values=values,
+        covariates=with_columns(np.empty((len(kept), 0)), table.covariates[kept]),
+        groups=table.groups and table.groups.of_rows(kept),
+        rows=table.rows.subset(kept),
+        clues=Clues(*clues),
+        knowledge=known,
+    )
+    return lagged, kept
+
+
+def with_experiments(table: "Prepared", is_target: np.ndarray) -> "Prepared":
+    """Return the table with a mark for each variable that was the target of an experiment."""
+    values, knowledge = with_marks(table.values, table.knowledge, is_target)
+    return replace(table, values=values, knowledge=knowledge)

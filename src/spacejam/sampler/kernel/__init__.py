@@ -1,0 +1,1 @@
+"""The compiled inner loop: a chain's state, its cached scores, and the moves."""

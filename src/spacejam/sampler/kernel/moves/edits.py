@@ -1,0 +1,77 @@
+"""The changes to a DAG that all moves are made of. After one, the caller must `refresh` the child."""
+
+import numpy as np
+
+from spacejam.sampler.kernel.state import NONE, Problem, Space, State
+from spacejam.solvers.jit import lean_inline
+
+
+@lean_inline
+def _insert(members: np.ndarray, count: int, member: int) -> None:
+    """Add `member` to the first `count` of `members`, and keep them in increasing order."""
+    place = count
+    while place and members[place - 1] > member:
+        members[place] = members[place - 1]
+        place -= 1
+    members[place] = member
+
+
+@lean_inline
+def _remove(members: np.ndarray, count: int, member: int) -> None:
+    """Remove `member` from the first `count` of `members`, which are in increasing order."""
+    for place in range(count - 1):
+        if members[place] >= member:
+            members[place] = members[place + 1]
+
+
+@lean_inline
+def set_edge(problem: Problem, state: State, child: int, slot: int, kind: int) -> None:
+    """Put an edge of that kind into one of the child's slots, or empty the slot if `kind` is NONE."""
+    change = int(kind != NONE) - int(state.kind[slot] != NONE)
+    if change > 0:
+        _insert(state.slots[child], state.n_parents[child], slot)
+    elif change < 0:
+        _remove(state.slots[child], state.n_parents[child], slot)
+    state.kind[slot] = kind
+    state.n_parents[child] += change
+    state.n_children[problem.parent[slot]] += change
+
+
+@lean_inline
+def flip_shift(state: State, j: int, row: int) -> None:
+    """Give j a shift in that suspect row, or take away the one that it has."""
+    if state.shifted[j, row]:
+        _remove(state.shifts[j], state.n_shifts[j], row)
+        state.n_shifts[j] -= 1
+    else:
+        _insert(state.shifts[j], state.n_shifts[j], row)
+        state.n_shifts[j] += 1
+    state.shifted[j, row] = not state.shifted[j, row]
+
+
+@lean_inline
+def makes_cycle(problem: Problem, state: State, child: int, parent: int, space: Space) -> bool:
+    """Say whether the edge parent -> child would close a cycle, by a breadth-first search of the parent's ancestors.
+
+    An edge child -> parent does not count, since the new edge would take its place.
+    """
+    queue = space.queue
+    seen = space.seen
+    queue[0] = parent
+    size = 1
+    done = 0
+    found = False
+    while done < size and not found:
+        below = queue[done]
+        for place in range(state.n_parents[below]):
+            above = problem.parent[state.slots[below, place]]
+            if above == child:
+                found |= done > 0
+            elif not seen[above]:
+                seen[above] = True
+                queue[size] = above
+                size += 1
+        done += 1
+    for place in range(size):
+        seen[queue[place]] = False
+    return found

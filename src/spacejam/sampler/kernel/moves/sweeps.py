@@ -1,0 +1,58 @@
+"""A round of sweeps: the kernel that makes the Gibbs moves."""
+
+import numpy as np
+
+from spacejam.sampler.kernel.arithmetic import copy, uniform
+from spacejam.sampler.kernel.block_scores import score_blocks
+from spacejam.sampler.kernel.cache import refresh
+from spacejam.sampler.kernel.moves.edits import set_edge
+from spacejam.sampler.kernel.moves.outliers import redraw_shifts
+from spacejam.sampler.kernel.moves.pairs import redraw_pairs
+from spacejam.sampler.kernel.moves.swaps import swap_term
+from spacejam.sampler.kernel.regression import take_out_family
+from spacejam.sampler.kernel.scores import score_numbers
+from spacejam.sampler.kernel.state import KINDS, NONE, Prior, Problem, Space, State
+from spacejam.solvers.jit import lean_inline, lean_kernel, watching
+
+
+@lean_inline
+def _shuffle(order: np.ndarray, counter: np.ndarray) -> None:
+    """Put `order` into a random order, by Fisher and Yates's method."""
+    for place in range(len(order)):
+        other = int(uniform(counter) * (place + 1))
+        order[place], order[other] = order[other], order[place]
+
+
+@lean_inline
+def _record(state: State, draw: np.ndarray) -> None:
+    """Write each child's edges into its row of `draw`, as KINDS * slot + kind, and pad the row with NONE."""
+    for j in range(len(draw)):
+        for place, slot in enumerate(state.slots[j]):
+            draw[j, place] = KINDS * slot + state.kind[slot] if place < state.n_parents[j] else NONE
+
+
+@lean_kernel
+@watching(Problem, uniform, take_out_family, score_numbers, score_blocks, refresh)
+@watching(set_edge, redraw_pairs, redraw_shifts, swap_term)
+def sweeps(
+    problem: Problem, prior: Prior, state: State, space: Space, swaps: float, seed: int, draws: np.ndarray
+) -> None:
+    """Advance the chain under a fixed prior, by one sweep for each row of `draws`.
+
+    A sweep visits the variables in a random order. It redraws every pair and every shift once, and makes a swap in
+    the share `swaps` of the families. `draws` is (sweeps, d, MOST_PARENTS), and receives the DAG after each sweep.
+    """
+    order = space.order
+    space.random[0] = seed
+    for j in order:
+        refresh(problem, prior, state, j, space)
+    for draw in draws:
+        _shuffle(order, space.random)
+        for j in order:
+            redraw_pairs(problem, prior, state, j, space)
+            redraw_shifts(problem, prior, state, j, space)
+            if uniform(space.random) < swaps:
+                swap_term(problem, prior, state, j, space)
+        _record(state, draw)
+    for j in order:
+        copy(space.memory.fits[j, space.memory.current[j]], state.fits[j], 3)

@@ -1,0 +1,1 @@
+"""The model: design matrices, the marginal likelihood, priors and constraints."""

@@ -1,0 +1,1 @@
+"""What is allowed for beside the graph: dependent rows, latent factors, seasons and missing values."""

@@ -1,0 +1,123 @@
+"""Learn the corrections before the main chains run: each variable's filter, and the number of hidden factors.
+
+Both depend on the DAG, since a child inherits its parents' memory and a measured hub looks like a factor. So single
+pilot chains are run, and the corrections are learned from what their DAGs leave unexplained.
+"""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from spacejam.sampler.inputs import Hidden, Observations
+from spacejam.sampler.kernel.state import MOST_FACTORS
+from spacejam.sampler.model.candidates import Map
+from spacejam.sampler.model.design import Features, most_views, with_columns
+from spacejam.sampler.nuisance.dependence import bic_of_models, learn_filters
+from spacejam.sampler.nuisance.effective_size import inflation
+from spacejam.sampler.nuisance.factors import Draw, log_evidence, most_factors, plausible_count, rests_on_one_row
+from spacejam.sampler.nuisance.residuals import Families, no_families, residuals_of
+from spacejam.sampler.nuisance.rows import Rows
+from spacejam.sampler.nuisance.seasons import season_columns
+
+Pilot = Callable[[Features, int], Draw]  # runs one chain with that many factors, and returns its last draw
+
+COUNTS = (1, 2, 3, 4, 5, 6, 8, 11, 15, MOST_FACTORS)  # that are tried; among many factors, one more matters little
+PATIENCE = 2  # counts in a row that may fail to improve, since one factor alone cannot replace the edges of several
+# One chain's last draw is a noisy measure of the log evidence, so a further factor must gain at least this much.
+MARGIN = 10.0
+# To fail a check, it must gain this much more for each variable. A lattice of weak edges in few rows often gains less.
+WARNING_MARGIN = 2.0
+# Among weak edges, the draws of one model differ by several units for each variable. Factors that gain less than this
+# for each must beat the best of more pilots without them.
+CLEAR_GAIN = 5.0
+FURTHER_PILOTS = 5
+
+
+def corrected_features(table: Observations, pilot: Pilot, each: Map) -> tuple[Features, int]:
+    """Return the features under their filters, and the number of factors to draw."""
+    X = table.values
+    rows = table.rows
+    hidden = table.hidden
+    features = Features(X, table.covariates, each, rows, table.is_category, table.knowledge)
+    if rows is None:
+        return features, _count(features, hidden, pilot)
+
+    def learn_from(families: Families, noise: np.ndarray) -> None:
+        features.apply_filters(learn_filters(noise, rows, most_views(*X.shape)), each)
+        features.discount(inflation(features, families, noise, rows))
+
+    def learn_from_pilot(factors: int) -> None:
+        draw = pilot(features, factors)
+        weights, _ = draw.loadings.posterior()
+        by_factors = draw.residuals.plain @ weights @ draw.loadings.L.T
+        learn_from(draw.families, draw.residuals.plain - by_factors)
+
+    learn_from(*_without_parents(features, rows))
+    seasons = season_columns(residuals_of(features, no_families(features)).filtered, rows)
+    if seasons.size:
+        covariates = with_columns(features.covariates, seasons)
+        features = Features(X, covariates, each, rows, table.is_category, table.knowledge)
+        features.seasons = seasons.shape[1] // 2
+        learn_from(*_without_parents(features, rows))
+    # The factors are first counted under these filters. Those of a DAG without factors would suit its false edges.
+    learn_from_pilot(_count(features, hidden, pilot))
+    return features, _count(features, hidden, pilot)
+
+
+def _without_parents(features: Features, rows: Rows) -> tuple[Families, np.ndarray]:
+    """Return the empty graph with each variable's likelier response, and what it leaves of them, (n, d).
+
+    A smooth series may need quite another filter in its values than in its scores.
+    """
+    families = no_families(features)
+    values = residuals_of(features, families._replace(by_scores=~families.by_scores)).plain
+    scores = residuals_of(features, families).plain
+    by_values, by_scores = np.split(bic_of_models(np.hstack([values, scores]), rows)[1].min(axis=0), 2)
+    takes_scores = by_scores - 2 * len(rows) * features.negentropy[: features.modelled] < by_values
+    takes_scores[features.tied] = True
+    return families._replace(by_scores=takes_scores), np.where(takes_scores, scores, values)
+
+
+def _count(features: Features, hidden: Hidden, pilot: Pilot) -> int:
+    """Return the number that was asked for, or else the one with the most evidence."""
+    most = most_factors(len(features.scores), features.modelled)
+    if hidden != "auto":
+        return min(hidden, most)
+    plausible = plausible_count(features)
+    if not plausible:
+        return 0
+    best = 0
+    without_factors = log_evidence(features, pilot(features, 0))
+    best_evidence = without_factors
+    misses = 0
+    for count in COUNTS:
+        if misses == PATIENCE or count > min(2 * plausible, most):
+            break
+        evidence = _evidence_for(features, count, pilot)
+        misses += 1
+        if evidence > best_evidence + MARGIN:
+            best = count
+            best_evidence = evidence
+            misses = 0
+    if best and best_evidence < without_factors + CLEAR_GAIN * features.modelled:
+        further = (log_evidence(features, pilot(features, 0)) for _ in range(FURTHER_PILOTS))
+        if any(evidence + MARGIN >= best_evidence for evidence in further):
+            return 0
+    return best
+
+
+def missed_factors(features: Features, draw: Draw, other_draws: Iterable[Draw], pilot: Pilot) -> bool:
+    """Say whether more factors would explain the table better than the best of some chains' last draws."""
+    count = draw.factors.shape[1]
+    plausible = plausible_count(features)
+    if plausible <= count:
+        return False
+    best = max(log_evidence(features, one) for one in [draw, *other_draws])
+    tried = range(count + 1, min(count + PATIENCE, plausible) + 1)
+    margin = MARGIN + WARNING_MARGIN * features.modelled
+    return any(_evidence_for(features, more, pilot) > best + margin for more in tried)
+
+
+def _evidence_for(features: Features, count: int, pilot: Pilot) -> float:
+    draw = pilot(features, count)
+    return -np.inf if rests_on_one_row(draw) else log_evidence(features, draw)

@@ -1,0 +1,1 @@
+"""From the chains' draws to edge probabilities, the moral graph and directions."""

@@ -1,0 +1,120 @@
+"""Signs that a table's rows and columns are not yet its samples and its variables."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from spacejam.core.advice import WrongRows, to_pass
+from spacejam.core.errors import listing
+from spacejam.screening.structure import nested_names
+from spacejam.screening.values import depth_warning
+
+FEWEST_SAMPLES = 4
+MOST_SAMPLES = 5000
+OTHER_SCALE = 30  # the ratio of typical sizes from which two sets of columns cannot be the same measurement
+# What to suggest among several measurements of each sample, the best first.
+_PREFERRED = [r"lfq|normali[sz]ed|corrected", r"abundance|intensity|area|count|tpm|quant"]
+_ABOUT_SAMPLES = re.compile(r"(?i)samples?([\W_]?(id|name))?|name|(metabolite|compound|feature|protein|analyte)s?\b.*")
+
+
+_GENE_ID = re.compile(
+    r"ENS[A-Z]*[GT]\d{6,}.*|[NX][MR]_\d+.*|\d+_(\w_)?at|ILMN_\d+|FBgn\d+|AT\dG\d{5}|(OTU|ASV)_?\d+|[a-z]__.+"
+)
+_GENE_COLUMN = re.compile(r"(?i)(gene|probe|transcript|entrez|ensembl|otu|asv|taxon)s?[\W_]?(id|name|symbol)?|symbol")
+TRANSPOSE_NOTE = WrongRows(
+    f"the rows are named like genes or taxa; if those are the variables, {to_pass(transpose=True)}"
+)
+
+
+def named_like_genes(heading: str, labels: list[str]) -> bool:
+    """Say whether a column of row names, or its heading, looks like a list of genes or taxa."""
+    is_distinct = len(set(labels)) > 0.9 * len(labels)
+    return is_distinct and bool(_GENE_COLUMN.fullmatch(heading) or all(map(_GENE_ID.fullmatch, labels[:20])))
+
+
+class Margins(NamedTuple):
+    """What stands round a table's numbers."""
+
+    heading: str  # of the column that names the rows
+    labels: list[str]  # that column
+    names: list[str]  # of the columns of numbers
+    above: list[list[str]]  # rows of words between the header and the numbers, but for those of units or types
+    sample: Callable[[], np.ndarray]  # parses some of the rows, which most tables never need
+
+
+def shape_warnings(margins: Margins, transposed: bool, has_samples: bool, has_keep: bool, counts: bool) -> list[str]:
+    """Return a warning for each flag that a table with its variables in rows seems to need, beyond those it has."""
+    labels = margins.labels
+    if not FEWEST_SAMPLES <= len(margins.names) <= MOST_SAMPLES:
+        return []
+    like_genes = named_like_genes(margins.heading, labels)
+    if not (transposed or like_genes or _variables_in_rows(margins)):
+        return []
+    values = margins.sample()
+    found: list[str] = []
+    if not has_samples and (families := _measurements(margins.names, values)):
+        remedy = to_pass(**{"transpose": True} if not transposed else {}, samples=families[0])
+        found.append(
+            WrongRows(f"only some columns are samples, as the file has {listing(map(repr, families))}; {remedy}")
+        )
+    if transposed or found:
+        return found
+    cause = f"the rows, such as {labels[0]!r}, look like variables, and the columns like samples"
+    found.append(TRANSPOSE_NOTE if like_genes else WrongRows(f"{cause}; if so, {to_pass(transpose=True)}"))
+    # What would be wrong next is said now, to save a run for each.
+    if not has_keep:
+        found += nested_names(labels)
+    return found + ([] if counts else depth_warning(np.nan_to_num(values).T))
+
+
+def _variables_in_rows(margins: Margins) -> bool:
+    """Say whether a wide table has names down its side and a numbered series, or a row of classes, along its top."""
+    heading, labels, names, above, _ = margins
+    if len(set(labels)) < 0.9 * len(labels) or len(names) < len(labels):
+        return False
+    has_classes = any(1 < len(set(row[1:])) <= len(names) / 4 for row in above)
+    is_of_features = bool(_ABOUT_SAMPLES.fullmatch(heading)) and not re.match("(?i)sample|name", heading)
+    return is_of_features or (
+        not _is_series(labels) and (has_classes or (_is_series(names) and bool(_ABOUT_SAMPLES.fullmatch(heading))))
+    )
+
+
+def _is_series(names: list[str]) -> bool:
+    """Say whether names differ mostly in their digits, as those of samples do."""
+    return len({re.sub(r"\d+", "0", name) for name in names}) <= max(1, len(names) / 4)
+
+
+def _measurements(names: list[str], values: np.ndarray) -> list[str]:
+    """Return a pattern for each measurement that has a column for every sample, the likeliest first.
+
+    There are none if all the columns are of one scale, as WT_1 and KO_1 are.
+    """
+    sizes = np.log([np.median(own) if len(own := np.abs(column[column > 0])) else np.nan for column in values.T])
+    families = defaultdict(list)
+    for k, name in enumerate(names):
+        for match in re.finditer(r"[ _.:]+", name):
+            families[name[: match.end()] + "*"].append(k)
+            families["*" + name[match.start() :]].append(k)
+    alike = {
+        entry: places
+        for entry, places in families.items()
+        if FEWEST_SAMPLES <= len(places) < len(names)
+        and np.isfinite(sizes[places]).any()
+        and re.search("[A-Za-z]{3}", entry)
+    }
+    if not alike:
+        return []
+
+    def rank(entry: str) -> tuple[int, int, int]:
+        kind = next((k for k, words in enumerate(_PREFERRED) if re.search(words, entry.lower())), len(_PREFERRED))
+        return kind, -len(alike[entry]), -len(entry)
+
+    distinct: dict[tuple[int, ...], str] = {}
+    for entry in sorted(alike, key=rank):
+        distinct.setdefault(tuple(alike[entry]), entry)
+    best = next(iter(distinct))
+    apart = np.abs(np.delete(sizes, best) - np.nanmedian(sizes[list(best)])) > np.log(OTHER_SCALE)
+    return [entry for places, entry in distinct.items() if len(places) == len(best)] if apart.mean() >= 0.5 else []

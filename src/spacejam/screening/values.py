@@ -1,0 +1,145 @@
+"""Signs that a table does not hold what a graph assumes. Each message names the way to mend it."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from spacejam.core.advice import Warned, to_pass
+from spacejam.core.data.depth import MOSTLY_WHOLE, count_columns
+from spacejam.core.data.matrices import correlation, ranks, with_medians
+from spacejam.core.errors import listing
+from spacejam.screening.rows import near_copies, wild_rows
+from spacejam.screening.structure import WIDEST, apart_warning, nested_names
+
+MISSING_CODES = (-9999, -999, -99, -9, 99, 999, 9999)
+SMALL_CODES = (-9, -8, -7, -6, -5, -4, -3, -2, -1, 6, 7, 8, 9, 66, 77, 88, 95, 96, 97, 98, 99)  # beside a short scale
+MOST_POINTS = 11  # of a scale
+
+
+def suspicions(
+    X: np.ndarray,
+    names: Sequence[Any],
+    counts: bool = False,
+    numbers: Any = None,
+    are_independent: bool = True,
+    others: Sequence[Any] = (),
+) -> list[str]:
+    """Return the warnings for the likeliest cause, since one cause often looks like several.
+
+    `X` has no constant column, and may have gaps. `counts` says that depth is already allowed for. `numbers` has each
+    row's number in the file, if some were left out. Rows that are not said to be independent may well be near copies.
+    `others` names any variables that are not in `X`.
+    """
+    if min(X.shape) < 3:
+        return []
+    numbers = np.arange(1, len(X) + 1) if numbers is None else np.asarray(numbers)
+    with warnings.catch_warnings(action="ignore"):  # of overflow, in units as large as 1e200
+        filled = with_medians(X)
+        nested = nested_names([*names, *others])
+        if codes := _missing_codes(X, names) or ([] if counts else _codes_beside_a_scale(X, names)):
+            return codes
+        depth = depth_warning(filled)
+        if nested or (depth and not counts):
+            return nested + ([] if counts else depth)
+        if depth:
+            return near_copies(filled / filled.sum(axis=1, keepdims=True), numbers) if are_independent else []
+        found = apart_warning(X, names) or wild_rows(filled, numbers)
+        found = found or (near_copies(filled, numbers) if are_independent else [])
+        return found or _derived(X[~np.isnan(X).any(axis=1)], names)
+
+
+def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[str]:
+    found: list[str] = []
+    for code in MISSING_CODES:
+        apart = []
+        cells = 0
+        for k in np.flatnonzero(np.equal(X, code).any(axis=0)).tolist():
+            rest = X[(X[:, k] != code) & ~np.isnan(X[:, k]), k]
+            if len(rest) and max(code - rest.max(), rest.min() - code) > np.ptp(rest) > 0:
+                apart.append(k)
+                cells += int(np.sum(X[:, k] == code))
+        if cells >= 3 or (cells and code < -9):
+            cause = f"{code} lies far from the other values of {listing((repr(names[k]) for k in apart), 4)}"
+            remedy = to_pass(missing=_codes_in(X, names, apart, [code]))
+            found.append(Warned(f"{cause}; if it stands for a missing value, {remedy}"))
+    return found
+
+
+def _codes_beside_a_scale(X: np.ndarray, names: Sequence[Any]) -> list[str]:
+    """Warn of small codes, such as 7 and 8 for a refusal, which a gap parts from a scale of 1 to 5."""
+    is_whole = ~(np.nan_to_num(X) % 1).any(axis=0) & (np.nanmax(np.abs(X), axis=0) < 100)
+    found = {}
+    for k in np.flatnonzero(is_whole)[:WIDEST].tolist():
+        values, counts = np.unique(X[~np.isnan(X[:, k]), k], return_counts=True)
+        run = np.cumsum(np.diff(values, prepend=values[0]) > 1)
+        on_scale = run == np.bincount(run, counts).argmax()
+        # The tail of a count has gaps too, but it thins out before them.
+        is_scale = 2 <= on_scale.sum() <= MOST_POINTS and counts[on_scale].min() >= 3 and values[on_scale][0] in (0, 1)
+        if is_scale and counts[~on_scale].sum() >= 3 and np.isin(values[~on_scale], SMALL_CODES).all():
+            found[k] = values[~on_scale].astype(int).tolist()
+    if len(found) < max(2, is_whole.sum() / 5):
+        return []
+    codes = sorted({code for own in found.values() for code in own})
+    columns = listing((repr(names[k]) for k in found), 4)
+    cause = f"a gap parts {listing(codes)} from the scale of {columns}"
+    return [
+        Warned(
+            f"{cause}; if such codes stand for no answer, {to_pass(missing=_codes_in(X, names, list(found), codes))}"
+        )
+    ]
+
+
+def _codes_in(X: np.ndarray, names: Sequence[Any], columns: list[int], codes: list[int]) -> list[str]:
+    """Return the codes as `missing` takes them: for those columns alone, if in others they are ordinary values."""
+    others = np.delete(X, columns, axis=1)
+    others = others[:, np.isin(others, codes).any(axis=0)]
+    is_ordinary = any((np.isin(others, [code - 1, code + 1]) & ~np.isin(others, codes)).any() for code in codes)
+    if not is_ordinary or len(columns) > 100:
+        return list(map(str, codes))
+    return [f"{names[k]}={code}" for k in columns for code in codes if code in X[:, k]]
+
+
+def depth_warning(X: np.ndarray) -> list[str]:
+    """Warn if the rows' totals look like sequencing depth, or like the whole of some shares."""
+    is_part = count_columns(X)
+    if is_part.sum() < 3:
+        return []
+    X = X if is_part.all() else X[:, is_part]
+    totals = X.sum(axis=1)
+    advice = f"which links everything; to allow for that, use `spacejam infer` and {to_pass(counts=True)}"
+    if np.ptp(totals) < 0.005 * totals.mean() and np.isclose(totals.mean(), [1, 100, 1e4, 1e6], rtol=0.005).any():
+        return [Warned(f"every row sums to {totals.mean():.3g}, as shares of a whole do, {advice}")]
+    low, high = np.percentile(totals, [10, 90])
+    if X.shape[1] < 8 or X.min() < 0 or X.max() < 20 or np.mean(X % 1 == 0) < MOSTLY_WHOLE or high < 1.5 * low:
+        return []
+    ranked = ranks(X[:, np.argsort(-(X > 0).sum(axis=0), kind="stable")[:200]]) - (len(X) + 1) / 2
+    with_the_rest = np.einsum("ij,ij->j", ranked, ranked.sum(axis=1, keepdims=True) - ranked)
+    if np.mean(with_the_rest > 0) < 0.9:
+        return []
+    return [Warned(f"the row totals, mostly {low:.0f} to {high:.0f}, look like sequencing depth, {advice}")]
+
+
+def _derived(X: np.ndarray, names: Sequence[Any]) -> list[str]:
+    """Columns that the earlier ones give exactly, but for rounding. With few rows, only copies can be told."""
+    n, d = X.shape
+    if n < 12 or d > WIDEST:
+        return []
+    S = correlation(X)
+    found: list[tuple[Any, Any]] = []
+    if n > d + 10:
+        left = np.diag(np.linalg.cholesky(S + 1e-9 * np.eye(d))) ** 2
+        for k in np.flatnonzero(left < 1e-5)[:5]:
+            weights = np.abs(np.linalg.solve(S[:k, :k] + 1e-9 * np.eye(k), S[:k, k]))
+            found.append((k, np.flatnonzero(weights > 0.02 * weights.max())))
+    else:
+        varied = np.array([len(np.unique(column)) > 5 for column in X.T])
+        found = [(k, [j]) for j, k in np.argwhere(np.triu(np.abs(S) > 1 - 1e-7, 1) & varied)[:5]]
+    return [
+        Warned(
+            f"column {names[k]!r} is a {'copy' if len(parts) == 1 else 'sum'} of "
+            f"{listing((repr(names[j]) for j in parts), 4)}, which distorts their edges; {to_pass(drop=[names[k]])}"
+        )
+        for k, parts in found
+    ]

@@ -1,0 +1,65 @@
+"""The reading options that apply once a table is typed. Rows keep their first numbers in the index."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from spacejam.core.data.frames import most_variable
+from spacejam.core.errors import InputError
+from spacejam.tables.options import pattern
+from spacejam.tables.text.numbers import MISSING, parse
+
+
+def without_codes(data: pd.DataFrame, codes: Sequence[str]) -> pd.DataFrame:
+    """Make a gap of each cell that holds one of the codes. `dep_*=7` is a code only in the columns that match."""
+    for code in map(str, codes):
+        columns, _, own = code.rpartition("=")
+        is_matched = np.array([bool(columns and pattern(columns).fullmatch(str(name))) for name in data], bool)
+        own = own if is_matched.any() else code
+        number = parse(own, ".")
+        data = data.mask(data.isin([own] if number is None else [own, number]) & (is_matched | ~is_matched.any()))
+    return data
+
+
+def typed_text(column: pd.Series) -> pd.Series:
+    """Return a column of text as numbers if it all is, and with a gap wherever it says NA or the like."""
+    if column.dtype.kind in "biufmM":
+        return column
+    text = column.astype(object).map(str, na_action="ignore")
+    is_gap = text.isna() | text.map(lambda cell: str(cell).strip().lower() in MISSING - {"none"})
+    if not isinstance(column.dtype, pd.CategoricalDtype):
+        for decimal in ".,":
+            numbers = [parse(cell, decimal) for cell in text[~is_gap]]
+            if None not in numbers:
+                return pd.Series(numbers, text.index[~is_gap], float).reindex(column.index)
+    return column.mask(is_gap)
+
+
+def complete_rows(data: pd.DataFrame, drop_missing: bool, notes: list[str]) -> pd.DataFrame:
+    gaps = data.isna().to_numpy()
+    if not gaps.any():
+        return data
+    if not drop_missing:
+        i, k = np.argwhere(gaps)[0]
+        raise InputError(
+            f"column {data.columns[k]!r}, row {i + 1} has a missing value ({gaps.sum()} in all); "
+            "--drop-missing drops such rows, and `spacejam infer` uses them"
+        )
+    notes.append(f"dropped {gaps.any(axis=1).sum()} of {len(data)} rows for missing values")
+    return data[~gaps.any(axis=1)]
+
+
+def without_rows(data: pd.DataFrame, numbers: Sequence[int]) -> pd.DataFrame:
+    if outside := [number for number in numbers if not 1 <= number <= len(data)]:
+        raise InputError(f"--drop-rows names row {outside[0]}, but the data rows go from 1 to {len(data)}")
+    return data.drop(index=data.index[[number - 1 for number in numbers]])
+
+
+def top_columns(data: pd.DataFrame, top: int, spared: Sequence[str], notes: list[str]) -> pd.DataFrame:
+    """Categories, and the `spared` columns, do not compete."""
+    numeric = data.select_dtypes("number").drop(columns=list(spared), errors="ignore")
+    losers = numeric.columns.delete(most_variable(numeric.var().to_numpy(float), top))
+    if len(losers):
+        notes.append(f"kept the {top} most variable of {numeric.shape[1]} columns")
+    return data.drop(columns=losers)

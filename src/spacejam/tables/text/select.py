@@ -1,0 +1,117 @@
+"""Select from the cells of delimited text or of a workbook, and read them as numbers or words."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from spacejam.core.errors import InputError
+from spacejam.screening.shapes import Margins, shape_warnings
+from spacejam.tables.options import Wanted, chosen_samples
+from spacejam.tables.reshape.frames import typed_text
+from spacejam.tables.selection import Selection
+from spacejam.tables.text.cells import Cells
+from spacejam.tables.text.columns import (
+    measurements,
+    naming_column,
+    numbers_or_gaps,
+    reasons_against,
+    to_numbers,
+    word_columns,
+)
+from spacejam.tables.text.descriptor_rows import without_edge_rows
+from spacejam.tables.text.dialects import recognise
+from spacejam.tables.text.layout import Layout, find_layout, is_about_columns
+from spacejam.tables.text.numbers import decimal_mark, parse
+
+SAMPLED_ROWS = 200
+
+
+def from_cells(
+    cells: Cells, wanted: Wanted, header_line: int | None, decimal: str | None, allow_gaps: bool
+) -> Selection:
+    """Return the wanted columns. An error also says how the table should perhaps have been read."""
+    notes = cells.notes
+    ids_first = cells.ids_first
+    if dialect := recognise(cells, decimal):
+        header_line = dialect.header_line
+        ids_first = dialect.variables_in_rows
+        unasked = [name for name in dialect.annotations if name not in [*wanted.keep, *wanted.named]]
+        wanted = replace(wanted, transpose=wanted.transpose or ids_first, drop=[*wanted.drop, *unasked])
+        notes.append(replace(dialect, annotations=unasked).note)
+    layout = find_layout(cells, header_line, wanted.mixed and not wanted.transpose)
+    if not wanted.transpose:
+        layout = without_edge_rows(layout, notes)
+    if wanted.samples and layout.rows:
+        layout = _of_samples(layout, wanted, ids_first, notes)
+    warnings = _shape_warnings(layout, wanted, ids_first)
+    try:
+        found = _select(layout, wanted, ids_first, cells, decimal, allow_gaps)
+    except InputError as error:
+        raise InputError(f"{warnings[0]}. As it is read now, {error}" if warnings else str(error)) from None
+    notes[:] = dict.fromkeys([*warnings, *notes])
+    return found
+
+
+def _shape_warnings(layout: Layout, wanted: Wanted, ids_first: bool) -> list[str]:
+    """Warn if the table's margins suggest that its variables are in rows."""
+    if layout.header is None or not layout.rows:
+        return []
+    sample = Layout(layout.header, layout.rows[:: 1 + len(layout.rows) // SAMPLED_ROWS], [])
+    reasons = reasons_against(sample, ids_first)
+    ids = naming_column(reasons)
+    if ids is None:
+        return []
+    places = [k for k, reason in enumerate(reasons) if not reason and layout.header[k] not in wanted.drop]
+    margins = Margins(
+        heading=layout.header[ids],
+        labels=layout.grid[:, ids].tolist(),
+        names=[layout.header[k] for k in places],
+        above=[row for row in layout.above if not is_about_columns(row[0])],
+        sample=lambda: np.array([[parse(cell, ".") for cell in row] for row in sample.grid[:, places]], float),
+    )
+    return shape_warnings(margins, wanted.transpose, bool(wanted.samples), bool(wanted.keep), wanted.counts)
+
+
+def _of_samples(layout: Layout, wanted: Wanted, ids_first: bool, notes: list[str]) -> Layout:
+    """Return the layout with only the samples that `wanted` names, whether they are rows or columns."""
+    ids = naming_column(reasons_against(layout, ids_first))
+    if wanted.transpose:
+        others = [k for k in range(len(layout.names)) if k != ids]
+        chosen = [others[k] for k in chosen_samples(wanted.samples, [layout.names[k] for k in others], notes)]
+        spared = [k for k in others if layout.names[k] in wanted.drop]
+        places = sorted({*chosen, *spared, *([] if ids is None else [ids])})
+        header, *above = ([row[k] for k in places] for row in [layout.names, *layout.above])
+        return Layout(header, layout.grid[:, places].tolist(), layout.lines, above)
+    if ids is None:
+        raise InputError("has no column that names its rows, so --samples cannot choose among them")
+    rows = chosen_samples(wanted.samples, layout.grid[:, ids].tolist(), notes)
+    return Layout(layout.header, [layout.rows[i] for i in rows], [layout.lines[i] for i in rows], layout.above)
+
+
+def _select(
+    layout: Layout, wanted: Wanted, ids_first: bool, cells: Cells, decimal: str | None, allow_gaps: bool
+) -> Selection:
+    def select(wanted: Wanted, notes: list[str]) -> pd.DataFrame:
+        text = measurements(layout, wanted, notes, ids_first)
+        if not wanted.transpose and (rows := [row - 1 for row in wanted.drop_rows if 0 < row <= len(text)]):
+            text.iloc[rows] = ""  # whatever they hold must not be refused
+        return text.mask(text.isin(list(wanted.missing)), "") if wanted.missing else text
+
+    text = select(wanted, cells.notes)
+    kept_rows = zip(text.index.get_level_values(1), text.to_numpy().tolist(), strict=True)
+    decimal = decimal or decimal_mark(kept_rows, cells.separator, zip(layout.lines, layout.rows, strict=True))
+    words = word_columns(text, wanted.named, decimal) if wanted.mixed and not wanted.transpose else {}
+    numbers = to_numbers(text.drop(columns=list(words)), decimal, wanted.transpose, allow_gaps, cells.notes)
+    data = pd.concat([numbers, pd.DataFrame(words)], axis=1)[list(text)] if words else numbers
+    everything = data
+    if wanted.counts and wanted.keep:
+        everything = numbers_or_gaps(select(replace(wanted, keep=(), mixed=True), []), decimal, wanted.transpose)
+
+    if wanted.transpose:  # a row of words above the data, such as the samples' classes, describes the samples
+        place = {name: k for k, name in enumerate(layout.names)}
+        described = {row[0]: [row[place[name]] for name in text] for row in layout.above if row[0]}
+        annotations = pd.DataFrame(described, dtype=object).apply(typed_text)
+        return Selection(data, everything, pd.DataFrame({"sample": list(text)}), annotations)
+    places = [k for k, reason in enumerate(reasons_against(layout, ids_first)) if reason or k == 0]
+    return Selection(data, everything, pd.DataFrame(layout.grid[:, places], columns=[layout.names[k] for k in places]))
