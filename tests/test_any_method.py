@@ -218,13 +218,13 @@ def test_a_guest_needs_only_numpy_and_its_files_are_watched(tmp_path, monkeypatc
     Path("prior.txt").write_text("2")
     monkeypatch.delenv("PYTHONPATH", raising=False)
     monkeypatch.setattr(tracing, "SEEN", tracing.Trace())
-    guest, options = build_method(MethodEntry(use="guest.py:fit", python="env/bin/python", options={"scale": 2}))
+    interpreter, options = build_method(MethodEntry(use="guest.py:fit", python="env/bin/python", options={"scale": 2}))
     X, _ = simulated()
-    theirs, ours = fit_path(X, guest, [0.5, 0.3], **options), fit_path(X, "correlation", [0.5, 0.3])
+    theirs, ours = fit_path(X, interpreter, [0.5, 0.3], **options), fit_path(X, "correlation", [0.5, 0.3])
     assert [theirs.edges(i).tolist() for i in (0, 1)] == [ours.edges(i).tolist() for i in (0, 1)]
     watched = {os.path.relpath(file) for file in tracing.SEEN.files_read()}
     assert {"guest.py", "user.py", "prior.txt"} <= watched and any("numpy-" in name for name in watched)
     assert len(watched) < 20, json.dumps(sorted(watched))
     Path("prior.txt").write_text("two")
     with pytest.raises(InputError, match="guest.py:fit raised ValueError"):
-        fit_path(X, guest, [0.5])
+        fit_path(X, interpreter, [0.5])

@@ -8,14 +8,14 @@ from sklearn.decomposition import FactorAnalysis
 
 from spacejam.sampler.kernel.chain_data import ChainData
 from spacejam.sampler.kernel.moves.sweeps import sweeps
-from spacejam.sampler.kernel.state import MOST_PARENTS, empty_state, scratch_space
+from spacejam.sampler.kernel.state import MAX_PARENTS, empty_state, new_workspace
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.priors import first_prior
 from spacejam.sampler.nuisance import factors
-from spacejam.sampler.nuisance.dependence import Filters, bic_of_models, learn_filters
+from spacejam.sampler.nuisance.dependence import Whitening, bic_of_models, learn_whitening
 from spacejam.sampler.nuisance.residuals import families_of
 from spacejam.sampler.nuisance.rows import Rows
-from spacejam.sampler.nuisance.whitening import Dependence, Filter, autocorrelations
+from spacejam.sampler.nuisance.whitening import Dependence, Whitener, autocorrelations
 
 
 def covariance(dependence, time, subject):
@@ -39,7 +39,7 @@ def test_a_filter_makes_its_noise_independent(partial, seed):
     time = np.cumsum(np.where(rng.random(60) < 0.25 * (len(partial) < 2), 4, 1))  # order 1 is exact across breaks
     order = rng.permutation(60)
     dependence = Dependence(partial, between=seed / 2)
-    W = Filter(dependence, Rows(time[order] * 7.0, subject[order]))(np.eye(60)).T
+    W = Whitener(dependence, Rows(time[order] * 7.0, subject[order]))(np.eye(60)).T
     np.testing.assert_allclose(W @ covariance(dependence, time[order], subject[order]) @ W.T, np.eye(60), atol=1e-8)
 
 
@@ -50,16 +50,16 @@ def test_bic_is_that_of_the_gaussian_likelihood():
     for model, score in list(zip(models, scores[:, 0], strict=True))[::17]:
         inverse = np.linalg.inv(covariance(model, time, subject))
         errors = y - inverse.sum(axis=0) @ y / inverse.sum()
-        price = (len(model.partial) + (model.between > 0)) * np.log(40)
-        exact = 40 * np.log(errors @ inverse @ errors) - np.linalg.slogdet(inverse)[1] + price
+        penalty = (len(model.partial) + (model.between > 0)) * np.log(40)
+        exact = 40 * np.log(errors @ inverse @ errors) - np.linalg.slogdet(inverse)[1] + penalty
         assert score == pytest.approx(exact, abs=1e-5)
 
 
 def test_each_series_gets_its_own_filter_and_white_noise_none():
     noise = np.random.default_rng(0).normal(size=(3000, 3))
     series = [lfilter([1], [1, *slopes], own) for slopes, own in zip([[], [-0.8], [-1.2, 0.6]], noise.T, strict=True)]
-    filters, view = learn_filters(np.column_stack(series), Rows(np.arange(3000)), 8)
-    white, first, second = (filters[place].dependence.partial for place in view)
+    whitening, design = learn_whitening(np.column_stack(series), Rows(np.arange(3000)), 8)
+    white, first, second = (whitening[place].dependence.partial for place in design)
     assert white == () and first == (0.8,) and second == pytest.approx((0.75, -0.6), abs=0.04)
 
 
@@ -72,13 +72,13 @@ def test_the_kernels_fit_generalised_least_squares_with_the_factors(has_gram, mo
     X[:, 1] += 2 * X[:, 0] + X[:, 2] ** 2
     rows, hidden = Rows(np.arange(50)), rng.normal(size=(50, 2))
     features = Features(X, rows=rows)
-    features.apply_filters(Filters([Filter(Dependence((rho,)), rows) for rho in (0.2, 0.7)], np.array([0, 1, 0, 1, 1])))
+    features.whiten(Whitening([Whitener(Dependence((rho,)), rows) for rho in (0.2, 0.7)], np.array([0, 1, 0, 1, 1])))
     data = ChainData(features, rng, factors=2)
     data.set_factors(hidden)
     assert bool(len(data.problem.gram)) == has_gram
     prior = first_prior(50.0, features.jacobian, 50)._replace(outlier=np.zeros(50))
-    state, draws = empty_state(data.problem, 50), np.empty((5, 5, MOST_PARENTS), np.int32)
-    sweeps(data.problem, prior, state, scratch_space(data.problem, 50), 0.0, 0, draws)
+    state, draws = empty_state(data.problem, 50), np.empty((5, 5, MAX_PARENTS), np.int32)
+    sweeps(data.problem, prior, state, new_workspace(data.problem, 50), 0.0, 0, draws)
     families = families_of(features, state, prior)
     assert families.edges >= 2
     for j, rho in enumerate([0.2, 0.7, 0.2, 0.7, 0.7]):

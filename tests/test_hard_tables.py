@@ -10,7 +10,7 @@ from scipy.stats import chi2_contingency, norm
 from scipy.stats.contingency import association
 
 from spacejam import infer
-from spacejam.sampler import schedule as effort
+from spacejam.sampler import schedule as schedule
 from spacejam.sampler.stage import SWEEPS
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacejam.SpaceJamWarning")
@@ -77,10 +77,12 @@ def test_a_hard_table_runs_on_and_its_seeds_agree():
 
 
 def test_the_effort_has_limits():
-    assert effort.longer(effort.MOST_ROUNDS, 100, 100).sweeps < 8 * effort.QUICK.sweeps
-    assert effort.longer(effort.MOST_ROUNDS, 20_000, 20_000) is effort.longer(effort.TRIAL_ROUNDS, 53, 735) is None
-    assert effort.discounted_share(5, 100, 400) == effort.discounted_share(1000, 100, 50) == 1
-    assert effort.discounted_share(1000, 100, 400) * 400 == effort.FEWEST_DISCOUNTED_ROWS
+    assert schedule.longer(schedule.MAX_ROUNDS, 100, 100).sweeps < 8 * schedule.QUICK.sweeps
+    assert (
+        schedule.longer(schedule.MAX_ROUNDS, 20_000, 20_000) is schedule.longer(schedule.TRIAL_ROUNDS, 53, 735) is None
+    )
+    assert schedule.temperature_for(5, 100, 400) == schedule.temperature_for(1000, 100, 50) == 1
+    assert schedule.temperature_for(1000, 100, 400) * 400 == schedule.MIN_TEMPERED_ROWS
 
 
 @pytest.mark.slow

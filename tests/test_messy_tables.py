@@ -6,7 +6,7 @@ import pytest
 from helpers import ROOT, as_set, simulated, spacejam
 
 from spacejam import InputError, infer
-from spacejam.screening.values import suspicions
+from spacejam.screening.values import screen_values
 from spacejam.study.config.loading import load_config
 from spacejam.study.config.sweeps import designs
 from spacejam.study.data.simulation import draw
@@ -80,16 +80,16 @@ def test_a_correlation_matrix_in_any_form(form):
 def test_clean_simulations_raise_no_suspicion():
     found = designs(load_config([ROOT / "wide.yaml"]))
     tables = [draw(design.recipe, replicate).X for design in found.values() for replicate in range(10)]
-    assert [doubt for X in tables for doubt in suspicions(X, range(X.shape[1]))] == []
+    assert [doubt for X in tables for doubt in screen_values(X, range(X.shape[1]))] == []
 
 
 @needs_shared
 def test_clean_benchmarks_raise_no_suspicion():
     tables = [read_table(file) for file in SHARED.glob("benchmarks/*/*/data.csv")]
-    assert tables and not [note for t in tables for note in t.notes + suspicions(t.data.to_numpy(), t.data.columns)]
+    assert tables and not [note for t in tables for note in t.notes + screen_values(t.data.to_numpy(), t.data.columns)]
 
 
-def with_gaps(X, seed):
+def with_missing(X, seed):
     return np.where(np.random.default_rng(seed).random(X.shape) < 0.1, np.nan, X)
 
 
@@ -99,9 +99,9 @@ def test_gaps_cost_little_and_invent_nothing():
         return 2 * len(found & truth) / (len(found) + len(truth))
 
     tables = [simulated(200, 20, seed, equations) for seed in range(3) for equations in ("linear", "cubic")]
-    losses = [f1(X, truth) - f1(with_gaps(X, seed), truth) for seed, (X, truth) in enumerate(tables)]
+    losses = [f1(X, truth) - f1(with_missing(X, seed), truth) for seed, (X, truth) in enumerate(tables)]
     assert np.mean(losses) < 0.05
-    assert infer(with_gaps(np.random.default_rng(0).lognormal(size=(100, 40)), 1)).edges.empty
+    assert infer(with_missing(np.random.default_rng(0).lognormal(size=(100, 40)), 1)).edges.empty
 
 
 def test_categories_of_every_type(tmp_path):

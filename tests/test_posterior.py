@@ -18,14 +18,14 @@ from spacejam.sampler.kernel import state as layout
 from spacejam.sampler.kernel.chain_data import ChainData
 from spacejam.sampler.kernel.moves.reversals import reverse_edges
 from spacejam.sampler.kernel.moves.sweeps import sweeps
-from spacejam.sampler.kernel.state import MOST_PARENTS, Prior, empty_state, scratch_space
+from spacejam.sampler.kernel.state import MAX_PARENTS, Prior, empty_state, new_workspace
 from spacejam.sampler.model import candidates
 from spacejam.sampler.model import design as module
-from spacejam.sampler.model.constraints import Knowledge
+from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.priors import SIGNALS, learned_prior
 from spacejam.sampler.stage import posterior
-from spacejam.sampler.summary.moralisation import couples
+from spacejam.sampler.summary.moralisation import coparents
 
 N, D, G, ROWS = 25, 4, 12.0, 2
 EDGE = np.array([[0.2, 0.1, 0.05, 0.15], [0.4, 0.2, 0.3, 0.1]])
@@ -48,14 +48,14 @@ def small_problem(seed, **more):
 def family_evidence(features, j, parents):
     """Summed over the parents' kinds, the outlying rows and the response's two forms."""
     F, logs = features.matrix, []
-    for kinds, shifted in product(product(range(4), repeat=len(parents)), product([0, 1], repeat=ROWS)):
-        used = [D * c + k for k, kind in zip(parents, kinds, strict=True) for c in COLUMNS[kind]]
-        design = F[used + [7 * D + row for row in range(ROWS) if shifted[row]]].T
+    for bases, is_outlier in product(product(range(4), repeat=len(parents)), product([0, 1], repeat=ROWS)):
+        used = [D * c + k for k, basis in zip(parents, bases, strict=True) for c in COLUMNS[basis]]
+        design = F[used + [7 * D + row for row in range(ROWS) if is_outlier[row]]].T
         signs = [int(F[D + j] @ F[D + k] > 0) for k in parents]
-        prior = np.log(EDGE[signs, kinds]).sum() + np.log(PRIOR.outlier) @ shifted
-        for y, gain in ((F[j], 0), (F[6 * D + j], PRIOR.for_scores[j])):
+        prior = np.log(EDGE[signs, bases]).sum() + np.log(PRIOR.outlier) @ is_outlier
+        for y, log_bf in ((F[j], 0), (F[6 * D + j], PRIOR.for_scores[j])):
             left = np.sum((y - design @ np.linalg.lstsq(design, y)[0]) ** 2)
-            logs.append(prior + gain + (N - 1 - design.shape[1]) / 2 * np.log1p(G) - (N - 1) / 2 * np.log1p(G * left))
+            logs.append(prior + log_bf + (N - 1 - design.shape[1]) / 2 * np.log1p(G) - (N - 1) / 2 * np.log1p(G * left))
     return logsumexp(logs) + np.log(PRIOR.next_parent[: len(parents)]).sum()
 
 
@@ -82,16 +82,16 @@ def enumerated(features, family_evidence=family_evidence, barred=()):
 
 @pytest.mark.parametrize(("seed", "swaps", "gram"), [(0, 0.0, True), (1, 1.0, True), (2, 0.3, False)])
 def test_four_variables_match_an_enumeration(seed, swaps, gram, monkeypatch):
-    monkeypatch.setattr(module, "SUSPECT_ROWS", ROWS)
+    monkeypatch.setattr(module, "MAX_OUTLIER_CANDIDATES", ROWS)
     features, rng = small_problem(seed), np.random.default_rng(0)
     problem = ChainData(features, rng).problem
     problem = problem if gram else problem._replace(gram=module.NOTHING, features=features.matrix.astype("f")[None])
-    state, draws = empty_state(problem, ROWS), np.empty((100_000, D, MOST_PARENTS), np.int32)
-    sweeps(problem, PRIOR, state, scratch_space(problem, ROWS), swaps, 0, draws)
+    state, draws = empty_state(problem, ROWS), np.empty((100_000, D, MAX_PARENTS), np.int32)
+    sweeps(problem, PRIOR, state, new_workspace(problem, ROWS), swaps, 0, draws)
     adjacent = state.adjacent[features.child < features.parent] / len(draws)
-    married, shared = np.zeros(D * D), couples(features, draws)
-    married[shared.codes] = shared.married
-    moral = adjacent + married.reshape(D, D)[np.triu_indices(D, 1)]
+    moralised, shared = np.zeros(D * D), coparents(features, draws)
+    moralised[shared.codes] = shared.moralised
+    moral = adjacent + moralised.reshape(D, D)[np.triu_indices(D, 1)]
     exact = enumerated(features)[:2]
     assert ((exact > 0.1) & (exact < 0.9)).sum() >= 4  # so that there is something to get wrong
     np.testing.assert_allclose([adjacent, moral], exact, atol=0.015)
@@ -100,14 +100,14 @@ def test_four_variables_match_an_enumeration(seed, swaps, gram, monkeypatch):
 def with_reversals(features, prior=PRIOR, rounds=30_000):
     """Return each pair's share of the draws with an edge, and with one forwards, when most moves are reversals."""
     problem = ChainData(features, np.random.default_rng(0)).problem
-    state, space = empty_state(problem, ROWS), scratch_space(problem, ROWS)
-    draw, counts, turned = np.empty((1, D, MOST_PARENTS), np.int32), np.zeros((D, D)), 0
+    state, workspace = empty_state(problem, ROWS), new_workspace(problem, ROWS)
+    draw, counts, turned = np.empty((1, D, MAX_PARENTS), np.int32), np.zeros((D, D)), 0
     for seed in np.random.default_rng(1).integers(2**62, size=rounds).tolist():
-        sweeps(problem, prior, state, space, 0.3, seed, draw)
-        before = state.kind >= 0
-        reverse_edges(problem, prior, state, space, 5, seed // 3)
-        turned += (before != (state.kind >= 0)).any()
-        counts[features.parent, features.child] += state.kind >= 0
+        sweeps(problem, prior, state, workspace, 0.3, seed, draw)
+        before = state.basis >= 0
+        reverse_edges(problem, prior, state, workspace, 5, seed // 3)
+        turned += (before != (state.basis >= 0)).any()
+        counts[features.parent, features.child] += state.basis >= 0
     assert turned > rounds / 10
     upper = np.triu_indices(D, 1)
     return np.array([(counts + counts.T)[upper], counts[upper]]) / rounds
@@ -116,8 +116,8 @@ def with_reversals(features, prior=PRIOR, rounds=30_000):
 @pytest.mark.slow
 @pytest.mark.parametrize(("seed", "barred"), [(0, []), (2, []), (1, [(0, 2), (3, 1)])])
 def test_reversals_match_an_enumeration(seed, barred, monkeypatch):
-    monkeypatch.setattr(module, "SUSPECT_ROWS", ROWS)
-    features = small_problem(seed, knowledge=Knowledge(D, forbidden=np.array(barred, int).reshape(-1, 2)))
+    monkeypatch.setattr(module, "MAX_OUTLIER_CANDIDATES", ROWS)
+    features = small_problem(seed, constraints=Constraints(D, forbidden=np.array(barred, int).reshape(-1, 2)))
     np.testing.assert_allclose(with_reversals(features), enumerated(features, barred=barred)[::2], atol=0.015)
 
 
@@ -126,29 +126,29 @@ def block_evidence(features, j, parents):
     F, blocks, logs = features.matrix, features.blocks, []
     own = [np.arange(first, first + size) for first, size in zip(blocks.as_parent, blocks.size, strict=True)]
     r, rows = blocks.dimensions[j], 0 if len(own[j]) else ROWS
-    for kinds, shifted in product(product(range(4), repeat=len(parents)), product([0, 1], repeat=rows)):
-        used = [7 * D + row for row in range(rows) if shifted[row]]
-        ridge, log = [0] * len(used), np.log(PRIOR.outlier[:rows]) @ shifted
-        for k, kind in zip(parents, kinds, strict=True):
-            used += own[k].tolist() or [D * c + k for c in COLUMNS[kind]]
-            if len(own[k]) and kind < 3:
+    for bases, is_outlier in product(product(range(4), repeat=len(parents)), product([0, 1], repeat=rows)):
+        used = [7 * D + row for row in range(rows) if is_outlier[row]]
+        ridge, log = [0] * len(used), np.log(PRIOR.outlier[:rows]) @ is_outlier
+        for k, basis in zip(parents, bases, strict=True):
+            used += own[k].tolist() or [D * c + k for c in COLUMNS[basis]]
+            if len(own[k]) and basis < 3:
                 freedom = r * blocks.dimensions[k]
-                sizes = 4 ** (kind + 1) * (np.sqrt(2 / freedom) + 8 / 3 / freedom) * blocks.weight[own[k]]
+                sizes = 4 ** (basis + 1) * (np.sqrt(2 / freedom) + 8 / 3 / freedom) * blocks.weight[own[k]]
                 ridge += list(1 / sizes)
                 log -= r / 2 * np.log1p(sizes).sum() * G / (1 + G)
             ridge += [0] * (len(used) - len(ridge))
-            log += np.log(WITH_CATEGORIES.edge[2 if len(own[k]) else int(F[D + j] @ F[D + k] > 0), kind])
+            log += np.log(WITH_CATEGORIES.edge[2 if len(own[k]) else int(F[D + j] @ F[D + k] > 0), basis])
         design = F[used].T
         left = 1 - np.sum(F @ design * np.linalg.solve(design.T @ design + np.diag(ridge), (F @ design).T).T, axis=1)
         forms = [(left[j], 0), (left[6 * D + j], PRIOR.for_scores[j])]
-        for share, gain in [(np.average(left[own[j]], weights=blocks.weight[own[j]]), 0)] if len(own[j]) else forms:
-            logs.append(log + gain - r / 2 * (ridge.count(0) * np.log1p(G) + (N - 1) * np.log1p(G * share)))
+        for share, log_bf in [(np.average(left[own[j]], weights=blocks.weight[own[j]]), 0)] if len(own[j]) else forms:
+            logs.append(log + log_bf - r / 2 * (ridge.count(0) * np.log1p(G) + (N - 1) * np.log1p(G * share)))
     return logsumexp(logs) + np.log(PRIOR.next_parent[: len(parents)]).sum()
 
 
 @pytest.mark.slow
 def test_categories_match_an_enumeration(monkeypatch):
-    monkeypatch.setattr(module, "SUSPECT_ROWS", ROWS)
+    monkeypatch.setattr(module, "MAX_OUTLIER_CANDIDATES", ROWS)
     X = small_problem(0).scores
     X[:, 0], X[:, 2] = np.digitize(X[:, 0], [-0.5, 0.3]), np.digitize(X[:, 2], [-0.8, 0, 0.6])
     features = Features(X, is_category=np.array([True, False, True, False]))
@@ -178,11 +178,11 @@ def test_learned_priors_have_their_conjugate_means():
     features, rng = small_problem(0), np.random.default_rng(0)
     problem = ChainData(features, rng).problem
     state = empty_state(problem, ROWS)
-    sweeps(problem, PRIOR, state, scratch_space(problem, ROWS), 0.3, 0, np.empty((20, D, MOST_PARENTS), np.int32))
+    sweeps(problem, PRIOR, state, new_workspace(problem, ROWS), 0.3, 0, np.empty((20, D, MAX_PARENTS), np.int32))
     drawn = [learned_prior(problem, state, N, features.jacobian, rng) for _ in range(5000)]
-    rising = (problem.sort.sum() + 1) / (len(problem.sort) + 2)
+    rising = (problem.prior_class.sum() + 1) / (len(problem.prior_class) + 2)
     rates = np.mean([(1 - rising, rising) @ prior.edge[:2] for prior in drawn], axis=0)
-    counts = np.bincount(state.kind[state.kind >= 0], minlength=4)
+    counts = np.bincount(state.basis[state.basis >= 0], minlength=4)
     assert counts.any()
     np.testing.assert_allclose(rates, (counts + 0.25) / D**2, rtol=0.1)
     g = N * SIGNALS[:, None]
@@ -224,21 +224,20 @@ def test_the_run_that_compiles_draws_what_later_runs_do(tmp_path):
 
 EVERY_SHAPE = """
 import numpy as np
-from spacejam.sampler import chain as chains
-from spacejam.sampler import stage as posterior
-from spacejam.sampler.schedule import Effort
+from spacejam.sampler import chain, stage
+from spacejam.sampler.schedule import Schedule
 from spacejam.sampler.inputs import Observations, Run
 from spacejam.sampler.nuisance.rows import Rows
-run = Run(False, np.random.default_rng(0), chains=1, effort=Effort((1,) * 4, (2,) * 2, 1, 1))
+run = Run(False, np.random.default_rng(0), chains=1, schedule=Schedule((1,) * 4, (2,) * 2, 1, 1))
 for n, d in (12, 2), (13, 3), (150, 17), (12, 300), (120, 300), (30, 301), (30, 600), (2000, 40):
     X = np.random.default_rng(d).standard_t(1.5 if n < 2000 else 5, (n, d))
     X[:, -1] += X[:, :-1].sum(axis=1)  # more parents and outliers than a family may have
-    posterior.posterior(Observations(X), run)
-    posterior.posterior(Observations(X.cumsum(axis=0), rows=Rows(np.arange(n)), hidden=20), run)
+    stage.posterior(Observations(X), run)
+    stage.posterior(Observations(X.cumsum(axis=0), rows=Rows(np.arange(n)), hidden=20), run)
     is_category = np.arange(d) % 2 == 0 if d < 100 else np.arange(d) < 3
     levels = (X + X[:, -1:]).argsort(axis=0).argsort(axis=0) * np.resize([60, 9, 3], d) // n
-    posterior.posterior(Observations(np.where(is_category, levels, X), is_category, hidden=2), run)
-print(len(chains.sweeps.signatures))
+    stage.posterior(Observations(np.where(is_category, levels, X), is_category, hidden=2), run)
+print(len(chain.sweeps.signatures))
 """
 
 

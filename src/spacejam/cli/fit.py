@@ -48,12 +48,12 @@ def fit(
 
     from spacejam.core.data import matrices, validation
     from spacejam.core.files import csv_text
-    from spacejam.screening.values import suspicions
+    from spacejam.screening.values import screen_values
     from spacejam.tables.write.graph_files import edge_table, write_graph
 
     table = reading.read(data)
     values, names = validation.check_data(table.data)
-    sys.stderr.writelines(f"warning: {doubt}\n" for doubt in suspicions(values, names))
+    sys.stderr.writelines(f"warning: {doubt}\n" for doubt in screen_values(values, names))
     X = table.data
     X[:] = matrices.transform(values, transform.replace("-", "_"), names)
     options = _options(option, basis, order)

@@ -12,7 +12,7 @@ from spacejam.tables import read_table
 
 PROTEINS = ["Raf", "Mek", "Plcg", "PIP2", "PIP3", "Erk", "Akt", "PKA", "PKC", "P38", "Jnk"]
 MAIN_CONDITION = "cd3cd28_aktinhib"
-LARGEST_ARCHIVE = 50e6  # bytes, unpacked
+MAX_ARCHIVE = 50e6  # bytes, unpacked
 _TARGETS = {
     "PKC": "PKA Raf Mek Jnk P38",
     "PKA": "Raf Mek Erk Akt Jnk P38",
@@ -76,7 +76,7 @@ def sachs_conditions(source: str | Path | None = None) -> dict[str, pd.DataFrame
         raise InputError(f"{source} is neither a zip archive nor a folder")
     with zipfile.ZipFile(source) as archive, TemporaryDirectory() as folder:
         members = [member for member in archive.infolist() if _is_condition(Path(member.filename))]
-        if (size := sum(member.file_size for member in members)) > LARGEST_ARCHIVE:
+        if (size := sum(member.file_size for member in members)) > MAX_ARCHIVE:
             raise InputError(f"{source} would unpack to {size / 1e6:.0f} MB; the cell-signalling data take under 1")
         try:
             archive.extractall(folder, members)

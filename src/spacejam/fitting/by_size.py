@@ -25,7 +25,7 @@ def graph_of_size(
     Parameters
     ----------
     X : array or table
-        A row for each observation and a column for each variable, with no gaps.
+        A row for each observation and a column for each variable, with no missing values.
     edges : int or list of int
         The sizes.
     method : str or function

@@ -42,7 +42,7 @@ class _AdditiveGraph(BaseEstimator):
         Parameters
         ----------
         X : array or table
-            A row for each observation and a column for each variable, with no gaps.
+            A row for each observation and a column for each variable, with no missing values.
         y : None
             Ignored; it is there for scikit-learn.
 

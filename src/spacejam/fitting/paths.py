@@ -16,9 +16,9 @@ from spacejam.core.errors import ContractError, InputError, listing, warn
 from spacejam.core.limits import require_memory
 from spacejam.methods import find_method
 
-MOST_EDGES_PER_VARIABLE = 10
+MAX_EDGES_PER_VARIABLE = 10
 DENSE_PATH = f"all its graphs are dense matrices of numbers, and any that is not 0 counts as an edge; {RETURNS_HINT}"
-MOST_SPLINES = 1000  # unless there are more rows; making them orthonormal takes minutes
+MAX_SPLINES = 1000  # unless there are more rows; making them orthonormal takes minutes
 
 
 def fit_path(
@@ -35,7 +35,7 @@ def fit_path(
     Parameters
     ----------
     X : array or table
-        A row for each observation and a column for each variable, with no gaps.
+        A row for each observation and a column for each variable, with no missing values.
     method : str or function
         A built-in method's name, `"file.py:function"`, or a function that keeps the method contract.
     alphas : list of float, optional
@@ -105,7 +105,7 @@ def check_memory(method: Method, n: int, d: int, options: dict[str, Any]) -> Non
     if isinstance(basis := options.get("basis"), BSpline):
         needed += 8.0 * d * basis.df * (4 * basis.df + 6 * min(n, 2 * d * basis.df)) + 40.0 * n * basis.df
         work += f" with {basis.df} B-splines each"
-        if basis.df > max(n, MOST_SPLINES):
+        if basis.df > max(n, MAX_SPLINES):
             raise InputError(f"{basis.df} B-splines are more than {n} rows can determine; try bspline:5")
     require_memory(needed, work)
 
@@ -145,7 +145,7 @@ def is_saturated(estimate: Estimate, directed: bool, n: int, d: int) -> bool:
     size = len(estimate.edges)
     df = estimate.df if estimate.df is not None else size * (1 if directed else 2)
     regressions = len(np.unique(estimate.edges[:, 1] if directed else estimate.edges))
-    return size > MOST_EDGES_PER_VARIABLE * d or df > regressions * n / 3
+    return size > MAX_EDGES_PER_VARIABLE * d or df > regressions * n / 3
 
 
 def _on_grid(

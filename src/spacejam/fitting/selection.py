@@ -85,7 +85,7 @@ def select_graph(
     Parameters
     ----------
     X : array or table
-        A row for each observation and a column for each variable, with no gaps.
+        A row for each observation and a column for each variable, with no missing values.
     method : str or function
         A built-in method's name, `"file.py:function"`, or a function that keeps the method contract.
     select : {"bic", "ebic", "cv", "stars", "stability"}, optional

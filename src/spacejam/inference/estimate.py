@@ -18,7 +18,7 @@ from spacejam.inference.prepare.table import Roles, prepare
 from spacejam.inference.sample import sample
 from spacejam.inference.summarise.result import describe
 from spacejam.sampler.inputs import CHAINS, Run
-from spacejam.sampler.model.exogenous import MOST_LAGS
+from spacejam.sampler.model.exogenous import MAX_LAGS
 from spacejam.solvers.threads import one_blas_thread
 
 WARNED_OF = ("time", "subject", "hidden")  # the checks whose failure the user can mend
@@ -53,7 +53,7 @@ def infer(
     ----------
     X : array or table
         A row for each observation: an array, a sparse matrix, an AnnData, a pandas, polars or pyarrow table, or what
-        `read_table` returned. It may have gaps, and columns of words.
+        `read_table` returned. It may have missing values, and columns of words.
     fdr : float
         The share of the chosen edges that may be expected to be false.
     direct : bool
@@ -107,7 +107,7 @@ def infer(
     True
     """
     fdr = check_value("fdr", Annotated[float, Field(gt=0, lt=1)], fdr)
-    lags = check_value("lags", Annotated[int, Field(ge=0, le=MOST_LAGS)], lags)
+    lags = check_value("lags", Annotated[int, Field(ge=0, le=MAX_LAGS)], lags)
     arrows = check_value("arrows", bool, arrows) or lags > 0
     direct = check_value("direct", bool, direct) or arrows
     counts = check_value("counts", bool, counts)

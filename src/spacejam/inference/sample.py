@@ -7,7 +7,7 @@ import numpy as np
 from spacejam.core.data.matrices import constant_columns
 from spacejam.inference.prepare.table import Prepared
 from spacejam.sampler.inputs import Observations, Run
-from spacejam.sampler.nuisance.whitening import Filter
+from spacejam.sampler.nuisance.whitening import Whitener
 from spacejam.sampler.run import sample_table
 from spacejam.sampler.stage import Posterior
 
@@ -20,13 +20,13 @@ class Sampled:
 
     table: Prepared
     posterior: Posterior  # from all rows
-    filled: np.ndarray  # the table's values, with the gaps filled once
+    imputed: np.ndarray  # the table's values, with the missing values imputed once
     by_group: list[Posterior]  # from each group's rows alone; empty without groups
 
     @property
     def variables(self) -> np.ndarray:
-        """The filled values without the given columns."""
-        return self.filled[:, : len(self.table.names)]
+        """The filled values without the exogenous columns."""
+        return self.imputed[:, : len(self.table.names)]
 
     @property
     def nuisance(self) -> np.ndarray:
@@ -34,20 +34,20 @@ class Sampled:
         return self.posterior.noise.nuisance if self.posterior.noise else self.table.covariates
 
     @property
-    def filter(self) -> Filter | None:
-        """The filter that makes the rows independent for most variables, if they need one."""
-        return self.posterior.noise.filter if self.posterior.noise else None
+    def whitener(self) -> Whitener | None:
+        """The whitener that makes the rows independent for most variables, if they need one."""
+        return self.posterior.noise.whitener if self.posterior.noise else None
 
 
 def sample(table: Prepared, run: Run) -> Sampled:
     """Draw the DAGs."""
     observations = Observations(
-        table.values, table.is_category, table.covariates, table.rows, table.hidden, table.knowledge
+        table.values, table.is_category, table.covariates, table.rows, table.hidden, table.constraints
     )
-    posterior, filled = sample_table(observations, replace(run, checks_factors=table.hidden != "auto"))
+    posterior, imputed = sample_table(observations, replace(run, checks_factors=table.hidden != "auto"))
     members = table.groups.members if table.groups else []
     short_run = replace(run, chains=CHAINS_FOR_A_GROUP, progress=None, goes_on=False)
-    sampled = Sampled(table, posterior, filled, [])
+    sampled = Sampled(table, posterior, imputed, [])
     sampled.by_group = [_sample_group(sampled, rows, short_run) for rows in members]
     return sampled
 
@@ -55,17 +55,17 @@ def sample(table: Prepared, run: Run) -> Sampled:
 def _sample_group(sampled: Sampled, rows: np.ndarray, run: Run) -> Posterior:
     """Sample from some rows alone, among the variables that vary in them."""
     table = sampled.table
-    filled = sampled.filled
-    varying = np.flatnonzero(~constant_columns(filled[rows]))
-    varying = varying[np.isin(table.knowledge.variable[varying], varying)]
-    knowledge = table.knowledge.restricted(varying)
-    if knowledge.modelled < 2 or not knowledge.has_edges:
+    imputed = sampled.imputed
+    varying = np.flatnonzero(~constant_columns(imputed[rows]))
+    varying = varying[np.isin(table.constraints.variable[varying], varying)]
+    constraints = table.constraints.restricted(varying)
+    if constraints.modelled < 2 or not constraints.has_edges:
         return Posterior.empty(0)
     centred = sampled.nuisance[rows] - sampled.nuisance[rows].mean(axis=0)
     directions, sizes, _ = np.linalg.svd(centred, full_matrices=False)
     covariates = directions[:, sizes > 1e-8][:, : rows.sum() // 2]
     own_rows = None if table.rows is None else table.rows.subset(rows)
     found, _ = sample_table(
-        Observations(filled[rows][:, varying], table.is_category[varying], covariates, own_rows, 0, knowledge), run
+        Observations(imputed[rows][:, varying], table.is_category[varying], covariates, own_rows, 0, constraints), run
     )
     return replace(found, pairs=varying[found.pairs], dags=[varying[dag] for dag in found.dags])

@@ -16,7 +16,7 @@ from spacejam.solvers import dag_search
 from spacejam.solvers.dag_search import ABSENT, CUBIC, MAX_PARENTS
 
 DEEPEST = 500.0  # beyond this evidence p underflows, and -log p grows by half the degrees of freedom
-FEWEST_DF = 3  # left for the residual
+MIN_DF = 3  # left for the residual
 
 
 class FittedDAG(NamedTuple):
@@ -68,7 +68,7 @@ def _costs(alpha: float, n: int) -> np.ndarray:
     left = np.maximum(n - 1 - np.arange(used.max() + 1), 1)
     steps = np.where(cubic > 0, _critical_drop(alpha, 3, left)[used], 0.0)
     steps[1:, 0] = _critical_drop(alpha, 1, left[1 : len(steps)]).cumsum()
-    return np.where((linear + cubic <= MAX_PARENTS) & (n - 1 - used >= FEWEST_DF), steps.cumsum(axis=1), np.inf)
+    return np.where((linear + cubic <= MAX_PARENTS) & (n - 1 - used >= MIN_DF), steps.cumsum(axis=1), np.inf)
 
 
 def _estimate(search: dag_search.Search, n: int, alpha: float, converged: bool, direct: bool) -> Estimate:

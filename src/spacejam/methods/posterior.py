@@ -13,9 +13,9 @@ from spacejam.core.contract.thresholds import above
 from spacejam.core.errors import InputError
 from spacejam.sampler.diagnostics import agreement
 from spacejam.sampler.inputs import Observations, Run
-from spacejam.sampler.model.constraints import Knowledge
+from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.model.design import memory
-from spacejam.sampler.model.exogenous import MOST_LAGS, enough_earlier_rows, with_marks, with_past
+from spacejam.sampler.model.exogenous import MAX_LAGS, enough_earlier_rows, with_indicators, with_past
 from spacejam.sampler.nuisance.rows import Rows
 from spacejam.sampler.run import sample_table
 from spacejam.sampler.summary.orientation import directions
@@ -31,7 +31,7 @@ def fit(
     subject: Any = None,
     hidden: Annotated[Any, AfterValidator(check_hidden)] = 0,
     intervened: Any = None,
-    lags: Annotated[int, Field(ge=0, le=MOST_LAGS)] = 0,
+    lags: Annotated[int, Field(ge=0, le=MAX_LAGS)] = 0,
     *,
     arrows: bool = False,
     rng: np.random.Generator,
@@ -49,23 +49,23 @@ def fit(
     rows = Rows(*known) if any(values is not None for values in known) else None
     targets = _by_row("intervened", intervened, n)
     is_target = np.zeros((n, d), bool) if targets is None else targets[:, None] == np.arange(d)
-    knowledge = Knowledge(d)
+    constraints = Constraints(d)
     if lags and rows is not None:
         kept, earlier = enough_earlier_rows(rows, lags)
-        X, knowledge = with_past(X, knowledge, kept, earlier)
+        X, constraints = with_past(X, constraints, kept, earlier)
         rows = rows.subset(kept)
         is_target = is_target[kept]
-    columns, knowledge = with_marks(X, knowledge, is_target)
-    is_category = knowledge.categories(is_category)
-    table = Observations(columns, is_category, None, rows, hidden, knowledge)
-    found, filled = sample_table(table, Run(direct or arrows or lags > 0, rng))
+    columns, constraints = with_indicators(X, constraints, is_target)
+    is_category = constraints.categories(is_category)
+    table = Observations(columns, is_category, None, rows, hidden, constraints)
+    found, imputed = sample_table(table, Run(direct or arrows or lags > 0, rng))
     edges = found.pairs
     weights = found.probability
     if arrows:
-        forward = directions(filled, is_category, knowledge, found, agreement(found).holds)
+        forward = directions(imputed, is_category, constraints, found, agreement(found).holds)
         edges = np.concatenate([edges, edges[:, ::-1]])
         weights = np.concatenate([weights * forward, weights * (1 - forward)])
-    edges = knowledge.variable[edges] if arrows else np.sort(knowledge.variable[edges], axis=1)
+    edges = constraints.variable[edges] if arrows else np.sort(constraints.variable[edges], axis=1)
     edges, merged = np.unique(edges, axis=0, return_inverse=True)
     likeliest = np.zeros(len(edges))
     np.maximum.at(likeliest, merged.ravel(), weights)

@@ -27,7 +27,7 @@ CRITERIA = {
     "held_out": "Held-out loss",
     "fdr": "Edges from the size at fdr = 0.1",
 }
-MOST_NAMES, MOST_EDGES, MOST_POINTS = 120, 1500, 5000
+MAX_NAMES, MAX_EDGES, MAX_POINTS = 120, 1500, 5000
 
 
 def _axes(ax: Axes | None, size: tuple[float, float]) -> tuple[Any, Axes]:
@@ -66,7 +66,7 @@ def plot_graph(fit: Any, ax: Axes | None = None) -> Figure:
     figure, ax = _axes(ax, (6, 6))
     graph = fit.graph_ if hasattr(fit, "graph_") else fit.graph
     title = f"{graph.number_of_edges()} edges among {len(graph)} variables"
-    edges = sorted(graph.edges(data="weight"), key=lambda edge: -abs(edge[2]))[:MOST_EDGES]
+    edges = sorted(graph.edges(data="weight"), key=lambda edge: -abs(edge[2]))[:MAX_EDGES]
     shown = nx.Graph([edge[:2] for edge in edges])
     if len(graph) <= 30 or not edges:
         shown.add_nodes_from(list(graph)[:30])
@@ -75,7 +75,7 @@ def plot_graph(fit: Any, ax: Axes | None = None) -> Figure:
         title += f"; the {len(edges)} strongest" if len(edges) < graph.number_of_edges() else ""
         title += "; unconnected ones are left out" if len(shown) < len(graph) else ""
         places = _spread_out(shown)
-    boxes = draw_nodes(ax, places, 9 if len(places) <= 15 else 6 if len(places) <= MOST_NAMES else 0)
+    boxes = draw_nodes(ax, places, 9 if len(places) <= 15 else 6 if len(places) <= MAX_NAMES else 0)
     strength = np.abs([weight for _, _, weight in edges])
     widths = 0.5 + 2.5 * strength / strength.max(initial=1e-300)
     draw_edges(ax, places, [edge[:2] for edge in edges], widths, boxes if graph.is_directed() else None, color=BLUE)
@@ -174,7 +174,7 @@ def plot_edge(
                 raise unknown("variable", name, names)
         j, k = names.index(response), names.index(predictor)
         (x, y), curve = (model.partial_residuals(check_data(X)[0], j, k), partial(model.component, j, k))
-    grid, every = np.linspace(x.min(), x.max(), 200), -(-len(x) // MOST_POINTS)
+    grid, every = np.linspace(x.min(), x.max(), 200), -(-len(x) // MAX_POINTS)
     ax.scatter(x[::every], y[::every], s=7, color=GREY, alpha=0.5, linewidths=0, rasterized=True)
     ax.plot(grid, np.polynomial.Polynomial.fit(x, y, 1)(grid), color=BLUE, linestyle="--", label="Straight line")
     ax.plot(grid, curve(grid), color=RED, label="Fitted curve")

@@ -26,7 +26,7 @@ SHAPES: dict[str, Any] = {
     "curved": ("#009E73", (0, (1, 1))),
     "categorical": ("#555555", (0, (4, 1, 1, 1))),
 }
-ALL_NAMED_UP_TO, NAMED_HUBS, MOST_EDGES, MOST_POINTS = 80, 20, 3000, 3000
+ALL_NAMED_UP_TO, NAMED_HUBS, MAX_EDGES, MAX_POINTS = 80, 20, 3000, 3000
 LONERS_UP_TO = 30  # among more variables, those without an edge are left out
 EFFECTS = (0.1, 0.4, 0.8)
 HEAD = Path([(1, 0), (-0.8, 0.7), (-0.8, -0.7), (1, 0)], closed=True)
@@ -44,13 +44,13 @@ def _opacity(probability: Any) -> Any:
 
 
 def draw_network(ax: Axes, network: Network) -> None:
-    edges = network.edges[:MOST_EDGES]
+    edges = network.edges[:MAX_EDGES]
     names = network.nodes.index.tolist()
     if len(names) > LONERS_UP_TO:
         linked = {*edges["source"], *edges["target"]}
         names = [name for name in names if name in linked]
     notes = [f"{len(network.nodes) - len(names):,} others have no edge here"] * (len(names) < len(network.nodes))
-    notes += [f"only the {MOST_EDGES:,} most probable edges are drawn"] * (len(edges) < len(network.edges))
+    notes += [f"only the {MAX_EDGES:,} most probable edges are drawn"] * (len(edges) < len(network.edges))
     notes += ["hubs are named"] * (len(names) > ALL_NAMED_UP_TO)
     title = f"{len(network.edges):,} edges, of which the model expects {network.expected_false:.1f} to be false"
     if network.broken:
@@ -200,7 +200,7 @@ def draw_curve(ax: Axes, network: Network, response: Any, predictor: Any, lag: i
     k = curves.column(names.index(predictor), lag)
     curve, groups = curves.curve(names.index(response), k), list(network.settings.get("groups", []))
     x = curve.x + curves.is_discrete(k) * np.random.default_rng(0).uniform(-0.08, 0.08, len(curve.x))
-    shown = slice(None, None, 1 + len(x) // MOST_POINTS)
+    shown = slice(None, None, 1 + len(x) // MAX_POINTS)
     palette = np.resize(GROUP_COLOURS, len(groups)) if groups else np.array([GREY])
     colours = palette[curves.group[curve.rows[shown]]].tolist()
     ax.scatter(x[shown], curve.y[shown], s=7, c=colours, alpha=0.4, linewidths=0, rasterized=True)

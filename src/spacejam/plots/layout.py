@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.spatial import KDTree
 
 PIVOTS, STEPS = 50, 120
-MOST_REFINED = 1500  # nodes in a component; a larger one keeps its first, rougher places
+MAX_REFINED = 1500  # nodes in a component; a larger one keeps its first, rougher places
 
 
 def layout(edges: np.ndarray, effects: np.ndarray, d: int, aspect: float) -> np.ndarray:
@@ -37,7 +37,7 @@ def _component(graph: coo_array) -> np.ndarray:
     squares -= squares.mean(axis=0) + squares.mean(axis=1, keepdims=True) - squares.mean()
     _, lengths, directions = np.linalg.svd(squares, full_matrices=False)
     places = directions[:2].T * lengths[:2] / lengths[0] * size / 4 + rng.normal(0, 0.1, (size, 2))
-    if size > MOST_REFINED:
+    if size > MAX_REFINED:
         return places / np.sqrt(size)
     steps = shortest_path(graph, directed=False).astype(np.float32)
     np.fill_diagonal(steps, np.inf)

@@ -14,14 +14,14 @@ from spacejam.core.discoveries import SURE, count_within_fdr
 from spacejam.core.files import json_records, write_text
 from spacejam.inference.network import Network
 from spacejam.inference.summarise.curves import Curves
-from spacejam.plots.inferred import LONERS_UP_TO, MOST_EDGES, SHAPES
+from spacejam.plots.inferred import LONERS_UP_TO, MAX_EDGES, SHAPES
 from spacejam.plots.layout import layout, separate, short_name
 from spacejam.plots.style import GROUP_COLOURS
 
 MODULES = ["elements.js", "table.js", "curve.js", "graph.js", "main.js"]  # each after those that it imports
 HIGHEST_FDR = 0.5  # of the slider
-MOST_CURVES = 6000  # edges
-MOST_POINTS, ALL_POINTS = 600, 1_200_000  # for one curve, and for all
+MAX_CURVES = 6000  # edges
+MAX_POINTS, ALL_POINTS = 600, 1_200_000  # for one curve, and for all
 STEPS = 25  # to a normal score, so that a point's place fits in a byte
 
 
@@ -69,7 +69,7 @@ def _content(network: Network) -> dict[str, Any]:
     nodes = network.nodes.to_dict("records")
     for node, name in zip(nodes, place, strict=True):
         node |= {"variable": str(name), "label": short_name(name)}
-    _place(nodes, edges[:MOST_EDGES])
+    _place(nodes, edges[:MAX_EDGES])
     return {
         "settings": network.settings,
         "groups": list(network.settings.get("groups", [])),  # JavaScript would reorder keys that are numbers
@@ -77,12 +77,12 @@ def _content(network: Network) -> dict[str, Any]:
         "broken": network.broken,
         "nodes": nodes,
         "edges": edges,
-        "drawn": MOST_EDGES,
+        "drawn": MAX_EDGES,
         "sure": SURE,
         "differences": differences,
         "colours": {shape: colour for shape, (colour, _) in SHAPES.items()},
         "groupColours": GROUP_COLOURS,
-        "curves": network.curves and _curves(network.curves, list(dict.fromkeys(pairs))[:MOST_CURVES]),
+        "curves": network.curves and _curves(network.curves, list(dict.fromkeys(pairs))[:MAX_CURVES]),
     }
 
 
@@ -101,7 +101,7 @@ def _place(nodes: list[dict[str, Any]], edges: list[dict[str, Any]]) -> None:
 
 def _curves(curves: Curves, pairs: list[tuple[int, int]]) -> dict[str, Any]:
     """Return each edge's curve both ways round, or only forwards in time, at the same sample of rows."""
-    n, most = len(curves.filled), min(MOST_POINTS, ALL_POINTS // max(1, 2 * len(pairs)))
+    n, most = len(curves.imputed), min(MAX_POINTS, ALL_POINTS // max(1, 2 * len(pairs)))
     sample = np.sort(np.random.default_rng(0).permutation(n)[:most])
     found = {}
     for j, k in [pair for pair in pairs if pair[0] < len(curves.table.names)] + [pair[::-1] for pair in pairs]:
@@ -121,7 +121,7 @@ def _curves(curves: Curves, pairs: list[tuple[int, int]]) -> dict[str, Any]:
 
 
 def _packed(scores: np.ndarray) -> str:
-    """As bytes, with 0 for a gap."""
+    """As bytes, with 0 for a missing value."""
     return base64.b64encode(
         np.nan_to_num((STEPS * scores).round().clip(-127, 127) + 128).astype(np.uint8).tobytes()
     ).decode()

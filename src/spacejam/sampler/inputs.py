@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from spacejam.sampler.model.constraints import Knowledge
+from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.nuisance.rows import Rows
-from spacejam.sampler.schedule import QUICK, Effort
+from spacejam.sampler.schedule import QUICK, Schedule
 
 CHAINS = 6  # each may settle in a mode of its own, so their mean is better than one long chain; 6 suits 1 to 3 threads
-FEWEST_ROWS = 12  # with fewer, a cubic and a few shifts fit any variable
+MIN_SAMPLED_ROWS = 12  # with fewer, a cubic and a few outliers fit any variable
 
 Hidden = int | Literal["auto"]
 Progress = Callable[[], None] | None
@@ -21,23 +21,23 @@ Progress = Callable[[], None] | None
 class Observations:
     """A table as the sampler takes it."""
 
-    values: np.ndarray  # (n, d), with NaN in the gaps; a category's levels are numbered from 0
+    values: np.ndarray  # (n, d), with NaN where values are missing; a category's levels are numbered from 0
     is_category: np.ndarray | None = None  # (d,): whether the numbers only name levels
     covariates: np.ndarray | None = None  # (n, c): orthonormal, centred columns, which are taken out of every feature
     rows: Rows | None = None  # how the rows depend on one another, if they do
     hidden: Hidden = 0  # the number of hidden factors
-    knowledge: Knowledge | None = None
+    constraints: Constraints | None = None
 
 
 @dataclass(frozen=True)
 class Run:
     """How to sample."""
 
-    direct: bool  # leave out pairs that are only married
+    direct: bool  # leave out pairs that are only co-parents
     rng: np.random.Generator
     threads: int = 1
     progress: Progress = None
     chains: int = CHAINS
     checks_factors: bool = False  # run up to two more chains, to see whether factors were missed
-    effort: Effort = QUICK
+    schedule: Schedule = QUICK
     goes_on: bool = True  # to further stages, while the chains disagree

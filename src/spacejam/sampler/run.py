@@ -1,4 +1,4 @@
-"""The posterior for any table: in stages until the chains agree, and with its gaps filled."""
+"""The posterior for any table: in stages until the chains agree, and with its missing values imputed."""
 
 from dataclasses import replace
 
@@ -6,74 +6,78 @@ import numpy as np
 
 from spacejam.sampler.diagnostics import agreement
 from spacejam.sampler.inputs import Observations, Run
-from spacejam.sampler.nuisance import imputation as gaps
-from spacejam.sampler.schedule import MOST_ROUNDS, ROUNDS_IF_AGREED, TRIAL_ROUNDS, TRIAL_SEED, discounted_share, longer
+from spacejam.sampler.nuisance.imputation import ROWS_PER_PREDICTOR, imputed
+from spacejam.sampler.schedule import MAX_ROUNDS, ROUNDS_IF_AGREED, TRIAL_ROUNDS, TRIAL_SEED, longer, temperature_for
 from spacejam.sampler.stage import Posterior, posterior
 from spacejam.sampler.summary.neighbours import neighbours_of
 
-CHAINS_PER_FILLING = 2  # each filling needs features of its own, which two chains can share on two threads
+CHAINS_PER_IMPUTATION = 2  # each imputation needs features of its own, which two chains can share on two threads
 
 
 def sample_table(table: Observations, run: Run) -> tuple[Posterior, np.ndarray]:
-    """Return the posterior, and the table with its gaps filled once.
+    """Return the posterior, and the table with its missing values imputed once.
 
     What the first stage learned of the noise stands, since the checks rest on it.
     """
-    fillings = _fillings(table, run)
-    first = _stage(fillings, run)
-    filled = fillings[-1].values
+    imputations = _imputations(table, run)
+    first = _stage(imputations, run)
+    completed = imputations[-1].values
     if not (run.goes_on and first.noise) or agreement(first, is_strict=True).holds:
-        return first, filled
+        return first, completed
     d, factors = first.noise.loadings.shape
-    trial_effort = longer(TRIAL_ROUNDS, d, first.width)
-    if trial_effort is None:
-        return first, filled
+    trial_schedule = longer(TRIAL_ROUNDS, d, first.width)
+    if trial_schedule is None:
+        return first, completed
 
-    fillings = [replace(filling, hidden=factors) for filling in fillings]
+    imputations = [replace(imputation, hidden=factors) for imputation in imputations]
     run = replace(run, checks_factors=False)
-    # The trial has one filling. That several differ is doubt about the gaps, and no sign of a misfit.
-    trial = agreement(_stage(fillings[:1], replace(run, effort=trial_effort, rng=np.random.default_rng(TRIAL_SEED))))
-    share = discounted_share(trial.disputed - trial.tolerated, d, first.counted_rows)
-    effort = longer(ROUNDS_IF_AGREED if 2 * trial.disputed <= trial.tolerated else MOST_ROUNDS, d, first.width, share)
-    assert effort
-    last = _stage(fillings, replace(run, effort=effort))
-    return replace(last, noise=first.noise, sweeps=effort.sweeps), filled
+    # The trial has one imputation. That several differ is doubt about the missing values, and no sign of a misfit.
+    trial = agreement(
+        _stage(imputations[:1], replace(run, schedule=trial_schedule, rng=np.random.default_rng(TRIAL_SEED)))
+    )
+    temperature = temperature_for(trial.disputed - trial.tolerated, d, first.effective_rows)
+    schedule = longer(
+        ROUNDS_IF_AGREED if 2 * trial.disputed <= trial.tolerated else MAX_ROUNDS, d, first.width, temperature
+    )
+    assert schedule
+    last = _stage(imputations, replace(run, schedule=schedule))
+    return replace(last, noise=first.noise, sweeps=schedule.sweeps), completed
 
 
-def _stage(fillings: list[Observations], run: Run) -> Posterior:
-    """Run the chains of one stage, which are shared out among the fillings."""
-    if len(fillings) == 1:
-        return posterior(fillings[0], run)
-    own_run = replace(run, chains=CHAINS_PER_FILLING, checks_factors=False)
-    found = [posterior(filling, own_run) for filling in fillings[:-1]]
-    return _pooled([*found, posterior(fillings[-1], replace(own_run, checks_factors=run.checks_factors))])
+def _stage(imputations: list[Observations], run: Run) -> Posterior:
+    """Run the chains of one stage, which are shared out among the imputations."""
+    if len(imputations) == 1:
+        return posterior(imputations[0], run)
+    own_run = replace(run, chains=CHAINS_PER_IMPUTATION, checks_factors=False)
+    found = [posterior(imputation, own_run) for imputation in imputations[:-1]]
+    return _pooled([*found, posterior(imputations[-1], replace(own_run, checks_factors=run.checks_factors))])
 
 
-def _fillings(table: Observations, run: Run) -> list[Observations]:
-    """Return the table itself if it has no gaps, and otherwise a filled copy for each pair of chains.
+def _imputations(table: Observations, run: Run) -> list[Observations]:
+    """Return the table itself if it has no missing values, and otherwise an imputed copy for each pair of chains.
 
-    A first run, with the gaps drawn from their columns alone, finds the neighbours from which to draw them properly.
-    With several draws, what one of them invents averages out.
+    A first run, with the missing values drawn from their columns alone, finds the neighbours from which to draw them
+    properly. With several draws, what one of them invents averages out.
     """
     if not np.isnan(table.values).any():
         return [table]
     n = len(table.values)
-    first_run = replace(run, chains=CHAINS_PER_FILLING, checks_factors=False, direct=False, progress=None)
+    first_run = replace(run, chains=CHAINS_PER_IMPUTATION, checks_factors=False, direct=False, progress=None)
 
-    def refilled(last: Posterior | None) -> Observations:
-        neighbours = neighbours_of(last.pairs, last.probability, n // gaps.ROWS_PER_PREDICTOR) if last else {}
-        neighbours = table.knowledge.with_own(neighbours) if table.knowledge and last else neighbours
+    def imputed_again(last: Posterior | None) -> Observations:
+        neighbours = neighbours_of(last.pairs, last.probability, n // ROWS_PER_PREDICTOR) if last else {}
+        neighbours = table.constraints.with_own(neighbours) if table.constraints and last else neighbours
         predictors = last.noise.nuisance if last and last.noise else table.covariates
         predictors = np.empty((n, 0)) if predictors is None else predictors
-        return replace(table, values=gaps.filled(table.values, predictors, neighbours, run.rng, table.rows))
+        return replace(table, values=imputed(table.values, predictors, neighbours, run.rng, table.rows))
 
-    # Random fillings blur every edge, and a factor that explained the blur would then be written into the gaps.
-    # So factors are counted only once the gaps have been drawn from neighbours.
-    first = posterior(replace(refilled(None), hidden=0), first_run)
+    # Random imputations blur every edge, and a factor that explained the blur would then be imputed too.
+    # So factors are counted only once the missing values have been drawn from neighbours.
+    first = posterior(replace(imputed_again(None), hidden=0), first_run)
     if table.hidden:
-        first = posterior(refilled(first), first_run)
+        first = posterior(imputed_again(first), first_run)
         table = replace(table, hidden=first.noise.factors.shape[1] if first.noise else 0)
-    return [refilled(first) for _ in range(run.chains // CHAINS_PER_FILLING)]
+    return [imputed_again(first) for _ in range(run.chains // CHAINS_PER_IMPUTATION)]
 
 
 def _pooled(runs: list[Posterior]) -> Posterior:

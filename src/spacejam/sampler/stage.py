@@ -7,12 +7,12 @@ from threading import Event
 import numpy as np
 
 from spacejam.sampler.chain import Chain, run_chain
-from spacejam.sampler.inputs import CHAINS, FEWEST_ROWS, Observations, Progress, Run
+from spacejam.sampler.inputs import CHAINS, MIN_SAMPLED_ROWS, Observations, Progress, Run
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.nuisance.factors import Draw, plain_draw
 from spacejam.sampler.nuisance.noise import Noise, describe_noise
 from spacejam.sampler.nuisance.pilots import corrected_features, missed_factors
-from spacejam.sampler.schedule import QUICK, USUAL_WIDTH, Effort
+from spacejam.sampler.schedule import QUICK, USUAL_WIDTH, Schedule
 from spacejam.sampler.summary.moralisation import share_kept
 from spacejam.solvers.threads import one_blas_thread
 
@@ -27,16 +27,16 @@ COMPARED_CHAINS = 3  # a model with more factors must beat the best of these, si
 class Posterior:
     """The pairs with any support, the most probable first."""
 
-    pairs: np.ndarray  # (m, 2), each as j < k; k may be an earlier row's value, but is never the mark of an experiment
+    pairs: np.ndarray  # (m, 2), each as j < k; k may be an earlier row's value, but is never an intervention indicator
     probability: np.ndarray  # (m,)
     forward: np.ndarray  # (m,): the share of the edges drawn between them that run from j to k
     by_chain: np.ndarray  # (repeats, chains, m): the probability from single chains, to see whether they agree
     dags: list[np.ndarray]  # a few of the DAGs that were drawn, each as rows of (parent, child)
     noise: Noise | None = None  # None if there were too few rows to run a chain
-    counted_rows: float = 0.0  # n*, after any discount
+    effective_rows: float = 0.0  # n*, after any tempering
     width: int = 0  # the variables, with a category counted as all its features
     sweeps: int = QUICK.sweeps  # of each chain
-    discount: float = 1.0  # the share of the usual n* that the last stage counted
+    temperature: float = 1.0  # by which the last stage multiplied n*
 
     @staticmethod
     def empty(chains: int) -> "Posterior":
@@ -45,12 +45,12 @@ class Posterior:
 
 
 def posterior(table: Observations, run: Run) -> Posterior:
-    """Return the probability that each pair is adjacent in the DAG or, unless `direct`, adjacent or married.
+    """Return the probability that each pair is adjacent in the DAG or, unless `direct`, adjacent or co-parents.
 
-    The table has no gaps. A narrow one runs each chain several times. Only the first run of each calls `progress`, and
-    stands in `dags`.
+    The table has no missing values. A narrow one runs each chain several times. Only the first run of each calls
+    `progress`, and stands in `dags`.
     """
-    if len(table.values) < FEWEST_ROWS:
+    if len(table.values) < MIN_SAMPLED_ROWS:
         return Posterior.empty(run.chains)
     pilot_rng, main_rng = run.rng.spawn(2)
     with one_blas_thread, ThreadPoolExecutor(run.threads) as pool:  # BLAS rounds differently on more threads
@@ -61,15 +61,15 @@ def posterior(table: Observations, run: Run) -> Posterior:
 
         features, factors = corrected_features(table, pilot, pool.map)
         # On a narrow table chains are cheap, and more often stuck. It gets as many as cost what they usually do.
-        repeats = int(np.clip((USUAL_WIDTH / features.width) ** 2, 1, run.effort.most_repeats))
+        repeats = int(np.clip((USUAL_WIDTH / features.width) ** 2, 1, run.schedule.max_repeats))
         rngs = main_rng.spawn(repeats * run.chains)
-        chains = _run_chains(features, factors, run.effort, rngs, repeats, pool, run.progress)
+        chains = _run_chains(features, factors, run.schedule, rngs, repeats, pool, run.progress)
         first = _last_draw(features, chains[0])
         noise = describe_noise(features, first)
         if run.checks_factors:
             others = (_last_draw(features, chain) for chain in chains[1:COMPARED_CHAINS])
             noise.misses_factors = missed_factors(features, first, others, pilot)
-    pairs, by_chain = _adjacent(features, chains) if run.direct else _adjacent_or_married(features, chains, noise)
+    pairs, by_chain = _adjacent(features, chains) if run.direct else _adjacent_or_coparents(features, chains, noise)
     pairs, by_chain, forward = _between_variables(features, chains, pairs, by_chain)
     probability = _cautious(by_chain.mean(axis=0))
     listed = np.argsort(-probability, kind="stable")[: np.count_nonzero(probability >= FAINTEST)]
@@ -80,9 +80,9 @@ def posterior(table: Observations, run: Run) -> Posterior:
         by_chain=_cautious(by_chain[:, listed]).reshape(run.chains, repeats, -1).swapaxes(0, 1),
         dags=[dag for chain in chains[::repeats] for dag in chain.dags],
         noise=noise,
-        counted_rows=run.effort.share * features.counted_rows,
+        effective_rows=run.schedule.temperature * features.effective_rows,
         width=features.width,
-        discount=run.effort.share,
+        temperature=run.schedule.temperature,
     )
 
 
@@ -93,7 +93,7 @@ def _last_draw(features: Features, chain: Chain) -> Draw:
 def _run_chains(
     features: Features,
     factors: int,
-    effort: Effort,
+    schedule: Schedule,
     rngs: list[np.random.Generator],
     repeats: int,
     pool: ThreadPoolExecutor,
@@ -103,7 +103,7 @@ def _run_chains(
     stop = Event()
     try:
         running = [
-            pool.submit(run_chain, features, effort, rng, stop, None if k % repeats else progress, factors)
+            pool.submit(run_chain, features, schedule, rng, stop, None if k % repeats else progress, factors)
             for k, rng in enumerate(rngs)
         ]
         while wait(running, timeout=0.05).not_done:  # an endless wait is not always woken by Ctrl-C
@@ -120,25 +120,25 @@ def _adjacent(features: Features, chains: list[Chain]) -> tuple[np.ndarray, np.n
     return pairs, np.array([chain.adjacent[lower] for chain in chains])
 
 
-def _adjacent_or_married(features: Features, chains: list[Chain], noise: Noise) -> tuple[np.ndarray, np.ndarray]:
+def _adjacent_or_coparents(features: Features, chains: list[Chain], noise: Noise) -> tuple[np.ndarray, np.ndarray]:
     """Return what `_adjacent` does, but for the moral graph, less the chance that a pair's dependence cancels."""
     d = len(features.jacobian)
     candidates, adjacent = _adjacent(features, chains)
     candidate_codes = candidates @ (d, 1)
-    codes = np.unique(np.concatenate([candidate_codes, *(chain.couples.codes for chain in chains)]))
+    codes = np.unique(np.concatenate([candidate_codes, *(chain.coparents.codes for chain in chains)]))
     by_chain, linear_apart, linear_joined = np.zeros((3, len(chains), len(codes)))
     by_chain[:, np.searchsorted(codes, candidate_codes)] = adjacent
     for k, chain in enumerate(chains):
-        places = np.searchsorted(codes, chain.couples.codes)
-        by_chain[k, places] += chain.couples.married
-        linear_apart[k, places] = chain.couples.linear_apart
-        linear_joined[k, places] = chain.couples.linear_joined
+        places = np.searchsorted(codes, chain.coparents.codes)
+        by_chain[k, places] += chain.coparents.moralised
+        linear_apart[k, places] = chain.coparents.linear_apart
+        linear_joined[k, places] = chain.coparents.linear_joined
 
     pairs = np.column_stack(np.divmod(codes, d))
     g = float(np.mean([chain.g for chain in chains]))
     doubts = [linear_apart.mean(axis=0), linear_joined.mean(axis=0)]
     lines = features.matrix[: 2 * d]
-    if noise.filter or noise.factors.size:
+    if noise.whitener or noise.factors.size:
         lines = noise.corrected(lines[:, None])
     kept_apart, kept_joined = share_kept(lines.reshape(2, d, -1), pairs, by_chain.mean(axis=0), doubts, chains[0].n, g)
     cancelled = linear_apart * (1 - kept_apart) + linear_joined * (1 - kept_joined)
@@ -153,8 +153,8 @@ def _between_variables(
     A variable's own past and own experiment are no edges. An experiment that moves another variable counts towards an
     edge from its target.
     """
-    knowledge = features.knowledge
-    d = len(features.view)
+    constraints = features.constraints
+    d = len(features.design_of)
     low, high = pairs.T
     slot_codes = features.child * d + features.parent
     drawn = np.mean([chain.drawn for chain in chains], axis=0)
@@ -162,15 +162,15 @@ def _between_variables(
     def share_drawn(parent: np.ndarray, child: np.ndarray) -> np.ndarray:
         """Return the share of the draws with that edge. Each pair that can have one is given a trace, to break ties."""
         slots = np.searchsorted(slot_codes, child * d + parent).clip(max=len(drawn) - 1)
-        return drawn[slots] * (slot_codes[slots] == child * d + parent) + TRACE * knowledge.allows(parent, child)
+        return drawn[slots] * (slot_codes[slots] == child * d + parent) + TRACE * constraints.allows(parent, child)
 
     if not len(pairs):
         return pairs, by_chain, np.empty(0)
     ways = np.array([share_drawn(low, high), share_drawn(high, low)])
-    kept = ways.any(axis=0) & ~knowledge.is_own(high, low)
+    kept = ways.any(axis=0) & ~constraints.is_own(high, low)
     pairs, by_chain, ways = pairs[kept], by_chain[:, kept], ways[:, kept]
-    if knowledge.is_mark.any():
-        pairs[:, 1] = np.where(knowledge.is_mark[pairs[:, 1]], knowledge.variable[pairs[:, 1]], pairs[:, 1])
+    if constraints.is_indicator.any():
+        pairs[:, 1] = np.where(constraints.is_indicator[pairs[:, 1]], constraints.variable[pairs[:, 1]], pairs[:, 1])
         ways = np.where(pairs[:, 0] < pairs[:, 1], ways, ways[::-1])
         pairs, merged = np.unique(np.sort(pairs, axis=1), axis=0, return_inverse=True)
         absent = np.ones((len(pairs), len(by_chain)))

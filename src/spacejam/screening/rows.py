@@ -15,15 +15,15 @@ _CONTROL = re.compile(
     r"(?i)(.*[\W_])?(blanks?|blk|qcs?|pool(ed)?|ntc|mock community|standard l\w+|calibrat\w+"
     r"|zero sample|control_sample)([\W_\d].*)?"
 )
-MOST_LISTED = 300  # rows in a flag that is to be pasted
+MAX_LISTED = 300  # rows in a flag that is to be pasted
 FAR = 4.0  # robust standard deviations
-MOST_COMPARED = 3000  # rows, since copies are sought among all pairs
-MOST_COPIES = 6  # of one sample
+MAX_COMPARED = 3000  # rows, since copies are sought among all pairs
+MAX_COPIES = 6  # of one sample
 NEAR = 0.15  # a copy's squared distance, as a share of that to the nearest row that cannot be one
 
 
 def _to_drop(rows: Sequence[int]) -> str:
-    return to_pass(drop_rows=list(rows)) if len(rows) <= MOST_LISTED else "leave them out of the file"
+    return to_pass(drop_rows=list(rows)) if len(rows) <= MAX_LISTED else "leave them out of the file"
 
 
 def controls_by_name(names: pd.DataFrame) -> list[str]:
@@ -60,16 +60,16 @@ def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[str]:
 
 def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[str]:
     """Warn if most rows come in small sets that are far nearer to one another than to any other row."""
-    varied = [k for k in range(min(X.shape[1], 500)) if len(np.unique(X[:MOST_COMPARED, k])) > 10]
-    if len(varied) < 6 or len(X) < 3 * MOST_COPIES:
+    varied = [k for k in range(min(X.shape[1], 500)) if len(np.unique(X[:MAX_COMPARED, k])) > 10]
+    if len(varied) < 6 or len(X) < 3 * MAX_COPIES:
         return []
-    scores = normal_scores(X[:MOST_COMPARED, varied]).astype(np.float32)
+    scores = normal_scores(X[:MAX_COMPARED, varied]).astype(np.float32)
     lengths = np.square(scores).sum(axis=1)
     distances = lengths[:, None] + lengths - 2 * scores @ scores.T
-    apart = np.median(np.partition(distances, MOST_COPIES, axis=1)[:, MOST_COPIES])
+    apart = np.median(np.partition(distances, MAX_COPIES, axis=1)[:, MAX_COPIES])
     _, sample = connected_components(distances < NEAR * apart, directed=False)
     sizes = np.bincount(sample)
-    if np.mean(sizes[sample] > 1) < 0.6 or sizes.max() > 2 * MOST_COPIES:
+    if np.mean(sizes[sample] > 1) < 0.6 or sizes.max() > 2 * MAX_COPIES:
         return []
     later = np.delete(numbers[: len(sample)], np.unique(sample, return_index=True)[1]).tolist()
     cause = (

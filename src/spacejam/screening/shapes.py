@@ -12,8 +12,8 @@ from spacejam.core.errors import listing
 from spacejam.screening.structure import nested_names
 from spacejam.screening.values import depth_warning
 
-FEWEST_SAMPLES = 4
-MOST_SAMPLES = 5000
+MIN_SAMPLES = 4
+MAX_SAMPLES = 5000
 OTHER_SCALE = 30  # the ratio of typical sizes from which two sets of columns cannot be the same measurement
 # What to suggest among several measurements of each sample, the best first.
 _PREFERRED = [r"lfq|normali[sz]ed|corrected", r"abundance|intensity|area|count|tpm|quant"]
@@ -48,7 +48,7 @@ class Margins(NamedTuple):
 def shape_warnings(margins: Margins, transposed: bool, has_samples: bool, has_keep: bool, counts: bool) -> list[str]:
     """Return a warning for each flag that a table with its variables in rows seems to need, beyond those it has."""
     labels = margins.labels
-    if not FEWEST_SAMPLES <= len(margins.names) <= MOST_SAMPLES:
+    if not MIN_SAMPLES <= len(margins.names) <= MAX_SAMPLES:
         return []
     like_genes = named_like_genes(margins.heading, labels)
     if not (transposed or like_genes or _variables_in_rows(margins)):
@@ -101,7 +101,7 @@ def _measurements(names: list[str], values: np.ndarray) -> list[str]:
     alike = {
         entry: places
         for entry, places in families.items()
-        if FEWEST_SAMPLES <= len(places) < len(names)
+        if MIN_SAMPLES <= len(places) < len(names)
         and np.isfinite(sizes[places]).any()
         and re.search("[A-Za-z]{3}", entry)
     }

@@ -15,10 +15,10 @@ from spacejam.screening.structure import WIDEST, apart_warning, nested_names
 
 MISSING_CODES = (-9999, -999, -99, -9, 99, 999, 9999)
 SMALL_CODES = (-9, -8, -7, -6, -5, -4, -3, -2, -1, 6, 7, 8, 9, 66, 77, 88, 95, 96, 97, 98, 99)  # beside a short scale
-MOST_POINTS = 11  # of a scale
+MAX_POINTS = 11  # of a scale
 
 
-def suspicions(
+def screen_values(
     X: np.ndarray,
     names: Sequence[Any],
     counts: bool = False,
@@ -28,9 +28,9 @@ def suspicions(
 ) -> list[str]:
     """Return the warnings for the likeliest cause, since one cause often looks like several.
 
-    `X` has no constant column, and may have gaps. `counts` says that depth is already allowed for. `numbers` has each
-    row's number in the file, if some were left out. Rows that are not said to be independent may well be near copies.
-    `others` names any variables that are not in `X`.
+    `X` has no constant column, and may have missing values. `counts` says that depth is already allowed for. `numbers`
+    has each row's number in the file, if some were left out. Rows that are not said to be independent may well be near
+    copies. `others` names any variables that are not in `X`.
     """
     if min(X.shape) < 3:
         return []
@@ -76,7 +76,7 @@ def _codes_beside_a_scale(X: np.ndarray, names: Sequence[Any]) -> list[str]:
         run = np.cumsum(np.diff(values, prepend=values[0]) > 1)
         on_scale = run == np.bincount(run, counts).argmax()
         # The tail of a count has gaps too, but it thins out before them.
-        is_scale = 2 <= on_scale.sum() <= MOST_POINTS and counts[on_scale].min() >= 3 and values[on_scale][0] in (0, 1)
+        is_scale = 2 <= on_scale.sum() <= MAX_POINTS and counts[on_scale].min() >= 3 and values[on_scale][0] in (0, 1)
         if is_scale and counts[~on_scale].sum() >= 3 and np.isin(values[~on_scale], SMALL_CODES).all():
             found[k] = values[~on_scale].astype(int).tolist()
     if len(found) < max(2, is_whole.sum() / 5):

@@ -1,4 +1,4 @@
-"""What real data have and the paper's do not: series, subjects, hidden causes, experiments and gaps."""
+"""What real data have and the paper's do not: series, subjects, hidden causes, experiments and missing values."""
 
 import numpy as np
 
@@ -44,6 +44,6 @@ def draw_targets(samples: int, nodes: int, share: float, rng: np.random.Generato
     return targets
 
 
-def with_gaps(X: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
+def with_missing(X: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
     """Return a copy in which each cell is missing with the chance `share`, whatever its value."""
     return np.where(rng.random(X.shape) < share, np.nan, X)

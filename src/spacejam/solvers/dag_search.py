@@ -18,7 +18,7 @@ MAX_PARENTS = 20
 REPAIR_MOVES = 8  # after one forced move
 MAX_ROUNDS = 5  # of forced moves at one alpha
 TINY = 1e-9  # a squared length below this is rounding error
-LEAST_GAIN = 1e-6
+MIN_GAIN = 1e-6
 
 
 class Search(NamedTuple):
@@ -98,7 +98,7 @@ def _refit(search: Search, child: int) -> None:
 
 
 @kernel
-def _price(search: Search, child: int, cost: np.ndarray) -> None:
+def _penalty(search: Search, child: int, cost: np.ndarray) -> None:
     _, kinds, parents, counts, fit, gain = search
     linear, cubic = counts[child, LINEAR], counts[child, CUBIC]
     score = fit[child, ABSENT, child] + cost[linear, cubic]
@@ -125,7 +125,7 @@ def _set(search: Search, child: int, parent: int, kind: int, cost: np.ndarray) -
             search.counts[child, 0] += 1
             search.counts[child, search.kind[child, k]] += 1
     _refit(search, child)
-    _price(search, child, cost)
+    _penalty(search, child, cost)
     return gain
 
 
@@ -159,7 +159,7 @@ def _climb(search: Search, cost: np.ndarray, touched: np.ndarray, taboo: tuple[i
     """Take the best move at a `touched` node, the taboo pair aside, while one gains and `moves` last."""
     kinds, gains, d, total = search.kind, search.gain, len(search.kind), 0.0
     for _ in range(moves):
-        best, move = LEAST_GAIN, (-1, -1, -1)
+        best, move = MIN_GAIN, (-1, -1, -1)
         for j in range(d):
             for k in range(d if touched[j] else 0):
                 joined = kinds[j, k] != ABSENT or kinds[k, j] != ABSENT
@@ -205,7 +205,7 @@ def _settle(
     search: Search, saved: Search, cost: np.ndarray, touched: np.ndarray, taboo: tuple[int, int], gain: float
 ) -> None:
     """After forced moves that brought `gain`, let their surroundings adjust. Keep the outcome only if it is better."""
-    if gain > -np.inf and gain + _climb(search, cost, touched, taboo, np.int64(REPAIR_MOVES)) > LEAST_GAIN:
+    if gain > -np.inf and gain + _climb(search, cost, touched, taboo, np.int64(REPAIR_MOVES)) > MIN_GAIN:
         _copy_rows(search, saved, touched)
     else:
         _copy_rows(saved, search, touched)
@@ -253,4 +253,4 @@ def improve(search: Search, cost: np.ndarray, tabu: bool) -> bool:
 @kernel
 def _price_all(search: Search, cost: np.ndarray) -> None:
     for child in range(len(search.kind)):
-        _price(search, child, cost)
+        _penalty(search, child, cost)

@@ -108,7 +108,7 @@ class Claims(Job):
     scenarios: dict[str, list[str]]  # with the methods that are the paper's
 
 
-class Draw(Job):
+class Figure(Job):
     """The inputs are each scenario's curves and summary, then any scores or cell-signalling files."""
 
     runs = "figures.drawing.write_figure"

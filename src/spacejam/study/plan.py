@@ -190,7 +190,7 @@ class Plan:
         extra = {"calibration": scores, "signalling": self._sachs_fits(1), "leaderboard": self.sachs_tables[:1]}.get(
             picture["plot"], []
         )
-        return jobs.Draw(name=name, inputs=self._scenario_tables(picture["titles"]) + extra, **picture)
+        return jobs.Figure(name=name, inputs=self._scenario_tables(picture["titles"]) + extra, **picture)
 
     def _grid_owner(self, method: str) -> str:
         alphas = self.config.entry(method).alphas

@@ -86,7 +86,7 @@ def read_table(
     transpose : bool
         The variables are in rows.
     drop_missing : bool
-        Leave out the rows that have a gap.
+        Leave out the rows that have a missing value.
     header_line : int, optional
         The line of column names, counting from 1, or 0 if there is none. By default it is found.
     decimal : {".", ","}, optional
@@ -102,7 +102,7 @@ def read_table(
     top : int, optional
         Keep only this many variables, the most variable.
     mixed : bool
-        Keep gaps and columns of words, which `infer` can use.
+        Keep missing values and columns of words, which `infer` can use.
     named : list of str
         Columns to keep whatever they hold. They may be among the samples' annotations or metadata.
     layer : str, optional
@@ -159,7 +159,7 @@ class _How(NamedTuple):
     sheet: str | None
     layer: str | None
     long: Sequence[str] | None
-    allow_gaps: bool
+    allow_missing: bool
 
 
 def _select(path: Path, wanted: Wanted, how: _How, notes: list[str]) -> Selection:
@@ -169,12 +169,12 @@ def _select(path: Path, wanted: Wanted, how: _How, notes: list[str]) -> Selectio
             raise InputError("--long says which are the variables, so --transpose does not apply")
         text, separator = read_plain(path, notes, how.encoding, how.sheet, how.header_line)
         cells, described = widened(text, how.long, separator, notes)
-        found = from_cells(cells, replace(wanted, drop=[*wanted.drop, how.long[0]]), 1, how.decimal, how.allow_gaps)
+        found = from_cells(cells, replace(wanted, drop=[*wanted.drop, how.long[0]]), 1, how.decimal, how.allow_missing)
         return replace(found, annotations=described.loc[found.names.iloc[:, 0]].reset_index(drop=True))
     with unpacked(path, how.sheet, notes) as (path, sheet):
         source = read_format(path, how.layer, sheet) or read_cells(path, how.encoding, sheet)
     if isinstance(source, Cells):
-        found = from_cells(source, wanted, how.header_line, how.decimal, how.allow_gaps)
+        found = from_cells(source, wanted, how.header_line, how.decimal, how.allow_missing)
     else:
         found = from_matrix(source, wanted) if isinstance(source, Matrix) else from_source(source, wanted)
     notes += source.notes

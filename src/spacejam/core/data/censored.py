@@ -22,7 +22,7 @@ def side_of(cell: object) -> int:
 def tied_at_limits(values: np.ndarray, sides: np.ndarray) -> np.ndarray:
     """Give one variable's cells below a limit a common value under all its others, and likewise above.
 
-    A positive variable's floor is half its least value, as is usual. One with no measured value is all gaps.
+    A positive variable's floor is half its least value, as is usual. One with no measured value is all missing values.
     """
     measured = values[(sides == 0) & ~np.isnan(values)]
     if not len(measured):

@@ -53,8 +53,9 @@ def _shares_among(X: np.ndarray, is_part: np.ndarray) -> np.ndarray | None:
 
 
 def measure_depth(counts: Any) -> Depth:
-    """Measure the depth of counts or shares, (n, parts). A dense matrix may have gaps, and a sparse one stays sparse.
+    """Measure the depth of counts or shares, (n, parts).
 
+    A dense matrix may have missing values, and a sparse one stays sparse.
     Shares and percentages give the same logs as the counts behind them, since a row's least share is one read.
     """
     if hasattr(counts, "tocsr"):

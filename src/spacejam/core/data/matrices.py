@@ -50,9 +50,9 @@ def explained_shares(X: np.ndarray) -> np.ndarray:
 
 
 def with_medians(X: np.ndarray) -> np.ndarray:
-    """Return the data with each gap filled by its column's median."""
-    gaps = np.isnan(X)
-    return np.where(gaps, np.nanmedian(X, axis=0), X) if gaps.any() else X
+    """Return the data with each missing value filled by its column's median."""
+    is_missing = np.isnan(X)
+    return np.where(is_missing, np.nanmedian(X, axis=0), X) if is_missing.any() else X
 
 
 def ranks(X: np.ndarray) -> np.ndarray:

@@ -73,7 +73,10 @@ def as_matrix(data: Any) -> np.ndarray:
 
 
 def as_table(data: Any) -> Any:
-    """A pyarrow or polars table as a DataFrame, and a masked array with NaN in its gaps. Others stay as they are."""
+    """A pyarrow or polars table as a DataFrame, and a masked array with NaN where values are missing.
+
+    Others stay as they are.
+    """
     if isinstance(data, list | tuple) and any(map(np.ma.isMaskedArray, data)):
         data = np.ma.array(data)
     if np.ma.isMaskedArray(data):

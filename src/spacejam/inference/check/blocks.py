@@ -3,11 +3,11 @@
 import numpy as np
 
 LONGEST_RUN = 200  # rows; a longer one is found as several
-BOUNDARY_PRICE = 6.0  # in BIC: twice the log odds against a new run at any one row, for runs of about 20
+BOUNDARY_PENALTY = 6.0  # in BIC: twice the log odds against a new run at any one row, for runs of about 20
 
 
 def find_blocks(scores: np.ndarray) -> tuple[np.ndarray, float]:
-    """Return each row's run in the best partition of `scores`, (n, d), by dynamic programming; and its price in BIC."""
+    """Return each row's run in the best partition of `scores`, (n, d), by dynamic programming, and its BIC penalty."""
     n, d = scores.shape
     Z = (scores - scores.mean(axis=0)) / np.maximum(scores.std(axis=0), 1e-12)
     between = float(np.clip(np.mean(Z[1:] * Z[:-1]), 0.05, 0.95))  # the share of the variance that runs would hold
@@ -19,7 +19,7 @@ def find_blocks(scores: np.ndarray) -> tuple[np.ndarray, float]:
         firsts = np.arange(max(0, end - LONGEST_RUN), end)
         spread = within + between * (end - firsts)
         squares = np.square(totals[end] - totals[firsts]).sum(axis=1)
-        gains = best[firsts] + squares * between / (within * spread) - d * np.log(spread / within) - BOUNDARY_PRICE
+        gains = best[firsts] + squares * between / (within * spread) - d * np.log(spread / within) - BOUNDARY_PENALTY
         best[end] = gains.max()
         starts[end] = firsts[gains.argmax()]
     is_start = np.zeros(n, bool)
@@ -27,4 +27,4 @@ def find_blocks(scores: np.ndarray) -> tuple[np.ndarray, float]:
     while end:
         end = starts[end]
         is_start[end] = True
-    return is_start.cumsum() - 1, BOUNDARY_PRICE * is_start.sum()
+    return is_start.cumsum() - 1, BOUNDARY_PENALTY * is_start.sum()

@@ -18,11 +18,11 @@ from spacejam.sampler.nuisance.dependence import bic_of_models
 from spacejam.sampler.nuisance.noise import Noise
 from spacejam.sampler.nuisance.rows import Rows
 
-MOST_COLUMNS = 100  # the tests are of means over the columns, for which this many are plenty
+MAX_COLUMNS = 100  # the tests are of means over the columns, for which this many are plenty
 # A weaker correlation between rows adds under a twentieth to the variance of a correlation between columns.
-LEAST_CORRELATION = 0.15
-LEAST_SHARE = 0.1  # of the variance that subjects hold
-LEAST_SHARE_FOR_A_NUMBER = 0.2  # the same for a column that may well be a measurement
+MIN_CORRELATION = 0.15
+MIN_SHARE = 0.1  # of the variance that subjects hold
+MIN_SHARE_FOR_A_NUMBER = 0.2  # the same for a column that may well be a measurement
 STANDARD_ERRORS = 4  # by which either must also exceed 0
 SEPARATE_COLUMNS = 3  # variables are linked, so their mean is trusted no more than that of so many independent ones
 SORTED_FROM = 0.8  # the share of rows that repeat the last one's value
@@ -34,17 +34,17 @@ class Explanation(NamedTuple):
 
     rows: Rows
     keywords: dict[str, Any]  # of `infer`; a subject of None stands for runs of rows that no column names
-    price: float = 0.0  # in BIC, beyond that of its parameters
+    penalty: float = 0.0  # in BIC, beyond that of its parameters
 
 
-def check_rows(table: Prepared, filled: np.ndarray, noise: Noise) -> dict[str, Finding]:
+def check_rows(table: Prepared, imputed: np.ndarray, noise: Noise) -> dict[str, Finding]:
     """Return the findings `time` and `subject`."""
-    columns = np.unique(np.linspace(0, filled.shape[1] - 1, MOST_COLUMNS).astype(int))
+    columns = np.unique(np.linspace(0, imputed.shape[1] - 1, MAX_COLUMNS).astype(int))
     names = [table.names[j] for j in columns]
-    scores = noise.corrected(normal_scores(filled[:, columns]).T[:, None])[:, 0].T
+    scores = noise.corrected(normal_scores(imputed[:, columns]).T[:, None])[:, 0].T
     errors = normal_scores(noise.errors[:, columns])
     # Sorting a table by a few categories leaves them constant for long runs, and makes no rows dependent.
-    is_sorted = np.mean(filled[1:, columns] == filled[:-1, columns], axis=0) > SORTED_FROM
+    is_sorted = np.mean(imputed[1:, columns] == imputed[:-1, columns], axis=0) > SORTED_FROM
     if 2 * is_sorted.sum() <= len(columns) - 1:
         errors = errors[:, ~is_sorted]
     known = Rows() if table.rows is None else table.rows
@@ -52,7 +52,7 @@ def check_rows(table: Prepared, filled: np.ndarray, noise: Noise) -> dict[str, F
     subject, share = _likeliest_subject(table, scores, names) if known.subject is None else (None, 0.0)
     codes = known.subject if subject is None else table.clues.subjects[subject]
     if known.time is None:
-        times = [*table.clues.times.items(), (True, np.arange(len(filled)))]
+        times = [*table.clues.times.items(), (True, np.arange(len(imputed)))]
     else:
         times = [(table.time, known.time)]
     series = []
@@ -70,8 +70,8 @@ def check_rows(table: Prepared, filled: np.ndarray, noise: Noise) -> dict[str, F
     if known.time is None:
         explanations += series
     if table.rows is None and subject is None and True in correlations:
-        blocks, price = find_blocks(scores)
-        explanations.append(Explanation(Rows(None, blocks), {"subject": None}, price))
+        blocks, penalty = find_blocks(scores)
+        explanations.append(Explanation(Rows(None, blocks), {"subject": None}, penalty))
     is_measured = np.array([name != subject and name not in table.clues.times for name in names])
     is_measured |= not is_measured.any()
     keywords = _best(explanations, scores[:, is_measured]).keywords if explanations else {}
@@ -89,7 +89,7 @@ def _serial_correlation(errors: np.ndarray, rows: Rows) -> float | None:
         return None
     by_column = np.mean((ordered[1:] * ordered[:-1])[pairs], axis=0) / np.maximum(errors.var(axis=0), 1e-12)
     others = np.delete(by_column, np.abs(by_column).argmax())
-    least = max(LEAST_CORRELATION, STANDARD_ERRORS / np.sqrt(pairs.sum() * min(len(others), SEPARATE_COLUMNS**2)))
+    least = max(MIN_CORRELATION, STANDARD_ERRORS / np.sqrt(pairs.sum() * min(len(others), SEPARATE_COLUMNS**2)))
     return float(others.mean()) if abs(others.mean()) > least else None
 
 
@@ -101,14 +101,14 @@ def _likeliest_subject(table: Prepared, scores: np.ndarray, names: list[Any]) ->
     for name, codes in table.clues.subjects.items():
         others = scores[:, [other != name for other in names]]
         spent = 1
-        least_share = LEAST_SHARE
+        least_share = MIN_SHARE
         if name in table.names and not table.is_category[table.names.index(name)]:
             # A number may be a cause of the others. Only what a curve in it leaves can show that it names subjects.
             own = np.nan_to_num(normal_scores(table.values[:, [table.names.index(name)]]))
             curve = np.linalg.qr(own ** np.arange(4))[0]
             others = others - curve @ (curve.T @ others)
             spent = curve.shape[1]
-            least_share = LEAST_SHARE_FOR_A_NUMBER
+            least_share = MIN_SHARE_FOR_A_NUMBER
         sizes = np.bincount(codes)
         sums = np.zeros((len(sizes), others.shape[1]))
         np.add.at(sums, codes, others - others.mean(axis=0))
@@ -129,7 +129,7 @@ def _best(explanations: list[Explanation], scores: np.ndarray) -> Explanation:
 
     def bic(explanation: Explanation) -> float:
         fit = bic_of_models(scores, explanation.rows)[1].min(axis=0).sum()
-        return round(fit + explanation.price + MARGIN * scores.shape[1] * len(explanation.keywords), 3)
+        return round(fit + explanation.penalty + MARGIN * scores.shape[1] * len(explanation.keywords), 3)
 
     return explanations[0] if len(explanations) == 1 else min(explanations, key=bic)
 

@@ -11,10 +11,10 @@ from spacejam.inference.check.finding import Finding
 from spacejam.inference.check.rows import check_rows
 from spacejam.inference.sample import Sampled
 from spacejam.sampler.diagnostics import agreement
-from spacejam.sampler.inputs import FEWEST_ROWS
+from spacejam.sampler.inputs import MIN_SAMPLED_ROWS
 from spacejam.sampler.nuisance.noise import Noise
 
-MOST_LISTED = 200_000  # pairs, of which each costs a regression for its effect
+MAX_LISTED = 200_000  # pairs, of which each costs a regression for its effect
 LISTED_ANYWAY_FROM = 0.01
 FEW_ROWS = 30
 HANDFUL = 10  # of independent rows
@@ -36,14 +36,14 @@ class Checked:
 def check(sampled: Sampled, fdr: float) -> Checked:
     """Choose the edges at the false-discovery rate `fdr`, and test the assumptions behind that rate."""
     probability = sampled.posterior.probability
-    listed = probability[: max(MOST_LISTED, np.count_nonzero(probability >= LISTED_ANYWAY_FROM))]
+    listed = probability[: max(MAX_LISTED, np.count_nonzero(probability >= LISTED_ANYWAY_FROM))]
     chosen = count_within_fdr(listed, fdr)
-    n = len(sampled.filled)
+    n = len(sampled.imputed)
     noise = sampled.posterior.noise
     if noise is None:
         findings = dict.fromkeys(("time", "subject", "hidden", "chains"), Finding(True, "not tested: too few rows"))
         findings = {"table": _check_table(sampled)} | findings
-        note = f"{n} rows are too few to tell an edge from chance, so the graph is empty; it takes {FEWEST_ROWS}"
+        note = f"{n} rows are too few to tell an edge from chance, so the graph is empty; it takes {MIN_SAMPLED_ROWS}"
         return Checked(sampled, fdr, len(listed), chosen, findings, [note])
 
     findings = {"table": _check_table(sampled)}
@@ -55,11 +55,11 @@ def check(sampled: Sampled, fdr: float) -> Checked:
     findings["hidden"] = _check_hidden(sampled, noise, rows_hold)
     findings["chains"] = _check_chains(sampled, fdr)
     notes = [f"with only {n} rows, all but the strongest edges are missed"] * (n < FEW_ROWS)
-    notes += _worth_notes(sampled, noise)
-    if sampled.posterior.discount < 1:
+    notes += _effective_size_notes(sampled, noise)
+    if sampled.posterior.temperature < 1:
         notes.append(
             f"the chains kept settling in different graphs, as they do when no sparse graph fits well; so the {n} rows "
-            f"count as {sampled.posterior.counted_rows:.0f}, and weak edges are missed"
+            f"count as {sampled.posterior.effective_rows:.0f}, and weak edges are missed"
         )
     if count := noise.factors.shape[1]:
         notes.append(f"allowed for {count} hidden cause{'s' * (count > 1)}")
@@ -101,7 +101,7 @@ def _check_chains(sampled: Sampled, fdr: float) -> Finding:
     return Finding(False, finding, "their probabilities are the chains' mean, and another seed may change them")
 
 
-def _worth_notes(sampled: Sampled, noise: Noise) -> list[str]:
+def _effective_size_notes(sampled: Sampled, noise: Noise) -> list[str]:
     """Say why dependent rows give fewer edges than their number would suggest."""
     rows = sampled.table.rows
     notes = []
@@ -118,7 +118,7 @@ def _worth_notes(sampled: Sampled, noise: Noise) -> list[str]:
         notes.append(f"took out {noise.seasons} frequencies at which many series swing, as with the seasons")
     if noise.inflation > NOTED_INFLATION:
         notes.append(
-            f"unrelated columns like these agree by chance as if they had {len(sampled.filled) / noise.inflation:.0f} "
+            f"unrelated columns like these agree by chance as if they had {len(sampled.imputed) / noise.inflation:.0f} "
             "rows, since their changes come in bursts; the rows count for no more, so weak edges are missed"
         )
     return notes

@@ -10,7 +10,7 @@ import pandas as pd
 from spacejam.core.errors import listing
 from spacejam.inference.prepare.scales import KNOWN, Ranks, plain, ranks_of
 
-MOST_LEVELS = 50
+MAX_LEVELS = 50
 MANY_LEVELS = "IDs or free text"  # why a column with more is set aside
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
@@ -52,13 +52,13 @@ def why_no_variable(column: pd.Series, declared: bool) -> str | None:
         return None
     if looks_like_dates(present):
         return "dates"
-    if len(levels) > min(MOST_LEVELS, len(present) / 2):
+    if len(levels) > min(MAX_LEVELS, len(present) / 2):
         return MANY_LEVELS
     return None
 
 
 def level_codes(column: pd.Series, orders: list[Ranks] | None = None) -> tuple[np.ndarray, bool]:
-    """Number the levels from 0, with NaN for a gap, and say whether their order means anything.
+    """Number the levels from 0, with NaN for a missing value, and say whether their order means anything.
 
     The user's `orders` come first, then the column's own, and then the scales that are known.
     """

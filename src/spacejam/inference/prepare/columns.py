@@ -12,7 +12,7 @@ from spacejam.core.data.frames import holds_collections, labelled_numbers, level
 from spacejam.core.data.matrices import constant_columns
 from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError, listing
-from spacejam.inference.prepare.categories import MANY_LEVELS, MOST_LEVELS, level_codes, respelt, why_no_variable
+from spacejam.inference.prepare.categories import MANY_LEVELS, MAX_LEVELS, level_codes, respelt, why_no_variable
 from spacejam.inference.prepare.dependence import SUBJECT_NAME
 from spacejam.inference.prepare.scales import Ranks, plain, scale_warnings
 
@@ -26,7 +26,7 @@ ROWS_PER_LEVEL = 4  # from which a column of many levels may be a category, and 
 class Variable:
     """One column that can have edges."""
 
-    values: np.ndarray  # with NaN in the gaps; a category's levels are numbered from 0
+    values: np.ndarray  # with NaN where values are missing; a category's levels are numbered from 0
     kind: str  # numeric, binary, ordinal or categorical
     may_be_count: bool = False  # a column of only two numbers is binary, but may also be a rare gene's counts
     words: dict[int, str] = field(default_factory=dict)  # the level that each number stands for
@@ -52,7 +52,7 @@ def read_variables(
     notes += scale_warnings({name: respelt(name, table[name], []) for name in unordered}, orders)
     many = [name for name in table if repr(name) in aside.get(MANY_LEVELS, []) and _may_be_category(name, table[name])]
     if many:
-        cause = f"set aside {listing(map(repr, many))}, which has over {MOST_LEVELS} levels, though each is seen often"
+        cause = f"set aside {listing(map(repr, many))}, which has over {MAX_LEVELS} levels, though each is seen often"
         notes.append(Warned(f"{cause}; if it is a category, {to_pass(categorical=many)}"))
     return variables
 

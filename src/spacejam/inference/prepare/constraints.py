@@ -9,7 +9,7 @@ import pandas as pd
 from spacejam.core.data.frames import level_name
 from spacejam.core.data.matrices import constant_columns
 from spacejam.core.errors import InputError, listing
-from spacejam.sampler.model.constraints import Knowledge
+from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.model.exogenous import enough_earlier_rows
 from spacejam.sampler.nuisance.rows import Rows
 
@@ -31,7 +31,7 @@ class Names:
 def read_targets(name: Any, column: pd.Series, names: Names, notes: list[str]) -> np.ndarray:
     """Return (n, d): whether each row's experiment acted on each variable. A cell joins their names with `;`."""
     codes, cells = pd.factorize(column.astype(object))
-    by_cell = np.zeros((len(cells) + 1, len(names.names)), bool)  # the last is for the gaps, whose code is -1
+    by_cell = np.zeros((len(cells) + 1, len(names.names)), bool)  # the last is for the missing values, whose code is -1
     others = set()
     for code, cell in enumerate(cells):
         for part in [cell] if names.find(cell) >= 0 else level_name(cell).split(";"):
@@ -74,9 +74,9 @@ def read_forbidden(forbid: Any, names: Names, notes: list[str]) -> np.ndarray:
     return known[known[:, 0] != known[:, 1]]
 
 
-def require_some_edge(knowledge: Knowledge) -> None:
+def require_some_edge(constraints: Constraints) -> None:
     """Refuse lists that leave no arrow possible."""
-    if not knowledge.has_edges:
+    if not constraints.has_edges:
         raise InputError("causes and forbid rule out every edge, so there is nothing to find")
 
 
@@ -99,6 +99,6 @@ def rows_with_past(rows: Rows, lags: int, notes: list[str]) -> tuple[np.ndarray,
 
 
 def varying(columns: np.ndarray) -> np.ndarray:
-    """Say which columns have two values or more, gaps aside."""
+    """Say which columns have two values or more, missing values aside."""
     seen = np.where(np.isnan(columns), np.fmax.reduce(columns, axis=0), columns)
     return ~constant_columns(np.nan_to_num(seen))

@@ -8,11 +8,11 @@ import numpy as np
 from spacejam.core.data.depth import Depth, measure_depth
 from spacejam.core.errors import InputError
 
-FEWEST_PARTS = 5
+MIN_PARTS = 5
 # Dividing by the mean of D parts gives independent ones a correlation of -1 / (D - 1), and more given their neighbours.
 # On 3,000 rows of independent counts, that gave 60 false edges with 20 parts, and at most 6 with 25 to 60 parts.
 FEW_PARTS = 30
-LARGEST_LOG = 25  # no count's logarithm is larger, even to base 2
+MAX_LOG = 25  # no count's logarithm is larger, even to base 2
 
 
 def relative_abundances(
@@ -28,9 +28,9 @@ def relative_abundances(
         raise InputError(
             f"counts cannot be negative, but column {names[k]!r} holds {counts[row, k]:g} in data row {row + 1}"
         )
-    if depth is None and counts.shape[1] < FEWEST_PARTS:
+    if depth is None and counts.shape[1] < MIN_PARTS:
         raise InputError(
-            f"depth cannot be told from {counts.shape[1]} columns of counts; it takes at least {FEWEST_PARTS}"
+            f"depth cannot be told from {counts.shape[1]} columns of counts; it takes at least {MIN_PARTS}"
         )
     if depth is None and _look_logged(counts):
         notes.append("the counts are small and not whole, as logarithms are; allow for depth in the counts themselves")
@@ -48,7 +48,7 @@ def relative_abundances(
 def _look_logged(counts: np.ndarray) -> bool:
     """Say whether the values are small, mostly not whole, and too large in sum to be shares of 1 or of 100."""
     positive = counts[counts > 0]
-    if not positive.size or not 1 < positive.max() < LARGEST_LOG or np.mean(positive % 1 != 0) < 0.9:
+    if not positive.size or not 1 < positive.max() < MAX_LOG or np.mean(positive % 1 != 0) < 0.9:
         return False
     totals = np.nansum(counts, axis=1)
     return not np.allclose(totals, 100, rtol=0.05) and np.quantile(positive, 0.05) > positive.max() / 50

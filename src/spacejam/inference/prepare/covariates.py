@@ -19,7 +19,7 @@ ROWS_PER_INTERACTION = 10  # with fewer, a covariate has one slope in all batche
 class Covariate(NamedTuple):
     """A column whose effect is to be removed."""
 
-    values: np.ndarray  # with NaN in the gaps
+    values: np.ndarray  # with NaN where values are missing
     is_category: bool = False  # the numbers only name levels
     is_optional: bool = False  # the user did not name it, so where rows are few it makes do with a line
 
@@ -46,21 +46,24 @@ def covariate_basis(covariates: list[Covariate], n: int) -> np.ndarray:
 
 
 def _design(covariates: list[Covariate], n: int) -> list[np.ndarray]:
-    """Return blocks of columns: indicators of levels, or a line and a cubic in the scores. A gap is a level too."""
+    """Return blocks of columns: indicators of levels, or a line and a cubic in the scores.
+
+    A missing value is a level too.
+    """
     blocks = []
     indicators = []
     slopes = []
     for values, is_category, _ in covariates:
-        gaps = np.isnan(values)
-        levels = np.unique(values[~gaps])
+        is_missing = np.isnan(values)
+        levels = np.unique(values[~is_missing])
         if is_category or len(levels) <= FEW_LEVELS:
             require_memory(32.0 * n * len(levels), f"adjusting for {len(levels)} levels")
             indicators.append(values[:, None] == levels)
-            blocks += [gaps[:, None], indicators[-1]]
+            blocks += [is_missing[:, None], indicators[-1]]
         else:
-            filled = np.where(gaps, np.median(levels), values)[:, None]
+            filled = np.where(is_missing, np.median(levels), values)[:, None]
             slopes.append(normal_scores(filled))
-            blocks += [gaps[:, None], standardize(filled), slopes[-1] ** [1, 2, 3]]
+            blocks += [is_missing[:, None], standardize(filled), slopes[-1] ** [1, 2, 3]]
     # Where there is a floor, as for counts, a covariate's slope depends on the batch.
     crossed = [levels * slope**power for levels in indicators for slope in slopes for power in (1, 2)]
     if sum(block.shape[1] for block in crossed) <= n / ROWS_PER_INTERACTION:

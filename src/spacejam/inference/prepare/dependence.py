@@ -21,10 +21,10 @@ _TIME_NAME = re.compile(
 SUBJECT_NAME = re.compile(
     r"(.*[\W_a-z])?I[Dd]|(?i:(.*[\W_])?id|.*(subj|patient|participant|person|donor|animal|mouse|user|host|series).*)"
 )
-FEWEST_SUBJECTS = 12  # a column with fewer levels is an ordinary category,
-FEWEST_NAMED_SUBJECTS = 5  # unless its name suggests subjects
-LARGEST_SUBJECT = 0.4  # of the rows; a column that is mostly one value is a count or an answer
-MOST_CLUES = 12  # columns of each kind that are tried, since a table of counts has thousands that could be codes
+MIN_SUBJECTS = 12  # a column with fewer levels is an ordinary category,
+MIN_NAMED_SUBJECTS = 5  # unless its name suggests subjects
+MAX_SUBJECT = 0.4  # of the rows; a column that is mostly one value is a count or an answer
+MAX_CLUES = 12  # columns of each kind that are tried, since a table of counts has thousands that could be codes
 UNEVEN_SHARE = 0.2  # of the steps that must be off the usual one by a quarter, for a note to say so
 
 
@@ -37,7 +37,10 @@ class Clues:
 
 
 def read_rows(time: Any, subject: Any, columns: dict[Any, pd.Series], n: int, notes: list[str]) -> Rows | None:
-    """Return how the rows depend on one another. `time` is True, a column's name or None, and no column has gaps."""
+    """Return how the rows depend on one another.
+
+    `time` is True, a column's name or None, and no column has missing values.
+    """
     codes = None if subject is None else _subject_codes(subject, columns[subject])
     if time is None:
         return None if codes is None else Rows(None, codes)
@@ -99,7 +102,7 @@ def find_clues(table: pd.DataFrame) -> Clues:
     is_number = [dtype.kind in "fiub" for dtype in table.dtypes]
     # The likeliest first: by name, then words, and last the numbers at the table's two ends.
     places = sorted(range(table.shape[1]), key=lambda k: (not is_named[k], is_number[k], min(k, table.shape[1] - k)))
-    for place in places[: 2 * MOST_CLUES]:
+    for place in places[: 2 * MAX_CLUES]:
         name = names[place]
         column = table.iloc[:, place]
         if column.hasnans or holds_collections(column):
@@ -110,8 +113,8 @@ def find_clues(table: pd.DataFrame) -> Clues:
                 clues.times[name] = read_times(name, column)
         if not is_dates and not (is_number[place] and (column.round() != column).any()):
             codes, levels = pd.factorize(column)
-            is_spread = np.bincount(codes).max() <= LARGEST_SUBJECT * len(column)
-            fewest = FEWEST_NAMED_SUBJECTS if SUBJECT_NAME.fullmatch(str(name)) else FEWEST_SUBJECTS
+            is_spread = np.bincount(codes).max() <= MAX_SUBJECT * len(column)
+            fewest = MIN_NAMED_SUBJECTS if SUBJECT_NAME.fullmatch(str(name)) else MIN_SUBJECTS
             if fewest <= len(levels) <= 0.9 * len(column) and is_spread:
                 clues.subjects[name] = codes
     return clues

@@ -9,7 +9,7 @@ from spacejam.core.errors import InputError, listing
 from spacejam.inference.prepare.constraints import rows_with_past, varying
 from spacejam.inference.prepare.dependence import Clues
 from spacejam.sampler.model.design import with_columns
-from spacejam.sampler.model.exogenous import with_marks, with_past
+from spacejam.sampler.model.exogenous import with_indicators, with_past
 
 if TYPE_CHECKING:
     from spacejam.inference.prepare.table import Prepared
@@ -20,7 +20,7 @@ def with_lags(table: "Prepared", lags: int) -> tuple["Prepared", np.ndarray]:
     assert table.rows is not None
     kept, earlier = rows_with_past(table.rows, lags, table.notes)
     d = len(table.names)
-    values, known = with_past(table.values, table.knowledge, kept, earlier)
+    values, known = with_past(table.values, table.constraints, kept, earlier)
     if not (varies := varying(values)).all():
         names = listing(repr(table.names[j]) for j in np.unique(np.flatnonzero(~varies) % d))
         raise InputError(f"with lags, {names} would never change, except where a series starts or ends; drop it")
@@ -32,12 +32,12 @@ def with_lags(table: "Prepared", lags: int) -> tuple["Prepared", np.ndarray]:
         groups=table.groups and table.groups.of_rows(kept),
         rows=table.rows.subset(kept),
         clues=Clues(*clues),
-        knowledge=known,
+        constraints=known,
     )
     return lagged, kept
 
 
 def with_experiments(table: "Prepared", is_target: np.ndarray) -> "Prepared":
     """Return the table with a mark for each variable that was the target of an experiment."""
-    values, knowledge = with_marks(table.values, table.knowledge, is_target)
-    return replace(table, values=values, knowledge=knowledge)
+    values, constraints = with_indicators(table.values, table.constraints, is_target)
+    return replace(table, values=values, constraints=constraints)

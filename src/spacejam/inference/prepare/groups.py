@@ -10,7 +10,7 @@ from spacejam.core.data.frames import level_name
 from spacejam.core.errors import InputError, listing
 from spacejam.inference.prepare.categories import respelt
 
-FEWEST_IN_GROUP = 20  # rows; a partial correlation from fewer says next to nothing
+MIN_IN_GROUP = 20  # rows; a partial correlation from fewer says next to nothing
 
 
 @dataclass
@@ -37,15 +37,15 @@ class Groups:
 
 
 def find_groups(by: Any, column: pd.Series, notes: list[str]) -> Groups:
-    """Number the groups of a column that has no gaps."""
+    """Number the groups of a column that has no missing values."""
     column = respelt(by, column, notes)
     codes, names = pd.factorize(column.astype(object).map(level_name), sort=True)
     groups = Groups(by, names.tolist(), codes, column)
     if len(names) < 2:
         raise InputError(f"column {by!r} holds fewer than two groups, so there is nothing to compare")
-    if small := [f"{name!r} has {size}" for name, size in groups.sizes.items() if size < FEWEST_IN_GROUP]:
+    if small := [f"{name!r} has {size}" for name, size in groups.sizes.items() if size < MIN_IN_GROUP]:
         raise InputError(
-            f"each group of {by!r} needs at least {FEWEST_IN_GROUP} rows, but {listing(small, 5)}. "
+            f"each group of {by!r} needs at least {MIN_IN_GROUP} rows, but {listing(small, 5)}. "
             "Merge such groups, or leave their rows out"
         )
     return groups

@@ -15,7 +15,7 @@ from spacejam.core.errors import InputError, listing, unknown
 
 
 @dataclass
-class Given:
+class InputTable:
     """A user's table."""
 
     table: pd.DataFrame  # with distinct column names
@@ -41,10 +41,10 @@ class Given:
             raise InputError(f"{keyword} takes one column, not {listing(map(repr, names[:4]))}; combine them first")
         return names[0] if names else None
 
-    def of_rows(self, kept: np.ndarray) -> "Given":
+    def of_rows(self, kept: np.ndarray) -> "InputTable":
         """Return the rows that a mask keeps."""
         annotations = self.annotations[kept] if len(self.annotations) else self.annotations
-        return Given(
+        return InputTable(
             self.table[kept], annotations, self.depth and self.depth.of_rows(kept), self.numbers[kept], self.warnings
         )
 
@@ -52,7 +52,7 @@ class Given:
         return self.table[name] if name in self.table else self.annotations[name]
 
 
-def read_input(X: Any, layer: str | None, notes: list[str]) -> Given:
+def read_input(X: Any, layer: str | None, notes: list[str]) -> InputTable:
     """Read an array, a sparse matrix, an AnnData, a pandas, polars or pyarrow table, or what `read_table` returned."""
     annotations = pd.DataFrame()
     depth = None
@@ -78,7 +78,7 @@ def read_input(X: Any, layer: str | None, notes: list[str]) -> Given:
     labels = [name for name in table.index.names if name is not None and name not in table]
     annotations = annotations.assign(**{str(name): table.index.get_level_values(name) for name in labels})
     table = table.set_axis(names, axis=1).reset_index(drop=True)
-    return Given(table, annotations, depth, np.array(numbers or range(1, len(table) + 1)), list(warnings))
+    return InputTable(table, annotations, depth, np.array(numbers or range(1, len(table) + 1)), list(warnings))
 
 
 def _anndata_frame(data: Any, layer: str | None, notes: list[str]) -> pd.DataFrame:

@@ -14,12 +14,12 @@ from spacejam.core.data.frames import holds_collections, level_name
 from spacejam.core.errors import listing
 from spacejam.inference.prepare.categories import looks_like_dates
 from spacejam.inference.prepare.dependence import SUBJECT_NAME
-from spacejam.inference.prepare.inputs import Given
+from spacejam.inference.prepare.inputs import InputTable
 from spacejam.screening.structure import never_together
 
 _TICKS = {"x", "yes", "y", "checked", "selected", "true", "1", "✓", "✔"}
 _VALUE_NAME = re.compile(r"(?i).*(value|npx|abundance|intensity|conc|count|result|level|expr|response|score|measure).*")
-FEWEST_TICKS = 3
+MIN_TICKS = 3
 WIDEST_LONG_TABLE = 30  # columns
 SURELY_EXCLUSIVE = 10  # rows that indicators would have in common if they were independent
 
@@ -27,10 +27,10 @@ SURELY_EXCLUSIVE = 10  # rows that indicators would have in common if they were 
 def with_tick_boxes(table: pd.DataFrame, spared: list[Any], notes: list[str]) -> pd.DataFrame:
     """Read a column of one value and blanks as yes and no, if that value is a tick, or there are several such."""
     boxes = {}
-    for name, column in table.loc[:, table.isna().sum().to_numpy() >= FEWEST_TICKS].items():
+    for name, column in table.loc[:, table.isna().sum().to_numpy() >= MIN_TICKS].items():
         if (
             name not in spared
-            and column.count() >= FEWEST_TICKS
+            and column.count() >= MIN_TICKS
             and not holds_collections(column)
             and column.nunique() == 1
         ):
@@ -79,7 +79,7 @@ def with_indicators_merged(table: pd.DataFrame, spared: list[Any], notes: list[s
     return table
 
 
-def with_forms_joined(given: Given, notes: list[str]) -> Given:
+def with_forms_joined(given: InputTable, notes: list[str]) -> InputTable:
     """Join each record's rows, where its forms have a row each and no column has two values for it."""
     table = given.table
     if given.depth or never_together(table.notna().to_numpy()) is None:

@@ -33,9 +33,9 @@ _OPT_OUT = re.compile(
     r"|wei(ß|ss) (ich )?nicht|keine angabe|(je )?ne sa(is|it) pas|no (sabe|sé|contesta).*|ns/nc"
     r"|non so|não sei|weet niet"
 )
-FEWEST_COLUMNS = 3  # that share their answers, for those to be taken for a scale
-MOST_POINTS = 11
-MOST_COMPARED = 30  # columns, from whose pairs an order is guessed
+MIN_COLUMNS = 3  # that share their answers, for those to be taken for a scale
+MAX_POINTS = 11
+MAX_COMPARED = 30  # columns, from whose pairs an order is guessed
 
 Ranks = dict[str, int]  # by the answer in its plain form
 
@@ -78,14 +78,14 @@ def scale_warnings(columns: dict[Any, pd.Series], given: list[Ranks]) -> list[st
         off_scale = {level for level in levels if _OPT_OUT.fullmatch(plain(level))} or _off_a_scale(levels, given)
         rest = levels - off_scale
         is_ranked = len(rest) > 2 and bool(ranks_of(rest, given + KNOWN))
-        if not is_ranked and 2 < len(rest) <= MOST_POINTS and np.mean([len(str(level)) for level in rest]) > 3:
+        if not is_ranked and 2 < len(rest) <= MAX_POINTS and np.mean([len(str(level)) for level in rest]) > 3:
             sharing[next((own for own in sharing if rest <= own), rest)].append(name)
         for level in off_scale if is_ranked else ():
             opt_outs[level].append(name)
 
     found: list[str] = []
     for levels, names in sharing.items():
-        if len(names) >= FEWEST_COLUMNS:
+        if len(names) >= MIN_COLUMNS:
             others = sorted({str(level) for name in names for level in levels_of[name] - levels})
             flags = {"order": [_guessed_order(levels, [columns[name] for name in names])]}
             cause = f"{listing(map(repr, names), 3)} share answers of no known order, so their edges have no sign"
@@ -120,7 +120,7 @@ def _guessed_order(levels: frozenset[Any], columns: list[pd.Series]) -> list[str
     """
     words = sorted(levels, key=str)
     indicators = [
-        (column.to_numpy(object)[:, None] == np.array(words, object)) * 1.0 for column in columns[:MOST_COMPARED]
+        (column.to_numpy(object)[:, None] == np.array(words, object)) * 1.0 for column in columns[:MAX_COMPARED]
     ]
     shares = np.mean([own.mean(axis=0) for own in indicators], axis=0) + 1e-9
     scaled = [

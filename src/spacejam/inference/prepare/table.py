@@ -18,7 +18,7 @@ from spacejam.inference.prepare.covariates import Covariate, covariate_basis, re
 from spacejam.inference.prepare.dependence import Clues, find_clues, read_rows
 from spacejam.inference.prepare.exogenous import with_experiments, with_lags
 from spacejam.inference.prepare.groups import Groups, find_groups
-from spacejam.inference.prepare.inputs import Given, read_input
+from spacejam.inference.prepare.inputs import InputTable, read_input
 from spacejam.inference.prepare.reshaping import (
     long_table_warning,
     with_forms_joined,
@@ -27,11 +27,11 @@ from spacejam.inference.prepare.reshaping import (
 )
 from spacejam.inference.prepare.scales import read_orders
 from spacejam.sampler.inputs import Hidden
-from spacejam.sampler.model.constraints import Knowledge
+from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.model.design import memory
-from spacejam.sampler.nuisance.factors import most_factors
+from spacejam.sampler.nuisance.factors import max_factors
 from spacejam.sampler.nuisance.rows import Rows
-from spacejam.screening.values import suspicions
+from spacejam.screening.values import screen_values
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,9 @@ class Roles:
 class Prepared:
     """A table of numbers that the sampler can take."""
 
-    values: np.ndarray  # the d variables, then any given columns; with NaN in the gaps, and levels numbered from 0
+    values: (
+        np.ndarray
+    )  # the d variables, then any exogenous columns; with NaN where values are missing, and levels numbered from 0
     names: list[Any]  # (d,)
     kinds: list[str]  # numeric, binary, ordinal or categorical
     covariates: np.ndarray  # (n, c) orthonormal columns, which span what is to be removed from every variable
@@ -70,12 +72,12 @@ class Prepared:
     subject: Any  # the column that `subject` named, or None
     hidden: Hidden
     clues: Clues
-    knowledge: Knowledge  # what the given columns are, and which edges can be
+    constraints: Constraints  # what the exogenous columns are, and which edges can be
 
     @property
     def is_category(self) -> np.ndarray:
-        """Whether each column, given ones too, is a category."""
-        return self.knowledge.categories(np.array(self.kinds) == "categorical")
+        """Whether each column, exogenous ones too, is a category."""
+        return self.constraints.categories(np.array(self.kinds) == "categorical")
 
 
 def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
@@ -124,7 +126,7 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     values = np.column_stack([variable.values for variable in variables.values()])
     numeric = np.array([one.kind == "numeric" or (roles.counts and one.may_be_count) for one in variables.values()])
     numeric_names = [names[k] for k in np.flatnonzero(numeric)]
-    doubts = suspicions(values[:, numeric], numeric_names, roles.counts, given.numbers, rows is None, names)
+    doubts = screen_values(values[:, numeric], numeric_names, roles.counts, given.numbers, rows is None, names)
     if not has_wrong_rows(notes):
         notes += doubts
 
@@ -144,7 +146,7 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     kept = np.flatnonzero(~determined)
     _require_columns(len(kept), notes)
     _require_room_for(roles.hidden, len(values), len(kept))
-    notes += _gap_notes(values[:, kept])
+    notes += _missing_notes(values[:, kept])
     known = Names([names[k] for k in kept])
     causes = read_causes(roles.causes, known, notes)
     prepared = Prepared(
@@ -161,16 +163,16 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
         subject=subject,
         hidden=roles.hidden,
         clues=clues,
-        knowledge=Knowledge(len(kept), causes=causes, forbidden=read_forbidden(roles.forbid, known, notes)),
+        constraints=Constraints(len(kept), causes=causes, forbidden=read_forbidden(roles.forbid, known, notes)),
     )
-    require_some_edge(prepared.knowledge)
+    require_some_edge(prepared.constraints)
     prepared, used = with_lags(prepared, roles.lags) if roles.lags else (prepared, np.arange(len(values)))
     if intervened is None:
         return prepared
     return with_experiments(prepared, read_targets(intervened, given.column(intervened).iloc[used], known, notes))
 
 
-def _labelled_rows(given: Given, labels: list[Any], notes: list[str]) -> Given:
+def _labelled_rows(given: InputTable, labels: list[Any], notes: list[str]) -> InputTable:
     """Leave out the rows whose group, subject or time is not known, with a note."""
     for name in labels:
         known = given.column(name).notna().to_numpy()
@@ -183,7 +185,7 @@ def _labelled_rows(given: Given, labels: list[Any], notes: list[str]) -> Given:
 
 
 def _require_room_for(hidden: Hidden, n: int, d: int) -> None:
-    if hidden != "auto" and hidden > (most := most_factors(n, d)):
+    if hidden != "auto" and hidden > (most := max_factors(n, d)):
         raise InputError(f"hidden is {hidden}, but {n} rows of {d} variables can show at most {most} hidden causes")
 
 
@@ -199,8 +201,10 @@ def _require_columns(count: int, notes: list[str]) -> None:
         raise InputError(f"too few columns: {count} can be used, and a graph needs at least 2. {'; '.join(notes)}")
 
 
-def _gap_notes(values: np.ndarray) -> list[str]:
-    gaps = np.isnan(values)
-    if not gaps.any():
+def _missing_notes(values: np.ndarray) -> list[str]:
+    is_missing = np.isnan(values)
+    if not is_missing.any():
         return []
-    return [f"{gaps.mean():.1%} of the cells are missing, in {gaps.any(axis=1).sum()} rows; every row is used"]
+    return [
+        f"{is_missing.mean():.1%} of the cells are missing, in {is_missing.any(axis=1).sum()} rows; every row is used"
+    ]

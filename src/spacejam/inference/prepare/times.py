@@ -15,7 +15,7 @@ _COMPACT_DATES = (19000101, 21001231)  # whole numbers such as 20240131
 
 
 def read_times(name: Any, column: pd.Series) -> np.ndarray:
-    """Return numbers that keep the column's order and its distances, with NaN for a gap."""
+    """Return numbers that keep the column's order and its distances, with NaN for a missing value."""
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.to_timestamp()
     if isinstance(column.dtype, pd.CategoricalDtype):

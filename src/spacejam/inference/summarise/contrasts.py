@@ -7,18 +7,18 @@ from scipy.special import expit
 
 from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import constant_columns, normal_scores
-from spacejam.sampler.model.design import counted_rows
-from spacejam.sampler.nuisance.whitening import Filter
+from spacejam.sampler.model.design import effective_rows
+from spacejam.sampler.nuisance.whitening import Whitener
 from spacejam.solvers.least_squares import least_squares
 
 SPREAD = 0.4  # of a differing edge's Fisher z among the groups
 SHAPES = [(0, 0), (0, 1), (1, 0), (0, 2), (2, 0)]  # the terms of the two ends' cubics that may carry an edge
-FEWEST_FREE_ROWS = 10
+MIN_FREE_ROWS = 10
 VARIANCE_DIFFERS = 0.05  # the prior chance
 
 
 class Contrast(NamedTuple):
-    log_factor: float  # Bayes's, for a difference
+    log_bf: float  # Bayes's, for a difference
     effects: np.ndarray  # each group's partial correlation; NaN where it has too few rows, or a constant end
     errors: np.ndarray  # of their Fisher z
     plausibility: float = 1.0  # less for each of the two variances that would have to differ as well
@@ -39,29 +39,32 @@ class _Left(NamedTuple):
     free: float
 
 
-def group_of(scores: np.ndarray, values: np.ndarray, covariates: np.ndarray, own_filter: Filter | None) -> Group:
+def group_of(scores: np.ndarray, values: np.ndarray, covariates: np.ndarray, whitener: Whitener | None) -> Group:
     varying = ~constant_columns(scores)
     own, terms = normal_scores(scores[:, varying]), np.zeros((scores.shape[1], 3, len(scores)))
     if varying.any():
         terms[varying] = Expansion(own, "cubic")(own)
-    if own_filter is not None:
-        terms = own_filter(terms) / own_filter.scale
-        covariates = own_filter.basis(covariates)
+    if whitener is not None:
+        terms = whitener(terms) / whitener.scale
+        covariates = whitener.basis(covariates)
     return Group(terms, scores.std(axis=0), ~np.isnan(values.T), covariates)
 
 
 def _left(group: Group, j: int, k: int, given: list[int]) -> _Left:
-    """Regress a pair on those `given`. It uses only rows with both ends seen, as gaps were filled without groups."""
+    """Regress a pair on those `given`.
+
+    It uses only rows with both ends seen, as missing values were filled without groups.
+    """
     seen = group.seen[j] & group.seen[k]
     design = np.column_stack([np.ones(len(seen)), group.covariates, group.terms[given, 0].T])[seen]
-    if not seen.any() or (free := seen.sum() - np.linalg.matrix_rank(design) - 2) < FEWEST_FREE_ROWS:
+    if not seen.any() or (free := seen.sum() - np.linalg.matrix_rank(design) - 2) < MIN_FREE_ROWS:
         return _Left(np.zeros((1, 2, 3)), np.zeros((2, 3)), 0.0)
     ends = group.terms[[j, k]].reshape(6, -1).T[seen] * np.sqrt(len(seen))
     ends = (ends - design @ least_squares(design, ends, 1e-8)).reshape(-1, 2, 3)
     size = ends.std(axis=0)
     size[size < 1e-6] = 0
     ends = np.divide(ends, size, np.zeros_like(ends), where=size > 0)
-    return _Left(ends, size * group.spread[[j, k], None], counted_rows(free))
+    return _Left(ends, size * group.spread[[j, k], None], effective_rows(free))
 
 
 def contrast(members: list[Group], response: int, predictor: int, given: list[int]) -> Contrast:
@@ -87,8 +90,8 @@ def contrast(members: list[Group], response: int, predictor: int, given: list[in
     effects[usable], errors[usable] = r, np.sqrt(variance)
     predictor_sd = np.array([group.spread[1, b] for group in groups])
     noise_sd = predictor_sd * ratio * np.sqrt(1 - r * r)
-    alike = [expit(-_log_factor(np.log(sd), variance / 2)) for sd in (predictor_sd, noise_sd)]
-    return Contrast(_log_factor(shown, variance), effects, errors, float(np.prod(np.add(alike, VARIANCE_DIFFERS))))
+    alike = [expit(-_log_bf(np.log(sd), variance / 2)) for sd in (predictor_sd, noise_sd)]
+    return Contrast(_log_bf(shown, variance), effects, errors, float(np.prod(np.add(alike, VARIANCE_DIFFERS))))
 
 
 def _inflation(residuals: list[np.ndarray], r: np.ndarray) -> float:
@@ -105,7 +108,7 @@ def _heterogeneity(estimates: np.ndarray, variance: np.ndarray) -> float:
     return float(np.sum((estimates - np.average(estimates, weights=1 / variance)) ** 2 / variance))
 
 
-def _log_factor(estimates: np.ndarray, variance: np.ndarray) -> float:
+def _log_bf(estimates: np.ndarray, variance: np.ndarray) -> float:
     """Return the log Bayes factor for the groups' true values differing, by about SPREAD."""
     return _log_evidence(estimates, variance + SPREAD**2) - _log_evidence(estimates, variance)
 

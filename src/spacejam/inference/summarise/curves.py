@@ -8,11 +8,11 @@ import numpy as np
 
 from spacejam.core.data.matrices import normal_scores
 from spacejam.inference.prepare.table import Prepared
-from spacejam.sampler.nuisance.whitening import Filter
+from spacejam.sampler.nuisance.whitening import Whitener
 from spacejam.solvers.least_squares import least_squares
 
 POWERS = np.arange(4)
-MOST_LEVEL_TICKS = 8
+MAX_LEVEL_TICKS = 8
 
 
 class Curve(NamedTuple):
@@ -25,18 +25,18 @@ class Curve(NamedTuple):
 @dataclass
 class Curves:
     table: Prepared
-    filled: np.ndarray
+    imputed: np.ndarray
     neighbours: dict[int, list[int]]
     nuisance: np.ndarray  # (n, c): the covariates, and any seasons and hidden factors
-    filter: Filter | None
+    whitener: Whitener | None
 
     @cached_property
     def scores(self) -> np.ndarray:
-        return normal_scores(self.filled)
+        return normal_scores(self.imputed)
 
     @cached_property
     def group(self) -> np.ndarray:
-        return self.table.groups.codes if self.table.groups else np.zeros(len(self.filled), int)
+        return self.table.groups.codes if self.table.groups else np.zeros(len(self.imputed), int)
 
     def column(self, variable: int, lag: int) -> int:
         """Return the column that holds a variable's values that many rows earlier."""
@@ -45,7 +45,7 @@ class Curves:
     def curve(self, j: int, k: int) -> Curve:
         """Plot j against k, less the fit of the nuisance and of a cubic in each of its other neighbours.
 
-        With dependent rows, the fit is by generalised least squares, and the points scatter by its filtered errors.
+        With dependent rows, the fit is by generalised least squares, and the points scatter by its whitened errors.
         """
         rows = np.flatnonzero(~np.isnan(self.table.values[:, [j, k]]).any(axis=1))
         if not len(rows):
@@ -56,43 +56,43 @@ class Curves:
         rest = np.hstack([cubics, self.nuisance[rows]])
         members = [group == code for code in range(self.group.max() + 1)]
         design = np.hstack([rest, *(own[:, None] * x[:, None] ** POWERS for own in members)])
-        own_filter = self._filter(rows)
-        slopes = least_squares(own_filter(design.T).T, own_filter(y), 1e-8)
-        if self.filter is not None:
+        whitener = self._whitener(rows)
+        slopes = least_squares(whitener(design.T).T, whitener(y), 1e-8)
+        if self.whitener is not None:
             errors = y - design @ slopes
-            y = y - errors + own_filter(errors) / own_filter.scale
+            y = y - errors + whitener(errors) / whitener.scale
         fitted = rest @ slopes[: rest.shape[1]]
         y = y - fitted + fitted.mean()
         return Curve(rows, x, y, [self._fit(x[own], y[own], k) for own in members])
 
-    def _filter(self, rows: np.ndarray) -> Any:
-        """Return the filter for those rows alone, or a function that changes nothing."""
-        if self.filter is None:
+    def _whitener(self, rows: np.ndarray) -> Any:
+        """Return the whitener for those rows alone, or a function that changes nothing."""
+        if self.whitener is None:
             return np.asarray
-        return self.filter if len(rows) == len(self.filled) else self.filter.of_rows(rows)
+        return self.whitener if len(rows) == len(self.imputed) else self.whitener.of_rows(rows)
 
     def _fit(self, x: np.ndarray, y: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
         """Return points along a fitted cubic or, where there are few levels, the mean at each."""
         levels, which = np.unique(x, return_inverse=True)
-        if len(levels) <= MOST_LEVEL_TICKS or self.table.is_category[k]:
+        if len(levels) <= MAX_LEVEL_TICKS or self.table.is_category[k]:
             return levels, np.bincount(which, y) / np.bincount(which)
         grid = np.linspace(np.quantile(x, 0.01), np.quantile(x, 0.99), 16)
         return grid, grid[:, None] ** POWERS @ least_squares(x[:, None] ** POWERS, y, 1e-8)
 
     def is_discrete(self, k: int) -> bool:
-        return self.table.is_category[k] or len(np.unique(self.filled[:, k])) <= MOST_LEVEL_TICKS
+        return self.table.is_category[k] or len(np.unique(self.imputed[:, k])) <= MAX_LEVEL_TICKS
 
     def axis_note(self, k: int) -> str:
-        kind = self.table.kinds[self.table.knowledge.variable[k]]
+        kind = self.table.kinds[self.table.constraints.variable[k]]
         adjusted = self.table.covariates.shape[1] and kind == "numeric" and not self.is_discrete(k)
         return ", adjusted and spaced by rank" if adjusted else "" if self.is_discrete(k) else ", spaced by rank"
 
     def ticks(self, k: int) -> list[tuple[float, str]]:
         """Return places among k's scores, with its values or words there."""
-        values, first = np.unique(self.filled[:, k], return_index=True)
+        values, first = np.unique(self.imputed[:, k], return_index=True)
         places, words = (
             self.scores[first, k],
-            self.table.levels.get(self.table.names[self.table.knowledge.variable[k]], {}),
+            self.table.levels.get(self.table.names[self.table.constraints.variable[k]], {}),
         )
         wanted = places if self.is_discrete(k) else np.linspace(places[0], places[-1], 5)
         nearest = np.unique(np.abs(places - wanted[:, None]).argmin(axis=1))

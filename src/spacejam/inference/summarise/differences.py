@@ -23,8 +23,8 @@ CANDIDATE_FROM = 0.2  # a pair's probability, in any group or in all together
 # Before the data, two edges are taken to have differed, and eight to have been alike.
 DIFFERENT = 2
 ALIKE = 8
-FEWEST_DRAWS = 3  # a pair that fewer DAGs join is compared as a married couple
-MOST_FAMILIES = 8  # each costs a regression in every group, and rarer ones carry little weight
+MIN_DRAWS = 3  # a pair that fewer DAGs join is compared as co-parents
+MAX_FAMILIES = 8  # each costs a regression in every group, and rarer ones carry little weight
 Family = tuple[int, int, tuple[int, ...]]  # a child, the parent in question, and its other parents
 
 
@@ -36,11 +36,14 @@ def differences(sampled: Sampled, fdr: float) -> pd.DataFrame:
     runs = [pooled, *sampled.by_group]
     pairs, likeliest = _candidates(runs)
     neighbours = neighbours_of(pairs, likeliest, min(table.groups.sizes.values()) // ROWS_PER_NEIGHBOUR)
-    neighbours = table.knowledge.with_own(neighbours)
-    scores = normal_scores(sampled.filled)
+    neighbours = table.constraints.with_own(neighbours)
+    scores = normal_scores(sampled.imputed)
     groups = [
         group_of(
-            scores[rows], table.values[rows], sampled.nuisance[rows], sampled.filter and sampled.filter.of_rows(rows)
+            scores[rows],
+            table.values[rows],
+            sampled.nuisance[rows],
+            sampled.whitener and sampled.whitener.of_rows(rows),
         )
         for rows in table.groups.members
     ]
@@ -48,12 +51,12 @@ def differences(sampled: Sampled, fdr: float) -> pd.DataFrame:
     found = []
     for j, k in pairs.tolist():
         around = other_neighbours(neighbours, j, k)
-        married = Counter({(j, k, tuple(around)): 1, (k, j, tuple(around)): 1})  # dependent only given their child
-        found.append(_weighed(groups, drawn[j, k] if drawn[j, k].total() >= FEWEST_DRAWS else married))
-    log_factor = np.array([one.log_factor for one in found])
-    probability = _probability(log_factor, _chance_of_edge(pairs, pooled, len(table.names)))
+        coparents = Counter({(j, k, tuple(around)): 1, (k, j, tuple(around)): 1})  # dependent only given their child
+        found.append(_weighed(groups, drawn[j, k] if drawn[j, k].total() >= MIN_DRAWS else coparents))
+    log_bf = np.array([one.log_bf for one in found])
+    probability = _probability(log_bf, _chance_of_edge(pairs, pooled, len(table.names)))
     chosen = np.argsort(-probability, kind="stable")[: count_within_fdr(probability, fdr)]
-    ends = end_columns(table, pairs[chosen], table.knowledge.allows(*pairs[chosen].T))
+    ends = end_columns(table, pairs[chosen], table.constraints.allows(*pairs[chosen].T))
     kinds = [_kind(found[place].effects, found[place].errors) for place in chosen]
     effects = [contrast(groups, j, k, other_neighbours(neighbours, j, k)).effects for j, k in pairs[chosen].tolist()]
     names = [f"effect_{name}" for name in table.groups.names]
@@ -86,11 +89,11 @@ def _weighed(groups: list[Group], families: Counter[Family]) -> Contrast:
 
     An edge that is the same in its true family may differ in a wrong one, so the least evidence must prevail.
     """
-    common, counts = zip(*families.most_common(MOST_FAMILIES), strict=True)
+    common, counts = zip(*families.most_common(MAX_FAMILIES), strict=True)
     found = [contrast(groups, child, parent, list(others)) for child, parent, others in common]
     weights = np.multiply(counts, [one.plausibility for one in found])
-    log_factor = -logsumexp([-one.log_factor for one in found], b=weights / weights.sum())
-    return found[weights.argmax()]._replace(log_factor=float(log_factor))
+    log_bf = -logsumexp([-one.log_bf for one in found], b=weights / weights.sum())
+    return found[weights.argmax()]._replace(log_bf=float(log_bf))
 
 
 def _chance_of_edge(pairs: np.ndarray, pooled: Posterior, d: int) -> np.ndarray:
@@ -100,14 +103,14 @@ def _chance_of_edge(pairs: np.ndarray, pooled: Posterior, d: int) -> np.ndarray:
     return chance + (1 - chance) * min(0.5, (pooled.probability.sum() + 1) / d**2)
 
 
-def _probability(log_factor: np.ndarray, edge: np.ndarray) -> np.ndarray:
+def _probability(log_bf: np.ndarray, edge: np.ndarray) -> np.ndarray:
     """Return each pair's chance of differing. Its prior is the share of the others that do, found by iteration."""
     probability = np.zeros(len(edge))
     for _ in range(50):
         share = (probability.sum() - probability + DIFFERENT) / (
             np.maximum(edge, probability).sum() + DIFFERENT + ALIKE
         )
-        probability = expit(log_factor + np.log(edge * share / (1 - share)))
+        probability = expit(log_bf + np.log(edge * share / (1 - share)))
     return probability
 
 

@@ -24,22 +24,22 @@ class Effects:
 
     def __init__(self, sampled: Sampled) -> None:
         self.sampled = sampled
-        self.n, columns = sampled.filled.shape
+        self.n, columns = sampled.imputed.shape
         self.is_category = sampled.table.is_category
         # Column j's terms are the three vectors from TERMS * j on. The categories' blocks come after all of those.
-        vectors = [self._cubics(normal_scores(sampled.filled))]
+        vectors = [self._cubics(normal_scores(sampled.imputed))]
         self.terms = [range(TERMS * j, TERMS * (j + 1)) for j in range(columns)]
         # To condition on a number takes its line, and on a category its whole block.
         self.stand_ins = [terms[:1] for terms in self.terms]
         first = TERMS * columns
-        for j, block in blocks_of(sampled.filled, self.is_category).items():
+        for j, block in blocks_of(sampled.imputed, self.is_category).items():
             vectors.append(self._corrected(block.vectors[None])[0])
             self.terms[j] = self.stand_ins[j] = range(first, first + len(block.vectors))
             first += len(block.vectors)
         self.vectors = np.concatenate(vectors) if len(vectors) > 1 else vectors[0]
         posterior = sampled.posterior
         neighbours = neighbours_of(posterior.pairs, posterior.probability, self.n // ROWS_PER_NEIGHBOUR)
-        self.neighbours = sampled.table.knowledge.with_own(neighbours)
+        self.neighbours = sampled.table.constraints.with_own(neighbours)
 
     def of_pairs(self, pairs: np.ndarray, probability: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the effect and the shape of each of `pairs`, (m, 2).
@@ -60,8 +60,8 @@ class Effects:
             by_cubic[needs_curve] = np.maximum(by_cubic[needs_curve], self._by_values(pairs[needs_curve], own_given))
 
         deviance_saved = free_rows * np.log(np.maximum(1 - by_line, 1e-12) / np.maximum(1 - by_cubic, 1e-12))
-        bic_price = (TERMS - 1) * np.log(self.n)
-        curved = (by_line < by_cubic / 2) & (needs_curve | (deviance_saved > bic_price))
+        bic_penalty = (TERMS - 1) * np.log(self.n)
+        curved = (by_line < by_cubic / 2) & (needs_curve | (deviance_saved > bic_penalty))
         effect = np.where(curved, np.sqrt(by_cubic), correlation)
         categorical = self.is_category[pairs].any(axis=1)
         for place in np.flatnonzero(categorical):
@@ -72,13 +72,13 @@ class Effects:
 
     def r_squared(self) -> np.ndarray:
         """Return each variable's R² on a cubic in each of its neighbours, adjusted for their number."""
-        knowledge = self.sampled.table.knowledge
+        constraints = self.sampled.table.constraints
         exists = np.count_nonzero(self.vectors, axis=1).tolist()  # a binary variable has no square or cube
         given = [
             [term for k in self.neighbours.get(j, []) for term in self.terms[k] if exists[term]][: self.n // 2]
-            for j in range(knowledge.modelled)
+            for j in range(constraints.modelled)
         ]
-        responses = np.array([terms[:1] for terms in self.terms[: knowledge.modelled]])
+        responses = np.array([terms[:1] for terms in self.terms[: constraints.modelled]])
         unexplained = partial_products(self.vectors, responses, given)[:, 0, 0]
         free_rows = self.n - 1 - np.array([len(own) for own in given])
         return np.clip(1 - unexplained * (self.n - 1) / free_rows, 0, 1)
@@ -100,7 +100,7 @@ class Effects:
         """Return the share that a cubic explains when each pair's own terms are of its values, and not its scores."""
         columns, ends = np.unique(pairs, return_inverse=True)
         used = sorted({vector for own in given for vector in own})
-        cubics = self._cubics(standardize(self.sampled.filled[:, columns]))
+        cubics = self._cubics(standardize(self.sampled.imputed[:, columns]))
         own_given = [(len(cubics) + np.searchsorted(used, own)).tolist() for own in given]
         return _line_and_cubic(np.concatenate([cubics, self.vectors[used]]), ends.reshape(-1, 2), own_given)[1]
 

@@ -9,7 +9,7 @@ from spacejam.inference.prepare.table import Prepared
 
 def end_columns(table: Prepared, pairs: np.ndarray, is_forward: np.ndarray) -> dict[str, Any]:
     """Return the source and the target of each of `pairs`, (m, 2), which are turned round unless `is_forward`."""
-    ends = table.knowledge.variable[np.where(is_forward[:, None], pairs, pairs[:, ::-1])]
+    ends = table.constraints.variable[np.where(is_forward[:, None], pairs, pairs[:, ::-1])]
     return {
         name: [table.names[j] for j in own] for name, own in zip(("source", "target"), ends.T.tolist(), strict=True)
     }
@@ -17,4 +17,4 @@ def end_columns(table: Prepared, pairs: np.ndarray, is_forward: np.ndarray) -> d
 
 def lag_column(table: Prepared, pairs: np.ndarray) -> dict[str, Any]:
     """Return the lag of each of `pairs`, or no column if the table has no lags."""
-    return {"lag": table.knowledge.lags[pairs[:, 1]]} if table.knowledge.lag.any() else {}
+    return {"lag": table.constraints.lags[pairs[:, 1]]} if table.constraints.lag.any() else {}

@@ -28,7 +28,7 @@ def describe(checked: Checked, arguments: dict[str, Any]) -> Network:
         notes=[str(note) for note in table.notes + checked.notes],
         settings=_settings(checked, arguments),
         differences=differences(sampled, checked.fdr) if table.groups else None,
-        curves=Curves(table, sampled.filled, effects.neighbours, sampled.nuisance, sampled.filter),
+        curves=Curves(table, sampled.imputed, effects.neighbours, sampled.nuisance, sampled.whitener),
         checks=pd.DataFrame(checked.findings.values(), pd.Index(checked.findings, name="check")),
         factors=_factor_table(checked),
     )
@@ -47,7 +47,7 @@ def _settings(checked: Checked, arguments: dict[str, Any]) -> dict[str, Any]:
     corrections = {"time": table.time, "subject": table.subject, "hidden": table.hidden or None}
     corrections |= {key: arguments[key] or None for key in ("arrows", "lags")} | {"intervened": arguments["intervened"]}
     settings |= {key: value for key, value in corrections.items() if value is not None}
-    known = table.knowledge
+    known = table.constraints
     if known.causes is not None:
         settings["causes"] = [table.names[j] for j in np.flatnonzero(known.causes)]
     if len(known.forbidden):
@@ -64,10 +64,10 @@ def _pair_table(checked: Checked, effects: Effects, arrows: bool) -> pd.DataFram
     probability = sampled.posterior.probability[: checked.listed]
     effect, shape = effects.of_pairs(pairs, probability)
     columns = {"probability": probability, "effect": effect, "shape": shape}
-    is_forward = table.knowledge.allows(*pairs.T)
+    is_forward = table.constraints.allows(*pairs.T)
     if arrows:
         holds = all(finding.passed for finding in checked.findings.values())
-        forward = directions(sampled.filled, table.is_category, table.knowledge, sampled.posterior, holds)
+        forward = directions(sampled.imputed, table.is_category, table.constraints, sampled.posterior, holds)
         is_forward = forward[: checked.listed] >= 0.5
         columns["direction"] = np.maximum(forward, 1 - forward)[: checked.listed]
     return pd.DataFrame(end_columns(table, pairs, is_forward) | columns | lag_column(table, pairs))
@@ -85,7 +85,7 @@ def _node_table(checked: Checked, effects: Effects) -> pd.DataFrame:
     table = checked.sampled.table
     posterior = checked.sampled.posterior
     d = len(table.names)
-    pairs = table.knowledge.variable[posterior.pairs]
+    pairs = table.constraints.variable[posterior.pairs]
     low, high = degree_intervals(pairs, posterior.probability, d)
     columns = {
         "kind": table.kinds,

@@ -11,7 +11,7 @@ from spacejam.core.contract.method import method
 from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.patterns import from_causal_learn
 
-MOST_LEVELS, MOST_BY_CHANCE = 10, 16
+MAX_LEVELS, MAX_BY_CHANCE = 10, 16
 
 
 @method(needs="causal-learn", grid=(10.0, 5.0, 3.0, 2.0, 1.3, 1.0, 0.7, 0.45, 0.25), usual=1.3, orients=True)
@@ -27,7 +27,7 @@ def fit(
     from causallearn.search.ConstraintBased.PC import pc
 
     if test == "auto":
-        test = "chisq" if all(len(np.unique(column)) <= MOST_LEVELS for column in X.T) else "fisherz"
+        test = "chisq" if all(len(np.unique(column)) <= MAX_LEVELS for column in X.T) else "fisherz"
 
     @cache
     def search(level: float) -> np.ndarray:
@@ -36,4 +36,4 @@ def fit(
         return from_causal_learn(found.G.graph, direct, arrows)
 
     # The time grows exponentially with the neighbours that pass by chance.
-    return map(search, np.minimum(10**-alphas, MOST_BY_CHANCE / X.shape[1]).tolist())
+    return map(search, np.minimum(10**-alphas, MAX_BY_CHANCE / X.shape[1]).tolist())

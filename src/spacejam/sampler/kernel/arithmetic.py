@@ -12,7 +12,7 @@ single: Any = np.float32  # one double in a formula halves the speed of its loop
 ZERO = single(0)
 ONE = single(1)
 LOG_2 = single(np.log(2))
-LARGEST_EXPONENT = single(60)  # e^60 times any prior odds stays well within a single's range, which ends at e^88
+MAX_EXPONENT = single(60)  # e^60 times any prior odds stays well within a single's range, which ends at e^88
 
 # A loop may run on to a multiple of these, over numbers that nothing reads, and so stay in vector code.
 LANES = 8  # singles in one 256-bit register
@@ -52,12 +52,12 @@ def log(x: Any) -> Any:
 
 @lean_inline
 def exp(x: Any) -> Any:
-    """Return e^x, with x first brought within LARGEST_EXPONENT of 0.
+    """Return e^x, with x first brought within MAX_EXPONENT of 0.
 
     It writes x as k log 2 + r with a whole k, sums Taylor's series for e^r, and builds 2^k from its bits.
     """
-    x = x if x > -LARGEST_EXPONENT else -LARGEST_EXPONENT
-    x = x if x < LARGEST_EXPONENT else LARGEST_EXPONENT
+    x = x if x > -MAX_EXPONENT else -MAX_EXPONENT
+    x = x if x < MAX_EXPONENT else MAX_EXPONENT
     biased_k = np.int32(x * (ONE / LOG_2) + single(EXPONENT_BIAS + 0.5))
     r = x - (single(biased_k) - single(EXPONENT_BIAS)) * LOG_2
     series = ONE + r * (ONE + r * (single(1 / 2) + r * (single(1 / 6) + r * (single(1 / 24) + r * single(1 / 120)))))

@@ -2,7 +2,7 @@
 
 A category is a block of orthonormal features with weights lambda. As a child it has them all as responses: R(F) is
 their weighted mean, and the evidence of `scores.py` is raised to the power r that they are worth. As a parent it has
-a ridge of 1 / (s lambda) on each, where the kind of edge sets the size s, and pays the price
+a ridge of 1 / (s lambda) on each, where the basis sets the size s, and pays the penalty
 
     (r / 2) sum of log(1 + s lambda)
 
@@ -15,12 +15,12 @@ import numpy as np
 
 from spacejam.sampler.kernel.arithmetic import LANES, ONE, STRIDE, ZERO, copy, log, padded, single
 from spacejam.sampler.kernel.regression import fill_products, floored, take_out_family
-from spacejam.sampler.kernel.scores import candidate_count, list_shifts_and_factors, log_factors, terms_to_score
+from spacejam.sampler.kernel.scores import candidate_count, list_outliers_and_factors, log_bayes_factors, terms_to_score
 from spacejam.sampler.kernel.state import (
+    BASES,
     CUBIC_COLUMNS,
     FEATURES_PER_VARIABLE,
-    FIRST_CUBIC_KIND,
-    KINDS,
+    FIRST_CUBIC_BASIS,
     NONE,
     NORMAL_SCORES_BIT,
     RESPONSE_FEATURE,
@@ -28,45 +28,45 @@ from spacejam.sampler.kernel.state import (
     Blocks,
     Prior,
     Problem,
-    Space,
     State,
+    Workspace,
 )
 from spacejam.solvers.jit import lean_inline
 
-# The first kinds of edge from a category expect chi-squared to lie this many standard deviations above its mean.
-# The last kind has no ridge and pays as numbers do, for a category that all but fixes its child.
+# The first bases from a category expect chi-squared to lie this many standard deviations above its mean.
+# The last basis has no ridge and pays as numbers do, for a category that all but fixes its child.
 SIZES = (4.0, 16.0, 64.0)
 SKEW = 8 / 3  # the long tail of chi-squared with few degrees of freedom, by Cornish and Fisher's expansion at 4
-UNRIDGED_KIND = KINDS - 1
-IMPOSSIBLE = single(-1e4)  # the log factor of a shift in a category
+UNRIDGED_BASIS = BASES - 1
+IMPOSSIBLE = single(-1e4)  # the log Bayes factor of an outlier in a category
 
 
 @lean_inline
-def _size(blocks: Blocks, child: int, parent: int, kind: int) -> float:
+def _size(blocks: Blocks, child: int, parent: int, basis: int) -> float:
     """Return s: the prior variance of a category's coefficients, as a multiple of their sampling variance."""
     freedom = blocks.dimensions[child] * blocks.dimensions[parent]
-    return SIZES[kind] * (np.sqrt(2 / freedom) + SKEW / freedom)
+    return SIZES[basis] * (np.sqrt(2 / freedom) + SKEW / freedom)
 
 
 @lean_inline
-def _fill_ridge(blocks: Blocks, child: int, parent: int, kind: int, ridge: np.ndarray) -> int:
+def _fill_ridge(blocks: Blocks, child: int, parent: int, basis: int, ridge: np.ndarray) -> int:
     """Start `ridge` with what an edge adds to the squared length of each of its columns. Return their number."""
     columns = blocks.size[parent]
-    is_ridged = columns > 0 and kind != UNRIDGED_KIND
+    is_ridged = columns > 0 and basis != UNRIDGED_BASIS
     if not columns:
-        columns = CUBIC_COLUMNS if kind >= FIRST_CUBIC_KIND else 1
-    size = _size(blocks, child, parent, kind) if is_ridged else 0.0
+        columns = CUBIC_COLUMNS if basis >= FIRST_CUBIC_BASIS else 1
+    size = _size(blocks, child, parent, basis) if is_ridged else 0.0
     for a in range(columns):
         ridge[a] = 1 / (size * blocks.weight[blocks.as_parent[parent] + a]) if is_ridged else 0.0
     return columns
 
 
 @lean_inline
-def _price(blocks: Blocks, prior: Prior, ridge: np.ndarray, columns: int) -> float:
-    """Return the log price of an edge's columns, for one response.
+def _penalty(blocks: Blocks, prior: Prior, ridge: np.ndarray, columns: int) -> float:
+    """Return the log penalty of an edge's columns, for one response.
 
-    Chance alone earns a ridged edge much of its price. So that is scaled as the earnings are: by the share of the rows
-    that count, and by the g / (1 + g) that Zellner's prior leaves of any fit.
+    Chance alone earns a ridged edge much of its penalty. So that is scaled as the earnings are: by the share of the
+    rows that count, and by the g / (1 + g) that Zellner's prior leaves of any fit.
     """
     if ridge[0] == 0:
         return 0.5 * columns * log(single(1 + prior.g))
@@ -87,18 +87,18 @@ def _list_features(blocks: Blocks, parent: int, form: int, count: int, targets: 
 
 
 @lean_inline
-def _list_family(blocks: Blocks, problem: Problem, state: State, j: int, left_out: int, space: Space) -> int:
+def _list_family(blocks: Blocks, problem: Problem, state: State, j: int, left_out: int, workspace: Workspace) -> int:
     """Start the targets and the ridge with j's family but for the term `left_out`, then its responses. Return p."""
-    targets = space.targets
-    space.ridge[:] = 0
+    targets = workspace.targets
+    workspace.ridge[:] = 0
     p = 0
     for slot in state.slots[j, : state.n_parents[j]]:
         if slot - problem.start[j] != left_out:
             parent = problem.parent[slot]
-            columns = _fill_ridge(blocks, j, parent, state.kind[slot], space.ridge[p:])
-            _list_features(blocks, parent, state.kind[slot] & NORMAL_SCORES_BIT, columns, targets[p:])
+            columns = _fill_ridge(blocks, j, parent, state.basis[slot], workspace.ridge[p:])
+            _list_features(blocks, parent, state.basis[slot] & NORMAL_SCORES_BIT, columns, targets[p:])
             p += columns
-    p = list_shifts_and_factors(problem, state, j, left_out, p, targets)
+    p = list_outliers_and_factors(problem, state, j, left_out, p, targets)
     targets[p] = j
     targets[p + 1] = RESPONSE_FEATURE * len(blocks.size) + j
     for y in range(blocks.size[j]):
@@ -141,17 +141,19 @@ def _pooled(blocks: Blocks, j: int, by_response: np.ndarray) -> tuple[Any, Any]:
 
 
 @lean_inline
-def _explained(blocks: Blocks, j: int, count: int, columns: int, responses: int, space: Space) -> tuple[Any, Any]:
+def _explained(
+    blocks: Blocks, j: int, count: int, columns: int, responses: int, workspace: Workspace
+) -> tuple[Any, Any]:
     """Return R(F) - R(F + t) for the term of the first `columns` among `count` targets.
 
-    Their residual products are in space.small[0], and the term's ridge starts `space.ridge`.
+    Their residual products are in workspace.small[0], and the term's ridge starts `workspace.ridge`.
     """
-    products, trial = space.small[0], space.small[1]
+    products, trial = workspace.small[0], workspace.small[1]
     size = padded(count + responses, STRIDE)
     for a in range(columns):
         copy(products[a], trial[a], size)
-        space.ridge[a] += products[a, a]
-    take_out_family(trial, columns, 0, size, space.ridge)
+        workspace.ridge[a] += products[a, a]
+    take_out_family(trial, columns, 0, size, workspace.ridge)
     squares = trial[columns]
     squares[:responses] = ZERO
     for a in range(columns):
@@ -163,23 +165,30 @@ def _explained(blocks: Blocks, j: int, count: int, columns: int, responses: int,
 
 @lean_inline
 def score_blocks(
-    blocks: Blocks, problem: Problem, prior: Prior, state: State, j: int, only: int, table: np.ndarray, space: Space
+    blocks: Blocks,
+    problem: Problem,
+    prior: Prior,
+    state: State,
+    j: int,
+    only: int,
+    log_bf: np.ndarray,
+    workspace: Workspace,
 ) -> None:
     """Do what `scores.score_numbers` does, in a problem with categories."""
-    work = space.work
-    targets = space.targets
-    left = space.weights
+    work = workspace.work
+    targets = workspace.targets
+    left = workspace.weights
     width = candidate_count(problem, j)
-    first_term, count, first_row, rows = terms_to_score(width, state.shifted.shape[1], only)
+    first_term, count, first_row, rows = terms_to_score(width, state.is_outlier.shape[1], only)
     if blocks.size[j]:  # a category has no outliers
-        table[KINDS * width : KINDS * width + state.shifted.shape[1]] = IMPOSSIBLE
+        log_bf[BASES * width : BASES * width + state.is_outlier.shape[1]] = IMPOSSIBLE
         rows = 0
     parents = problem.parent[problem.start[j] + first_term :][:count]
-    p = _list_family(blocks, problem, state, j, only, space)
+    p = _list_family(blocks, problem, state, j, only, workspace)
     responses = blocks.size[j] or RESPONSES
     unridged = 0
     for a in range(p):
-        unridged += space.ridge[a] == 0
+        unridged += workspace.ridge[a] == 0
 
     size = p + responses
     for parent in parents:
@@ -190,13 +199,14 @@ def score_blocks(
     for row in range(first_row, first_row + rows):
         targets[size] = FEATURES_PER_VARIABLE * len(blocks.size) + row
         size += 1
-    fill_products(problem, problem.view_of[j], targets, p + responses, size, work)
-    take_out_family(work, p, responses, padded(size, STRIDE), space.ridge)
+    fill_products(problem, problem.design_of[j], targets, p + responses, size, work)
+    take_out_family(work, p, responses, padded(size, STRIDE), workspace.ridge)
     for y in range(responses):
         left[0, y] = floored(work[p + y, p + y])
     before = _pooled(blocks, j, left[0])
 
-    # The entries are scored in the order of the targets, and `table` first holds their prices. A shift is one column.
+    # The entries are scored in the order of the targets, and `log_bf` first holds their penalties. An outlier is one
+    # column.
     r = blocks.dimensions[j]
     first = p + responses
     scored = 0
@@ -206,24 +216,24 @@ def score_blocks(
         features = (blocks.size[parent] or CUBIC_COLUMNS) if is_edge else 1
         forms = 2 if is_edge and not blocks.size[parent] else 1
         for form in range(forms):
-            _residual_products(work, p, first, features, responses, space.small[0])
+            _residual_products(work, p, first, features, responses, workspace.small[0])
             first += features
-            for kind in range(form, KINDS if is_edge else 1, forms):
-                space.ridge[0] = 0
-                columns = _fill_ridge(blocks, j, parent, kind, space.ridge) if is_edge else 1
-                entry = kind * width + first_term + term if is_edge else KINDS * width + first_row + term - count
-                table[entry] = -r * _price(blocks, prior, space.ridge, columns)
-                explained = _explained(blocks, j, features, columns, responses, space)
+            for basis in range(form, BASES if is_edge else 1, forms):
+                workspace.ridge[0] = 0
+                columns = _fill_ridge(blocks, j, parent, basis, workspace.ridge) if is_edge else 1
+                entry = basis * width + first_term + term if is_edge else BASES * width + first_row + term - count
+                log_bf[entry] = -r * _penalty(blocks, prior, workspace.ridge, columns)
+                explained = _explained(blocks, j, features, columns, responses, workspace)
                 left[0, scored] = before[0] - explained[0]
                 left[1, scored] = before[1] - explained[1]
                 targets[scored] = entry
                 scored += 1
-    log_factors(left, scored, before, prior, j, r)
+    log_bayes_factors(left, scored, before, prior, j, r)
     for t in range(scored):
-        table[targets[t]] += left[0, t]
+        log_bf[targets[t]] += left[0, t]
     if only == NONE:
         # Categories tell nothing of g, so theirs are the fits of an empty family.
-        fit = space.memory.fits[j, space.memory.current[j]]
+        fit = workspace.cache.fits[j, workspace.cache.current[j]]
         fit[0] = 1 if blocks.size[j] else before[0]
         fit[1] = 1 if blocks.size[j] else before[1]
         fit[2] = 0 if blocks.size[j] else unridged

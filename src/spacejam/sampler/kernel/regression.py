@@ -2,10 +2,10 @@
 
 The kernels share the array `work`, which has a column for each *target* feature, in this order:
 
-    p             the family's own columns: its parents, its shifts, and any hidden factors
+    p             the family's own columns: its parents, its outliers, and any hidden factors
     2             the responses: values, then scores
     2 c, 2 c, 2 c the lines, squares and cubes of c candidates, each in values and then in scores
-    r             the indicators of r suspect rows
+    r             the indicators of r candidate outliers
 
 Its rows stand for the first p + 2 targets.
 """
@@ -28,17 +28,17 @@ def floored(x: float) -> float:
 
 
 @lean_inline
-def fill_products(problem: Problem, view: int, targets: np.ndarray, own: int, size: int, work: np.ndarray) -> None:
-    """Set work[a, t] to the inner product of targets a and t in that view, for a < `own` and t < `size`."""
+def fill_products(problem: Problem, design: int, targets: np.ndarray, own: int, size: int, work: np.ndarray) -> None:
+    """Set work[a, t] to the inner product of targets a and t in that whitened design, for a < `own` and t < `size`."""
     if len(problem.gram):
-        gram = problem.gram[view]
+        gram = problem.gram[design]
         for a in range(own):
             known = gram[targets[a]]
             line = work[a]
             for t in range(size):
                 line[t] = known[targets[t]]
     else:
-        features = problem.features[view]
+        features = problem.features[design]
         for t in range(size):  # outermost, so that each feature is fetched from memory once
             other = features[targets[t]]
             for a in range(own):
@@ -157,8 +157,8 @@ def left_after_edges(work: np.ndarray, p: int, count: int, sums: np.ndarray, lef
 
 
 @lean_inline
-def left_after_shifts(work: np.ndarray, p: int, first_target: int, rows: int, left: np.ndarray, to: int) -> None:
-    """Set left[y, to + i] to R(F + a shift in row i), for the `rows` indicators that start at `first_target`."""
+def left_after_outliers(work: np.ndarray, p: int, first_target: int, rows: int, left: np.ndarray, to: int) -> None:
+    """Set left[y, to + i] to R(F + an outlier in row i), for the `rows` indicators that start at `first_target`."""
     size = padded(rows, LANES)
     values = left[0, to:]
     scores = left[1, to:]

@@ -6,7 +6,8 @@ Under Zellner's g-prior, and summed over the two responses, the evidence of a fa
 
 and a term's Bayes factor is B(t|F) = m(F + t) / m(F).
 
-Within one child, terms are numbered from 0: its candidate parents in the order of their slots, then the suspect rows.
+Within one child, terms are numbered from 0: its candidate parents in the order of their slots, then the candidate
+outliers.
 """
 
 from typing import Any
@@ -19,24 +20,24 @@ from spacejam.sampler.kernel.regression import (
     fill_products,
     floored,
     left_after_edges,
-    left_after_shifts,
+    left_after_outliers,
     take_out_family,
 )
 from spacejam.sampler.kernel.state import (
+    BASES,
     CUBIC_COLUMNS,
     FEATURES_PER_VARIABLE,
-    FIRST_CUBIC_KIND,
-    KINDS,
+    FIRST_CUBIC_BASIS,
     NONE,
     NORMAL_SCORES_BIT,
     PARENT_FEATURES,
     RESPONSE_FEATURE,
     RESPONSES,
-    Memory,
     Prior,
     Problem,
-    Space,
+    ScoreCache,
     State,
+    Workspace,
 )
 from spacejam.solvers.jit import lean_inline
 
@@ -48,27 +49,32 @@ def candidate_count(problem: Problem, j: int) -> int:
 
 
 @lean_inline
-def table_start(problem: Problem, state: State, j: int, memory: Memory) -> int:
-    """Return the place in `memory.gain` at which the table of j's current family starts."""
-    rows = state.shifted.shape[1]
-    families_kept = memory.keys.shape[1]
-    entries_before_j = KINDS * problem.start[j] + rows * j
-    table_size = KINDS * candidate_count(problem, j) + rows
-    return families_kept * entries_before_j + memory.current[j] * table_size
+def log_bf_start(problem: Problem, state: State, j: int, cache: ScoreCache) -> int:
+    """Return the place in `cache.log_bf` at which the score vector of j's current family starts."""
+    rows = state.is_outlier.shape[1]
+    families_kept = cache.keys.shape[1]
+    entries_before_j = BASES * problem.start[j] + rows * j
+    log_bf_size = BASES * candidate_count(problem, j) + rows
+    return families_kept * entries_before_j + cache.current[j] * log_bf_size
 
 
 @lean_inline
 def term_at(problem: Problem, state: State, j: int, place: int) -> int:
-    """Return the number of the term at that place in j's family, which lists its parents and then its shifts."""
+    """Return the number of the term at that place in j's family, which lists its parents and then its outliers."""
     if place < state.n_parents[j]:
         return state.slots[j, place] - problem.start[j]
-    return candidate_count(problem, j) + state.shifts[j, place - state.n_parents[j]]
+    return candidate_count(problem, j) + state.outliers[j, place - state.n_parents[j]]
 
 
 @lean_inline
-def list_shifts_and_factors(problem: Problem, state: State, j: int, left_out: int, p: int, targets: np.ndarray) -> int:
-    """Add j's shifts, but for the term `left_out`, and the hidden factors to the first p targets. Return the new p."""
-    for row in state.shifts[j, : state.n_shifts[j]]:
+def list_outliers_and_factors(
+    problem: Problem, state: State, j: int, left_out: int, p: int, targets: np.ndarray
+) -> int:
+    """Add j's outliers, but for the term `left_out`, and the hidden factors to the first p targets.
+
+    Return the new p.
+    """
+    for row in state.outliers[j, : state.n_outliers[j]]:
         if candidate_count(problem, j) + row != left_out:
             targets[p] = FEATURES_PER_VARIABLE * len(state.fits) + row
             p += 1
@@ -86,12 +92,12 @@ def _list_family(problem: Problem, state: State, j: int, left_out: int, targets:
     p = 0
     for slot in state.slots[j, : state.n_parents[j]]:
         if slot - problem.start[j] != left_out:
-            kind = state.kind[slot]
-            for power in range(CUBIC_COLUMNS if kind >= FIRST_CUBIC_KIND else 1):
-                feature = 2 * power + (kind & NORMAL_SCORES_BIT)
+            basis = state.basis[slot]
+            for power in range(CUBIC_COLUMNS if basis >= FIRST_CUBIC_BASIS else 1):
+                feature = 2 * power + (basis & NORMAL_SCORES_BIT)
                 targets[p] = feature * d + problem.parent[slot]
                 p += 1
-    p = list_shifts_and_factors(problem, state, j, left_out, p, targets)
+    p = list_outliers_and_factors(problem, state, j, left_out, p, targets)
     targets[p] = j
     targets[p + 1] = RESPONSE_FEATURE * d + j
     return p
@@ -99,7 +105,7 @@ def _list_family(problem: Problem, state: State, j: int, left_out: int, targets:
 
 @lean_inline
 def _list_terms(parents: np.ndarray, count: int, first_row: int, rows: int, d: int, targets: np.ndarray) -> None:
-    """Fill `targets` with the features of the first `count` of `parents`, then those of `rows` suspect rows."""
+    """Fill `targets` with the features of the first `count` of `parents`, then those of `rows` candidate outliers."""
     for feature in range(PARENT_FEATURES):
         block = targets[feature * count :]
         for c in range(count):
@@ -109,8 +115,8 @@ def _list_terms(parents: np.ndarray, count: int, first_row: int, rows: int, d: i
 
 
 @lean_inline
-def log_factors(left: np.ndarray, size: int, before: tuple[Any, Any], prior: Prior, j: int, r: float) -> None:
-    """Turn left[y, t], which is R(F + t) for response y, into left[0, t] = log B(t|F) before the price of t's columns.
+def log_bayes_factors(left: np.ndarray, size: int, before: tuple[Any, Any], prior: Prior, j: int, r: float) -> None:
+    """Turn left[y, t], which is R(F + t) for response y, into left[0, t] = log B(t|F) before t's penalty.
 
     `before` holds R(F) for both responses, and r is 1 unless j is a category. With w_y as response y's share of m(F),
     that factor is
@@ -138,69 +144,70 @@ def log_factors(left: np.ndarray, size: int, before: tuple[Any, Any], prior: Pri
 
 
 @lean_inline
-def terms_to_score(width: int, suspect_rows: int, only: int) -> tuple[int, int, int, int]:
+def terms_to_score(width: int, outlier_candidates: int, only: int) -> tuple[int, int, int, int]:
     """Return the first term and the number of candidates from there, and the first row and the number of rows."""
     first_term = 0 if only == NONE else only
-    end_term = width + suspect_rows if only == NONE else only + 1
+    end_term = width + outlier_candidates if only == NONE else only + 1
     count = max(min(end_term, width) - first_term, 0)
     return first_term, count, max(first_term - width, 0), end_term - first_term - count
 
 
 @lean_inline
-def _store(factors: np.ndarray, count: int, price: Any, entries: np.ndarray) -> None:
-    """Write `count` log factors into a table, less the price of their columns."""
+def _store(factors: np.ndarray, count: int, penalty: Any, entries: np.ndarray) -> None:
+    """Write `count` log Bayes factors into a score vector, less the penalty of their columns."""
     for t in range(count):
-        entries[t] = factors[t] - price
+        entries[t] = factors[t] - penalty
 
 
 @lean_inline
 def score_numbers(
-    problem: Problem, prior: Prior, state: State, j: int, only: int, table: np.ndarray, space: Space
+    problem: Problem, prior: Prior, state: State, j: int, only: int, log_bf: np.ndarray, workspace: Workspace
 ) -> None:
-    """Write log B(t|F) into `table`, which is laid out as j's tables are, in a problem with no category.
+    """Write log B(t|F) into `log_bf`, which is laid out as j's score vectors are, in a problem with no category.
 
     If `only` is NONE, it scores every term against the whole family, and stores R(F) and p(F). Otherwise `only` is one
     of the family's own terms, and just that one is scored, against the family without it.
     """
-    work = space.work
-    targets = space.targets
-    left = space.weights
-    memory = space.memory
+    work = workspace.work
+    targets = workspace.targets
+    left = workspace.weights
+    cache = workspace.cache
     d = len(state.fits)
     width = candidate_count(problem, j)
-    view = problem.view_of[j]
+    design = problem.design_of[j]
 
-    first_term, count, first_row, rows = terms_to_score(width, state.shifted.shape[1], only)
+    first_term, count, first_row, rows = terms_to_score(width, state.is_outlier.shape[1], only)
 
     p = _list_family(problem, state, j, only, targets)
     own = p + RESPONSES
     first_row_target = own + PARENT_FEATURES * count
     size = first_row_target + rows
     if len(problem.gram) and only == NONE and count == d - 1:
-        fill_products(problem, view, targets, own, own, work)
+        fill_products(problem, design, targets, own, own, work)
         for a in range(own):
-            copy_products_with_all(problem.gram[view, targets[a]], j, d, work[a, own:])
+            copy_products_with_all(problem.gram[design, targets[a]], j, d, work[a, own:])
     else:
         _list_terms(problem.parent[problem.start[j] + first_term :], count, first_row, rows, d, targets[own:])
-        fill_products(problem, view, targets, own, size, work)
+        fill_products(problem, design, targets, own, size, work)
 
-    take_out_family(work, p, RESPONSES, padded(size, STRIDE), space.ridge)
+    take_out_family(work, p, RESPONSES, padded(size, STRIDE), workspace.ridge)
     before = floored(work[p, p]), floored(work[p + 1, p + 1])
     if count:
-        left_after_edges(work, p, 2 * count, space.sums, left)
+        left_after_edges(work, p, 2 * count, workspace.sums, left)
     if rows:
-        left_after_shifts(work, p, first_row_target, rows, left, KINDS * count)
-    log_factors(left, KINDS * count + rows, before, prior, j, 1.0)
+        left_after_outliers(work, p, first_row_target, rows, left, BASES * count)
+    log_bayes_factors(left, BASES * count + rows, before, prior, j, 1.0)
 
-    # Each column divides the evidence by the root of 1 + g. The shifts follow the last kind, and have one column each.
-    column_price = single(0.5) * log(ONE + single(prior.g))
-    for block in range(KINDS + 1):
-        is_edge = block < KINDS
-        price = single(CUBIC_COLUMNS if FIRST_CUBIC_KIND <= block < KINDS else 1) * column_price
-        entries = table[block * width + (first_term if is_edge else first_row) :]
-        _store(left[0, block * count :], count if is_edge else rows, price, entries)
+    # Each column divides the evidence by the root of 1 + g. The outliers follow the last basis, and have one column
+    # each.
+    column_penalty = single(0.5) * log(ONE + single(prior.g))
+    for block in range(BASES + 1):
+        is_edge = block < BASES
+        penalty = single(CUBIC_COLUMNS if FIRST_CUBIC_BASIS <= block < BASES else 1) * column_penalty
+        entries = log_bf[block * width + (first_term if is_edge else first_row) :]
+        _store(left[0, block * count :], count if is_edge else rows, penalty, entries)
     if only == NONE:
-        fit = memory.fits[j, memory.current[j]]
+        fit = cache.fits[j, cache.current[j]]
         fit[0] = before[0]
         fit[1] = before[1]
         fit[2] = p

@@ -1,20 +1,18 @@
 """The pairs that a chain may join, laid out as slots."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from spacejam.sampler.kernel.state import CUBIC_COLUMNS
-
-if TYPE_CHECKING:
-    from spacejam.sampler.model.constraints import Knowledge
+from spacejam.sampler.model.constraints import Constraints
 
 # A sweep over all pairs costs d^2. Among more variables than this, each chooses only so many candidates.
 ALL_PAIRS_UP_TO = 300
 CANDIDATES = 40  # four times the parents that a family may have; docs/performance.md has what the screen loses
 CELLS = 1 << 22  # products held at a time
-CURVE_PRICE = 6  # over n: three times what a square and a cube together explain by chance
+CURVE_PENALTY = 6  # over n: three times what a square and a cube together explain by chance
 
 Map = Callable[..., Iterator[Any]]  # the built-in `map`, or a thread pool's
 
@@ -29,25 +27,29 @@ class Slots(NamedTuple):
 
 
 def candidate_slots(
-    cubics: list[np.ndarray], blocks: list[dict[int, np.ndarray]], view: np.ndarray, knowledge: "Knowledge", each: Map
+    cubics: list[np.ndarray],
+    blocks: list[dict[int, np.ndarray]],
+    design: np.ndarray,
+    constraints: Constraints,
+    each: Map,
 ) -> Slots:
     """Return all the pairs that can be joined, or those that pass a screen.
 
-    For each view, `cubics` has the cubics in the scores, (d, 3, n), and `blocks` each category's features.
+    For each whitened design, `cubics` has the cubics in the scores, (d, 3, n), and `blocks` each category's features.
     """
-    d = len(view)
-    modelled = knowledge.modelled
-    if modelled <= ALL_PAIRS_UP_TO or knowledge.acts.sum() <= CANDIDATES + 1:
-        child, parent = (grid.ravel() for grid in np.meshgrid(np.arange(modelled), np.flatnonzero(knowledge.acts)))
+    d = len(design)
+    modelled = constraints.modelled
+    if modelled <= ALL_PAIRS_UP_TO or constraints.acts.sum() <= CANDIDATES + 1:
+        child, parent = (grid.ravel() for grid in np.meshgrid(np.arange(modelled), np.flatnonzero(constraints.acts)))
     else:
-        by_view = [
-            _screened(own, blocks[place], np.flatnonzero(view[:modelled] == place), knowledge.acts, each)
+        by_design = [
+            _screened(own, blocks[place], np.flatnonzero(design[:modelled] == place), constraints.acts, each)
             for place, own in enumerate(cubics)
         ]
-        child, parent = np.concatenate(by_view, axis=1)
-    child = np.concatenate([child, knowledge.owner])
+        child, parent = np.concatenate(by_design, axis=1)
+    child = np.concatenate([child, constraints.owner])
     parent = np.concatenate([parent, np.arange(modelled, d)])
-    allowed = knowledge.allows(parent, child)
+    allowed = constraints.allows(parent, child)
     codes = np.unique(np.concatenate([(child * d + parent)[allowed], (parent * d + child)[allowed]]))
     child, parent = np.divmod(codes, d)
     start = np.searchsorted(child, np.arange(d + 1))
@@ -69,7 +71,7 @@ def _screened(
         own = children[first : first + height]
         responses = cubics[own, 0].astype(np.float32)
         explained = np.square(responses @ terms.T).reshape(len(own), -1, CUBIC_COLUMNS)
-        by_curve = np.maximum(explained[:, :, 1] + explained[:, :, 2] - CURVE_PRICE / n, 0)
+        by_curve = np.maximum(explained[:, :, 1] + explained[:, :, 2] - CURVE_PENALTY / n, 0)
         strength = explained[:, :, 0] + by_curve
         for j, block in blocks.items():
             if acts[j]:

@@ -9,9 +9,9 @@ from spacejam.sampler.kernel.state import Blocks
 # A level's indicator has the weight count / (count + c), where c is this times the root of n. Two rare levels that
 # meet in one row by chance then add at most about 9 to chi-squared, where they would add up to n.
 RARE = 1 / 3
-LEAST_WEIGHT = 0.2  # a contrast with less says next to nothing, and costs as much time as any
-LARGEST_BLOCK = 49  # features, for 50 levels. Of more levels, the commonest are told apart
-SMALLEST_BLOCK = 2  # with one feature, a category is a number
+MIN_WEIGHT = 0.2  # a contrast with less says next to nothing, and costs as much time as any
+MAX_BLOCK = 49  # features, for 50 levels. Of more levels, the commonest are told apart
+MIN_BLOCK = 2  # with one feature, a category is a number
 
 
 class Block(NamedTuple):
@@ -29,7 +29,7 @@ class Block(NamedTuple):
 def blocks_of(X: np.ndarray, is_category: np.ndarray) -> dict[int, Block]:
     """Return the block of each category that has three or more levels, by its column."""
     blocks = {j: _block(X[:, j]) for j in np.flatnonzero(is_category).tolist()}
-    return {j: block for j, block in blocks.items() if len(block.weights) >= SMALLEST_BLOCK}
+    return {j: block for j, block in blocks.items() if len(block.weights) >= MIN_BLOCK}
 
 
 def _block(codes: np.ndarray) -> Block:
@@ -39,8 +39,8 @@ def _block(codes: np.ndarray) -> Block:
     scale = 1 / np.sqrt(counts + RARE * np.sqrt(n))
     products = (np.diag(counts) - np.outer(counts, counts) / n) * np.outer(scale, scale)
     weights, axes = np.linalg.eigh(products)
-    weighty = int(np.count_nonzero(weights >= LEAST_WEIGHT))
-    size = min(max(weighty, SMALLEST_BLOCK), LARGEST_BLOCK, len(counts) - 1)
+    weighty = int(np.count_nonzero(weights >= MIN_WEIGHT))
+    size = min(max(weighty, MIN_BLOCK), MAX_BLOCK, len(counts) - 1)
     weights = weights[::-1][:size]
     by_level = axes[:, ::-1][:, :size] * scale[:, None] / np.sqrt(weights)
     by_level -= counts @ by_level / n

@@ -1,29 +1,26 @@
-"""What is known of the edges before the data are seen, and the sort of slot that follows from it."""
+"""What is known of the edges before the data are seen, and the prior class that follows from it."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spacejam.sampler.kernel.state import BARRED, FALLING, FROM_CATEGORY, FROM_GIVEN, OWN, RISING, SORTS
-
-if TYPE_CHECKING:
-    from spacejam.sampler.model.candidates import Slots
+from spacejam.sampler.kernel.state import BARRED, FALLING, FROM_CATEGORY, FROM_EXOGENOUS, OWN, PRIOR_CLASSES, RISING
 
 
 @dataclass(frozen=True)
-class Knowledge:
-    """The first `modelled` columns are the variables. Any further ones are *given*: they act, but have no parents.
+class Constraints:
+    """The first `modelled` columns are the variables. Any others are *exogenous*: they act, but have no parents.
 
-    Each given column belongs to a variable. It is that variable's value some rows earlier or, with a lag of 0, it
-    marks the rows in which an experiment acted on it. An edge from a given column counts as one from its variable.
+    Each exogenous column belongs to a variable. It is that variable's value some rows earlier or, with a lag of 0, it
+    marks the rows in which an experiment acted on it. An edge from an exogenous column counts as one from its variable.
     """
 
     modelled: int
     owner: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))  # (given,)
     lag: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))  # (given,)
-    private: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))  # marks that act on their owner alone
+    # Indicators that act only on their owner.
+    private: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     causes: np.ndarray | None = None  # (modelled,): whether the variable may act on others; None if all may
     forbidden: np.ndarray = field(default_factory=lambda: np.empty((0, 2), np.int64))  # rows of (parent, child)
 
@@ -38,7 +35,7 @@ class Knowledge:
         return np.concatenate([np.zeros(self.modelled, np.int64), self.lag])
 
     @cached_property
-    def is_mark(self) -> np.ndarray:
+    def is_indicator(self) -> np.ndarray:
         """Whether each column marks an experiment."""
         return (np.arange(len(self.lags)) >= self.modelled) & (self.lags == 0)
 
@@ -60,8 +57,8 @@ class Knowledge:
         return bool((self.barred[self.acts] < self.modelled - 1).any())
 
     def categories(self, is_category: np.ndarray) -> np.ndarray:
-        """Say which columns are categories, given which variables are: their past is too, but not their marks."""
-        return is_category[self.variable] & ~self.is_mark
+        """Say which columns are categories, given which variables are: their past is too, but not their indicators."""
+        return is_category[self.variable] & ~self.is_indicator
 
     def is_own(self, parent: np.ndarray, child: np.ndarray) -> np.ndarray:
         """Say which edges between columns run from a variable's own past or experiment."""
@@ -75,18 +72,21 @@ class Knowledge:
         return allowed | self.is_own(parent, child)
 
     def with_own(self, neighbours: dict[int, list[int]]) -> dict[int, list[int]]:
-        """Return those neighbours, after each variable's own given columns."""
+        """Return those neighbours, after each variable's own exogenous columns."""
         found = dict(neighbours)
         for column, owner in enumerate(self.owner.tolist(), self.modelled):
             found[owner] = [column, *found.get(owner, [])]
         return found
 
-    def restricted(self, kept: np.ndarray) -> "Knowledge":
-        """Return what is known of some of the columns, in increasing order. They hold the owner of each given one."""
+    def restricted(self, kept: np.ndarray) -> "Constraints":
+        """Return what is known of some of the columns, in increasing order.
+
+        They hold the owner of each exogenous one.
+        """
         variables = kept[kept < self.modelled]
         given = kept[len(variables) :] - self.modelled
         forbidden = self.forbidden[np.isin(self.forbidden, variables).all(axis=1)]
-        return Knowledge(
+        return Constraints(
             modelled=len(variables),
             owner=np.searchsorted(variables, self.owner[given]),
             lag=self.lag[given],
@@ -95,24 +95,26 @@ class Knowledge:
             forbidden=np.searchsorted(variables, forbidden),
         )
 
-    def sorts(self, slots: "Slots", rising: np.ndarray, is_block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return each slot's sort, and how many ordered pairs of each sort there are, candidates or not.
+    def prior_classes(
+        self, parent: np.ndarray, child: np.ndarray, rising: np.ndarray, is_block: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return each slot's prior class, and how many ordered pairs of each prior class there are, candidates or not.
 
         `rising` says for each slot whether its correlation is positive, and `is_block` which columns are categories.
         """
         d = self.modelled
-        by_parent = np.where(np.arange(len(is_block)) < d, FALLING, FROM_GIVEN)
+        by_parent = np.where(np.arange(len(is_block)) < d, FALLING, FROM_EXOGENOUS)
         by_parent[is_block] = FROM_CATEGORY
-        sort = by_parent[slots.parent].astype(np.int8)
-        sort[rising & (sort == FALLING)] = RISING
-        sort[~self.allows(slots.parent, slots.child)] = BARRED
-        sort[self.is_own(slots.parent, slots.child)] = OWN
+        prior_class = by_parent[parent].astype(np.int8)
+        prior_class[rising & (prior_class == FALLING)] = RISING
+        prior_class[~self.allows(parent, child)] = BARRED
+        prior_class[self.is_own(parent, child)] = OWN
 
-        looked_at = np.bincount(by_parent, (d - self.barred) * self.acts, SORTS)
+        looked_at = np.bincount(by_parent, (d - self.barred) * self.acts, PRIOR_CLASSES)
         looked_at[OWN] = len(self.owner)
         # Screened candidates are no fair sample of the pairs, so half of all pairs are then taken to rise.
-        counts = np.bincount(sort, minlength=SORTS)
+        counts = np.bincount(prior_class, minlength=PRIOR_CLASSES)
         is_whole = counts[FALLING] + counts[RISING] >= looked_at[FALLING] - d
         share = (counts[RISING] + 1) / (counts[FALLING] + counts[RISING] + 2) if is_whole else 0.5
         looked_at[[FALLING, RISING]] = max(looked_at[FALLING], 1) * np.array([1 - share, share])
-        return sort, looked_at
+        return prior_class, looked_at

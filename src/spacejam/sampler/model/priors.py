@@ -6,14 +6,14 @@ import numpy as np
 
 from spacejam.sampler.kernel.state import (
     BARRED,
+    BASES,
     FALLING,
     FROM_CATEGORY,
-    FROM_GIVEN,
-    KINDS,
-    MOST_PARENTS,
+    FROM_EXOGENOUS,
+    MAX_PARENTS,
     OWN,
+    PRIOR_CLASSES,
     RISING,
-    SORTS,
     Prior,
     Problem,
     State,
@@ -23,26 +23,26 @@ from spacejam.solvers.jit import lean_helper, ordered_kernel, watching
 # The values that g / n* may take, all equally likely. It is about the variance that one column explains over the
 # noise's, so these run from faint effects (0.05) to strong ones (6.4).
 SIGNALS = 0.05 * 2.0 ** np.arange(8)
-# The shapes that the gamma law of a variable's pull on children may take: from a few hubs (0.03) to all alike (30).
+# The shapes that the gamma law of preferential attachment may take: from a few hubs (0.03) to all alike (30).
 EVENNESS = np.array([0.03, 0.1, 0.3, 1.0, 3.0, 30.0])
 OUTLIERS = 0.02  # expected in each variable before the data say otherwise: so few that clean data get none
 OWN_ODDS = 1e12  # of a variable's own past or experiment, which no Bayes factor against it comes near
 
-# A chain starts with a middling signal and a sparse graph: 0.2 edges of each kind for each variable.
+# A chain starts with a middling signal and a sparse graph: 0.2 edges of each basis for each variable.
 FIRST_SIGNAL = 0.4
-FIRST_EDGES_OF_A_KIND = 0.2
+FIRST_EDGES_PER_BASIS = 0.2
 
 # The priors of the learned settings, as counts that are taken to be seen already. All are small beside a real graph.
-SEEN_EDGES_OF_A_KIND = 0.25  # one edge in all
-SEEN_SIGNS = 4  # edges, whose signs are split as those of all pairs are
-SEEN_FAMILIES = 5  # of each size, both among those observed and among those that Poisson's law expects
-LEAST_MEAN_DEGREE = 1e-3  # keeps the laws of the degrees defined on an empty graph
+PSEUDO_EDGES_PER_BASIS = 0.25  # one edge in all
+PSEUDO_SIGNS = 4  # edges, whose signs are split as those of all pairs are
+PSEUDO_FAMILIES = 5  # of each size, both among those observed and among those that Poisson's law expects
+MIN_MEAN_DEGREE = 1e-3  # keeps the laws of the degrees defined on an empty graph
 
 
-def first_prior(n: float, jacobian: np.ndarray, suspect_rows: int) -> Prior:
+def first_prior(n: float, jacobian: np.ndarray, outlier_candidates: int) -> Prior:
     """Return the fixed prior of the first rounds, when the chain has no graph to learn from."""
     d = len(jacobian)
-    edge = np.full((SORTS, KINDS), FIRST_EDGES_OF_A_KIND / d)
+    edge = np.full((PRIOR_CLASSES, BASES), FIRST_EDGES_PER_BASIS / d)
     edge[OWN] = OWN_ODDS
     edge[BARRED] = 0
     return Prior(
@@ -50,22 +50,22 @@ def first_prior(n: float, jacobian: np.ndarray, suspect_rows: int) -> Prior:
         g=FIRST_SIGNAL * n,
         for_scores=n * jacobian,
         edge=edge,
-        outlier=np.full(suspect_rows, OUTLIERS / suspect_rows),
-        next_parent=np.append(np.ones(MOST_PARENTS), 0.0),
+        outlier=np.full(outlier_candidates, OUTLIERS / outlier_candidates),
+        next_parent=np.append(np.ones(MAX_PARENTS), 0.0),
         next_child=np.ones(d),
     )
 
 
 def learned_prior(problem: Problem, state: State, n: float, jacobian: np.ndarray, rng: np.random.Generator) -> Prior:
     """Draw every setting of the prior given the chain's current state."""
-    d, suspect_rows = state.shifted.shape
+    d, outlier_candidates = state.is_outlier.shape
     prior = Prior(
         n=n,
         g=0.0,
         for_scores=n * jacobian,
-        edge=np.zeros((SORTS, KINDS)),
-        outlier=np.zeros(suspect_rows),
-        next_parent=np.zeros(MOST_PARENTS + 1),
+        edge=np.zeros((PRIOR_CLASSES, BASES)),
+        outlier=np.zeros(outlier_candidates),
+        next_parent=np.zeros(MAX_PARENTS + 1),
         next_child=np.zeros(d),
     )
     g = _learn(problem, state, prior, rng)
@@ -78,7 +78,7 @@ def _learn(problem: Problem, state: State, prior: Prior, rng: np.random.Generato
     """Fill in the prior's arrays, which hold zeros, and return g. In NumPy this takes a fifth of a chain's time."""
     _outlier_odds(state, problem.modelled, rng, prior.outlier)
     if problem.looked_at[OWN]:  # Poisson's law says nothing of families that all start with their own terms
-        prior.next_parent[:MOST_PARENTS] = 1
+        prior.next_parent[:MAX_PARENTS] = 1
     else:
         _next_parent(state.n_parents[: problem.modelled], prior.next_parent)
     _next_child(state.n_children, problem.acts, rng, prior.next_child)
@@ -90,45 +90,49 @@ def _learn(problem: Problem, state: State, prior: Prior, rng: np.random.Generato
 def _edge_odds(
     problem: Problem, state: State, next_child: np.ndarray, rng: np.random.Generator, edge: np.ndarray
 ) -> None:
-    """Draw `edge`, (SORTS, KINDS): a gamma rate for each sort and kind. The two signs share one, by a beta draw.
+    """Draw `edge`, (PRIOR_CLASSES, BASES): a gamma rate for each prior class and basis.
 
-    A rate is over all the pairs of its sort, candidates or not, so that the probabilities allow for all that were
-    looked at.
+    The two signs share one, by a beta draw.
+    A rate is over all the pairs of its prior class, candidates or not, so that the probabilities allow for all that
+    were looked at.
     """
     for j in range(problem.modelled):  # `edge` first holds the counts
         for slot in state.slots[j, : state.n_parents[j]]:
-            edge[problem.sort[slot], state.kind[slot]] += 1
+            edge[problem.prior_class[slot], state.basis[slot]] += 1
     pairs = problem.looked_at
     rising = pairs[RISING] / (pairs[FALLING] + pairs[RISING])
-    for kind in range(KINDS):
-        edges = rng.standard_gamma(edge[FALLING, kind] + edge[RISING, kind] + SEEN_EDGES_OF_A_KIND)
-        down = rng.standard_gamma(edge[FALLING, kind] + SEEN_SIGNS * (1 - rising))
-        up = rng.standard_gamma(edge[RISING, kind] + SEEN_SIGNS * rising)
-        edge[FALLING, kind] = edges * down / (down + up) / pairs[FALLING]
-        edge[RISING, kind] = edges * up / (down + up) / pairs[RISING]
-        edge[OWN, kind] = OWN_ODDS
-    for sort in range(FROM_CATEGORY, FROM_GIVEN + 1):
-        if pairs[sort]:
-            # A sort may have few parents. Were one a hub, its edges would raise both its pull and the rate.
-            pulls = 0.0
+    for basis in range(BASES):
+        edges = rng.standard_gamma(edge[FALLING, basis] + edge[RISING, basis] + PSEUDO_EDGES_PER_BASIS)
+        down = rng.standard_gamma(edge[FALLING, basis] + PSEUDO_SIGNS * (1 - rising))
+        up = rng.standard_gamma(edge[RISING, basis] + PSEUDO_SIGNS * rising)
+        edge[FALLING, basis] = edges * down / (down + up) / pairs[FALLING]
+        edge[RISING, basis] = edges * up / (down + up) / pairs[RISING]
+        edge[OWN, basis] = OWN_ODDS
+    for prior_class in range(FROM_CATEGORY, FROM_EXOGENOUS + 1):
+        if pairs[prior_class]:
+            # A prior class may have few parents. Were one a hub, its edges would raise both its attachment and the
+            # rate.
+            attachment = 0.0
             slots = 0
             for slot, parent in enumerate(problem.parent):
-                if problem.sort[slot] == sort:
-                    pulls += next_child[min(state.n_children[parent], len(next_child) - 1)]
+                if problem.prior_class[slot] == prior_class:
+                    attachment += next_child[min(state.n_children[parent], len(next_child) - 1)]
                     slots += 1
-            exposure = pairs[sort] * max(pulls / max(slots, 1), 1)
-            for kind in range(KINDS):
-                edge[sort, kind] = rng.standard_gamma(edge[sort, kind] + SEEN_EDGES_OF_A_KIND) / exposure
+            exposure = pairs[prior_class] * max(attachment / max(slots, 1), 1)
+            for basis in range(BASES):
+                edge[prior_class, basis] = (
+                    rng.standard_gamma(edge[prior_class, basis] + PSEUDO_EDGES_PER_BASIS) / exposure
+                )
 
 
 @lean_helper
 def _outlier_odds(state: State, d: int, rng: np.random.Generator, outlier: np.ndarray) -> None:
-    """Draw `outlier`, (suspect rows,): the usual rate of shifts, and then each row's own around it."""
+    """Draw `outlier`, (candidate outliers,): the usual rate of outliers, and then each row's own around it."""
     rows = len(outlier)
     for j in range(d):  # `outlier` first holds the counts
-        for row in state.shifts[j, : state.n_shifts[j]]:
+        for row in state.outliers[j, : state.n_outliers[j]]:
             outlier[row] += 1
-    usual = rng.standard_gamma(state.n_shifts.sum() + 1.0) / (d + 1 / OUTLIERS) / rows
+    usual = rng.standard_gamma(state.n_outliers.sum() + 1.0) / (d + 1 / OUTLIERS) / rows
     for row in range(rows):
         outlier[row] = rng.standard_gamma(outlier[row] + 1) / (d + 1 / usual)
 
@@ -159,14 +163,14 @@ def _next_parent(n_parents: np.ndarray, odds: np.ndarray) -> None:
     """
     for count in n_parents:  # `odds` first holds the number of families of each size
         odds[count] += 1
-    mean = max(n_parents.sum() / len(n_parents), LEAST_MEAN_DEGREE)
+    mean = max(n_parents.sum() / len(n_parents), MIN_MEAN_DEGREE)
     expected = len(n_parents) * np.exp(-mean)
-    for count in range(MOST_PARENTS):
-        excess = (odds[count] + SEEN_FAMILIES) / (expected + SEEN_FAMILIES)
+    for count in range(MAX_PARENTS):
+        excess = (odds[count] + PSEUDO_FAMILIES) / (expected + PSEUDO_FAMILIES)
         expected *= mean / (count + 1)
-        next_excess = (odds[count + 1] + SEEN_FAMILIES) / (expected + SEEN_FAMILIES)
+        next_excess = (odds[count + 1] + PSEUDO_FAMILIES) / (expected + PSEUDO_FAMILIES)
         odds[count] = next_excess / excess
-    odds[MOST_PARENTS] = 0
+    odds[MAX_PARENTS] = 0
 
 
 @lean_helper
@@ -176,7 +180,7 @@ def _next_child(n_children: np.ndarray, acts: np.ndarray, rng: np.random.Generat
     Among the variables that may have any, the numbers of children are negative binomial. Their shape a is drawn among
     EVENNESS by its likelihood.
     """
-    mean = max(n_children.sum() / max(acts.sum(), 1), LEAST_MEAN_DEGREE)
+    mean = max(n_children.sum() / max(acts.sum(), 1), MIN_MEAN_DEGREE)
     best = -np.inf
     evenness = 0.0
     for shape in EVENNESS:

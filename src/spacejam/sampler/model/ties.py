@@ -6,7 +6,7 @@ from scipy.special import ndtri
 # Ties are left alone while the commonest value holds under half of a column, and wholly broken from 80% up.
 TIES_BROKEN_FROM = 0.5
 TIES_BROKEN_OVER = 0.3
-# A column that mostly repeats its last row, such as a subject's age, has no noise for a filter to make independent.
+# A column that mostly repeats its last row, such as a subject's age, has no noise for a whitener to make independent.
 # So its response is given some, of this standard deviation.
 DITHER = 0.3
 

@@ -1,8 +1,8 @@
-"""What dependent rows are worth once they are filtered.
+"""The effective sample size of dependent rows once they are whitened.
 
-A filter makes errors uncorrelated, but real series also have bursts, seasons and long calms. Two unrelated series then
-agree by chance far more often than Gaussian ones would. Sliding one series along another shows how much more often:
-that keeps all of each one's own behaviour, and breaks every link between them.
+A whitener makes errors uncorrelated, but real series also have bursts, seasons and long calms. Two unrelated series
+then agree by chance far more often than Gaussian ones would. Sliding one series along another shows how much more
+often: that keeps all of each one's own behaviour, and breaks every link between them.
 """
 
 import numpy as np
@@ -15,8 +15,8 @@ from spacejam.sampler.nuisance.rows import Rows
 
 TAIL = 1e-3  # about the p-value at which a pair becomes an edge
 SLIDES = 200_000  # pairs times positions; about 200 of them then fall in that tail
-FEWEST_PAIRS = 50  # however long the series, so that no one pair decides
-MOST_PAIRS = 1000  # however short
+MIN_PAIRS = 50  # however long the series, so that no one pair decides
+MAX_PAIRS = 1000  # however short
 NEAR_SHARE = 0.05  # positions this near to the true one are left out, since a real link may reach across rows
 
 
@@ -27,18 +27,20 @@ def inflation(features: Features, families: Families, noise: np.ndarray, rows: R
     """
     n, d = noise.shape
     rng = np.random.default_rng(0)
-    responses = rng.permutation(np.resize(np.arange(d), max(SLIDES // n, min(d, FEWEST_PAIRS))))[:MOST_PAIRS]
+    responses = rng.permutation(np.resize(np.arange(d), max(SLIDES // n, min(d, MIN_PAIRS))))[:MAX_PAIRS]
     predictors = (responses + rng.integers(1, d, len(responses))) % d
     near = int(NEAR_SHARE * n) + 1
     explained = []
-    for view in np.unique(features.view[responses]):
-        is_own = features.view[responses] == view
-        errors = features.filtered(noise.T[responses[is_own]], view)
-        owners, shifted = np.nonzero(families.shifted[responses[is_own]])
-        errors[owners, features.rows[shifted]] = 0
+    for design in np.unique(features.design_of[responses]):
+        is_own = features.design_of[responses] == design
+        errors = features.whitened(noise.T[responses[is_own]], design)
+        owners, is_outlier = np.nonzero(families.is_outlier[responses[is_own]])
+        errors[owners, features.rows[is_outlier]] = 0
         errors -= errors.mean(axis=1, keepdims=True)
         errors /= np.maximum(np.linalg.norm(errors, axis=1, keepdims=True), 1e-300)
-        terms = features.vectors(view)[np.arange(PARENT_FEATURES) * len(features.view) + predictors[is_own, None]]
+        terms = features.vectors(design)[
+            np.arange(PARENT_FEATURES) * len(features.design_of) + predictors[is_own, None]
+        ]
         spectra = np.fft.rfft(errors[:, None, rows.order]).conj() * np.fft.rfft(terms[:, :, rows.order])
         by_term = np.square(np.fft.irfft(spectra, n))[:, :, near : n - near + 1]
         explained.append(by_term.reshape(len(errors), CUBIC_COLUMNS, 2, -1).sum(axis=1))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.sampler.kernel.state import KINDS, MOST_FACTORS
+from spacejam.sampler.kernel.state import BASES, MAX_FACTORS
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.priors import OUTLIERS
 from spacejam.sampler.nuisance.residuals import Families, Residuals, no_families, residuals_of
@@ -15,11 +15,11 @@ from spacejam.sampler.nuisance.residuals import Families, Residuals, no_families
 FIRST_STEPS = 20  # of expectation-maximisation, from principal components
 LATER_STEPS = 4  # in each round, from the last round's loadings
 ONE_ROWS_SHARE = 0.4  # above the mean; a Gaussian factor's largest row holds about 0.15 of it even among 50 rows
-LEAST_OWN_SHARE = 0.02  # of a variable's variance that is its own noise. At 0, a factor would be a copy of the variable
+MIN_OWN_SHARE = 0.02  # of a variable's variance that is its own noise. At 0, a factor would be a copy of the variable
 
 
 class Loadings(NamedTuple):
-    """The residuals' covariance is L L' + diag(own), in units in which a response has variance 1 before its filter."""
+    """The residuals' covariance is L L' + diag(own), where a response has variance 1 before whitening."""
 
     L: np.ndarray  # (d, k)
     own: np.ndarray  # (d,)
@@ -37,14 +37,14 @@ class Draw(NamedTuple):
     families: Families
     residuals: Residuals
     loadings: Loadings
-    factors: np.ndarray  # (n, k) orthonormal columns, among the filtered features
+    factors: np.ndarray  # (n, k) orthonormal columns, among the whitened features
 
 
 def first_draw(features: Features, count: int, rng: np.random.Generator) -> Draw:
     """Draw `count` factors for the empty graph."""
     families = no_families(features)
     residuals = residuals_of(features, families)
-    noise = residuals.filtered  # its columns' sums of squares are variances, as a response has length 1
+    noise = residuals.whitened  # its columns' sums of squares are variances, as a response has length 1
     variances = _variances(noise)
     directions, sizes = _leading_components(noise / np.sqrt(variances), count)
     start = Loadings(directions * sizes * np.sqrt(variances)[:, None], variances / 2)
@@ -55,15 +55,15 @@ def first_draw(features: Features, count: int, rng: np.random.Generator) -> Draw
 def next_draw(features: Features, families: Families, last: Draw, rng: np.random.Generator) -> Draw:
     """Draw the factors again, given the DAG that was drawn under the last ones."""
     residuals = residuals_of(features, families, last.factors)
-    loadings = _improved(last.loadings, residuals.filtered, LATER_STEPS)
-    return Draw(families, residuals, loadings, _orthonormal(draw_factors(residuals.filtered, loadings, rng)))
+    loadings = _improved(last.loadings, residuals.whitened, LATER_STEPS)
+    return Draw(families, residuals, loadings, _orthonormal(draw_factors(residuals.whitened, loadings, rng)))
 
 
 def plain_draw(features: Features, families: Families) -> Draw:
     """Describe a DAG that has no factors."""
     residuals = residuals_of(features, families)
-    n, d = residuals.filtered.shape
-    return Draw(families, residuals, Loadings(np.empty((d, 0)), _variances(residuals.filtered)), np.empty((n, 0)))
+    n, d = residuals.whitened.shape
+    return Draw(families, residuals, Loadings(np.empty((d, 0)), _variances(residuals.whitened)), np.empty((n, 0)))
 
 
 def draw_factors(noise: np.ndarray, loadings: Loadings, rng: np.random.Generator) -> np.ndarray:
@@ -76,21 +76,23 @@ def draw_factors(noise: np.ndarray, loadings: Loadings, rng: np.random.Generator
 def log_evidence(features: Features, draw: Draw) -> float:
     """Approximate the log posterior weight of a DAG and its number of factors, with the factors integrated out.
 
-    Each coefficient and each free loading pays BIC's price. An edge or a shift also pays for its place among all.
+    Each coefficient and each free loading pays BIC's penalty. An edge or an outlier also pays for its place among all.
     """
-    noise = draw.residuals.filtered
+    noise = draw.residuals.whitened
     L, own = draw.loadings
     d, count = L.shape
-    n = features.counted_rows
+    n = features.effective_rows
     weights, covariance = draw.loadings.posterior()
     log_determinant = np.log(own).sum() - np.linalg.slogdet(covariance)[1]
     trace = np.sum(_variances(noise) / own) - np.sum((noise @ weights) * (noise @ (L / own[:, None])))
     log_likelihood = n * (features.negentropy[:d] @ draw.families.by_scores - 0.5 * (log_determinant + trace))
 
-    shifts = draw.families.shifted.sum()
-    coefficients = draw.families.n_columns.sum() + shifts + _free_loadings(d, count)
-    places = _log_choices(draw.families.edges, KINDS * d * (d - 1))
-    places += min(_log_choices(shifts, draw.families.shifted.size), shifts * np.log(len(features.rows) / OUTLIERS))
+    outliers = draw.families.is_outlier.sum()
+    coefficients = draw.families.n_columns.sum() + outliers + _free_loadings(d, count)
+    places = _log_choices(draw.families.edges, BASES * d * (d - 1))
+    places += min(
+        _log_choices(outliers, draw.families.is_outlier.size), outliers * np.log(len(features.rows) / OUTLIERS)
+    )
     return float(log_likelihood - 0.5 * np.log(n) * coefficients - places)
 
 
@@ -106,30 +108,30 @@ def _log_choices(chosen: int, among: int) -> float:
 
 def rests_on_one_row(draw: Draw) -> bool:
     """Say whether some mix of the factors lies mostly in one row. That is an outlier and its effects, and no cause."""
-    expected = draw.residuals.filtered @ draw.loadings.posterior()[0]
+    expected = draw.residuals.whitened @ draw.loadings.posterior()[0]
     leverages = np.square(np.linalg.qr(expected)[0]).sum(axis=1)
     return bool(leverages.max() > ONE_ROWS_SHARE + leverages.mean())
 
 
-def most_factors(n: int, d: int) -> int:
+def max_factors(n: int, d: int) -> int:
     """Return the most factors that a table can bear. With over a third of d, they could mimic nearly any graph."""
-    return min(MOST_FACTORS, d // 3, n // 6)
+    return min(MAX_FACTORS, d // 3, n // 6)
 
 
 def plausible_count(features: Features) -> int:
-    """Count the principal components that would pay BIC's price even with no edge to compete with.
+    """Count the principal components that would pay BIC's penalty even with no edge to compete with.
 
     It is cheap, and a table with none needs no chain to rule factors out.
     """
-    noise = residuals_of(features, no_families(features)).filtered
+    noise = residuals_of(features, no_families(features)).whitened
     rows, d = noise.shape
     noise = noise / np.sqrt(_variances(noise))
     eigenvalues = np.linalg.eigvalsh(noise.T @ noise if d <= rows else noise @ noise.T)[::-1].clip(1e-12)
-    counts = np.arange(most_factors(rows, d) + 1)
+    counts = np.arange(max_factors(rows, d) + 1)
     # With k components, the other d - k directions share what is left of the variance.
     left = np.maximum(d - np.append(0, eigenvalues.cumsum())[counts], 1e-12) / (d - counts)
     log_determinant = np.append(0, np.log(eigenvalues).cumsum())[counts] + (d - counts) * np.log(left)
-    n = features.counted_rows
+    n = features.effective_rows
     return int(np.argmin(n * log_determinant + np.log(n) * _free_loadings(d, counts)))
 
 
@@ -155,7 +157,7 @@ def _improved(loadings: Loadings, noise: np.ndarray, steps: int) -> Loadings:
         with_factors = noise.T @ expected
         among_factors = expected.T @ expected + covariance
         L = np.linalg.solve(among_factors, with_factors.T).T
-        own = np.maximum(variances - np.sum(L * with_factors, axis=1), LEAST_OWN_SHARE * variances)
+        own = np.maximum(variances - np.sum(L * with_factors, axis=1), MIN_OWN_SHARE * variances)
         # Folding the factors' scale back into L takes far fewer steps (Liu, Rubin and Wu 1998).
         loadings = Loadings(L @ np.linalg.cholesky(among_factors), own)
     return loadings

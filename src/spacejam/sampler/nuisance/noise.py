@@ -7,44 +7,44 @@ import numpy as np
 from spacejam.sampler.model.design import Features, with_columns, without
 from spacejam.sampler.nuisance.factors import Draw, draw_factors
 from spacejam.sampler.nuisance.residuals import no_families, residuals_of
-from spacejam.sampler.nuisance.whitening import Filter
+from spacejam.sampler.nuisance.whitening import Whitener
 
 
 @dataclass
 class Noise:
     """All but `misses_factors` come from one chain's last draw."""
 
-    errors: np.ndarray  # (n, d): what the DAG, the filters and the factors leave; independent if the model holds
-    filter: Filter | None  # that of the most variables, if rows depend on one another
-    factors: np.ndarray  # (n, k): a draw of the hidden factors, before any filter
+    errors: np.ndarray  # (n, d): what the DAG, the whiteners and the factors leave; independent if the model holds
+    whitener: Whitener | None  # that of the most variables, if rows depend on one another
+    factors: np.ndarray  # (n, k): a draw of the hidden factors, before whitening
     loadings: np.ndarray  # (d, k): each factor's effect, in standard deviations of the variable
     nuisance: np.ndarray  # (n, c) orthonormal, centred columns that span the covariates, the seasons and the factors
     seasons: int
-    inflation: float  # the factor by which chance fits were too good, and the rows were discounted
+    inflation: float  # the variance inflation, by which the effective sample size was divided
     misses_factors: bool = False  # more factors would explain the table better
 
     @property
     def corrects(self) -> bool:
-        return self.filter is not None or self.nuisance.shape[1] > 0
+        return self.whitener is not None or self.nuisance.shape[1] > 0
 
     def corrected(self, blocks: np.ndarray) -> np.ndarray:
-        """Filter `blocks`, (variables, features, n), take out the nuisance, and make each orthonormal again."""
-        if self.filter is None:
+        """Whiten `blocks`, (variables, features, n), take out the nuisance, and make each orthonormal again."""
+        if self.whitener is None:
             return without(blocks, self.nuisance)
-        return without(self.filter(blocks), self.filter.basis(self.nuisance))
+        return without(self.whitener(blocks), self.whitener.basis(self.nuisance))
 
 
 def describe_noise(features: Features, draw: Draw) -> Noise:
     """Sum up a draw. The factors are turned to their principal axes, the strongest first and mostly positive."""
-    spread = np.linalg.norm(residuals_of(features, no_families(features)).filtered, axis=0)
+    spread = np.linalg.norm(residuals_of(features, no_families(features)).whitened, axis=0)
     loadings = draw.loadings.L / np.maximum(spread, 1e-300)[:, None]
     axes = np.linalg.eigh(loadings.T @ loadings)[1][:, ::-1]
     axes = axes * np.where((loadings @ axes).sum(axis=0) < 0, -1, 1)
-    errors = draw.residuals.filtered
+    errors = draw.residuals.whitened
     factors = draw_factors(draw.residuals.plain, draw.loadings, np.random.default_rng(0)) @ axes
     return Noise(
         errors=errors - draw.factors @ (draw.factors.T @ errors),
-        filter=features.filters.commonest if features.filters else None,
+        whitener=features.whitening.commonest if features.whitening else None,
         factors=factors,
         loadings=loadings @ axes,
         nuisance=with_columns(features.covariates, factors),

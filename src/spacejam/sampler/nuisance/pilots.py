@@ -1,4 +1,4 @@
-"""Learn the corrections before the main chains run: each variable's filter, and the number of hidden factors.
+"""Learn the corrections before the main chains run: each variable's whitener, and the number of hidden factors.
 
 Both depend on the DAG, since a child inherits its parents' memory and a measured hub looks like a factor. So single
 pilot chains are run, and the corrections are learned from what their DAGs leave unexplained.
@@ -9,19 +9,19 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from spacejam.sampler.inputs import Hidden, Observations
-from spacejam.sampler.kernel.state import MOST_FACTORS
+from spacejam.sampler.kernel.state import MAX_FACTORS
 from spacejam.sampler.model.candidates import Map
-from spacejam.sampler.model.design import Features, most_views, with_columns
-from spacejam.sampler.nuisance.dependence import bic_of_models, learn_filters
+from spacejam.sampler.model.design import Features, max_designs, with_columns
+from spacejam.sampler.nuisance.dependence import bic_of_models, learn_whitening
 from spacejam.sampler.nuisance.effective_size import inflation
-from spacejam.sampler.nuisance.factors import Draw, log_evidence, most_factors, plausible_count, rests_on_one_row
+from spacejam.sampler.nuisance.factors import Draw, log_evidence, max_factors, plausible_count, rests_on_one_row
 from spacejam.sampler.nuisance.residuals import Families, no_families, residuals_of
 from spacejam.sampler.nuisance.rows import Rows
 from spacejam.sampler.nuisance.seasons import season_columns
 
 Pilot = Callable[[Features, int], Draw]  # runs one chain with that many factors, and returns its last draw
 
-COUNTS = (1, 2, 3, 4, 5, 6, 8, 11, 15, MOST_FACTORS)  # that are tried; among many factors, one more matters little
+COUNTS = (1, 2, 3, 4, 5, 6, 8, 11, 15, MAX_FACTORS)  # that are tried; among many factors, one more matters little
 PATIENCE = 2  # counts in a row that may fail to improve, since one factor alone cannot replace the edges of several
 # One chain's last draw is a noisy measure of the log evidence, so a further factor must gain at least this much.
 MARGIN = 10.0
@@ -34,17 +34,17 @@ FURTHER_PILOTS = 5
 
 
 def corrected_features(table: Observations, pilot: Pilot, each: Map) -> tuple[Features, int]:
-    """Return the features under their filters, and the number of factors to draw."""
+    """Return the features under their whiteners, and the number of factors to draw."""
     X = table.values
     rows = table.rows
     hidden = table.hidden
-    features = Features(X, table.covariates, each, rows, table.is_category, table.knowledge)
+    features = Features(X, table.covariates, each, rows, table.is_category, table.constraints)
     if rows is None:
         return features, _count(features, hidden, pilot)
 
     def learn_from(families: Families, noise: np.ndarray) -> None:
-        features.apply_filters(learn_filters(noise, rows, most_views(*X.shape)), each)
-        features.discount(inflation(features, families, noise, rows))
+        features.whiten(learn_whitening(noise, rows, max_designs(*X.shape)), each)
+        features.allow_for_inflation(inflation(features, families, noise, rows))
 
     def learn_from_pilot(factors: int) -> None:
         draw = pilot(features, factors)
@@ -53,13 +53,13 @@ def corrected_features(table: Observations, pilot: Pilot, each: Map) -> tuple[Fe
         learn_from(draw.families, draw.residuals.plain - by_factors)
 
     learn_from(*_without_parents(features, rows))
-    seasons = season_columns(residuals_of(features, no_families(features)).filtered, rows)
+    seasons = season_columns(residuals_of(features, no_families(features)).whitened, rows)
     if seasons.size:
         covariates = with_columns(features.covariates, seasons)
-        features = Features(X, covariates, each, rows, table.is_category, table.knowledge)
+        features = Features(X, covariates, each, rows, table.is_category, table.constraints)
         features.seasons = seasons.shape[1] // 2
         learn_from(*_without_parents(features, rows))
-    # The factors are first counted under these filters. Those of a DAG without factors would suit its false edges.
+    # The factors are first counted under these whiteners. Those of a DAG without factors would suit its false edges.
     learn_from_pilot(_count(features, hidden, pilot))
     return features, _count(features, hidden, pilot)
 
@@ -67,7 +67,7 @@ def corrected_features(table: Observations, pilot: Pilot, each: Map) -> tuple[Fe
 def _without_parents(features: Features, rows: Rows) -> tuple[Families, np.ndarray]:
     """Return the empty graph with each variable's likelier response, and what it leaves of them, (n, d).
 
-    A smooth series may need quite another filter in its values than in its scores.
+    A smooth series may need quite another whitener in its values than in its scores.
     """
     families = no_families(features)
     values = residuals_of(features, families._replace(by_scores=~families.by_scores)).plain
@@ -80,7 +80,7 @@ def _without_parents(features: Features, rows: Rows) -> tuple[Families, np.ndarr
 
 def _count(features: Features, hidden: Hidden, pilot: Pilot) -> int:
     """Return the number that was asked for, or else the one with the most evidence."""
-    most = most_factors(len(features.scores), features.modelled)
+    most = max_factors(len(features.scores), features.modelled)
     if hidden != "auto":
         return min(hidden, most)
     plausible = plausible_count(features)

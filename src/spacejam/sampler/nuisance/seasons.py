@@ -1,11 +1,14 @@
-"""Seasons: frequencies at which many series swing at once. No short filter removes them, so they become covariates."""
+"""Seasons: frequencies at which many series swing at once.
+
+No short autoregression removes them, so they become covariates.
+"""
 
 import numpy as np
 from scipy.special import gammainccinv
 
 from spacejam.sampler.nuisance.rows import Rows
 
-LEAST_EXCESS = 2.0  # times the power that independent errors have; a fainter season makes no edges
+MIN_EXCESS = 2.0  # times the power that independent errors have; a fainter season makes no edges
 CHANCE = 0.01  # that a table with no season gets one
 INDEPENDENT_COLUMNS = 10  # linked columns swing alike by chance, so no more than this many count as separate evidence
 ROWS_PER_SEASON = 20  # each takes a sine and a cosine, so together they take at most a tenth of the rows
@@ -13,7 +16,7 @@ LONGEST_SPAN = 10  # times the rows; a series that is mostly breaks has no spect
 
 
 def season_columns(errors: np.ndarray, rows: Rows) -> np.ndarray:
-    """Return a sine and a cosine, as (n, 2 seasons), for each frequency at which the filtered `errors` have a peak."""
+    """Return a sine and a cosine, as (n, 2 seasons), for each frequency at which the whitened `errors` have a peak."""
     n, d = errors.shape
     ticks = np.empty(n, int)
     ticks[rows.order] = np.cumsum(rows.steps)
@@ -24,7 +27,7 @@ def season_columns(errors: np.ndarray, rows: Rows) -> np.ndarray:
     on_grid[ticks] = errors / np.maximum(np.linalg.norm(errors, axis=0), 1e-300) * np.sqrt(n)
     power = np.mean(np.abs(np.fft.rfft(on_grid, axis=0)) ** 2, axis=1)[1 : (span + 1) // 2] / n
     columns = min(d, INDEPENDENT_COLUMNS)
-    threshold = max(LEAST_EXCESS, gammainccinv(columns, CHANCE / len(power)) / columns)
+    threshold = max(MIN_EXCESS, gammainccinv(columns, CHANCE / len(power)) / columns)
     strongest = np.argsort(-power, kind="stable")[: n // ROWS_PER_SEASON]
     cycles = 1 + strongest[power[strongest] > threshold]
     angles = 2 * np.pi * np.outer(ticks, cycles) / span

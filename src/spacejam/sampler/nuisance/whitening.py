@@ -1,7 +1,7 @@
-"""A model of one variable's noise across rows, and the linear filter W that makes such noise independent.
+"""A model of one variable's noise across rows, and the linear whitener W that makes such noise independent.
 
 The noise is a stationary autoregressive series of variance 1, plus a level for each subject. Applying W to a response
-and to all the columns of its regression is generalised least squares. Curves survive that, since the filter comes
+and to all the columns of its regression is generalised least squares. Curves survive that, since whitening comes
 after them.
 """
 
@@ -23,40 +23,40 @@ class Dependence:
     between: float = 0.0  # the variance of the subjects' levels, as a multiple of the series'
 
 
-class Filter:
+class Whitener:
     """W for one Dependence and one set of rows."""
 
     def __init__(self, dependence: Dependence, rows: Rows) -> None:
         self.dependence = dependence
         self.rows = rows
-        self.series_filter, _ = series_filter(dependence.partial, rows)
-        self.levels = filtered_levels(self.series_filter, rows)
-        # Taking this share of each subject's filtered mean leaves its level as small as the rest of the noise.
+        self.series_whitener, _ = series_whitener(dependence.partial, rows)
+        self.levels = whitened_levels(self.series_whitener, rows)
+        # Taking this share of each subject's whitened mean leaves its level as small as the rest of the noise.
         sizes = np.asarray(self.levels.power(2).sum(axis=0)).ravel()
         self.shrinkage = (1 - 1 / np.sqrt(1 + dependence.between * sizes)) / sizes
 
     def __call__(self, vectors: np.ndarray) -> np.ndarray:
-        """Filter each of `vectors`, whose last axis runs over the rows."""
-        filtered = self.series_filter @ vectors.reshape(-1, vectors.shape[-1]).T
+        """Whiten each of `vectors`, whose last axis runs over the rows."""
+        whitened = self.series_whitener @ vectors.reshape(-1, vectors.shape[-1]).T
         if self.dependence.between:
-            filtered -= self.levels @ (self.shrinkage[:, None] * (self.levels.T @ filtered))
-        return np.ascontiguousarray(filtered.T).reshape(vectors.shape)
+            whitened -= self.levels @ (self.shrinkage[:, None] * (self.levels.T @ whitened))
+        return np.ascontiguousarray(whitened.T).reshape(vectors.shape)
 
     @property
     def scale(self) -> float:
-        """The weight that a typical row has in its own filtered value. Dividing by it restores the units."""
-        return float(np.median(self.series_filter.diagonal()))
+        """The weight that a typical row has in its own whitened value. Dividing by it restores the units."""
+        return float(np.median(self.series_whitener.diagonal()))
 
-    def of_rows(self, rows: np.ndarray) -> "Filter":
-        """Return the filter for some of the rows."""
-        return Filter(self.dependence, self.rows.subset(rows))
+    def of_rows(self, rows: np.ndarray) -> "Whitener":
+        """Return the whitener for some of the rows."""
+        return Whitener(self.dependence, self.rows.subset(rows))
 
     def basis(self, covariates: np.ndarray) -> np.ndarray:
-        """Return orthonormal columns that span the filtered intercept and covariates, (n, c)."""
+        """Return orthonormal columns that span the whitened intercept and covariates, (n, c)."""
         return np.linalg.qr(self(np.vstack([np.ones(len(covariates)), covariates.T])).T)[0]
 
 
-def series_filter(partial: tuple[float, ...], rows: Rows) -> tuple[Any, float]:
+def series_whitener(partial: tuple[float, ...], rows: Rows) -> tuple[Any, float]:
     """Return the sparse matrix that gives the rows' standardised errors of prediction, and their summed log variance.
 
     A row is predicted from the p rows before it in its series, at their true distances in time. That is exact for even
@@ -102,9 +102,9 @@ def autocorrelations(partial: tuple[float, ...], last_lag: int) -> np.ndarray:
     return correlation
 
 
-def filtered_levels(filter_matrix: Any, rows: Rows) -> Any:
-    """Return the sparse (n, subjects) matrix whose columns are the subjects' indicators after the filter."""
+def whitened_levels(whitener: Any, rows: Rows) -> Any:
+    """Return the sparse (n, subjects) matrix whose columns are the subjects' indicators after whitening."""
     from scipy.sparse import csr_array
 
     n = len(rows)
-    return csr_array((filter_matrix @ np.ones(n), (np.arange(n), rows.series)))
+    return csr_array((whitener @ np.ones(n), (np.arange(n), rows.series)))

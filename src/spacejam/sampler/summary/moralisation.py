@@ -1,59 +1,59 @@
-"""Two parents of one child are dependent given the rest, and so are *married* in the conditional independence graph.
+"""Moralisation. Co-parents of a child are dependent given the rest, so the conditional independence graph joins them.
 
 Where all is linear, that dependence may cancel. It always does when a DAG imitates a Markov field, whose graph it
-can cover only with extra edges and marriages. So such pairs are tested, given their other neighbours.
+can cover only with extra edges and co-parents. So such pairs are tested, given their other neighbours.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from spacejam.sampler.kernel.state import FIRST_CUBIC_KIND, KINDS, MOST_PARENTS, NONE
+from spacejam.sampler.kernel.state import BASES, FIRST_CUBIC_BASIS, MAX_PARENTS, NONE
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.summary.neighbours import ROWS_PER_NEIGHBOUR, neighbours_of, other_neighbours
 from spacejam.solvers.least_squares import partial_products
 
 TESTED_FROM = 0.02  # a test costs a regression, and could change a less doubted pair's probability by no more than this
-LARGEST_LOG_FACTOR = 30  # certainty, for all purposes, and far from overflow
+MAX_LOG_BF = 30  # certainty, for all purposes, and far from overflow
 # Before the data, the dependence is taken to have been real in three pairs, and to have cancelled in one.
-SEEN_REAL = 3
-SEEN_PAIRS = 4
+PSEUDO_REAL = 3
+PSEUDO_PAIRS = 4
 EM_STEPS = 100  # each is one pass over the tested pairs, so there is no need of a stopping rule
 
 
 @dataclass
-class Couples:
+class Coparents:
     """The pairs that share a child, with the share of a chain's draws in which they do so in each way."""
 
     codes: np.ndarray  # each pair j < k as j d + k
-    married: np.ndarray  # they are not adjacent
+    moralised: np.ndarray  # they are not adjacent
     linear_apart: np.ndarray  # they are not adjacent, and act on their common children through lines only
     linear_joined: np.ndarray  # they are adjacent, and act on their common children through lines only
 
 
-def couples(features: Features, draws: np.ndarray) -> Couples:
-    """Count the couples in `draws`, (sweeps, d, MOST_PARENTS), as `sweeps` recorded them."""
+def coparents(features: Features, draws: np.ndarray) -> Coparents:
+    """Count the co-parents in `draws`, (sweeps, d, MAX_PARENTS), as `sweeps` recorded them."""
     count, d, _ = draws.shape
-    # Given columns have the highest numbers, so their edges come last in each family, and can be left out.
+    # Exogenous columns have the highest numbers, so their edges come last in each family, and can be left out.
     edges = np.flatnonzero(draws != NONE)
-    edges = edges[features.parent[draws.ravel()[edges] // KINDS] < features.modelled]
-    family, place = np.divmod(edges, MOST_PARENTS)
+    edges = edges[features.parent[draws.ravel()[edges] // BASES] < features.modelled]
+    family, place = np.divmod(edges, MAX_PARENTS)
     draw, child = np.divmod(family, d)
-    slots, kinds = np.divmod(draws.ravel()[edges], KINDS)
+    slots, bases = np.divmod(draws.ravel()[edges], BASES)
     parent = features.parent[slots]
 
     def keys(draw: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """Number a pair within one draw."""
         return (np.minimum(a, b) * d + np.maximum(a, b)) * count + draw
 
-    # An edge at place i of its family forms a couple with each of the i edges just before it.
+    # An edge at place i of its family makes its parent a co-parent with those of the i edges before it.
     later = np.repeat(np.arange(len(edges)), place)
     steps_back = np.cumsum(place)[later] - np.arange(len(later))
     earlier = later - steps_back
 
     # A pair may share several children in one draw, and counts once.
     found, which = np.unique(keys(draw[later], parent[later], parent[earlier]), return_inverse=True)
-    is_curved = kinds >= FIRST_CUBIC_KIND
+    is_curved = bases >= FIRST_CUBIC_BASIS
     if features.blocks:
         is_curved |= features.blocks.size[parent] + features.blocks.size[child] > 0
     linear = np.bincount(which, is_curved[later] | is_curved[earlier], len(found)) == 0
@@ -62,7 +62,7 @@ def couples(features: Features, draws: np.ndarray) -> Couples:
 
     codes, pair = np.unique(found // count, return_inverse=True)
     ways = ~adjacent, linear & ~adjacent, linear & adjacent
-    return Couples(codes, *(np.bincount(pair, way, len(codes)) / count for way in ways))
+    return Coparents(codes, *(np.bincount(pair, way, len(codes)) / count for way in ways))
 
 
 def share_kept(
@@ -70,7 +70,7 @@ def share_kept(
 ) -> list[np.ndarray]:
     """Return, for each kind of doubt, the chance that each pair's dependence does not cancel.
 
-    Each of `doubts` is (m,): the probability that the pair is a linear couple of that kind. `n` is n*.
+    Each of `doubts` is (m,): the probability that the pair is linear co-parents of that kind. `n` is n*.
     `lines` is (2, d, n): each variable's values, then its scores, as unit vectors after any corrections.
     """
     neighbours = neighbours_of(pairs, probability, int(n / ROWS_PER_NEIGHBOUR))
@@ -87,16 +87,16 @@ def _bayes_factors(lines: np.ndarray, pairs: np.ndarray, given: list[list[int]],
     products = partial_products(lines, pairs, given)
     unexplained = 1 - products[:, 0, 1] ** 2 / (products[:, 0, 0] * products[:, 1, 1])
     free = n - 1 - np.array([len(others) for others in given])
-    log_factor = 0.5 * (free - 1) * np.log1p(g) - 0.5 * free * np.log1p(g * unexplained)
-    return np.exp(np.minimum(log_factor, LARGEST_LOG_FACTOR))
+    log_bf = 0.5 * (free - 1) * np.log1p(g) - 0.5 * free * np.log1p(g * unexplained)
+    return np.exp(np.minimum(log_bf, MAX_LOG_BF))
 
 
 def _mixture(factor: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """Return each pair's chance of being real, with the share of real ones learned by expectation-maximisation."""
     factors = factor[weight > 0]
     weights = weight[weight > 0]
-    real = SEEN_REAL / SEEN_PAIRS
+    real = PSEUDO_REAL / PSEUDO_PAIRS
     for _ in range(EM_STEPS):
         kept = real * factors / (real * factors + 1 - real)
-        real = (weights @ kept + SEEN_REAL) / (weights.sum() + SEEN_PAIRS)
+        real = (weights @ kept + PSEUDO_REAL) / (weights.sum() + PSEUDO_PAIRS)
     return real * factor / (real * factor + 1 - real)

@@ -13,25 +13,25 @@ from scipy.special import logsumexp
 
 from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import normal_scores, standardize
-from spacejam.sampler.inputs import FEWEST_ROWS
+from spacejam.sampler.inputs import MIN_SAMPLED_ROWS
 from spacejam.sampler.model.categories import blocks_of
-from spacejam.sampler.model.constraints import Knowledge
+from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.model.design import negentropy
 from spacejam.sampler.stage import Posterior
-from spacejam.sampler.summary.heteroscedasticity import log_factor_for_spread
+from spacejam.sampler.summary.heteroscedasticity import log_bf_heteroscedastic
 from spacejam.solvers.least_squares import least_squares
 
 LIKELY = 0.5
-LEAST_TRUST = 0.02  # so that a direction that is not believed still says which way the chains lean
-MOST_TRUST = 0.98  # no test can show that the model is true
+MIN_TRUST = 0.02  # so that a direction that is not believed still says which way the chains lean
+MAX_TRUST = 0.98  # no test can show that the model is true
 TRUST_IF_BROKEN = 0.6  # the most that the noise's shape gets when a check fails: too little for a sure arrow
 
 # If the noise does depend on a parent, each of the test's six products is taken to have one of these variances.
 MISFITS = np.array([0.003, 0.012, 0.05])
 TEST_TERMS = 6
 # Before the data, so many edges are taken to have had independent noise, and so many not.
-SEEN_FITS = 1.0
-SEEN_MISFITS = 1.0
+PSEUDO_FITS = 1.0
+PSEUDO_MISFITS = 1.0
 EM_STEPS = 50
 USUALLY_FAIL = 0.15  # of the edges even where the model holds, as a cubic is not the true curve
 ROWS_PER_PARENT = 20  # a parent takes six columns, and the fit must leave some noise to test
@@ -41,38 +41,38 @@ CLEAR_FROM = 5.0
 
 
 def directions(
-    X: np.ndarray, is_category: np.ndarray, knowledge: Knowledge, found: Posterior, holds: bool
+    X: np.ndarray, is_category: np.ndarray, constraints: Constraints, found: Posterior, holds: bool
 ) -> np.ndarray:
     """Return the probability that each of `found.pairs` runs from its first column to its second, if it is an edge.
 
-    `X` has no gaps. `holds` says that no check of the model's assumptions failed.
+    `X` has no missing values. `holds` says that no check of the model's assumptions failed.
     """
     if found.noise is None or not len(found.pairs):
         return found.forward
     arrows = np.where(found.forward[:, None] >= 0.5, found.pairs, found.pairs[:, ::-1])
     likely = np.flatnonzero(found.probability > LIKELY)
-    evidence = _Evidence(X, is_category, knowledge, found, arrows[likely])
-    by_shape, usual = _chance_of_fit(np.logaddexp(evidence.log_misfits(), evidence.log_spreads()))
+    evidence = _Evidence(X, is_category, constraints, found, arrows[likely])
+    by_shape, usual = _chance_of_fit(np.logaddexp(evidence.log_misfits(), evidence.log_heteroscedastic()))
     trust = np.full(len(arrows), usual * LIKELY)
     trust[likely] = by_shape
     trust[is_category[arrows].any(axis=1)] = 0
-    if not holds or found.discount < 1:
+    if not holds or found.temperature < 1:
         trust = np.minimum(trust, TRUST_IF_BROKEN)
     trust[likely[evidence.in_colliders() | evidence.moved_by_experiment()]] = 1
-    trust = trust.clip(LEAST_TRUST, MOST_TRUST)
-    trust[~knowledge.allows(arrows[:, 1], arrows[:, 0])] = 1
+    trust = trust.clip(MIN_TRUST, MAX_TRUST)
+    trust[~constraints.allows(arrows[:, 1], arrows[:, 0])] = 1
     return 0.5 + trust * (found.forward - 0.5)
 
 
 def _chance_of_fit(log_misfits: np.ndarray) -> tuple[np.ndarray, float]:
     """Return each edge's chance of independent noise, and the share of such edges, which is learned from them all."""
     factors = np.exp(log_misfits.clip(max=50))
-    share = SEEN_FITS / (SEEN_FITS + SEEN_MISFITS)
+    share = PSEUDO_FITS / (PSEUDO_FITS + PSEUDO_MISFITS)
     for _ in range(EM_STEPS):
         chances = share / (share + (1 - share) * factors)
-        share = (chances.sum() + SEEN_FITS) / (len(chances) + SEEN_FITS + SEEN_MISFITS)
+        share = (chances.sum() + PSEUDO_FITS) / (len(chances) + PSEUDO_FITS + PSEUDO_MISFITS)
     # Where many edges fail, the model is wrong for the table, and an edge that passes may only be hard to test.
-    failed = np.sum(1 - chances) / (len(chances) + SEEN_FITS + SEEN_MISFITS)
+    failed = np.sum(1 - chances) / (len(chances) + PSEUDO_FITS + PSEUDO_MISFITS)
     return chances * (1 - max(failed - USUALLY_FAIL, 0)), share
 
 
@@ -80,17 +80,19 @@ class _Evidence:
     """Tests of the likely `arrows`, which are rows of (parent, child), after the sampler's corrections."""
 
     def __init__(
-        self, X: np.ndarray, is_category: np.ndarray, knowledge: Knowledge, found: Posterior, arrows: np.ndarray
+        self, X: np.ndarray, is_category: np.ndarray, constraints: Constraints, found: Posterior, arrows: np.ndarray
     ) -> None:
         assert found.noise
         self.X = X
-        self.knowledge = knowledge
+        self.constraints = constraints
         self.arrows = arrows
         self.noise = found.noise
         self.blocks = blocks_of(X, is_category)
         self.scores = self._cubics(normal_scores(X))  # (d, 3, n)
         self.values = self._cubics(standardize(X))
-        self.mark_of = {int(knowledge.variable[column]): column for column in np.flatnonzero(knowledge.is_mark)}
+        self.indicator_of = {
+            int(constraints.variable[column]): column for column in np.flatnonzero(constraints.is_indicator)
+        }
         self.places: dict[int, list[int]] = defaultdict(list)  # of the arrows into each child
         for place, child in enumerate(arrows[:, 1].tolist()):
             self.places[child].append(place)
@@ -100,7 +102,7 @@ class _Evidence:
 
     def _untouched(self, j: int) -> np.ndarray:
         """Say in which rows no experiment acted on j."""
-        return self.X[:, self.mark_of[j]] == 0 if j in self.mark_of else np.ones(len(self.X), bool)
+        return self.X[:, self.indicator_of[j]] == 0 if j in self.indicator_of else np.ones(len(self.X), bool)
 
     def _terms(self, k: int) -> np.ndarray:
         """Return all the features through which k may act."""
@@ -109,19 +111,19 @@ class _Evidence:
         return np.vstack([self.values[k], self.scores[k]])
 
     def log_misfits(self) -> np.ndarray:
-        """Return, for each arrow, the log Bayes factor for a spread or a skew of the noise that varies with the parent.
+        """Return, for each arrow, the log Bayes factor for a variance or skew of the noise that varies with the parent.
 
         The statistic is n times the summed squares of six correlations: those of the square and the cube of the noise's
         normal scores with a cubic in the parent's. The response is the child's values or its scores, whichever fits.
         """
         values = self.values
-        own = self.knowledge.with_own({})
+        own = self.constraints.with_own({})
         found = np.zeros(len(self.arrows))
         for child, places in self.places.items():
             # An experiment may cut a variable off from its parents, so its rows say nothing of the noise.
             rows = self._untouched(child)
             n = int(rows.sum())
-            if n < FEWEST_ROWS:
+            if n < MIN_SAMPLED_ROWS:
                 continue
             parents = self.arrows[places, 0]
             fitted = [*own.get(child, []), *parents][: max(n // ROWS_PER_PARENT, 1)]
@@ -137,14 +139,14 @@ class _Evidence:
             found[places] = logsumexp(by_size, axis=0) - np.log(len(MISFITS))
         return found
 
-    def log_spreads(self) -> np.ndarray:
-        """Return, for each arrow, the log Bayes factor for its child acting on its parent's spread."""
+    def log_heteroscedastic(self) -> np.ndarray:
+        """Return, for each arrow, the log Bayes factor for its child acting on its parent's variance."""
         negentropies = negentropy(self.values[:, 0].T * np.sqrt(len(self.X) - 1))
         found = np.full(len(self.arrows), -np.inf)
-        for place in np.flatnonzero(self.knowledge.allows(self.arrows[:, 1], self.arrows[:, 0])):
+        for place in np.flatnonzero(self.constraints.allows(self.arrows[:, 1], self.arrows[:, 0])):
             ends = self.arrows[place]
             parent, child = np.stack([self.values[ends], self.scores[ends]], axis=1)
-            found[place] = log_factor_for_spread(parent, child, negentropies[ends])
+            found[place] = log_bf_heteroscedastic(parent, child, negentropies[ends])
         return found
 
     def in_colliders(self) -> np.ndarray:
@@ -165,7 +167,7 @@ class _Evidence:
         """Say which arrows' children clearly move in the rows of an experiment on the parent."""
         found = np.zeros(len(self.arrows), bool)
         for place, (parent, child) in enumerate(self.arrows.tolist()):
-            if parent in self.mark_of and (self._untouched(parent) & self._untouched(child)).sum() > 1:
+            if parent in self.indicator_of and (self._untouched(parent) & self._untouched(child)).sum() > 1:
                 inside = ~self._untouched(parent)
                 outside = self.X[~inside & self._untouched(child), child]
                 error = outside.std() * np.sqrt(1 / inside.sum() + 1 / len(outside))

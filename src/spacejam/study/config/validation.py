@@ -17,7 +17,7 @@ from spacejam.study.config.sweeps import Design, designs
 from spacejam.study.config.variants import members
 from spacejam.study.data.simulation import check_design
 
-MOST_BATCHES = 10_000
+MAX_BATCHES = 10_000
 
 
 def check_config(config: Config) -> None:
@@ -54,8 +54,8 @@ def entry_key(config: Config, name: str) -> str:
 def _check_size(design: Design, config: Config) -> None:
     """Memory is checked on the stated sizes first, since even drawing the graph may take too much."""
     recipe, graph = design.recipe, design.recipe.graph
-    if design.replicates / config.batch_size > MOST_BATCHES:
-        raise InputError(f"{design.replicates} replicates make over {MOST_BATCHES} jobs a method; raise batch_size")
+    if design.replicates / config.batch_size > MAX_BATCHES:
+        raise InputError(f"{design.replicates} replicates make over {MAX_BATCHES} jobs a method; raise batch_size")
 
     def check(n: int, d: int) -> None:
         batch = min(design.replicates, config.batch_size)

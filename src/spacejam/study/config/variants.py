@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from spacejam.core.errors import InputError, unknown
 from spacejam.study.config.schema import Config, Graph, Scenario, Variant, config_key
 
-MOST_VARIANTS = 1000
+MAX_VARIANTS = 1000
 LONGEST_SUFFIX = 24  # characters of a value that go into a name, and so into file names
 
 
@@ -46,8 +46,8 @@ def _combinations(base: str, vary: dict[str, list[Any]]) -> dict[str, dict[str, 
         if len(set(words)) < len(words) or not all(0 < len(word) <= LONGEST_SUFFIX for word in words):
             words = [str(place + 1) for place in range(len(values))]
         suffixes.append([f"_{_name_part(key.rpartition('.')[2])}_{word}" for word in words])
-    if count > MOST_VARIANTS:
-        raise InputError(f"has {count} combinations, and at most {MOST_VARIANTS} are allowed")
+    if count > MAX_VARIANTS:
+        raise InputError(f"has {count} combinations, and at most {MAX_VARIANTS} are allowed")
     combined = zip(product(*suffixes), product(*vary.values()), strict=True)
     return {base + "".join(parts): dict(zip(vary, values, strict=True)) for parts, values in combined}
 

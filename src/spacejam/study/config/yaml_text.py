@@ -10,7 +10,7 @@ import yaml
 from spacejam.core.errors import InputError
 from spacejam.core.files import decode
 
-MOST_BYTES, MOST_VALUES, MOST_LEVELS = 4_000_000, 1_000_000, 50  # room for a mask of 750 variables
+MAX_BYTES, MAX_VALUES, MAX_LEVELS = 4_000_000, 1_000_000, 50  # room for a mask of 750 variables
 
 
 class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
@@ -34,9 +34,9 @@ _Loader.add_implicit_resolver(
 def read_yaml(path: str | Path) -> dict[str, Any]:
     try:
         with open(path, "rb") as stream:
-            content = stream.read(MOST_BYTES + 1)
-        if len(content) > MOST_BYTES:
-            raise InputError(f"is over {MOST_BYTES / 1e6:g} MB, too large for a config")
+            content = stream.read(MAX_BYTES + 1)
+        if len(content) > MAX_BYTES:
+            raise InputError(f"is over {MAX_BYTES / 1e6:g} MB, too large for a config")
         text, guess = decode(content)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
@@ -71,7 +71,7 @@ def _check_size(text: str) -> None:
     unclosed: list[list[Any]] = [[None, 0, 0]]  # the anchor, values and levels of each open collection
     for event in yaml.parse(text, _Loader):
         if isinstance(event, yaml.CollectionStartEvent):
-            anchors[event.anchor] = MOST_VALUES + 1, 0  # an alias inside its own anchor never ends
+            anchors[event.anchor] = MAX_VALUES + 1, 0  # an alias inside its own anchor never ends
             unclosed.append([event.anchor, 1, 0])
         elif isinstance(event, yaml.CollectionEndEvent | yaml.NodeEvent):
             if isinstance(event, yaml.CollectionEndEvent):
@@ -80,7 +80,7 @@ def _check_size(text: str) -> None:
             else:
                 values, levels = anchors.get(event.anchor, (1, 0)) if isinstance(event, yaml.AliasEvent) else (1, 0)
             unclosed[-1][1:] = unclosed[-1][1] + values, max(unclosed[-1][2], levels + 1)
-        if unclosed[-1][1] > MOST_VALUES:
-            raise InputError(f"holds over {MOST_VALUES:,} values once its aliases are written out")
-        if len(unclosed) + unclosed[-1][2] > MOST_LEVELS:
-            raise InputError(f"is nested more than {MOST_LEVELS} levels deep")
+        if unclosed[-1][1] > MAX_VALUES:
+            raise InputError(f"holds over {MAX_VALUES:,} values once its aliases are written out")
+        if len(unclosed) + unclosed[-1][2] > MAX_LEVELS:
+            raise InputError(f"is nested more than {MAX_LEVELS} levels deep")

@@ -15,7 +15,7 @@ from spacejam.study.config.schema import DIRECTED_TRUTHS
 class DataSet(NamedTuple):
     """Graphs are (m, 2) arrays of column numbers. What is None does not apply, and is not stored."""
 
-    X: np.ndarray  # with NaN in any gaps
+    X: np.ndarray  # with NaN where values are missing
     graph: np.ndarray  # what undirected methods are scored against
     dag: np.ndarray  # empty if there is none
     arrows: np.ndarray | None = None  # the truth `dag` or `cpdag`, with each undirected edge listed both ways

@@ -54,7 +54,7 @@ def _read_data(file: str, mentioned: set[str]) -> Files:
 
     try:
         table = read_table(file)
-    except InputError:  # it may have gaps, or only words
+    except InputError:  # it may have missing values, or only words
         table = None
     if table is None or not mentioned <= {*table.data, *map(uninert, table.data)}:
         table = read_table(file, mixed=True)

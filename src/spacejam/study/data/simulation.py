@@ -27,7 +27,7 @@ def draw(recipe: Recipe, replicate: int) -> DataSet:
         return np.random.default_rng(stream(recipe.seed, recipe.name, purpose, str(number)))
 
     data = _complete(recipe, replicate, rng)
-    return data._replace(X=nuisance.with_gaps(data.X, recipe.missing, rng("gaps"))) if recipe.missing else data
+    return data._replace(X=nuisance.with_missing(data.X, recipe.missing, rng("gaps"))) if recipe.missing else data
 
 
 def _complete(recipe: Recipe, replicate: int, rng: Streams) -> DataSet:

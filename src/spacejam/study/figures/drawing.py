@@ -15,7 +15,7 @@ from spacejam.study.score.counts import read_scores
 from spacejam.study.score.summaries import read_csv
 
 
-def write_figure(job: jobs.Draw, outputs: list[str]) -> None:
+def write_figure(job: jobs.Figure, outputs: list[str]) -> None:
     figure = _draw(job)
     for output in outputs:
         save(figure, output)
@@ -26,7 +26,7 @@ def _calibration_curves(file: str) -> dict[str, Any]:
     return {method: calibration_curve(found) for method, found in tallies.items() if found}
 
 
-def _draw(job: jobs.Draw) -> Figure:
+def _draw(job: jobs.Figure) -> Figure:
     kind, titles, styles = job.plot, job.titles, job.styles
     tables, others = job.inputs[: 2 * len(titles)], job.inputs[2 * len(titles) :]
     if kind == "nonlinearity":

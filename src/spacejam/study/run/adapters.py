@@ -18,7 +18,7 @@ from spacejam.core.errors import ContractError, unknown
 from spacejam.methods import NAMED, find_method
 from spacejam.simulate.graphs import moralize, skeleton
 from spacejam.study.config.schema import DIRECTED_TRUTHS, MethodEntry
-from spacejam.study.run.interpreters import Guest
+from spacejam.study.run.interpreters import ExternalInterpreter
 from spacejam.study.run.portable import NoSuchAttribute, fit_estimator
 
 
@@ -49,12 +49,12 @@ def _as_written(entry: MethodEntry, directed: bool | None, lines: bool) -> Metho
     if entry.command:
         return command_method(entry.command, bool(directed), returns)
     assert entry.use
-    guest = Guest(entry.python, entry.use) if entry.python else None
+    interpreter = ExternalInterpreter(entry.python, entry.use) if entry.python else None
     if entry.attribute:
         return estimator_method(
-            entry.use, entry.sweep, entry.attribute, bool(directed), returns, lines, guest, entry.options
+            entry.use, entry.sweep, entry.attribute, bool(directed), returns, lines, interpreter, entry.options
         )
-    method = Method(guest.function(), entry.use) if guest else find_method(entry.use)
+    method = Method(interpreter.function(), entry.use) if interpreter else find_method(entry.use)
     declared: dict[str, Any] = {"directed": directed, "returns": entry.returns}
     return replace(method, **{key: value for key, value in declared.items() if value is not None})
 
@@ -66,13 +66,15 @@ def estimator_method(
     directed: bool,
     returns: Returns = "path",
     lines: bool = False,
-    guest: Guest | None = None,
+    interpreter: ExternalInterpreter | None = None,
     options: dict[str, Any] | None = None,
 ) -> Method:
     """Fit the estimator to the standardised data: once, or once for each alpha, given as its parameter `sweep`."""
-    factory = None if guest else load_object(dotted_name)
-    run = guest.fit_estimator if guest else partial(fit_estimator, factory)
-    _check_parameters(dotted_name, guest.function() if guest else factory, [*(options or {}), *filter(None, [sweep])])
+    factory = None if interpreter else load_object(dotted_name)
+    run = interpreter.fit_estimator if interpreter else partial(fit_estimator, factory)
+    _check_parameters(
+        dotted_name, interpreter.function() if interpreter else factory, [*(options or {}), *filter(None, [sweep])]
+    )
 
     def estimate(Z: np.ndarray, settings: dict[str, Any], seed: int) -> Estimate:
         try:

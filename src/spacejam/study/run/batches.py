@@ -13,7 +13,7 @@ from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.fitting.paths import DENSE_PATH, is_all_numbers, run_method
 from spacejam.study import jobs, store
 from spacejam.study.data.data_set import DataSet, read_data, stream
-from spacejam.study.run.blinding import show
+from spacejam.study.run.blinding import blind
 from spacejam.study.run.grids import fixed_grid
 from spacejam.study.run.worker import Outcome, Worker
 
@@ -21,7 +21,7 @@ Fitted = tuple[dict[str, Any], dict[str, np.ndarray]]  # facts for the header, a
 
 
 def cpu_seconds(method: Method) -> float:
-    """Return the CPU time of this process, of the commands that it has waited for, and of a guest interpreter."""
+    """Return the CPU time of this process, of the commands that it has waited for, and of an external interpreter."""
     seconds = time.process_time() + os.times().children_user + os.times().children_system
     for child in [] if method.is_ours else psutil.Process().children():
         with suppress(psutil.Error):
@@ -33,22 +33,22 @@ def fit_one(
     method: Method, options: dict[str, Any], data: DataSet, alphas: np.ndarray, seed: list[int], shuffle: bool
 ) -> Fitted:
     """Fit one data set. The edges that come back are in the data set's own numbering."""
-    shown = show(data, method, options, seed, shuffle)
+    blinded = blind(data, method, options, seed, shuffle)
     began = cpu_seconds(method)
     if method.is_path:
-        estimates = list(run_method(method, shown.X, alphas, shown.options, seed, keep_going=True))
+        estimates = list(run_method(method, blinded.X, alphas, blinded.options, seed, keep_going=True))
     else:
-        estimates = [method.call_once(shown.X, shown.options, seed)]
+        estimates = [method.call_once(blinded.X, blinded.options, seed)]
     facts = {
         "cpu_seconds": cpu_seconds(method) - began,
-        "told_order": shown.told_order,
-        "gaps": shown.gaps,
+        "told_order": blinded.told_order,
+        "gaps": blinded.gaps,
         "failed_points": {k: estimate.error for k, estimate in enumerate(estimates) if estimate.error},
     }
-    if method.is_path and not method.is_ours and is_all_numbers(estimates, len(shown.columns)):
+    if method.is_path and not method.is_ours and is_all_numbers(estimates, len(blinded.columns)):
         facts["warning"] = DENSE_PATH
-    path = GraphPath(estimates, list(shown.columns), method.directed)
-    return facts | _choices(method, path, alphas), _arrays(method, estimates, shown.columns)
+    path = GraphPath(estimates, list(blinded.columns), method.directed)
+    return facts | _choices(method, path, alphas), _arrays(method, estimates, blinded.columns)
 
 
 def _arrays(method: Method, estimates: list[Estimate], columns: np.ndarray) -> dict[str, np.ndarray]:

@@ -12,7 +12,7 @@ from spacejam.simulate.graphs import causal_order
 from spacejam.study.data.data_set import DataSet
 
 
-class Shown(NamedTuple):
+class Blinded(NamedTuple):
     X: np.ndarray
     columns: np.ndarray  # (d,): the data set's number for each column of X
     options: dict[str, Any]  # the method's own, with the facts that it asks for
@@ -20,8 +20,8 @@ class Shown(NamedTuple):
     gaps: str  # how they were handled: "column medians", "its own", or "" if there are none
 
 
-def show(data: DataSet, method: Method, options: dict[str, Any], seed: list[int], shuffle: bool) -> Shown:
-    """Order or shuffle the columns, fill any gaps, and standardise where directions are scored."""
+def blind(data: DataSet, method: Method, options: dict[str, Any], seed: list[int], shuffle: bool) -> Blinded:
+    """Order or shuffle the columns, fill any missing values, and standardise where directions are scored."""
     data.truth(method.directed)
     filled, _ = check_data(with_medians(data.X))
     X = data.X if method.gaps else filled
@@ -41,7 +41,7 @@ def show(data: DataSet, method: Method, options: dict[str, Any], seed: list[int]
     if scores_arrows:  # in most simulations a child varies more than its parents
         X = (X - np.nanmean(X, axis=0)) / np.nanstd(X, axis=0, ddof=1)
     handling = "" if not np.isnan(data.X).any() else "its own" if method.gaps else "column medians"
-    return Shown(X, columns, _facts(data, method, columns) | options, told_order, handling)
+    return Blinded(X, columns, _facts(data, method, columns) | options, told_order, handling)
 
 
 def _facts(data: DataSet, method: Method, columns: np.ndarray) -> dict[str, np.ndarray]:

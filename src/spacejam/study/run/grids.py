@@ -11,7 +11,7 @@ from spacejam.study.config.schema import Grid
 from spacejam.study.control.locks import compiling
 from spacejam.study.data.data_set import DataSet, stream
 from spacejam.study.data.simulation import draw
-from spacejam.study.run.blinding import show
+from spacejam.study.run.blinding import blind
 from spacejam.study.run.worker import Worker
 
 POINTS = 100
@@ -36,13 +36,13 @@ def pilot_grid(method: Method, options: dict[str, Any], data: DataSet, seed: lis
     if method.probabilities and method.stepwise:  # its alphas are thresholds, and the same ones suit any data
         log_odds = np.linspace(WIDEST_LOG_ODDS, -WIDEST_LOG_ODDS, POINTS - 1)
         return {"alphas": _rounded([1, *(1 / (1 + np.exp(-log_odds)))]), "exhausted": True}
-    shown = show(data, method, options, seed, shuffle=False)
-    d = len(shown.columns)
-    truth = np.argsort(shown.columns)[data.truth(method.directed)]
+    blinded = blind(data, method, options, seed, shuffle=False)
+    d = len(blinded.columns)
+    truth = np.argsort(blinded.columns)[data.truth(method.directed)]
     truth = truth if method.directed else np.sort(truth, axis=1)
     target = max(1, min(2 * len(truth), 0.9 * (d * (d - 1) // 2 - len(truth))))
     top, bottom, size, reached = 0.0, 0.0, -1, False
-    for estimate in descend(method, shown.X, shown.options, seed, keep_going=True):
+    for estimate in descend(method, blinded.X, blinded.options, seed, keep_going=True):
         if estimate.error:
             continue
         if not len(estimate.edges) or not top:

@@ -16,7 +16,7 @@ from spacejam.study.control import tracing
 from spacejam.study.run import portable
 
 
-class Guest:
+class ExternalInterpreter:
     """The other interpreter, with one function or estimator loaded. It lasts for a batch, so it imports only once."""
 
     def __init__(self, python: str, address: str) -> None:
@@ -98,7 +98,10 @@ def _unpack(values: np.ndarray, kind: str) -> Any:
 
 
 def _watch(answer: dict[str, Any]) -> None:
-    """Count the guest's own files as ours. Its installed packages count by the lists of files that pip keeps."""
+    """Count the external interpreter's own files as ours.
+
+    Its installed packages count by the lists of files that pip keeps.
+    """
     homes = tuple(os.path.join(home, "lib", "") for home in answer["homes"])
     tracing.SEEN.opened.update(file for file in answer["files"] if not file.lower().startswith(homes))
     listings = (file for folder in answer["path"] for file in Path(folder).glob("*.dist-info/RECORD"))

@@ -8,7 +8,7 @@ import numpy as np
 from spacejam.core.contract.thresholds import spread
 from spacejam.study import store
 from spacejam.study.data.data_set import DataSet
-from spacejam.study.score.evaluation import Fit, judge
+from spacejam.study.score.evaluation import Fit, evaluate
 from spacejam.study.score.rankings import Ranking
 
 RESAMPLES = 1000
@@ -132,10 +132,10 @@ def score(
                 facts["errors"][number] = own["error"]
                 continue
             fit = Fit.read(arrays, number, header["directed"], own["chosen"])
-            verdict = judge(fit, truths[int(number)], alphas, by_rank, truth_kind)
-            rankings[int(number)] = verdict.ranking
-            facts["measures"][number] = verdict.measures | (about_data or {}).get(int(number), {})
-            facts["calibration"] += [verdict.calibration] if verdict.calibration else []
+            evaluation = evaluate(fit, truths[int(number)], alphas, by_rank, truth_kind)
+            rankings[int(number)] = evaluation.ranking
+            facts["measures"][number] = evaluation.measures | (about_data or {}).get(int(number), {})
+            facts["calibration"] += [evaluation.calibration] if evaluation.calibration else []
             facts |= {key: own[key] for key in ("told_order", "gaps", "warning") if own.get(key)}
             if own.get("failed_points"):
                 facts["failed_points"][number] = own["failed_points"]
@@ -144,14 +144,14 @@ def score(
             rows.append(
                 {
                     "replicates": int(number),
-                    "true": verdict.true,
-                    "false": verdict.false,
+                    "true": evaluation.true,
+                    "false": evaluation.false,
                     "converged": np.broadcast_to(arrays[f"converged_{number}"], len(alphas)),
-                    "truth": verdict.true_edges,
+                    "truth": evaluation.true_edges,
                     "cpu_seconds": own["cpu_seconds"],
                     "bic": -1 if own["bic"] is None else own["bic"],
                     "chosen": -1 if own["chosen"] is None else own["chosen"],
-                    "average_precision": verdict.ranking.average_precision(),
+                    "average_precision": evaluation.ranking.average_precision(),
                 }
             )
     facts |= {

@@ -45,7 +45,7 @@ class Fit:
 
 
 @dataclass
-class Verdict:
+class Evaluation:
     """How one fit did."""
 
     true: np.ndarray  # (alphas,)
@@ -56,7 +56,7 @@ class Verdict:
     calibration: dict[str, Any] | None
 
 
-def judge(fit: Fit, data: DataSet, alphas: np.ndarray, by_rank: bool, truth_kind: str | None) -> Verdict:
+def evaluate(fit: Fit, data: DataSet, alphas: np.ndarray, by_rank: bool, truth_kind: str | None) -> Evaluation:
     """Count true and false edges at each alpha. `by_rank` makes an alpha keep the 1 / alpha highest scores."""
     d = data.X.shape[1]
     calibration = _calibration(fit, data) if fit.has_probabilities else None
@@ -88,7 +88,7 @@ def judge(fit: Fit, data: DataSet, alphas: np.ndarray, by_rank: bool, truth_kind
             measures["half_grid"] = _path_ranking(fit.present[::2], right, len(truth), pairs).average_precision()
     if fit.chosen is not None:
         measures |= _of_chosen(fit, right, truth, data, truth_kind)
-    return Verdict(true, false, len(truth), ranking, measures, calibration)
+    return Evaluation(true, false, len(truth), ranking, measures, calibration)
 
 
 def _likelier_arrows(fit: Fit) -> np.ndarray:

@@ -33,7 +33,7 @@ def beats(first: Scores, second: Scores) -> bool:
     return True
 
 
-def places(scores: dict[str, Scores]) -> dict[str, dict[str, Any]]:
+def ranks(scores: dict[str, Scores]) -> dict[str, dict[str, Any]]:
     """Give each method its `rank`. It is `tied` with the first method of its group unless that one beats it."""
     means = {name: mean_interval(own.average_precision)[0] for name, own in scores.items()}
     groups: list[list[str]] = []

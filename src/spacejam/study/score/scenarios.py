@@ -13,7 +13,7 @@ from spacejam.study import jobs
 from spacejam.study.data.data_set import DataSet, read_data
 from spacejam.study.score.counts import Scores, score, write_scores
 from spacejam.study.score.directions import sortabilities
-from spacejam.study.score.ranks import places
+from spacejam.study.score.ranks import ranks
 from spacejam.study.score.replicates import REPLICATE_COLUMNS, replicate_table
 from spacejam.study.score.summaries import CURVE_COLUMNS, SUMMARY_COLUMNS, curve, summary_row
 
@@ -46,7 +46,7 @@ def write_scenario(job: jobs.Score, outputs: list[str]) -> None:
     summary = pd.concat(rows).set_index("method", drop=False).astype({"rank": object, "tied": object})
     for directed in (False, True):
         alike = {name: own for name, own in scores.items() if own.facts["directed"] == directed}
-        for name, place in places(alike).items():
+        for name, place in ranks(alike).items():
             summary.loc[name, list(place)] = list(place.values())
     write_scores(outputs[0], scores)
     write_text(csv_text(pd.concat(curves) if curves else pd.DataFrame(columns=CURVE_COLUMNS)), outputs[1])

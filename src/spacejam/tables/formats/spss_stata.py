@@ -1,4 +1,7 @@
-"""SPSS's .sav and Stata's .dta. Each format's missing values become gaps, and codes keep their labels beside them."""
+"""SPSS's .sav and Stata's .dta.
+
+Each format's missing values become NaN, and codes keep their labels beside them.
+"""
 
 from pathlib import Path
 

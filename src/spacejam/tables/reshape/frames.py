@@ -12,7 +12,10 @@ from spacejam.tables.text.numbers import MISSING, parse
 
 
 def without_codes(data: pd.DataFrame, codes: Sequence[str]) -> pd.DataFrame:
-    """Make a gap of each cell that holds one of the codes. `dep_*=7` is a code only in the columns that match."""
+    """Make a missing value of each cell that holds one of the codes.
+
+    `dep_*=7` is a code only in the columns that match.
+    """
     for code in map(str, codes):
         columns, _, own = code.rpartition("=")
         is_matched = np.array([bool(columns and pattern(columns).fullmatch(str(name))) for name in data], bool)
@@ -23,31 +26,31 @@ def without_codes(data: pd.DataFrame, codes: Sequence[str]) -> pd.DataFrame:
 
 
 def typed_text(column: pd.Series) -> pd.Series:
-    """Return a column of text as numbers if it all is, and with a gap wherever it says NA or the like."""
+    """Return a column of text as numbers if it all is, and with a missing value wherever it says NA or the like."""
     if column.dtype.kind in "biufmM":
         return column
     text = column.astype(object).map(str, na_action="ignore")
-    is_gap = text.isna() | text.map(lambda cell: str(cell).strip().lower() in MISSING - {"none"})
+    is_missing = text.isna() | text.map(lambda cell: str(cell).strip().lower() in MISSING - {"none"})
     if not isinstance(column.dtype, pd.CategoricalDtype):
         for decimal in ".,":
-            numbers = [parse(cell, decimal) for cell in text[~is_gap]]
+            numbers = [parse(cell, decimal) for cell in text[~is_missing]]
             if None not in numbers:
-                return pd.Series(numbers, text.index[~is_gap], float).reindex(column.index)
-    return column.mask(is_gap)
+                return pd.Series(numbers, text.index[~is_missing], float).reindex(column.index)
+    return column.mask(is_missing)
 
 
 def complete_rows(data: pd.DataFrame, drop_missing: bool, notes: list[str]) -> pd.DataFrame:
-    gaps = data.isna().to_numpy()
-    if not gaps.any():
+    is_missing = data.isna().to_numpy()
+    if not is_missing.any():
         return data
     if not drop_missing:
-        i, k = np.argwhere(gaps)[0]
+        i, k = np.argwhere(is_missing)[0]
         raise InputError(
-            f"column {data.columns[k]!r}, row {i + 1} has a missing value ({gaps.sum()} in all); "
+            f"column {data.columns[k]!r}, row {i + 1} has a missing value ({is_missing.sum()} in all); "
             "--drop-missing drops such rows, and `spacejam infer` uses them"
         )
-    notes.append(f"dropped {gaps.any(axis=1).sum()} of {len(data)} rows for missing values")
-    return data[~gaps.any(axis=1)]
+    notes.append(f"dropped {is_missing.any(axis=1).sum()} of {len(data)} rows for missing values")
+    return data[~is_missing.any(axis=1)]
 
 
 def without_rows(data: pd.DataFrame, numbers: Sequence[int]) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from spacejam.tables.options import pattern
 from spacejam.tables.reshape.frames import typed_text
 from spacejam.tables.reshape.plain import read_plain
 
-MOST_KEYS = 8  # columns of each table that are tried as the samples' names
+MAX_KEYS = 8  # columns of each table that are tried as the samples' names
 
 
 def read_metadata(path: str | Path, encoding: str | None, notes: list[str]) -> pd.DataFrame:
@@ -28,19 +28,20 @@ def read_metadata(path: str | Path, encoding: str | None, notes: list[str]) -> p
 
 
 def joined(names: pd.DataFrame, metadata: pd.DataFrame, patterns: Sequence[str], notes: list[str]) -> pd.DataFrame:
-    """Return the metadata of each sample, with gaps for one that it lacks. `names` has the columns that may name them.
+    """Return the metadata of each sample, with missing values for one that it lacks.
 
+    `names` has the columns that may name them.
     The two columns that share the most names are joined. `patterns` chose the samples, and what their * stands for
     may be the name.
     """
     if names.empty:
         raise InputError("has no column that names its samples, so --metadata cannot be joined to it")
     require_memory(40.0 * len(names) * metadata.shape[1], f"{metadata.shape[1]} columns of metadata for each sample")
-    ours = [column.astype(str) for _, column in names.iloc[:, :MOST_KEYS].items()]
+    ours = [column.astype(str) for _, column in names.iloc[:, :MAX_KEYS].items()]
     for entry in patterns:
         if "*" in entry:
             ours.append(ours[0].str.extract(f"^{pattern(entry).pattern}$")[0].fillna(ours[0]))
-    keys = metadata.columns[metadata.nunique() > len(metadata) / 2][:MOST_KEYS]
+    keys = metadata.columns[metadata.nunique() > len(metadata) / 2][:MAX_KEYS]
     tried = [(own, key, plain) for plain in (str, _plain) for own in ours for key in keys]
     counts = [len(set(own.map(plain)) & set(metadata[key].map(plain)) - {""}) for own, key, plain in tried]
     if not any(counts):
@@ -55,7 +56,9 @@ def joined(names: pd.DataFrame, metadata: pd.DataFrame, patterns: Sequence[str],
     if (lacking := own[~own.map(plain).isin(index[is_used])]).size:
         shown = listing(map(repr, lacking.unique()), 5)
         notes.append(
-            Warned(f"{len(lacking)} of {len(own)} samples are not in the metadata, and have gaps there: {shown}")
+            Warned(
+                f"{len(lacking)} of {len(own)} samples are not in the metadata, and have missing values there: {shown}"
+            )
         )
     if not is_used.all():
         notes.append(

@@ -10,14 +10,14 @@ from spacejam.tables.formats import read_format
 from spacejam.tables.formats.archives import unpacked
 from spacejam.tables.formats.source import Source
 from spacejam.tables.text.cells import read_cells
-from spacejam.tables.text.descriptor_rows import without_edge_rows
+from spacejam.tables.text.descriptor_rows import without_descriptor_rows
 from spacejam.tables.text.layout import find_layout
 
 
 def read_plain(
     path: Path, notes: list[str], encoding: str | None = None, sheet: str | None = None, header_line: int | None = None
 ) -> tuple[pd.DataFrame, str]:
-    """Return the cells as text, with "" for a gap, and the separator that stood between them."""
+    """Return the cells as text, with "" for a missing value, and the separator that stood between them."""
     with unpacked(path, sheet, notes) as (path, sheet):
         source = read_format(path, None, sheet)
         if isinstance(source, Source):
@@ -26,7 +26,7 @@ def read_plain(
             raise InputError("is a matrix of samples by variables already")
         cells = read_cells(path, encoding, sheet)
     layout = find_layout(cells, header_line, mixed=True, has_header=True)
-    layout = without_edge_rows(layout, cells.notes)
+    layout = without_descriptor_rows(layout, cells.notes)
     notes += cells.notes
     if not layout.rows:
         raise InputError("has no rows under its header")

@@ -22,7 +22,7 @@ _QUANTITY = re.compile(r"[<>~$€£] ?[\d.,]+|-?[\d.,]+( ?%| \D+)")  # a measure
 
 
 def word_columns(text: pd.DataFrame, named: Sequence[str], decimal: str) -> dict[str, list[str | None]]:
-    """The columns that are mostly not numbers. Among words, `None` is an answer and not a gap."""
+    """The columns that are mostly not numbers. Among words, `None` is an answer and not a missing value."""
     found = {}
     for name, column in text.items():
         cells = [cell for cell in column if cell.lower() not in MISSING][: None if name in named else 200]
@@ -161,8 +161,8 @@ def _stray_text(text: pd.DataFrame, i: int, k: int, decimal: str, transpose: boo
     return f"{found}; correct it, leave the column out with --drop or, if it stands for a missing value, {remedy}"
 
 
-def numbers_or_gaps(text: pd.DataFrame, decimal: str, transpose: bool) -> pd.DataFrame:
-    """Read the cells as `to_numbers` does, but with a gap for whatever is no number."""
+def numbers_or_missing(text: pd.DataFrame, decimal: str, transpose: bool) -> pd.DataFrame:
+    """Read the cells as `to_numbers` does, but with a missing value for whatever is no number."""
     values = np.array([_parsed(column, decimal) for column in text.to_numpy().T], float).T
     return _by_variable(values, text, transpose)
 

@@ -6,18 +6,18 @@ from spacejam.core.errors import listing
 from spacejam.tables.text.layout import Layout, is_about_columns
 from spacejam.tables.text.numbers import MISSING, is_number
 
-MOST_AT_AN_END = 6
+MAX_AT_AN_END = 6
 SAMPLED_ROWS = 200  # from the middle, which show what a sample is like
-FEWEST_ROWS = 8
-MOST_ANSWERS = 12  # distinct words in a column of answers, where one that is seen only once stands out
+MIN_TABLE_ROWS = 8
+MAX_ANSWERS = 12  # distinct words in a column of answers, where one that is seen only once stands out
 
 
-def without_edge_rows(layout: Layout, notes: list[str]) -> Layout:
+def without_descriptor_rows(layout: Layout, notes: list[str]) -> Layout:
     """Leave out such rows, with a note. Where the header has blanks, a second one fills them."""
-    if layout.header is None or len(layout.rows) < FEWEST_ROWS:
+    if layout.header is None or len(layout.rows) < MIN_TABLE_ROWS:
         return layout
     layout = _without_repeated_headers(layout, notes)
-    reach = min(MOST_AT_AN_END, len(layout.rows) // 4)
+    reach = min(MAX_AT_AN_END, len(layout.rows) // 4)
     middle = layout.grid[reach : len(layout.rows) - reach]
     usual = _Usual(middle[:: 1 + len(middle) // SAMPLED_ROWS])
     start = next((i for i in range(reach) if not usual.excludes(layout.rows[i], is_first=i == 0)), reach)
@@ -75,7 +75,7 @@ class _Usual:
                 continue
             if len(filled) == len(column):
                 self.labels.append(k)
-            if 0 < len(set(filled)) <= min(MOST_ANSWERS, len(filled) / 4):
+            if 0 < len(set(filled)) <= min(MAX_ANSWERS, len(filled) / 4):
                 self.answers[k] = set(filled)
         self.first_is_filled = all(sample[:, 0])
 

@@ -73,7 +73,7 @@ def find_layout(cells: Cells, header_line: int | None, mixed: bool = False, has_
         raise InputError("has no rows of numbers")
 
     def is_data(row: list[str]) -> bool:
-        """Mostly numbers or gaps where numbers belong. A title, padded with empty cells, has no number."""
+        """Mostly numbers or missing values where numbers belong. A title, padded with empty cells, has no number."""
         found = [row[k] for k in numeric if k < len(row)]
         return 2 * sum(map(is_value, found)) > len(numeric) and any(map(is_number, found))
 

@@ -81,7 +81,7 @@ def _holds_choices(answers: list[str], has_decimal_commas: bool) -> bool:
 
 
 def _tick_boxes(name: str, answers: list[str]) -> list[list[str]]:
-    """Return a column of 0 and 1 for each code, under a name like Q5_3. No answer at all stays a gap."""
+    """Return a column of 0 and 1 for each code, under a name like Q5_3. No answer at all stays a missing value."""
     chosen = [set(answer.split(",")) - {"", "-99"} for answer in answers]
     codes = sorted(set().union(*chosen), key=int)
     return [[f"{name}_{code}", *(str(int(code in own)) if own else "" for own in chosen)] for code in codes]

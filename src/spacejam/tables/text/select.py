@@ -14,12 +14,12 @@ from spacejam.tables.text.cells import Cells
 from spacejam.tables.text.columns import (
     measurements,
     naming_column,
-    numbers_or_gaps,
+    numbers_or_missing,
     reasons_against,
     to_numbers,
     word_columns,
 )
-from spacejam.tables.text.descriptor_rows import without_edge_rows
+from spacejam.tables.text.descriptor_rows import without_descriptor_rows
 from spacejam.tables.text.dialects import recognise
 from spacejam.tables.text.layout import Layout, find_layout, is_about_columns
 from spacejam.tables.text.numbers import decimal_mark, parse
@@ -28,7 +28,7 @@ SAMPLED_ROWS = 200
 
 
 def from_cells(
-    cells: Cells, wanted: Wanted, header_line: int | None, decimal: str | None, allow_gaps: bool
+    cells: Cells, wanted: Wanted, header_line: int | None, decimal: str | None, allow_missing: bool
 ) -> Selection:
     """Return the wanted columns. An error also says how the table should perhaps have been read."""
     notes = cells.notes
@@ -41,12 +41,12 @@ def from_cells(
         notes.append(replace(dialect, annotations=unasked).note)
     layout = find_layout(cells, header_line, wanted.mixed and not wanted.transpose)
     if not wanted.transpose:
-        layout = without_edge_rows(layout, notes)
+        layout = without_descriptor_rows(layout, notes)
     if wanted.samples and layout.rows:
         layout = _of_samples(layout, wanted, ids_first, notes)
     warnings = _shape_warnings(layout, wanted, ids_first)
     try:
-        found = _select(layout, wanted, ids_first, cells, decimal, allow_gaps)
+        found = _select(layout, wanted, ids_first, cells, decimal, allow_missing)
     except InputError as error:
         raise InputError(f"{warnings[0]}. As it is read now, {error}" if warnings else str(error)) from None
     notes[:] = dict.fromkeys([*warnings, *notes])
@@ -90,7 +90,7 @@ def _of_samples(layout: Layout, wanted: Wanted, ids_first: bool, notes: list[str
 
 
 def _select(
-    layout: Layout, wanted: Wanted, ids_first: bool, cells: Cells, decimal: str | None, allow_gaps: bool
+    layout: Layout, wanted: Wanted, ids_first: bool, cells: Cells, decimal: str | None, allow_missing: bool
 ) -> Selection:
     def select(wanted: Wanted, notes: list[str]) -> pd.DataFrame:
         text = measurements(layout, wanted, notes, ids_first)
@@ -102,11 +102,11 @@ def _select(
     kept_rows = zip(text.index.get_level_values(1), text.to_numpy().tolist(), strict=True)
     decimal = decimal or decimal_mark(kept_rows, cells.separator, zip(layout.lines, layout.rows, strict=True))
     words = word_columns(text, wanted.named, decimal) if wanted.mixed and not wanted.transpose else {}
-    numbers = to_numbers(text.drop(columns=list(words)), decimal, wanted.transpose, allow_gaps, cells.notes)
+    numbers = to_numbers(text.drop(columns=list(words)), decimal, wanted.transpose, allow_missing, cells.notes)
     data = pd.concat([numbers, pd.DataFrame(words)], axis=1)[list(text)] if words else numbers
     everything = data
     if wanted.counts and wanted.keep:
-        everything = numbers_or_gaps(select(replace(wanted, keep=(), mixed=True), []), decimal, wanted.transpose)
+        everything = numbers_or_missing(select(replace(wanted, keep=(), mixed=True), []), decimal, wanted.transpose)
 
     if wanted.transpose:  # a row of words above the data, such as the samples' classes, describes the samples
         place = {name: k for k, name in enumerate(layout.names)}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacejam.sampler.kernel.state import NONE, Problem, Space, State
+from spacejam.sampler.kernel.state import NONE, Problem, State, Workspace
 from spacejam.solvers.jit import lean_inline
 
 
@@ -25,38 +25,38 @@ def _remove(members: np.ndarray, count: int, member: int) -> None:
 
 
 @lean_inline
-def set_edge(problem: Problem, state: State, child: int, slot: int, kind: int) -> None:
-    """Put an edge of that kind into one of the child's slots, or empty the slot if `kind` is NONE."""
-    change = int(kind != NONE) - int(state.kind[slot] != NONE)
+def set_edge(problem: Problem, state: State, child: int, slot: int, basis: int) -> None:
+    """Put an edge of that basis into one of the child's slots, or empty the slot if `basis` is NONE."""
+    change = int(basis != NONE) - int(state.basis[slot] != NONE)
     if change > 0:
         _insert(state.slots[child], state.n_parents[child], slot)
     elif change < 0:
         _remove(state.slots[child], state.n_parents[child], slot)
-    state.kind[slot] = kind
+    state.basis[slot] = basis
     state.n_parents[child] += change
     state.n_children[problem.parent[slot]] += change
 
 
 @lean_inline
-def flip_shift(state: State, j: int, row: int) -> None:
-    """Give j a shift in that suspect row, or take away the one that it has."""
-    if state.shifted[j, row]:
-        _remove(state.shifts[j], state.n_shifts[j], row)
-        state.n_shifts[j] -= 1
+def flip_outlier(state: State, j: int, row: int) -> None:
+    """Make that candidate row an outlier of j, or no longer one."""
+    if state.is_outlier[j, row]:
+        _remove(state.outliers[j], state.n_outliers[j], row)
+        state.n_outliers[j] -= 1
     else:
-        _insert(state.shifts[j], state.n_shifts[j], row)
-        state.n_shifts[j] += 1
-    state.shifted[j, row] = not state.shifted[j, row]
+        _insert(state.outliers[j], state.n_outliers[j], row)
+        state.n_outliers[j] += 1
+    state.is_outlier[j, row] = not state.is_outlier[j, row]
 
 
 @lean_inline
-def makes_cycle(problem: Problem, state: State, child: int, parent: int, space: Space) -> bool:
+def makes_cycle(problem: Problem, state: State, child: int, parent: int, workspace: Workspace) -> bool:
     """Say whether the edge parent -> child would close a cycle, by a breadth-first search of the parent's ancestors.
 
     An edge child -> parent does not count, since the new edge would take its place.
     """
-    queue = space.queue
-    seen = space.seen
+    queue = workspace.queue
+    seen = workspace.seen
     queue[0] = parent
     size = 1
     done = 0

@@ -6,12 +6,12 @@ from spacejam.sampler.kernel.arithmetic import copy, uniform
 from spacejam.sampler.kernel.block_scores import score_blocks
 from spacejam.sampler.kernel.cache import refresh
 from spacejam.sampler.kernel.moves.edits import set_edge
-from spacejam.sampler.kernel.moves.outliers import redraw_shifts
+from spacejam.sampler.kernel.moves.outliers import redraw_outliers
 from spacejam.sampler.kernel.moves.pairs import redraw_pairs
 from spacejam.sampler.kernel.moves.swaps import swap_term
 from spacejam.sampler.kernel.regression import take_out_family
 from spacejam.sampler.kernel.scores import score_numbers
-from spacejam.sampler.kernel.state import KINDS, NONE, Prior, Problem, Space, State
+from spacejam.sampler.kernel.state import BASES, NONE, Prior, Problem, State, Workspace
 from spacejam.solvers.jit import lean_inline, lean_kernel, watching
 
 
@@ -25,34 +25,34 @@ def _shuffle(order: np.ndarray, counter: np.ndarray) -> None:
 
 @lean_inline
 def _record(state: State, draw: np.ndarray) -> None:
-    """Write each child's edges into its row of `draw`, as KINDS * slot + kind, and pad the row with NONE."""
+    """Write each child's edges into its row of `draw`, as BASES * slot + basis, and pad the row with NONE."""
     for j in range(len(draw)):
         for place, slot in enumerate(state.slots[j]):
-            draw[j, place] = KINDS * slot + state.kind[slot] if place < state.n_parents[j] else NONE
+            draw[j, place] = BASES * slot + state.basis[slot] if place < state.n_parents[j] else NONE
 
 
 @lean_kernel
 @watching(Problem, uniform, take_out_family, score_numbers, score_blocks, refresh)
-@watching(set_edge, redraw_pairs, redraw_shifts, swap_term)
+@watching(set_edge, redraw_pairs, redraw_outliers, swap_term)
 def sweeps(
-    problem: Problem, prior: Prior, state: State, space: Space, swaps: float, seed: int, draws: np.ndarray
+    problem: Problem, prior: Prior, state: State, workspace: Workspace, swaps: float, seed: int, draws: np.ndarray
 ) -> None:
     """Advance the chain under a fixed prior, by one sweep for each row of `draws`.
 
-    A sweep visits the variables in a random order. It redraws every pair and every shift once, and makes a swap in
-    the share `swaps` of the families. `draws` is (sweeps, d, MOST_PARENTS), and receives the DAG after each sweep.
+    A sweep visits the variables in a random order. It redraws every pair and every outlier once, and makes a swap in
+    the share `swaps` of the families. `draws` is (sweeps, d, MAX_PARENTS), and receives the DAG after each sweep.
     """
-    order = space.order
-    space.random[0] = seed
+    order = workspace.order
+    workspace.random[0] = seed
     for j in order:
-        refresh(problem, prior, state, j, space)
+        refresh(problem, prior, state, j, workspace)
     for draw in draws:
-        _shuffle(order, space.random)
+        _shuffle(order, workspace.random)
         for j in order:
-            redraw_pairs(problem, prior, state, j, space)
-            redraw_shifts(problem, prior, state, j, space)
-            if uniform(space.random) < swaps:
-                swap_term(problem, prior, state, j, space)
+            redraw_pairs(problem, prior, state, j, workspace)
+            redraw_outliers(problem, prior, state, j, workspace)
+            if uniform(workspace.random) < swaps:
+                swap_term(problem, prior, state, j, workspace)
         _record(state, draw)
     for j in order:
-        copy(space.memory.fits[j, space.memory.current[j]], state.fits[j], 3)
+        copy(workspace.cache.fits[j, workspace.cache.current[j]], state.fits[j], 3)
