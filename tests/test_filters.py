@@ -8,9 +8,10 @@ from sklearn.decomposition import FactorAnalysis
 
 from spacejam.sampler.kernel.chain_data import ChainData
 from spacejam.sampler.kernel.moves.sweeps import sweeps
-from spacejam.sampler.kernel.state import MAX_PARENTS, empty_state, new_workspace
+from spacejam.sampler.kernel.state import empty_state, new_workspace
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.priors import first_prior
+from spacejam.sampler.model.terms import MAX_PARENTS
 from spacejam.sampler.nuisance import factors
 from spacejam.sampler.nuisance.dependence import Whitening, bic_of_models, learn_whitening
 from spacejam.sampler.nuisance.residuals import families_of

@@ -18,12 +18,13 @@ from spacejam.sampler.kernel import state as layout
 from spacejam.sampler.kernel.chain_data import ChainData
 from spacejam.sampler.kernel.moves.reversals import reverse_edges
 from spacejam.sampler.kernel.moves.sweeps import sweeps
-from spacejam.sampler.kernel.state import MAX_PARENTS, Prior, empty_state, new_workspace
+from spacejam.sampler.kernel.state import Prior, empty_state, new_workspace
 from spacejam.sampler.model import candidates
 from spacejam.sampler.model import design as module
 from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.priors import SIGNALS, learned_prior
+from spacejam.sampler.model.terms import MAX_PARENTS
 from spacejam.sampler.stage import posterior
 from spacejam.sampler.summary.moralisation import coparents
 

@@ -9,7 +9,7 @@ from spacejam.inference.prepare.table import Prepared
 from spacejam.sampler.inputs import Observations, Run
 from spacejam.sampler.nuisance.whitening import Whitener
 from spacejam.sampler.run import sample_table
-from spacejam.sampler.stage import Posterior
+from spacejam.sampler.summary.probabilities import Posterior
 
 CHAINS_FOR_A_GROUP = 2  # a group's own run only proposes pairs, such as one whose opposite signs cancel in the whole
 

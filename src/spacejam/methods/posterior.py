@@ -18,7 +18,7 @@ from spacejam.sampler.model.design import memory
 from spacejam.sampler.model.exogenous import MAX_LAGS, enough_earlier_rows, with_indicators, with_past
 from spacejam.sampler.nuisance.rows import Rows
 from spacejam.sampler.run import sample_table
-from spacejam.sampler.summary.orientation import directions
+from spacejam.sampler.summary.orientation import orient
 
 
 @method(own_grid=True, stepwise=True, probabilities=True, gaps=True, orients=True, select="fdr", memory=memory)
@@ -62,7 +62,7 @@ def fit(
     edges = found.pairs
     weights = found.probability
     if arrows:
-        forward = directions(imputed, is_category, constraints, found, agreement(found).holds)
+        forward = orient(imputed, is_category, constraints, found).forward(agreement(found).holds)
         edges = np.concatenate([edges, edges[:, ::-1]])
         weights = np.concatenate([weights * forward, weights * (1 - forward)])
     edges = constraints.variable[edges] if arrows else np.sort(constraints.variable[edges], axis=1)

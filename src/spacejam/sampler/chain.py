@@ -9,9 +9,10 @@ from spacejam.sampler.inputs import Progress
 from spacejam.sampler.kernel.chain_data import ChainData
 from spacejam.sampler.kernel.moves.reversals import reverse_edges
 from spacejam.sampler.kernel.moves.sweeps import sweeps
-from spacejam.sampler.kernel.state import BASES, MAX_PARENTS, NONE, Prior, empty_state, new_workspace
+from spacejam.sampler.kernel.state import NONE, Prior, empty_state, new_workspace
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.priors import first_prior, learned_prior
+from spacejam.sampler.model.terms import BASES, MAX_PARENTS
 from spacejam.sampler.nuisance.factors import Draw, first_draw, next_draw
 from spacejam.sampler.nuisance.residuals import Families, families_of
 from spacejam.sampler.schedule import Schedule

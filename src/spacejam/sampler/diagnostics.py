@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spacejam.core.discoveries import DEFAULT_FDR, count_within_fdr
-from spacejam.sampler.stage import Posterior
+from spacejam.sampler.summary.probabilities import Posterior
 
 # A pair is *disputed* if one chain finds it near certain and another unlikely, which chance alone would not explain.
 NEAR_CERTAIN = 0.9

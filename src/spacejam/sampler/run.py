@@ -8,8 +8,9 @@ from spacejam.sampler.diagnostics import agreement
 from spacejam.sampler.inputs import Observations, Run
 from spacejam.sampler.nuisance.imputation import ROWS_PER_PREDICTOR, imputed
 from spacejam.sampler.schedule import MAX_ROUNDS, ROUNDS_IF_AGREED, TRIAL_ROUNDS, TRIAL_SEED, longer, temperature_for
-from spacejam.sampler.stage import Posterior, posterior
+from spacejam.sampler.stage import posterior
 from spacejam.sampler.summary.neighbours import neighbours_of
+from spacejam.sampler.summary.probabilities import Posterior, pooled
 
 CHAINS_PER_IMPUTATION = 2  # each imputation needs features of its own, which two chains can share on two threads
 
@@ -50,7 +51,7 @@ def _stage(imputations: list[Observations], run: Run) -> Posterior:
         return posterior(imputations[0], run)
     own_run = replace(run, chains=CHAINS_PER_IMPUTATION, checks_factors=False)
     found = [posterior(imputation, own_run) for imputation in imputations[:-1]]
-    return _pooled([*found, posterior(imputations[-1], replace(own_run, checks_factors=run.checks_factors))])
+    return pooled([*found, posterior(imputations[-1], replace(own_run, checks_factors=run.checks_factors))])
 
 
 def _imputations(table: Observations, run: Run) -> list[Observations]:
@@ -78,29 +79,3 @@ def _imputations(table: Observations, run: Run) -> list[Observations]:
         first = posterior(imputed_again(first), first_run)
         table = replace(table, hidden=first.noise.factors.shape[1] if first.noise else 0)
     return [imputed_again(first) for _ in range(run.chains // CHAINS_PER_IMPUTATION)]
-
-
-def _pooled(runs: list[Posterior]) -> Posterior:
-    """Average several runs. A pair that one does not list counts as 0 there."""
-    pairs, place = np.unique(np.concatenate([run.pairs for run in runs]), axis=0, return_inverse=True)
-    ends = np.cumsum([len(run.pairs) for run in runs])
-    probability = np.zeros(len(pairs))
-    forward = np.zeros(len(pairs))
-    by_chains = []
-    for run, places in zip(runs, np.split(place.ravel(), ends[:-1]), strict=True):
-        probability[places] += run.probability / len(runs)
-        forward[places] += run.forward * run.probability / len(runs)
-        own = np.zeros((*run.by_chain.shape[:2], len(pairs)))
-        own[..., places] = run.by_chain
-        by_chains.append(own)
-    order = np.argsort(-probability, kind="stable")
-    dags = [dag for run in runs for dag in run.dags]
-    by_chain = np.concatenate(by_chains, axis=1)[..., order]
-    return replace(
-        runs[-1],
-        pairs=pairs[order],
-        probability=probability[order].clip(0, 1),
-        forward=(forward / probability)[order],
-        by_chain=by_chain,
-        dags=dags,
-    )

@@ -1,7 +1,6 @@
-"""Run several chains on a complete table of numbers, and turn their draws into a probability for each pair."""
+"""One stage of a run: several chains on a complete table of numbers."""
 
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
 from threading import Event
 
 import numpy as np
@@ -10,38 +9,14 @@ from spacejam.sampler.chain import Chain, run_chain
 from spacejam.sampler.inputs import CHAINS, MIN_SAMPLED_ROWS, Observations, Progress, Run
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.nuisance.factors import Draw, plain_draw
-from spacejam.sampler.nuisance.noise import Noise, describe_noise
+from spacejam.sampler.nuisance.noise import describe_noise
 from spacejam.sampler.nuisance.pilots import corrected_features, missed_factors
 from spacejam.sampler.schedule import QUICK, USUAL_WIDTH, Schedule
-from spacejam.sampler.summary.moralisation import share_kept
+from spacejam.sampler.summary.probabilities import Posterior, summarise_chains
 from spacejam.solvers.threads import one_blas_thread
 
 SWEEPS = CHAINS * QUICK.sweeps
-CAUTION = 0.5  # taken from each pair's log odds, so that the odds are multiplied by 0.6, for what the model leaves out
-FAINTEST = 1e-3  # less probable pairs are not listed, since a wide table has millions
-TRACE = 1e-3  # of the draws: about half of one
 COMPARED_CHAINS = 3  # a model with more factors must beat the best of these, since one of them may be stuck
-
-
-@dataclass
-class Posterior:
-    """The pairs with any support, the most probable first."""
-
-    pairs: np.ndarray  # (m, 2), each as j < k; k may be an earlier row's value, but is never an intervention indicator
-    probability: np.ndarray  # (m,)
-    forward: np.ndarray  # (m,): the share of the edges drawn between them that run from j to k
-    by_chain: np.ndarray  # (repeats, chains, m): the probability from single chains, to see whether they agree
-    dags: list[np.ndarray]  # a few of the DAGs that were drawn, each as rows of (parent, child)
-    noise: Noise | None = None  # None if there were too few rows to run a chain
-    effective_rows: float = 0.0  # n*, after any tempering
-    width: int = 0  # the variables, with a category counted as all its features
-    sweeps: int = QUICK.sweeps  # of each chain
-    temperature: float = 1.0  # by which the last stage multiplied n*
-
-    @staticmethod
-    def empty(chains: int) -> "Posterior":
-        """Return the result with no pair."""
-        return Posterior(np.empty((0, 2), np.int64), np.empty(0), np.empty(0), np.empty((1, chains, 0)), [])
 
 
 def posterior(table: Observations, run: Run) -> Posterior:
@@ -69,21 +44,7 @@ def posterior(table: Observations, run: Run) -> Posterior:
         if run.checks_factors:
             others = (_last_draw(features, chain) for chain in chains[1:COMPARED_CHAINS])
             noise.misses_factors = missed_factors(features, first, others, pilot)
-    pairs, by_chain = _adjacent(features, chains) if run.direct else _adjacent_or_coparents(features, chains, noise)
-    pairs, by_chain, forward = _between_variables(features, chains, pairs, by_chain)
-    probability = _cautious(by_chain.mean(axis=0))
-    listed = np.argsort(-probability, kind="stable")[: np.count_nonzero(probability >= FAINTEST)]
-    return Posterior(
-        pairs=pairs[listed],
-        probability=probability[listed],
-        forward=forward[listed],
-        by_chain=_cautious(by_chain[:, listed]).reshape(run.chains, repeats, -1).swapaxes(0, 1),
-        dags=[dag for chain in chains[::repeats] for dag in chain.dags],
-        noise=noise,
-        effective_rows=run.schedule.temperature * features.effective_rows,
-        width=features.width,
-        temperature=run.schedule.temperature,
-    )
+    return summarise_chains(features, chains, noise, run)
 
 
 def _last_draw(features: Features, chain: Chain) -> Draw:
@@ -111,76 +72,3 @@ def _run_chains(
         return [chain.result() for chain in running]
     finally:
         stop.set()
-
-
-def _adjacent(features: Features, chains: list[Chain]) -> tuple[np.ndarray, np.ndarray]:
-    """Return the candidate pairs, (m, 2), and each chain's probability that they are adjacent, (chains, m)."""
-    lower = features.child < features.parent
-    pairs = np.column_stack([features.child[lower], features.parent[lower]])
-    return pairs, np.array([chain.adjacent[lower] for chain in chains])
-
-
-def _adjacent_or_coparents(features: Features, chains: list[Chain], noise: Noise) -> tuple[np.ndarray, np.ndarray]:
-    """Return what `_adjacent` does, but for the moral graph, less the chance that a pair's dependence cancels."""
-    d = len(features.jacobian)
-    candidates, adjacent = _adjacent(features, chains)
-    candidate_codes = candidates @ (d, 1)
-    codes = np.unique(np.concatenate([candidate_codes, *(chain.coparents.codes for chain in chains)]))
-    by_chain, linear_apart, linear_joined = np.zeros((3, len(chains), len(codes)))
-    by_chain[:, np.searchsorted(codes, candidate_codes)] = adjacent
-    for k, chain in enumerate(chains):
-        places = np.searchsorted(codes, chain.coparents.codes)
-        by_chain[k, places] += chain.coparents.moralised
-        linear_apart[k, places] = chain.coparents.linear_apart
-        linear_joined[k, places] = chain.coparents.linear_joined
-
-    pairs = np.column_stack(np.divmod(codes, d))
-    g = float(np.mean([chain.g for chain in chains]))
-    doubts = [linear_apart.mean(axis=0), linear_joined.mean(axis=0)]
-    lines = features.matrix[: 2 * d]
-    if noise.whitener or noise.factors.size:
-        lines = noise.corrected(lines[:, None])
-    kept_apart, kept_joined = share_kept(lines.reshape(2, d, -1), pairs, by_chain.mean(axis=0), doubts, chains[0].n, g)
-    cancelled = linear_apart * (1 - kept_apart) + linear_joined * (1 - kept_joined)
-    return pairs, by_chain - cancelled
-
-
-def _between_variables(
-    features: Features, chains: list[Chain], pairs: np.ndarray, by_chain: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the pairs that can be edges, each chain's probabilities for them, and `Posterior.forward`.
-
-    A variable's own past and own experiment are no edges. An experiment that moves another variable counts towards an
-    edge from its target.
-    """
-    constraints = features.constraints
-    d = len(features.design_of)
-    low, high = pairs.T
-    slot_codes = features.child * d + features.parent
-    drawn = np.mean([chain.drawn for chain in chains], axis=0)
-
-    def share_drawn(parent: np.ndarray, child: np.ndarray) -> np.ndarray:
-        """Return the share of the draws with that edge. Each pair that can have one is given a trace, to break ties."""
-        slots = np.searchsorted(slot_codes, child * d + parent).clip(max=len(drawn) - 1)
-        return drawn[slots] * (slot_codes[slots] == child * d + parent) + TRACE * constraints.allows(parent, child)
-
-    if not len(pairs):
-        return pairs, by_chain, np.empty(0)
-    ways = np.array([share_drawn(low, high), share_drawn(high, low)])
-    kept = ways.any(axis=0) & ~constraints.is_own(high, low)
-    pairs, by_chain, ways = pairs[kept], by_chain[:, kept], ways[:, kept]
-    if constraints.is_indicator.any():
-        pairs[:, 1] = np.where(constraints.is_indicator[pairs[:, 1]], constraints.variable[pairs[:, 1]], pairs[:, 1])
-        ways = np.where(pairs[:, 0] < pairs[:, 1], ways, ways[::-1])
-        pairs, merged = np.unique(np.sort(pairs, axis=1), axis=0, return_inverse=True)
-        absent = np.ones((len(pairs), len(by_chain)))
-        np.multiply.at(absent, merged.ravel(), 1 - by_chain.T.clip(0, 1))
-        by_chain = 1 - absent.T
-        ways = np.array([np.bincount(merged.ravel(), way) for way in ways])
-    return pairs, by_chain, ways[0] / ways.sum(axis=0)
-
-
-def _cautious(probability: np.ndarray) -> np.ndarray:
-    """Take CAUTION from the log odds. Inside the chains it would compound, since they learn how common edges are."""
-    probability = probability.clip(0, 1)
-    return probability / (probability + np.exp(CAUTION) * (1 - probability))

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.extending import register_jitable
 
 # Sums may be reordered so that they vectorise. NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
@@ -34,6 +35,15 @@ def _part_compiler() -> dict[str, Any]:
     except ImportError:
         return {}
     return {"pipeline_class": PartCompiler}
+
+
+def _part_options() -> dict[str, Any]:
+    """Return the options for a part of a lean kernel."""
+    options = _speed_ups(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return _IN_ORDER | options | (_part_compiler() if "no_cpython_wrapper" in options else {})
+
+
+PART_OPTIONS: Any = _part_options() | {"forceinline": True}
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
@@ -63,15 +73,17 @@ def inline(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def lean_helper(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compile a part of a lean kernel. Python cannot call it, which saves much of the time to compile it."""
-    options |= _speed_ups(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-    if "no_cpython_wrapper" in options:
-        options |= _part_compiler()
-    return numba.njit(**_IN_ORDER | options)(function)
+    return numba.njit(**_part_options() | options)(function)
 
 
 def lean_inline(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a part of a lean kernel into its callers."""
     return lean_helper(function, forceinline=True)
+
+
+def portable_inline(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Let Python call a function as it stands, and compile it into any kernel that calls it."""
+    return register_jitable(**PART_OPTIONS)(function)
 
 
 def watching(*helpers: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:

@@ -15,8 +15,8 @@ from spacejam.core.discoveries import count_within_fdr
 from spacejam.inference.sample import Sampled
 from spacejam.inference.summarise.contrasts import Contrast, Group, contrast, group_of
 from spacejam.inference.summarise.ends import end_columns, lag_column
-from spacejam.sampler.stage import Posterior
 from spacejam.sampler.summary.neighbours import ROWS_PER_NEIGHBOUR, neighbours_of, other_neighbours
+from spacejam.sampler.summary.probabilities import Posterior
 from spacejam.simulate.graphs import parents_of
 
 CANDIDATE_FROM = 0.2  # a pair's probability, in any group or in all together

@@ -12,7 +12,7 @@ from spacejam.inference.summarise.curves import Curves
 from spacejam.inference.summarise.differences import differences
 from spacejam.inference.summarise.effects import Effects
 from spacejam.inference.summarise.ends import end_columns, lag_column
-from spacejam.sampler.summary.orientation import directions
+from spacejam.sampler.summary.orientation import orient
 
 
 def describe(checked: Checked, arguments: dict[str, Any]) -> Network:
@@ -67,7 +67,7 @@ def _pair_table(checked: Checked, effects: Effects, arrows: bool) -> pd.DataFram
     is_forward = table.constraints.allows(*pairs.T)
     if arrows:
         holds = all(finding.passed for finding in checked.findings.values())
-        forward = directions(sampled.imputed, table.is_category, table.constraints, sampled.posterior, holds)
+        forward = orient(sampled.imputed, table.is_category, table.constraints, sampled.posterior).forward(holds)
         is_forward = forward[: checked.listed] >= 0.5
         columns["direction"] = np.maximum(forward, 1 - forward)[: checked.listed]
     return pd.DataFrame(end_columns(table, pairs, is_forward) | columns | lag_column(table, pairs))

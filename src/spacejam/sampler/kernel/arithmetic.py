@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 from numba import float32, int32
-from numba.extending import intrinsic
+from numba.extending import intrinsic, overload
 
-from spacejam.solvers.jit import inline, lean_inline
+from spacejam.solvers.jit import PART_OPTIONS, inline, lean_inline
 
 single: Any = np.float32  # one double in a formula halves the speed of its loop
 ZERO = single(0)
+HALF = single(0.5)
 ONE = single(1)
 LOG_2 = single(np.log(2))
 MAX_EXPONENT = single(60)  # e^60 times any prior odds stays well within a single's range, which ends at e^88
@@ -35,8 +36,21 @@ def _bit_cast(_: Any, value: Any) -> Any:
 reinterpret: Any = intrinsic(_bit_cast)
 
 
-@lean_inline
 def log(x: Any) -> Any:
+    """Return log x. In a kernel, that of a single comes from `_single_log`."""
+    return np.log(x)
+
+
+@overload(log, jit_options=PART_OPTIONS)
+def _compiled_log(x: Any) -> Any:
+    return _single_log if x == float32 else _double_log
+
+
+def _double_log(x: Any) -> Any:
+    return np.log(x)
+
+
+def _single_log(x: Any) -> Any:
     """Return log x. The C library's log and exp would stop a loop from being vectorised.
 
     It writes x as 2^e m, with m within a factor of root 2 from 1, and sums the series of 2 atanh((m - 1) / (m + 1)).

@@ -1,7 +1,7 @@
 """The log Bayes factor of every term in a problem with categories, whose levels enter and leave a family together.
 
 A category is a block of orthonormal features with weights lambda. As a child it has them all as responses: R(F) is
-their weighted mean, and the evidence of `scores.py` is raised to the power r that they are worth. As a parent it has
+their weighted mean, and the m(F) of `likelihood.py` is raised to the power r that they are worth. As a parent it has
 a ridge of 1 / (s lambda) on each, where the basis sets the size s, and pays the penalty
 
     (r / 2) sum of log(1 + s lambda)
@@ -16,20 +16,17 @@ import numpy as np
 from spacejam.sampler.kernel.arithmetic import LANES, ONE, STRIDE, ZERO, copy, log, padded, single
 from spacejam.sampler.kernel.regression import fill_products, floored, take_out_family
 from spacejam.sampler.kernel.scores import candidate_count, list_outliers_and_factors, log_bayes_factors, terms_to_score
-from spacejam.sampler.kernel.state import (
+from spacejam.sampler.kernel.state import NONE, Prior, Problem, State, Workspace
+from spacejam.sampler.model.likelihood import column_penalty
+from spacejam.sampler.model.terms import (
     BASES,
     CUBIC_COLUMNS,
     FEATURES_PER_VARIABLE,
     FIRST_CUBIC_BASIS,
-    NONE,
     NORMAL_SCORES_BIT,
     RESPONSE_FEATURE,
     RESPONSES,
     Blocks,
-    Prior,
-    Problem,
-    State,
-    Workspace,
 )
 from spacejam.solvers.jit import lean_inline
 
@@ -69,7 +66,7 @@ def _penalty(blocks: Blocks, prior: Prior, ridge: np.ndarray, columns: int) -> f
     rows that count, and by the g / (1 + g) that Zellner's prior leaves of any fit.
     """
     if ridge[0] == 0:
-        return 0.5 * columns * log(single(1 + prior.g))
+        return columns * np.float64(column_penalty(single(prior.g)))
     total = 0.0
     for a in range(columns):
         total += log(ONE + ONE / ridge[a])

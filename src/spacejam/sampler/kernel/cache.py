@@ -10,7 +10,8 @@ import numpy as np
 from spacejam.sampler.kernel.arithmetic import LANES, exp, padded, reinterpret, scrambled, single
 from spacejam.sampler.kernel.block_scores import score_blocks
 from spacejam.sampler.kernel.scores import candidate_count, log_bf_start, score_numbers, term_at
-from spacejam.sampler.kernel.state import BASES, NONE, Blocks, Prior, Problem, State, Workspace
+from spacejam.sampler.kernel.state import NONE, Prior, Problem, State, Workspace
+from spacejam.sampler.model.terms import BASES, Blocks
 from spacejam.solvers.jit import lean_helper, lean_inline
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from spacejam.sampler.kernel.state import RESPONSE_FEATURE, Problem
+from spacejam.sampler.kernel.state import Problem
 from spacejam.sampler.model.design import NOTHING, Features
+from spacejam.sampler.model.terms import RESPONSE_FEATURE
 
 
 class ChainData:

@@ -13,7 +13,8 @@ Its rows stand for the first p + 2 targets.
 import numpy as np
 
 from spacejam.sampler.kernel.arithmetic import LANES, ONE, ZERO, copy, dot, padded, single
-from spacejam.sampler.kernel.state import FEATURES_PER_VARIABLE, PARENT_FEATURES, RESPONSES, Problem
+from spacejam.sampler.kernel.state import Problem
+from spacejam.sampler.model.terms import FEATURES_PER_VARIABLE, PARENT_FEATURES, RESPONSES
 from spacejam.solvers.jit import lean_inline
 
 # Added to each feature's squared length of 1. It is about ten times a single's rounding error, so that what is left

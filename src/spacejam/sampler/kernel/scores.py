@@ -1,10 +1,4 @@
-"""The log Bayes factor of every term, given the rest of a variable's family.
-
-Under Zellner's g-prior, and summed over the two responses, the evidence of a family is
-
-    m(F) = (1 + g)^((n* - 1 - p) / 2) [ (1 + g R_values)^(-(n* - 1) / 2) + e^(n* J) (1 + g R_scores)^(-(n* - 1) / 2) ]
-
-and a term's Bayes factor is B(t|F) = m(F + t) / m(F).
+"""The log Bayes factor of every term, given the rest of a variable's family. `likelihood.py` has m(F).
 
 Within one child, terms are numbered from 0: its candidate parents in the order of their slots, then the candidate
 outliers.
@@ -14,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.sampler.kernel.arithmetic import LANES, ONE, STRIDE, ZERO, log, log_sum, padded, single
+from spacejam.sampler.kernel.arithmetic import LANES, ONE, STRIDE, ZERO, log_sum, padded, single
 from spacejam.sampler.kernel.regression import (
     copy_products_with_all,
     fill_products,
@@ -23,21 +17,17 @@ from spacejam.sampler.kernel.regression import (
     left_after_outliers,
     take_out_family,
 )
-from spacejam.sampler.kernel.state import (
+from spacejam.sampler.kernel.state import NONE, Prior, Problem, ScoreCache, State, Workspace
+from spacejam.sampler.model.likelihood import column_penalty, likelihood_power, log_gain, shrunk_residual
+from spacejam.sampler.model.terms import (
     BASES,
     CUBIC_COLUMNS,
     FEATURES_PER_VARIABLE,
     FIRST_CUBIC_BASIS,
-    NONE,
     NORMAL_SCORES_BIT,
     PARENT_FEATURES,
     RESPONSE_FEATURE,
     RESPONSES,
-    Prior,
-    Problem,
-    ScoreCache,
-    State,
-    Workspace,
 )
 from spacejam.solvers.jit import lean_inline
 
@@ -125,18 +115,18 @@ def log_bayes_factors(left: np.ndarray, size: int, before: tuple[Any, Any], prio
 
     Working with these ratios keeps the logarithms small enough for single precision.
     """
-    power = single(0.5 * r * (prior.n - 1))
+    power = single(r * likelihood_power(prior.n))
     g = single(prior.g)
     size = padded(size, LANES)
-    scales = ONE / (ONE + g * before[0]), ONE / (ONE + g * before[1])
-    log_odds_of_scores = power * log(scales[1] / scales[0]) + single(prior.for_scores[j])
+    scales = ONE / shrunk_residual(g, before[0]), ONE / shrunk_residual(g, before[1])
+    log_odds_of_scores = single(prior.for_scores[j]) - log_gain(power, scales[1] / scales[0])
     log_shares = -log_sum(ZERO, log_odds_of_scores), -log_sum(ZERO, -log_odds_of_scores)
     for y in range(RESPONSES):
         own = left[y]
         scale = scales[y]
         log_share = log_shares[y]
         for t in range(size):
-            own[t] = log_share - power * log((ONE + g * floored(own[t])) * scale)
+            own[t] = log_share + log_gain(power, shrunk_residual(g, floored(own[t])) * scale)
     values = left[0]
     scores = left[1]
     for t in range(size):
@@ -198,12 +188,11 @@ def score_numbers(
         left_after_outliers(work, p, first_row_target, rows, left, BASES * count)
     log_bayes_factors(left, BASES * count + rows, before, prior, j, 1.0)
 
-    # Each column divides the evidence by the root of 1 + g. The outliers follow the last basis, and have one column
-    # each.
-    column_penalty = single(0.5) * log(ONE + single(prior.g))
+    # The outliers follow the last basis, and have one column each.
+    per_column = column_penalty(single(prior.g))
     for block in range(BASES + 1):
         is_edge = block < BASES
-        penalty = single(CUBIC_COLUMNS if FIRST_CUBIC_BASIS <= block < BASES else 1) * column_penalty
+        penalty = single(CUBIC_COLUMNS if FIRST_CUBIC_BASIS <= block < BASES else 1) * per_column
         entries = log_bf[block * width + (first_term if is_edge else first_row) :]
         _store(left[0, block * count :], count if is_edge else rows, penalty, entries)
     if only == NONE:

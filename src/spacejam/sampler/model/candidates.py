@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spacejam.sampler.kernel.state import CUBIC_COLUMNS
 from spacejam.sampler.model.constraints import Constraints
+from spacejam.sampler.model.terms import CUBIC_COLUMNS
 
 # A sweep over all pairs costs d^2. Among more variables than this, each chooses only so many candidates.
 ALL_PAIRS_UP_TO = 300

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.sampler.kernel.state import Blocks
+from spacejam.sampler.model.terms import Blocks
 
 # A level's indicator has the weight count / (count + c), where c is this times the root of n. Two rare levels that
 # meet in one row by chance then add at most about 9 to chi-squared, where they would add up to n.

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacejam.sampler.kernel.state import BARRED, FALLING, FROM_CATEGORY, FROM_EXOGENOUS, OWN, PRIOR_CLASSES, RISING
+from spacejam.sampler.model.terms import BARRED, FALLING, FROM_CATEGORY, FROM_EXOGENOUS, OWN, PRIOR_CLASSES, RISING
 
 
 @dataclass(frozen=True)

@@ -7,19 +7,19 @@ from scipy.special import ndtri
 
 from spacejam.core.data.basis import Expansion, orthonormaliser
 from spacejam.core.data.matrices import normal_scores, standardize
-from spacejam.sampler.kernel.state import (
+from spacejam.sampler.kernel.state import families_kept
+from spacejam.sampler.model import candidates, ties
+from spacejam.sampler.model.candidates import Map, candidate_slots
+from spacejam.sampler.model.categories import blocks_of, laid_out, parent_spans, spans
+from spacejam.sampler.model.constraints import Constraints
+from spacejam.sampler.model.terms import (
     BASES,
     FEATURES_PER_VARIABLE,
     MAX_PARENTS,
     NORMAL_SCORES_BIT,
     PARENT_FEATURES,
     RESPONSE_FEATURE,
-    families_kept,
 )
-from spacejam.sampler.model import candidates, ties
-from spacejam.sampler.model.candidates import Map, candidate_slots
-from spacejam.sampler.model.categories import blocks_of, laid_out, parent_spans, spans
-from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.nuisance.dependence import Whitening
 from spacejam.sampler.nuisance.rows import Rows
 
@@ -99,7 +99,7 @@ class Features:
     scores : (n, d) normal scores.
     may_be_outlier : (n,) False in the rows of a small experiment, where an extreme value is its effect and no outlier.
     rows : the candidate outliers, most extreme first.
-    matrix : (features, n), before whitening, in the order that `state.py` gives.
+    matrix : (features, n), before whitening, in the order that `terms.py` gives.
     blocks : where the categories' features are, or None if there are none.
     constraints, modelled : what is known of the edges beforehand, and how many of the d columns have families.
     negentropy : (d,) the log Jacobian for each row of the map from a variable's standardised values to its scores.

@@ -4,7 +4,10 @@ import math
 
 import numpy as np
 
-from spacejam.sampler.kernel.state import (
+from spacejam.sampler.kernel.arithmetic import uniform
+from spacejam.sampler.kernel.state import Prior, Problem, State
+from spacejam.sampler.model.likelihood import log_marginal
+from spacejam.sampler.model.terms import (
     BARRED,
     BASES,
     FALLING,
@@ -14,9 +17,7 @@ from spacejam.sampler.kernel.state import (
     OWN,
     PRIOR_CLASSES,
     RISING,
-    Prior,
-    Problem,
-    State,
+    Blocks,
 )
 from spacejam.solvers.jit import lean_helper, ordered_kernel, watching
 
@@ -73,7 +74,7 @@ def learned_prior(problem: Problem, state: State, n: float, jacobian: np.ndarray
 
 
 @ordered_kernel
-@watching(Problem)
+@watching(Problem, Blocks, log_marginal, uniform)
 def _learn(problem: Problem, state: State, prior: Prior, rng: np.random.Generator) -> float:
     """Fill in the prior's arrays, which hold zeros, and return g. In NumPy this takes a fifth of a chain's time."""
     _outlier_odds(state, problem.modelled, rng, prior.outlier)
@@ -146,9 +147,9 @@ def _signal(fits: np.ndarray, n: float, for_scores: np.ndarray, rng: np.random.G
         g = n * signal
         score = _gumbel(rng)
         for j in range(len(fits)):
-            values = -0.5 * (n - 1) * np.log1p(g * fits[j, 0])
-            scores = -0.5 * (n - 1) * np.log1p(g * fits[j, 1])
-            score += np.logaddexp(values, scores + for_scores[j]) + 0.5 * (n - 1 - fits[j, 2]) * np.log1p(g)
+            values = log_marginal(n, g, fits[j, 0], fits[j, 2])
+            scores = log_marginal(n, g, fits[j, 1], fits[j, 2])
+            score += np.logaddexp(values, scores + for_scores[j])
         if score > best:
             best = score
             drawn = g

@@ -8,8 +8,8 @@ often: that keeps all of each one's own behaviour, and breaks every link between
 import numpy as np
 from scipy.special import chdtri
 
-from spacejam.sampler.kernel.state import CUBIC_COLUMNS, PARENT_FEATURES
 from spacejam.sampler.model.design import Features
+from spacejam.sampler.model.terms import CUBIC_COLUMNS, PARENT_FEATURES
 from spacejam.sampler.nuisance.residuals import Families
 from spacejam.sampler.nuisance.rows import Rows
 

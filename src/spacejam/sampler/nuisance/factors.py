@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.sampler.kernel.state import BASES, MAX_FACTORS
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.priors import OUTLIERS
+from spacejam.sampler.model.terms import BASES, MAX_FACTORS
 from spacejam.sampler.nuisance.residuals import Families, Residuals, no_families, residuals_of
 
 FIRST_STEPS = 20  # of expectation-maximisation, from principal components

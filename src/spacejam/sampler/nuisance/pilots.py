@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from spacejam.sampler.inputs import Hidden, Observations
-from spacejam.sampler.kernel.state import MAX_FACTORS
 from spacejam.sampler.model.candidates import Map
 from spacejam.sampler.model.design import Features, max_designs, with_columns
+from spacejam.sampler.model.terms import MAX_FACTORS
 from spacejam.sampler.nuisance.dependence import bic_of_models, learn_whitening
 from spacejam.sampler.nuisance.effective_size import inflation
 from spacejam.sampler.nuisance.factors import Draw, log_evidence, max_factors, plausible_count, rests_on_one_row

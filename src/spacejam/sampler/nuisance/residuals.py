@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.sampler.kernel.state import (
+from spacejam.sampler.kernel.state import Prior, State
+from spacejam.sampler.model.design import Features
+from spacejam.sampler.model.likelihood import log_marginal
+from spacejam.sampler.model.terms import (
     CUBIC_COLUMNS,
     FIRST_CUBIC_BASIS,
     MAX_PARENTS,
     NORMAL_SCORES_BIT,
     RESPONSE_FEATURE,
-    Prior,
-    State,
 )
-from spacejam.sampler.model.design import Features
 
 CELLS = 1 << 22  # worked on at a time
 RIDGE = 1e-9  # a binary parent's square and cube are zero
@@ -52,7 +52,7 @@ def families_of(features: Features, state: State, prior: Prior) -> Families:
     is_parent = np.arange(MAX_PARENTS)[:, None] < state.n_parents[:modelled, None, None]
     is_used = (is_parent & (places < sizes)).reshape(modelled, -1)
     used_first = np.argsort(~is_used, axis=1, kind="stable")
-    by_values, by_scores = -0.5 * (prior.n - 1) * np.log1p(prior.g * state.fits[:, :2].T)
+    by_values, by_scores = log_marginal(prior.n, np.float64(prior.g), state.fits[:, :2].T, state.fits[:, 2])
     return Families(
         columns=np.take_along_axis(columns.reshape(modelled, -1), used_first, axis=1),
         n_columns=is_used.sum(axis=1),

@@ -8,8 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacejam.sampler.kernel.state import BASES, FIRST_CUBIC_BASIS, MAX_PARENTS, NONE
+from spacejam.sampler.kernel.state import NONE
 from spacejam.sampler.model.design import Features
+from spacejam.sampler.model.likelihood import log_marginal
+from spacejam.sampler.model.terms import BASES, FIRST_CUBIC_BASIS, MAX_PARENTS
+from spacejam.sampler.summary.mixture import learned_share, posterior_chance
 from spacejam.sampler.summary.neighbours import ROWS_PER_NEIGHBOUR, neighbours_of, other_neighbours
 from spacejam.solvers.least_squares import partial_products
 
@@ -18,7 +21,6 @@ MAX_LOG_BF = 30  # certainty, for all purposes, and far from overflow
 # Before the data, the dependence is taken to have been real in three pairs, and to have cancelled in one.
 PSEUDO_REAL = 3
 PSEUDO_PAIRS = 4
-EM_STEPS = 100  # each is one pass over the tested pairs, so there is no need of a stopping rule
 
 
 @dataclass
@@ -77,26 +79,23 @@ def share_kept(
     tested = np.flatnonzero(np.sum(doubts, axis=0) > TESTED_FROM)
     given = [other_neighbours(neighbours, j, k) for j, k in pairs[tested].tolist()]
     by_form = [_bayes_factors(own, pairs[tested], given, n, g) for own in lines]
-    factor = np.ones(len(pairs))
-    factor[tested] = np.mean(by_form, axis=0)
-    return [_mixture(factor, doubt * (doubt > TESTED_FROM)) for doubt in doubts]
+    bayes_factor = np.ones(len(pairs))
+    bayes_factor[tested] = np.mean(by_form, axis=0)
+    return [_mixture(bayes_factor, doubt * (doubt > TESTED_FROM)) for doubt in doubts]
 
 
 def _bayes_factors(lines: np.ndarray, pairs: np.ndarray, given: list[list[int]], n: float, g: float) -> np.ndarray:
-    """Return the g-prior's factor for each pair's partial correlation, among `lines`, (d, n)."""
+    """Return the g-prior's Bayes factor for each pair's partial correlation, among `lines`, (d, n)."""
     products = partial_products(lines, pairs, given)
     unexplained = 1 - products[:, 0, 1] ** 2 / (products[:, 0, 0] * products[:, 1, 1])
-    free = n - 1 - np.array([len(others) for others in given])
-    log_bf = 0.5 * (free - 1) * np.log1p(g) - 0.5 * free * np.log1p(g * unexplained)
+    rows_left = n - np.array([len(others) for others in given])
+    log_bf = log_marginal(rows_left, np.float64(g), unexplained, 1)
     return np.exp(np.minimum(log_bf, MAX_LOG_BF))
 
 
-def _mixture(factor: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Return each pair's chance of being real, with the share of real ones learned by expectation-maximisation."""
-    factors = factor[weight > 0]
-    weights = weight[weight > 0]
-    real = PSEUDO_REAL / PSEUDO_PAIRS
-    for _ in range(EM_STEPS):
-        kept = real * factors / (real * factors + 1 - real)
-        real = (weights @ kept + PSEUDO_REAL) / (weights.sum() + PSEUDO_PAIRS)
-    return real * factor / (real * factor + 1 - real)
+def _mixture(bayes_factor: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """Return each pair's chance of being real, with the share of real ones learned from the weighted pairs."""
+    tested = weight > 0
+    return posterior_chance(
+        bayes_factor, learned_share(bayes_factor[tested], weight[tested], PSEUDO_REAL, PSEUDO_PAIRS)
+    )

@@ -7,6 +7,7 @@ half, unless something bears it out: noise that is independent of the parent, a 
 
 from collections import defaultdict
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp
@@ -17,8 +18,9 @@ from spacejam.sampler.inputs import MIN_SAMPLED_ROWS
 from spacejam.sampler.model.categories import blocks_of
 from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.model.design import negentropy
-from spacejam.sampler.stage import Posterior
 from spacejam.sampler.summary.heteroscedasticity import log_bf_heteroscedastic
+from spacejam.sampler.summary.mixture import learned_share, posterior_chance
+from spacejam.sampler.summary.probabilities import Posterior
 from spacejam.solvers.least_squares import least_squares
 
 LIKELY = 0.5
@@ -33,6 +35,7 @@ TEST_TERMS = 6
 PSEUDO_FITS = 1.0
 PSEUDO_MISFITS = 1.0
 EM_STEPS = 50
+MAX_LOG_BF = 50
 USUALLY_FAIL = 0.15  # of the edges even where the model holds, as a cubic is not the true curve
 ROWS_PER_PARENT = 20  # a parent takes six columns, and the fit must leave some noise to test
 
@@ -40,15 +43,27 @@ UNRELATED_UP_TO = 2.0  # standard errors of a correlation
 CLEAR_FROM = 5.0
 
 
-def directions(
-    X: np.ndarray, is_category: np.ndarray, constraints: Constraints, found: Posterior, holds: bool
-) -> np.ndarray:
-    """Return the probability that each of `found.pairs` runs from its first column to its second, if it is an edge.
+class Orientation(NamedTuple):
+    """What is known of each pair's direction, before the model's assumptions have been checked."""
 
-    `X` has no missing values. `holds` says that no check of the model's assumptions failed.
-    """
+    drawn: np.ndarray  # the share of the draws that run from the pair's first column to its second
+    by_shape: np.ndarray  # how far the noise's shape bears that out, from 0 to 1
+    is_borne_out: np.ndarray  # by a collider or an experiment
+    is_forced: np.ndarray  # by the constraints, or there is nothing to test it on
+
+    def forward(self, holds: bool) -> np.ndarray:
+        """Return the probability that each edge runs forwards. `holds` says that no check failed."""
+        trust = self.by_shape if holds else np.minimum(self.by_shape, TRUST_IF_BROKEN)
+        trust = np.where(self.is_borne_out, 1, trust).clip(MIN_TRUST, MAX_TRUST)
+        trust[self.is_forced] = 1
+        return 0.5 + trust * (self.drawn - 0.5)
+
+
+def orient(X: np.ndarray, is_category: np.ndarray, constraints: Constraints, found: Posterior) -> Orientation:
+    """Test the direction of each of `found.pairs`. `X` has no missing values."""
+    is_borne_out = np.zeros(len(found.pairs), bool)
     if found.noise is None or not len(found.pairs):
-        return found.forward
+        return Orientation(found.forward, np.zeros(len(found.pairs)), is_borne_out, ~is_borne_out)
     arrows = np.where(found.forward[:, None] >= 0.5, found.pairs, found.pairs[:, ::-1])
     likely = np.flatnonzero(found.probability > LIKELY)
     evidence = _Evidence(X, is_category, constraints, found, arrows[likely])
@@ -56,21 +71,18 @@ def directions(
     trust = np.full(len(arrows), usual * LIKELY)
     trust[likely] = by_shape
     trust[is_category[arrows].any(axis=1)] = 0
-    if not holds or found.temperature < 1:
+    if found.temperature < 1:
         trust = np.minimum(trust, TRUST_IF_BROKEN)
-    trust[likely[evidence.in_colliders() | evidence.moved_by_experiment()]] = 1
-    trust = trust.clip(MIN_TRUST, MAX_TRUST)
-    trust[~constraints.allows(arrows[:, 1], arrows[:, 0])] = 1
-    return 0.5 + trust * (found.forward - 0.5)
+    is_borne_out[likely] = evidence.in_colliders() | evidence.moved_by_experiment()
+    return Orientation(found.forward, trust, is_borne_out, ~constraints.allows(arrows[:, 1], arrows[:, 0]))
 
 
 def _chance_of_fit(log_misfits: np.ndarray) -> tuple[np.ndarray, float]:
     """Return each edge's chance of independent noise, and the share of such edges, which is learned from them all."""
-    factors = np.exp(log_misfits.clip(max=50))
-    share = PSEUDO_FITS / (PSEUDO_FITS + PSEUDO_MISFITS)
-    for _ in range(EM_STEPS):
-        chances = share / (share + (1 - share) * factors)
-        share = (chances.sum() + PSEUDO_FITS) / (len(chances) + PSEUDO_FITS + PSEUDO_MISFITS)
+    bayes_factors = np.exp(-log_misfits.clip(-MAX_LOG_BF, MAX_LOG_BF))
+    weights = np.ones(len(bayes_factors))
+    share = learned_share(bayes_factors, weights, PSEUDO_FITS, PSEUDO_FITS + PSEUDO_MISFITS, EM_STEPS)
+    chances = posterior_chance(bayes_factors, share)
     # Where many edges fail, the model is wrong for the table, and an edge that passes may only be hard to test.
     failed = np.sum(1 - chances) / (len(chances) + PSEUDO_FITS + PSEUDO_MISFITS)
     return chances * (1 - max(failed - USUALLY_FAIL, 0)), share

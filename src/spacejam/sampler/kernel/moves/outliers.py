@@ -3,7 +3,8 @@
 from spacejam.sampler.kernel.arithmetic import uniform
 from spacejam.sampler.kernel.cache import refresh
 from spacejam.sampler.kernel.moves.edits import flip_outlier
-from spacejam.sampler.kernel.state import MAX_OUTLIERS, Prior, Problem, State, Workspace
+from spacejam.sampler.kernel.state import Prior, Problem, State, Workspace
+from spacejam.sampler.model.terms import MAX_OUTLIERS
 from spacejam.solvers.jit import lean_inline
 
 

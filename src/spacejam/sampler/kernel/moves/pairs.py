@@ -12,7 +12,8 @@ from spacejam.sampler.kernel.arithmetic import draw_choice, exp, single, uniform
 from spacejam.sampler.kernel.cache import refresh
 from spacejam.sampler.kernel.moves.edits import makes_cycle, set_edge
 from spacejam.sampler.kernel.scores import candidate_count, log_bf_start
-from spacejam.sampler.kernel.state import BARRED, BASES, NO_EDGE, NONE, Prior, Problem, State, Workspace
+from spacejam.sampler.kernel.state import NONE, Prior, Problem, State, Workspace
+from spacejam.sampler.model.terms import BARRED, BASES, NO_EDGE
 from spacejam.solvers.jit import lean_inline
 
 

@@ -9,7 +9,8 @@ from spacejam.sampler.kernel.arithmetic import draw_choice, exp, single, uniform
 from spacejam.sampler.kernel.cache import refresh
 from spacejam.sampler.kernel.moves.edits import flip_outlier, makes_cycle, set_edge
 from spacejam.sampler.kernel.scores import candidate_count, log_bf_start, term_at
-from spacejam.sampler.kernel.state import BASES, MAX_OUTLIERS, NONE, Prior, Problem, State, Workspace
+from spacejam.sampler.kernel.state import NONE, Prior, Problem, State, Workspace
+from spacejam.sampler.model.terms import BASES, MAX_OUTLIERS
 from spacejam.solvers.jit import lean_inline
 
 BELOW_ANY_LOG_BF = single(-1e30)

@@ -11,7 +11,9 @@ from spacejam.sampler.kernel.moves.pairs import redraw_pairs
 from spacejam.sampler.kernel.moves.swaps import swap_term
 from spacejam.sampler.kernel.regression import take_out_family
 from spacejam.sampler.kernel.scores import score_numbers
-from spacejam.sampler.kernel.state import BASES, NONE, Prior, Problem, State, Workspace
+from spacejam.sampler.kernel.state import NONE, Prior, Problem, State, Workspace
+from spacejam.sampler.model.likelihood import log_marginal
+from spacejam.sampler.model.terms import BASES, Blocks
 from spacejam.solvers.jit import lean_inline, lean_kernel, watching
 
 
@@ -32,7 +34,8 @@ def _record(state: State, draw: np.ndarray) -> None:
 
 
 @lean_kernel
-@watching(Problem, uniform, take_out_family, score_numbers, score_blocks, refresh)
+@watching(Problem, Blocks, log_marginal)
+@watching(uniform, take_out_family, score_numbers, score_blocks, refresh)
 @watching(set_edge, redraw_pairs, redraw_outliers, swap_term)
 def sweeps(
     problem: Problem, prior: Prior, state: State, workspace: Workspace, swaps: float, seed: int, draws: np.ndarray
