@@ -79,7 +79,7 @@ def test_a_clusters_reason_is_shown(message, shown, monkeypatch, capsys):
     monkeypatch.setattr("snakemake.logging.logger", logging.Logger("apart"))
     console = Console(SimpleNamespace())
     console.emit(logging.makeLogRecord({"event": "job_error", "log": ["fit.log", "slurm.log"], "rule_msg": message}))
-    console.close_run([], [], failed=True)
+    console.close_run([], failed=True)
     (failure,) = [line for line in capsys.readouterr().err.splitlines() if line.startswith("FAILED")]
     assert shown in failure and "sbatch -A" not in failure and ("memory" in failure) == (message is None)
 

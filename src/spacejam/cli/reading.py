@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from spacejam.cli.common import Names, names
-from spacejam.core.advice import Warned
+from spacejam.core.advice import Caution
 from spacejam.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class Reading:
             "drop_rows": _row_numbers(self.drop_rows),
         }
         table = read_table(path, **asdict(self) | lists, **more)
-        sys.stderr.writelines(f"{'warning' if isinstance(note, Warned) else 'note'}: {note}\n" for note in table.notes)
+        sys.stderr.writelines(f"{'warning' if isinstance(note, Caution) else 'note'}: {note}\n" for note in table.notes)
         return table
 
 

@@ -2,28 +2,52 @@
 
 import re
 import shlex
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Self
 
-from spacejam.core.errors import InputError
+from spacejam.core.errors import InputError, SpaceJamWarning
 
 _FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]+)")
 _KEYWORDS = re.compile(r" \(in Python: [a-z_=, ]+\)$")
 REPEATED = ("missing", "order")  # flags that take one value each time, since a value may hold commas
 
 
-class Warned(str):
-    """A note that the graph is likely to be wrong as the table is now read. It is also given as a warning."""
+# The kinds of warning which say that other rows are needed, so that whatever else looks wrong may follow from that.
+WRONG_ROWS = ("transposed", "several_measurements", "long_table", "controls", "wild_rows", "failed_samples", "copies")
 
 
-class WrongRows(Warned):
-    """A warning that other rows are needed, so that whatever else looks wrong may follow from it."""
+class Caution(str):
+    """A warning that a result should not be taken at face value. Code reads its fields, and people its text.
+
+    It is a string, since released lists of notes hold strings. `keywords` are those that mend the cause, and the
+    remedy ends by giving them as flags.
+    """
+
+    kind: str
+    cause: str
+    remedy: str
+    keywords: dict[str, Any]
+
+    def __new__(cls, kind: str, cause: str, remedy: str = "", /, **keywords: Any) -> Self:
+        remedy = f"{remedy} {to_pass(**keywords)}".strip() if keywords else remedy
+        caution = super().__new__(cls, f"{cause}; {remedy}" if remedy else cause)
+        vars(caution).update(kind=kind, cause=cause, remedy=remedy, keywords=keywords)
+        return caution
+
+    def __getnewargs__(self) -> Any:
+        return self.kind, self.cause, self.remedy
+
+
+def warn(caution: Caution) -> None:
+    """Give a Python warning, whose one argument is the record."""
+    warnings.warn(SpaceJamWarning(caution), stacklevel=3)
 
 
 def has_wrong_rows(notes: list[str]) -> bool:
     """Say whether any of a table's notes warns that other rows are needed."""
-    return any(isinstance(note, WrongRows) for note in notes)
+    return any(isinstance(note, Caution) and note.kind in WRONG_ROWS for note in notes)
 
 
 def to_pass(**keywords: Any) -> str:

@@ -1,6 +1,5 @@
 """The errors and warnings that are addressed to users."""
 
-import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -23,10 +22,6 @@ class SignatureError(ContractError):
 
 class SpaceJamWarning(UserWarning):
     """A result that should not be taken at face value."""
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, SpaceJamWarning, stacklevel=3)
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.core.advice import Caution, warn
 from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.core.data.validation import check_data
-from spacejam.core.errors import InputError, warn
+from spacejam.core.errors import InputError
 from spacejam.fitting.paths import check_memory, descend, run_method
 from spacejam.methods import find_method
 
@@ -58,9 +59,10 @@ def graph_of_size(
     for size, estimate in zip(sizes, found, strict=True):
         if len(estimate.edges) != size:
             which = "next larger graph" if len(estimate.edges) > size else "largest graph found"
-            warn(f"no alpha gives {method.name} exactly {size} edges; the {which} has {len(estimate.edges)}")
+            cause = f"no alpha gives {method.name} exactly {size} edges"
+            warn(Caution("other_size", cause, f"the {which} has {len(estimate.edges)}"))
         if not estimate.converged:
-            warn(f"{method.name} did not converge at alpha = {estimate.alpha:.3g}")
+            warn(Caution("unconverged", f"{method.name} did not converge at alpha = {estimate.alpha:.3g}"))
     return GraphPath(found, names, method.directed)
 
 

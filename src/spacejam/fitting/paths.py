@@ -7,17 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.core.advice import Caution, warn
 from spacejam.core.contract.graphs import to_estimate
 from spacejam.core.contract.method import RETURNS_HINT, Method
 from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.core.data.basis import BSpline
 from spacejam.core.data.validation import check_data
-from spacejam.core.errors import ContractError, InputError, listing, warn
+from spacejam.core.errors import ContractError, InputError, listing
 from spacejam.core.limits import require_memory
 from spacejam.methods import find_method
 
 MAX_EDGES_PER_VARIABLE = 10
-DENSE_PATH = f"all its graphs are dense matrices of numbers, and any that is not 0 counts as an edge; {RETURNS_HINT}"
+DENSE_PATH = Caution(
+    "dense_path", "all its graphs are dense matrices of numbers, and any that is not 0 counts as an edge", RETURNS_HINT
+)
 MAX_SPLINES = 1000  # unless there are more rows; making them orthonormal takes minutes
 
 
@@ -70,12 +73,11 @@ def fit_path(
         if progress:
             progress()
     if missed := [f"{estimate.alpha:.3g}" for estimate in estimates if not estimate.converged]:
-        warn(
-            f"{method.name} did not converge at {len(missed)} of {len(estimates)} alphas ({listing(missed, 3)}); "
-            "those graphs are flagged in `converged`. Raise max_iter, or use larger alphas."
-        )
+        cause = f"{method.name} did not converge at {len(missed)} of {len(estimates)} alphas ({listing(missed, 3)})"
+        remedy = "those graphs are flagged in `converged`. Raise max_iter, or use larger alphas."
+        warn(Caution("unconverged", cause, remedy))
     if method.is_path and not method.is_ours and is_all_numbers(estimates, len(names)):
-        warn(f"{method.name}: {DENSE_PATH}")
+        warn(Caution(DENSE_PATH.kind, f"{method.name}: {DENSE_PATH.cause}", DENSE_PATH.remedy))
     return GraphPath(estimates, names, method.directed)
 
 

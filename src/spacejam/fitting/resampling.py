@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 
+from spacejam.core.advice import Caution, warn
 from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate
 from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import constant_columns
 from spacejam.core.data.validation import MIN_ROWS
-from spacejam.core.errors import InputError, listing, warn
+from spacejam.core.errors import InputError, listing
 from spacejam.fitting.paths import descend, run_method
 from spacejam.solvers.least_squares import least_squares
 from spacejam.solvers.threads import one_blas_thread
@@ -58,7 +59,8 @@ class Resampler:
             raise InputError(f"too few rows: a subsample would have {size}, and a graph needs at least {MIN_ROWS}")
         varying = [~constant_columns(self.X[rows]) for rows in subsets]
         if (lost := np.flatnonzero(~np.all(varying, axis=0))).size:
-            warn(f"column {listing(repr(self.names[k]) for k in lost)} is constant, so edgeless, in some subsamples")
+            names = listing(repr(self.names[k]) for k in lost)
+            warn(Caution("constant_column", f"column {names} is constant, so edgeless, in some subsamples"))
         seeds = self.rng.integers(2**63, size=len(subsets)).tolist()
         tasks = (
             delayed(_run)(
@@ -73,7 +75,8 @@ class Resampler:
             if self.progress:
                 self.progress()
         if unconverged:
-            warn(f"{self.method.name} did not converge everywhere on {unconverged} of {len(subsets)} subsamples")
+            cause = f"{self.method.name} did not converge everywhere on {unconverged} of {len(subsets)} subsamples"
+            warn(Caution("unconverged", cause))
         return results
 
 

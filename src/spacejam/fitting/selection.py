@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from spacejam.core.advice import Caution, warn
 from spacejam.core.contract.method import make_rng
 from spacejam.core.contract.options import check_jobs, check_value
 from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import correlation, ranks
 from spacejam.core.data.validation import check_data
-from spacejam.core.errors import InputError, unknown, warn
+from spacejam.core.errors import InputError, unknown
 from spacejam.fitting.paths import fit_path, is_saturated
 from spacejam.fitting.resampling import Resampler
 from spacejam.methods import find_method
@@ -151,10 +152,11 @@ def select_graph(
         index = max(0, int(np.argmax(np.append(criterion, 1.0) >= INSTABILITY)) - 1)
         if alphas is None and index == len(path) - 1 and is_saturated(path.estimates[-1], path.directed, *data.shape):
             # Among very many pairs, even thousands of chance edges are too few to lift the mean to the threshold.
-            warn(
+            cause = (
                 f"stars cannot choose among {len(names)} variables: it accepts even the densest graph, of "
                 f"{path.n_edges[-1]} edges, which overfits. The graph is from stability selection instead"
             )
+            warn(Caution("stars_saturated", cause))
             return _stable(path, resampler, subsamples or 100, threshold, false_edges)
     else:
         criterion = resampler.prediction_error(path.alphas, folds) if rule == "cv" else path.criterion(rule, gamma)
@@ -163,10 +165,11 @@ def select_graph(
         index = int(np.nanargmin(criterion))
     if len(path) > 1 and rule != "fdr" and (index == len(path) - 1 or (index == 0 and _may_miss_edges(path, data))):
         advice = "try another rule (--select), or fix the size (--edges)" if alphas is None else "extend the alphas"
-        warn(
+        cause = (
             f"{rule} chose the {'sparsest' if index == 0 else 'densest'} graph, at an end of the grid "
-            f"(alpha = {path.alphas[index]:.3g}, {path.n_edges[index]} edges); {advice}"
+            f"(alpha = {path.alphas[index]:.3g}, {path.n_edges[index]} edges)"
         )
+        warn(Caution("end_of_grid", cause, advice))
     return Selection(path, rule, index, path.estimates[index], criterion)
 
 

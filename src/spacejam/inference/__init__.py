@@ -1,1 +1,1 @@
-"""`infer`, in four steps: prepare, sample, check and describe. `estimate.py` hands each one's result to the next."""
+"""`infer`, in four steps: prepare, sample, summarise and check. `estimate.py` hands each one's result to the next."""

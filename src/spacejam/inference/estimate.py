@@ -1,4 +1,4 @@
-"""`infer`: check the arguments, then prepare, sample, check and describe."""
+"""`infer`: check the arguments, then prepare, sample, summarise and check."""
 
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
@@ -7,21 +7,19 @@ import numpy as np
 from joblib import cpu_count
 from pydantic import Field
 
-from spacejam.core.advice import Warned, naming_keywords
+from spacejam.core.advice import Caution, naming_keywords, warn
 from spacejam.core.contract.method import make_rng
 from spacejam.core.contract.options import check_hidden, check_jobs, check_value
 from spacejam.core.discoveries import DEFAULT_FDR
-from spacejam.core.errors import warn
-from spacejam.inference.check.verdict import check
+from spacejam.inference.check.checks import CHECKS, cautions, check
 from spacejam.inference.network import Network
 from spacejam.inference.prepare.table import Roles, prepare
+from spacejam.inference.result import to_network
 from spacejam.inference.sample import sample
-from spacejam.inference.summarise.result import describe
+from spacejam.inference.summarise.summary import summarise
 from spacejam.sampler.inputs import CHAINS, Run
 from spacejam.sampler.model.exogenous import MAX_LAGS
 from spacejam.solvers.threads import one_blas_thread
-
-WARNED_OF = ("time", "subject", "hidden")  # the checks whose failure the user can mend
 
 
 def infer(
@@ -141,17 +139,16 @@ def infer(
     with naming_keywords():
         prepared = prepare(X, roles, run.threads)
     for note in prepared.notes:
-        if isinstance(note, Warned):
-            warn(str(note))
+        if isinstance(note, Caution):
+            warn(note)
     with one_blas_thread:
         sampled = sample(prepared, run)
-        checked = check(sampled, fdr)
-        network = describe(checked, settings)
-    failed = {
-        checked.findings[name].remedy: checked.findings[name] for name in WARNED_OF if not checked.findings[name].passed
-    }
-    for finding in failed.values():  # two checks with one remedy give one warning
-        warn(finding.message)
+        summary = summarise(sampled, fdr, arrows)
+        findings = check(summary)
+    network = to_network(summary, findings, settings)
+    by_remedy = {caution.remedy: caution for caution in cautions(findings) if CHECKS[caution.kind].warns}
+    for caution in by_remedy.values():  # two checks with one remedy give one warning
+        warn(caution)
     return network
 
 

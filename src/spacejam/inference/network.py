@@ -14,15 +14,6 @@ if TYPE_CHECKING:
 
     from spacejam.inference.summarise.curves import Curves
 
-# What it means when each check fails.
-BROKEN = {
-    "table": "the table seems to be misread",
-    "time": "the rows form a series",
-    "subject": "the rows come in subjects",
-    "hidden": "hidden causes act on many variables",
-    "chains": "the chains disagree",
-}
-
 
 def no_checks() -> pd.DataFrame:
     """Return the table of checks for a network that was stored before there were any."""
@@ -91,7 +82,10 @@ class Network:
     @property
     def broken(self) -> str:
         """The assumptions that failed their checks, in words; empty if none did."""
-        return " and ".join(BROKEN.get(name, name) for name, passed in self.checks["passed"].items() if not passed)
+        from spacejam.inference.check.checks import CHECKS  # not sooner, as reading a network needs no sampler
+
+        meanings = {name: check.broken for name, check in CHECKS.items()}
+        return " and ".join(meanings.get(name, name) for name, passed in self.checks["passed"].items() if not passed)
 
     def summary(self) -> str:
         """Say in one line what was found, and how far to trust it.

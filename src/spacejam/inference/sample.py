@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spacejam.core.data.matrices import constant_columns
-from spacejam.inference.prepare.table import Prepared
+from spacejam.inference.prepare.prepared import Prepared
 from spacejam.sampler.inputs import Observations, Run
 from spacejam.sampler.nuisance.whitening import Whitener
 from spacejam.sampler.run import sample_table

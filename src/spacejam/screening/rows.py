@@ -1,13 +1,12 @@
 """Rows that are no samples of their own: blanks, wild rows, and near copies of other rows."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
-from spacejam.core.advice import WrongRows, to_pass
+from spacejam.core.advice import Caution
 from spacejam.core.data.matrices import normal_scores
 from spacejam.core.errors import listing
 
@@ -22,8 +21,11 @@ MAX_COPIES = 6  # of one sample
 NEAR = 0.15  # a copy's squared distance, as a share of that to the nearest row that cannot be one
 
 
-def _to_drop(rows: Sequence[int]) -> str:
-    return to_pass(drop_rows=list(rows)) if len(rows) <= MAX_LISTED else "leave them out of the file"
+def _to_drop(kind: str, cause: str, condition: str, rows: list[int]) -> Caution:
+    """Return a warning whose remedy is to drop those rows."""
+    if len(rows) > MAX_LISTED:
+        return Caution(kind, cause, f"{condition} leave them out of the file")
+    return Caution(kind, cause, condition, drop_rows=rows)
 
 
 def controls_by_name(names: pd.DataFrame) -> list[str]:
@@ -32,11 +34,11 @@ def controls_by_name(names: pd.DataFrame) -> list[str]:
         found = [name for name in column.unique() if _CONTROL.fullmatch(str(name))]
         is_control = column.isin(found)
         if found and is_control.mean() < 0.5:
-            remedy = _to_drop((names.index[is_control] + 1).tolist())
+            rows = (names.index[is_control] + 1).tolist()
             cause = (
                 f"{is_control.sum()} rows, such as {listing(map(repr, found), 3)}, are named like blanks or controls"
             )
-            return [WrongRows(f"{cause}, which link everything; if they are no samples, {remedy}")]
+            return [_to_drop("controls", f"{cause}, which link everything", "if they are no samples,", rows)]
     return []
 
 
@@ -55,7 +57,9 @@ def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[str]:
             is_wild |= is_low
     if not (rows := numbers[is_wild].tolist()):
         return []
-    return [WrongRows(f"data row {listing(rows)} is far out in nearly every column; correct it, or {_to_drop(rows)}")]
+    return [
+        _to_drop("wild_rows", f"data row {listing(rows)} is far out in nearly every column", "correct it, or", rows)
+    ]
 
 
 def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[str]:
@@ -75,5 +79,5 @@ def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[str]:
     cause = (
         f"the rows come in near copies, as technical replicates do: {len(sample)} rows are only {len(sizes)} samples"
     )
-    remedy = f"average each sample's rows or, to keep its first, {_to_drop(later)}"
-    return [WrongRows(f"{cause}, which makes false edges; {remedy}")]
+    remedy = "average each sample's rows or, to keep its first,"
+    return [_to_drop("copies", f"{cause}, which makes false edges", remedy, later)]

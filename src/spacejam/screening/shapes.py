@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.core.advice import WrongRows, to_pass
+from spacejam.core.advice import Caution
 from spacejam.core.errors import listing
 from spacejam.screening.structure import nested_names
 from spacejam.screening.values import depth_warning
@@ -24,8 +24,8 @@ _GENE_ID = re.compile(
     r"ENS[A-Z]*[GT]\d{6,}.*|[NX][MR]_\d+.*|\d+_(\w_)?at|ILMN_\d+|FBgn\d+|AT\dG\d{5}|(OTU|ASV)_?\d+|[a-z]__.+"
 )
 _GENE_COLUMN = re.compile(r"(?i)(gene|probe|transcript|entrez|ensembl|otu|asv|taxon)s?[\W_]?(id|name|symbol)?|symbol")
-TRANSPOSE_NOTE = WrongRows(
-    f"the rows are named like genes or taxa; if those are the variables, {to_pass(transpose=True)}"
+TRANSPOSE_NOTE = Caution(
+    "transposed", "the rows are named like genes or taxa", "if those are the variables,", transpose=True
 )
 
 
@@ -56,14 +56,13 @@ def shape_warnings(margins: Margins, transposed: bool, has_samples: bool, has_ke
     values = margins.sample()
     found: list[str] = []
     if not has_samples and (families := _measurements(margins.names, values)):
-        remedy = to_pass(**{"transpose": True} if not transposed else {}, samples=families[0])
-        found.append(
-            WrongRows(f"only some columns are samples, as the file has {listing(map(repr, families))}; {remedy}")
-        )
+        cause = f"only some columns are samples, as the file has {listing(map(repr, families))}"
+        turning = {} if transposed else {"transpose": True}
+        found.append(Caution("several_measurements", cause, **turning, samples=families[0]))
     if transposed or found:
         return found
     cause = f"the rows, such as {labels[0]!r}, look like variables, and the columns like samples"
-    found.append(TRANSPOSE_NOTE if like_genes else WrongRows(f"{cause}; if so, {to_pass(transpose=True)}"))
+    found.append(TRANSPOSE_NOTE if like_genes else Caution("transposed", cause, "if so,", transpose=True))
     # What would be wrong next is said now, to save a run for each.
     if not has_keep:
         found += nested_names(labels)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.advice import Warned, to_pass
+from spacejam.core.advice import Caution
 from spacejam.core.errors import listing
 
 _RANK = re.compile(r"([a-z]__)[^|;]*$")
@@ -30,7 +30,7 @@ def nested_names(names: Sequence[Any]) -> list[str]:
         deepest = max(parts, key=lambda name: len(re.findall("[|;]", name)))
         flags = {"keep": ["*".join(["", *re.findall("[|;]", deepest), ""])]}
     cause = f"{len(parts)} variables are parts of others, as {parts[0]!r} is, and a sum is linked to its parts"
-    return [Warned(f"{cause}; to use one rank, {to_pass(**flags)}")]
+    return [Caution("nested_variables", cause, "to use one rank,", **flags)]
 
 
 def never_together(is_seen: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
@@ -51,4 +51,4 @@ def apart_warning(X: np.ndarray, names: Sequence[Any]) -> list[str]:
         return []
     first, second = (listing((repr(names[k]) for k in own), 3) for own in sets)
     cause = f"the columns {first} never share a row with {second}, so no edge between them can be found"
-    return [Warned(f"{cause}; if they describe the same samples, put each sample's values in one row")]
+    return [Caution("never_together", cause, "if they describe the same samples, put each sample's values in one row")]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.advice import Warned, to_pass
+from spacejam.core.advice import Caution
 from spacejam.core.data.depth import MOSTLY_WHOLE, count_columns
 from spacejam.core.data.matrices import correlation, ranks, with_medians
 from spacejam.core.errors import listing
@@ -62,8 +62,8 @@ def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[str]:
                 cells += int(np.sum(X[:, k] == code))
         if cells >= 3 or (cells and code < -9):
             cause = f"{code} lies far from the other values of {listing((repr(names[k]) for k in apart), 4)}"
-            remedy = to_pass(missing=_codes_in(X, names, apart, [code]))
-            found.append(Warned(f"{cause}; if it stands for a missing value, {remedy}"))
+            missing = _codes_in(X, names, apart, [code])
+            found.append(Caution("missing_code", cause, "if it stands for a missing value,", missing=missing))
     return found
 
 
@@ -84,11 +84,8 @@ def _codes_beside_a_scale(X: np.ndarray, names: Sequence[Any]) -> list[str]:
     codes = sorted({code for own in found.values() for code in own})
     columns = listing((repr(names[k]) for k in found), 4)
     cause = f"a gap parts {listing(codes)} from the scale of {columns}"
-    return [
-        Warned(
-            f"{cause}; if such codes stand for no answer, {to_pass(missing=_codes_in(X, names, list(found), codes))}"
-        )
-    ]
+    missing = _codes_in(X, names, list(found), codes)
+    return [Caution("missing_code", cause, "if such codes stand for no answer,", missing=missing)]
 
 
 def _codes_in(X: np.ndarray, names: Sequence[Any], columns: list[int], codes: list[int]) -> list[str]:
@@ -108,9 +105,10 @@ def depth_warning(X: np.ndarray) -> list[str]:
         return []
     X = X if is_part.all() else X[:, is_part]
     totals = X.sum(axis=1)
-    advice = f"which links everything; to allow for that, use `spacejam infer` and {to_pass(counts=True)}"
+    remedy = "to allow for that, use `spacejam infer` and"
     if np.ptp(totals) < 0.005 * totals.mean() and np.isclose(totals.mean(), [1, 100, 1e4, 1e6], rtol=0.005).any():
-        return [Warned(f"every row sums to {totals.mean():.3g}, as shares of a whole do, {advice}")]
+        cause = f"every row sums to {totals.mean():.3g}, as shares of a whole do, which links everything"
+        return [Caution("depth", cause, remedy, counts=True)]
     low, high = np.percentile(totals, [10, 90])
     if X.shape[1] < 8 or X.min() < 0 or X.max() < 20 or np.mean(X % 1 == 0) < MOSTLY_WHOLE or high < 1.5 * low:
         return []
@@ -118,7 +116,8 @@ def depth_warning(X: np.ndarray) -> list[str]:
     with_the_rest = np.einsum("ij,ij->j", ranked, ranked.sum(axis=1, keepdims=True) - ranked)
     if np.mean(with_the_rest > 0) < 0.9:
         return []
-    return [Warned(f"the row totals, mostly {low:.0f} to {high:.0f}, look like sequencing depth, {advice}")]
+    cause = f"the row totals, mostly {low:.0f} to {high:.0f}, look like sequencing depth, which links everything"
+    return [Caution("depth", cause, remedy, counts=True)]
 
 
 def _derived(X: np.ndarray, names: Sequence[Any]) -> list[str]:
@@ -137,9 +136,11 @@ def _derived(X: np.ndarray, names: Sequence[Any]) -> list[str]:
         varied = np.array([len(np.unique(column)) > 5 for column in X.T])
         found = [(k, [j]) for j, k in np.argwhere(np.triu(np.abs(S) > 1 - 1e-7, 1) & varied)[:5]]
     return [
-        Warned(
+        Caution(
+            "derived_column",
             f"column {names[k]!r} is a {'copy' if len(parts) == 1 else 'sum'} of "
-            f"{listing((repr(names[j]) for j in parts), 4)}, which distorts their edges; {to_pass(drop=[names[k]])}"
+            f"{listing((repr(names[j]) for j in parts), 4)}, which distorts their edges",
+            drop=[names[k]],
         )
         for k, parts in found
     ]

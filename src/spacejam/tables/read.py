@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from spacejam.core.advice import Warned, naming_keywords
+from spacejam.core.advice import Caution, naming_keywords
 from spacejam.core.data.depth import Depth, whole_sample_depth
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.screening.rows import controls_by_name
@@ -205,7 +205,7 @@ def _finished(
     depth = _depth(found.everything, data, wanted, notes) if wanted.needs_whole_depth else None
     others = annotations.drop(columns=list(data), errors="ignore")
     others = others.loc[data.index].reset_index(drop=True) if others.size else pd.DataFrame()
-    notes.sort(key=lambda note: not isinstance(note, Warned))
+    notes.sort(key=lambda note: not isinstance(note, Caution))
     return Table(data.reset_index(drop=True), notes, depth, others, (data.index + 1).tolist())
 
 

@@ -1,1 +1,1 @@
-"""Step 3 of `infer`: choose the edges, and test what their error rate rests on. `verdict.py` leads."""
+"""Step 4 of `infer`: test what the error rate rests on. `checks.py` lists the checks."""

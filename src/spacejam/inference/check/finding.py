@@ -7,7 +7,3 @@ class Finding(NamedTuple):
     passed: bool
     finding: str
     remedy: str = ""
-
-    @property
-    def message(self) -> str:
-        return f"{self.finding}; {self.remedy}" if self.remedy else self.finding

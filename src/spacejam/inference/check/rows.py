@@ -13,7 +13,7 @@ from spacejam.core.data.matrices import normal_scores
 from spacejam.inference.check.blocks import find_blocks
 from spacejam.inference.check.finding import Finding
 from spacejam.inference.prepare.dependence import repeated_time
-from spacejam.inference.prepare.table import Prepared
+from spacejam.inference.prepare.prepared import Prepared
 from spacejam.sampler.nuisance.dependence import bic_of_models
 from spacejam.sampler.nuisance.noise import Noise
 from spacejam.sampler.nuisance.rows import Rows

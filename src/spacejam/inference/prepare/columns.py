@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Warned, to_pass
+from spacejam.core.advice import Caution
 from spacejam.core.data.censored import censored_note, side_of, tied_at_limits
 from spacejam.core.data.frames import holds_collections, labelled_numbers, level_name
 from spacejam.core.data.matrices import constant_columns
@@ -53,7 +53,7 @@ def read_variables(
     many = [name for name in table if repr(name) in aside.get(MANY_LEVELS, []) and _may_be_category(name, table[name])]
     if many:
         cause = f"set aside {listing(map(repr, many))}, which has over {MAX_LEVELS} levels, though each is seen often"
-        notes.append(Warned(f"{cause}; if it is a category, {to_pass(categorical=many)}"))
+        notes.append(Caution("many_levels", cause, "if it is a category,", categorical=many))
     return variables
 
 

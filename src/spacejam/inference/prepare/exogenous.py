@@ -1,21 +1,18 @@
-"""Add the earlier rows' values and the experiments' marks to a prepared table, as columns that are only given."""
+"""Add the earlier rows' values and the intervention indicators to a prepared table, as exogenous columns."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spacejam.core.errors import InputError, listing
 from spacejam.inference.prepare.constraints import rows_with_past, varying
 from spacejam.inference.prepare.dependence import Clues
+from spacejam.inference.prepare.prepared import Prepared
 from spacejam.sampler.model.design import with_columns
 from spacejam.sampler.model.exogenous import with_indicators, with_past
 
-if TYPE_CHECKING:
-    from spacejam.inference.prepare.table import Prepared
 
-
-def with_lags(table: "Prepared", lags: int) -> tuple["Prepared", np.ndarray]:
+def with_lags(table: Prepared, lags: int) -> tuple[Prepared, np.ndarray]:
     """Return the table of the rows that have a past, with a copy of each variable at each lag; and those rows."""
     assert table.rows is not None
     kept, earlier = rows_with_past(table.rows, lags, table.notes)
@@ -37,7 +34,7 @@ def with_lags(table: "Prepared", lags: int) -> tuple["Prepared", np.ndarray]:
     return lagged, kept
 
 
-def with_experiments(table: "Prepared", is_target: np.ndarray) -> "Prepared":
-    """Return the table with a mark for each variable that was the target of an experiment."""
+def with_experiments(table: Prepared, is_target: np.ndarray) -> Prepared:
+    """Return the table with an indicator for each variable that was the target of an experiment."""
     values, constraints = with_indicators(table.values, table.constraints, is_target)
     return replace(table, values=values, constraints=constraints)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Warned
+from spacejam.core.advice import Caution
 from spacejam.core.data.depth import Depth
 from spacejam.core.data.frames import dense_frame, distinct
 from spacejam.core.data.layers import choose_layer, layer_note
@@ -70,7 +70,7 @@ def read_input(X: Any, layer: str | None, notes: list[str]) -> InputTable:
         if len(X.row_numbers) == len(X.data):  # unless the user has since changed its rows
             annotations = X.annotations
             numbers = X.row_numbers
-        warnings = [note for note in X.notes if isinstance(note, Warned)]
+        warnings = [note for note in X.notes if isinstance(note, Caution)]
         X = X.data
     X = as_table(X)
     table = X if isinstance(X, pd.DataFrame) else pd.DataFrame(as_matrix(X))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import WrongRows, to_pass
+from spacejam.core.advice import Caution
 from spacejam.core.data.frames import holds_collections, level_name
 from spacejam.core.errors import listing
 from spacejam.inference.prepare.categories import looks_like_dates
@@ -128,8 +128,5 @@ def long_table_warning(table: pd.DataFrame) -> list[str]:
     if not found:
         return []
     long = max(found, key=lambda one: one[0])[1]
-    return [
-        WrongRows(
-            f"the table has a row for each {long[0]!r} and {long[1]!r}, and not for each sample; {to_pass(long=long)}"
-        )
-    ]
+    cause = f"the table has a row for each {long[0]!r} and {long[1]!r}, and not for each sample"
+    return [Caution("long_table", cause, long=long)]

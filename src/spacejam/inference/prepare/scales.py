@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Warned, to_pass
+from spacejam.core.advice import Caution
 from spacejam.core.data.frames import labelled_numbers, level_name
 from spacejam.core.errors import InputError, listing
 
@@ -89,17 +89,14 @@ def scale_warnings(columns: dict[Any, pd.Series], given: list[Ranks]) -> list[st
             others = sorted({str(level) for name in names for level in levels_of[name] - levels})
             flags = {"order": [_guessed_order(levels, [columns[name] for name in names])]}
             cause = f"{listing(map(repr, names), 3)} share answers of no known order, so their edges have no sign"
-            remedy = to_pass(**flags, **{"missing": others} if others else {})
-            found.append(Warned(f"{cause}; if this is a scale, put it from low to high and {remedy}"))
+            missing = {"missing": others} if others else {}
+            remedy = "if this is a scale, put it from low to high and"
+            found.append(Caution("unknown_order", cause, remedy, **flags, **missing))
     if opt_outs:
         names = list(dict.fromkeys(name for own in opt_outs.values() for name in own))
         cause = f"{listing(map(repr, opt_outs))} is not on the scale of {listing(map(repr, names), 3)}"
-        found.insert(
-            0,
-            Warned(
-                f"{cause}, so their order is lost; if it is no answer, {to_pass(missing=sorted(map(str, opt_outs)))}"
-            ),
-        )
+        missing = {"missing": sorted(map(str, opt_outs))}
+        found.insert(0, Caution("opt_out", f"{cause}, so their order is lost", "if it is no answer,", **missing))
     return found
 
 

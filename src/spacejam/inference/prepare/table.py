@@ -15,10 +15,11 @@ from spacejam.inference.prepare.columns import read_variables
 from spacejam.inference.prepare.constraints import Names, read_causes, read_forbidden, read_targets, require_some_edge
 from spacejam.inference.prepare.counts import relative_abundances
 from spacejam.inference.prepare.covariates import Covariate, covariate_basis, read_covariate, without_shifts
-from spacejam.inference.prepare.dependence import Clues, find_clues, read_rows
+from spacejam.inference.prepare.dependence import find_clues, read_rows
 from spacejam.inference.prepare.exogenous import with_experiments, with_lags
-from spacejam.inference.prepare.groups import Groups, find_groups
+from spacejam.inference.prepare.groups import find_groups
 from spacejam.inference.prepare.inputs import InputTable, read_input
+from spacejam.inference.prepare.prepared import Prepared
 from spacejam.inference.prepare.reshaping import (
     long_table_warning,
     with_forms_joined,
@@ -30,7 +31,6 @@ from spacejam.sampler.inputs import Hidden
 from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.model.design import memory
 from spacejam.sampler.nuisance.factors import max_factors
-from spacejam.sampler.nuisance.rows import Rows
 from spacejam.screening.values import screen_values
 
 
@@ -51,33 +51,6 @@ class Roles:
     causes: Any = None
     forbid: Any = None
     order: Any = None
-
-
-@dataclass
-class Prepared:
-    """A table of numbers that the sampler can take."""
-
-    values: (
-        np.ndarray
-    )  # the d variables, then any exogenous columns; with NaN where values are missing, and levels numbered from 0
-    names: list[Any]  # (d,)
-    kinds: list[str]  # numeric, binary, ordinal or categorical
-    covariates: np.ndarray  # (n, c) orthonormal columns, which span what is to be removed from every variable
-    adjusted: list[Any]  # the columns that `adjust` named
-    notes: list[str]
-    levels: dict[Any, dict[int, str]]  # for each column of words, the word of each number
-    groups: Groups | None
-    rows: Rows | None  # how the rows depend on one another, if the user said that they do
-    time: Any  # the column that `time` named, or True, or None
-    subject: Any  # the column that `subject` named, or None
-    hidden: Hidden
-    clues: Clues
-    constraints: Constraints  # what the exogenous columns are, and which edges can be
-
-    @property
-    def is_category(self) -> np.ndarray:
-        """Whether each column, exogenous ones too, is a category."""
-        return self.constraints.categories(np.array(self.kinds) == "categorical")
 
 
 def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:

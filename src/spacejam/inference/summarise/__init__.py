@@ -1,1 +1,1 @@
-"""Step 4 of `infer`: from DAGs to what a user reads. `result.py` leads, and the other files serve it."""
+"""Step 3 of `infer`: from DAGs to what a user reads. `summary.py` leads, and the other files serve it."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spacejam.core.data.matrices import normal_scores
-from spacejam.inference.prepare.table import Prepared
+from spacejam.inference.prepare.prepared import Prepared
 from spacejam.sampler.nuisance.whitening import Whitener
 from spacejam.solvers.least_squares import least_squares
 

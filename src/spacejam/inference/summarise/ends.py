@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.inference.prepare.table import Prepared
+from spacejam.inference.prepare.prepared import Prepared
 
 
 def end_columns(table: Prepared, pairs: np.ndarray, is_forward: np.ndarray) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Keys that a config sets and has no use for. They are no error, since earlier releases ran such configs."""
 
+from spacejam.core.advice import Caution
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.networks import is_network
 from spacejam.study.config.schema import Config, Scenario
@@ -24,7 +25,7 @@ def unused_keys(config: Config) -> list[str]:
         for key in entry.options if entry.command else ():
             if f"{{{key}}}" not in " ".join(entry.command or ()):
                 warnings.append(f"config key methods.{name}.options.{key} has no effect: the command has no {{{key}}}")
-    return list(dict.fromkeys(warnings))
+    return [Caution("unused_key", cause) for cause in dict.fromkeys(warnings)]
 
 
 def _useless_keys(scenario: Scenario) -> dict[str, str]:

@@ -4,6 +4,8 @@ import csv
 from itertools import groupby
 from pathlib import Path
 
+from spacejam.core.advice import Caution
+
 FALSE_EDGES = (50, 25, 10)
 Row = dict[str, str]
 
@@ -11,7 +13,7 @@ Row = dict[str, str]
 def report(results: str, figures: str, failed: bool) -> list[str]:
     summary = _rows(f"{results}/summary.csv")
     warnings = [
-        f"WARNING: {row['method']} in {row.get('scenario', 'sachs')}: {row['warning']}"
+        Caution("method", f"{row['method']} in {row.get('scenario', 'sachs')}: {row['warning']}")
         for row in [*summary, *_rows(f"{results}/sachs.csv")]
         if row["warning"]
     ]

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from spacejam.core.advice import Caution
 from spacejam.core.errors import InputError
 
 FAILURES_SHOWN = 5
@@ -78,10 +79,12 @@ class Console(logging.Handler):
             self.progress_lines = PROGRESS_LINES * done // total
             print(f"{done} of {total} jobs done", file=sys.stderr, flush=True)
 
-    def close_run(self, report: list[str], notes: list[str], failed: bool) -> None:
+    def close_run(self, report: list[str], failed: bool) -> None:
+        """Print the closing lines, and name the failed jobs. A silent run keeps only its warnings and failures."""
         if self.bar:
             self.bar.stop()
-        lines = [*report, *notes]
+        shown = [line for line in report if isinstance(line, Caution) or not self.silent]
+        lines = [f"WARNING: {line}" if isinstance(line, Caution) else line for line in shown]
         for log, reason in list(self.failed_logs.items())[:FAILURES_SHOWN]:
             causes = [cause for cause in (reason, _last_line(log)) if cause]
             lines.append(f"FAILED: {' | '.join(causes) or NO_MESSAGE}")
@@ -89,8 +92,6 @@ class Console(logging.Handler):
                 lines.append(f"  Read {log}")
         if failed and (any(self.failed_logs.values()) or not 0 < len(self.failed_logs) <= FAILURES_SHOWN):
             lines.append(f"The run failed. Its full log is {max(Path('.snakemake/log').glob('*.log'), default='lost')}")
-        if self.silent:
-            lines = [line for line in lines if line.startswith(("WARNING", "FAILED", "  Read", "The run failed"))]
         sys.stderr.write("".join(f"{line}\n" for line in lines))
 
 

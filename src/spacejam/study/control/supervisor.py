@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from spacejam.core.advice import Caution
 from spacejam.core.errors import InputError, listing
 from spacejam.core.files import write_text
 from spacejam.study.control import closing, locks
@@ -113,11 +114,12 @@ class Supervisor:
         ours = [receipt for receipt in receipts if receipt.run == os.environ[locks.TOKEN]]
         notes = self._set_aside(receipts, changes, ours)
         if edited := {change for receipt in ours if (change := changes[receipt.name])}:
-            notes.append(f"WARNING: {listing(sorted(edited))} changed during the run; run again to bring it in")
+            cause = f"{listing(sorted(edited))} changed during the run"
+            notes.append(Caution("edited", cause, "run again to bring it in"))
         if retries := [receipt.name for receipt in ours if receipt.retry]:
             logs = listing((f"{self.work.results}/logs/{name}.log" for name in sorted(retries)), 2)
             notes.append(f"The next run will try the failed fits again. Their errors are in {logs}")
-        self.console.close_run(closing.report(self.work.results, self.work.figures, failed), notes, failed)
+        self.console.close_run(closing.report(self.work.results, self.work.figures, failed) + notes, failed)
 
     def _close_if_idle(self) -> None:
         """Snakemake calls no handler when there is nothing to do."""

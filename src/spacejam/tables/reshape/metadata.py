@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from spacejam.core.advice import Warned
+from spacejam.core.advice import Caution
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 from spacejam.tables.options import pattern
@@ -56,8 +56,9 @@ def joined(names: pd.DataFrame, metadata: pd.DataFrame, patterns: Sequence[str],
     if (lacking := own[~own.map(plain).isin(index[is_used])]).size:
         shown = listing(map(repr, lacking.unique()), 5)
         notes.append(
-            Warned(
-                f"{len(lacking)} of {len(own)} samples are not in the metadata, and have missing values there: {shown}"
+            Caution(
+                "unmatched_samples",
+                f"{len(lacking)} of {len(own)} samples are not in the metadata, and have missing values there: {shown}",
             )
         )
     if not is_used.all():

@@ -1,0 +1,93 @@
+"""The assumptions behind the error rate. Each is one entry of CHECKS, from which its row, note and warning follow."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from spacejam.core.advice import Caution, has_wrong_rows, to_pass
+from spacejam.inference.check.finding import Finding
+from spacejam.inference.check.rows import check_rows
+from spacejam.inference.summarise.summary import Summary
+from spacejam.sampler.diagnostics import agreement
+
+Findings = dict[str, Finding]  # by check
+
+
+class Check(NamedTuple):
+    """One assumption. Its test may give the findings of later checks too, where one comparison settles several."""
+
+    test: Callable[[Summary, Findings], Finding | Findings]  # it also gets the findings so far
+    broken: str  # what it means when it fails, to follow "as"
+    warns: bool = True  # a failure is also a Python warning, since the user can mend it
+    needs_chains: bool = True
+
+
+def check(summary: Summary) -> Findings:
+    """Run every check, in order."""
+    findings: Findings = {}
+    for name, one in CHECKS.items():
+        if one.needs_chains and summary.sampled.posterior.noise is None:
+            findings[name] = Finding(True, "not tested: too few rows")
+        elif name not in findings:
+            found = one.test(summary, findings)
+            findings |= {name: found} if isinstance(found, Finding) else found
+    return findings
+
+
+def cautions(findings: Findings) -> list[Caution]:
+    """Return a warning for each failed check of the sampler's result. Those about the table were given on reading."""
+    failed = {name: finding for name, finding in findings.items() if not finding.passed and CHECKS[name].needs_chains}
+    return [Caution(name, finding.finding, finding.remedy) for name, finding in failed.items()]
+
+
+def _check_table(summary: Summary, _: Findings) -> Finding:
+    """Fail with the likeliest of the warnings about how the table was read."""
+    for note in summary.sampled.table.notes:
+        if isinstance(note, Caution):
+            return Finding(False, note.cause, note.remedy)
+    return Finding(True, "no sign that the table was misread")
+
+
+def _check_rows(summary: Summary, _: Findings) -> Findings:
+    sampled = summary.sampled
+    if has_wrong_rows(sampled.table.notes):
+        return dict.fromkeys(("time", "subject"), Finding(True, "not tested until the table is read rightly"))
+    assert sampled.posterior.noise
+    return check_rows(sampled.table, sampled.variables, sampled.posterior.noise)
+
+
+def _check_hidden(summary: Summary, earlier: Findings) -> Finding:
+    noise = summary.sampled.posterior.noise
+    assert noise
+    count = noise.factors.shape[1]
+    # All else that fails looks like hidden causes, and one cause should give one warning.
+    if not all(finding.passed for finding in earlier.values()):
+        return Finding(True, "not tested until the checks above pass")
+    if noise.misses_factors:
+        causes = f"more than {count} unmeasured causes" if count else "unmeasured causes"
+        finding = f"{causes} seem to act on many variables at once, which makes false edges"
+        return Finding(False, finding, f"adjust for them if you know them, or {to_pass(hidden='auto')}")
+    if count:
+        return Finding(True, f"{count} hidden cause{'s were' if count > 1 else ' was'} allowed for")
+    return Finding(True, "no sign of a hidden cause that acts on many variables")
+
+
+def _check_chains(summary: Summary, _: Findings) -> Finding:
+    posterior = summary.sampled.posterior
+    chains = agreement(posterior, summary.fdr)
+    ran = f"Each ran for {posterior.sweeps} sweeps"
+    if chains.holds:
+        return Finding(True, f"the chains agree: they dispute {chains.disputed} of the pairs. {ran}")
+    finding = (
+        f"the chains disagree on {chains.disputed} pairs, which one finds near certain and another unlikely; "
+        f"{int(chains.tolerated)} would pass. {ran}"
+    )
+    return Finding(False, finding, "their probabilities are the chains' mean, and another seed may change them")
+
+
+CHECKS = {
+    "table": Check(_check_table, "the table seems to be misread", needs_chains=False),
+    "time": Check(_check_rows, "the rows form a series"),
+    "subject": Check(_check_rows, "the rows come in subjects"),
+    "hidden": Check(_check_hidden, "hidden causes act on many variables"),
+    "chains": Check(_check_chains, "the chains disagree", warns=False),
+}

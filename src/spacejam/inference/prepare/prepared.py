@@ -1,0 +1,39 @@
+"""What the first step hands to the others."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from spacejam.inference.prepare.dependence import Clues
+from spacejam.inference.prepare.groups import Groups
+from spacejam.sampler.inputs import Hidden
+from spacejam.sampler.model.constraints import Constraints
+from spacejam.sampler.nuisance.rows import Rows
+
+
+@dataclass
+class Prepared:
+    """A table of numbers that the sampler can take."""
+
+    values: (
+        np.ndarray
+    )  # the d variables, then any exogenous columns; with NaN where values are missing, and levels numbered from 0
+    names: list[Any]  # (d,)
+    kinds: list[str]  # numeric, binary, ordinal or categorical
+    covariates: np.ndarray  # (n, c) orthonormal columns, which span what is to be removed from every variable
+    adjusted: list[Any]  # the columns that `adjust` named
+    notes: list[str]
+    levels: dict[Any, dict[int, str]]  # for each column of words, the word of each number
+    groups: Groups | None
+    rows: Rows | None  # how the rows depend on one another, if the user said that they do
+    time: Any  # the column that `time` named, or True, or None
+    subject: Any  # the column that `subject` named, or None
+    hidden: Hidden
+    clues: Clues
+    constraints: Constraints  # what the exogenous columns are, and which edges can be
+
+    @property
+    def is_category(self) -> np.ndarray:
+        """Whether each column, exogenous ones too, is a category."""
+        return self.constraints.categories(np.array(self.kinds) == "categorical")

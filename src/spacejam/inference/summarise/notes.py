@@ -1,0 +1,53 @@
+"""Notes on what the sampler allowed for, and on why it may miss weak edges."""
+
+import numpy as np
+
+from spacejam.core.data.matrices import normal_scores
+from spacejam.inference.sample import Sampled
+from spacejam.sampler.inputs import MIN_SAMPLED_ROWS
+from spacejam.sampler.nuisance.noise import Noise
+
+FEW_ROWS = 30
+HANDFUL = 10  # of independent rows
+NOTED_INFLATION = 1.5  # sampling error alone gives up to about 1.1
+
+
+def sampler_notes(sampled: Sampled) -> list[str]:
+    """Return the notes on the effective sample size and the hidden causes."""
+    n = len(sampled.imputed)
+    posterior = sampled.posterior
+    if posterior.noise is None:
+        return [f"{n} rows are too few to tell an edge from chance, so the graph is empty; it takes {MIN_SAMPLED_ROWS}"]
+    notes = [f"with only {n} rows, all but the strongest edges are missed"] * (n < FEW_ROWS)
+    notes += _effective_size_notes(sampled, posterior.noise)
+    if posterior.temperature < 1:
+        notes.append(
+            f"the chains kept settling in different graphs, as they do when no sparse graph fits well; so the {n} rows "
+            f"count as {posterior.effective_rows:.0f}, and weak edges are missed"
+        )
+    if count := posterior.noise.factors.shape[1]:
+        notes.append(f"allowed for {count} hidden cause{'s' * (count > 1)}")
+    return notes
+
+
+def _effective_size_notes(sampled: Sampled, noise: Noise) -> list[str]:
+    """Say why dependent rows give fewer edges than their number would suggest."""
+    rows = sampled.table.rows
+    notes = []
+    if rows is not None and rows.time is not None and not rows.series.any():
+        scores = normal_scores(sampled.variables)[rows.order]
+        correlation = np.median(1 - np.mean(np.diff(scores, axis=0) ** 2, axis=0) / (2 * scores.var(axis=0)))
+        effective = len(rows) * (1 - correlation) / (1 + correlation)
+        if effective < min(HANDFUL, len(rows) / 3):
+            notes.append(
+                f"the series change so slowly that the levels in their {len(rows)} rows are worth about "
+                f"{max(effective, 1):.0f} independent ones; edges rest on the changes from row to row, and may be few"
+            )
+    if noise.seasons:
+        notes.append(f"took out {noise.seasons} frequencies at which many series swing, as with the seasons")
+    if noise.inflation > NOTED_INFLATION:
+        notes.append(
+            f"unrelated columns like these agree by chance as if they had {len(sampled.imputed) / noise.inflation:.0f} "
+            "rows, since their changes come in bursts; the rows count for no more, so weak edges are missed"
+        )
+    return notes
