@@ -9,11 +9,13 @@ from types import SimpleNamespace
 
 import pytest
 from helpers import ROOT
+from snakemake.settings.types import MaxJobsPerTimespan, SchedulingSettings
 
 from spacejam.study.config.loading import load_config, parse_config
 from spacejam.study.config.unused import unused_keys
-from spacejam.study.control import locks, supervisor
+from spacejam.study.control import locks
 from spacejam.study.control.console import Console
+from spacejam.study.control.supervisor import lift_default_rate_limit
 from spacejam.study.control.tracing import Trace
 
 
@@ -105,9 +107,8 @@ def test_without_locks_a_run_is_safe_from_dry_runs_and_old_files(tmp_path, monke
     assert Path(locks.marker("results")).read_text() == os.environ[locks.TOKEN] != token
 
 
-def test_the_rate_limit_is_dropped_where_snakemake_has_one():
-    scheduler = SimpleNamespace(job_rate_limiter=SimpleNamespace(max_jobs=100, timespan=1))
-    supervisor._drop_default_rate_limit(SimpleNamespace(scheduler=scheduler))  # a name is gone, which is no error
-    assert scheduler.job_rate_limiter is not None
-    supervisor._drop_default_rate_limit(SimpleNamespace(scheduler=scheduler, local_exec=True))
-    assert scheduler.job_rate_limiter is None
+def test_only_the_default_rate_limit_is_lifted():
+    default, own = (SchedulingSettings(max_jobs_per_timespan=MaxJobsPerTimespan(count, "1s")) for count in (100, 5))
+    for settings in default, own:
+        lift_default_rate_limit(SimpleNamespace(scheduling_settings=settings, local_exec=True))
+    assert default.max_jobs_per_timespan is None and own.max_jobs_per_timespan.max_jobs == 5

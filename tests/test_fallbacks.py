@@ -3,16 +3,13 @@
 import sys
 
 import numba.core
-import numpy as np
-import openpyxl
 import pytest
 from helpers import simulated
+from snakemake.settings import types
 
-from spacejam import InputError, fit_path
+from spacejam import fit_path
 from spacejam.cli.common import compiling_notice
 from spacejam.solvers import jit, parts, threads
-from spacejam.tables import read_table
-from spacejam.tables.text import workbook
 
 
 def test_the_graphical_lasso_falls_back_to_the_public_function(monkeypatch):
@@ -49,22 +46,6 @@ def test_the_compiling_notice_is_optional(monkeypatch, capsys):
     assert tuple(capsys.readouterr()) == ("fitted\n", "")
 
 
-def test_a_workbook_is_read_by_the_public_rows(tmp_path, monkeypatch):
-    book = openpyxl.Workbook()
-    for row in [["title"], [], ["a", "b", None, "c"], *([k, k / 7, None, k * k] for k in range(2, 9))]:
-        book.active.append(row)
-    book.save(tmp_path / "d.xlsx")
-    usual = read_table(tmp_path / "d.xlsx")
-    monkeypatch.setattr(workbook, "_parsed_values", lambda book, sheet: sheet.no_such_name)
-    public = read_table(tmp_path / "d.xlsx")
-    assert public.data.equals(usual.data) and public.notes == usual.notes
-    np.testing.assert_allclose(public.data["b"], np.arange(2, 9) / 7)
-    book.active["B5"] = "=A5/7"
-    book.save(tmp_path / "d.xlsx")
-    with pytest.raises(InputError, match="cell B5 holds a formula"):
-        read_table(tmp_path / "d.xlsx")
-
-
 def test_threads_are_counted_where_blas_cannot_be_asked(monkeypatch):
     monkeypatch.setattr(threads, "threadpool_info", list)
     monkeypatch.setattr("os.cpu_count", lambda: 8)
@@ -72,3 +53,15 @@ def test_threads_are_counted_where_blas_cannot_be_asked(monkeypatch):
     assert threads.blas_threads() == 3
     monkeypatch.delenv("OMP_NUM_THREADS")
     assert threads.blas_threads() == 8
+
+
+def test_snakemake_keeps_its_own_config_reader_if_the_name_has_moved(monkeypatch, tmp_path):
+    monkeypatch.setattr(types, "load_configfile", types.load_configfile)  # to be restored
+    from spacejam.study.control import configfiles
+
+    (tmp_path / "more.yaml").write_text("replicates: 2  # d\xe9j\xe0", encoding="utf-16")
+    configfiles.install()
+    assert types.ConfigSettings(configfiles=[tmp_path / "more.yaml"]).overwrite_config == {"replicates": 2}
+    monkeypatch.delattr(types, "load_configfile")
+    configfiles.install()
+    assert not hasattr(types, "load_configfile")

@@ -14,6 +14,9 @@ import pandas as pd
 import pytest
 from helpers import ROOT, make_study, snakemake, snakemake_command, spacejam
 
+from spacejam.study.config.loading import load_config
+from spacejam.study.plan import Plan
+
 pytestmark = pytest.mark.slow
 
 CONFIG = {
@@ -178,3 +181,13 @@ def test_init_writes_the_papers_study(tmp_path):
     spacejam("init", "--paper", tmp_path)
     assert (tmp_path / "config.yaml").read_text() == (ROOT / "config.yaml").read_text()
     assert "figures/fig2_undirected.pdf" in snakemake(tmp_path, "--dry-run").stdout
+
+
+def test_each_rule_names_the_inputs_that_its_job_reads(tmp_path):
+    spacejam("init", "--paper", tmp_path)
+    listed = snakemake(tmp_path, "--dry-run", "--config", "leaderboard=true").stdout
+    plan = Plan(load_config([tmp_path / "config.yaml"], {"leaderboard": True}))
+    jobs = re.findall(r"input: (.*)\n.*\n +log: results/logs/(.*)\.log", listed)
+    assert len({name.partition("/")[0] for _, name in jobs}) == 11
+    for inputs, name in jobs:
+        assert set(inputs.split(", ")) == {*plan.job(name).inputs, plan.supervisor.marker}, name

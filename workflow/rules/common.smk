@@ -1,6 +1,9 @@
 import os
 import sys
 
+from spacejam.study.control.supervisor import lift_default_rate_limit
+from spacejam.study.plan import SCENARIO_TABLES
+
 # By way of the environment, so that moving the interpreter does not count as a change to every rule.
 os.environ["SPACEJAM_PYTHON"] = sys.executable
 RESULTS, FIGURES = plan.results, plan.figures
@@ -34,17 +37,37 @@ def job_name(rule, wildcards):
     return "/".join([rule, *(wildcards[key] for key in keys if key in wildcards.keys())])
 
 
-def inputs(rule):
-    """A job's inputs, and the run's marker, which is new and so forces the job unless it is declared ancient."""
+def rerun_marker(rule):
+    """The run's marker, which is new and so forces the job, unless the job's receipt holds."""
 
-    def files(wildcards):
+    def marker(wildcards):
+        lift_default_rate_limit(workflow)
         name = job_name(rule, wildcards)
         if plan.supervisor.is_current(name):
-            return [*plan.job(name).inputs, ancient(plan.supervisor.marker)]
+            return ancient(plan.supervisor.marker)
         plan.supervisor.backdate_outputs(name)
-        return [*plan.job(name).inputs, plan.supervisor.marker]
+        return plan.supervisor.marker
 
-    return files
+    return marker
+
+
+def each_batch(pattern):
+    """The files of all of a scenario's batches, and of all its methods if the pattern names one."""
+    return lambda wildcards: expand(
+        pattern,
+        scenario=wildcards.scenario,
+        method=plan.designs[wildcards.scenario].methods if "{method}" in pattern else "",
+        batch=plan.batches[wildcards.scenario],
+    )
+
+
+def pilot_grid(pattern):
+    """The grid that a fit uses, which may be another method's; none if its alphas are fixed."""
+    return lambda wildcards: expand(pattern, scenario=wildcards.scenario, method=plan.pilots(wildcards.method))
+
+
+def shown_in_figure(pattern):
+    return lambda wildcards: expand(pattern, scenario=plan.pictures[wildcards.figure]["titles"].keys())
 
 
 def job_file(rule):

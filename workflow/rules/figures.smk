@@ -1,7 +1,10 @@
 rule figure:
     """Draw one figure."""
     input:
-        inputs("figure"),
+        curves=shown_in_figure(f"{RESULTS}/scores/{{scenario}}/curves.csv"),
+        summaries=shown_in_figure(f"{RESULTS}/scores/{{scenario}}/summary.csv"),
+        others=lambda wildcards: plan.other_figure_inputs(wildcards.figure),
+        marker=rerun_marker("figure"),
     output:
         f"{FIGURES}/{{figure}}.pdf",
         report(

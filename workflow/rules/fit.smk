@@ -1,7 +1,7 @@
 rule pilot:
     """Fix a method's grid on a data set that is not scored."""
     input:
-        inputs("pilot"),
+        marker=rerun_marker("pilot"),
     output:
         f"{RESULTS}/grids/{{scenario}}/{{method}}.json",
     log:
@@ -20,7 +20,9 @@ rule pilot:
 rule fit:
     """Fit one method to a batch of data sets."""
     input:
-        inputs("fit"),
+        data=f"{RESULTS}/data/{{scenario}}/{{batch}}.npz",
+        grid=pilot_grid(f"{RESULTS}/grids/{{scenario}}/{{method}}.json"),
+        marker=rerun_marker("fit"),
     output:
         f"{RESULTS}/fits/{{scenario}}/{{method}}/{{batch}}.npz",
     log:
@@ -39,7 +41,7 @@ rule fit:
 rule fit_sachs:
     """Find graphs of given sizes under every cell-signalling condition."""
     input:
-        inputs("fit_sachs"),
+        marker=rerun_marker("fit_sachs"),
     output:
         f"{RESULTS}/sachs/{{transform}}/{{method}}.json",
     log:

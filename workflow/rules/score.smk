@@ -1,7 +1,9 @@
 rule score:
     """Count true and false edges for all of a scenario's methods."""
     input:
-        inputs("score"),
+        data=each_batch(f"{RESULTS}/data/{{scenario}}/{{batch}}.npz"),
+        fits=each_batch(f"{RESULTS}/fits/{{scenario}}/{{method}}/{{batch}}.npz"),
+        marker=rerun_marker("score"),
     output:
         f"{RESULTS}/scores/{{scenario}}/scores.npz",
         f"{RESULTS}/scores/{{scenario}}/curves.csv",
@@ -21,7 +23,10 @@ rule score:
 rule tables:
     """Join the scenarios' tables."""
     input:
-        inputs("tables"),
+        tables=expand(
+            f"{RESULTS}/scores/{{scenario}}/{{table}}.csv", scenario=plan.designs.keys(), table=SCENARIO_TABLES
+        ),
+        marker=rerun_marker("tables"),
     output:
         f"{RESULTS}/curves.csv",
         report(f"{RESULTS}/summary.csv", caption="../report/summary.rst", category="Tables"),
@@ -40,7 +45,8 @@ rule tables:
 rule ranking:
     """Write the methods' ranking for a paper, and for the report's first page."""
     input:
-        inputs("ranking"),
+        summary=f"{RESULTS}/summary.csv",
+        marker=rerun_marker("ranking"),
     output:
         f"{RESULTS}/ranking.md",
         f"{RESULTS}/ranking.tex",
@@ -59,7 +65,8 @@ rule ranking:
 rule score_sachs:
     """Count correct edges, and compare the methods over the conditions."""
     input:
-        inputs("score_sachs"),
+        graphs=expand(f"{RESULTS}/sachs/{{transform}}/{{method}}.json", **plan.sachs_wildcards),
+        marker=rerun_marker("score_sachs"),
     output:
         report(f"{RESULTS}/sachs.csv", caption="../report/sachs.rst", category="Tables"),
         report(f"{RESULTS}/sachs_comparison.csv", caption="../report/sachs_comparison.rst", category="Tables"),
@@ -77,7 +84,9 @@ rule score_sachs:
 rule claims:
     """Judge the paper's claims."""
     input:
-        inputs("claims"),
+        scores=expand(f"{RESULTS}/scores/{{scenario}}/scores.npz", scenario=plan.judged.keys()),
+        sachs=plan.sachs_tables,
+        marker=rerun_marker("claims"),
     output:
         report(f"{RESULTS}/claims.csv", caption="../report/claims.rst", category="Tables"),
     log:
@@ -94,7 +103,9 @@ rule claims:
 rule record:
     """Keep the resolved config, the seed and the versions beside the results."""
     input:
-        inputs("record"),
+        summary=f"{RESULTS}/summary.csv",
+        sachs=plan.sachs_tables,
+        marker=rerun_marker("record"),
     output:
         f"{RESULTS}/run.json",
     log:

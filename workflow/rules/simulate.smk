@@ -1,7 +1,7 @@
 rule simulate:
     """Draw a batch of data sets with their true graphs."""
     input:
-        inputs("simulate"),
+        marker=rerun_marker("simulate"),
     output:
         f"{RESULTS}/data/{{scenario}}/{{batch}}.npz",
     log:

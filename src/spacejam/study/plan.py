@@ -62,7 +62,7 @@ class Plan:
         fits = []  # each method with the name of one of its jobs
         functions: dict[str, Any] = {}
         for scenario, design in self.designs.items():
-            batch = self._batches[scenario][0]
+            batch = self.batches[scenario][0]
             fits += [(method, f"fit/{scenario}/{method}/{batch}") for method in design.methods]
             recipe = design.recipe
             is_users = recipe.generator or ":" in recipe.equations
@@ -114,7 +114,7 @@ class Plan:
     def _fit(self, name: str, scenario: str, method: str, batch: str) -> jobs.Job:
         design, entry, owner = self.designs[scenario], self.config.entry(method), self._grid_owner(method)
         alphas = _fixed_alphas(self.config.entry(owner))
-        grid = [] if alphas is not None else [f"{self.results}/grids/{scenario}/{owner}.json"]
+        grid = [f"{self.results}/grids/{scenario}/{pilot}.json" for pilot in self.pilots(method)]
         return jobs.Fit(
             name=name,
             inputs=[f"{self.results}/data/{scenario}/{batch}.npz", *grid],
@@ -130,7 +130,7 @@ class Plan:
 
     def _score(self, name: str, scenario: str) -> jobs.Job:
         design = self.designs[scenario]
-        batches = self._batches[scenario]
+        batches = self.batches[scenario]
         variants = {name: self.config.variants[name].values for name in design.methods if name in self.config.variants}
         folders = [f"data/{scenario}", *(f"fits/{scenario}/{method}" for method in design.methods)]
         return jobs.Score(
@@ -181,16 +181,30 @@ class Plan:
         return jobs.ScoreSignalling(name=name, inputs=self._sachs_fits())
 
     def _claims(self, name: str) -> jobs.Job:
-        scores = [f"{self.results}/scores/{scenario}/scores.npz" for scenario in self._judged]
-        return jobs.Claims(name=name, inputs=scores + self.sachs_tables, scenarios=self._judged)
+        scores = [f"{self.results}/scores/{scenario}/scores.npz" for scenario in self.judged]
+        return jobs.Claims(name=name, inputs=scores + self.sachs_tables, scenarios=self.judged)
 
     def _figure(self, name: str, *parts: str) -> jobs.Job:
         picture = self.pictures["/".join(parts)]
+        inputs = self._scenario_tables(picture["titles"]) + self.other_figure_inputs("/".join(parts))
+        return jobs.Figure(name=name, inputs=inputs, **picture)
+
+    def other_figure_inputs(self, figure: str) -> list[str]:
+        """Return what a figure reads beside its scenarios' curves and summaries."""
+        picture = self.pictures[figure]
         scores = [f"{self.results}/scores/{scenario}/scores.npz" for scenario in picture["titles"]]
-        extra = {"calibration": scores, "signalling": self._sachs_fits(1), "leaderboard": self.sachs_tables[:1]}.get(
-            picture["plot"], []
-        )
-        return jobs.Figure(name=name, inputs=self._scenario_tables(picture["titles"]) + extra, **picture)
+        by_plot = {"calibration": scores, "signalling": self._sachs_fits(1), "leaderboard": self.sachs_tables[:1]}
+        return by_plot.get(picture["plot"], [])
+
+    def pilots(self, method: str) -> list[str]:
+        """Return the method whose pilot finds this one's grid; none if its alphas are fixed."""
+        owner = self._grid_owner(method)
+        return [owner] if _fixed_alphas(self.config.entry(owner)) is None else []
+
+    @property
+    def sachs_wildcards(self) -> dict[str, Any]:
+        sachs = self.config.sachs
+        return {"transform": sachs.transform if sachs else [], "method": sachs.methods if sachs else []}
 
     def _grid_owner(self, method: str) -> str:
         alphas = self.config.entry(method).alphas
@@ -200,7 +214,8 @@ class Plan:
         return [f"{self.results}/scores/{name}/{table}.csv" for name in scenarios for table in tables]
 
     @cached_property
-    def _batches(self) -> dict[str, list[str]]:
+    def batches(self) -> dict[str, list[str]]:
+        """The names of each scenario's batches."""
         return {
             name: batches(design.replicates, self.config.batch_size, Path(self.results, "data", name))
             for name, design in self.designs.items()
@@ -220,7 +235,8 @@ class Plan:
         return sorted({*networks, *(needed_package(self.config.entry(name)) for name in methods)} - {""})
 
     @cached_property
-    def _judged(self) -> dict[str, list[str]]:
+    def judged(self) -> dict[str, list[str]]:
+        """The scenarios that are the paper's, each with the methods that are."""
         return {
             name: [method for method in design.methods if matching.is_papers_method(method, self.config.entry(method))]
             for name, design in self.designs.items()

@@ -1,6 +1,7 @@
 """Snakemake reads `--configfile` before any Snakefile, and ends in a traceback if it is not plain UTF-8.
 
-The profile is the only code of ours that runs earlier. It imports this module, which puts our reader in its place.
+It has no public hook for that. The profile is the only code of ours that runs earlier, so it imports this module, which
+puts our reader in the place of a private name. Released profiles import it too, so it must keep its path.
 """
 
 from contextlib import suppress
@@ -15,8 +16,13 @@ def _read(path: str) -> dict[str, Any]:
         return read_yaml(path)
 
 
-# The name is Snakemake's own. If it moves, Snakemake reads the file itself, which fails only for other encodings.
-with suppress(ImportError):
-    from snakemake.settings import types
+def install() -> None:
+    """Replace Snakemake's reader. If its name has moved, Snakemake reads the file, which fails for other encodings."""
+    with suppress(ImportError):
+        from snakemake.settings import types
 
-    types.load_configfile = _read
+        if hasattr(types, "load_configfile"):
+            types.load_configfile = _read
+
+
+install()

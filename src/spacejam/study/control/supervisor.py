@@ -9,7 +9,6 @@ import os
 import shutil
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,12 +24,15 @@ from spacejam.study.jobs import Job
 READ_BY_PEOPLE = ("score", "tables", "ranking", "score_sachs", "claims", "record", "figure")  # rules
 
 
-def _drop_default_rate_limit(workflow: Any) -> None:
-    """No local run nears it, but under it Snakemake rechecks the waiting jobs once a second for each finished one."""
-    with suppress(AttributeError):  # these names are Snakemake's own, and without them a run is only slower
-        limit = workflow.scheduler.job_rate_limiter
-        if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == (100, 1):
-            workflow.scheduler.job_rate_limiter = None
+def lift_default_rate_limit(workflow: Any) -> None:
+    """Call this while Snakemake lists the jobs: its settings are not there sooner, and are read just afterwards.
+
+    No local run nears the limit, but under it Snakemake rechecks the waiting jobs once a second for each finished one.
+    """
+    settings = workflow.scheduling_settings
+    limit = settings and settings.max_jobs_per_timespan
+    if limit and workflow.local_exec and (limit.max_jobs, limit.timespan) == (100, 1):
+        settings.max_jobs_per_timespan = None
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,6 @@ class Supervisor:
         self.work = work
         self.marker = locks.marker(work.results)
         self.claim: locks.Claim | None = None
-        self.workflow: Any = None
         self.console: Console | None = None
         self.leads = self.closed = False
 
@@ -64,7 +65,6 @@ class Supervisor:
         if workflow.output_settings.dryrun:
             self.claim = None  # which releases it
             return
-        self.workflow = workflow
         self.console = Console(workflow.output_settings)
         atexit.register(self._close_if_idle)
 
@@ -73,7 +73,6 @@ class Supervisor:
             raise InputError(f"another run is writing to {self.work.results}; wait for it, or stop it")
         if self.claim:
             self.claim.take_over()
-            _drop_default_rate_limit(self.workflow)
 
     def is_current(self, name: str) -> bool:
         """Say whether the job's results are what it would make now. This changes nothing."""

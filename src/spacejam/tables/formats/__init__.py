@@ -1,26 +1,55 @@
 """Files that are no plain table, each read by its own library, and turned so that genes or taxa are the variables."""
 
 import gzip
+import inspect
 import re
 import zlib
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple
 
 from spacejam.core.errors import InputError
 from spacejam.tables.formats.source import Matrix, Source
 
-# By module: what to call the format, and the extra that installs its library.
+HEAD = 4096  # bytes, by which a file is recognised
+HDF5 = b"\x89HDF"
+
+
+class Format(NamedTuple):
+    """One format. Its module has a function `read(path)`, which may also take `sheet` or `layer`."""
+
+    title: str
+    extra: str  # that installs its library
+    endings: tuple[str, ...]  # they decide where the start does not, as for a file that is cut short
+    start: bytes = b""  # a pattern for the file's first bytes
+    gzipped: bool = False  # it is commonly gzipped whole
+    by_path: Callable[[Path], bool] = lambda _: False  # for a folder, or a file that is known by its name
+
+
+def _is_parquet_folder(path: Path) -> bool:
+    return path.is_dir() and not any(path.glob("*matrix.mtx*")) and any(path.rglob("*.parq*"))
+
+
+def _is_tenx(path: Path) -> bool:
+    return path.is_dir() or path.name.endswith((".mtx", ".mtx.gz"))
+
+
+# JSON's keys may come in any order.
+_BIOM_KEYS = rb'"(id|format|format_url|type|generated_by|date|rows|columns|matrix_\w+|shape|data|comment)"\s*:'
+_BIOM = rb"(\xef\xbb\xbf)?\s*\{\s*" + _BIOM_KEYS + rb"|\x89HDF.*observation"
+_R_DATA = rb"RD[XAB][23]\n|X\n\x00\x00\x00[\x02\x03]|A\n[23]\n\d{6}\n"
+
+# By module. The first that recognises a file reads it.
 FORMATS = {
-    "tenx": ("10x folder", ""),
-    "h5ad": ("h5ad file", "h5ad"),
-    "biom": ("BIOM file", "biom"),
-    "parquet": ("Parquet file", "parquet"),
-    "spss_stata": ("SPSS or Stata file", "spss"),
-    "r_data": ("file of R data", "r"),
-    "fcs": ("FCS file", "fcs"),
+    "parquet": Format("Parquet file", "parquet", (".parquet",), rb"PAR1", by_path=_is_parquet_folder),
+    "tenx": Format("10x folder", "", (), by_path=_is_tenx),
+    "biom": Format("BIOM file", "biom", (".biom",), _BIOM, gzipped=True),
+    "h5ad": Format("h5ad file", "h5ad", (".h5ad",), HDF5),
+    "spss_stata": Format("SPSS or Stata file", "spss", (".sav", ".dta"), rb"\$FL[23]|<stata_dta>"),
+    "r_data": Format("file of R data", "r", (".rds", ".rdata", ".rda"), _R_DATA, gzipped=True),
+    "fcs": Format("FCS file", "fcs", (".fcs", ".lmd"), rb"FCS\d\.\d {4}"),
 }
-_R_DATA = re.compile(rb"RD[XAB][23]\n|X\n\x00\x00\x00[\x02\x03]|A\n[23]\n\d{6}\n")
-_ENDINGS = {".h5ad": "h5ad", ".biom": "biom", ".parquet": "parquet", ".sav": "spss_stata", ".dta": "spss_stata"}
 
 
 def read_format(path: Path, layer: str | None, sheet: str | None = None) -> Source | Matrix | None:
@@ -30,10 +59,11 @@ def read_format(path: Path, layer: str | None, sheet: str | None = None) -> Sour
         raise InputError("is no h5ad file, so --layer does not apply")
     if name is None:
         return None
-    title, extra = FORMATS[name]
-    keywords = {"layer": layer} if layer else {"sheet": sheet} if name == "r_data" else {}
+    title, extra = FORMATS[name][:2]
     try:
-        return import_module(f"{__name__}.{name}").read(path, **keywords)
+        read = import_module(f"{__name__}.{name}").read
+        takes = inspect.signature(read).parameters
+        return read(path, **{key: value for key, value in {"layer": layer, "sheet": sheet}.items() if key in takes})
     except ImportError as error:
         raise InputError(f"this {title} needs {error.name}; install it with: pip install 'spacejam[{extra}]'") from None
     except (InputError, MemoryError):
@@ -44,39 +74,29 @@ def read_format(path: Path, layer: str | None, sheet: str | None = None) -> Sour
 
 
 def _recognise(path: Path) -> str | None:
-    if path.is_dir():
-        is_parquet = not any(path.glob("*matrix.mtx*")) and any(path.rglob("*.parq*"))
-        return "parquet" if is_parquet else "tenx"
-    if path.name.endswith((".mtx", ".mtx.gz")):
-        return "tenx"
+    if by_path := [name for name, own in FORMATS.items() if own.by_path(path)]:
+        return by_path[0]
     if not path.is_file():  # a pipe can be read only once, and a missing file is reported later
         return None
     try:
-        with path.open("rb") as stream:
-            start = stream.read(4096)
-        if start.startswith(b"\x1f\x8b"):  # of these formats, only BIOM and R's are commonly gzipped whole
-            with gzip.open(path) as unpacked:
-                start = unpacked.read(4096)
-            if not _R_DATA.match(start):
-                return "biom" if _is_biom_json(start) or start.startswith(b"\x89HDF") else None
+        start, is_gzipped = _start(path)
     except (OSError, EOFError, zlib.error):
         return None
-    if start.startswith(b"\x89HDF"):
-        return _ENDINGS.get(path.suffix.lower()) or ("biom" if b"observation" in start else "h5ad")
-    if _R_DATA.match(start):
-        return "r_data"
-    if re.match(rb"FCS\d\.\d {4}", start):
-        return "fcs"
-    if start.startswith(b"PAR1"):
-        return "parquet"
-    if start.startswith((b"$FL2", b"$FL3", b"<stata_dta>")):
-        return "spss_stata"
-    if _is_biom_json(start):
-        return "biom"
-    return _ENDINGS.get(path.suffix.lower()) if b"\0" in start or len(start) < 20 else None
+    possible = {name: own for name, own in FORMATS.items() if own.gzipped or not is_gzipped}
+    endings = [suffix.lower() for suffix in path.suffixes[-1 - is_gzipped :]]
+    by_ending = [name for name, own in possible.items() if set(endings) & set(own.endings)]
+    by_start = [name for name, own in possible.items() if own.start and re.match(own.start, start, re.DOTALL)]
+    if start.startswith(HDF5):  # several formats share this container
+        return next(iter(by_ending + by_start + list(possible)))
+    is_text = b"\0" not in start and len(start) >= 20
+    return next(iter(by_start if is_text or is_gzipped else by_start + by_ending), None)
 
 
-def _is_biom_json(start: bytes) -> bool:
-    """Say whether the file opens a JSON object with one of BIOM's keys. They may come in any order."""
-    keys = rb'"(id|format|format_url|type|generated_by|date|rows|columns|matrix_\w+|shape|data|comment)"\s*:'
-    return re.match(rb"(\xef\xbb\xbf)?\s*\{\s*" + keys, start) is not None
+def _start(path: Path) -> tuple[bytes, bool]:
+    """Return the file's first bytes, and whether they had to be unpacked."""
+    with path.open("rb") as stream:
+        start = stream.read(HEAD)
+    if not start.startswith(b"\x1f\x8b"):
+        return start, False
+    with gzip.open(path) as stream:
+        return stream.read(HEAD), True

@@ -12,11 +12,12 @@ from typing import IO, Any
 
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
+from spacejam.tables.formats import FORMATS
 
 MEMORY_PER_BYTE = 8  # the least that any reader needs
 CHUNK = 1 << 24
 _STREAMS: dict[bytes, Any] = {b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_TABLES = set(".csv .tsv .txt .tab .xlsx .biom .h5ad .parquet .sav .dta .rds .rdata .rda .fcs .gz".split())
+_TABLES = {*".csv .tsv .txt .tab .xlsx .gz".split(), *(ending for own in FORMATS.values() for ending in own.endings)}
 _NO_TABLES = ("__macosx", "provenance", "readme", "license", "licence", ".")  # how a folder's or a file's name starts
 
 
@@ -57,10 +58,8 @@ def _from_zip(path: Path, sheet: str | None, folder: Path, notes: list[str]) -> 
         require_memory(MEMORY_PER_BYTE * archive.getinfo(chosen[0]).file_size, "reading it")
         notes.append(f"read {name!r} from the archive")
         with archive.open(chosen[0]) as stream:
-            return _written(stream, folder / f"table{PurePosixPath(name).suffix}"), None if sheet in (
-                chosen[0],
-                name,
-            ) else sheet
+            written = _written(stream, folder / f"table{PurePosixPath(name).suffix}")
+        return written, None if sheet in (chosen[0], name) else sheet
 
 
 def _is_table(member: PurePosixPath) -> bool:

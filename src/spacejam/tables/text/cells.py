@@ -15,7 +15,6 @@ from spacejam.core.errors import InputError
 from spacejam.core.files import decode
 from spacejam.core.limits import memory_limit, require_memory
 from spacejam.tables.text.numbers import is_value
-from spacejam.tables.text.workbook import sheet_rows
 
 SEPARATORS = "\t;,| "
 # These programs' headers show their separator. Their other cells, such as the starts of a gene's exons, hold lists.
@@ -38,8 +37,12 @@ def read_cells(path: Path, encoding: str | None = None, sheet: str | None = None
         content = file_content(path)
         if content.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("is an old or encrypted Excel file; save it as .xlsx or CSV")
-        is_zip = content.startswith(b"PK\x03\x04")
-        rows = sheet_rows(content, sheet, cells.notes) if is_zip else _text(content, encoding, cells)
+        if content.startswith(b"PK\x03\x04"):
+            from spacejam.tables.text.workbook import sheet_rows  # openpyxl is slow to import
+
+            rows = sheet_rows(content, sheet, cells.notes)
+        else:
+            rows = _text(content, encoding, cells)
         for line, row in rows:
             row = [cell.strip() for cell in row]
             if any(row) and not row[0].startswith("```"):

@@ -4,28 +4,32 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
+
+from openpyxl import load_workbook
+from openpyxl.utils import get_column_letter
 
 from spacejam.core.errors import InputError
 from spacejam.core.limits import require_memory
 
 Rows = dict[int, dict[int, str | None]]  # by row and column, from 1; None is a formula that was never calculated
+_FORMULA = re.compile(rb"<(\w+:)?f[ />]")
 
 
 def sheet_rows(content: bytes, name: str | None, notes: list[str]) -> Iterator[tuple[int, list[str]]]:
     """The rows of the one sheet that holds a table, with their numbers."""
-    from openpyxl import load_workbook
-    from openpyxl.utils import get_column_letter
-
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         require_memory(8 * sum(member.file_size for member in archive.infolist()), "reading it")
+        parts = [name for name in archive.namelist() if name.endswith(".xml")]
+        has_formulas = any(_FORMULA.search(archive.read(name)) for name in parts)
     try:
         book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     except (KeyError, ValueError, SyntaxError):
         raise InputError("is a zip archive but no .xlsx workbook; unpack it, or save it as .xlsx or CSV") from None
     wanted = [s for s in book.worksheets if s.title == name or (name is None and s.sheet_state == "visible")]
     try:
-        sheets = {sheet.title: _values(content, book, sheet) for sheet in wanted}
+        sheets = {sheet.title: _values(content, sheet, has_formulas) for sheet in wanted}
     except (IndexError, ValueError, SyntaxError) as error:
         raise InputError(f"is a damaged workbook: {error}") from None
     tables = [title for title, rows in sheets.items() if sum(len(row) > 1 for row in rows.values()) > 1]
@@ -45,46 +49,29 @@ def sheet_rows(content: bytes, name: str | None, notes: list[str]) -> Iterator[t
     return ((i, [row.get(k) or "" for k in range(1, width + 1)]) for i, row in rows.items())
 
 
-def _values(content: bytes, book: Any, sheet: Any) -> Rows:
-    """Read a sheet by openpyxl's private parser, or by its public rows if that has changed."""
-    try:
-        return _parsed_values(book, sheet)
-    except (ImportError, AttributeError, TypeError):
-        return _public_values(content, sheet)
-
-
-def _public_values(content: bytes, sheet: Any) -> Rows:
-    """Read the sheet twice, for its values and for its formulas. Rows are padded to their last style, which is slow."""
-    from openpyxl import load_workbook
-
-    formulas = load_workbook(io.BytesIO(content), read_only=True)[sheet.title]
-    for view in (sheet, formulas):
-        view.reset_dimensions()
-    rows: Rows = {}
-    for number, (saved, written) in enumerate(zip(sheet.iter_rows(), formulas.iter_rows(), strict=True), 1):
-        for column, (cell, source) in enumerate(zip(saved, written, strict=True), 1):
-            if cell.value not in (None, "") or (source.data_type == "f" and cell.data_type not in ("s", "str")):
-                rows.setdefault(number, {})[column] = _text(cell.value)
+def _values(content: bytes, sheet: Any, has_formulas: bool) -> Rows:
+    """Read the cells that hold something. A formula whose value was never saved reads as empty, so look for those."""
+    rows: Rows = {number: {k: _text(value) for k, value in row.items()} for number, row in _filled(sheet)}
+    if not has_formulas:
+        return rows
+    written = load_workbook(io.BytesIO(content), read_only=True)[sheet.title]
+    unsaved = {number: row.keys() - rows.get(number, {}).keys() for number, row in _filled(written)}
+    unsaved = {number: columns for number, columns in unsaved.items() if columns}
+    for number, cells in enumerate(sheet.iter_rows(max_row=max(unsaved)) if unsaved else (), 1):
+        for k in unsaved.get(number, ()):
+            if cells[k - 1].data_type not in ("s", "str"):  # the type of a formula that gave empty text
+                rows.setdefault(number, {})[k] = None
     return rows
 
 
-def _parsed_values(book: Any, sheet: Any) -> Rows:
-    """Read only the cells that the file lists."""
-    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
-
-    class Parser(WorkSheetParser):
-        def parse_cell(self, element: Any) -> dict[str, Any]:
-            # A formula that gave empty text has the type "str".
-            formula = element.find(FORMULA_TAG) is not None and element.get("t") != "str"
-            return super().parse_cell(element) | {"formula": formula}
-
-    rows: Rows = {}
-    with sheet._get_source() as source:
-        parser = Parser(source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats)
-        for number, cells in parser.parse():
-            if row := {c["column"]: _text(c["value"]) for c in cells if c["formula"] or c["value"] not in (None, "")}:
-                rows[number] = row
-    return rows
+def _filled(sheet: Any) -> Iterator[tuple[int, dict[int, Any]]]:
+    """Yield each row that holds something, with its number and its values by column."""
+    sheet.reset_dimensions()  # the stated size reaches to the farthest cell that was ever formatted
+    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        count = len(values) - values.count(None)
+        filled = ((k, value) for k, value in enumerate(values, 1) if value is not None)
+        if row := {k: value for k, value in islice(filled, count) if value != ""}:
+            yield number, row
 
 
 def _text(value: object) -> str | None:
