@@ -19,6 +19,7 @@ from spacejam.study.run.adapters import build_method
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests/reference"
+REPORTED = ROOT / "tests/reported"
 TEMPLATE = ROOT / "workflow/template"
 SACHS_ARCHIVE = ROOT.parent / "shared/sachs"
 

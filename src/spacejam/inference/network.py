@@ -84,8 +84,11 @@ class Network:
         """The assumptions that failed their checks, in words; empty if none did."""
         from spacejam.inference.check.checks import CHECKS  # not sooner, as reading a network needs no sampler
 
-        meanings = {name: check.broken for name, check in CHECKS.items()}
-        return " and ".join(meanings.get(name, name) for name, passed in self.checks["passed"].items() if not passed)
+        remedies = self.checks.loc[~self.checks["passed"].astype(bool), "remedy"]
+        return " and ".join(
+            CHECKS[name].broken if remedy and name in CHECKS else f"the check {name} has not passed"
+            for name, remedy in remedies.items()
+        )
 
     def summary(self) -> str:
         """Say in one line what was found, and how far to trust it.

@@ -1,6 +1,7 @@
 """Rows that are no samples of their own: blanks, wild rows, and near copies of other rows."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,12 @@ _CONTROL = re.compile(
     r"(?i)(.*[\W_])?(blanks?|blk|qcs?|pool(ed)?|ntc|mock community|standard l\w+|calibrat\w+"
     r"|zero sample|control_sample)([\W_\d].*)?"
 )
+_WORD = re.compile(r"[^\W\d_]{3,}")
+_LABORATORY = re.compile(
+    r"(?i)blanks?|blk|qcs?|pool(ed)?|ntc|mock|community|standard|ladder|calibrat\w+|zero|samples?|control|negative"
+    r"|extraction|solvent|reagent|water|buffer|media|field|process|method|plate|batch|run|rep(licate)?|pcr|kit"
+)
+MIN_COLUMNS = 4  # from which a row can be said to be unlike the others throughout
 MAX_LISTED = 300  # rows in a flag that is to be pasted
 FAR = 4.0  # robust standard deviations
 MAX_COMPARED = 3000  # rows, since copies are sought among all pairs
@@ -28,10 +35,18 @@ def _to_drop(kind: str, cause: str, condition: str, rows: list[int]) -> Caution:
     return Caution(kind, cause, condition, drop_rows=rows)
 
 
+def _control_names(names: list[Any]) -> list[Any]:
+    """Return the names of blanks, pools and standards. Among people or places, every word must be a laboratory's."""
+    found = [name for name in names if _CONTROL.fullmatch(str(name))]
+    words = [_WORD.findall(str(name).casefold()) for name in names] if found else []
+    is_prose = 2 * len({tuple(own) for own in words if len(own) > 1}) > len(names)
+    return [name for name in found if not is_prose or all(map(_LABORATORY.fullmatch, _WORD.findall(str(name))))]
+
+
 def controls_by_name(names: pd.DataFrame) -> list[str]:
     """Warn of a minority of rows that a column of `names` calls blanks, pools or standards. The index counts from 0."""
     for _, column in names.iloc[:, :4].items():
-        found = [name for name in column.unique() if _CONTROL.fullmatch(str(name))]
+        found = _control_names(column.unique().tolist())
         is_control = column.isin(found)
         if found and is_control.mean() < 0.5:
             rows = (names.index[is_control] + 1).tolist()
@@ -46,7 +61,7 @@ def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[str]:
     """Warn of rows that are far out in nearly every column. `numbers` has each row's number in the file."""
     low, middle, high = np.percentile(X, [10, 50, 90], axis=0)
     far = (np.abs(X - middle) > 2.5 * (high - low))[:, high > low]
-    if far.shape[1] < 4:
+    if far.shape[1] < MIN_COLUMNS:
         return []
     is_wild = far.mean(axis=1) >= 0.75
     if (X > 0).all():  # blanks are far below the rest only as ratios, and may be more than a tenth of the rows
@@ -60,6 +75,25 @@ def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[str]:
     return [
         _to_drop("wild_rows", f"data row {listing(rows)} is far out in nearly every column", "correct it, or", rows)
     ]
+
+
+def failed_samples(X: np.ndarray, numbers: np.ndarray) -> list[str]:
+    """Warn of a minority of rows that have one value, such as 0, throughout, where no other row comes near that."""
+    low, high = np.fmin.reduce(X, axis=1), np.fmax.reduce(X, axis=1)
+    is_flat = (low == high) & (2 * np.count_nonzero(~np.isnan(X), axis=1) > X.shape[1])
+    if X.shape[1] < MIN_COLUMNS or not 0 < is_flat.mean() < 0.5:
+        return []
+    value = pd.Series(low[is_flat]).mode()[0]
+    is_flat &= low == value
+    rest = X[~is_flat]
+    if np.median([len(np.unique(column)) for column in rest[:MAX_COMPARED, :500].T]) <= 10 and np.nanmax(rest) < 100:
+        return []  # on a short scale, some people do give one answer throughout
+    differing = np.count_nonzero((rest != value) & ~np.isnan(rest), axis=1)
+    if np.quantile(differing, 0.05) < MIN_COLUMNS - 1:
+        return []
+    rows = numbers[is_flat].tolist()
+    cause = f"data row {listing(rows)} reads {value:g} throughout, as a failed sample does, which links everything"
+    return [_to_drop("failed_samples", cause, "if it is no measurement,", rows)]
 
 
 def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[str]:

@@ -8,9 +8,10 @@ import numpy as np
 
 from spacejam.core.advice import Caution
 from spacejam.core.data.depth import MOSTLY_WHOLE, count_columns
-from spacejam.core.data.matrices import correlation, ranks, with_medians
+from spacejam.core.data.matrices import ranks, with_medians
 from spacejam.core.errors import listing
-from spacejam.screening.rows import near_copies, wild_rows
+from spacejam.screening.derived import derived_columns
+from spacejam.screening.rows import failed_samples, near_copies, wild_rows
 from spacejam.screening.structure import WIDEST, apart_warning, nested_names
 
 MISSING_CODES = (-9999, -999, -99, -9, 99, 999, 9999)
@@ -40,6 +41,8 @@ def screen_values(
         nested = nested_names([*names, *others])
         if codes := _missing_codes(X, names) or ([] if counts else _codes_beside_a_scale(X, names)):
             return codes
+        if failed := failed_samples(X, numbers):
+            return failed
         depth = depth_warning(filled)
         if nested or (depth and not counts):
             return nested + ([] if counts else depth)
@@ -47,7 +50,7 @@ def screen_values(
             return near_copies(filled / filled.sum(axis=1, keepdims=True), numbers) if are_independent else []
         found = apart_warning(X, names) or wild_rows(filled, numbers)
         found = found or (near_copies(filled, numbers) if are_independent else [])
-        return found or _derived(X[~np.isnan(X).any(axis=1)], names)
+        return found or derived_columns(X[~np.isnan(X).any(axis=1)], names)
 
 
 def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[str]:
@@ -118,29 +121,3 @@ def depth_warning(X: np.ndarray) -> list[str]:
         return []
     cause = f"the row totals, mostly {low:.0f} to {high:.0f}, look like sequencing depth, which links everything"
     return [Caution("depth", cause, remedy, counts=True)]
-
-
-def _derived(X: np.ndarray, names: Sequence[Any]) -> list[str]:
-    """Columns that the earlier ones give exactly, but for rounding. With few rows, only copies can be told."""
-    n, d = X.shape
-    if n < 12 or d > WIDEST:
-        return []
-    S = correlation(X)
-    found: list[tuple[Any, Any]] = []
-    if n > d + 10:
-        left = np.diag(np.linalg.cholesky(S + 1e-9 * np.eye(d))) ** 2
-        for k in np.flatnonzero(left < 1e-5)[:5]:
-            weights = np.abs(np.linalg.solve(S[:k, :k] + 1e-9 * np.eye(k), S[:k, k]))
-            found.append((k, np.flatnonzero(weights > 0.02 * weights.max())))
-    else:
-        varied = np.array([len(np.unique(column)) > 5 for column in X.T])
-        found = [(k, [j]) for j, k in np.argwhere(np.triu(np.abs(S) > 1 - 1e-7, 1) & varied)[:5]]
-    return [
-        Caution(
-            "derived_column",
-            f"column {names[k]!r} is a {'copy' if len(parts) == 1 else 'sum'} of "
-            f"{listing((repr(names[j]) for j in parts), 4)}, which distorts their edges",
-            drop=[names[k]],
-        )
-        for k, parts in found
-    ]

@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
+from spacejam.core.data.edge_tables import end_columns, ends_or_first
 from spacejam.core.errors import InputError
 from spacejam.core.files import uninert
 from spacejam.tables.text.cells import read_cells
-
-_HEADERS = [("source", "target"), ("from", "to"), ("parent", "child"), ("cause", "effect")]
 
 
 def read_edges(path: str | Path, loops: bool = False) -> list[tuple[str, str]]:
@@ -26,10 +25,9 @@ def read_edges(path: str | Path, loops: bool = False) -> list[tuple[str, str]]:
     """
     try:
         cells = read_cells(Path(path))
-        first, (a, b), start = [cell.lower() for cell in cells.rows[0]], (0, 1), 0
-        for source, target in _HEADERS:
-            if source in first and target in first:
-                a, b, start = first.index(source), first.index(target), 1
+        has_header = None not in end_columns(cells.rows[0])
+        a, b = ends_or_first(cells.rows[0] if has_header else [])
+        start = int(has_header)
         for line, row in zip(cells.lines[start:], cells.rows[start:], strict=True):
             if len(row) <= max(a, b) or not row[a] or not row[b] or (row[a] == row[b] and not loops):
                 raise InputError(f"line {line} does not name two different variables")

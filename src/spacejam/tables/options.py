@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from functools import cached_property
 
 from spacejam.core.errors import InputError, listing, unknown
@@ -22,6 +23,7 @@ class Wanted:
     counts: bool
     samples: Sequence[str] = ()
     drop_rows: Sequence[int] = ()
+    described: Sequence[str] = ()  # the metadata's columns, which `keep` and `drop` may name too
 
     @cached_property
     def _sets(self) -> tuple[set[str], set[str]]:
@@ -34,6 +36,7 @@ class Wanted:
 
     def among(self, variables: Collection[str], others: Collection[str] = ()) -> "Wanted":
         """Return the same with each pattern replaced by the variables that it matches. `others` may be named too."""
+        variables = dict.fromkeys([*variables, *self.described])
         keep = [name for entry in self.keep for name in matching("column", entry, variables, others)]
         drop = [name for entry in self.drop for name in matching("column", entry, [*variables, *others])]
         return replace(self, keep=keep, drop=drop)
@@ -44,19 +47,31 @@ class Wanted:
         return self.counts and bool(self.keep or self.drop or self.top)
 
 
-def pattern(entry: str) -> re.Pattern[str]:
-    """Compile a name in which * stands for any text and ? for one character. Brackets are plain, as units have them."""
-    return re.compile(re.escape(entry).replace(r"\*", "(.*)").replace(r"\?", "."), re.DOTALL)
+def matches(entry: str, name: object) -> bool:
+    """Say whether a name fits a pattern, in which * is any text and ? one character. Brackets are plain, for units."""
+    return fnmatchcase(str(name), entry.replace("[", "[[]"))
+
+
+def starred_part(entry: str, name: str) -> str:
+    """Return what a name has between a pattern's fixed start and end, or all of it if it does not fit."""
+    if "*" not in entry or not matches(entry, name):
+        return name
+    return name[entry.index("*") : len(name) - len(entry.rpartition("*")[2])]
+
+
+def fitting(entry: str, names: Collection[str]) -> list[str]:
+    """Return the one name that is `entry`, or else those that it matches as a pattern."""
+    return [entry] if entry in names else [name for name in names if matches(str(entry), name)]
 
 
 def matching(what: str, entry: str, names: Collection[str], others: Collection[str] = ()) -> list[str]:
-    """Return the one name that is `entry`, or else those of `names` that it matches as a pattern."""
-    if entry in names or entry in others:
+    """Return what `fitting` does, or refuse an entry that fits nothing. One of the `others` may be named in full."""
+    if entry in others:
         return [entry]
+    if found := fitting(entry, names):
+        return found
     if not re.search(r"[*?]", str(entry)):
         raise unknown(what, entry, names)
-    if found := list(filter(pattern(entry).fullmatch, names)):
-        return found
     raise InputError(f"the pattern {entry!r} matches no {what}; they are {listing(map(repr, names))}")
 
 

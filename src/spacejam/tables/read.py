@@ -16,13 +16,15 @@ from spacejam.tables.formats.archives import unpacked
 from spacejam.tables.formats.matrices import from_matrix
 from spacejam.tables.formats.source import Matrix
 from spacejam.tables.formats.typed import from_source
-from spacejam.tables.options import Wanted
+from spacejam.tables.options import Wanted, fitting
 from spacejam.tables.reshape import frames
+from spacejam.tables.reshape.codes import unmatched_note, without_codes
 from spacejam.tables.reshape.long import widened
 from spacejam.tables.reshape.metadata import joined, read_metadata
 from spacejam.tables.reshape.plain import read_plain
 from spacejam.tables.selection import Selection
 from spacejam.tables.text.cells import Cells, read_cells
+from spacejam.tables.text.layout import ID_NAME
 from spacejam.tables.text.select import from_cells
 
 
@@ -42,15 +44,17 @@ class Table:
         What else is known of each sample, such as its metadata.
     row_numbers : list of int
         Each sample's number among the file's data rows, as `drop_rows` counts them.
+    labels : DataFrame
+        The text of any column in which different cells became one number, such as 1.1 and 1.10. `infer` takes that
+        where the column names subjects, groups or categories.
     """
 
     data: pd.DataFrame
     notes: list[str]
-    depth: Depth | None = None  # with `counts`: that of the whole samples, if only some of their columns were kept
-    annotations: pd.DataFrame = field(default_factory=pd.DataFrame)  # of the samples, which `infer`'s keywords may name
-    row_numbers: list[int] = field(
-        default_factory=list
-    )  # of each row among the file's data rows, as `drop_rows` counts
+    depth: Depth | None = None
+    annotations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    row_numbers: list[int] = field(default_factory=list)
+    labels: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def read_table(
@@ -136,15 +140,14 @@ def read_table(
             if decimal not in (None, ".", ","):
                 raise unknown("decimal mark", decimal, ["'.'", "','"])
             described = None if metadata is None else read_metadata(metadata, encoding, notes)
-            borrowed = [name for name in wanted.keep if described is not None and name in described]
-            wanted = replace(wanted, keep=[name for name in wanted.keep if name not in borrowed])
+            wanted = replace(wanted, described=() if described is None else list(described))
             how = _How(header_line, decimal, encoding, sheet, layer, long, drop_missing or mixed or bool(drop_rows))
             found = _select(Path(path), wanted, how, notes)
             annotations = found.annotations
             if described is not None:
-                own = joined(found.names, described, wanted.samples, notes)
+                own, key = joined(found.names, described, wanted.samples, notes)
                 annotations = pd.concat([annotations.drop(columns=list(own), errors="ignore"), own], axis=1)
-            wanted = replace(wanted, named=[*named, *borrowed])
+                wanted = replace(wanted, named=[*named, *_borrowed(wanted, key)])
             return _finished(found, annotations, wanted, drop_missing, notes)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
@@ -162,13 +165,22 @@ class _How(NamedTuple):
     allow_missing: bool
 
 
+def _borrowed(wanted: Wanted, key: str) -> list[str]:
+    """Return the metadata's columns that `keep` makes variables. Its key is one only if it is named in full."""
+    kept, dropped = (
+        [name for entry in entries for name in fitting(entry, wanted.described)]
+        for entries in (wanted.keep, wanted.drop)
+    )
+    return [name for name in kept if name not in dropped and (name in wanted.keep or name not in (key, ""))]
+
+
 def _select(path: Path, wanted: Wanted, how: _How, notes: list[str]) -> Selection:
     """Read the file by its format, and take the wanted samples and variables from it."""
     if how.long is not None:
         if wanted.transpose:
             raise InputError("--long says which are the variables, so --transpose does not apply")
         text, separator = read_plain(path, notes, how.encoding, how.sheet, how.header_line)
-        cells, described = widened(text, how.long, separator, notes)
+        cells, described = widened(text, how.long, separator, wanted.missing, notes)
         found = from_cells(cells, replace(wanted, drop=[*wanted.drop, how.long[0]]), 1, how.decimal, how.allow_missing)
         return replace(found, annotations=described.loc[found.names.iloc[:, 0]].reset_index(drop=True))
     with unpacked(path, how.sheet, notes) as (path, sheet):
@@ -189,13 +201,14 @@ def _finished(
     for name in wanted.named:
         if name not in data and name not in annotations:
             raise unknown("column", name, [*annotations, *data])
-    added = {name: frames.typed_text(annotations[name]) for name in wanted.named if name not in data}
+    added = {name: frames.typed_text(annotations[name], wanted.mixed) for name in wanted.named if name not in data}
     if not wanted.mixed and (words := [name for name, column in added.items() if column.dtype.kind not in "biuf"]):
         raise InputError(
             f"{listing(map(repr, words))} of the metadata holds words, which only `spacejam infer` can use"
         )
     data = pd.concat([data, pd.DataFrame(added)], axis=1) if added else data
-    data = frames.without_rows(frames.without_codes(data, wanted.missing), wanted.drop_rows)
+    notes += unmatched_note(wanted.missing, [*data, *annotations])
+    data = frames.without_rows(without_codes(data, wanted.missing), wanted.drop_rows)
     if wanted.top is not None:
         data = frames.top_columns(data, wanted.top, wanted.named, notes)
     if drop_missing or not wanted.mixed:
@@ -203,17 +216,20 @@ def _finished(
     if found.names.size:
         notes += controls_by_name(found.names.loc[data.index])
     depth = _depth(found.everything, data, wanted, notes) if wanted.needs_whole_depth else None
-    others = annotations.drop(columns=list(data), errors="ignore")
+    others = without_codes(annotations.drop(columns=list(data), errors="ignore"), wanted.missing)
     others = others.loc[data.index].reset_index(drop=True) if others.size else pd.DataFrame()
     notes.sort(key=lambda note: not isinstance(note, Caution))
-    return Table(data.reset_index(drop=True), notes, depth, others, (data.index + 1).tolist())
+    labels = found.labels.reindex(data.index)[[name for name in found.labels if name in data]]
+    data = data.assign(**{name: labels[name] for name in labels if name in wanted.named or ID_NAME.fullmatch(name)})
+    numbers = (data.index + 1).tolist()
+    return Table(data.reset_index(drop=True), notes, depth, others, numbers, labels.reset_index(drop=True))
 
 
 def _depth(everything: Any, data: pd.DataFrame, wanted: Wanted, notes: list[str]) -> Depth | None:
     """Measure depth on all of the file's counts, in the rows that `data` still has in its index."""
     if isinstance(everything, pd.DataFrame):  # in a plain table, a dropped column may be no count at all
         others = everything.drop(columns=[*wanted.named, *wanted.drop], errors="ignore").select_dtypes("number")
-        everything = frames.without_codes(others, wanted.missing).to_numpy(float, na_value=float("nan"))
+        everything = without_codes(others, wanted.missing).to_numpy(float, na_value=float("nan"))
     selected = data.drop(columns=list(wanted.named), errors="ignore").select_dtypes("number")
     depth = whole_sample_depth(everything[data.index.to_numpy()], selected.to_numpy(float, na_value=float("nan")))
     if depth:

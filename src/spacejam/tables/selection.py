@@ -14,3 +14,4 @@ class Selection:
     everything: Any  # with those that were left out, if depth must be measured on them
     names: pd.DataFrame = field(default_factory=pd.DataFrame)  # the columns of text that may name the samples
     annotations: pd.DataFrame = field(default_factory=pd.DataFrame)  # no variables, but flags may name them
+    labels: pd.DataFrame = field(default_factory=pd.DataFrame)  # as in `Table`

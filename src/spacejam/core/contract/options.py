@@ -1,6 +1,6 @@
 """The types of the built-in methods' options, and the checks that go with them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Annotated, Any, Literal
 
@@ -32,6 +32,12 @@ def check_hidden(hidden: Any) -> int | Literal["auto"]:
     if isinstance(hidden, bool) or not str(hidden).isdecimal():
         raise InputError(f"hidden must be auto, or a number of hidden causes from 0 up, not {hidden!r}")
     return int(hidden)
+
+
+def as_list(names: Any) -> list[Any]:
+    """Return one name, or several, as a list of Python's own values."""
+    is_one = isinstance(names, str) or not isinstance(names, Iterable) or getattr(names, "ndim", 1) == 0
+    return [name.item() if getattr(name, "ndim", None) == 0 else name for name in ([names] if is_one else names)]
 
 
 def check_jobs(n_jobs: int | None) -> None:

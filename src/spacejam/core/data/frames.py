@@ -12,6 +12,7 @@ from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 
 _LABELLED = re.compile(r"\(?(-?\d{1,2})(?:[\s.:=)(–-]+([^\W\d].*))?")
+EXACT_UP_TO = 2**53  # whole numbers, in a double
 GENES = "Gene Expression"  # Cell Ranger's type of feature, beside antibodies, tags and guides
 
 

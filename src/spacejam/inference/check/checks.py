@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from spacejam.core.advice import Caution, has_wrong_rows, to_pass
-from spacejam.inference.check.finding import Finding
+from spacejam.inference.check.finding import Finding, NotComputable
 from spacejam.inference.check.rows import check_rows
 from spacejam.inference.summarise.summary import Summary
 from spacejam.sampler.diagnostics import agreement
@@ -28,7 +30,10 @@ def check(summary: Summary) -> Findings:
         if one.needs_chains and summary.sampled.posterior.noise is None:
             findings[name] = Finding(True, "not tested: too few rows")
         elif name not in findings:
-            found = one.test(summary, findings)
+            try:
+                found = one.test(summary, findings)
+            except (NotComputable, np.linalg.LinAlgError):
+                found = Finding(False, f"the check {name} cannot be computed on this table, so it has not passed")
             findings |= {name: found} if isinstance(found, Finding) else found
     return findings
 
@@ -43,7 +48,7 @@ def _check_table(summary: Summary, _: Findings) -> Finding:
     """Fail with the likeliest of the warnings about how the table was read."""
     for note in summary.sampled.table.notes:
         if isinstance(note, Caution):
-            return Finding(False, note.cause, note.remedy)
+            return Finding(False, note.cause, note.remedy or "correct the files")
     return Finding(True, "no sign that the table was misread")
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from spacejam.core.advice import to_pass
 from spacejam.core.data.matrices import normal_scores
 from spacejam.inference.check.blocks import find_blocks
-from spacejam.inference.check.finding import Finding
+from spacejam.inference.check.finding import Finding, require_numbers
 from spacejam.inference.prepare.dependence import repeated_time
 from spacejam.inference.prepare.prepared import Prepared
 from spacejam.sampler.nuisance.dependence import bic_of_models
@@ -88,6 +88,7 @@ def _serial_correlation(errors: np.ndarray, rows: Rows) -> float | None:
     if not pairs.any():
         return None
     by_column = np.mean((ordered[1:] * ordered[:-1])[pairs], axis=0) / np.maximum(errors.var(axis=0), 1e-12)
+    require_numbers(by_column)
     others = np.delete(by_column, np.abs(by_column).argmax())
     least = max(MIN_CORRELATION, STANDARD_ERRORS / np.sqrt(pairs.sum() * min(len(others), SEPARATE_COLUMNS**2)))
     return float(others.mean()) if abs(others.mean()) > least else None
@@ -100,6 +101,8 @@ def _likeliest_subject(table: Prepared, scores: np.ndarray, names: list[Any]) ->
     n = len(scores)
     for name, codes in table.clues.subjects.items():
         others = scores[:, [other != name for other in names]]
+        if not others.size:
+            continue
         spent = 1
         least_share = MIN_SHARE
         if name in table.names and not table.is_category[table.names.index(name)]:
@@ -117,6 +120,7 @@ def _likeliest_subject(table: Prepared, scores: np.ndarray, names: list[Any]) ->
         ratios = between / (len(sizes) - spent) / (within / (n - len(sizes)))
         shares = (ratios - 1) / (ratios - 1 + n / len(sizes))
         chance = np.sqrt(2 * (1 / (len(sizes) - spent) + 1 / (n - len(sizes))) / min(len(ratios), SEPARATE_COLUMNS))
+        require_numbers(ratios, chance)
         # The median, since a measured cause of a few variables is no subject.
         if np.median(shares) > max(best_share, least_share) and np.median(ratios) > 1 + STANDARD_ERRORS * chance:
             best = name
@@ -129,6 +133,7 @@ def _best(explanations: list[Explanation], scores: np.ndarray) -> Explanation:
 
     def bic(explanation: Explanation) -> float:
         fit = bic_of_models(scores, explanation.rows)[1].min(axis=0).sum()
+        require_numbers(fit)
         return round(fit + explanation.penalty + MARGIN * scores.shape[1] * len(explanation.keywords), 3)
 
     return explanations[0] if len(explanations) == 1 else min(explanations, key=bic)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from spacejam.core.advice import Caution
 from spacejam.core.data.censored import censored_note, side_of, tied_at_limits
-from spacejam.core.data.frames import holds_collections, labelled_numbers, level_name
+from spacejam.core.data.frames import EXACT_UP_TO, holds_collections, labelled_numbers, level_name
 from spacejam.core.data.matrices import constant_columns
 from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError, listing
@@ -72,6 +72,8 @@ def _read_variable(
     if np.count_nonzero(pd.notna(column.values)) < MIN_ROWS:
         return "nearly empty" if column.count() else "empty"
     numbers = None if declared else as_numbers(name, column, notes)
+    if numbers is not None and np.nanmin(np.abs(numbers)) > EXACT_UP_TO and column.dtype.kind != "f":
+        numbers = None  # whole numbers this long are IDs
     if numbers is not None:
         variable = Variable(numbers, "numeric", may_be_count=True)
     elif reason := why_no_variable(column, declared):

@@ -1,13 +1,17 @@
 """What the user knows of the edges: experiments, lags, causes and forbidden arrows, as columns and as a record."""
 
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from spacejam.core.contract.options import as_list
+from spacejam.core.data.edge_tables import ends_or_first
 from spacejam.core.data.frames import level_name
 from spacejam.core.data.matrices import constant_columns
+from spacejam.core.data.validation import as_table
 from spacejam.core.errors import InputError, listing
 from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.model.exogenous import enough_earlier_rows
@@ -54,18 +58,19 @@ def read_causes(causes: Any, names: Names, notes: list[str]) -> np.ndarray | Non
     """Return whether each variable is among the `causes`, or None if there is no list."""
     if causes is None:
         return None
-    wanted = [causes] if isinstance(causes, str | int) else list(causes)
+    wanted = as_list(causes)
     _account_for("causes", wanted, any(names.find(name) >= 0 for name in wanted), names, notes)
     return np.isin(np.arange(len(names.names)), [names.find(name) for name in wanted])
 
 
 def read_forbidden(forbid: Any, names: Names, notes: list[str]) -> np.ndarray:
     """Return the forbidden arrows as rows of (parent, child)."""
-    if isinstance(forbid, pd.DataFrame):
-        forbid = forbid.iloc[:, :2].to_numpy().tolist()
-    pairs = [] if forbid is None else [forbid] if isinstance(forbid, str) else list(forbid)
+    forbid = as_table(forbid)
+    if isinstance(forbid, pd.DataFrame) and forbid.shape[1] >= 2:
+        forbid = forbid.iloc[:, list(ends_or_first(forbid.columns))].astype(object).to_numpy().tolist()
+    pairs = [] if forbid is None else as_list(forbid)
     for pair in pairs:
-        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
+        if isinstance(pair, str | Set | Mapping) or not hasattr(pair, "__len__") or len(pair) != 2:
             raise InputError(f"forbid takes a list of (source, target) pairs, as in [('a', 'b')]; it has {pair!r}")
     places = np.array([[names.find(end) for end in pair] for pair in pairs], np.int64).reshape(-1, 2)
     known = places[(places >= 0).all(axis=1)]

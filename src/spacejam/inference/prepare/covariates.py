@@ -9,7 +9,7 @@ from spacejam.core.data.matrices import normal_scores, standardize
 from spacejam.core.errors import InputError
 from spacejam.core.limits import require_memory
 from spacejam.inference.prepare.categories import level_codes, respelt
-from spacejam.inference.prepare.columns import as_numbers
+from spacejam.inference.prepare.columns import ROWS_PER_LEVEL, as_numbers
 from spacejam.solvers.least_squares import least_squares
 
 FEW_LEVELS = 10  # a covariate with no more distinct numbers gets a mean for each
@@ -27,10 +27,16 @@ class Covariate(NamedTuple):
 def read_covariate(name: Any, column: pd.Series, declared: bool, notes: list[str]) -> Covariate:
     """Read a column as numbers, or as levels if it holds words or is `declared` a category."""
     numbers = None if declared else as_numbers(name, column, notes)
-    if numbers is not None:
+    if numbers is not None and not _merges_labels(column, numbers):
         return Covariate(numbers)
     codes, _ = level_codes(respelt(name, column, notes))
     return Covariate(codes, is_category=True)
+
+
+def _merges_labels(column: pd.Series, numbers: np.ndarray) -> bool:
+    """Say whether cells that each come several times, such as 1.1 and 1.10, would become one number."""
+    levels = column.nunique()
+    return len(np.unique(numbers[~np.isnan(numbers)])) < levels <= column.count() / ROWS_PER_LEVEL
 
 
 def covariate_basis(covariates: list[Covariate], n: int) -> np.ndarray:

@@ -33,7 +33,15 @@ class Clues:
     """Columns that may hold times or subjects, though the user did not say so."""
 
     times: dict[Any, np.ndarray]  # (n,) numbers, by column
-    subjects: dict[Any, np.ndarray]  # (n,) codes, by column
+    subjects: dict[Any, np.ndarray]  # (n,) codes, by column; every code from 0 up has a row
+
+    def of_rows(self, rows: np.ndarray) -> "Clues":
+        """Return the clues in some of the rows, among which a subject may have none, or every subject only one."""
+        subjects = {name: pd.factorize(codes[rows])[0] for name, codes in self.subjects.items()}
+        repeated = {
+            name: codes for name, codes in subjects.items() if MIN_NAMED_SUBJECTS <= codes.max() + 1 < len(codes)
+        }
+        return Clues({name: times[rows] for name, times in self.times.items()}, repeated)
 
 
 def read_rows(time: Any, subject: Any, columns: dict[Any, pd.Series], n: int, notes: list[str]) -> Rows | None:

@@ -6,7 +6,6 @@ import numpy as np
 
 from spacejam.core.errors import InputError, listing
 from spacejam.inference.prepare.constraints import rows_with_past, varying
-from spacejam.inference.prepare.dependence import Clues
 from spacejam.inference.prepare.prepared import Prepared
 from spacejam.sampler.model.design import with_columns
 from spacejam.sampler.model.exogenous import with_indicators, with_past
@@ -21,14 +20,13 @@ def with_lags(table: Prepared, lags: int) -> tuple[Prepared, np.ndarray]:
     if not (varies := varying(values)).all():
         names = listing(repr(table.names[j]) for j in np.unique(np.flatnonzero(~varies) % d))
         raise InputError(f"with lags, {names} would never change, except where a series starts or ends; drop it")
-    clues = [{name: own[kept] for name, own in kind.items()} for kind in (table.clues.times, table.clues.subjects)]
     lagged = replace(
         table,
         values=values,
         covariates=with_columns(np.empty((len(kept), 0)), table.covariates[kept]),
         groups=table.groups and table.groups.of_rows(kept),
         rows=table.rows.subset(kept),
-        clues=Clues(*clues),
+        clues=table.clues.of_rows(kept),
         constraints=known,
     )
     return lagged, kept

@@ -1,12 +1,14 @@
 """Any table that `infer` takes as a DataFrame, and the columns that its keywords name."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from spacejam.core.advice import Caution
+from spacejam.core.contract.options import as_list
 from spacejam.core.data.depth import Depth
 from spacejam.core.data.frames import dense_frame, distinct
 from spacejam.core.data.layers import choose_layer, layer_note
@@ -23,13 +25,16 @@ class InputTable:
     depth: Depth | None  # that of the whole samples, if the table has only some of their counts
     numbers: np.ndarray  # each row's number in its file, from 1
     warnings: list[str]  # from reading that file
+    labels: pd.DataFrame  # the text of columns whose numbers do not tell all their cells apart
 
     def named(self, keyword: str, names: Any) -> list[Any]:
         """Return a keyword's value as a list of columns that exist."""
         if names is None:
             return []
-        wanted = [names] if isinstance(names, str | int) else list(names)
+        wanted = as_list(names)
         for name in wanted:
+            if not isinstance(name, Hashable):
+                raise InputError(f"{keyword} takes the names of columns, not {type(name).__name__}s")
             if name not in self.table and name not in self.annotations:
                 raise unknown(f"column for {keyword}:", name, [*self.table, *self.annotations])
         return wanted
@@ -45,8 +50,18 @@ class InputTable:
         """Return the rows that a mask keeps."""
         annotations = self.annotations[kept] if len(self.annotations) else self.annotations
         return InputTable(
-            self.table[kept], annotations, self.depth and self.depth.of_rows(kept), self.numbers[kept], self.warnings
+            self.table[kept],
+            annotations,
+            self.depth and self.depth.of_rows(kept),
+            self.numbers[kept],
+            self.warnings,
+            self.labels,
         )
+
+    def with_labels(self, names: list[Any]) -> "InputTable":
+        """Return the table with those columns as their file wrote them, since they hold labels and no amounts."""
+        written = {name: self.labels[name] for name in names if name in self.labels and name in self.table}
+        return replace(self, table=self.table.assign(**written)) if written else self
 
     def column(self, name: Any) -> pd.Series:
         return self.table[name] if name in self.table else self.annotations[name]
@@ -55,6 +70,7 @@ class InputTable:
 def read_input(X: Any, layer: str | None, notes: list[str]) -> InputTable:
     """Read an array, a sparse matrix, an AnnData, a pandas, polars or pyarrow table, or what `read_table` returned."""
     annotations = pd.DataFrame()
+    spellings = pd.DataFrame()
     depth = None
     numbers = []
     warnings = []
@@ -70,6 +86,7 @@ def read_input(X: Any, layer: str | None, notes: list[str]) -> InputTable:
         if len(X.row_numbers) == len(X.data):  # unless the user has since changed its rows
             annotations = X.annotations
             numbers = X.row_numbers
+            spellings = getattr(X, "labels", spellings)
         warnings = [note for note in X.notes if isinstance(note, Caution)]
         X = X.data
     X = as_table(X)
@@ -78,7 +95,9 @@ def read_input(X: Any, layer: str | None, notes: list[str]) -> InputTable:
     labels = [name for name in table.index.names if name is not None and name not in table]
     annotations = annotations.assign(**{str(name): table.index.get_level_values(name) for name in labels})
     table = table.set_axis(names, axis=1).reset_index(drop=True)
-    return InputTable(table, annotations, depth, np.array(numbers or range(1, len(table) + 1)), list(warnings))
+    return InputTable(
+        table, annotations, depth, np.array(numbers or range(1, len(table) + 1)), list(warnings), spellings
+    )
 
 
 def _anndata_frame(data: Any, layer: str | None, notes: list[str]) -> pd.DataFrame:

@@ -61,9 +61,12 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     declared = given.named("categorical", roles.categorical)
     by = given.one_named("by", roles.by)
     subject = given.one_named("subject", roles.subject)
-    time = (roles.time or None) if isinstance(roles.time, bool) else given.one_named("time", roles.time)
+    time = (
+        (bool(roles.time) or None) if isinstance(roles.time, bool | np.bool_) else given.one_named("time", roles.time)
+    )
     labels = [name for name in (by, subject, time) if name is not None and name is not True]
     intervened = given.one_named("intervened", roles.intervened)
+    given = given.with_labels([*adjust, *declared, by, subject, intervened])
     if roles.lags and time is None:
         raise InputError("lags needs the order of the rows: pass --time COLUMN or --time-ordered (time=)")
     if subject is not None and subject in (time, by):

@@ -9,6 +9,7 @@ from spacejam.core.data.frames import GENES, dense_frame, distinct, most_variabl
 from spacejam.core.errors import InputError, listing
 from spacejam.tables.formats.source import Matrix
 from spacejam.tables.options import Wanted, chosen_samples
+from spacejam.tables.reshape.codes import without_codes
 from spacejam.tables.selection import Selection
 
 
@@ -27,7 +28,9 @@ def from_matrix(matrix: Matrix, wanted: Wanted) -> Selection:
     is_gene = _genes(matrix, quiet=bool(wanted.keep))
     is_taken = np.array([wanted.takes(name) and name not in wanted.named for name in names])
     columns = np.flatnonzero(is_taken if wanted.keep else is_taken & is_gene)
-    if wanted.top is not None and len(best := most_variable(variances(values[:, columns]), wanted.top)) < len(columns):
+    if wanted.top is not None and len(best := _most_variable(values[:, columns], names[columns], wanted)) < len(
+        columns
+    ):
         matrix.notes.append(f"kept the {wanted.top} most variable of {len(columns)} columns")
         columns = columns[best]
     columns = np.union1d(columns, [place[name] for name in wanted.named if name in place]).astype(int)
@@ -41,6 +44,14 @@ def from_matrix(matrix: Matrix, wanted: Wanted) -> Selection:
         pd.DataFrame({"sample": np.array(matrix.samples, object)[rows]} if matrix.samples else {}),
         annotations,
     )
+
+
+def _most_variable(values: Any, names: np.ndarray, wanted: Wanted) -> np.ndarray:
+    """Return the places of the `top` columns, among which a code for a missing value must not count as spread."""
+    assert wanted.top is not None
+    if wanted.missing:
+        values = without_codes(dense_frame(values, names.tolist()), wanted.missing)
+    return most_variable(variances(values), wanted.top)
 
 
 def _genes(matrix: Matrix, quiet: bool) -> np.ndarray:

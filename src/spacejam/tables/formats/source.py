@@ -21,6 +21,7 @@ class Source:
     data: pd.DataFrame
     notes: list[str] = field(default_factory=list)
     labels: dict[str, Labels] = field(default_factory=dict)  # by column
+    aside: dict[str, str] = field(default_factory=dict)  # why a column is no variable, unless a flag names it
 
 
 @dataclass

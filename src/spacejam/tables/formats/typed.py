@@ -9,7 +9,7 @@ from spacejam.core.errors import InputError, listing
 from spacejam.screening.shapes import TRANSPOSE_NOTE, named_like_genes
 from spacejam.tables.formats.source import Labels, Source
 from spacejam.tables.options import Wanted, chosen_samples
-from spacejam.tables.reshape.frames import without_codes
+from spacejam.tables.reshape.codes import without_codes
 from spacejam.tables.selection import Selection
 from spacejam.tables.text.layout import ID_NAME
 
@@ -32,10 +32,12 @@ def from_source(source: Source, wanted: Wanted) -> Selection:
         rows = chosen_samples(wanted.samples, names.iloc[:, 0].tolist(), notes)
         everything = everything.iloc[rows].reset_index(drop=True)
         names = names.iloc[rows].reset_index(drop=True)
+    asked_for = {*wanted.keep, *wanted.named}
     wanted = wanted.among(list(everything), list(map(str, source.data)) if wanted.transpose else ())
 
     data = everything[[name for name in everything if wanted.takes(name) or name in wanted.named]]
     aside = {name: "lists" for name in data if holds_collections(data[name])}
+    aside |= {name: why for name, why in source.aside.items() if name in data and name not in asked_for}
     data = without_codes(data.drop(columns=list(aside)), wanted.missing)
     data = _labelled(data, source.labels, wanted, notes)
     aside |= {name: reason for name in data if (reason := _why_no_variable(name, data[name], wanted))}

@@ -7,35 +7,26 @@ import pandas as pd
 
 from spacejam.core.data.frames import most_variable
 from spacejam.core.errors import InputError
-from spacejam.tables.options import pattern
-from spacejam.tables.text.numbers import MISSING, parse
+from spacejam.tables.text.numbers import MISSING, as_labels, parse
 
 
-def without_codes(data: pd.DataFrame, codes: Sequence[str]) -> pd.DataFrame:
-    """Make a missing value of each cell that holds one of the codes.
+def typed_text(column: pd.Series, may_be_label: bool = False) -> pd.Series:
+    """Return a column of text as numbers if it all is, and with a missing value wherever it says NA or the like.
 
-    `dep_*=7` is a code only in the columns that match.
+    One that `may_be_label` stays text if different cells would become one number.
     """
-    for code in map(str, codes):
-        columns, _, own = code.rpartition("=")
-        is_matched = np.array([bool(columns and pattern(columns).fullmatch(str(name))) for name in data], bool)
-        own = own if is_matched.any() else code
-        number = parse(own, ".")
-        data = data.mask(data.isin([own] if number is None else [own, number]) & (is_matched | ~is_matched.any()))
-    return data
-
-
-def typed_text(column: pd.Series) -> pd.Series:
-    """Return a column of text as numbers if it all is, and with a missing value wherever it says NA or the like."""
     if column.dtype.kind in "biufmM":
         return column
     text = column.astype(object).map(str, na_action="ignore")
     is_missing = text.isna() | text.map(lambda cell: str(cell).strip().lower() in MISSING - {"none"})
-    if not isinstance(column.dtype, pd.CategoricalDtype):
-        for decimal in ".,":
-            numbers = [parse(cell, decimal) for cell in text[~is_missing]]
-            if None not in numbers:
-                return pd.Series(numbers, text.index[~is_missing], float).reindex(column.index)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return column.mask(is_missing).cat.remove_unused_categories()
+    for decimal in ".,":
+        parsed = [parse(cell, decimal) for cell in text[~is_missing]]
+        if None not in parsed:
+            numbers = pd.Series(parsed, text.index[~is_missing], float).reindex(column.index)
+            labels = as_labels(text.to_numpy(), numbers.to_numpy()) if may_be_label else None
+            return numbers if labels is None else pd.Series(labels, column.index, object)
     return column.mask(is_missing)
 
 

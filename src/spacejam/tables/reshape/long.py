@@ -5,14 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import to_pass
+from spacejam.core.advice import Caution, to_pass
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.limits import require_memory
+from spacejam.screening.values import MISSING_CODES
+from spacejam.tables.reshape.codes import holds_code
 from spacejam.tables.reshape.frames import typed_text
 from spacejam.tables.text.cells import MEMORY_PER_CELL, Cells
 
 
-def widened(text: pd.DataFrame, long: Sequence[str], separator: str, notes: list[str]) -> tuple[Cells, pd.DataFrame]:
+def widened(
+    text: pd.DataFrame, long: Sequence[str], separator: str, missing: Sequence[str], notes: list[str]
+) -> tuple[Cells, pd.DataFrame]:
     """Return the wide table's cells, and the other columns that are the same in all of a sample's rows, by its name.
 
     `long` names the columns of the sample, the variable and the value. The first two may join several with a +.
@@ -22,6 +26,7 @@ def widened(text: pd.DataFrame, long: Sequence[str], separator: str, notes: list
     parts = [_columns(entry, text) for entry in long]
     if len({name for own in parts for name in own}) < sum(map(len, parts)) or len(parts[2]) > 1:
         raise InputError(f"--long takes three different columns, not {listing(map(repr, long))}")
+    text = text.astype({name: object for own in parts for name in own})
     is_named = (text[parts[0] + parts[1]] != "").all(axis=1)
     if not is_named.all():
         notes.append(f"left out {(~is_named).sum()} rows that name no sample or no variable")
@@ -32,9 +37,12 @@ def widened(text: pd.DataFrame, long: Sequence[str], separator: str, notes: list
     require_memory(float(MEMORY_PER_CELL) * len(samples) * len(variables), f"a wide table of {size}")
 
     cell = pd.Series(sample * len(variables) + variable, text.index)
-    values = text[long[2]]
+    is_code = holds_code(text[[long[2]]], variables.to_numpy(object)[variable, None], missing)[:, 0]
+    values = text[long[2]].mask(is_code, "")
+    text = text.assign(**{long[2]: values})
     is_repeated = cell.duplicated(keep=False)
     if is_repeated.any():
+        notes += _averaged_codes(values, variable, is_repeated.to_numpy())
         values = values.mask(is_repeated, _means(text[is_repeated], cell[is_repeated], long, parts, notes))
     wide = np.full((len(samples), len(variables)), "", object)
     wide[sample, variable] = values
@@ -44,6 +52,19 @@ def widened(text: pd.DataFrame, long: Sequence[str], separator: str, notes: list
     described = others.first().loc[:, (others.nunique() == 1).all()].set_axis(samples)
     lines = [1] + [0] * len(samples)  # a sample stands on no one line of the file
     return Cells(rows, lines, separator, notes, ids_first=True), described
+
+
+def _averaged_codes(values: pd.Series, variable: np.ndarray, is_repeated: np.ndarray) -> list[str]:
+    """Warn of a usual code for a missing value that is about to be averaged, after which no screen could see it."""
+    numbers = typed_text(values)
+    if numbers.dtype.kind != "f":
+        return []
+    rest = numbers.mask(numbers.isin(MISSING_CODES)).groupby(variable)
+    low, high = rest.transform("min"), rest.transform("max")
+    is_apart = (np.maximum(numbers - high, low - numbers) > high - low) & (high > low)
+    codes = [f"{code:.0f}" for code in numbers[is_apart & is_repeated].unique()]
+    cause = f"{listing(codes)} lies far from a variable's other values, and was averaged with them"
+    return [Caution("missing_code", cause, "if it stands for a missing value,", missing=codes)] if codes else []
 
 
 def _columns(entry: str, text: pd.DataFrame) -> list[str]:

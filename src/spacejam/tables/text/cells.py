@@ -29,6 +29,7 @@ class Cells:
     separator: str = ""
     notes: list[str] = field(default_factory=list)
     ids_first: bool = False  # the first column is known to name the rows
+    categorical: list[str] = field(default_factory=list)  # the columns that the file declares to be categories
 
 
 def read_cells(path: Path, encoding: str | None = None, sheet: str | None = None) -> Cells:

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+import numpy as np
+
 from spacejam.core.data.censored import side_of
 from spacejam.core.errors import InputError
 
@@ -11,6 +13,7 @@ Lines = Iterable[tuple[int, list[str]]]  # rows of cells, each with its line in 
 MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "#null!", "-", ".", "?"}
 _TRUTH = {"true": 1.0, "false": 0.0}
 _ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")  # two ways in which spreadsheets write negatives
+_PLAIN = re.compile(r"[+-]?\d+([.,]\d+)?([eE]\d+)?")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
@@ -74,3 +77,20 @@ def _proofs(rows: list[tuple[int, list[str]]]) -> tuple[tuple[int, str] | None, 
         return next(((line, cell) for line, cell in marked if parse(cell, other) is None and is_value(cell)), None)
 
     return first(",", "."), first(".", ",")
+
+
+def as_labels(cells: np.ndarray, numbers: np.ndarray) -> list[str | None] | None:
+    """Return a column's cells if they tell apart what its numbers do not, as 1.1 and 1.10 or long IDs do; else None.
+
+    They get a decimal point, so that they can still be read as numbers.
+    """
+    is_seen = ~np.isnan(numbers)
+    written = set(cells[is_seen])
+    if len(written) == len(np.unique(numbers[is_seen])) or not all(map(_PLAIN.fullmatch, written)):
+        return None
+    if any(
+        parse(cell.replace(",", "."), ".") != number
+        for cell, number in zip(cells[is_seen], numbers[is_seen], strict=True)
+    ):
+        return None  # its commas group thousands
+    return [cell.replace(",", ".") if seen else None for cell, seen in zip(cells, is_seen, strict=True)]

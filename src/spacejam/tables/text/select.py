@@ -1,6 +1,7 @@
 """Select from the cells of delimited text or of a workbook, and read them as numbers or words."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from spacejam.core.errors import InputError
 from spacejam.screening.shapes import Margins, shape_warnings
 from spacejam.tables.options import Wanted, chosen_samples
+from spacejam.tables.reshape.codes import holds_code
 from spacejam.tables.reshape.frames import typed_text
 from spacejam.tables.selection import Selection
 from spacejam.tables.text.cells import Cells
@@ -21,8 +23,9 @@ from spacejam.tables.text.columns import (
 )
 from spacejam.tables.text.descriptor_rows import without_descriptor_rows
 from spacejam.tables.text.dialects import recognise
-from spacejam.tables.text.layout import Layout, find_layout, is_about_columns
-from spacejam.tables.text.numbers import decimal_mark, parse
+from spacejam.tables.text.layout import ID_NAME, Layout, find_layout, is_about_columns
+from spacejam.tables.text.numbers import as_labels, decimal_mark, parse
+from spacejam.tables.text.qiime import tidy_metadata
 
 SAMPLED_ROWS = 200
 
@@ -33,6 +36,8 @@ def from_cells(
     """Return the wanted columns. An error also says how the table should perhaps have been read."""
     notes = cells.notes
     ids_first = cells.ids_first
+    if header_line is None:
+        tidy_metadata(cells)
     if dialect := recognise(cells, decimal):
         header_line = dialect.header_line
         ids_first = dialect.variables_in_rows
@@ -96,12 +101,16 @@ def _select(
         text = measurements(layout, wanted, notes, ids_first)
         if not wanted.transpose and (rows := [row - 1 for row in wanted.drop_rows if 0 < row <= len(text)]):
             text.iloc[rows] = ""  # whatever they hold must not be refused
-        return text.mask(text.isin(list(wanted.missing)), "") if wanted.missing else text
+        variables = text.index.get_level_values(0).to_numpy(object)[:, None] if wanted.transpose else text.columns
+        return text.mask(holds_code(text, variables, wanted.missing), "") if wanted.missing and text.size else text
 
     text = select(wanted, cells.notes)
     kept_rows = zip(text.index.get_level_values(1), text.to_numpy().tolist(), strict=True)
     decimal = decimal or decimal_mark(kept_rows, cells.separator, zip(layout.lines, layout.rows, strict=True))
-    words = word_columns(text, wanted.named, decimal) if wanted.mixed and not wanted.transpose else {}
+    words: dict[str, Any] = word_columns(text, wanted.named, decimal) if wanted.mixed and not wanted.transpose else {}
+    if wanted.mixed and not wanted.transpose:
+        coded = [name for name in cells.categorical if name in text and name not in words]
+        words |= {name: typed_text(text[name].reset_index(drop=True).astype("category")) for name in coded}
     numbers = to_numbers(text.drop(columns=list(words)), decimal, wanted.transpose, allow_missing, cells.notes)
     data = pd.concat([numbers, pd.DataFrame(words)], axis=1)[list(text)] if words else numbers
     everything = data
@@ -111,7 +120,15 @@ def _select(
     if wanted.transpose:  # a row of words above the data, such as the samples' classes, describes the samples
         place = {name: k for k, name in enumerate(layout.names)}
         described = {row[0]: [row[place[name]] for name in text] for row in layout.above if row[0]}
-        annotations = pd.DataFrame(described, dtype=object).apply(typed_text)
+        annotations = pd.DataFrame(described, dtype=object).apply(typed_text, may_be_label=True)
         return Selection(data, everything, pd.DataFrame({"sample": list(text)}), annotations)
-    places = [k for k, reason in enumerate(reasons_against(layout, ids_first)) if reason or k == 0]
-    return Selection(data, everything, pd.DataFrame(layout.grid[:, places], columns=[layout.names[k] for k in places]))
+    reasons = reasons_against(layout, ids_first)
+    places = [k for k, name in enumerate(layout.names) if reasons[k] or k == 0 or ID_NAME.fullmatch(name)]
+    names = pd.DataFrame(layout.grid[:, places], columns=[layout.names[k] for k in places])
+    return Selection(data, everything, names, labels=_labels(text, numbers) if wanted.mixed else pd.DataFrame())
+
+
+def _labels(text: pd.DataFrame, numbers: pd.DataFrame) -> pd.DataFrame:
+    """Return the cells of those columns in which different cells became one number."""
+    found = {name: as_labels(text[name].to_numpy(), column.to_numpy()) for name, column in numbers.items()}
+    return pd.DataFrame({name: cells for name, cells in found.items() if cells is not None}, dtype=object)

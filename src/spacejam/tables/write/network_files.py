@@ -81,7 +81,7 @@ def read_network(path: str | Path) -> Network:
     try:
         record = json.loads(Path(path).read_text(encoding="utf-8-sig"))
     except ValueError as error:
-        raise InputError(f"{path} is not JSON: {error}") from None
+        raise InputError(f"{path} {_why_not_json(Path(path), error)}") from None
     if not isinstance(record, dict) or record.pop("kind", None) != "network":
         raise InputError(f"{path} was not written by spacejam infer")
     require_version(path, record.pop("format_version", None), FORMAT_VERSION)
@@ -100,6 +100,20 @@ def read_network(path: str | Path) -> Network:
         return Network(edges, pairs, nodes, record.pop("notes"), record, differences, None, checks, factors)
     except KeyError as error:
         raise InputError(f"{path} is incomplete: it lacks {error}") from None
+    except (TypeError, ValueError, AttributeError):
+        raise InputError(f"{path} is damaged: one of its tables is not as spacejam infer writes it") from None
+
+
+def _why_not_json(path: Path, error: ValueError) -> str:
+    """Say what to do with one of the other files that `write_network` writes."""
+    with path.open("rb") as stream:
+        start = stream.read(1000)
+    remedy = "only a .json file holds the whole network, so write one with -o FILE.json"
+    if b"<graphml" in start:
+        return f"is GraphML, which networkx.read_graphml opens; {remedy}"
+    if start.startswith(b"source,target"):
+        return f"is a CSV file of edges, which pandas.read_csv opens; {remedy}"
+    return f"is not JSON: {error}"
 
 
 def _table(rows: list[dict[str, Any]], columns: list[str] | None) -> pd.DataFrame:

@@ -1,0 +1,74 @@
+"""Columns that earlier ones give exactly, but for rounding and for a few slips."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from spacejam.core.advice import Caution
+from spacejam.core.data.matrices import correlation, standardize
+from spacejam.core.errors import listing
+from spacejam.screening.structure import WIDEST
+from spacejam.solvers.least_squares import least_squares
+
+EXACT = 1e-5  # the share of a column's variance that rounding may leave
+RIDGE = 1e-9
+MAX_WARNINGS = 5
+MAX_SLIPS = 5  # rows; and at most one in twenty
+MAX_REFITTED = 20  # columns
+
+
+def derived_columns(X: np.ndarray, names: Sequence[Any]) -> list[str]:
+    """Warn of sums and copies. With few rows, only copies can be told. `X` has no missing values."""
+    n, d = X.shape
+    if n < 12 or d > WIDEST:
+        return []
+    found = _sums(X) if n > d + 10 else _copies(X)
+    warnings: list[str] = []
+    for k, parts, slips in found[:MAX_WARNINGS]:
+        what = f"{'copy' if len(parts) == 1 else 'sum'} of {listing((repr(names[j]) for j in parts), 4)}"
+        but = f" in all but {slips} row{'s' * (slips > 1)}" if slips else ""
+        cause = f"column {names[k]!r} is a {what}{but}, which distorts their edges"
+        warnings.append(Caution("derived_column", cause, drop=[names[k]]))
+    return warnings
+
+
+def _copies(X: np.ndarray) -> list[tuple[int, Any, int]]:
+    varied = np.array([len(np.unique(column)) > 5 for column in X.T])
+    return [(k, [j], 0) for j, k in np.argwhere(np.triu(np.abs(correlation(X)) > 1 - 1e-7, 1) & varied)]
+
+
+def _sums(X: np.ndarray) -> list[tuple[int, Any, int]]:
+    """Return each such column with its parts, and the number of rows in which it is not their sum."""
+    n, d = X.shape
+    Z = standardize(X) / np.sqrt(n - 1)
+    root = np.linalg.cholesky(correlation(X) + RIDGE * np.eye(d))
+    is_exact = np.diag(root) ** 2 < EXACT
+    # Column k is what the earlier columns leave of k, at unit length. Slips leave most of that in their own rows.
+    residuals = np.linalg.solve(root, Z.T).T
+    room = np.maximum(1 - 1 / n - np.cumsum(residuals**2, axis=1) + residuals**2, 1e-6)  # 1 less each row's leverage
+    slips = min(MAX_SLIPS, (n - d - 10) // 2, max(n // 20, 1))
+    shares = np.sort(residuals**2 / room, axis=0)[n - slips :].sum(axis=0)
+    suspects = [k for k in np.argsort(-shares)[:MAX_REFITTED].tolist() if k and shares[k] > 0.8 and not is_exact[k]]
+    found = []
+    for k in sorted([*np.flatnonzero(is_exact)[:MAX_WARNINGS].tolist(), *suspects]):
+        left_out = np.argsort(residuals[:, k] ** 2 / room[:, k])[n - slips * (not is_exact[k]) :]
+        if one := _refitted(Z[:, : k + 1], np.delete(np.arange(n), left_out)):
+            found.append((k, *one))
+    return found
+
+
+def _refitted(Z: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, int] | None:
+    """Return the last column's parts and its slips, if the others give it exactly in those rows."""
+    Z = Z - Z[rows].mean(axis=0)
+    response = Z[rows, -1]
+    # Two columns of few values, such as answers of yes and no, agree in all but a few rows whenever they are linked.
+    if len(rows) < len(Z) and len(np.unique(response)) <= 5:
+        return None
+    slopes = least_squares(Z[rows, :-1], response, 1e-8)
+    squares = np.square(Z[:, -1] - Z[:, :-1] @ slopes)
+    if squares[rows].sum() >= EXACT * (response @ response):
+        return None
+    weights = np.abs(slopes) * np.linalg.norm(Z[rows, :-1], axis=0)
+    slips = np.count_nonzero(squares > max(100 * squares[rows].max(), 1e-12)) if len(rows) < len(Z) else 0
+    return np.flatnonzero(weights > 0.02 * weights.max()), int(slips)
