@@ -4,11 +4,17 @@ replicates: 10
 folder: arrows
 paper: false
 leaderboard: true
+signs: random  # so that no method gains by expecting positive dependence
 baseline: posterior
 
 methods:
   with_lags: {use: posterior, label: "infer, with lags=2", color: "#D55E00", options: {lags: 2}}
-  pcmci: {options: {lags: 2}}
+  # A peer runs at its authors' default, and at the setting that does best on further data sets.
+  pcmci: {options: {lags: 2}, select: &both [own, held_out]}
+  gies: {select: *both}
+  flop: {select: *both}
+  boss: {select: *both}
+  pc: {select: *both}
 
 scenarios:
   curved: &usual

@@ -5,6 +5,7 @@ folder: peers
 paper: false
 leaderboard: true
 shuffle: true
+signs: random  # so that no method gains by expecting positive dependence
 baseline: posterior
 
 methods:

@@ -4,6 +4,7 @@ replicates: 5
 folder: stress
 paper: false
 shuffle: true
+signs: random  # so that no method gains by expecting positive dependence
 baseline: posterior
 
 methods:
@@ -35,6 +36,6 @@ scenarios:
     vary: {subjects: [0, 60, 15]}
     methods: &all [posterior, untold, flop, latent_glasso, partial_correlation]
   hidden: {<<: *usual, label: Hidden causes, vary: {hidden: [0, 1, 3]}, methods: *all}
-  gaps: {<<: *usual, label: Gaps, vary: {missing: [0, 0.15, 0.3]}, methods: *all}
+  gaps: {<<: *usual, label: Missing values, vary: {missing: [0, 0.15, 0.3]}, methods: *all}
   experiments: {<<: *usual, label: Experiments, vary: {interventions: [0, 0.25, 0.5]}, methods: *all}
   weak: {<<: *usual, label: Weak effects, vary: {signal: [0.15, 0.3, 1]}, methods: *all}

@@ -13,7 +13,7 @@ import yaml
 from spacejam.simulate import draw_graph, moralize, sample_dag
 from spacejam.study import load_results
 from spacejam.study.config.loading import parse_config
-from spacejam.study.plan import Plan
+from spacejam.study.plan import SCENARIO_TABLES, Plan
 from spacejam.study.run import worker
 from spacejam.study.run.adapters import build_method
 
@@ -101,6 +101,9 @@ class InlineWorker:
     def start(self):
         pass
 
+    def restart(self):
+        pass
+
     def run(self, task, *arguments, patience=1):
         return worker._attempt(task, self.method, self.options, *arguments)
 
@@ -108,7 +111,7 @@ class InlineWorker:
 def without_snakemake(settings):
     """Run the jobs behind a study's tables, one after another in the current folder, and return the tables."""
     plan = Plan(parse_config(settings))
-    rules = {"data": "simulate", "grids": "pilot", "fits": "fit"}
+    rules = {"data": "simulate", "grids": "pilot", "held_out": "tune", "fits": "fit"}
 
     def make(name, outputs):
         job = plan.job(name)
@@ -117,7 +120,7 @@ def without_snakemake(settings):
             if Path(file).exists():
                 continue
             if folder == "scores":
-                names = ["scores.npz", "curves.csv", "summary.csv", "replicates.csv"]
+                names = ["scores.npz", *(f"{table}.csv" for table in SCENARIO_TABLES)]
                 make(f"score/{parts[0]}", [f"results/scores/{parts[0]}/{name}" for name in names])
             else:
                 make("/".join([rules[folder], *parts]), [file])
@@ -127,6 +130,7 @@ def without_snakemake(settings):
     with (
         patch("spacejam.study.run.batches.Worker", InlineWorker),
         patch("spacejam.study.run.grids.Worker", InlineWorker),
+        patch("spacejam.study.run.held_out.Worker", InlineWorker),
     ):
-        make("tables", [f"results/{name}.csv" for name in ("curves", "summary", "replicates")])
+        make("tables", [f"results/{name}.csv" for name in SCENARIO_TABLES])
     return load_results(".")

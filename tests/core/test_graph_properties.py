@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from spacejam.core.contract.graphs import to_estimate
 from spacejam.simulate.graphs import causal_order, moralize, skeleton
-from spacejam.simulate.patterns import cpdag, has_extension, is_dag
+from spacejam.simulate.patterns import cpdag, dag_or_cpdag, extension, is_dag
 from spacejam.tables import write_graphml
 
 D = 6
@@ -42,7 +42,7 @@ def test_what_is_made_from_a_dag(dag):
     assert as_set(moralize(dag)) == {tuple(sorted(edge)) for edge in moral.edges}
     pattern = cpdag(dag)
     assert as_set(dag) <= as_set(pattern) and as_set(skeleton(pattern)) == as_set(skeleton(dag))
-    assert has_extension(pattern)
+    assert as_set(cpdag(extension(pattern))) == as_set(dag_or_cpdag(pattern)) == as_set(pattern)
     place = np.argsort(causal_order(dag, D))
     assert (place[dag[:, 0]] < place[dag[:, 1]]).all()
 

@@ -74,10 +74,10 @@ def test_layers(tmp_path, monkeypatch):
 
 
 def test_only_the_papers_settings_are_judged():
-    assert len(Plan(parse_config(PAPER))._judged["nonlinear"]) == 14
-    assert "gaussian" not in Plan(parse_config(changed("scenarios.gaussian.samples", 60)))._judged
+    assert len(Plan(parse_config(PAPER)).judged["nonlinear"]) == 14
+    assert "gaussian" not in Plan(parse_config(changed("scenarios.gaussian.samples", 60))).judged
     assert (
-        "random_forest" not in Plan(parse_config(changed("methods.random_forest.options.trees", 9)))._judged["gaussian"]
+        "random_forest" not in Plan(parse_config(changed("methods.random_forest.options.trees", 9))).judged["gaussian"]
     )
 
 

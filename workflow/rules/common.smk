@@ -6,6 +6,7 @@ from spacejam.study.plan import SCENARIO_TABLES
 
 # By way of the environment, so that moving the interpreter does not count as a change to every rule.
 os.environ["SPACEJAM_PYTHON"] = sys.executable
+os.environ["PYTHONHASHSEED"] = "0"  # the order of a set of names must not differ between runs
 RESULTS, FIGURES = plan.results, plan.figures
 
 # Every rule runs this command. The job's file names the function to call, and holds that function's settings.
@@ -16,6 +17,7 @@ RUN = " ".join([PYTHON, "-m spacejam.study.control.entry", RESULTS, "{params.job
 envvars:
     "SPACEJAM_PYTHON",
     "SPACEJAM_RUN",
+    "PYTHONHASHSEED",
 
 
 report: os.path.abspath(plan.report_page) if os.path.exists(plan.report_page) else "../report/study.rst"
@@ -64,6 +66,10 @@ def each_batch(pattern):
 def pilot_grid(pattern):
     """The grid that a fit uses, which may be another method's; none if its alphas are fixed."""
     return lambda wildcards: expand(pattern, scenario=wildcards.scenario, method=plan.pilots(wildcards.method))
+
+
+def held_out_choice(pattern):
+    return lambda wildcards: expand(pattern, scenario=wildcards.scenario, method=plan.tuned(wildcards.method))
 
 
 def shown_in_figure(pattern):

@@ -17,11 +17,32 @@ rule pilot:
         RUN
 
 
+rule tune:
+    """Choose a method's setting on further data sets, which are never scored."""
+    input:
+        grid=pilot_grid(f"{RESULTS}/grids/{{scenario}}/{{method}}.json"),
+        marker=rerun_marker("tune"),
+    output:
+        f"{RESULTS}/held_out/{{scenario}}/{{method}}.json",
+    log:
+        f"{RESULTS}/logs/tune/{{scenario}}/{{method}}.log",
+    priority: 2
+    threads: method_setting("threads")
+    resources:
+        mem_mb=method_setting("memory_mb"),
+        runtime=method_setting("minutes"),
+    params:
+        job=job_file("tune"),
+    shell:
+        RUN
+
+
 rule fit:
     """Fit one method to a batch of data sets."""
     input:
         data=f"{RESULTS}/data/{{scenario}}/{{batch}}.npz",
         grid=pilot_grid(f"{RESULTS}/grids/{{scenario}}/{{method}}.json"),
+        held_out=held_out_choice(f"{RESULTS}/held_out/{{scenario}}/{{method}}.json"),
         marker=rerun_marker("fit"),
     output:
         f"{RESULTS}/fits/{{scenario}}/{{method}}/{{batch}}.npz",

@@ -6,9 +6,7 @@ rule score:
         marker=rerun_marker("score"),
     output:
         f"{RESULTS}/scores/{{scenario}}/scores.npz",
-        f"{RESULTS}/scores/{{scenario}}/curves.csv",
-        f"{RESULTS}/scores/{{scenario}}/summary.csv",
-        f"{RESULTS}/scores/{{scenario}}/replicates.csv",
+        [f"{RESULTS}/scores/{{scenario}}/{table}.csv" for table in SCENARIO_TABLES],
     log:
         f"{RESULTS}/logs/score/{{scenario}}.log",
     resources:
@@ -31,6 +29,9 @@ rule tables:
         f"{RESULTS}/curves.csv",
         report(f"{RESULTS}/summary.csv", caption="../report/summary.rst", category="Tables"),
         f"{RESULTS}/replicates.csv",
+        f"{RESULTS}/metrics.csv",
+        f"{RESULTS}/comparisons.csv",
+        f"{RESULTS}/tuning.csv",
     log:
         f"{RESULTS}/logs/tables.log",
     resources:
@@ -46,6 +47,7 @@ rule ranking:
     """Write the methods' ranking for a paper, and for the report's first page."""
     input:
         summary=f"{RESULTS}/summary.csv",
+        tuning=f"{RESULTS}/tuning.csv",
         marker=rerun_marker("ranking"),
     output:
         f"{RESULTS}/ranking.md",

@@ -40,7 +40,7 @@ def names(lists: Names) -> list[str]:
 
 def names_or_files(lists: list[str], columns: Container[Any]) -> list[str]:
     """Return the names between commas. An entry that is a file, and no column, gives the names that the file lists."""
-    from spacejam.tables.edges import read_names
+    from spacejam.tables.graphs.read import read_names
 
     found = []
     for entry in lists:

@@ -36,7 +36,7 @@ def infer(
     lags: Annotated[int, Option(metavar="N", help="With a time: let up to N earlier rows act on each row.")] = 0,
     causes: Annotated[Names, Option(metavar="A,B,..|FILE", help="Only these variables may act on others.")] = None,
     forbid: Annotated[
-        Path | None, Option(metavar="FILE", help="Arrows that cannot be, as lines of source,target.")
+        Path | None, Option(metavar="FILE", help="Arrows that cannot be: lines of source,target, or any graph file.")
     ] = None,
     order: Annotated[Names, Option(metavar="LOW,..,HIGH", help="The order of a scale's answers. Repeatable.")] = None,
     every_pair: Annotated[bool, Option("--all", help="List every pair with any support.")] = False,
@@ -67,7 +67,7 @@ def infer(
     from spacejam.core.contract.options import check_hidden
     from spacejam.core.files import csv_text, write_text
     from spacejam.sampler.stage import SWEEPS
-    from spacejam.tables.edges import read_edges
+    from spacejam.tables.graphs.read import read_edges
     from spacejam.tables.write.network_files import write_network
 
     named = (
@@ -75,8 +75,9 @@ def infer(
         + common.names(categorical)
         + [name for name in (by, time, subject, intervened) if name is not None]
     )
-    forbidden = None if forbid is None else read_edges(forbid, loops=True)
     table = reading.read(data, mixed=True, named=named, counts=counts)
+    variables = [str(name) for name in table.data if name not in set(named) - set(common.names(categorical))]
+    forbidden = None if forbid is None else read_edges(forbid, loops=True, names=variables)
     with (
         common.compiling_notice(),
         common.progress_bar("sweeps", SWEEPS) as progress,

@@ -2,11 +2,14 @@
 
 import shutil
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from spacejam.core.errors import InputError, listing, unknown
+
+if TYPE_CHECKING:
+    from spacejam.core.contract.method import Method
 
 ConfigFile = Annotated[Path, Option("--config", "--configfile", help="The study's config file.")]
 
@@ -20,11 +23,20 @@ def methods(config: ConfigFile = Path("config.yaml")) -> None:
         options = ", ".join(f"{name}={parameter.default!r}" for name, parameter in method.options.items())
         print(f"{method.name}{' (directed)' * method.directed}: {(method.function.__doc__ or '').splitlines()[0]}")
         needs = f"; needs {method.needs}" if method.needs else ""
-        print(f"    options: {options or 'none'}; chooses by {method.select}{needs}")
+        print(f"    options: {options or 'none'}; {_how_it_chooses(method)}{needs}")
     if config.exists() or config != Path("config.yaml"):
         print(f"\nEntries in {config}:")
         for name, entry in load_config([config]).methods.items():
             print(f"    {name}: {entry.use or entry.command} {entry.options or ''}".rstrip())
+
+
+def _how_it_chooses(method: "Method") -> str:
+    if method.returns == "graph":
+        return "gives one graph"
+    if method.own_rule == method.select:
+        return f"chooses by {method.select}"
+    in_study = f"at alpha = {method.usual:g}" if method.own_rule else "only by the key select"
+    return f"chooses by {method.select}, and in a study {in_study}"
 
 
 def check(

@@ -20,6 +20,10 @@ class SignatureError(ContractError):
     """A user's function lacks the parameters that it would be called with."""
 
 
+class RuleError(InputError):
+    """A rule of selection cannot serve a method."""
+
+
 class SpaceJamWarning(UserWarning):
     """A result that should not be taken at face value."""
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from spacejam.core.advice import Caution, warn
 from spacejam.core.contract.graphs import to_estimate
+from spacejam.core.contract.labels import variables_named
 from spacejam.core.contract.method import RETURNS_HINT, Method
 from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.core.data.basis import BSpline
@@ -68,10 +69,11 @@ def fit_path(
     options = method.check_options(options, names)
     check_memory(method, len(X), len(names), options)
     estimates = []
-    for estimate in run_method(method, X, check_alphas(alphas), options, random_state):
-        estimates.append(estimate)
-        if progress:
-            progress()
+    with variables_named(names):
+        for estimate in run_method(method, X, check_alphas(alphas), options, random_state):
+            estimates.append(estimate)
+            if progress:
+                progress()
     if missed := [f"{estimate.alpha:.3g}" for estimate in estimates if not estimate.converged]:
         cause = f"{method.name} did not converge at {len(missed)} of {len(estimates)} alphas ({listing(missed, 3)})"
         remedy = "those graphs are flagged in `converged`. Raise max_iter, or use larger alphas."

@@ -145,7 +145,7 @@ def select_graph(
     checked = method.check_options(options, names)
     resampler = Resampler(method, data, names, checked, make_rng(random_state), n_jobs, progress)
     if rule == "stability":
-        return _stable(path, resampler, subsamples or 100, threshold, false_edges)
+        return stable_graph(path, resampler, subsamples or 100, threshold, false_edges)
     criterion: np.ndarray | None
     if rule == "stars":
         criterion = resampler.instability(path.alphas, subsamples or 20)
@@ -157,7 +157,7 @@ def select_graph(
                 f"{path.n_edges[-1]} edges, which overfits. The graph is from stability selection instead"
             )
             warn(Caution("stars_saturated", cause))
-            return _stable(path, resampler, subsamples or 100, threshold, false_edges)
+            return stable_graph(path, resampler, subsamples or 100, threshold, false_edges)
     else:
         criterion = resampler.prediction_error(path.alphas, folds) if rule == "cv" else path.criterion(rule, gamma)
         if criterion is None:
@@ -182,7 +182,9 @@ def _may_miss_edges(path: GraphPath, X: np.ndarray) -> bool:
     return strongest * np.sqrt(len(X) - 1) > -NormalDist().inv_cdf(0.01 / X.shape[1] ** 2)
 
 
-def _stable(path: GraphPath, resampler: Resampler, subsamples: int, threshold: float, false_edges: float) -> Selection:
+def stable_graph(
+    path: GraphPath, resampler: Resampler, subsamples: int, threshold: float, false_edges: float
+) -> Selection:
     """Meinshausen and Bühlmann (2010): E(false edges) <= budget^2 / ((2 threshold - 1) pairs)."""
     d = len(path.names)
     pairs = d * (d - 1) // 2

@@ -47,3 +47,9 @@ def draw_targets(samples: int, nodes: int, share: float, rng: np.random.Generato
 def with_missing(X: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
     """Return a copy in which each cell is missing with the chance `share`, whatever its value."""
     return np.where(rng.random(X.shape) < share, np.nan, X)
+
+
+def with_random_signs(X: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Negate a random half of the columns, so that no method gains from dependence being mostly positive."""
+    d = X.shape[1]
+    return X * np.where(rng.permutation(d) < d // 2, -1.0, 1.0)

@@ -30,16 +30,23 @@ def is_dag(edges: np.ndarray) -> bool:
 def cpdag(dag: np.ndarray) -> np.ndarray:
     """Return the DAG's class: an edge stays an arrow only if all DAGs with the same independences agree on it.
 
-    The arrows of colliders are kept, and then those that Meek's (1995) three rules force.
+    The arrows of colliders are kept, and then those that they force.
     """
     parents, _, neighbours = _adjacent(dag)
     sure = defaultdict(set, {k: {j for j in own if own - neighbours[j] - {j}} for k, own in parents.items()})
+    return _closed(dag, sure, neighbours)
+
+
+def _closed(dag: np.ndarray, sure: Adjacent, neighbours: Adjacent) -> np.ndarray:
+    """Return the DAG with lines for the arrows that Meek's (1995) rules do not force from the `sure` parents."""
 
     def is_forced(j: int, k: int) -> bool:
         new_collider = bool(sure[j] - neighbours[k])
         new_cycle = any(j in sure[middle] for middle in sure[k])
         beside = [other for other in sure[k] & neighbours[j] if other not in sure[j] and j not in sure[other]]
-        return new_collider or new_cycle or any(b not in neighbours[a] for a, b in combinations(beside, 2))
+        lined = {other for other in neighbours[j] if other not in sure[j] and j not in sure[other]}
+        by_chain = any((sure[middle] & lined) - neighbours[k] - {k} for middle in sure[k] & neighbours[j])
+        return new_collider or new_cycle or by_chain or any(b not in neighbours[a] for a, b in combinations(beside, 2))
 
     undecided = {(j, k) for j, k in dag.tolist() if j not in sure[k]}
     while forced := {edge for edge in undecided if is_forced(*edge)}:
@@ -49,25 +56,42 @@ def cpdag(dag: np.ndarray) -> np.ndarray:
     return np.array(sorted([*map(tuple, dag.tolist()), *((k, j) for j, k in undecided)]), np.int64).reshape(-1, 2)
 
 
-def has_extension(edges: np.ndarray) -> bool:
-    """Say whether the lines can be given directions that make no cycle and no new collider (Dor and Tarsi 1992)."""
+def extension(edges: np.ndarray) -> np.ndarray | None:
+    """Give the lines directions that make no cycle and no new collider (Dor and Tarsi 1992); None if there are none."""
     _, onward, neighbours = _adjacent(edges)
 
     def can_be_last(j: int) -> bool:
         return all(j in onward[k] and neighbours[j] - {k} <= neighbours[k] for k in onward[j])
 
     left = set(neighbours)
+    dag = []
     while left:
         before = len(left)
         for j in sorted(left):
             if can_be_last(j):
                 left.remove(j)
                 for k in neighbours.pop(j):
+                    dag.append((k, j))
                     neighbours[k].discard(j)
                     onward[k].discard(j)
         if len(left) == before:
-            return False
-    return True
+            return None
+    return np.array(sorted(dag), np.int64).reshape(-1, 2)
+
+
+def dag_or_cpdag(edges: np.ndarray) -> np.ndarray | None:
+    """Return the one DAG that a graph stands for, or else its CPDAG; None if it stands for none or part of a class.
+
+    A line that only one direction fits, as the second edge of a -> b - c, is no real choice.
+    """
+    dag = extension(edges)
+    if dag is None:
+        return None
+    parents, _, neighbours = _adjacent(dag)
+    arrows, _ = split(edges)
+    sure = defaultdict(set, {k: {j for j in own if (j, k) in arrows} for k, own in parents.items()})
+    closed = _closed(dag, sure, neighbours)
+    return closed if len(closed) == len(dag) or np.array_equal(closed, cpdag(dag)) else None
 
 
 def _adjacent(edges: np.ndarray) -> tuple[Adjacent, Adjacent, Adjacent]:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from pydantic import BaseModel
 
-from spacejam.study.config.schema import Grid, MethodEntry, Recipe, Truth
+from spacejam.study.config.schema import Grid, MethodEntry, MetricEntry, Recipe, Truth
 
 
 class Job(BaseModel):
@@ -40,10 +40,21 @@ class Pilot(Job):
     entry: MethodEntry
 
 
-class Fit(Job):
-    """The inputs are the data and, unless the config fixes the alphas, the pilot's grid."""
+class Tune(Job):
+    """Choose a setting on held-out data sets. Unless the config fixes the alphas, the input is the pilot's grid."""
 
+    runs = "run.held_out.write_choice"
+    recipe: Recipe
+    entry: MethodEntry
+    alphas: Grid | list[float] | None
+    shuffle: bool
+
+
+class Fit(Job):
     runs = "run.batches.write_fits"
+    data: str
+    grid: str | None  # the pilot's, unless the config fixes the alphas
+    held_out: str | None  # the file with that rule's choice
     entry: MethodEntry
     directed: bool | None
     alphas: Grid | list[float] | None  # empty for a method that needs none
@@ -53,32 +64,43 @@ class Fit(Job):
     truth: Truth | None = None
 
 
-class Score(Job):
-    """The inputs are the scenario's batches of data, then those of each method's fits."""
+class Entrant(BaseModel):
+    """One competitor's fits in one scenario."""
 
+    fits: list[str]  # a file for each batch
+    rule: str = "own"
+    is_users: bool = False  # its output may follow another convention than ours
+    borrows_grid: bool = False
+    varied: dict[str, str] = {}  # its values of the options that vary
+
+
+class Score(Job):
     runs = "score.scenarios.write_scenario"
     scenario: str
     sweep: str
-    methods: list[str]
-    baseline: str | None
-    borrowers: list[str]  # the methods that use another's grid
+    data: list[str]  # a file for each batch
+    entrants: dict[str, Entrant]
+    baseline: str | None = None
     truth: Truth | None = None
+    rank_by: str = "average_precision"
+    metrics: dict[str, MetricEntry] = {}
     varied: dict[str, str] = {}  # the scenario's values of the keys that vary
-    variants: dict[str, dict[str, str]] = {}  # the same for each method's options
+    replay: str = "spacejam replay"  # with any flag that names the config
 
 
 class Join(Job):
-    """The inputs are each scenario's curves, summary and replicates."""
+    """The inputs are each scenario's tables."""
 
-    runs = "score.scenarios.join_tables"
+    runs = "score.joining.join_tables"
 
 
 class Rank(Job):
-    """The input is the study's summary."""
+    """The inputs are the study's summary and its table of tuning."""
 
-    runs = "score.ranking_files.write_ranking"
+    runs = "write.ranking.write_ranking"
     titles: dict[str, str]  # by scenario
     labels: dict[str, str]  # by method
+    metrics: dict[str, str]  # the label of each that ranks
 
 
 class Record(Job):

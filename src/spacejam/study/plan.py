@@ -23,11 +23,12 @@ from spacejam.study.figures.catalogue import pictures
 from spacejam.study.figures.styles import styles
 from spacejam.study.paper import matching
 from spacejam.study.run.preflight import check_names
+from spacejam.study.score.metrics import METRICS
 
 # The keys of a method's entry that can change its graphs. A failure for want of memory or time is retried anyway.
 ENTRY_KEYS = {"use", "command", "sweep", "attribute", "options", "directed", "timeout"}
-ENTRY_KEYS |= {"returns", "python", "needs_order", "gaps"}
-SCENARIO_TABLES = ("curves", "summary", "replicates")
+ENTRY_KEYS |= {"returns", "python", "needs_order", "gaps", "tune"}
+SCENARIO_TABLES = ("curves", "summary", "replicates", "metrics", "comparisons", "tuning")
 
 
 def load_plan(workflow: Any) -> "Plan":
@@ -72,11 +73,12 @@ class Plan:
         if sachs := self.config.sachs:
             fits += [(method, f"fit_sachs/{sachs.transform[0]}/{method}") for method in sachs.methods]
         entries = {
-            entry_key(self.config, method): _essential(entry)
+            entry_key(self.config, method): _essential(entry).model_copy(update={"select": entry.select})
             for method, job in fits
             if (entry := self.config.entry(method)).use not in (None, *NAMED) and not self.supervisor.is_current(job)
         }
-        check_names(entries, functions)
+        is_scored = all(self.supervisor.is_current(f"score/{scenario}") for scenario in self.designs)
+        check_names(entries, functions, {} if is_scored else self.config.metrics)
 
     @property
     def report_page(self) -> str:
@@ -85,7 +87,7 @@ class Plan:
 
     @property
     def targets(self) -> list[str]:
-        names = ["curves.csv", "summary.csv", "replicates.csv", "ranking.md", "ranking.tex", "run.json"]
+        names = [*(f"{table}.csv" for table in SCENARIO_TABLES), "ranking.md", "ranking.tex", "run.json"]
         if self.config.paper and (self.config.sachs or self.designs.keys() & matching.SCENARIOS.keys()):
             names.append("claims.csv")
         pictures = [f"{self.figures}/{name}.{ending}" for name in self.pictures for ending in ("pdf", "png")]
@@ -111,18 +113,34 @@ class Plan:
         recipe, entry = self.designs[scenario].recipe, self.config.entry(method)
         return jobs.Pilot(name=name, files=_files(recipe) + entry.files, recipe=recipe, entry=_essential(entry))
 
+    def _tune(self, name: str, scenario: str, method: str) -> jobs.Job:
+        design, entry = self.designs[scenario], self.config.entry(method)
+        return jobs.Tune(
+            name=name,
+            inputs=self._grids(scenario, method),
+            files=_files(design.recipe) + _method_files(entry),
+            recipe=design.recipe,
+            entry=_essential(entry),
+            alphas=_fixed_alphas(self.config.entry(self._grid_owner(method))),
+            shuffle=design.shuffle,
+        )
+
     def _fit(self, name: str, scenario: str, method: str, batch: str) -> jobs.Job:
-        design, entry, owner = self.designs[scenario], self.config.entry(method), self._grid_owner(method)
-        alphas = _fixed_alphas(self.config.entry(owner))
-        grid = [f"{self.results}/grids/{scenario}/{pilot}.json" for pilot in self.pilots(method)]
+        design, entry = self.designs[scenario], self.config.entry(method)
+        data = f"{self.results}/data/{scenario}/{batch}.npz"
+        grids = self._grids(scenario, method)
+        choices = [f"{self.results}/held_out/{scenario}/{tuned}.json" for tuned in self.tuned(method)]
         return jobs.Fit(
             name=name,
-            inputs=[f"{self.results}/data/{scenario}/{batch}.npz", *grid],
+            inputs=[data, *grids, *choices],
+            data=data,
+            grid=next(iter(grids), None),
+            held_out=next(iter(choices), None),
             files=_method_files(entry),
             truth=design.recipe.truth,
-            entry=_essential(entry),
+            entry=_with_rules(entry),
             directed=design.recipe.scores_arrows if design.recipe.truth else is_directed(entry),
-            alphas=alphas,
+            alphas=_fixed_alphas(self.config.entry(self._grid_owner(method))),
             seed=self.config.seed,
             scenario=design.sweep,
             shuffle=design.shuffle,
@@ -130,32 +148,49 @@ class Plan:
 
     def _score(self, name: str, scenario: str) -> jobs.Job:
         design = self.designs[scenario]
-        batches = self.batches[scenario]
-        variants = {name: self.config.variants[name].values for name in design.methods if name in self.config.variants}
-        folders = [f"data/{scenario}", *(f"fits/{scenario}/{method}" for method in design.methods)]
+
+        def files(folder: str) -> list[str]:
+            return [f"{self.results}/{folder}/{batch}.npz" for batch in self.batches[scenario]]
+
+        entrants = {
+            competitor: jobs.Entrant(
+                fits=files(f"fits/{scenario}/{method}"),
+                rule=rule,
+                is_users=self.config.entry(method).use not in NAMED,
+                borrows_grid=self._grid_owner(method) != method,
+                varied=_as_text(self.config.variants[method].values) if method in self.config.variants else {},
+            )
+            for competitor, (method, rule) in design.competitors.items()
+        }
+        data = files(f"data/{scenario}")
         return jobs.Score(
             name=name,
-            inputs=[f"{self.results}/{folder}/{batch}.npz" for folder in folders for batch in batches],
+            inputs=data + [file for method in design.methods for file in files(f"fits/{scenario}/{method}")],
             scenario=scenario,
             sweep=design.sweep,
-            methods=design.methods,
+            data=data,
+            entrants=entrants,
             baseline=design.baseline,
-            borrowers=[method for method in design.methods if self._grid_owner(method) != method],
             truth=design.recipe.truth,
+            rank_by=design.rank_by,
+            metrics=self.config.metrics,
             varied=_as_text(design.varied),
-            variants={name: _as_text(values) for name, values in variants.items()},
+            replay="spacejam replay" + (f" --folder {self.config.folder}" if self.config.folder else ""),
         )
 
     def _tables(self, name: str) -> jobs.Job:
         return jobs.Join(name=name, inputs=self._scenario_tables(self.designs, SCENARIO_TABLES))
 
     def _ranking(self, name: str) -> jobs.Job:
-        methods = [method for design in self.designs.values() for method in design.methods]
+        competitors = [competitor for design in self.designs.values() for competitor in design.competitors]
+        labels = {metric: one.label for metric, one in METRICS.items()}
+        labels |= {metric: entry.label or metric for metric, entry in self.config.metrics.items()}
         return jobs.Rank(
             name=name,
-            inputs=[f"{self.results}/summary.csv"],
+            inputs=[f"{self.results}/summary.csv", f"{self.results}/tuning.csv"],
             titles={scenario: design.label for scenario, design in self.designs.items()},
-            labels={method: style["label"] for method, style in styles(self.config, methods).items()},
+            labels={method: style["label"] for method, style in styles(self.config, competitors).items()},
+            metrics={design.rank_by: labels[design.rank_by] for design in self.designs.values()},
         )
 
     def _record(self, name: str) -> jobs.Job:
@@ -201,6 +236,13 @@ class Plan:
         owner = self._grid_owner(method)
         return [owner] if _fixed_alphas(self.config.entry(owner)) is None else []
 
+    def _grids(self, scenario: str, method: str) -> list[str]:
+        return [f"{self.results}/grids/{scenario}/{pilot}.json" for pilot in self.pilots(method)]
+
+    def tuned(self, method: str) -> list[str]:
+        """Return the method if one of its rules chooses on held-out data sets, and else none."""
+        return [method] * ("held_out" in self.config.entry(method).rules)
+
     @property
     def sachs_wildcards(self) -> dict[str, Any]:
         sachs = self.config.sachs
@@ -238,7 +280,9 @@ class Plan:
     def judged(self) -> dict[str, list[str]]:
         """The scenarios that are the paper's, each with the methods that are."""
         return {
-            name: [method for method in design.methods if matching.is_papers_method(method, self.config.entry(method))]
+            name: [
+                method for method in design.competitors if matching.is_papers_method(method, self.config.entry(method))
+            ]
             for name, design in self.designs.items()
             if matching.is_papers_scenario(name, design)
         }
@@ -269,6 +313,12 @@ def _essential(entry: MethodEntry) -> MethodEntry:
     return MethodEntry(**entry.model_dump(include=ENTRY_KEYS))
 
 
+def _with_rules(entry: MethodEntry) -> MethodEntry:
+    """Return what a fit depends on. The oracle chooses among stored graphs, so adding it refits nothing."""
+    rules = sorted(set(entry.rules) - {"own", "oracle"})
+    return _essential(entry).model_copy(update={"select": rules or None})
+
+
 def _fixed_alphas(entry: MethodEntry) -> Any:
     """Return the config's, or a peer's own, or none at all if it gives no path; None where a pilot must find them."""
     if returns(entry) not in (None, "path"):
@@ -278,7 +328,7 @@ def _fixed_alphas(entry: MethodEntry) -> Any:
 
 def _files(recipe: Recipe) -> list[str]:
     benchmark = list(dict.fromkeys(file for folder in recipe.folders for file in watched_files(folder)))
-    return [name for name in (recipe.data, recipe.graph.file) if name] + benchmark
+    return [name for name in (recipe.data, recipe.graph.file, recipe.reading.get("metadata")) if name] + benchmark
 
 
 def _method_files(entry: MethodEntry) -> list[str]:

@@ -1,14 +1,24 @@
 """The files that one stage leaves for the next: JSON, and NumPy archives with a JSON header. No pickles."""
 
 import json
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 import numpy as np
 
 from spacejam.core.files import require_version, whole, write_text
 
 FORMAT_VERSION = 1
+
+Arrays = Mapping[str, Any]
+
+
+def fit_key(replicate: int | str, setting: int) -> str:
+    """Return what ends the names of one fit's arrays."""
+    return f"{replicate}.{setting}" if setting else str(replicate)
 
 
 def write_json(path: str | Path, record: dict[str, Any]) -> None:
@@ -19,10 +29,32 @@ def read_json(path: str | Path) -> dict[str, Any]:
     return _versioned(path, Path(path).read_text(encoding="utf-8"))
 
 
-def write_arrays(path: str | Path, header: dict[str, Any], arrays: dict[str, Any], compress: bool = False) -> None:
-    text = json.dumps({"format_version": FORMAT_VERSION, **header})
-    with whole(path) as scratch:
-        (np.savez_compressed if compress else np.savez)(scratch, header=np.array(text), **arrays)
+@contextmanager
+def array_writer(
+    path: str | Path, header: dict[str, Any], compress: bool = False
+) -> Iterator[Callable[[Arrays], None]]:
+    """Yield a function that adds arrays to an archive at once. The header goes last, so the caller may add to it."""
+    with whole(path) as scratch, ZipFile(scratch, "w", ZIP_DEFLATED if compress else ZIP_STORED) as archive:
+
+        def write(arrays: Arrays) -> None:
+            for name, values in arrays.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as stream:
+                    np.lib.format.write_array(stream, np.asanyarray(values), allow_pickle=False)
+
+        yield write
+        write({"header": json.dumps({"format_version": FORMAT_VERSION, **header})})
+
+
+def write_arrays(path: str | Path, header: dict[str, Any], arrays: Arrays, compress: bool = False) -> None:
+    with array_writer(path, header, compress) as write:
+        write(arrays)
+
+
+@contextmanager
+def open_arrays(path: str | Path) -> Iterator[tuple[dict[str, Any], Arrays]]:
+    """Yield an archive's header, and its arrays, each of which is read only when it is asked for."""
+    with np.load(path, allow_pickle=False) as archive:
+        yield _versioned(path, str(archive["header"])), archive
 
 
 def read_arrays(path: str | Path) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
@@ -40,8 +72,8 @@ def read_arrays(path: str | Path) -> tuple[dict[str, Any], dict[str, np.ndarray]
     arrays : dict of str to array
         Its arrays, by name.
     """
-    with np.load(path, allow_pickle=False) as archive:
-        return _versioned(path, str(archive["header"])), {key: archive[key] for key in archive if key != "header"}
+    with open_arrays(path) as (header, arrays):
+        return header, {key: arrays[key] for key in arrays if key != "header"}
 
 
 def _versioned(path: str | Path, text: str) -> dict[str, Any]:

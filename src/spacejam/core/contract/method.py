@@ -107,6 +107,15 @@ class Method:
         return str(self.function.__module__).startswith("spacejam.methods.")
 
     @property
+    def own_rule(self) -> str | None:
+        """The rule by which a study takes its one graph, unless the config names another."""
+        if not self.is_path:
+            return {"graph": "itself", "probabilities": "fdr"}.get(self.returns)
+        if self.usual is not None:
+            return "usual"
+        return self.select if self.select in ("bic", "ebic", "held_out", "fdr") else None
+
+    @property
     def options(self) -> dict[str, inspect.Parameter]:
         """The function's parameters that a user may set."""
         parameters = list(inspect.signature(self.function).parameters.values())[1 + self.is_path :]

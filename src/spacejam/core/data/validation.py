@@ -10,12 +10,12 @@ from spacejam.core.errors import InputError, listing
 MIN_ROWS = 5  # an intercept and a cubic pass through any four points
 
 
-def check_data(data: Any) -> tuple[np.ndarray, list[Any]]:
+def check_data(data: Any, names: list[Any] | None = None) -> tuple[np.ndarray, list[Any]]:
     """The data as doubles, with its column names (or numbers); or an error that says what is wrong."""
     data = as_table(data)
     X = as_matrix(data)
     n, d = X.shape
-    names = list(getattr(data, "columns", range(d)))
+    names = names or list(getattr(data, "columns", range(d)))
     require_rows(n)
     if d < 2:
         raise InputError(f"too few columns: the data have {d} feature(s), and a graph needs at least 2")

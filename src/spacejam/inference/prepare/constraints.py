@@ -66,7 +66,11 @@ def read_causes(causes: Any, names: Names, notes: list[str]) -> np.ndarray | Non
 def read_forbidden(forbid: Any, names: Names, notes: list[str]) -> np.ndarray:
     """Return the forbidden arrows as rows of (parent, child)."""
     forbid = as_table(forbid)
-    if isinstance(forbid, pd.DataFrame) and forbid.shape[1] >= 2:
+    if hasattr(forbid, "to_directed"):  # NetworkX's undirected edges forbid both ways
+        forbid = list(forbid.to_directed().edges())
+    elif isinstance(forbid, pd.DataFrame) and _is_matrix(forbid):
+        forbid = [(forbid.index[j], forbid.columns[k]) for j, k in np.argwhere(forbid.fillna(0).to_numpy() != 0)]
+    elif isinstance(forbid, pd.DataFrame) and forbid.shape[1] >= 2:
         forbid = forbid.iloc[:, list(ends_or_first(forbid.columns))].astype(object).to_numpy().tolist()
     pairs = [] if forbid is None else as_list(forbid)
     for pair in pairs:
@@ -77,6 +81,12 @@ def read_forbidden(forbid: Any, names: Names, notes: list[str]) -> np.ndarray:
     if pairs:
         _account_for("forbid", [end for pair in pairs for end in pair], len(known) > 0, names, notes)
     return known[known[:, 0] != known[:, 1]]
+
+
+def _is_matrix(table: pd.DataFrame) -> bool:
+    """Say whether a table has numbers, under the same names down its side as along its top."""
+    is_named = not isinstance(table.index, pd.RangeIndex) and set(table.index) == set(table.columns)
+    return is_named and all(dtype.kind in "biuf" for dtype in table.dtypes)
 
 
 def require_some_edge(constraints: Constraints) -> None:

@@ -1,6 +1,5 @@
 """Best order score search (Andrews et al. 2023), from causal-learn."""
 
-import random
 import warnings
 from collections.abc import Iterator
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from spacejam.core.contract.method import method
 from spacejam.core.data.matrices import standardize
+from spacejam.core.seeds import global_generators
 from spacejam.methods._shared.patterns import PENALTIES, at_penalties, from_causal_learn
 
 
@@ -19,13 +19,12 @@ def fit(
     from causallearn.search.PermutationBased.BOSS import boss
 
     def search(alpha: float) -> np.ndarray:
-        callers_state = random.getstate()
-        random.seed(int(rng.integers(2**31)))  # it takes no seed of its own
-        try:
-            with warnings.catch_warnings(action="ignore", category=UserWarning):  # of more columns than rows
-                found = boss(standardize(X), parameters={"lambda_value": alpha / 2}, verbose=False)
-        finally:
-            random.setstate(callers_state)
+        # It takes no seed of its own, and warns of more columns than rows.
+        with (
+            global_generators(int(rng.integers(2**31))),
+            warnings.catch_warnings(action="ignore", category=UserWarning),
+        ):
+            found = boss(standardize(X), parameters={"lambda_value": alpha / 2}, verbose=False)
         return from_causal_learn(found.graph, direct, arrows)
 
     return at_penalties(search, alphas, *X.shape)

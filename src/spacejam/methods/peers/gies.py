@@ -22,13 +22,11 @@ def fit(
     n, d = Z.shape
     targets = np.full(n, -1) if intervened is None else np.asarray(intervened)
     kinds = np.unique(targets).tolist()
-    # The package centres each environment by itself, which would leave nothing of one with a single row, and would
-    # hide how an experiment moves its target's descendants. Mirrored rows have the mean 0 and the same products.
-    environments = [np.vstack([Z[targets == kind], -Z[targets == kind]]) for kind in kinds]
+    environments = [Z[targets == kind] for kind in kinds]
     families = [[] if kind < 0 else [kind] for kind in kinds]
 
     def search(alpha: float) -> np.ndarray:
-        score = GaussIntL0Pen(environments, families, lmbda=alpha * np.log(n))  # twice BIC's, as each row counts twice
+        score = GaussIntL0Pen(environments, families, lmbda=alpha * np.log(n) / 2)  # at 1, this is gies.fit_bic
         marks = gies.fit(score)[0] != 0
         return from_pattern(marks, marks & ~marks.T, direct, arrows)
 

@@ -1,14 +1,22 @@
-"""Folders of other people's data sets, each with a `data.csv` and an `edges.csv`."""
+"""Folders of other people's data sets, each with a table `data.csv` and its graph `edges.csv`."""
 
 import os
 import re
 from pathlib import Path
 
-from spacejam.core.errors import InputError
+from spacejam.core.errors import InputError, listing
 from spacejam.study.config.schema import Config, Scenario, config_key
 
-FILES = ("data.csv", "edges.csv")
-OPTIONAL_FILES = ("rows.csv", "scored.csv")
+FILES = ("data", "edges")  # each is a .csv, or has any other ending that can be read
+OPTIONAL_FILES = ("rows", "scored")
+
+
+def file_in(folder: str, stem: str) -> str | None:
+    """Find a data set's table or graph by the start of its name. If there are several, the .csv is meant."""
+    names = sorted(file.name for file in Path(folder).glob(f"{stem}.*") if file.is_file())
+    if len(names) > 1 and f"{stem}.csv" not in names:
+        raise InputError(f"{folder} has {listing(names)}; keep only one")
+    return f"{folder}/{f'{stem}.csv' if f'{stem}.csv' in names else names[0]}" if names else None
 
 
 def index_file(folder: str) -> Path | None:
@@ -20,7 +28,10 @@ def index_file(folder: str) -> Path | None:
 def watched_files(folder: str) -> list[str]:
     """List the files that a data set is read from, and those whose arrival would change it."""
     index = index_file(folder)
-    return [f"{folder}/{name}" for name in FILES + OPTIONAL_FILES] + ([index.as_posix()] if index else [])
+    files = [
+        name for stem in FILES + OPTIONAL_FILES for name in (f"{folder}/{stem}.csv", file_in(folder, stem)) if name
+    ]
+    return files + ([index.as_posix()] if index else [])
 
 
 def data_folders(home: str) -> list[str]:
@@ -30,12 +41,13 @@ def data_folders(home: str) -> list[str]:
     found = []
     for folder, subfolders, files in os.walk(home, followlinks=True):
         subfolders[:] = sorted(name for name in subfolders if not name.startswith((".", "__")))
-        if len(absent := [name for name in FILES if name not in files]) == 1:
-            raise InputError(f"{folder} has no {absent[0]}")
+        absent = [stem for stem in FILES if not file_in(folder, stem)]
+        if len(absent) == 1 and any(f"{stem}.csv" in files for stem in FILES):
+            raise InputError(f"{folder} has no {absent[0]}.csv")
         if not absent:
             found.append(Path(folder).as_posix())
     if not found:
-        raise InputError(f"no folder in {home} holds {' and '.join(FILES)}")
+        raise InputError(f"no folder in {home} holds data.csv and edges.csv")
     return found
 
 

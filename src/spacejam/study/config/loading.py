@@ -102,7 +102,7 @@ def _keys_at(keys: list[str]) -> list[str]:
     remaining = iter(keys)
     for key in remaining:
         section = next(_sections(section.model_fields[key].annotation))
-        if key in ("methods", "scenarios"):
+        if key in ("methods", "scenarios", "metrics"):
             next(remaining)  # the entry's name
     return [field.alias or name for name, field in section.model_fields.items()]
 

@@ -1,17 +1,31 @@
 """What a study's config may hold."""
 
+import math
 import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import product
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    AliasChoices,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
 
 from spacejam.core.contract.method import Returns
 from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError, unknown
 from spacejam.simulate.graphs import FAMILIES
 from spacejam.simulate.networks import NETWORKS, is_network
+
+MAX_SETTINGS = 1000
 
 
 @contextmanager
@@ -94,6 +108,54 @@ Command = Annotated[
 ]
 
 
+Rule = Literal["own", "bic", "ebic", "cv", "stars", "stability", "fdr", "held_out", "oracle"]
+Rules = Annotated[
+    Annotated[Rule, Tag("<name>")] | Annotated[list[Rule], *ONE_OR_MORE, Tag("<list>")],
+    Discriminator(lambda v: "<list>" if isinstance(v, list) else "<name>"),
+]
+Signs = Literal["as_drawn", "random"]
+Texts = Annotated[list[str], BeforeValidator(_as_list)]
+
+
+class Source(Section):
+    """A table, or a benchmark's folder, with keywords of `read_table`."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    file: Annotated[str, Field(validation_alias=AliasChoices("file", "folder", "path"))]
+    transpose: bool = False
+    keep: Texts = []
+    drop: Texts = []
+    top: Count | None = None
+    samples: Texts = []
+    drop_rows: Annotated[list[Count], BeforeValidator(_as_list)] = []
+    drop_missing: bool = False
+    missing: Texts = []
+    header_line: Annotated[Whole, Field(ge=0)] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    layer: str | None = None
+    metadata: str | None = None
+    long: list[str] | None = None
+
+
+PathOrSource = Annotated[
+    Annotated[Source, Tag("<keys>")] | Annotated[str, Tag("<name>")],
+    Discriminator(lambda v: "<keys>" if isinstance(v, dict | Source) else "<name>"),
+]
+
+
+def path_of(source: Source | str | None) -> str | None:
+    return source.file if isinstance(source, Source) else source
+
+
+class MetricEntry(Section):
+    use: str
+    lower_is_better: bool = False
+    label: str | None = None
+
+
 class MethodEntry(Section):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
@@ -116,6 +178,8 @@ class MethodEntry(Section):
     needs_order: bool | None = None
     gaps: bool | None = None
     color: Annotated[str, AfterValidator(_colour)] | None = None
+    select: Rules | None = None  # a list gives a competitor for each rule
+    tune: Vary = {}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -128,7 +192,20 @@ class MethodEntry(Section):
             raise InputError("an estimator needs all three of the keys use, sweep and attribute; or else returns")
         if self.command and (self.attribute or self.python):
             raise InputError("a command names its own program, so it takes no sweep, attribute or python")
+        if both := self.tune.keys() & (self.vary.keys() | self.options.keys()):
+            raise InputError(f"{min(both)} is under tune, so it cannot be under options or vary too")
+        if math.prod(map(len, self.tune.values())) > MAX_SETTINGS:
+            raise InputError(f"tune has over {MAX_SETTINGS} combinations")
         return self
+
+    @property
+    def rules(self) -> list[Rule]:
+        return self.select if isinstance(self.select, list) else [self.select or "own"]
+
+    @property
+    def settings(self) -> list[dict[str, Any]]:
+        """Each combination of the values under `tune`; one empty one if there are none."""
+        return [dict(zip(self.tune, values, strict=True)) for values in product(*self.tune.values())]
 
 
 class Graph(Section):
@@ -136,6 +213,7 @@ class Graph(Section):
     file: str | None = None
     nodes: Annotated[list[Annotated[Whole, Field(ge=2)]], *ONE_OR_MORE] | None = None
     edges: Count | None = None
+    edges_per_node: Annotated[Number, Field(gt=0, le=1e6)] | None = None
     groups: Count | None = None
     attach: Count | None = None
     copies: Count = 1
@@ -147,6 +225,8 @@ class Graph(Section):
             raise InputError("needs exactly one of the keys family and file")
         if self.family in FAMILIES and not self.nodes:
             raise InputError("needs the key nodes")
+        if self.edges and self.edges_per_node:
+            raise InputError("takes only one of the keys edges and edges_per_node")
         return self
 
 
@@ -154,11 +234,11 @@ class Scenario(Section):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     graph: Graph | None = None
-    benchmark: str | None = None
+    benchmark: PathOrSource | None = None
     truth: Truth | None = None
     methods: Annotated[list[Name], *ONE_OR_MORE]
     samples: Annotated[list[Annotated[Whole, Field(ge=MIN_ROWS)]], *ONE_OR_MORE] | None = None
-    data: str | None = None
+    data: PathOrSource | None = None
     equations: str = "cubic"
     noise: Literal["gaussian", "uniform", "student_t"] = "gaussian"
     noise_df: Annotated[float, Field(gt=2, allow_inf_nan=False)] = 3.0
@@ -179,6 +259,8 @@ class Scenario(Section):
     redraw: bool | None = None
     convention: Convention | None = None
     shuffle: bool | None = None
+    signs: Signs | None = None
+    rank_by: str | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -248,6 +330,9 @@ class Recipe(BaseModel):
     subjects: int = 0
     missing: float = 0.0
     interventions: float = 0.0
+    signs: Signs = "as_drawn"
+    benchmark: str | None = None  # the folder that holds `folders`
+    reading: dict[str, Any] = {}  # keywords of `read_table`, for the data or the benchmark
 
     @property
     def scores_arrows(self) -> bool:
@@ -269,6 +354,13 @@ class Variant(NamedTuple):
     values: dict[str, Any]
 
 
+class Competitor(NamedTuple):
+    """One row of a ranking: a method's fits, under one rule of selection."""
+
+    method: str
+    rule: str
+
+
 class Config(Section):
     seed: Annotated[Whole, Field(ge=0)] = 2013
     replicates: Count = 100
@@ -276,6 +368,9 @@ class Config(Section):
     redraw: bool = True
     convention: Convention = "paper"
     shuffle: bool = False
+    signs: Signs = "as_drawn"  # of simulated data
+    rank_by: str = "average_precision"
+    metrics: dict[Name, Annotated[MetricEntry, BeforeValidator(lambda v: {"use": v} if isinstance(v, str) else v)]] = {}
     baseline: Name | None = None
     paper: bool = True
     leaderboard: bool = False
@@ -293,5 +388,21 @@ class Config(Section):
         return self._variants
 
     def entry(self, name: str) -> MethodEntry:
-        """A built-in needs no entry of its own."""
-        return self.methods.get(name) or MethodEntry(use=name)
+        """Return the entry of a method or of one of its competitors. A built-in needs none of its own."""
+        return self.methods.get(self.method_of(name)) or MethodEntry(use=name)
+
+    def competitors(self, name: str) -> dict[str, Competitor]:
+        """Return what a name stands for in a scenario: one competitor, or one for each rule that `select` lists."""
+        method = self.method_of(name)
+        select = self.methods[method].select if method in self.methods else None
+        if not isinstance(select, list):
+            return {method: Competitor(method, select or "own")}
+        every = {f"{method}_{rule}": Competitor(method, rule) for rule in select}
+        return every if name == method else {name: every[name]}
+
+    def method_of(self, name: str) -> str:
+        """Return the method behind a name such as glasso_bic, and any other name as it is."""
+        for method, entry in () if name in self.methods else self.methods.items():
+            if isinstance(entry.select, list) and name in (f"{method}_{rule}" for rule in entry.select):
+                return method
+        return name

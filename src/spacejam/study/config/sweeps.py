@@ -6,12 +6,12 @@ from typing import Any
 
 from spacejam.core.errors import InputError
 from spacejam.study.config.benchmarks import data_folders
-from spacejam.study.config.schema import Config, GraphRecipe, Recipe, Scenario, config_key
+from spacejam.study.config.schema import Competitor, Config, GraphRecipe, Recipe, Scenario, Source, config_key, path_of
 from spacejam.study.config.variants import Member, described, members
 
 # The keys that pass from a scenario to its recipe as they stand.
 RECIPE_KEYS = {
-    *("data", "equations", "noise", "noise_df", "strength", "generator", "options"),
+    *("equations", "noise", "noise_df", "strength", "generator", "options"),
     *("signal", "hidden", "autocorrelation", "subjects", "missing", "interventions"),
 }
 
@@ -22,11 +22,13 @@ class Design:
     label: str
     recipe: Recipe
     replicates: int
-    methods: list[str]
+    methods: list[str]  # that are fitted
     baseline: str | None
     shuffle: bool
     varied: dict[str, Any]  # the values that `vary` gave it
     sizes: dict[str, int]  # those of d and n that a list gave it
+    competitors: dict[str, Competitor]  # that are ranked
+    rank_by: str
 
 
 def designs(config: Config) -> dict[str, Design]:
@@ -49,13 +51,17 @@ def designs(config: Config) -> dict[str, Design]:
 def _design(config: Config, member: Member, recipe: Recipe, sizes: dict[str, int]) -> Design:
     scenario = member.scenario
     drawn = (scenario.replicates or config.replicates) if recipe.samples else 1  # a whole data file is one data set
+    competitors = {name: one for listed in scenario.methods for name, one in config.competitors(listed).items()}
+    baseline = scenario.baseline or config.baseline
     return Design(
         sweep=member.sweep,
         label=(scenario.label or member.sweep) + described(member.values) + described(sizes),
         recipe=recipe,
         replicates=len(recipe.folders) or drawn,
-        methods=scenario.methods,
-        baseline=scenario.baseline or config.baseline,
+        methods=list(dict.fromkeys(one.method for one in competitors.values())),
+        competitors=competitors,
+        rank_by=scenario.rank_by or config.rank_by,
+        baseline=baseline and next(iter(config.competitors(baseline))),
         shuffle=(config.shuffle or bool(recipe.folders)) if scenario.shuffle is None else scenario.shuffle,
         varied=member.values,
         sizes=sizes,
@@ -65,9 +71,16 @@ def _design(config: Config, member: Member, recipe: Recipe, sizes: dict[str, int
 def _recipe(config: Config, name: str, scenario: Scenario, nodes: int | None, samples: int | None) -> Recipe:
     """Return the recipe. A sweep's members share its name, and so its random numbers, which pairs their replicates."""
     with config_key(f"scenarios.{name}.benchmark"):
-        folders = [] if scenario.benchmark is None else data_folders(scenario.benchmark)
+        folders = [] if scenario.benchmark is None else data_folders(path_of(scenario.benchmark) or "")
     graph = scenario.graph.model_dump(exclude={"nodes"}) if scenario.graph else {}
+    if (per_node := graph.pop("edges_per_node", None)) and nodes:
+        graph["edges"] = max(1, round(per_node * nodes))
+    source = scenario.data or scenario.benchmark
     return Recipe(
+        data=path_of(scenario.data),
+        benchmark=path_of(scenario.benchmark),
+        reading=source.model_dump(exclude={"file"}, exclude_defaults=True) if isinstance(source, Source) else {},
+        signs=scenario.signs or ("as_drawn" if source else config.signs),
         folders=folders,
         truth=scenario.truth or ("skeleton" if folders else None),
         name=name,

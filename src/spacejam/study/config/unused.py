@@ -22,9 +22,12 @@ def unused_keys(config: Config) -> list[str]:
     for name, entry in config.methods.items():
         if entry.returns == "graph" and entry.alphas:
             warnings.append(f"config key methods.{name}.alphas has no effect: the method returns one graph")
-        for key in entry.options if entry.command else ():
+        for key in [*entry.options, *entry.tune] if entry.command else ():
             if f"{{{key}}}" not in " ".join(entry.command or ()):
-                warnings.append(f"config key methods.{name}.options.{key} has no effect: the command has no {{{key}}}")
+                section = "tune" if key in entry.tune else "options"
+                warnings.append(
+                    f"config key methods.{name}.{section}.{key} has no effect: the command has no {{{key}}}"
+                )
     return [Caution("unused_key", cause) for cause in dict.fromkeys(warnings)]
 
 

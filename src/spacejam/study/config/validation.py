@@ -12,16 +12,26 @@ from spacejam.methods import NAMED, PEERS, find_method
 from spacejam.simulate.equations import EQUATIONS
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import FAMILIES
+from spacejam.study.config.rules import check_held_out, check_rules
 from spacejam.study.config.schema import DIRECTED_TRUTHS, Config, MethodEntry, Scenario, config_key
 from spacejam.study.config.sweeps import Design, designs
 from spacejam.study.config.variants import members
 from spacejam.study.data.simulation import check_design
+from spacejam.study.score.columns import FIXED_COLUMNS
+from spacejam.study.score.metrics import METRICS
 
 MAX_BATCHES = 10_000
 
 
 def check_config(config: Config) -> None:
     known = list(dict.fromkeys([*config.methods, *NAMED]))
+    for method in config.methods:
+        with config_key(f"{entry_key(config, method)}.select"):
+            for name in config.competitors(method).keys() - {method}:
+                if name in known:
+                    raise InputError(f"the name {name} is taken by another method")
+                known.append(name)
+    _check_metrics(config)
     for name, entry in config.methods.items():
         _check_entry(entry_key(config, name), entry, config, known)
     with config_key("baseline"):
@@ -31,6 +41,9 @@ def check_config(config: Config) -> None:
     for design in designs(config).values():
         with config_key(f"scenarios.{design.sweep}"):
             _check_size(design, config)
+        for name in design.methods:
+            with config_key(f"{entry_key(config, name)}.select"):
+                check_held_out(config.entry(name), design)
     if config.sachs:
         with config_key("sachs.methods"):
             _require("method", config.sachs.methods, known)
@@ -48,7 +61,26 @@ def check_config(config: Config) -> None:
 
 def entry_key(config: Config, name: str) -> str:
     """Return the config key of a method, which for a variant is that of the entry that it came from."""
+    name = config.method_of(name)
     return f"methods.{config.variants[name].base if name in config.variants else name}"
+
+
+def _check_metrics(config: Config) -> None:
+    for name, entry in config.metrics.items():
+        with config_key(f"metrics.{name}"):
+            if (
+                name in FIXED_COLUMNS
+                or f"{name}_se" in FIXED_COLUMNS
+                or name.removesuffix("_se") in config.metrics.keys() - {name}
+            ):
+                raise InputError(f"the tables have a column {name} already; choose another name")
+            _require_address("metric", entry.use, ())
+    ranking = [name for name, metric in METRICS.items() if metric.ranks] + list(config.metrics)
+    with config_key("rank_by"):
+        _require("metric", [config.rank_by], ranking)
+    for member in members(config):
+        with config_key(f"scenarios.{member.sweep}.rank_by"):
+            _require("metric", [member.scenario.rank_by or config.rank_by], ranking)
 
 
 def _check_size(design: Design, config: Config) -> None:
@@ -65,7 +97,7 @@ def _check_size(design: Design, config: Config) -> None:
         for entry in map(config.entry, design.methods):
             if entry.use in NAMED:
                 method = find_method(entry.use)
-                check_memory(method, n, d, method.check_options(entry.options))
+                check_memory(method, n, d, method.check_options(entry.options | entry.settings[0]))
 
     check(recipe.samples or 1, (graph.nodes or 1) * graph.copies)
     check(*check_design(recipe))
@@ -132,6 +164,12 @@ def _check_entry(key: str, entry: MethodEntry, config: Config, known: list[str])
         raise InputError(f"config key {key}.python: there is no interpreter {entry.python}")
     with config_key(f"{key}.options"):
         _check_options(entry, entry.options)
+    with config_key(f"{key}.tune"):
+        for setting in entry.settings if entry.tune else ():
+            _check_options(entry, entry.options | setting)
+    with config_key(f"{key}.select"):
+        if entry.use in NAMED:
+            check_rules(entry, find_method(entry.use))
     with config_key(f"{key}.files"):
         _require_files(*entry.files)
     if isinstance(entry.alphas, str):
@@ -156,14 +194,16 @@ def _check_scenario(key: str, scenario: Scenario, config: Config, known: list[st
     with config_key(f"{key}.generator"):
         if scenario.generator is not None:
             _require_address("generator", scenario.generator, ())
+    competitors = [name for listed in scenario.methods for name in config.competitors(listed)]
     with config_key(f"{key}.baseline"):
-        _require("method", [scenario.baseline] if scenario.baseline else [], scenario.methods)
+        _require("method", [scenario.baseline] if scenario.baseline else [], scenario.methods + competitors)
     with config_key(f"{key}.equations"):
         _require_address("equations", scenario.equations, (*EQUATIONS, *FIELDS))
     if graph is None:
         return
     takes = ["nodes", *FAMILIES[graph.family]] if graph.family in FAMILIES else []
-    for setting in ("nodes", "edges", "groups", "attach"):
+    takes += ["edges_per_node"] * ("edges" in takes)
+    for setting in ("nodes", "edges", "edges_per_node", "groups", "attach"):
         if getattr(graph, setting) is not None and setting not in takes:
             with config_key(f"{key}.graph.{setting}"):
                 raise unknown(f"setting of {graph.family or 'an edge list'}:", setting, [*takes, "copies"])

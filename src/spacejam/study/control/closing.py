@@ -40,31 +40,38 @@ def _rows(table: str) -> list[Row]:
 def _table(summary: list[Row]) -> list[str]:
     """Rank each scenario's methods. True edges are given at the number of false ones that most curves reach."""
     count = max(FALSE_EDGES, key=lambda count: sum(bool(row[f"true_at_{count}"]) for row in summary))
-    cells = [["scenario", "rank", "method", "average precision (95%)", f"true edges at {count} false", "failures"]]
+    metrics = " or ".join(dict.fromkeys(row["ranked_by"].replace("_", " ") for row in summary))
+    cells = [["scenario", "rank", "method", f"{metrics} (95%)", f"true edges at {count} false", "failures"]]
     for _, rows in groupby(summary, key=lambda row: row["scenario"]):
-        ranked = sorted(rows, key=lambda row: (row["directed"], -float(row["average_precision"] or -1)))
-        cells += [_cells(row, count) for row in ranked]
+        cells += [_cells(row, count) for row in sorted(rows, key=_place)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     forms = [f"{side}{width}" for side, width in zip("<<<<><", widths, strict=True)]
     lines = ["  ".join(map(format, row, forms)).rstrip() for row in cells]
     if any(row["tied"] == "True" for row in summary):
         lines.append("= marks methods that these data sets cannot tell apart")
+    if any(row["failures"] != "0" for row in summary):
+        lines.append("A failed fit counts as the empty graph")
     return lines
+
+
+def _place(row: Row) -> tuple[str, float, float]:
+    return row["directed"], float(row["rank"] or "inf"), abs(float(row["score_diff"] or 0))
 
 
 def _cells(row: Row, count: int) -> list[str]:
     def number(column: str, form: str) -> str:
         return format(float(row[column]), form) if row[column] else "-"
 
-    precision = number("average_precision", ".3f")
-    if row["average_precision_low"]:
-        precision += f" ({number('average_precision_low', '.3f')} to {number('average_precision_high', '.3f')})"
+    score = number("score", ".3f")
+    if row["score_low"]:
+        score += f" ({number('score_low', '.3f')} to {number('score_high', '.3f')})"
     points = int(row["failed_points"] or 0)
+    is_unnamed_oracle = row["chosen_by"] == "oracle" and not row["method"].endswith("_oracle")
     return [
         row["scenario"] + " (directed)" * (row["directed"] == "True"),
         number("rank", ".0f") + "=" * (row["tied"] == "True"),
-        row["method"] + " (told the order)" * (row["told_order"] == "True"),
-        precision,
+        row["method"] + " (told the order)" * (row["told_order"] == "True") + " (oracle)" * is_unnamed_oracle,
+        score,
         number(f"true_at_{count}", ".1f"),
         row["failures"] + (f" (and {points} points)" if points else ""),
     ]

@@ -1,6 +1,9 @@
 """One data set with its truth, and the file that holds a batch of them."""
 
+import hashlib
 import zlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +27,17 @@ class DataSet(NamedTuple):
     subject: np.ndarray | None = None  # (n,): the number of each row's subject or series
     intervened: np.ndarray | None = None  # (n,): the column that each row's experiment set, or -1
     categorical: np.ndarray | None = None  # (d,): whether the column's numbers only name levels
+    name: str | None = None  # of a real data set
+    names: np.ndarray | None = None  # (d,): its variables', as text
+
+    @property
+    def variables(self) -> list[str]:
+        """The variables' own names, or x1, x2 and so on."""
+        return [f"x{k + 1}" for k in range(self.X.shape[1])] if self.names is None else self.names.tolist()
+
+    def title(self, replicate: int) -> str:
+        """Name the data set for a log or a message."""
+        return f"replicate {replicate}" + (f" ({self.name})" if self.name else "")
 
     def truth(self, directed: bool) -> np.ndarray:
         if not directed:
@@ -50,19 +64,32 @@ def stream(*keys: int | str) -> list[int]:
     return [zlib.crc32(key.encode()) if isinstance(key, str) else key for key in keys]
 
 
-def write_data_sets(path: str, header: dict[str, Any], data_sets: dict[int, DataSet]) -> None:
-    arrays = {
-        f"{field}_{replicate}": value
-        for replicate, data in data_sets.items()
-        for field, value in data._asdict().items()
-        if value is not None
-    }
-    store.write_arrays(path, header | {"replicates": list(data_sets)}, arrays)
+def write_data_sets(path: str, header: dict[str, Any], data_sets: Iterable[tuple[int, DataSet]]) -> None:
+    """Write numbered data sets, one at a time."""
+    with store.array_writer(path, header := header | {"replicates": []}) as write:
+        for replicate, data in data_sets:
+            header["replicates"].append(replicate)
+            write({f"{field}_{replicate}": value for field, value in data._asdict().items() if value is not None})
 
 
-def read_data(path: str) -> dict[int, DataSet]:
-    header, arrays = store.read_arrays(path)
-    return {
-        i: DataSet(**{field: arrays[f"{field}_{i}"] for field in DataSet._fields if f"{field}_{i}" in arrays})
-        for i in header["replicates"]
-    }
+def data_sets_in(path: str | Path) -> Iterator[tuple[int, DataSet]]:
+    """Yield a batch's data sets with their numbers, one at a time."""
+    with store.open_arrays(path) as (header, arrays):
+        for i in header["replicates"]:
+            fields: dict[str, Any] = {
+                name: arrays[f"{name}_{i}"] for name in DataSet._fields if f"{name}_{i}" in arrays
+            }
+            if "name" in fields:
+                fields["name"] = str(fields["name"])
+            yield i, DataSet(**fields)
+
+
+def digest(*arrays: np.ndarray | None) -> str:
+    """Return a fingerprint of some arrays. Rounding in the last bits, which differs among machines, does not count."""
+    found = hashlib.sha256()
+    for array in arrays:
+        if array is not None:
+            values = array.astype(np.float32 if array.dtype.kind == "f" else np.int64)
+            found.update(repr(array.shape).encode() + np.ascontiguousarray(values).tobytes())
+        found.update(b";")
+    return found.hexdigest()[:24]

@@ -1,65 +1,118 @@
-"""Data sets that come as files: a table and an edge list, and in a benchmark what is known of the rows and pairs."""
+"""Data sets that come as files: a table and its true graph, and in a benchmark what is known of the rows and pairs."""
 
-import csv
-from functools import cache
+import json
+from collections import Counter
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from spacejam.core.data.matrices import with_medians
 from spacejam.core.data.validation import check_data
-from spacejam.core.errors import InputError, unknown
+from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.files import uninert
-from spacejam.study.config.benchmarks import index_file
+from spacejam.simulate.patterns import extension
+from spacejam.study.config.benchmarks import file_in
 from spacejam.study.config.schema import DIRECTED_TRUTHS
 from spacejam.study.data.data_set import DataSet, with_directed_truth
+from spacejam.study.data.row_facts import row_facts
+
+if TYPE_CHECKING:
+    from spacejam.tables import Table
+    from spacejam.tables.graphs.found import Graph
 
 
 class Files(NamedTuple):
-    edges: np.ndarray  # (m, 2) places in `names`, as the file has them
-    names: list[Any]
-    X: np.ndarray | None  # a column of words has its levels numbered
-    categorical: np.ndarray | None  # (d,): which columns those are, if any
+    """A graph, and the table that it belongs to if there is one."""
+
+    edges: np.ndarray  # (m, 2) places in `names`, with a line listed both ways
+    has_lines: bool  # the file marks some edges as undirected
+    names: list[str]
+    scored: np.ndarray | None = None  # the only pairs that the truth speaks of
+    X: np.ndarray | None = None  # a column of words has its levels numbered
+    categorical: np.ndarray | None = None  # (d,): which columns those are, if any
+    rows: list[int] = []  # the numbers of X's rows in their file
+
+    def arrows(self, truth: str | None) -> np.ndarray:
+        """Return directed edges from which that truth can be made. A graph with lines gives one DAG of its class."""
+        if not self.has_lines or truth == "skeleton":
+            return self.edges
+        dag = None if truth == "dag" else extension(self.edges)
+        if dag is None:
+            cure = "set truth to cpdag or skeleton" if truth == "dag" else "no DAG fits them, so set truth: skeleton"
+            raise InputError(f"the true graph has undirected edges; {cure}")
+        return dag
 
 
-def read_files(edge_file: str, data_file: str | None, loops: bool, scored_file: str | None = None) -> Files:
-    """Read an edge list and its table. Without a table, the variables are those that the edges name."""
-    files = [Path(file) for file in (edge_file, data_file, scored_file) if file and Path(file).exists()]
-    stamps = tuple((file.absolute(), file.stat().st_ctime_ns) for file in files)
-    return _read_once(edge_file, data_file, loops, scored_file, stamps)
-
-
-@cache
-def _read_once(
-    edge_file: str, data_file: str | None, loops: bool, scored_file: str | None, _: tuple[Any, ...]
+def read_files(
+    graph_file: str, data_file: str | None, reading: dict[str, Any], scored_file: str | None = None
 ) -> Files:
+    """Read a graph, and its table with the reader's options. Without a table, the variables are the graph's."""
+    files = [Path(file) for file in (graph_file, data_file, scored_file, reading.get("metadata")) if file]
+    stamps = tuple((file.absolute(), file.stat().st_ctime_ns) for file in files if file.exists())
+    return _read_once(graph_file, data_file, json.dumps(reading), scored_file, stamps)
+
+
+@lru_cache(2)
+def _read_once(graph_file: str, data_file: str | None, reading: str, scored_file: str | None, _: Any) -> Files:
     """Read the files for all replicates at once. The last argument tells a file from its later self in a notebook."""
-    from spacejam.tables import read_edges
+    from spacejam.tables.graphs.read import read_graph
 
-    pairs = read_edges(edge_file, loops)
-    mentioned = list(dict.fromkeys(name for pair in pairs for name in pair))
-    found = Files(np.empty((0, 2), int), mentioned, None, None)
-    if data_file:
-        scored = read_edges(scored_file, loops) if scored_file else []
-        found = _read_data(data_file, {*mentioned, *(name for pair in scored for name in pair)})
-    return found._replace(edges=_numbered(pairs, found.names, edge_file, data_file))
+    files = [graph_file, *filter(None, [scored_file])]
+    if data_file is None:
+        graph = read_graph(graph_file)
+        return Files(_numbered(graph, graph.names, graph_file), bool(graph.lines), graph.names)
+    table, graphs = _table_and_graphs(data_file, json.loads(reading), files)
+    for note in table.notes:
+        print(f"{data_file}: {note}")
+    found = _as_numbers(table, {name for graph in graphs for name in graph.names}, data_file)
+    edges, *scored = (_numbered(graph, found.names, file) for graph, file in zip(graphs, files, strict=True))
+    return found._replace(edges=edges, has_lines=bool(graphs[0].lines), scored=scored[0] if scored else None)
 
 
-def _read_data(file: str, mentioned: set[str]) -> Files:
-    """Read the numbers, and those columns of words that the truth mentions. Other words are labels of the rows."""
-    import pandas as pd
-
+def _table_and_graphs(data_file: str, reading: dict[str, Any], files: list[str]) -> tuple["Table", list["Graph"]]:
+    """Read the table as numbers or, if it has missing values or the graphs name its words, as it comes."""
     from spacejam.tables import read_table
+    from spacejam.tables.graphs.read import read_graph
+
+    def read(mixed: bool) -> tuple["Table", list["Graph"]]:
+        table = read_table(data_file, mixed=mixed, **reading)
+        graphs = [read_graph(file, list(map(uninert, table.data))) for file in files]
+        known = positions(list(table.data))
+        for graph, file in zip(graphs, files, strict=True):
+            if lacking := [name for name in graph.names if name not in known]:
+                raise InputError(f"{file}: {_not_in_data(lacking, table, data_file, reading)}")
+        return table, graphs
 
     try:
-        table = read_table(file)
-    except InputError:  # it may have missing values, or only words
-        table = None
-    if table is None or not mentioned <= {*table.data, *map(uninert, table.data)}:
-        table = read_table(file, mixed=True)
-    for note in table.notes:
-        print(f"{file}: {note}")
+        return read(mixed=False)
+    except InputError:
+        return read(mixed=True)
+
+
+def _not_in_data(lacking: list[str], table: "Table", data_file: str, reading: dict[str, Any]) -> str:
+    """Say which name the table lacks, or that the table has those names down its side."""
+    from spacejam.tables import read_table
+
+    turn = not reading.get("transpose")
+    try:
+        turned = list(read_table(data_file, mixed=True, transpose=turn).data)
+    except InputError:
+        turned = []
+    if 2 * len(set(lacking) & set(turned)) <= len(lacking):
+        return str(unknown(f"column of {data_file}:", lacking[0], table.data))
+    keys = f"data: {{file: FILE, transpose: {str(turn).lower()}}}"
+    return (
+        f"{listing(map(repr, lacking), 3)} name the {'rows' if turn else 'columns'} of {data_file}; turn the table "
+        f"with the key transpose, as in {keys}, or likewise under benchmark with folder in place of file"
+    )
+
+
+def _as_numbers(table: "Table", mentioned: set[str], file: str) -> Files:
+    """Take the numbers, and those columns of words that the truth mentions. Other words are labels of the rows."""
+    import pandas as pd
+
     words = [name for name in table.data if table.data[name].dtype.kind not in "biuf"]
     data = table.data.drop(columns=[name for name in words if name not in mentioned])
     for name in mentioned.intersection(words):
@@ -71,76 +124,42 @@ def _read_data(file: str, mentioned: set[str]) -> Files:
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     categorical = data.columns.isin(words)
-    return Files(np.empty((0, 2), int), names, X, categorical if categorical.any() else None)
+    return Files(
+        np.empty((0, 2), int), False, names, None, X, categorical if categorical.any() else None, table.row_numbers
+    )
 
 
-def _positions(names: list[Any]) -> dict[Any, int]:
+def positions(names: list[str]) -> dict[str, int]:
+    """Return each variable's column, by its name with or without the apostrophe that guards it in a spreadsheet."""
     return {uninert(name): k for k, name in enumerate(names)} | {name: k for k, name in enumerate(names)}
 
 
-def _numbered(pairs: list[tuple[str, str]], names: list[Any], file: str, data_file: str | None) -> np.ndarray:
-    position = _positions(names)
-    for name in (name for pair in pairs for name in pair):
-        if name not in position:
-            raise InputError(f"{file}: {unknown(f'column of {data_file}:', name, names)}")
-    return np.array(list(dict.fromkeys((position[a], position[b]) for a, b in pairs)))
+def _numbered(graph: "Graph", names: list[str], file: str) -> np.ndarray:
+    """Return a graph's distinct edges as columns, and print what was passed over."""
+    if len(graph.names) < 2:
+        raise InputError(f"{file}: holds no edges")
+    listed = Counter(graph.arrows + graph.lines)
+    loops = [repr(a) for a, b in listed if a == b]
+    notes = graph.notes + [f"passed over the loops at {listing(loops)}"] * bool(loops)
+    notes += [f"{listed.total() - len(listed)} edges are repeated, and count once"] * (listed.total() > len(listed))
+    for note in notes:
+        print(f"{file}: {note}")
+    position = positions(names)
+    return np.array(list(dict.fromkeys((position[a], position[b]) for a, b in graph.edges)), int).reshape(-1, 2)
 
 
-def read_benchmark(folder: str, truth: str | None) -> DataSet:
-    """Read one folder of a benchmark."""
-    from spacejam.tables import read_edges
-
-    data_file = f"{folder}/data.csv"
-    scored_file = f"{folder}/scored.csv" if Path(folder, "scored.csv").exists() else None
-    found = read_files(f"{folder}/edges.csv", data_file, True, scored_file)
+def read_benchmark(folder: str, home: str, truth: str | None, reading: dict[str, Any]) -> DataSet:
+    """Read one folder of the benchmark in `home`."""
+    graph_file = file_in(folder, "edges")
+    assert graph_file
+    found = read_files(graph_file, file_in(folder, "data"), reading, file_in(folder, "scored"))
     assert found.X is not None
-    facts = _row_facts(folder, len(found.X), found.names)
-    if scored_file:
-        facts["scored"] = _numbered(read_edges(scored_file, True), found.names, scored_file, data_file)
-    data = with_directed_truth(found.X, found.edges, truth, categorical=found.categorical, **facts)
+    name = "/".join(Path(folder).relative_to(home).parts) or Path(folder).absolute().name
+    facts = row_facts(folder, found.rows, positions(found.names))
+    facts |= {"scored": found.scored, "categorical": found.categorical, "name": name, "names": np.array(found.names)}
+    try:
+        data = with_directed_truth(found.X, found.arrows(truth), truth, **facts)
+    except InputError as error:
+        raise InputError(f"{graph_file}: {error}") from None
     # An edge list's directions mean something only where the scenario says that they are scored.
     return data if truth in DIRECTED_TRUTHS else data._replace(dag=data.dag[:0])
-
-
-def _row_facts(folder: str, rows: int, names: list[Any]) -> dict[str, Any]:
-    """Read rows.csv, if there is one. Rows are in time order if they form series, or if index.csv says so."""
-    file = Path(folder, "rows.csv")
-    columns = _read_columns(file) if file.exists() else {}
-    for values in columns.values():
-        if len(values) != rows:
-            raise InputError(f"{file} has {len(values)} rows, but data.csv has {rows}")
-    facts = {}
-    if "series" in columns or _is_time_ordered(folder):
-        facts["time"] = np.arange(rows)
-    if "time" in columns:
-        try:
-            facts["time"] = np.array(columns["time"], float)
-        except ValueError as error:
-            raise InputError(f"{file}: the column time must hold numbers: {error}") from None
-    if owners := columns.get("subject") or columns.get("series"):
-        facts["subject"] = np.unique(owners, return_inverse=True)[1]
-    if "intervened" in columns:
-        position = _positions(names) | {"": -1}
-        for name in set(columns["intervened"]) - position.keys():
-            raise InputError(f"{file}: {unknown('variable under intervened:', name, names)}")
-        facts["intervened"] = np.array([position[name] for name in columns["intervened"]])
-    return facts
-
-
-def _is_time_ordered(folder: str) -> bool:
-    if (file := index_file(folder)) is None:
-        return False
-    columns = _read_columns(file)
-    home = Path(folder).absolute()
-    for place, flag in enumerate(columns.get("time_ordered", ())):
-        own = {"name": home.name, "family": home.parent.name}
-        if all(columns[key][place] == value for key, value in own.items() if key in columns):
-            return flag.lower() in ("true", "1", "yes")
-    return False
-
-
-def _read_columns(file: Path) -> dict[str, list[str]]:
-    """Read a small CSV file by column. A blank line is a row of blanks, as a lone column writes one."""
-    with file.open(newline="", encoding="utf-8-sig", errors="replace") as stream:
-        header, *rows = list(csv.reader(stream)) or [[]]
-    return {name.strip(): [row[k].strip() if k < len(row) else "" for row in rows] for k, name in enumerate(header)}

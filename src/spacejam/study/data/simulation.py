@@ -1,15 +1,20 @@
 """Draw a scenario's data sets. Each depends only on its recipe and its number."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from spacejam.core.contract.addresses import load_object
 from spacejam.core.errors import InputError
+from spacejam.core.seeds import global_generators
 from spacejam.simulate import draw_graph, nuisance, sample_dag, sample_field
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import causal_order, skeleton
 from spacejam.simulate.networks import read_network, sample_network
+from spacejam.simulate.patterns import extension, is_dag
 from spacejam.study import jobs
 from spacejam.study.config.schema import Recipe
 from spacejam.study.data.data_set import DataSet, stream, with_directed_truth, write_data_sets
@@ -26,28 +31,36 @@ def draw(recipe: Recipe, replicate: int) -> DataSet:
         number = 0 if purpose in ("graph", "functions") and not recipe.redraw else replicate
         return np.random.default_rng(stream(recipe.seed, recipe.name, purpose, str(number)))
 
-    data = _complete(recipe, replicate, rng)
+    is_users = recipe.generator or ":" in recipe.equations
+    with global_generators(int(rng("globals").integers(2**31))) if is_users else nullcontext():
+        data = _complete(recipe, replicate, rng)
+    if recipe.signs == "random":
+        data = data._replace(X=nuisance.with_random_signs(data.X, rng("signs")))
     return data._replace(X=nuisance.with_missing(data.X, recipe.missing, rng("gaps"))) if recipe.missing else data
 
 
 def _complete(recipe: Recipe, replicate: int, rng: Streams) -> DataSet:
     samples = recipe.samples or 0
-    if recipe.folders:
-        return read_benchmark(recipe.folders[replicate % len(recipe.folders)], recipe.truth)
+    if recipe.benchmark is not None:
+        folder = recipe.folders[replicate % len(recipe.folders)]
+        return read_benchmark(folder, recipe.benchmark, recipe.truth, recipe.reading)
     if recipe.generator:
         return generate(recipe, rng("generator"))
     if recipe.graph.network:
         return with_directed_truth(*sample_network(recipe.graph.network, samples, rng("noise")), recipe.truth)
-    edges, nodes, X, categorical = _graph(recipe, rng("graph"))
-    if X is not None:
-        X = X[np.sort(rng("rows").choice(len(X), samples or len(X), replace=False))]
+    found = _graph(recipe, rng("graph"))
+    edges, nodes = found.edges, len(found.names)
+    facts: dict[str, Any] = {"names": np.array(found.names) if recipe.graph.file else None}
+    if found.X is not None:
+        X = found.X[np.sort(rng("rows").choice(len(found.X), samples or len(found.X), replace=False))]
+        facts |= {"categorical": found.categorical, "name": Path(recipe.data or "").name}
     elif recipe.equations in FIELDS:
         X = sample_field(edges, nodes, samples, rng("noise"), recipe.equations != FIELDS[0], recipe.strength)
     else:
-        return _from_equations(recipe, edges, nodes, rng)
+        return _from_equations(recipe, edges, nodes, rng)._replace(**facts)
     if _has_dag(recipe):
-        return with_directed_truth(X, edges, recipe.truth, categorical=categorical)
-    return DataSet(X, edges, edges[:0], categorical=categorical)
+        return with_directed_truth(X, edges, recipe.truth, **facts)
+    return DataSet(X, edges, edges[:0], **facts)
 
 
 def _from_equations(recipe: Recipe, dag: np.ndarray, nodes: int, rng: Streams) -> DataSet:
@@ -95,7 +108,8 @@ def check_design(recipe: Recipe) -> tuple[int, int]:
         return recipe.samples or 0, 2
     if recipe.graph.network:
         return recipe.samples or 0, len(read_network(recipe.graph.network)[0])
-    _, nodes, X, _ = _graph(recipe, np.random.default_rng(0))
+    found = _graph(recipe, np.random.default_rng(0))
+    nodes, X = len(found.names), found.X
     if X is None:
         nuisance.subject_labels(recipe.samples or 0, recipe.subjects)
     elif (recipe.samples or 0) > len(X):
@@ -107,27 +121,37 @@ def _has_dag(recipe: Recipe) -> bool:
     return recipe.graph.directed if recipe.data else recipe.equations not in FIELDS
 
 
-def _graph(recipe: Recipe, rng: np.random.Generator) -> tuple[np.ndarray, int, np.ndarray | None, np.ndarray | None]:
-    """Return the edges and the number of nodes, then the user's data and which are categories, if there are any."""
+def _graph(recipe: Recipe, rng: np.random.Generator) -> Files:
+    """Return the graph, with the user's data if there are any."""
     graph = recipe.graph
-    X = categorical = None
     if graph.file:
-        found = _in_causal_order(read_files(graph.file, recipe.data, loops=False), _has_dag(recipe))
-        edges, nodes, X, categorical = found.edges, len(found.names), found.X, found.categorical
+        found = _in_causal_order(read_files(graph.file, recipe.data, recipe.reading), recipe)
     else:
         assert graph.family and graph.nodes
-        nodes = graph.nodes
-        edges = draw_graph(graph.family, nodes, rng, graph.edges, graph.groups, graph.attach)
-    if X is not None and graph.copies > 1:
+        edges = draw_graph(graph.family, graph.nodes, rng, graph.edges, graph.groups, graph.attach)
+        found = Files(edges, False, [""] * graph.nodes)
+    if graph.copies == 1:
+        return found
+    if found.X is not None:
         raise InputError("copies applies to simulated data only")
-    return np.concatenate([edges + copy * nodes for copy in range(graph.copies)]), nodes * graph.copies, X, categorical
+    edges = np.concatenate([found.edges + copy * len(found.names) for copy in range(graph.copies)])
+    return Files(edges, False, [f"{name}.{copy + 1}" for copy in range(graph.copies) for name in found.names])
 
 
-def _in_causal_order(found: Files, directed: bool) -> Files:
-    """Renumber the variables so that every edge runs from the lower number to the higher."""
-    order = causal_order(found.edges, len(found.names)) if directed else list(range(len(found.names)))
-    return Files(
-        edges=skeleton(np.argsort(order)[found.edges]),
+def _in_causal_order(found: Files, recipe: Recipe) -> Files:
+    """Renumber the variables so that every edge runs from the lower number to the higher, if the edges are a DAG's."""
+    if not _has_dag(recipe) or (found.has_lines and recipe.truth == "skeleton" and recipe.data):
+        return found._replace(edges=skeleton(found.edges))
+    if found.has_lines and not recipe.data and extension(found.edges) is None:
+        raise InputError(
+            f"{recipe.graph.file} has undirected edges that no DAG fits, so it can only be a field's graph"
+        )
+    arrows = found.arrows(recipe.truth if recipe.data else None)
+    if recipe.data and recipe.truth in ("dag", "skeleton") and not is_dag(arrows):  # real networks have feedback
+        return found
+    order = causal_order(arrows, len(found.names))
+    return found._replace(
+        edges=skeleton(np.argsort(order)[arrows]),
         names=[found.names[k] for k in order],
         X=None if found.X is None else found.X[:, order],
         categorical=None if found.categorical is None else found.categorical[order],
@@ -135,5 +159,5 @@ def _in_causal_order(found: Files, directed: bool) -> Files:
 
 
 def write_data(job: jobs.Simulate, outputs: list[str]) -> None:
-    data_sets = {replicate: draw(job.recipe, replicate) for replicate in job.replicates}
+    data_sets = ((replicate, draw(job.recipe, replicate)) for replicate in job.replicates)
     write_data_sets(outputs[0], job.model_dump(include={"recipe"}), data_sets)

@@ -17,7 +17,7 @@ def pictures(config: Config, designs: dict[str, Design]) -> dict[str, dict[str, 
     """Return the settings of each figure's job, by its file name."""
 
     def picture(kind: str, scenarios: list[str], directed: bool | None = None, more: Any = ()) -> dict[str, Any]:
-        methods = [*(method for name in scenarios for method in designs[name].methods), *more]
+        methods = [*(method for name in scenarios for method in designs[name].competitors), *more]
         titles = {name: designs[name].label for name in scenarios}
         return {"plot": kind, "titles": titles, "directed": directed, "styles": styles(config, methods)}
 
@@ -65,7 +65,7 @@ def _scenario_rows(title: str, members: dict[str, Design]) -> list[Row]:
         (key, value), *others = design.varied.items()
         own_title = title + described(dict(others)) + described(design.sizes)
         row = rows.setdefault(own_title, {"title": own_title, "key": key, "points": []})
-        row["points"] += [_point(name, method, method, value) for method in design.methods]
+        row["points"] += [_point(name, method, method, value) for method in design.competitors]
     return list(rows.values())
 
 
@@ -73,12 +73,14 @@ def _option_rows(config: Config, members: dict[str, Design]) -> list[Row]:
     """Plot each varied method against its first option that varies, with a row for each scenario and other option."""
     rows: dict[tuple[str, str], Row] = {}
     for name, design in members.items():
-        for method in (method for method in design.methods if method in config.variants):
+        for competitor, (method, rule) in design.competitors.items():
+            if method not in config.variants:
+                continue
             base, values = config.variants[method]
             (key, value), *others = values.items()
-            title = design.label + described(dict(others))
+            title = design.label + described(dict(others) | ({"select": rule} if rule != "own" else {}))
             row = rows.setdefault((title, key), {"title": title, "key": key, "points": []})
-            row["points"].append(_point(name, method, base, value))
+            row["points"].append(_point(name, competitor, base, value))
     return list(rows.values())
 
 

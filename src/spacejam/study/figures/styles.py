@@ -46,6 +46,15 @@ _KNOWN = {
     "var_sort": ("Control: sort by variance", "#AAAAAA", ":"),
     "r2_sort": ("Control: sort by R²", "#AAAAAA", "-."),
 }
+_RULES = {
+    "own": "own rule",
+    "bic": "BIC",
+    "ebic": "EBIC",
+    "cv": "CV",
+    "stars": "StARS",
+    "fdr": "FDR",
+    "held_out": "held out",
+}
 _LINES = ["-", "--", ":", "-."]
 _SPARE = list(product(["-.", "--", ":"], ["#882255", "#999933", "#44AA99", "#AA4499", "#777777"]))
 
@@ -56,6 +65,19 @@ def styles(config: Config, names: list[str]) -> dict[str, dict[str, Any]]:
 
 
 def _style(config: Config, name: str) -> dict[str, Any]:
+    """Return a competitor's style. The rules of one method share its colour, and an oracle is always called one."""
+    method = config.method_of(name)
+    style = _method_style(config, method)
+    competitors = config.competitors(method)
+    rule = competitors[name].rule if name in competitors else None
+    if name != method:
+        style["linestyle"] = _LINES[list(competitors).index(name) % len(_LINES)]
+    if rule and (name != method or rule == "oracle"):
+        style["label"] += f" ({_RULES.get(rule, rule)})"
+    return style
+
+
+def _method_style(config: Config, name: str) -> dict[str, Any]:
     siblings: dict[str, list[str]] = {}
     for method, variant in config.variants.items():
         siblings.setdefault(variant.base, []).append(method)

@@ -28,7 +28,7 @@ def build_method(entry: MethodEntry, truth: str | None = None, shuffle: bool = F
     # Where directions are scored, a user's result is read as arrows unless the entry says that it has none.
     directed = True if scores_arrows and entry.directed is None and entry.use not in NAMED else entry.directed
     method = _as_written(entry, directed, scores_arrows)
-    options = method.check_options(entry.options)
+    options = method.check_options(entry.options | entry.settings[0])
     if truth in ("skeleton", *DIRECTED_TRUTHS) and entry.use in NAMED and "direct" in method.options:
         options = {"direct": True} | options
 
@@ -52,7 +52,14 @@ def _as_written(entry: MethodEntry, directed: bool | None, lines: bool) -> Metho
     interpreter = ExternalInterpreter(entry.python, entry.use) if entry.python else None
     if entry.attribute:
         return estimator_method(
-            entry.use, entry.sweep, entry.attribute, bool(directed), returns, lines, interpreter, entry.options
+            entry.use,
+            entry.sweep,
+            entry.attribute,
+            bool(directed),
+            returns,
+            lines,
+            interpreter,
+            entry.options | entry.settings[0],
         )
     method = Method(interpreter.function(), entry.use) if interpreter else find_method(entry.use)
     declared: dict[str, Any] = {"directed": directed, "returns": entry.returns}

@@ -23,7 +23,7 @@ class Blinded(NamedTuple):
 def blind(data: DataSet, method: Method, options: dict[str, Any], seed: list[int], shuffle: bool) -> Blinded:
     """Order or shuffle the columns, fill any missing values, and standardise where directions are scored."""
     data.truth(method.directed)
-    filled, _ = check_data(with_medians(data.X))
+    filled, _ = check_data(with_medians(data.X), None if data.names is None else data.variables)
     X = data.X if method.gaps else filled
     d = X.shape[1]
     scores_arrows = data.arrows is not None

@@ -11,7 +11,8 @@ from spacejam.study.config.schema import Grid
 from spacejam.study.control.locks import compiling
 from spacejam.study.data.data_set import DataSet, stream
 from spacejam.study.data.simulation import draw
-from spacejam.study.run.blinding import blind
+from spacejam.study.run.blinding import Blinded
+from spacejam.study.run.fits import as_seen
 from spacejam.study.run.worker import Worker
 
 POINTS = 100
@@ -27,7 +28,14 @@ def fixed_grid(alphas: Any) -> list[float]:
     return sorted(alphas, reverse=True)
 
 
-def pilot_grid(method: Method, options: dict[str, Any], data: DataSet, seed: list[int]) -> dict[str, Any]:
+def read_grid(file: str | None, alphas: Any) -> dict[str, Any]:
+    """Return the pilot's grid if there is its file, and else the config's alphas in the same form."""
+    return store.read_json(file) if file else {"alphas": fixed_grid(alphas)}
+
+
+def pilot_grid(
+    method: Method, options: dict[str, Any], data: DataSet, seed: list[int], setting: dict[str, Any] | None = None
+) -> dict[str, Any]:
     """Find alphas from the empty graph to twice as many false edges as true ones, or as far as the method goes."""
     if not method.is_path:
         return {"alphas": [], "exhausted": True}
@@ -36,7 +44,11 @@ def pilot_grid(method: Method, options: dict[str, Any], data: DataSet, seed: lis
     if method.probabilities and method.stepwise:  # its alphas are thresholds, and the same ones suit any data
         log_odds = np.linspace(WIDEST_LOG_ODDS, -WIDEST_LOG_ODDS, POINTS - 1)
         return {"alphas": _rounded([1, *(1 / (1 + np.exp(-log_odds)))]), "exhausted": True}
-    blinded = blind(data, method, options, seed, shuffle=False)
+    with as_seen(method, options, data, seed, False, setting or {}) as blinded:
+        return _descended(method, blinded, data, seed)
+
+
+def _descended(method: Method, blinded: Blinded, data: DataSet, seed: list[int]) -> dict[str, Any]:
     d = len(blinded.columns)
     truth = np.argsort(blinded.columns)[data.truth(method.directed)]
     truth = truth if method.directed else np.sort(truth, axis=1)
@@ -62,14 +74,16 @@ def write_grid(job: jobs.Pilot, outputs: list[str]) -> None:
         worker.start()
     grids, error = [], None
     with worker:
-        for pilot in range(1, (len(recipe.folders) or PILOTS) + 1):
-            seed = stream(recipe.seed, recipe.name, "pilot", pilot)
-            outcome = worker.run(pilot_grid, draw(recipe, -pilot), seed, patience=3)
-            outcome.report(f"pilot {pilot}")
-            error = outcome.error
-            grids += [] if error else [outcome.value]
-            if grids and not recipe.folders:  # a benchmark's sets differ, so its grid must span them all
-                break
+        for setting in job.entry.settings:  # one grid serves them all
+            for pilot in range(1, (len(recipe.folders) or PILOTS) + 1):
+                seed = stream(recipe.seed, recipe.name, "pilot", pilot)
+                data = draw(recipe, -pilot)
+                outcome = worker.run(pilot_grid, data, seed, setting, patience=3)
+                outcome.report(f"pilot {pilot}" + (f" ({data.name})" if data.name else ""))
+                error = outcome.error
+                grids += [] if error else [outcome.value]
+                if not error and not recipe.folders:  # a benchmark's sets differ, so its grid must span them all
+                    break
     store.write_json(outputs[0], _spanning(grids) if grids else {"alphas": [], "error": f"no grid was found: {error}"})
 
 

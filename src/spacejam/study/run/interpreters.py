@@ -19,7 +19,11 @@ from spacejam.study.run import portable
 class ExternalInterpreter:
     """The other interpreter, with one function or estimator loaded. It lasts for a batch, so it imports only once."""
 
+    is_used = False  # in this process
+    import_seconds = 0.0  # the CPU time that calls in any such interpreter have spent on imports
+
     def __init__(self, python: str, address: str) -> None:
+        ExternalInterpreter.is_used = True
         self.python = python
         self.address = address
         pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
@@ -57,11 +61,13 @@ class ExternalInterpreter:
         with TemporaryDirectory(prefix="spacejam-") as folder:
             file = os.path.join(folder, "arrays.npz")
             np.savez(file, **arrays)
-            answer = self._ask({"file": file, "options": plain, **more})
+            global_seed = int(np.random.randint(2**31))  # this process's generator was seeded for the fit
+            answer = self._ask({"file": file, "options": plain, "global_seed": global_seed, **more})
+            ExternalInterpreter.import_seconds += answer.get("import_seconds", 0.0)
             if "offered" in answer:
                 raise portable.NoSuchAttribute(answer["offered"])
             with np.load(file, allow_pickle=False) as archive:
-                return [_unpack(archive[str(k)], kind) for k, kind in enumerate(answer["kinds"])], answer
+                return [_unpack(archive, str(k), about) for k, about in enumerate(answer["kinds"])], answer
 
     def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
         assert self.process.stdin and self.process.stdout
@@ -87,13 +93,27 @@ def _parameter(name: str, kind: str, has_default: bool) -> inspect.Parameter:
     return inspect.Parameter(name, getattr(inspect.Parameter, kind), default=default)
 
 
-def _unpack(values: np.ndarray, kind: str) -> Any:
-    if kind == "matrix":
-        return values
+def _unpack(archive: Any, key: str, about: dict[str, Any]) -> Any:
+    """Build the object that `portable._pack` took apart, so that it is read as it would be in this interpreter."""
+    values = archive[key]
+    if about["kind"] == "matrix":
+        return np.ma.array(values, mask=archive[f"{key}_mask"]) if f"{key}_mask" in archive else values
+    if about["kind"] == "table":
+        import pandas as pd
+
+        return pd.DataFrame(values, *about["axes"])
+    ends = values[:, :2].astype(int)
+    if about["kind"] == "sparse":
+        from scipy.sparse import coo_array
+
+        return coo_array((values[:, 2], tuple(ends.T)), tuple(about["shape"]))
     import networkx as nx
 
-    graph = nx.DiGraph() if kind == "arrows" else nx.Graph()
-    graph.add_weighted_edges_from((int(j), int(k), weight) for j, k, weight in values.tolist())
+    nodes = about["nodes"]
+    graph = nx.empty_graph(nodes, nx.DiGraph if about["kind"] == "arrows" else nx.Graph)
+    graph.add_weighted_edges_from(
+        (nodes[j], nodes[k], w) for (j, k), w in zip(ends.tolist(), values[:, 2], strict=True)
+    )
     return graph
 
 

@@ -1,4 +1,4 @@
-"""Run a method in an interpreter that has NumPy and not spacejam. `guests.py` is the other end.
+"""Run a method in an interpreter that has NumPy and not spacejam. `interpreters.py` is the other end.
 
 This file imports nothing of ours, and keeps to what Python 3.8 has. As a script, it reads one request from each line of
 its standard input, and answers each with a line. Both are JSON, and arrays travel in a NumPy archive that they name.
@@ -11,12 +11,15 @@ import sys
 if __name__ == "__main__":
     del sys.path[0]  # this folder, whose files must not shadow the method's imports
 
+import builtins
 import functools
 import importlib
 import importlib.util
 import inspect
 import json
 import os
+import random
+import time
 import traceback
 import warnings
 from typing import Any
@@ -59,14 +62,61 @@ def _load(address: str) -> tuple[Any, list[str]]:
     return getattr(module, name, None), offered
 
 
-def _pack(graph: Any, key: str, arrays: dict[str, Any]) -> str:
-    """Put a graph into `arrays`, and return its kind."""
+def _pack(graph: Any, key: str, arrays: dict[str, Any]) -> dict[str, Any]:
+    """Put a graph's numbers into `arrays`, and return what else it takes to build the same object again."""
     if hasattr(graph, "is_directed"):
-        edges = list(graph.edges(data="weight", default=1.0))
+        place = {node: k for k, node in enumerate(graph)}
+        edges = [(place[j], place[k], weight) for j, k, weight in graph.edges(data="weight", default=1.0)]
         arrays[key] = np.array(edges, dtype=float).reshape(-1, 3)
-        return "arrows" if graph.is_directed() else "lines"
-    arrays[key] = np.asarray(graph.toarray() if hasattr(graph, "toarray") else np.ma.filled(graph, 0), dtype=float)
-    return "matrix"
+        return {"kind": "arrows" if graph.is_directed() else "lines", "nodes": list(map(_label, graph))}
+    if hasattr(graph, "tocoo"):
+        graph = graph.tocoo()
+        arrays[key] = np.column_stack([graph.row, graph.col, graph.data]).astype(float)
+        return {"kind": "sparse", "shape": list(map(int, graph.shape))}
+    arrays[key] = np.asarray(graph, dtype=float)
+    if np.ma.isMaskedArray(graph):
+        arrays[key + "_mask"] = np.ma.getmaskarray(graph)
+    if hasattr(graph, "iloc") and graph.ndim == 2:
+        is_default = [getattr(axis, "step", None) == 1 for axis in graph.axes]
+        return {"kind": "table", "axes": [None if is_default[k] else list(map(_label, graph.axes[k])) for k in (0, 1)]}
+    return {"kind": "matrix"}
+
+
+def _label(label: Any) -> Any:
+    return int(label) if isinstance(label, (int, np.integer)) else str(label)
+
+
+def seed_globals(seed: int) -> None:
+    """Seed the generators that code uses when it is given none."""
+    random.seed(seed)
+    np.random.seed(seed)
+
+
+class ImportClock:
+    """Adds up the CPU time of the imports within a block. A method that imports late pays for that only once."""
+
+    seconds = 0.0
+
+    def __enter__(self) -> ImportClock:
+        self.original = builtins.__import__
+        self.is_inside = False
+        builtins.__import__ = self._timed
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        builtins.__import__ = self.original
+
+    def _timed(self, *arguments: Any, **keywords: Any) -> Any:
+        if self.is_inside:
+            return self.original(*arguments, **keywords)
+        self.is_inside = True
+        modules, began = len(sys.modules), time.process_time()
+        try:
+            return self.original(*arguments, **keywords)
+        finally:
+            self.is_inside = False
+            if len(sys.modules) > modules:
+                self.seconds += time.process_time() - began
 
 
 def _call(function: Any, request: dict[str, Any]) -> dict[str, Any]:
@@ -76,6 +126,7 @@ def _call(function: Any, request: dict[str, Any]) -> dict[str, Any]:
     alphas = [given.pop("alphas")] if "alphas" in given else []
     options = dict(request["options"], **given)
     converged = True
+    seed_globals(request["global_seed"])
     if "attribute" in request:
         result, converged = fit_estimator(function, X, options, request["attribute"], request["seed"])
     else:
@@ -115,10 +166,13 @@ def serve() -> None:
         request = json.loads(line)
         try:
             if "address" in request:
+                seed_globals(0)
                 function, offered = _load(request["address"])
                 answer = _describe(function) if callable(function) else {"offered": offered}
             else:
-                answer = _call(function, request)
+                with ImportClock() as imports:
+                    returned = _call(function, request)
+                answer = dict(returned, import_seconds=imports.seconds)
         except NoSuchAttribute as error:
             answer = {"offered": error.args[0]}
         except BaseException as error:

@@ -7,6 +7,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import time
 import traceback
 from collections.abc import Callable
 from multiprocessing.connection import Connection
@@ -16,15 +17,18 @@ import numpy as np
 
 from spacejam.core.contract.commands import filled
 from spacejam.core.contract.method import Method
-from spacejam.core.errors import InputError, SignatureError, UnknownName
+from spacejam.core.errors import InputError, RuleError, SignatureError, UnknownName
 from spacejam.methods import BUILT_IN, NAMED
 from spacejam.study.config.schema import MethodEntry
 from spacejam.study.control import tracing
 from spacejam.study.control.fingerprints import command_files
 from spacejam.study.control.locks import kill_children
 from spacejam.study.run.adapters import build_method
+from spacejam.study.run.memory import HAS_PROC, PeakMemory
+from spacejam.study.run.portable import seed_globals
 
 DEFAULT_TIMEOUT = 600.0  # seconds for one data set, for a method that is not built in
+LOOK_EVERY = 0.01  # seconds, at a fit's memory
 LOADING_TIME = 60.0  # allowed beyond the timeout for its imports
 
 
@@ -33,6 +37,7 @@ class Outcome(NamedTuple):
     error: str | None = None
     trace: str = ""  # for a log
     is_slip: bool = False  # the error is a misspelt name or option, which no second try would mend
+    peak_mb: float | None = None  # the memory that the task took
 
     def report(self, subject: str) -> None:
         if self.error:
@@ -61,9 +66,14 @@ class Worker:
             self.start()
         if self.loaded.error:
             return self.loaded
-        with contextlib.suppress(OSError):  # if the child is gone, receiving says how it ended
+        with contextlib.suppress(OSError, EOFError):  # if the child is gone, receiving says how it ended
             self.pipe.send((task, args))
-        return self._receive(self.timeout and self.timeout * patience)
+            self.pipe.recv()  # it holds its data now, which are not the task's own memory
+        memory = PeakMemory(self.process.pid)
+        with contextlib.suppress(OSError):
+            self.pipe.send(None)
+        outcome = self._receive(self.timeout and self.timeout * patience, memory)
+        return outcome if outcome.error else outcome._replace(peak_mb=memory.megabytes)
 
     def start(self) -> None:
         context = multiprocessing.get_context("spawn")
@@ -73,9 +83,26 @@ class Worker:
         other_end.close()
         self.loaded = self._receive(None if self.entry.use in BUILT_IN else (self.timeout or 0) + LOADING_TIME)
 
-    def _receive(self, timeout: float | None) -> Outcome:
+    def restart(self) -> None:
+        self._stop()
+        self.start()
+
+    def _wait(self, timeout: float | None, memory: PeakMemory | None) -> bool:
+        """Wait for an answer, and say whether it came in time."""
+        began = time.monotonic()
+        is_watched = memory and (self.entry.use not in BUILT_IN or not HAS_PROC)  # a built-in starts no process
+        while is_watched and memory and not self.pipe.poll(LOOK_EVERY):
+            memory.look()
+            if timeout and time.monotonic() - began > timeout:
+                return False
+        has_answered = self.pipe.poll(timeout)
+        if memory:
+            memory.look()
+        return has_answered
+
+    def _receive(self, timeout: float | None, memory: PeakMemory | None = None) -> Outcome:
         try:
-            if self.pipe.poll(timeout):
+            if self._wait(timeout, memory):
                 outcome, trace = self.pipe.recv()
                 tracing.SEEN.merge(trace)
                 return outcome
@@ -108,13 +135,18 @@ def _serve(entry: MethodEntry, truth: str | None, shuffle: bool, pipe: Connectio
     with contextlib.suppress(EOFError):
         while not loaded.error:
             task, args = pipe.recv()
+            pipe.send(None)
+            pipe.recv()
             pipe.send((_attempt(task, *loaded.value, *args), tracing.so_far()))
 
 
 def _load(entry: MethodEntry, truth: str | None, shuffle: bool) -> tuple[Method, dict[str, Any]]:
+    seed_globals(0)  # a file may draw numbers as it loads
     method, options = build_method(entry, truth, shuffle)
     if entry.command:
-        tracing.SEEN.named |= command_files([filled(word, entry.options) for word in entry.command])
+        tracing.SEEN.named |= command_files(
+            [filled(word, entry.options | setting) for word in entry.command for setting in entry.settings]
+        )
     elif file := getattr(inspect.getmodule(method.function), "__file__", None):  # even if pip installed it
         tracing.SEEN.named.add(file)
     if method.own_grid:  # load or compile the kernels now, so that no timing includes that
@@ -129,7 +161,7 @@ def _attempt(function: Callable[..., Any], *args: Any) -> Outcome:
     try:
         return Outcome(function(*args))
     except InputError as error:
-        return Outcome(error=str(error), is_slip=isinstance(error, UnknownName | SignatureError))
+        return Outcome(error=str(error), is_slip=isinstance(error, UnknownName | SignatureError | RuleError))
     except BaseException as error:  # SystemExit too: a method must not end the run
         place = traceback.extract_tb(error.__traceback__)[-1]
         kind = "a missing import, " if isinstance(error, ImportError) else ""

@@ -5,15 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.contract.thresholds import spread
 from spacejam.study import store
-from spacejam.study.data.data_set import DataSet
-from spacejam.study.score.evaluation import Fit, evaluate
 from spacejam.study.score.rankings import Ranking
 
 RESAMPLES = 1000
-# The thresholds for a method that returns probabilities: evenly spaced in log odds, and then every pair with any.
-PROBABILITY_GRID = [*(1 / (1 + np.exp(np.linspace(-9.8, 9.8, 99)))).round(6), 0.0]
 
 
 @dataclass
@@ -31,7 +26,7 @@ class Scores:
     bic: np.ndarray  # the index that BIC chose, or -1
     chosen: np.ndarray  # the same for the method's own rule
     average_precision: np.ndarray
-    rankings: dict[int, Ranking] = field(default_factory=dict)  # by replicate; they are not stored
+    rankings: dict[int, Ranking] = field(default_factory=dict)  # by replicate, failed ones too; they are not stored
 
     @property
     def fitted(self) -> np.ndarray:
@@ -43,7 +38,7 @@ class Scores:
 
     def only(self, replicates: np.ndarray) -> "Scores":
         rows = np.isin(self.replicates, replicates)
-        return Scores(self.facts, self.alphas, *(getattr(self, name)[rows] for name in _ARRAYS[1:]))
+        return Scores(self.facts, self.alphas, *(getattr(self, name)[rows] for name in ARRAYS[1:]))
 
     def at(self, counts: Any, of_all: bool = False) -> np.ndarray:
         """True edges on the averaged curve at `counts` false ones (or edges `of_all` kinds); NaN beyond its end.
@@ -77,7 +72,7 @@ class Scores:
             order = order[~np.isnan(precision[order])]
             x, y = recall[order], precision[order]
             areas.append(np.trapezoid([y[0], *y], [0, *x]) if len(x) else 0.0)
-        return np.array(areas)
+        return np.where(self.truth > 0, areas, np.nan)
 
     def picked(self, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """True and false edges at one alpha for each replicate; NaN where none was chosen."""
@@ -88,13 +83,19 @@ class Scores:
         """Return the true and false edges of each replicate's chosen graph, which need not lie on the grid."""
         return (self.measure("true"), self.measure("false")) if "measures" in self.facts else self.picked(self.chosen)
 
+    def bic_counts(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the same for the graph that BIC chose."""
+        return (
+            (self.measure("bic_true"), self.measure("bic_false")) if "measures" in self.facts else self.picked(self.bic)
+        )
+
     def measure(self, name: str) -> np.ndarray:
         """Return one of the further measures for each replicate; NaN where it does not apply."""
         measures = self.facts.get("measures", {})
         return np.array([measures.get(str(replicate), {}).get(name, np.nan) for replicate in self.replicates], float)
 
 
-_ARRAYS = [one.name for one in fields(Scores)][1:-1]
+ARRAYS = [one.name for one in fields(Scores)][1:-1]
 
 
 def resampling_weights(count: int) -> np.ndarray:
@@ -113,73 +114,8 @@ def interval(resampled: np.ndarray) -> tuple[float, float, float]:
     return float(resampled[0]), float(low), float(high)
 
 
-def score(
-    fit_files: list[str],
-    truths: dict[int, DataSet],
-    truth_kind: str | None = None,
-    about_data: dict[int, dict[str, float]] | None = None,
-) -> Scores:
-    """Score one method's batches of fits. `about_data` has further measures to keep with each replicate."""
-    facts: dict[str, Any] = {"rule": None, "errors": {}, "failed_points": {}, "calibration": [], "measures": {}}
-    rows = []
-    rankings = {}
-    for file in fit_files:
-        header, arrays = store.read_arrays(file)
-        returns = header.get("returns", "path")
-        alphas, by_rank = _grid(returns, header["alphas"], truths)
-        for number, own in header["replicates"].items():
-            if own["error"]:
-                facts["errors"][number] = own["error"]
-                continue
-            fit = Fit.read(arrays, number, header["directed"], own["chosen"])
-            evaluation = evaluate(fit, truths[int(number)], alphas, by_rank, truth_kind)
-            rankings[int(number)] = evaluation.ranking
-            facts["measures"][number] = evaluation.measures | (about_data or {}).get(int(number), {})
-            facts["calibration"] += [evaluation.calibration] if evaluation.calibration else []
-            facts |= {key: own[key] for key in ("told_order", "gaps", "warning") if own.get(key)}
-            if own.get("failed_points"):
-                facts["failed_points"][number] = own["failed_points"]
-            if fit.chosen is not None:
-                facts["rule"] = own["rule"]
-            rows.append(
-                {
-                    "replicates": int(number),
-                    "true": evaluation.true,
-                    "false": evaluation.false,
-                    "converged": np.broadcast_to(arrays[f"converged_{number}"], len(alphas)),
-                    "truth": evaluation.true_edges,
-                    "cpu_seconds": own["cpu_seconds"],
-                    "bic": -1 if own["bic"] is None else own["bic"],
-                    "chosen": -1 if own["chosen"] is None else own["chosen"],
-                    "average_precision": evaluation.ranking.average_precision(),
-                }
-            )
-    facts |= {
-        "directed": header["directed"] or truth_kind in ("dag", "cpdag"),
-        "exhausted": header["exhausted"] or returns != "path",
-        "returns": returns,
-    }
-    columns = {name: np.array([row[name] for row in rows]) for name in _ARRAYS[1:]}
-    return Scores(facts, alphas, rankings=rankings, **columns)
-
-
-def _grid(returns: str, alphas: list[float], truths: dict[int, DataSet]) -> tuple[np.ndarray, bool]:
-    """Return the alphas to count at, and whether each stands for the 1 / alpha highest scores.
-
-    Scores have no scale that replicates share, so unless the config gives thresholds they are cut by rank.
-    """
-    if returns == "graph":
-        return np.zeros(1), False
-    if returns == "path" or alphas:
-        return np.array(alphas), False
-    if returns == "probabilities":
-        return np.array(PROBABILITY_GRID), False
-    d = max(data.X.shape[1] for data in truths.values())
-    return 1 / spread(d * (d - 1)), True
-
-
 def write_scores(path: str, scores: dict[str, Scores]) -> None:
-    arrays = {f"{name}.{field}": getattr(method, field) for name, method in scores.items() for field in _ARRAYS}
+    arrays = {f"{name}.{field}": getattr(method, field) for name, method in scores.items() for field in ARRAYS}
     store.write_arrays(path, {"methods": {name: method.facts for name, method in scores.items()}}, arrays, True)
 
 
@@ -188,6 +124,6 @@ def read_scores(path: str) -> dict[str, Scores]:
     for name in header["methods"]:  # the first release stored none
         arrays.setdefault(f"{name}.average_precision", np.full(len(arrays[f"{name}.replicates"]), np.nan))
     return {
-        name: Scores(facts, rankings={}, **{field: arrays[f"{name}.{field}"] for field in _ARRAYS})
+        name: Scores(facts, rankings={}, **{field: arrays[f"{name}.{field}"] for field in ARRAYS})
         for name, facts in header["methods"].items()
     }

@@ -3,7 +3,7 @@
 import numpy as np
 
 from spacejam.core.data.matrices import explained_shares
-from spacejam.simulate.patterns import has_extension, split
+from spacejam.simulate.patterns import dag_or_cpdag, split
 
 ARROW, LINE = 1, 2  # gadjid's codes
 EQUAL_WITHIN = 1e-9  # relative; the variances of standardised columns differ by less
@@ -12,8 +12,7 @@ EQUAL_WITHIN = 1e-9  # relative; the variances of standardised columns differ by
 def distances(edges: np.ndarray, truth: np.ndarray, d: int, is_whole: bool) -> dict[str, float]:
     """Compare two graphs in which a line is listed both ways. `is_whole` says that the truth speaks of every pair.
 
-    gadjid takes only graphs that stand for some DAG. For others the Hamming distance is counted here, and the
-    adjustment distance does not exist.
+    The adjustment distance exists only between graphs that each stand for one DAG, or for one whole class.
     """
     import gadjid
 
@@ -24,11 +23,12 @@ def distances(edges: np.ndarray, truth: np.ndarray, d: int, is_whole: bool) -> d
         "right_arrows": len(found_arrows & true_arrows),
         "true_arrows": len(true_arrows),
     }
-    if not (is_whole and has_extension(edges) and has_extension(truth)):
-        return found | {"shd": differing_pairs(edges, truth)}
-    matrices = _coded(truth, d), _coded(edges, d)
-    adjustment, _ = gadjid.parent_aid(*matrices, edge_direction="from row to column")
-    return found | {"shd": gadjid.shd(*matrices)[1], "aid": adjustment}
+    found["shd"] = differing_pairs(edges, truth)
+    graphs = [dag_or_cpdag(graph) for graph in (truth, edges)] if is_whole else [None]
+    matrices = [_coded(graph, d) for graph in graphs if graph is not None]
+    if len(matrices) == 2:
+        found["aid"] = gadjid.parent_aid(*matrices, edge_direction="from row to column")[0]
+    return found
 
 
 def differing_pairs(edges: np.ndarray, truth: np.ndarray) -> int:

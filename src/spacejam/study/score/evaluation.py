@@ -1,171 +1,281 @@
-"""Judge one stored fit against its data set's truth."""
+"""One fit beside its data set's truth."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from spacejam.core.contract.thresholds import spread
 from spacejam.core.discoveries import count_within_fdr
-from spacejam.simulate.patterns import cpdag, is_dag
+from spacejam.simulate.patterns import cpdag, is_dag, split
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.score.calibration import degree_coverage, tally
 from spacejam.study.score.directions import distances
-from spacejam.study.score.rankings import Ranking, average_precision
+from spacejam.study.score.mistakes import mistakes
+from spacejam.study.score.rankings import Ranking
+
+# The thresholds for a method that returns probabilities: evenly spaced in log odds, and then every pair with any.
+PROBABILITY_GRID = [*(1 / (1 + np.exp(np.linspace(-9.8, 9.8, 99)))).round(6), 0.0]
+NO_EDGES = np.empty((0, 2), np.int64)
 
 
-@dataclass
+class Thresholds(NamedTuple):
+    """The alphas at which a method's graphs are counted."""
+
+    alphas: np.ndarray
+    by_rank: bool = False  # each stands for the 1 / alpha highest scores
+
+    @staticmethod
+    def of(returns: str, alphas: list[float], d: int) -> "Thresholds":
+        """Scores have no scale that replicates share, so unless the config gives thresholds they are cut by rank."""
+        if returns == "graph":
+            return Thresholds(np.zeros(1))
+        if returns == "path" or alphas:
+            return Thresholds(np.array(alphas))
+        if returns == "probabilities":
+            return Thresholds(np.array(PROBABILITY_GRID))
+        return Thresholds(1 / spread(d * (d - 1)), by_rank=True)
+
+    def cuts(self, support: np.ndarray) -> np.ndarray:
+        """Return the support that an edge must exceed at each alpha. Tied pairs enter together."""
+        if not self.by_rank:
+            return self.alphas
+        falling = np.append(np.sort(support)[::-1], -np.inf)
+        return falling[np.minimum(np.round(1 / self.alphas).astype(int), len(support))]
+
+
+@dataclass(frozen=True)
 class Fit:
     """One method's result on one data set."""
 
     edges: np.ndarray  # (m, 2): every edge that it ever found
     directed: bool
     present: np.ndarray | None  # (alphas, m), for a path or a single graph
-    support: np.ndarray | None  # (m,): a score or a probability
-    has_probabilities: bool
-    chosen: np.ndarray | None  # (m,): the graph that it would choose, if it has a rule
+    support: np.ndarray | None = None  # (m,): a score or a probability
+    has_probabilities: bool = False
+    chosen: np.ndarray | None = None  # the edges of its one graph, if it has a rule
 
     @staticmethod
-    def read(arrays: dict[str, np.ndarray], number: str, directed: bool, chosen: int | None) -> "Fit":
-        present = arrays.get(f"present_{number}")
-        probability = arrays.get(f"probability_{number}")
-        support = arrays.get(f"score_{number}") if probability is None else probability
-        fit = Fit(arrays[f"edges_{number}"], directed, present, support, probability is not None, None)
-        if present is not None and chosen is not None:
-            fit.chosen = present[chosen]
-        elif present is None and probability is not None:
-            likeliest = np.argsort(-probability, kind="stable")[: count_within_fdr(probability)]
-            fit.chosen = np.isin(np.arange(len(probability)), likeliest)
-        return fit
+    def read(arrays: Mapping[str, np.ndarray], key: str, directed: bool) -> "Fit":
+        """Read a stored fit, which has no chosen graph yet."""
+        probability = arrays.get(f"probability_{key}")
+        support = arrays.get(f"score_{key}") if probability is None else probability
+        return Fit(arrays[f"edges_{key}"], directed, arrays.get(f"present_{key}"), support, probability is not None)
+
+    @staticmethod
+    def failed(directed: bool) -> "Fit":
+        """Return what a failed fit counts as: the empty graph, with all pairs tied."""
+        return Fit(NO_EDGES, directed, np.zeros((1, 0), bool), chosen=NO_EDGES)
 
     def taking(self, places: np.ndarray, edges: np.ndarray) -> "Fit":
         """Return the fit for other `edges`, each of which takes its values from one of these `places`."""
-        by_edge = {name: getattr(self, name) for name in ("present", "support", "chosen")}
+        by_edge = {"present": self.present, "support": self.support}
         taken: Any = {name: None if values is None else values[..., places] for name, values in by_edge.items()}
         return replace(self, edges=edges, **taken)
 
+    def by_fdr(self, are_arrows: bool) -> np.ndarray:
+        """Return the edges within the false-discovery rate.
 
-@dataclass
+        Arrows are chosen by the summed probability of a pair's two, and then the likelier, or both if they are tied.
+        Choosing among the arrows themselves would drop a certain edge whose direction is in doubt.
+        """
+        assert self.support is not None
+        pair = np.unique(np.sort(self.edges, axis=1) if are_arrows else self.edges, axis=0, return_inverse=True)[
+            1
+        ].ravel()
+        joined = np.bincount(pair, self.support).clip(max=1)
+        likeliest = np.zeros(len(joined))
+        np.maximum.at(likeliest, pair, self.support)
+        chosen = np.argsort(-joined, kind="stable")[: count_within_fdr(joined)]
+        return self.edges[np.isin(pair, chosen) & (self.support == likeliest[pair])]
+
+
 class Evaluation:
-    """How one fit did."""
+    """All that a metric may ask of one fit. Each part is computed when it is first asked for.
 
-    true: np.ndarray  # (alphas,)
-    false: np.ndarray  # (alphas,)
-    true_edges: int
-    ranking: Ranking
-    measures: dict[str, float]  # mostly of the chosen graph
-    calibration: dict[str, Any] | None
-
-
-def evaluate(fit: Fit, data: DataSet, alphas: np.ndarray, by_rank: bool, truth_kind: str | None) -> Evaluation:
-    """Count true and false edges at each alpha. `by_rank` makes an alpha keep the 1 / alpha highest scores."""
-    d = data.X.shape[1]
-    calibration = _calibration(fit, data) if fit.has_probabilities else None
-    if data.arrows is not None and fit.directed and fit.has_probabilities:
-        fit = replace(fit, chosen=_likelier_arrows(fit))
-    if data.arrows is not None and not fit.directed:
-        both_ways = np.concatenate([fit.edges, fit.edges[:, ::-1]])
-        fit = replace(fit.taking(np.tile(np.arange(len(fit.edges)), 2), both_ways), directed=True)
-    elif truth_kind == "cpdag":
-        fit = _as_classes(fit)
-    fit, truth, pairs = _scored_part(fit, data)
-    right = np.isin(fit.edges @ (d, 1), truth @ (d, 1))
-
-    measures: dict[str, float] = {}
-    if fit.present is None:
-        assert fit.support is not None
-        true, false = _counts_above(fit.support, right, alphas, by_rank)
-    else:
-        true = fit.present[:, right].sum(axis=1)
-        false = fit.present[:, ~right].sum(axis=1)
-    if fit.support is not None:
-        ranking = Ranking.of(fit.support, right, len(truth), pairs)
-        if fit.support.min(initial=0) < 0:
-            measures["by_size"] = average_precision(np.abs(fit.support), right, len(truth), pairs)
-    else:
-        assert fit.present is not None
-        ranking = _path_ranking(fit.present, right, len(truth), pairs)
-        if len(fit.present) > 1:
-            measures["half_grid"] = _path_ranking(fit.present[::2], right, len(truth), pairs).average_precision()
-    if fit.chosen is not None:
-        measures |= _of_chosen(fit, right, truth, data, truth_kind)
-    return Evaluation(true, false, len(truth), ranking, measures, calibration)
-
-
-def _likelier_arrows(fit: Fit) -> np.ndarray:
-    """Choose pairs by the summed probability of their two arrows, and of each the likelier arrow, or both if tied.
-
-    Choosing among the arrows themselves would drop a certain edge whose direction is in doubt.
+    Where directions are scored, an undirected edge is listed both ways, and against a CPDAG a DAG is its class.
     """
-    assert fit.support is not None
-    pair = np.unique(np.sort(fit.edges, axis=1), axis=0, return_inverse=True)[1].ravel()
-    joined = np.bincount(pair, fit.support).clip(max=1)
-    likeliest = np.zeros(len(joined))
-    np.maximum.at(likeliest, pair, fit.support)
-    chosen = np.argsort(-joined, kind="stable")[: count_within_fdr(joined)]
-    return np.isin(pair, chosen) & (fit.support == likeliest[pair])
+
+    def __init__(self, fit: Fit, data: DataSet, truth_kind: str | None, facts: Mapping[str, Any] | None = None) -> None:
+        self.given = fit
+        self.data = data
+        self.truth_kind = truth_kind
+        self.facts = facts or {}  # what the fit's job recorded, such as its time
+        self.d = data.X.shape[1]
+        self.directed = fit.directed or data.arrows is not None
+        self.truth = self._scored(data.truth(self.directed), self.directed)
+        if data.scored is not None:
+            self.pairs = len(self._scored_codes(self.directed))
+        else:  # a method that is told the order has only one direction to choose from for each pair
+            self.pairs = self.d * (self.d - 1) // (1 if data.arrows is not None else 2)
+
+    @cached_property
+    def fit(self) -> Fit:
+        """The fit as it is scored."""
+        fit = self.given
+        if self.directed and not fit.directed:
+            fit = fit.taking(np.tile(np.arange(len(fit.edges)), 2), _both_ways(fit.edges))
+        elif self.truth_kind == "cpdag":
+            fit = _as_classes(fit) if fit.support is None else _ranked_as_class(fit, self.data)
+        places = np.flatnonzero(self._is_scored(fit.edges, self.directed))
+        return fit.taking(places, fit.edges[places])
+
+    @cached_property
+    def right(self) -> np.ndarray:
+        """Whether each of the fit's edges is true."""
+        return self.is_true(self.fit.edges)
+
+    @cached_property
+    def support(self) -> np.ndarray:
+        """What ranks the fit's edges: their scores or probabilities, or how many of the path's graphs hold them."""
+        if self.fit.support is not None:
+            return self.fit.support
+        assert self.fit.present is not None
+        return self.fit.present.sum(axis=0)
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        return self.ranked(self.support, self.right)
+
+    @cached_property
+    def chosen(self) -> np.ndarray | None:
+        """The edges of the one graph, as it is scored; None if the method has no rule."""
+        return None if self.given.chosen is None else self.as_scored(self.given.chosen)
+
+    @cached_property
+    def counts(self) -> tuple[float, float]:
+        """The chosen graph's true and false edges."""
+        return (np.nan, np.nan) if self.chosen is None else self.counted(self.chosen)
+
+    @cached_property
+    def distances(self) -> dict[str, float]:
+        """The chosen graph's distances from the truth, and its counts of arrows."""
+        if self.chosen is None:
+            return {}
+        if not self.directed:
+            return {"shd": self.counts[1] + len(self.truth) - self.counts[0]}
+        return distances(self.chosen, self.truth, self.d, is_whole=self.data.scored is None)
+
+    @cached_property
+    def mistakes(self) -> dict[str, int]:
+        """The mistakes of the chosen graph or, without a rule, of about as many of the first edges as are true."""
+        if self.chosen is not None:
+            return mistakes(self.chosen, self.truth, self.directed)
+        sizes = self.ranking.sizes
+        count = sizes[np.abs(sizes - len(self.truth)).argmin()] if len(sizes) else 0
+        return mistakes(self.fit.edges[np.argsort(-self.support, kind="stable")[:count]], self.truth, self.directed)
+
+    def ranked(self, support: np.ndarray, right: np.ndarray) -> Ranking:
+        return Ranking.of(support, right, len(self.truth), self.pairs)
+
+    def is_true(self, edges: np.ndarray) -> np.ndarray:
+        return np.isin(edges @ (self.d, 1), self.truth @ (self.d, 1))
+
+    def as_scored(self, graph: np.ndarray) -> np.ndarray:
+        """Return one of the method's graphs as it is scored."""
+        if self.directed and not self.given.directed:
+            graph = _both_ways(graph)
+        elif self.truth_kind == "cpdag" and is_dag(graph):
+            graph = cpdag(graph)
+        return self._scored(graph, self.directed)
+
+    def counted(self, graph: np.ndarray) -> tuple[int, int]:
+        true = int(self.is_true(graph).sum())
+        return true, len(graph) - true
+
+    def counts_along(self, thresholds: Thresholds) -> tuple[np.ndarray, np.ndarray]:
+        """Return the true and the false edges at each alpha."""
+        if self.fit.present is not None:
+            return self.fit.present[:, self.right].sum(axis=1), self.fit.present[:, ~self.right].sum(axis=1)
+        order = np.argsort(-self.support, kind="stable")
+        sizes = np.searchsorted(-self.support[order], -thresholds.cuts(self.support))
+        true = np.append(0, self.right[order].cumsum())[sizes]
+        return true, sizes - true
+
+    def f1_along(self, thresholds: Thresholds) -> np.ndarray:
+        true, false = self.counts_along(thresholds)
+        return 2 * true / np.maximum(true + false + len(self.truth), 1)
+
+    def graph_at(self, thresholds: Thresholds, point: int) -> np.ndarray:
+        """Return the method's graph at one alpha, in its own terms."""
+        if self.given.present is not None:
+            return self.given.edges[self.given.present[point]]
+        fit = self.fit if self.given.directed else self.given
+        assert fit.support is not None
+        return fit.edges[fit.support > thresholds.cuts(self.support)[point]]
+
+    def calibration(self) -> dict[str, Any]:
+        """Tally the probabilities against what they are of: arrows if the method is directed, and else pairs."""
+        fit = self.given
+        assert fit.support is not None
+        is_scored = self._is_scored(fit.edges, fit.directed)
+        edges, probability = fit.edges[is_scored], fit.support[is_scored]
+        truth = self._scored(self.data.truth(fit.directed), fit.directed)
+        right = np.isin(edges @ (self.d, 1), truth @ (self.d, 1))
+        covered = degree_coverage(edges, probability, truth, self.d)
+        return tally(probability, right) | {"covered": covered, "of": len(truth)}
+
+    def _scored_codes(self, directed: bool) -> np.ndarray:
+        assert self.data.scored is not None
+        return np.unique((self.data.scored if directed else np.sort(self.data.scored, axis=1)) @ (self.d, 1))
+
+    def _is_scored(self, edges: np.ndarray, directed: bool) -> np.ndarray:
+        """Say which edges join a pair that the truth speaks of."""
+        if self.data.scored is None:
+            return np.ones(len(edges), bool)
+        return np.isin(edges @ (self.d, 1), self._scored_codes(directed))
+
+    def _scored(self, edges: np.ndarray, directed: bool) -> np.ndarray:
+        return edges[self._is_scored(edges, directed)]
 
 
-def _path_ranking(present: np.ndarray, right: np.ndarray, true_edges: int, pairs: int) -> Ranking:
-    """Rank the edges by how many of a path's graphs hold them."""
-    support = present.sum(axis=0)
-    return Ranking.of(support[support > 0], right[support > 0], true_edges, pairs)
+def best_point(by_setting: dict[int, np.ndarray]) -> tuple[int, int, bool]:
+    """Return the setting and the alpha with the highest F1, and whether only an end of the grid reaches that.
+
+    Among equals it takes the middle one, so that a plateau is not taken for a choice at the edge.
+    """
+    best = max(values.max() for values in by_setting.values())
+    settings = [place for place, values in by_setting.items() if values.max() >= best - 1e-12]
+    values = by_setting[setting := settings[len(settings) // 2]]
+    points = np.flatnonzero(values >= best - 1e-12)
+    at_end = len(values) > 1 and len(points) == 1 and points[0] in (0, len(values) - 1)
+    return setting, int(points[len(points) // 2]), bool(at_end)
 
 
-def _scored_part(fit: Fit, data: DataSet) -> tuple[Fit, np.ndarray, int]:
-    """Return the fit and the truth on the pairs that the truth speaks of, and the number of those pairs."""
-    d = data.X.shape[1]
-    truth = data.truth(fit.directed)
-    if data.scored is None:
-        # A method that is told the order has only one direction to choose from for each pair.
-        return fit, truth, d * (d - 1) // (1 if data.arrows is not None else 2)
-    scored = np.unique((data.scored if fit.directed else np.sort(data.scored, axis=1)) @ (d, 1))
-    places = np.flatnonzero(np.isin(fit.edges @ (d, 1), scored))
-    return fit.taking(places, fit.edges[places]), truth[np.isin(truth @ (d, 1), scored)], len(scored)
+def _both_ways(edges: np.ndarray) -> np.ndarray:
+    return np.concatenate([edges, edges[:, ::-1]])
 
 
 def _as_classes(fit: Fit) -> Fit:
     """Replace each DAG on a path by its class, so that a right DAG is not blamed for arrows that no data could tell."""
-    if fit.present is None or fit.support is not None:
-        return fit
-    graphs = [fit.edges[row] for row in (fit.present if fit.chosen is None else [*fit.present, fit.chosen])]
+    assert fit.present is not None
+    graphs = [fit.edges[row] for row in fit.present]
     graphs = [cpdag(graph) if is_dag(graph) else graph for graph in graphs]
     edges, which = np.unique(np.concatenate(graphs), axis=0, return_inverse=True)
     rows = np.zeros((len(graphs), len(edges)), bool)
     rows[np.repeat(np.arange(len(graphs)), [len(graph) for graph in graphs]), which.ravel()] = True
-    return replace(fit, edges=edges, present=rows[: len(fit.present)], chosen=None if fit.chosen is None else rows[-1])
+    return replace(fit, edges=edges, present=rows)
 
 
-def _counts_above(
-    support: np.ndarray, right: np.ndarray, alphas: np.ndarray, by_rank: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """Count the true and the false edges whose support exceeds each threshold. Tied pairs enter together."""
-    order = np.argsort(-support, kind="stable")
-    falling = np.append(support[order], -np.inf)
-    thresholds = falling[np.minimum(np.round(1 / alphas).astype(int), len(support))] if by_rank else alphas
-    sizes = np.searchsorted(-falling, -thresholds)
-    true = np.append(0, right[order].cumsum())[sizes]
-    return true, sizes - true
+def _ranked_as_class(fit: Fit, data: DataSet) -> Fit:
+    """Give both arrows of an edge whose direction no data could tell the support of their pair.
 
-
-def _of_chosen(
-    fit: Fit, right: np.ndarray, truth: np.ndarray, data: DataSet, truth_kind: str | None
-) -> dict[str, float]:
-    assert fit.chosen is not None
-    true = int(right[fit.chosen].sum())
-    false = int(fit.chosen.sum()) - true
-    counts: dict[str, float] = {"true": true, "false": false}
-    if not fit.directed:
-        return counts | {"shd": false + len(truth) - true}
-    graph = fit.edges[fit.chosen]
-    if truth_kind == "cpdag" and is_dag(graph):
-        graph = cpdag(graph)
-    return counts | distances(graph, truth, data.X.shape[1], is_whole=data.scored is None)
-
-
-def _calibration(fit: Fit, data: DataSet) -> dict[str, Any]:
-    """Tally the probabilities against what they are of: arrows if the method is directed, and else pairs."""
-    d = data.X.shape[1]
-    fit, truth, _ = _scored_part(fit, data)
+    A ranking has no one class, so those edges are the truth's lines, unless all its scores are alike and make a DAG.
+    A pair has the larger of its two scores, or the sum of its two probabilities.
+    """
     assert fit.support is not None
-    right = np.isin(fit.edges @ (d, 1), truth @ (d, 1))
-    return tally(fit.support, right) | {"covered": degree_coverage(fit.edges, fit.support, truth, d), "of": len(truth)}
+    d = data.X.shape[1]
+    is_one_dag = len(np.unique(fit.support)) == 1 and is_dag(fit.edges)
+    _, lines = split(cpdag(fit.edges) if is_one_dag else data.truth(True))
+    on_line = np.flatnonzero(np.isin(np.sort(fit.edges, axis=1) @ (d, 1), [j * d + k for j, k in lines]))
+    places = np.append(np.arange(len(fit.edges)), on_line)
+    edges, which = np.unique(np.concatenate([fit.edges, fit.edges[on_line, ::-1]]), axis=0, return_inverse=True)
+    support = np.full(len(edges), 0.0 if fit.has_probabilities else -np.inf)
+    (np.add if fit.has_probabilities else np.maximum).at(support, which.ravel(), fit.support[places])
+    present = None
+    if fit.present is not None:
+        present = np.zeros((len(fit.present), len(edges)), bool)
+        np.logical_or.at(present.T, which.ravel(), fit.present.T[places])
+    return replace(fit, edges=edges, present=present, support=support.clip(max=1) if fit.has_probabilities else support)

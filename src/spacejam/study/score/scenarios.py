@@ -1,8 +1,6 @@
-"""The two jobs that write tables: score one scenario, and join the tables of all."""
+"""The job that scores one scenario, and writes its tables."""
 
-import csv
-import io
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,63 +8,125 @@ import pandas as pd
 from spacejam.core.data.matrices import standardize, with_medians
 from spacejam.core.files import csv_text, write_text
 from spacejam.study import jobs
-from spacejam.study.data.data_set import DataSet, read_data
-from spacejam.study.score.counts import Scores, score, write_scores
+from spacejam.study.data.data_set import DataSet, data_sets_in, digest
+from spacejam.study.score import cautions, columns
+from spacejam.study.score.comparisons import Row, comparison_rows, metric_rows, ranking_columns, with_holm
+from spacejam.study.score.counts import Scores, write_scores
 from spacejam.study.score.directions import sortabilities
-from spacejam.study.score.ranks import ranks
-from spacejam.study.score.replicates import REPLICATE_COLUMNS, replicate_table
-from spacejam.study.score.summaries import CURVE_COLUMNS, SUMMARY_COLUMNS, curve, summary_row
+from spacejam.study.score.metrics import METRICS, Metric
+from spacejam.study.score.ranks import counted_values
+from spacejam.study.score.replicates import replicate_table
+from spacejam.study.score.scoring import score
+from spacejam.study.score.summaries import curve, summary_row
+from spacejam.study.score.tuning import tuning_row
+from spacejam.study.score.user_metrics import user_metric
 
-FIXED_COLUMNS = {*CURVE_COLUMNS, *SUMMARY_COLUMNS, *REPLICATE_COLUMNS}
+
+class Truths(NamedTuple):
+    """What scoring needs of a scenario's data sets, each by its number."""
+
+    data: dict[int, DataSet]  # without their rows
+    sortabilities: dict[int, dict[str, float]]  # as methods saw the data
+    digests: list[str]
+    shape: dict[str, int]  # the mean nodes and samples, as a benchmark's sets may differ
+
+
+class Estimates(NamedTuple):
+    """All in which failures count."""
+
+    ranked: dict[str, Row]  # by competitor
+    metrics: dict[str, list[Row]]  # by competitor
+    pairs: list[Row]
 
 
 def write_scenario(job: jobs.Score, outputs: list[str]) -> None:
-    """Write the scores, then the curves, the summary and the replicates."""
-    batches = len(job.inputs) // (1 + len(job.methods))
-    truths, about_data, shape = _read_truths(job.inputs[:batches])
-    scores = {
-        name: score(job.inputs[batches * k : batches * (k + 1)], truths, job.truth, about_data)
-        for k, name in enumerate(job.methods, 1)
-    }
-    curves = []
-    rows = []
-    replicates = []
-    for name, own in scores.items():
-        key = {"scenario": job.scenario, "method": name}
-        varied = _varied_columns(job.varied, job.variants.get(name, {}))
-        rivals = _rivals(scores, own)
-        baseline = job.baseline if job.baseline in rivals else next(iter(rivals), None)
-        row = summary_row(own, shape["nodes"], rivals.get(baseline or ""), name in job.borrowers)
-        row |= {"sweep": job.sweep, "baseline": baseline if name in rivals else None, **shape}
-        rows.append(_table(pd.DataFrame([key | row]), SUMMARY_COLUMNS, varied))
-        replicates.append(_table(replicate_table(job.scenario, name, own), REPLICATE_COLUMNS, varied))
-        if len(own.replicates):
-            curves.append(_table(pd.DataFrame(key | curve(own)), CURVE_COLUMNS, varied))
+    """Write the scores, then the curves, the summary, the replicates, the metrics, the comparisons and the tuning."""
+    truths = _read_truths(job.data)
+    metrics = METRICS | {name: user_metric(name, entry) for name, entry in job.metrics.items()}
+    scores = {name: score(one.fits, truths.data, job.truth, one.rule, metrics) for name, one in job.entrants.items()}
+    for own in scores.values():
+        for number, measures in own.facts["measures"].items():
+            measures |= truths.sortabilities[int(number)]
+    estimates = _estimates(scores, metrics, job.rank_by)
+    by_competitor = [_tables(job, name, scores, truths, estimates) for name in scores]
+    curves, summary, replicates, by_metric, tuning = map(_stacked, zip(*by_competitor, strict=True))
+    pairs = pd.DataFrame(with_holm(estimates.pairs)).reindex(columns=columns.COMPARISON_COLUMNS)
+    oracles = [name for name, entrant in job.entrants.items() if entrant.rule == "oracle"]
+    pairs["oracle"] = [
+        " ".join(name for name in oracles if name in pair) for pair in zip(pairs["first"], pairs["second"], strict=True)
+    ]
+    pairs = pairs.assign(scenario=job.scenario, metric=job.rank_by)
+    write_scores(outputs[0], scores)
+    for table, output in zip([curves, summary, replicates, by_metric, pairs, tuning], outputs[1:], strict=True):
+        write_text(csv_text(table), output)
 
-    summary = pd.concat(rows).set_index("method", drop=False).astype({"rank": object, "tied": object})
+
+def _read_truths(files: list[str]) -> Truths:
+    truths = Truths({}, {}, [], {})
+    shapes = []
+    for number, data in (numbered for file in files for numbered in data_sets_in(file)):
+        X = with_medians(data.X)
+        truths.sortabilities[number] = sortabilities(X if data.arrows is None else standardize(X), data.dag)
+        truths.data[number] = data._replace(X=np.empty((0, X.shape[1])), time=None, subject=None, intervened=None)
+        truths.digests.append(digest(data.X))
+        shapes.append(X.shape)
+    samples, nodes = np.mean(shapes, axis=0).round().astype(int).tolist()
+    return truths._replace(shape={"nodes": nodes, "samples": samples})
+
+
+def _estimates(scores: dict[str, Scores], metrics: dict[str, Metric], rank_by: str) -> Estimates:
+    """Compare the directed competitors and the undirected ones apart, as they are scored against different graphs."""
+    found = Estimates({}, {}, [])
     for directed in (False, True):
         alike = {name: own for name, own in scores.items() if own.facts["directed"] == directed}
-        for name, place in ranks(alike).items():
-            summary.loc[name, list(place)] = list(place.values())
-    write_scores(outputs[0], scores)
-    write_text(csv_text(pd.concat(curves) if curves else pd.DataFrame(columns=CURVE_COLUMNS)), outputs[1])
-    write_text(csv_text(summary), outputs[2])
-    write_text(csv_text(pd.concat(replicates)), outputs[3])
+        values = counted_values(alike, rank_by, metrics[rank_by])
+        ranked = ranking_columns(values, metrics[rank_by])
+        found.ranked.update(ranked)
+        found.metrics.update(metric_rows(alike, metrics))
+        found.pairs.extend(comparison_rows(values, ranked))
+    return found
 
 
-def _read_truths(files: list[str]) -> tuple[dict[int, DataSet], dict[int, dict[str, float]], dict[str, int]]:
-    """Return the data sets without their rows, the sortabilities of each as methods saw it, and their mean size."""
-    truths = {}
-    about_data = {}
-    shapes = []
-    for file in files:
-        for number, data in read_data(file).items():
-            X = with_medians(data.X)
-            about_data[number] = sortabilities(X if data.arrows is None else standardize(X), data.dag)
-            truths[number] = data._replace(X=np.empty((0, X.shape[1])))
-            shapes.append(X.shape)
-    samples, nodes = np.mean(shapes, axis=0).round().astype(int).tolist()  # a benchmark's sets may differ
-    return truths, about_data, {"nodes": nodes, "samples": samples}
+def _tables(
+    job: jobs.Score, name: str, scores: dict[str, Scores], truths: Truths, estimates: Estimates
+) -> list[pd.DataFrame]:
+    """Return one competitor's rows of the curves, the summary, the replicates, the metrics and the tuning."""
+    own = scores[name]
+    rivals = _rivals(scores, own)
+    baseline = job.baseline if job.baseline in rivals else next(iter(rivals), None)
+    tuning = tuning_row(own)
+    row = summary_row(own, truths.shape["nodes"], rivals.get(baseline or ""), [*METRICS, *job.metrics])
+    row |= estimates.ranked.get(name, {})
+    row |= {
+        "baseline": baseline if name in rivals else None,
+        "ranked_by": job.rank_by,
+        "choices_at_edge": tuning["at_edge"],
+    }
+    warnings = [
+        *cautions.about_fits(job, name, own, row, truths.data),
+        *cautions.about_data(truths.data, truths.digests),
+    ]
+    row["warning"] = " ".join("; ".join(warnings).split())
+    replicates = replicate_table(job.scenario, name, own, list(job.metrics))
+    replicates["data_set"] = [truths.data[number].name for number in replicates["replicate"]]
+    shared: dict[str, Any] = {"scenario": job.scenario, "method": name, "sweep": job.sweep, **truths.shape}
+    shared |= {"directed": own.facts["directed"], "chosen_by": own.facts["rule"]}
+    varied = _varied_columns(job, job.entrants[name].varied)
+
+    def table(rows: Any, names: list[str]) -> pd.DataFrame:
+        return pd.DataFrame(rows).assign(**shared).reindex(columns=names).assign(**varied)
+
+    return [
+        table(curve(own) if len(own.replicates) else [], columns.CURVE_COLUMNS),
+        table([row], columns.SUMMARY_COLUMNS + [metric + end for metric in job.metrics for end in ("", "_se")]),
+        table(replicates, list(replicates)),
+        table(estimates.metrics[name], columns.METRIC_COLUMNS),
+        table([tuning], columns.TUNING_COLUMNS)[columns.TUNING_COLUMNS],
+    ]
+
+
+def _stacked(tables: tuple[pd.DataFrame, ...]) -> pd.DataFrame:
+    return pd.concat([table for table in tables if len(table)] or tables[:1])
 
 
 def _rivals(scores: dict[str, Scores], own: Scores) -> dict[str, Scores]:
@@ -78,32 +138,10 @@ def _rivals(scores: dict[str, Scores], own: Scores) -> dict[str, Scores]:
     }
 
 
-def _varied_columns(of_scenario: dict[str, str], of_method: dict[str, str]) -> dict[str, str]:
+def _varied_columns(job: jobs.Score, of_method: dict[str, str]) -> dict[str, str]:
     """Name a column for each key that varies. An option whose name is taken, such as alpha, gets a prefix."""
     sizes = ("samples", "nodes")  # the summary's own columns of these names mean the same
-    columns = {
-        key if key in sizes or key not in FIXED_COLUMNS else f"scenario_{key}": v for key, v in of_scenario.items()
-    }
-    taken = FIXED_COLUMNS | columns.keys()
-    return columns | {f"option_{key}" if key in taken else key: value for key, value in of_method.items()}
-
-
-def _table(rows: pd.DataFrame, columns: list[str], varied: dict[str, Any]) -> pd.DataFrame:
-    return rows.reindex(columns=columns).assign(**varied)
-
-
-def join_tables(job: jobs.Join, outputs: list[str]) -> None:
-    """Stack the scenarios' tables as text, which changes no digit. A column that one lacks is empty there."""
-    for k, output in enumerate(outputs):
-        header: dict[str, None] = {}
-        rows: list[dict[str, str]] = []
-        for file in job.inputs[k :: len(outputs)]:
-            with open(file, newline="", encoding="utf-8") as stream:
-                reader = csv.DictReader(stream)
-                header |= dict.fromkeys(reader.fieldnames or ())
-                rows += reader
-        text = io.StringIO()
-        writer = csv.DictWriter(text, list(header), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
-        write_text(text.getvalue(), output)
+    fixed = columns.FIXED_COLUMNS | job.metrics.keys()
+    found = {key if key in sizes or key not in fixed else f"scenario_{key}": v for key, v in job.varied.items()}
+    taken = fixed | found.keys()
+    return found | {f"option_{key}" if key in taken else key: value for key, value in of_method.items()}

@@ -1,0 +1,170 @@
+"""Fit one method to one data set, under one setting of its options."""
+
+import os
+import time
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+import psutil
+
+from spacejam.core.contract.graphs import in_endpoint_codes
+from spacejam.core.contract.labels import variables_named
+from spacejam.core.contract.method import Method
+from spacejam.core.contract.path import Estimate
+from spacejam.core.seeds import global_generators
+from spacejam.fitting.paths import DENSE_PATH, is_all_numbers, run_method
+from spacejam.study.data.data_set import DataSet
+from spacejam.study.run.blinding import Blinded, blind
+from spacejam.study.run.choices import Path, choose
+from spacejam.study.run.interpreters import ExternalInterpreter
+from spacejam.study.run.portable import ImportClock
+
+Fitted = tuple[dict[str, Any], dict[str, np.ndarray]]  # facts for the header, and arrays
+
+ENDPOINT_CODES = (
+    "its graphs seem to be in endpoint codes, as causal-learn's -1 and 1 are, so every arrow counts as undirected; "
+    "return a matrix that is not 0 in row j and column k for j -> k, as (A == -1) is for causal-learn's A"
+)
+
+
+class Request(NamedTuple):
+    """What a fit is asked for beyond its path."""
+
+    setting: dict[str, Any] = {}  # laid over the method's options
+    rules: Sequence[str] = ()  # to choose by, beside BIC and the method's own
+    may_grow: bool = False  # the grid is a pilot's
+
+
+class Stopwatch:
+    """The CPU time of a block, with that of its commands and other interpreters, and without that of its imports."""
+
+    seconds = 0.0
+
+    def __init__(self) -> None:
+        self.imports = ImportClock()
+
+    def __enter__(self) -> "Stopwatch":
+        self.began = self._now()
+        self.imports.__enter__()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.imports.__exit__()
+        self.seconds = max(self._now() - self.began - self.imports.seconds, 0.0)
+
+    def _now(self) -> float:
+        seconds = time.process_time() + os.times().children_user + os.times().children_system
+        for child in psutil.Process().children() if ExternalInterpreter.is_used else []:
+            with suppress(psutil.Error):
+                seconds += sum(child.cpu_times()[:4])
+        return seconds - ExternalInterpreter.import_seconds
+
+
+@contextmanager
+def as_seen(
+    method: Method, options: dict[str, Any], data: DataSet, seed: list[int], shuffle: bool, setting: dict[str, Any]
+) -> Iterator[Blinded]:
+    """Yield what the method is to see, with the global generators seeded and the variables' names known."""
+    blinded = blind(data, method, method.check_options(options | setting) if setting else options, seed, shuffle)
+    names = data.variables
+    with (
+        global_generators(int(np.random.default_rng([*seed, 3]).integers(2**31))),
+        variables_named([names[k] for k in blinded.columns]),
+    ):
+        yield blinded
+
+
+def fit_one(
+    method: Method,
+    options: dict[str, Any],
+    data: DataSet,
+    alphas: np.ndarray,
+    seed: list[int],
+    shuffle: bool,
+    request: Request = Request(),  # noqa: B008
+) -> Fitted:
+    """Fit one data set. The edges that come back are in the data set's own numbering."""
+    with as_seen(method, options, data, seed, shuffle, request.setting) as blinded:
+        with Stopwatch() as watch:
+            if method.is_path:
+                estimates = list(run_method(method, blinded.X, alphas, blinded.options, seed, keep_going=True))
+            else:
+                estimates = [method.call_once(blinded.X, blinded.options, seed)]
+        may_grow = request.may_grow and not (method.grid or method.stepwise)
+        path = Path(method, blinded.X, blinded.options, seed, estimates, may_grow)
+        choices, graphs = _choices(path, request.rules)
+    facts = {
+        "cpu_seconds": watch.seconds,
+        "told_order": blinded.told_order,
+        "gaps": blinded.gaps,
+        "failed_points": {k: estimate.error for k, estimate in enumerate(estimates) if estimate.error},
+    }
+    if method.is_path and not method.is_ours and is_all_numbers(estimates, len(blinded.columns)):
+        facts["warning"] = str(DENSE_PATH)
+    if method.directed and not method.is_ours and any(map(in_endpoint_codes, estimates)):
+        facts["warning"] = ENDPOINT_CODES
+    off_grid = {f"chosen_by_{rule}": _renumbered(method, edges, blinded.columns) for rule, edges in graphs.items()}
+    return facts | choices, _arrays(method, estimates, blinded.columns) | off_grid
+
+
+def _renumbered(method: Method, edges: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    return columns[edges] if method.directed else np.sort(columns[edges], axis=1)
+
+
+def _arrays(method: Method, estimates: list[Estimate], columns: np.ndarray) -> dict[str, np.ndarray]:
+    """Return every edge on the path, and either at which alphas each is present, or its score."""
+    d = len(columns)
+    ends = _renumbered(method, np.concatenate([estimate.edges for estimate in estimates]), columns)
+    codes, which = np.unique(ends @ (d, 1), return_inverse=True)
+    arrays = {
+        "edges": np.column_stack(np.divmod(codes, d)),
+        "converged": np.array([estimate.converged for estimate in estimates]),
+    }
+    if method.returns in ("path", "graph"):
+        steps = np.repeat(np.arange(len(estimates)), [len(estimate.edges) for estimate in estimates])
+        arrays["present"] = np.zeros((len(estimates), len(codes)), bool)
+        arrays["present"][steps, which] = True
+    if method.probabilities or method.returns == "scores":
+        weights = arrays["probability" if method.probabilities else "score"] = np.zeros(len(codes))
+        weights[which] = np.concatenate([estimate.weights for estimate in estimates])
+    return arrays
+
+
+def _choices(path: Path, rules: Sequence[str]) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """Return a record of each rule's choice, with the name of the method's own; and any graphs off the grid."""
+    method = path.method
+    if not method.is_path:
+        point = 0 if method.returns == "graph" else None
+        own = {} if point is None else {"own": {"point": point}}
+        return {"rule": method.own_rule, "choices": own, "bic": None, "chosen": point}, {}
+    own_rule = method.select if path.graphs(path.estimates).criterion(method.select) is not None else "bic"
+    records: dict[str, dict[str, Any]] = {}
+    graphs: dict[str, np.ndarray] = {}
+    # The method's own rule may be a loss on held-out rows, which is not the rule `held_out` of a config.
+    for name, rule in {"bic": "bic", "own": own_rule, **{rule: rule for rule in rules}}.items():
+        if rule == "bic" and name == "own":
+            records |= {name: records[rule]} if rule in records else {}
+            graphs |= {name: graphs[rule]} if rule in graphs else {}
+            continue
+        try:
+            with Stopwatch() as watch:
+                choice = choose(path, rule)
+        except Exception as error:  # the other rules, and the path, still stand
+            traceback.print_exc()
+            records[name] = {"error": f"choosing by {rule}: {error}"}
+            continue
+        if choice is not None:
+            alpha = None if np.isnan(choice.estimate.alpha) else choice.estimate.alpha
+            records[name] = choice._asdict() | {"alpha": alpha, "cpu_seconds": watch.seconds}
+            records[name]["converged"] = bool(records[name].pop("estimate").converged)
+            graphs |= {name: choice.estimate.edges} if choice.point is None else {}
+    alphas = [estimate.alpha for estimate in path.estimates]
+    if method.usual is not None and (usual := np.flatnonzero(np.isclose(alphas, method.usual))).size:
+        own_rule = "usual"
+        records["own"] = {"point": int(usual[0]), "alpha": method.usual}
+        graphs.pop("own", None)
+    places = {key: records.get(name, {}).get("point") for key, name in (("bic", "bic"), ("chosen", "own"))}
+    return {"rule": own_rule, "choices": records, **places}, graphs

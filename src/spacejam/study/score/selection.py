@@ -1,0 +1,99 @@
+"""Which stored fit a competitor stands by on one data set, and which graph of it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spacejam.study.data.data_set import DataSet
+from spacejam.study.score.evaluation import Evaluation, Fit, Thresholds, best_point
+from spacejam.study.store import fit_key
+
+
+class Failed(Exception):
+    """The competitor has no result on this data set. The argument says why."""
+
+
+class Selected(NamedTuple):
+    fit: Fit  # with its chosen graph, if the rule gives one
+    key: str  # ends the names of its arrays
+    facts: dict[str, Any]  # that its job recorded
+    choice: dict[str, Any]  # the rule's name, and whichever it has of setting, point, alpha, at_end and cpu_seconds
+
+
+class Stored(NamedTuple):
+    """One batch of a method's fits."""
+
+    header: dict[str, Any]
+    arrays: Mapping[str, np.ndarray]
+    thresholds: Thresholds
+    truth_kind: str | None
+
+    def settings(self, number: str) -> list[dict[str, Any]]:
+        """Return the facts of one data set's fit under each setting."""
+        first = self.header["replicates"][number]
+        return [first, *first.get("later_settings", ())]
+
+    def select(self, number: str, data: DataSet, rule: str) -> Selected:
+        """Apply the rule to one data set's fits, or raise Failed."""
+        settings = self.settings(number)
+        worked = [place for place, facts in enumerate(settings) if not facts["error"]]
+        if not worked:
+            raise Failed(settings[0]["error"])
+        choice: dict[str, Any]
+        chosen: np.ndarray | None
+        if rule == "oracle":
+            by_setting = {place: self._evaluation(number, place, data).f1_along(self.thresholds) for place in worked}
+            choice = dict(zip(("setting", "point", "at_end"), best_point(by_setting), strict=True))
+        elif rule == "held_out":
+            choice = self._held_out(settings)
+        else:
+            choice = self._by_criterion(settings, worked, rule)
+        place = choice["setting"]
+        key = fit_key(number, place)
+        evaluation = self._evaluation(number, place, data)
+        fit = evaluation.given
+        name = settings[place]["rule"] if rule == "own" else rule
+        are_arrows = data.arrows is not None and fit.directed
+        if name == "fdr" and fit.has_probabilities and (are_arrows or fit.present is None):
+            chosen = fit.by_fdr(are_arrows)
+        elif choice.get("point") is not None:
+            chosen = evaluation.graph_at(self.thresholds, choice["point"])
+            choice["alpha"] = float(self.thresholds.alphas[choice["point"]])
+        else:
+            chosen = self.arrays.get(f"chosen_by_{rule}_{key}")
+        return Selected(replace(fit, chosen=chosen), key, settings[place], choice | {"rule": name})
+
+    def by_bic(self, selected: Selected) -> np.ndarray | None:
+        """Return the graph that BIC chooses from the selected path, if it has a BIC."""
+        point, fit = selected.facts["bic"], selected.fit
+        if point is None or fit.present is None:
+            return self.arrays.get(f"chosen_by_bic_{selected.key}")
+        return fit.edges[fit.present[point]]
+
+    def _evaluation(self, number: str, place: int, data: DataSet) -> Evaluation:
+        return Evaluation(Fit.read(self.arrays, fit_key(number, place), self.header["directed"]), data, self.truth_kind)
+
+    def _held_out(self, settings: list[dict[str, Any]]) -> dict[str, Any]:
+        record = self.header["held_out"]
+        if error := record.get("error") or settings[record["setting"]]["error"]:
+            raise Failed(error)
+        point = int(np.abs(self.thresholds.alphas - record["alpha"]).argmin())
+        return {"setting": record["setting"], "point": point, "at_end": record["at_end"]}
+
+    def _by_criterion(self, settings: list[dict[str, Any]], worked: list[int], rule: str) -> dict[str, Any]:
+        """Return the choice that the fit's job made, under the setting whose criterion is least."""
+        # Earlier releases stored only the place of the method's own choice.
+        recorded = {
+            place: settings[place].get("choices", {"own": {"point": settings[place]["chosen"]}}) for place in worked
+        }
+        choices = {place: own[rule] for place, own in recorded.items() if rule in own}
+        made = {place: choice for place, choice in choices.items() if "error" not in choice}
+        if choices and not made:
+            raise Failed(next(iter(choices.values()))["error"])
+        if not made and rule not in ("own", "fdr"):
+            raise Failed(f"its graphs have no {rule}")
+        place = min(made, key=lambda place: made[place].get("criterion") or 0, default=worked[0])
+        seconds = sum(choice.get("cpu_seconds", 0) for choice in made.values())
+        return made.get(place, {}) | {"setting": place, "cpu_seconds": seconds}

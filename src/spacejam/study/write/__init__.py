@@ -1,0 +1,1 @@
+"""What a study writes for a paper, in Markdown and LaTeX."""

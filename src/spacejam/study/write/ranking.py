@@ -1,0 +1,125 @@
+"""The ranking and the tuning behind it, for a paper and for the report's first page."""
+
+from typing import Any
+
+import pandas as pd
+
+from spacejam.core.files import write_text
+from spacejam.study import jobs
+from spacejam.study.score.summaries import read_csv
+from spacejam.study.write.markup import Table, html_table, html_text, latex_table, markdown_table
+
+HOW_TO_READ = (
+    "Methods are in order of their mean score, with its 95% interval over the data sets. A failed fit counts as the "
+    "empty graph, with all pairs tied. The difference from the first is paired, with Student's 95% interval. An equals "
+    "sign marks methods of which none leads another for sure; in average precision, a lead must also hold once the "
+    "finer ranking is cut at the coarser one's graph sizes. F1, the share of false edges and the structural Hamming "
+    "distance (SHD) are those of the chosen graph, over the fits that worked."
+)
+TUNING_NOTE = "Chosen is the commonest setting and the median alpha. The time is that of all data sets together."
+
+
+def write_ranking(job: jobs.Rank, outputs: list[str]) -> None:
+    summary, tuning = map(read_csv, job.inputs)
+    tables = []
+    for (scenario, directed), rows in summary.groupby(["scenario", "directed"], sort=False):
+        count = int((rows["replicates"] + rows["failures"]).max())
+        title = f"{job.titles[scenario]}{', directed' * bool(directed)} ({count} data set{'s' * (count != 1)})"
+        header = [
+            "Rank",
+            "Method",
+            job.metrics[rows["ranked_by"].iloc[0]],
+            "Difference from the first",
+            "F1",
+            "False",
+            "SHD",
+            "Notes",
+        ]
+        cells = [_cells(row, job.labels[row["method"]]) for row in in_order(rows).to_dict("records")]
+        tables.append(Table(title, header, cells, [None, 0.19, 0.16, 0.19, None, None, None, 0.14]))
+    tuned = [
+        _tuning_table(rows, job.titles[str(scenario)], job.labels)
+        for scenario, rows in tuning.groupby("scenario", sort=False)
+    ]
+    write_text(as_markdown(tables, tuned), outputs[0])
+    write_text(as_latex(tables), outputs[1])
+    write_text(as_report_page(tables), outputs[2])
+
+
+def in_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """Sort one ranking's rows of the summary, the best first."""
+    return rows.assign(behind=rows["score_diff"].abs()).sort_values(["rank", "behind"], kind="stable")
+
+
+def _number(value: Any, form: str) -> str:
+    return "" if pd.isna(value) else format(value, form)
+
+
+def _with_interval(row: dict[str, Any], column: str) -> str:
+    form = ".3f" if abs(row["score"]) < 10 else ".1f"
+    value, low, high = (_number(row[column + end], form) for end in ("", "_low", "_high"))
+    return f"{value} ({low} to {high})" if low else value
+
+
+def notes_on(row: dict[str, Any]) -> list[str]:
+    """Return what a reader must know of one row of the summary."""
+    notes = {
+        "told the order": row["told_order"] is True,
+        "one graph": row["returns"] == "graph",
+        "missing values filled with medians": row["gaps"] == "column medians",
+        f"{row['failures']} failed": row["failures"] > 0,
+        f"{row['failed_points']} points failed": row["failed_points"] > 0,
+        f"{row['unconverged']} points unconverged": row["unconverged"] > 0,
+        f"{row['choices_at_edge']} choices at the edge of its grid": row["choices_at_edge"] > 0,
+    }
+    return [note for note, holds in notes.items() if holds]
+
+
+def _cells(row: dict[str, Any], label: str) -> list[str]:
+    is_first = row["score_diff"] == 0 and not row["score_diff_high"] > 0
+    return [
+        _number(row["rank"], ".0f") + "=" * (row["tied"] is True),
+        label,
+        _with_interval(row, "score"),
+        "" if is_first else _with_interval(row, "score_diff"),
+        _number(row["f1"], ".2f"),
+        _number(row["false_share"], ".0%"),
+        _number(row["shd"], ".1f"),
+        "; ".join(notes_on(row)),
+    ]
+
+
+def _tuning_table(rows: pd.DataFrame, title: str, labels: dict[str, str]) -> Table:
+    cells = []
+    for row in rows.fillna({"tried": "", "chosen": ""}).to_dict("records"):
+        tried = [row["tried"], f"{row['alphas']} alphas" * (row["alphas"] > 1)]
+        chosen = [row["chosen"], "" if pd.isna(row["chosen_alpha"]) else f"alpha = {row['chosen_alpha']:.3g}"]
+        texts = ["; ".join(filter(None, parts)) for parts in (tried, chosen)]
+        cells.append([labels[row["method"]], row["rule"], *texts, str(row["at_edge"]), f"{row['cpu_seconds']:.3g}"])
+    return Table(
+        title,
+        ["Method", "Rule", "Tried", "Chosen", "At an edge", "CPU seconds"],
+        cells,
+        [0.2, 0.1, 0.2, 0.2, None, None],
+    )
+
+
+def as_markdown(tables: list[Table], tuning: list[Table]) -> str:
+    parts = [f"# Ranking\n\n{HOW_TO_READ}\n", *map(markdown_table, tables)]
+    return "\n".join([*parts, f"# Tuning\n\n{TUNING_NOTE}\n", *map(markdown_table, tuning)])
+
+
+def as_latex(tables: list[Table]) -> str:
+    """Return tables to `\\input`, which need no package."""
+    return "\n".join(
+        latex_table(table._replace(note="" if place else HOW_TO_READ)) for place, table in enumerate(tables)
+    )
+
+
+def as_report_page(tables: list[Table]) -> str:
+    """Return reStructuredText that holds plain HTML."""
+    # The report centres this block, so one taller than the window would lose its top.
+    lines = ['<div style="max-height:92vh;overflow:auto;white-space:nowrap"><h1>Ranking</h1>']
+    lines += [line for table in tables for line in html_table(table)]
+    lines.append(f'<p style="white-space:normal">{html_text(HOW_TO_READ)} The figures are in the menu.</p></div>')
+    return ".. raw:: html\n\n" + "".join(f"   {line}\n" for line in lines)

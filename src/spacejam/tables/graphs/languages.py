@@ -1,0 +1,168 @@
+"""The languages of graph programs: GraphML, GML, DOT, dagitty, Tetrad's text, and Cytoscape's SIF."""
+
+import io
+import re
+from collections.abc import Collection
+from contextlib import redirect_stdout
+from typing import Any
+
+from spacejam.core.errors import InputError
+from spacejam.tables.graphs.found import MARK, Graph
+
+_COMMENT = re.compile(r'("(?:[^"\\]|\\.)*")|//[^\n]*|/\*.*?\*/|^[ \t]*#[^\n]*', re.DOTALL | re.MULTILINE)
+_DAGITTY_WORD = re.compile(r'"(?:[^"\\]|\\.)*"|<->|[<@]?--?[>@]|[<@]--?|--|[{}]|[^\s{};,"<>@-]+')
+_DOT_MARKS = {"forward": "->", "back": "<-", "both": "--", "none": "--"}
+
+
+def without_comments(text: str) -> str:
+    return _COMMENT.sub(lambda match: match[1] or "", text)
+
+
+def from_networkx(found: Any, known: Collection[str]) -> Graph:
+    """Take each node by its ID, or by its name or label where those are what the data have."""
+    choices = [
+        {node: str(facts.get(key, node)) for node, facts in found.nodes(data=True)} for key in ("name", "label", None)
+    ]
+    names = max(
+        choices, key=lambda own: sum(name in known for name in own.values()) + any(own[k] != str(k) for k in own) / 2
+    )
+    graph = Graph(nodes=list(names.values()))
+    for source, target, facts in found.edges(data=True):
+        graph.add(names[source], facts.get("mark", "->" if found.is_directed() else "--"), names[target])
+    return graph
+
+
+def from_graphml(text: str, known: Collection[str]) -> Graph:
+    import networkx as nx
+
+    return from_networkx(nx.parse_graphml(re.sub(r"^\s*<\?xml[^>]*>", "", text)), known)
+
+
+def from_gml(text: str, known: Collection[str]) -> Graph:
+    import networkx as nx
+
+    return from_networkx(nx.parse_gml(text, label=None), known)
+
+
+def from_dot(text: str, known: Collection[str]) -> Graph:
+    """Read DOT by pydot. NetworkX's own conversion would lose the edges within subgraphs."""
+    import networkx as nx
+    import pydot
+
+    with redirect_stdout(io.StringIO()) as said:  # it prints its errors
+        parsed = pydot.graph_from_dot_data(text)
+    if not parsed:
+        raise InputError(f"is no valid DOT: {said.getvalue().strip().splitlines()[-1]}")
+    found = nx.MultiDiGraph()
+
+    def members(part: Any, mark: str) -> list[str]:
+        """Add a graph or a subgraph, and return its nodes."""
+        if isinstance(part, str):
+            return [_dot_name(part)]
+        part = part if isinstance(part, pydot.Graph) else pydot.Subgraph(obj_dict=dict(part))
+        nodes = []
+        for node in part.get_nodes():
+            if node.get_name() == "edge":
+                mark = _DOT_MARKS.get(_unquoted(node.get("dir") or ""), mark)
+            elif node.get_name() not in ("node", "graph") and _dot_name(node.get_name()).strip() not in ("", r"\n"):
+                nodes.append(_dot_name(node.get_name()))
+                found.add_node(nodes[-1], **{"label": _unquoted(node.get("label"))} if node.get("label") else {})
+        for edge in part.get_edges():
+            sources, targets = members(edge.get_source(), mark), members(edge.get_destination(), mark)
+            own = _dot_mark({key: _unquoted(value or "") for key, value in edge.get_attributes().items()}, mark)
+            found.add_edges_from(((a, b) for a in sources for b in targets if own), mark=own)
+            nodes += sources + targets
+        return nodes + [node for inner in part.get_subgraphs() for node in members(inner, mark)]
+
+    members(parsed[0], "->" if parsed[0].get_type() == "digraph" else "--")
+    return from_networkx(found, known)
+
+
+def _dot_mark(facts: dict[str, str], usual: str) -> str | None:
+    """Return an edge's mark as it is drawn, or None if it is there only to shape the picture."""
+    if facts.get("style") == "invis":
+        return None
+    if facts.get("dir") == "both":  # as causal-learn and Tetrad write every edge, with the heads that it has
+        left, right = (facts.get(key, "normal") not in ("none", "odot") for key in ("arrowtail", "arrowhead"))
+        return "<" * left + "--" + ">" * right
+    return "--" if facts.get("arrowhead") == "none" else _DOT_MARKS.get(facts.get("dir", ""), usual)
+
+
+def _dot_name(word: str) -> str:
+    """Return a node's name without its quotes, or any port after it."""
+    quoted = re.match(r'"(?:[^"\\]|\\.)*"', word)
+    return _unquoted(quoted[0]) if quoted else word.partition(":")[0]
+
+
+def _unquoted(word: str) -> str:
+    return word[1:-1].replace('\\"', '"') if word.startswith('"') else word
+
+
+def from_dagitty(text: str, _: Collection[str]) -> Graph:
+    """Read statements such as `a -> {b c} <- d [pos="1,2"]`."""
+    body = without_comments(text).partition("{")[2].rpartition("}")[0]
+    body = re.sub(
+        r'("(?:[^"\\]|\\.)*")|\[(?:"[^"]*"|[^\]"])*\]|\b\w+\s*=\s*(?:"[^"]*"|\S+)', lambda found: found[1] or " ", body
+    )
+    graph = Graph()
+    open_groups: list[
+        tuple[list[str], list[str], str]
+    ] = []  # the nodes so far, the last ones, and the mark after those
+    nodes: list[str] = []
+    last: list[str] = []
+    mark = ""
+    for word in _DAGITTY_WORD.findall(body):
+        if word == "{":
+            open_groups.append((nodes, last, mark))
+            nodes, last, mark = [], [], ""
+        elif MARK.fullmatch(word.replace("@", "o")):
+            mark = word
+        else:
+            these = nodes if word == "}" else [_unquoted(word)]
+            if word == "}":
+                nodes, last, mark = open_groups.pop()
+            for left, right in ((left, right) for left in last for right in these if mark):
+                graph.add(left, mark, right)
+            nodes, last, mark = nodes + these, these, ""
+    graph.nodes = nodes
+    return graph
+
+
+def from_tetrad(text: str, _: Collection[str]) -> Graph:
+    """Read the lists under "Graph Nodes:" and "Graph Edges:". Later sections and an edge's notes are passed over."""
+    nodes = re.search(r"Graph Nodes:\s*\n(.*)", text)
+    graph = Graph(nodes=[name.strip() for name in re.split("[;,]", nodes[1]) if name.strip()] if nodes else [])
+    for line in text.partition("Graph Edges:")[2].splitlines():
+        if edge := re.match(rf"\s*\d+\.\s+(\S.*?)\s+({MARK.pattern})\s+(\S.*)", line):
+            words = edge[3].split()
+            starts = [" ".join(words[:count]) for count in range(len(words), 0, -1)]
+            graph.add(edge[1], edge[2], next((name for name in starts if name in graph.nodes), words[0]))
+        elif line.strip():
+            break
+    return graph
+
+
+def from_sif(text: str, _: Collection[str]) -> Graph:
+    """Read lines of a source, a kind of interaction and any number of targets. A tab, if there is any, parts them."""
+    graph = Graph()
+    for line in filter(str.strip, text.splitlines()):
+        source, *rest = (word.strip() for word in line.strip().split("\t" if "\t" in text else None))
+        if len(rest) == 1:
+            raise InputError(f"is SIF, but the line {line!r} has no kind of interaction between its names")
+        graph.nodes.append(source)
+        for target in filter(None, rest[1:]):
+            graph.add(source, rest[0] if MARK.fullmatch(rest[0]) else "->", target)
+    return graph
+
+
+def from_drawn_lines(text: str, _: Collection[str]) -> Graph:
+    """Read lines such as `a->b` or `tumour size <-- age`."""
+    graph = Graph()
+    for number, line in enumerate(without_comments(text).splitlines(), 1):
+        parts = [_unquoted(part.strip(" \t;")) for part in re.split(r"(<-+>?|-+>|--+|[→←↔])", line)]
+        if line.strip() and not all(parts):
+            raise InputError(f"line {number} does not name two different variables")
+        graph.nodes += filter(None, parts[::2])
+        for left, mark, right in zip(parts[::2], parts[1::2], parts[2::2], strict=False):
+            graph.add(left, mark, right)
+    return graph
