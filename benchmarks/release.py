@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import numpy as np
-from timing import OUTPUT, ROOT, say
+from timing import ROOT, say, source_at
 
 COMMIT = os.environ.get("SPACEJAM_COMMIT", "b3fdaf5")
 # Each line that it reads is a call to time. It answers with the seconds and its peak memory in GB.
@@ -49,11 +49,7 @@ def call_of(table: str, keywords: str) -> str:
 
 
 def main() -> None:
-    home = OUTPUT / COMMIT
-    if not home.exists():
-        home.mkdir(parents=True)
-        archive = subprocess.run(["git", "archive", COMMIT, "src"], cwd=ROOT, capture_output=True, check=True)
-        subprocess.run(["tar", "-x", "-C", home], input=archive.stdout, check=True)
+    home = source_at(COMMIT)
     with start(str(home / "src")) as old, start(str(ROOT / "src")) as new:
         for table in os.environ.get("SPACEJAM_TABLES", " ".join(TABLES)).split():
             title, rounds, tried = TABLES[table]

@@ -11,6 +11,7 @@ ON_REQUEST = [
     "trust",
     "groups",
     "study",
+    "loop",
     "release",
     "assumptions",
     "measured",

@@ -1,8 +1,11 @@
 """What the benchmarks share. The machine may be noisy, so every claim is a ratio within one run."""
 
+import os
+import subprocess
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -37,3 +40,22 @@ def reference(name: str) -> np.ndarray | None:
 
 def say(work: str, result: str) -> None:
     print(f"| {work} | {result} |", flush=True)
+
+
+def source_at(commit: str) -> Path:
+    """Return a folder with that commit's files."""
+    home = OUTPUT / commit
+    if not (home / "Snakefile").exists():
+        home.mkdir(parents=True, exist_ok=True)
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True)
+        subprocess.run(["tar", "-x", "-C", home], input=archive.stdout, check=True)
+    return home
+
+
+def cpu_seconds(command: list[str], **keywords: Any) -> float:
+    """Run a command, and return its CPU time with that of all that it starts."""
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **keywords) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"{command} failed")
+    return usage.ru_utime + usage.ru_stime

@@ -1,8 +1,10 @@
 import os
+import re
 import sys
 
 from spacejam.study.control.supervisor import lift_default_rate_limit
-from spacejam.study.plan import SCENARIO_TABLES
+from spacejam.study.figures.catalogue import SCENARIO_PLOTS
+from spacejam.study.plan import FIGURE_TABLES, SCENARIO_TABLES
 
 # By way of the environment, so that moving the interpreter does not count as a change to every rule.
 os.environ["SPACEJAM_PYTHON"] = sys.executable
@@ -27,7 +29,7 @@ wildcard_constraints:
     scenario=r"[\w-]+",
     method=r"[\w-]+",
     batch=r"\d+-\d+",
-    figure=r"[\w/-]+",
+    figure="|".join(map(re.escape, plan.pictures)) or "none",
 
 
 onerror:
@@ -86,3 +88,11 @@ def method_setting(key):
 
 def figure_category(wildcards):
     return "Scenarios" if wildcards.figure.startswith("scenarios") else "Main figures"
+
+
+def scenario_figure(plot):
+    stem = f"{FIGURES}/scenarios/{{scenario}}_{plot}"
+    shown = report(
+        f"{stem}.png", caption=f"../report/{plot}.rst", category="Scenarios", labels={"figure": f"{{scenario}}_{plot}"}
+    )
+    return f"{stem}.pdf", shown

@@ -53,6 +53,8 @@ rule ranking:
         f"{RESULTS}/ranking.md",
         f"{RESULTS}/ranking.tex",
         plan.report_page,
+        f"{RESULTS}/table.md",
+        f"{RESULTS}/table.tex",
     log:
         f"{RESULTS}/logs/ranking.log",
     resources:
@@ -103,13 +105,15 @@ rule claims:
 
 
 rule record:
-    """Keep the resolved config, the seed and the versions beside the results."""
+    """Keep the resolved config, the seed and the versions beside the results, and describe the design."""
     input:
         summary=f"{RESULTS}/summary.csv",
         sachs=plan.sachs_tables,
         marker=rerun_marker("record"),
     output:
         f"{RESULTS}/run.json",
+        f"{RESULTS}/design.md",
+        f"{RESULTS}/design.tex",
     log:
         f"{RESULTS}/logs/record.log",
     resources:

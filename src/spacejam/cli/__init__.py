@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from spacejam import __version__
-from spacejam.cli import fit, infer, study
+from spacejam.cli import fit, infer, results, study
 from spacejam.core.advice import for_command_line
 from spacejam.core.errors import InputError
 
@@ -20,6 +20,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (infer.infer, fit.fit, fit.example, study.methods, study.check, study.init):
+    app.command()(command)
+for command in (results.replay, results.archive, results.diff):
     app.command()(command)
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
 
 from spacejam.core.advice import Caution, warn
 from spacejam.core.contract.method import Method
@@ -15,7 +14,6 @@ from spacejam.core.data.matrices import constant_columns
 from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError, listing
 from spacejam.fitting.paths import descend, run_method
-from spacejam.solvers.least_squares import least_squares
 from spacejam.solvers.threads import one_blas_thread
 
 
@@ -55,6 +53,8 @@ class Resampler:
 
     def _map(self, function: Callable[..., Any], subsets: list[np.ndarray], argument: Any) -> list[Any]:
         """Seeds are drawn here, so results do not depend on the number of workers."""
+        from joblib import Parallel, delayed
+
         if (size := min(map(len, subsets))) < MIN_ROWS:
             raise InputError(f"too few rows: a subsample would have {size}, and a graph needs at least {MIN_ROWS}")
         varying = [~constant_columns(self.X[rows]) for rows in subsets]
@@ -131,6 +131,8 @@ def _first_edges(subsample: Subsample, budget: int) -> np.ndarray:
 def _fold_errors(subsample: Subsample, alphas: np.ndarray) -> list[float]:
     method, X = subsample.method, subsample.X
     train, test = X[subsample.rows], np.delete(X, subsample.rows, axis=0)
+    from spacejam.solvers.least_squares import least_squares  # it loads Numba, which many a job does without
+
     expansion = Expansion(train, subsample.options.get("basis", method.basis) if method.own_grid else method.basis)
     psi, z = expansion.design(train)
     # A polynomial beyond the training range can be wrong by so much that one row would decide the choice.

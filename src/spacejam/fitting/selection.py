@@ -19,11 +19,11 @@ from spacejam.core.errors import InputError, unknown
 from spacejam.fitting.paths import fit_path, is_saturated
 from spacejam.fitting.resampling import Resampler
 from spacejam.methods import find_method
-from spacejam.methods._shared.additive import MAX_SWEEPS, AdditiveModel, additive_path, allowed_pairs
-from spacejam.solvers.group_lasso import GroupLasso
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from spacejam.methods._shared.additive import AdditiveModel
 
 RULES = ("bic", "ebic", "cv", "stars", "stability", "held_out", "fdr")
 INSTABILITY = 0.1
@@ -49,8 +49,11 @@ class Selection:
     def graph(self) -> "nx.Graph":
         return self.estimate.to_networkx(self.path.names, self.path.directed)
 
-    def functions(self, X: Any, basis: Any = "cubic") -> AdditiveModel:
+    def functions(self, X: Any, basis: Any = "cubic") -> "AdditiveModel":
         """The fitted f_jk. If the method or rule gave only edges, they are fitted to `X` almost unpenalised."""
+        from spacejam.methods._shared.additive import MAX_SWEEPS, AdditiveModel, additive_path, allowed_pairs
+        from spacejam.solvers.group_lasso import GroupLasso
+
         if isinstance(self.estimate.model, AdditiveModel):
             return self.estimate.model
         d, edges = len(self.path.names), self.estimate.edges

@@ -96,22 +96,18 @@ def _dotted(style: dict[str, Any]) -> dict[str, Any]:
     return line(style) | DOT | {"marker": MARKERS[style["linestyle"]]}
 
 
-def legend_entries(
-    summary: pd.DataFrame, styles: Styles, dotted: Collection[str] = (), by_panel: bool = True
-) -> Styles:
-    """Return each method's look by its label, which also gives its failures and a single graph's F1, `by_panel`."""
+def legend_entries(summary: pd.DataFrame, styles: Styles, dotted: Collection[str] = ()) -> Styles:
+    """Return each method's look by its label, which also gives its failures and a single graph's F1."""
     entries = {}
     for method, rows in summary.groupby("method", sort=False):
         label = styles[method]["label"]
         label += f" [{method}]" if label in entries else ""
-        is_point = by_panel and _is_one_graph(rows.iloc[0])
+        is_point = _is_one_graph(rows.iloc[0])
         if is_point and rows["f1"].notna().any():
             label += f" (F1 {'; '.join(f'{f1:.2f}' for f1 in rows['f1'])})"
-        if rows["failures"].any() and by_panel:
+        if rows["failures"].any():
             counts = (f"{row.replicates} of {row.replicates + row.failures}" for row in rows.itertuples())
             label += f" ({'; '.join(counts)} replicates)"
-        elif rows["failures"].any():
-            label += f" ({rows['failures'].sum()} failed)"
         if points := int(np.sum(rows.get("failed_points", 0))):
             label += f" ({points} failed points)"
         entries[label] = (_point if is_point else _dotted if method in dotted else line)(styles[method])

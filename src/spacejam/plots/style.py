@@ -1,6 +1,8 @@
 """The look that all figures share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
@@ -11,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
+from spacejam.core.errors import InputError, unknown
 from spacejam.core.files import whole
 
 P = ParamSpec("P")
@@ -34,12 +37,41 @@ _SETTINGS: Any = {
 }
 
 
+_SHEET: ContextVar[dict[str, Any]] = ContextVar("sheet")  # a user's settings, which win over ours
+
+
+def is_built_in(style: str) -> bool:
+    import matplotlib.style
+
+    return style in matplotlib.style.library
+
+
+@contextmanager
+def style_sheet(style: str | None) -> Iterator[None]:
+    """Lay one of Matplotlib's styles, or the sheet in a file, over our settings."""
+    settings: Any = {}
+    if style and is_built_in(style):
+        settings = matplotlib.style.library[style]
+    elif style and Path(style).is_file():
+        try:
+            settings = matplotlib.rc_params_from_file(Path(style), fail_on_error=True, use_default_template=False)
+        except ValueError as error:
+            raise InputError(f"{style} is no sound style sheet: {error}") from None
+    elif style and style != "default":
+        raise unknown("style, or file,", style, matplotlib.style.available)
+    token = _SHEET.set(dict(settings))
+    try:
+        yield
+    finally:
+        _SHEET.reset(token)
+
+
 def styled(function: Callable[P, R]) -> Callable[P, R]:
     """Draw with our settings, and leave the caller's as they were."""
 
     @wraps(function)
     def inner(*args: P.args, **kwargs: P.kwargs) -> R:
-        with matplotlib.rc_context(_SETTINGS):
+        with matplotlib.rc_context(_SETTINGS | _SHEET.get({})):
             return function(*args, **kwargs)
 
     return inner

@@ -1,51 +1,21 @@
-"""Run a study, and load its tables, from Python or a notebook."""
+"""Run a study from Python or a notebook."""
 
 import os
 import subprocess
 import sys
 from collections.abc import Mapping
 from contextlib import chdir
-from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import pandas as pd
 import yaml
 
-from spacejam.core.errors import InputError, listing
+from spacejam.core.errors import InputError
 from spacejam.study import HOME
 from spacejam.study.config.loading import load_config
 from spacejam.study.control.locks import kill_children
-from spacejam.study.score.counts import read_scores
-from spacejam.study.score.replicates import replicate_table
-from spacejam.study.score.summaries import read_csv
-
-
-@dataclass(repr=False, eq=False)
-class Results:
-    """A study's tables. The manual's page "What a study writes" explains their columns.
-
-    Attributes
-    ----------
-    summary : DataFrame
-        A row for each scenario and method.
-    curves : DataFrame
-        A row for each scenario, method and alpha.
-    replicates : DataFrame
-        A row for each scenario, method and replicate.
-    folder : Path
-        Where they were read from.
-    """
-
-    summary: pd.DataFrame
-    curves: pd.DataFrame
-    replicates: pd.DataFrame
-    folder: Path
-
-    def __repr__(self) -> str:
-        scenarios, methods = self.summary[["scenario", "method"]].nunique()
-        return f"<Results in {self.folder}: {methods} methods in {scenarios} scenarios>"
+from spacejam.study.results import Results, load_results
 
 
 def run_study(folder: str | Path, config: Mapping[str, Any] | str | Path | None = None, cores: int = 1) -> Results:
@@ -136,33 +106,3 @@ def _run_snakemake(folder: Path, files: list[Path], cores: int) -> None:
     if process.returncode:
         causes = [line for line in lines if line.startswith(("error:", "FAILED:"))] or lines[-3:]
         raise InputError(f"the study failed. {' '.join(causes)}")
-
-
-def load_results(folder: str | Path) -> Results:
-    """Read the tables of a study that has run, with this release or an earlier one.
-
-    Parameters
-    ----------
-    folder : str or Path
-        The study's folder, or the folder that holds its summary.csv, such as `results/wide`.
-
-    Returns
-    -------
-    Results
-        The DataFrames `summary`, `curves` and `replicates`.
-    """
-    folder = Path(folder)
-    homes = [home for home in (folder, folder / "results") if (home / "summary.csv").exists()]
-    inner = sorted(file.parent for file in folder.glob("results/*/summary.csv") if file.parent.name != "outdated")
-    if not homes and len(inner) != 1:
-        hint = f"name one of {listing(inner)}" if inner else "run the study first"
-        raise InputError(f"{folder} holds no results/summary.csv; {hint}")
-    home = (homes or inner)[0]
-    summary = read_csv(home / "summary.csv")
-    if (home / "replicates.csv").exists():
-        replicates = read_csv(home / "replicates.csv")
-    else:  # 0.1.0 and 0.2.0 kept these numbers only among the scores
-        scores = {name: read_scores(f"{home}/scores/{name}/scores.npz") for name in summary["scenario"].unique()}
-        tables = [replicate_table(name, *found) for name, by_method in scores.items() for found in by_method.items()]
-        replicates = pd.concat(tables, ignore_index=True)
-    return Results(summary, read_csv(home / "curves.csv"), replicates, home)

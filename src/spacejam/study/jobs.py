@@ -5,12 +5,14 @@ import json
 from pathlib import Path
 from typing import Any, ClassVar
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ConfigDict
 
-from spacejam.study.config.schema import Grid, MethodEntry, MetricEntry, Recipe, Truth
+from spacejam.study.config.schema import Grid, Included, MethodEntry, MetricEntry, Recipe, Truth
 
 
 class Job(BaseModel):
+    model_config = ConfigDict(defer_build=True)  # a process reads one kind
+
     runs: ClassVar[str]  # a function of this package, which takes the job and the paths to write
     name: str  # the rule and its wildcards, as in fit/small/glasso/0-9
     inputs: list[str] = []  # what other jobs made
@@ -67,21 +69,25 @@ class Fit(Job):
 class Entrant(BaseModel):
     """One competitor's fits in one scenario."""
 
-    fits: list[str]  # a file for each batch
+    fits: list[str]  # a file for each batch, from the folder of results
     rule: str = "own"
     is_users: bool = False  # its output may follow another convention than ours
     borrows_grid: bool = False
     varied: dict[str, str] = {}  # its values of the options that vary
+    origin: tuple[str, str, str] | None = None  # if it is included: the other study, its scenario and its name there
 
 
 class Score(Job):
     runs = "score.scenarios.write_scenario"
     scenario: str
     sweep: str
-    data: list[str]  # a file for each batch
+    results: str  # the folder
+    data: list[str]  # a file for each batch, from there
+    recipe: Recipe
+    shuffle: bool
+    include: list[Included] = []
     entrants: dict[str, Entrant]
     baseline: str | None = None
-    truth: Truth | None = None
     rank_by: str = "average_precision"
     metrics: dict[str, MetricEntry] = {}
     varied: dict[str, str] = {}  # the scenario's values of the keys that vary
@@ -104,9 +110,14 @@ class Rank(Job):
 
 
 class Record(Job):
+    """Write run.json, and the study's design in prose."""
+
     runs = "control.record.write_record"
     config: dict[str, Any]
     versions: dict[str, str]
+    look: dict[str, Any]  # labels and styles, for figures that are drawn later
+    scenarios: list[dict[str, Any]]  # these two describe the design
+    methods: list[dict[str, Any]]
 
 
 class FitSignalling(Job):
@@ -131,13 +142,15 @@ class Claims(Job):
 
 
 class Figure(Job):
-    """The inputs are each scenario's curves and summary, then any scores or cell-signalling files."""
+    """The inputs are each scenario's curves, summary and metrics, then any scores or cell-signalling files."""
 
-    runs = "figures.drawing.write_figure"
-    plot: str
+    runs = "figures.drawing.write_figures"
+    plots: list[str]  # each has a PDF and a PNG among the outputs
     titles: dict[str, str]  # by scenario
     styles: dict[str, dict[str, Any]]  # by method
+    metrics: dict[str, str]  # the labels of the user's
+    style: str | None
     directed: bool | None  # keeps only such methods; None gives each kind a panel of its own
-    title: str = ""
-    rows: list[dict[str, Any]] = []  # for a sweep by `vary`, as `plot_varied` takes them
-    with_arrows: list[str] = []  # scenarios in which all methods are scored as directed, and are kept anyway
+    rows: list[dict[str, Any]] = []  # for a sweep, as `plot_sweeps` takes them
+    sweeps: dict[str, str] = {}  # their titles, for a figure under the key `figures`
+    keywords: dict[str, Any] = {}  # and its keywords

@@ -19,16 +19,17 @@ from spacejam.study.config.variants import value_text
 from spacejam.study.control import record
 from spacejam.study.control.console import one_line_errors
 from spacejam.study.control.supervisor import Supervisor, Work
-from spacejam.study.figures.catalogue import pictures
-from spacejam.study.figures.styles import styles
+from spacejam.study.figures.catalogue import SCENARIO_PLOTS, look, picture, pictures
 from spacejam.study.paper import matching
 from spacejam.study.run.preflight import check_names
 from spacejam.study.score.metrics import METRICS
+from spacejam.study.write import outline
 
 # The keys of a method's entry that can change its graphs. A failure for want of memory or time is retried anyway.
 ENTRY_KEYS = {"use", "command", "sweep", "attribute", "options", "directed", "timeout"}
 ENTRY_KEYS |= {"returns", "python", "needs_order", "gaps", "tune"}
 SCENARIO_TABLES = ("curves", "summary", "replicates", "metrics", "comparisons", "tuning")
+FIGURE_TABLES = ("curves", "summary", "metrics")
 
 
 def load_plan(workflow: Any) -> "Plan":
@@ -87,10 +88,12 @@ class Plan:
 
     @property
     def targets(self) -> list[str]:
-        names = [*(f"{table}.csv" for table in SCENARIO_TABLES), "ranking.md", "ranking.tex", "run.json"]
+        names = [*(f"{table}.csv" for table in SCENARIO_TABLES), "run.json"]
+        names += [f"{name}.{ending}" for name in ("ranking", "table", "design") for ending in ("md", "tex")]
         if self.config.paper and (self.config.sachs or self.designs.keys() & matching.SCENARIOS.keys()):
             names.append("claims.csv")
-        pictures = [f"{self.figures}/{name}.{ending}" for name in self.pictures for ending in ("pdf", "png")]
+        stems = [*(f"scenarios/{name}_{plot}" for name in self.designs for plot in SCENARIO_PLOTS), *self.pictures]
+        pictures = [f"{self.figures}/{name}.{ending}" for name in stems for ending in ("pdf", "png")]
         return [f"{self.results}/{name}" for name in names] + self.sachs_tables + pictures
 
     @property
@@ -150,7 +153,7 @@ class Plan:
         design = self.designs[scenario]
 
         def files(folder: str) -> list[str]:
-            return [f"{self.results}/{folder}/{batch}.npz" for batch in self.batches[scenario]]
+            return [f"{folder}/{batch}.npz" for batch in self.batches[scenario]]
 
         entrants = {
             competitor: jobs.Entrant(
@@ -163,15 +166,19 @@ class Plan:
             for competitor, (method, rule) in design.competitors.items()
         }
         data = files(f"data/{scenario}")
+        fits = [file for method in design.methods for file in files(f"fits/{scenario}/{method}")]
         return jobs.Score(
             name=name,
-            inputs=data + [file for method in design.methods for file in files(f"fits/{scenario}/{method}")],
+            inputs=[f"{self.results}/{file}" for file in data + fits],
+            results=self.results,
+            recipe=design.recipe,
+            shuffle=design.shuffle,
+            include=self.config.include,
             scenario=scenario,
             sweep=design.sweep,
             data=data,
             entrants=entrants,
             baseline=design.baseline,
-            truth=design.recipe.truth,
             rank_by=design.rank_by,
             metrics=self.config.metrics,
             varied=_as_text(design.varied),
@@ -182,20 +189,26 @@ class Plan:
         return jobs.Join(name=name, inputs=self._scenario_tables(self.designs, SCENARIO_TABLES))
 
     def _ranking(self, name: str) -> jobs.Job:
-        competitors = [competitor for design in self.designs.values() for competitor in design.competitors]
-        labels = {metric: one.label for metric, one in METRICS.items()}
-        labels |= {metric: entry.label or metric for metric, entry in self.config.metrics.items()}
+        labels = {metric: one.label for metric, one in METRICS.items()} | self._look["metrics"]
         return jobs.Rank(
             name=name,
             inputs=[f"{self.results}/summary.csv", f"{self.results}/tuning.csv"],
             titles={scenario: design.label for scenario, design in self.designs.items()},
-            labels={method: style["label"] for method, style in styles(self.config, competitors).items()},
+            labels={method: style["label"] for method, style in self._look["styles"].items()},
             metrics={design.rank_by: labels[design.rank_by] for design in self.designs.values()},
         )
 
     def _record(self, name: str) -> jobs.Job:
         config, tables = self.config.model_dump(by_alias=True), [f"{self.results}/summary.csv", *self.sachs_tables]
-        return jobs.Record(name=name, inputs=tables, config=config, versions=record.versions(self._packages))
+        return jobs.Record(
+            name=name,
+            inputs=tables,
+            config=config,
+            versions=record.versions(self._packages),
+            look=self._look,
+            scenarios=outline.scenarios(self.config, self.designs),
+            methods=outline.methods(self.config, self.designs, self._look["styles"]),
+        )
 
     def _fit_sachs(self, name: str, transform: str, method: str) -> jobs.Job:
         sachs, entry = self.config.sachs, self.config.entry(method)
@@ -220,16 +233,28 @@ class Plan:
         return jobs.Claims(name=name, inputs=scores + self.sachs_tables, scenarios=self.judged)
 
     def _figure(self, name: str, *parts: str) -> jobs.Job:
-        picture = self.pictures["/".join(parts)]
-        inputs = self._scenario_tables(picture["titles"]) + self.other_figure_inputs("/".join(parts))
-        return jobs.Figure(name=name, inputs=inputs, **picture)
+        settings = self.pictures["/".join(parts)]
+        inputs = self._scenario_tables(settings["titles"]) + self.other_figure_inputs("/".join(parts))
+        return jobs.Figure(name=name, inputs=inputs, files=self._style_sheet, **settings)
+
+    def _scenario_figures(self, name: str, scenario: str) -> jobs.Job:
+        settings = picture(self.config, self.designs, "scenario", [scenario])
+        return jobs.Figure(name=name, inputs=self._scenario_tables([scenario]), files=self._style_sheet, **settings)
+
+    @property
+    def _style_sheet(self) -> list[str]:
+        return [self.config.style] if self.config.style and Path(self.config.style).is_file() else []
+
+    @cached_property
+    def _look(self) -> dict[str, Any]:
+        return look(self.config, self.designs)
 
     def other_figure_inputs(self, figure: str) -> list[str]:
-        """Return what a figure reads beside its scenarios' curves and summaries."""
-        picture = self.pictures[figure]
-        scores = [f"{self.results}/scores/{scenario}/scores.npz" for scenario in picture["titles"]]
+        """Return what a figure reads beside its scenarios' tables."""
+        settings = self.pictures[figure]
+        scores = [f"{self.results}/scores/{scenario}/scores.npz" for scenario in settings["titles"]]
         by_plot = {"calibration": scores, "signalling": self._sachs_fits(1), "leaderboard": self.sachs_tables[:1]}
-        return by_plot.get(picture["plot"], [])
+        return by_plot.get(settings["plots"][0], [])
 
     def pilots(self, method: str) -> list[str]:
         """Return the method whose pilot finds this one's grid; none if its alphas are fixed."""
@@ -252,7 +277,7 @@ class Plan:
         alphas = self.config.entry(method).alphas
         return alphas if isinstance(alphas, str) else method
 
-    def _scenario_tables(self, scenarios: Iterable[str], tables: Iterable[str] = SCENARIO_TABLES[:2]) -> list[str]:
+    def _scenario_tables(self, scenarios: Iterable[str], tables: Iterable[str] = FIGURE_TABLES) -> list[str]:
         return [f"{self.results}/scores/{name}/{table}.csv" for name in scenarios for table in tables]
 
     @cached_property

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 import numpy as np
@@ -14,6 +14,7 @@ from spacejam.core.files import require_version, whole, write_text
 FORMAT_VERSION = 1
 
 Arrays = Mapping[str, Any]
+File = str | Path | IO[bytes]
 
 
 def fit_key(replicate: int | str, setting: int) -> str:
@@ -51,10 +52,10 @@ def write_arrays(path: str | Path, header: dict[str, Any], arrays: Arrays, compr
 
 
 @contextmanager
-def open_arrays(path: str | Path) -> Iterator[tuple[dict[str, Any], Arrays]]:
+def open_arrays(path: File) -> Iterator[tuple[dict[str, Any], Arrays]]:
     """Yield an archive's header, and its arrays, each of which is read only when it is asked for."""
     with np.load(path, allow_pickle=False) as archive:
-        yield _versioned(path, str(archive["header"])), archive
+        yield _versioned(getattr(path, "name", str(path)), str(archive["header"])), archive
 
 
 def read_arrays(path: str | Path) -> tuple[dict[str, Any], dict[str, np.ndarray]]:

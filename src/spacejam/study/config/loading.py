@@ -10,10 +10,13 @@ from pydantic import ValidationError
 from spacejam.core.errors import InputError, unknown
 from spacejam.methods import NAMED
 from spacejam.study.config.benchmarks import add_benchmarks
+from spacejam.study.config.figures import check_figures
 from spacejam.study.config.schema import Config, Section, config_key
+from spacejam.study.config.sweeps import designs
 from spacejam.study.config.validation import check_config
 from spacejam.study.config.variants import expand_methods, with_values
 from spacejam.study.config.yaml_text import parse_yaml, read_yaml
+from spacejam.study.stored.included import add_included
 
 
 def load_config(files: Sequence[str | Path] = (), overrides: dict[str, Any] | None = None) -> Config:
@@ -54,6 +57,8 @@ def parse_config(settings: dict[str, Any]) -> Config:
     expand_methods(config)
     add_benchmarks(config)
     check_config(config)
+    add_included(config, {name for design in designs(config).values() for name in design.competitors})
+    check_figures(config)
     return config
 
 

@@ -81,7 +81,7 @@ Vary = dict[str, Annotated[list[Any], *ONE_OR_MORE]]
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", populate_by_name=True)
+    model_config = ConfigDict(extra="forbid", populate_by_name=True, defer_build=True)  # a job needs few of them
 
 
 class Grid(Section):
@@ -154,6 +154,25 @@ class MetricEntry(Section):
     use: str
     lower_is_better: bool = False
     label: str | None = None
+
+
+class Included(Section):
+    """An archive or a study's folder, whose methods join the ranking."""
+
+    file: Annotated[str, Field(validation_alias=AliasChoices("file", "folder", "path"))]
+    methods: Annotated[list[Name], *ONE_OR_MORE] | None = None  # by default, all
+    prefix: Name | None = None  # for their names
+
+
+class Plot(Section):
+    """A further figure, by the keywords of `Results.plot`."""
+
+    x: str
+    y: str
+    panel: str | None = None
+    methods: Annotated[list[Name], *ONE_OR_MORE] | None = None
+    scenarios: Annotated[list[Name], *ONE_OR_MORE] | None = None
+    name: Name | None = None  # of its files
 
 
 class MethodEntry(Section):
@@ -371,6 +390,12 @@ class Config(Section):
     signs: Signs = "as_drawn"  # of simulated data
     rank_by: str = "average_precision"
     metrics: dict[Name, Annotated[MetricEntry, BeforeValidator(lambda v: {"use": v} if isinstance(v, str) else v)]] = {}
+    include: Annotated[
+        list[Annotated[Included, BeforeValidator(lambda v: {"file": v} if isinstance(v, str) else v)]],
+        BeforeValidator(_as_list),
+    ] = []
+    figures: list[Plot] = []
+    style: str | None = None  # a Matplotlib style sheet
     baseline: Name | None = None
     paper: bool = True
     leaderboard: bool = False
@@ -381,6 +406,12 @@ class Config(Section):
     sachs: Annotated[Sachs | None, BeforeValidator(lambda v: None if v in (False, "false", "False") else v)] = None
 
     _variants: dict[str, Variant] = {}
+    _included: dict[str, str] = {}
+
+    @property
+    def included(self) -> dict[str, str]:
+        """The label of each method that `include` brings, by name."""
+        return self._included
 
     @property
     def variants(self) -> dict[str, Variant]:

@@ -12,16 +12,16 @@ Row = dict[str, str]
 
 def report(results: str, figures: str, failed: bool) -> list[str]:
     summary = _rows(f"{results}/summary.csv")
-    warnings = [
-        Caution("method", f"{row['method']} in {row.get('scenario', 'sachs')}: {row['warning']}")
-        for row in [*summary, *_rows(f"{results}/sachs.csv")]
-        if row["warning"]
-    ]
+    warned: dict[tuple[str, str], dict[str, None]] = {}  # the methods that share a scenario and a warning
+    for row in [*summary, *_rows(f"{results}/sachs.csv")]:
+        if row["warning"]:
+            warned.setdefault((row.get("scenario", "sachs"), row["warning"]), {})[row["method"]] = None
+    warnings = [Caution("method", f"{', '.join(names)} in {where}: {text}") for (where, text), names in warned.items()]
     places = [f"Ranking: {results}/ranking.md"] if Path(results, "ranking.md").exists() else []
     places += [f"Tables:  {results}/summary.csv"] if summary else []
     places += [f"Figures: {figures}/"] if any(Path(figures).rglob("*.png")) else []
     table = ["", *_table(summary), ""] if summary and not failed else []
-    return [*table, *dict.fromkeys(warnings), *places]
+    return [*table, *warnings, *places]
 
 
 def nothing_was_fitted(results: str) -> bool:

@@ -1,5 +1,6 @@
 """The entry point of every workflow job: `python -m spacejam.study.control.entry RESULTS JOB.json OUTPUT...`."""
 
+import gc
 import os
 import sys
 import time
@@ -10,9 +11,12 @@ from spacejam.core.errors import InputError
 from spacejam.core.files import whole
 from spacejam.study.control import locks, tracing
 
+GARBAGE_EVERY = 50_000  # new objects; at Python's 700, a sixth of a short job goes on looking through its imports
+
 
 def main(results: str, job_file: str, *outputs: str) -> None:
     began = time.time()
+    gc.set_threshold(GARBAGE_EVERY)
     tracing.start()
     # Snakemake gives the job's threads to BLAS and OpenMP, but not to Numba.
     os.environ["NUMBA_NUM_THREADS"] = os.environ.get("OMP_NUM_THREADS", "1")
@@ -36,3 +40,4 @@ if __name__ == "__main__":
         main(*sys.argv[1:])
     except (InputError, MemoryError) as error:
         sys.exit(f"error: {str(error) or 'out of memory'}")
+    gc.freeze()  # so that leaving does not go through them all again

@@ -48,6 +48,24 @@ def read_receipt(path: Path) -> Receipt | None:
         return None
 
 
+def users_files(results: str | Path) -> dict[str, str | None]:
+    """Return the digest of each file of the user's that the jobs behind the tables read; None if they disagree."""
+    receipts = [receipt for path in Path(results, FOLDER).rglob("*.json") if (receipt := read_receipt(path))]
+    makers = {output: receipt for receipt in receipts for output in receipt.outputs}
+    waiting = [receipt for receipt in receipts if receipt.name in ("tables", "record")]
+    seen = set()
+    found: dict[str, str | None] = {}
+    while waiting:
+        receipt = waiting.pop()
+        if receipt.name not in seen:
+            seen.add(receipt.name)
+            waiting += [makers[name] for name in receipt.inputs if name in makers]
+            for name, digest in receipt.sources.items():
+                if digest not in (None, "folder") and not name.startswith("<"):
+                    found[name] = digest if found.get(name, digest) == digest else None
+    return found
+
+
 def write_receipt(path: Path, job: Job, outputs: list[str], trace: Trace, began: float, run: str) -> None:
     used = [name for name, library in libraries().items() if not library.files.isdisjoint(trace.modules)]
     loose = trace.modules.difference(*(libraries()[name].files for name in used))

@@ -1,10 +1,13 @@
-"""What a run says about itself: its settings and versions."""
+"""What a run says about itself: its settings, its versions and its design."""
 
+import csv
 import platform
 
 from spacejam.core.contract.packages import installed_version
+from spacejam.core.files import write_text
 from spacejam.study import store
 from spacejam.study.jobs import Record
+from spacejam.study.write import design
 
 PACKAGES = "spacejam numpy scipy numba scikit-learn pandas networkx matplotlib snakemake".split()
 
@@ -14,4 +17,10 @@ def versions(extras: list[str]) -> dict[str, str]:
 
 
 def write_record(job: Record, outputs: list[str]) -> None:
-    store.write_json(outputs[0], {"seed": job.config["seed"], "versions": job.versions, "config": job.config})
+    """Write run.json, design.md and design.tex."""
+    record = {"seed": job.config["seed"], "versions": job.versions, "config": job.config, "look": job.look}
+    store.write_json(outputs[0], record)
+    with open(job.inputs[0], newline="", encoding="utf-8") as stream:
+        sections = design.sections(job, list(csv.DictReader(stream)))
+    write_text(design.as_markdown(sections), outputs[1])
+    write_text(design.as_latex(sections), outputs[2])

@@ -21,7 +21,8 @@ from spacejam.study.control.console import Console
 from spacejam.study.control.receipts import FOLDER, Receipt, read_receipt, receipt_path
 from spacejam.study.jobs import Job
 
-READ_BY_PEOPLE = ("score", "tables", "ranking", "score_sachs", "claims", "record", "figure")  # rules
+# Rules.
+READ_BY_PEOPLE = ("score", "tables", "ranking", "score_sachs", "claims", "record", "figure", "scenario_figures")
 
 
 def lift_default_rate_limit(workflow: Any) -> None:

@@ -39,7 +39,13 @@ class Trace:
 SEEN = Trace()
 
 
+def is_on() -> bool:
+    return any(isinstance(finder, _MissingImports) for finder in sys.meta_path)
+
+
 def start() -> None:
+    if is_on():  # as in a fork
+        return
     sys.dont_write_bytecode = True  # Python would trust it after an edit made within the same second
     sys.addaudithook(_note_open)
     sys.meta_path.append(_MissingImports())

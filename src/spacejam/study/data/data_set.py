@@ -35,6 +35,14 @@ class DataSet(NamedTuple):
         """The variables' own names, or x1, x2 and so on."""
         return [f"x{k + 1}" for k in range(self.X.shape[1])] if self.names is None else self.names.tolist()
 
+    @property
+    def fingerprint(self) -> str:
+        """A digest of all that a method sees or is scored against."""
+        return digest(*(value for name, value in self._asdict().items() if name not in ("name", "names")))
+
+    def without_rows(self) -> "DataSet":
+        return self._replace(X=np.empty((0, self.X.shape[1])), time=None, subject=None, intervened=None)
+
     def title(self, replicate: int) -> str:
         """Name the data set for a log or a message."""
         return f"replicate {replicate}" + (f" ({self.name})" if self.name else "")
@@ -64,7 +72,7 @@ def stream(*keys: int | str) -> list[int]:
     return [zlib.crc32(key.encode()) if isinstance(key, str) else key for key in keys]
 
 
-def write_data_sets(path: str, header: dict[str, Any], data_sets: Iterable[tuple[int, DataSet]]) -> None:
+def write_data_sets(path: str | Path, header: dict[str, Any], data_sets: Iterable[tuple[int, DataSet]]) -> None:
     """Write numbered data sets, one at a time."""
     with store.array_writer(path, header := header | {"replicates": []}) as write:
         for replicate, data in data_sets:
@@ -72,7 +80,7 @@ def write_data_sets(path: str, header: dict[str, Any], data_sets: Iterable[tuple
             write({f"{field}_{replicate}": value for field, value in data._asdict().items() if value is not None})
 
 
-def data_sets_in(path: str | Path) -> Iterator[tuple[int, DataSet]]:
+def data_sets_in(path: store.File) -> Iterator[tuple[int, DataSet]]:
     """Yield a batch's data sets with their numbers, one at a time."""
     with store.open_arrays(path) as (header, arrays):
         for i in header["replicates"]:

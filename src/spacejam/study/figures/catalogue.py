@@ -1,71 +1,118 @@
 """Which figures a config calls for, and what goes into each."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from spacejam.core.errors import InputError
 from spacejam.methods import NAMED, find_method
+from spacejam.study.config.figures import file_name
 from spacejam.study.config.schema import Config, MethodEntry
 from spacejam.study.config.sweeps import Design
 from spacejam.study.config.variants import described, value_text
 from spacejam.study.figures.styles import styles
 from spacejam.study.paper.five_figures import five_figures
 
-Row = dict[str, Any]  # one row of panels in the figure of a sweep: its title, its key and its points
+Row = dict[str, Any]  # one row of panels in the figure of a sweep: its title, its key, its metrics and its points
+SCENARIO_PLOTS = ("curves", "precision_recall", "errors")  # one job draws these for a scenario
+SIZE_KEYS = ("samples", "nodes", "graph.nodes")
+COSTS = ["cpu_seconds", "peak_mb"]
+
+
+def look(config: Config, designs: dict[str, Design]) -> dict[str, Any]:
+    """Return the titles of the sweeps, the labels of the user's metrics and the styles of all competitors."""
+    competitors = [name for design in designs.values() for name in design.competitors]
+    return {
+        "sweeps": {name: scenario.label or name for name, scenario in config.scenarios.items()},
+        "metrics": {name: entry.label or name for name, entry in config.metrics.items()},
+        "styles": styles(config, [*competitors, *config.included]),
+    }
+
+
+def picture(
+    config: Config,
+    designs: dict[str, Design],
+    kind: str,
+    scenarios: list[str],
+    directed: bool | None = None,
+    more: Any = (),
+) -> dict[str, Any]:
+    """Return the settings of the job that draws one kind of plot of these scenarios, with styles for `more` methods."""
+    methods = [*(method for name in scenarios for method in designs[name].competitors), *more, *config.included]
+    return {
+        "plots": list(SCENARIO_PLOTS) if kind == "scenario" else [kind],
+        "titles": {name: designs[name].label for name in scenarios},
+        "directed": directed,
+        "styles": styles(config, methods),
+        "metrics": {name: entry.label or name for name, entry in config.metrics.items()},
+        "style": config.style,
+    }
 
 
 def pictures(config: Config, designs: dict[str, Design]) -> dict[str, dict[str, Any]]:
-    """Return the settings of each figure's job, by its file name."""
+    """Return the settings of each figure's job by its file name, apart from the figures that every scenario has."""
+    own = partial(picture, config, designs)
 
-    def picture(kind: str, scenarios: list[str], directed: bool | None = None, more: Any = ()) -> dict[str, Any]:
-        methods = [*(method for name in scenarios for method in designs[name].competitors), *more]
-        titles = {name: designs[name].label for name in scenarios}
-        return {"plot": kind, "titles": titles, "directed": directed, "styles": styles(config, methods)}
-
-    def varied(rows: list[Row]) -> dict[str, Any]:
+    def of_rows(rows: list[Row]) -> dict[str, Any]:
         points = [point for row in rows for point in row["points"]]
         scenarios = list(dict.fromkeys(point["scenario"] for point in points))
-        return picture("varied", scenarios, None, [point["line"] for point in points]) | {"rows": rows}
+        return own("sweep", scenarios, None, [point["line"] for point in points]) | {"rows": rows}
 
     found = {}
-    for name in designs:
-        found[f"scenarios/{name}_curves"] = picture("curves", [name])
-        found[f"scenarios/{name}_precision_recall"] = picture("precision_recall", [name])
     sweeps = {sweep: {name: one for name, one in designs.items() if one.sweep == sweep} for sweep in config.scenarios}
     varied_sweeps = []
     for sweep, members in sweeps.items():
         title = config.scenarios[sweep].label or sweep
-        if config.scenarios[sweep].vary:
-            varied_sweeps.append(_scenario_rows(title, members))
-            found[f"scenarios/{sweep}_sweep"] = varied(varied_sweeps[-1])
-        elif len(members) > 1:
-            found[f"scenarios/{sweep}_sweep"] = picture("sweep", list(members)) | {"title": title}
+        keys = list(_swept(next(iter(members.values()))))
+        if keys:
+            rows = _scenario_rows(title, members, keys[0], list(config.included))
+            varied_sweeps += [rows] * bool(config.scenarios[sweep].vary)
+            by_size = [_scenario_rows(title, members, key, list(config.included)) for key in keys if key in SIZE_KEYS]
+            costs = [row | {"metrics": COSTS} for own_rows in by_size for row in own_rows]
+            found[f"scenarios/{sweep}_sweep"] = of_rows(rows + costs)
         if rows := _option_rows(config, members):
-            found[f"scenarios/{sweep}_options"] = varied(rows)
+            found[f"scenarios/{sweep}_options"] = of_rows(rows)
     if len(varied_sweeps) > 1:
-        found["sweeps"] = varied([row for rows in varied_sweeps for row in rows])
+        found["sweeps"] = of_rows([row for rows in varied_sweeps for row in rows])
 
     if config.leaderboard:
-        unswept = [name for name in sweeps if name in designs] or list(designs)
-        found["leaderboard"] = picture("leaderboard", unswept, False, config.sachs.methods if config.sachs else [])
-        found["accuracy_time"] = picture("accuracy_time", unswept, False)
-        for name in ("leaderboard", "accuracy_time"):
-            found[name]["with_arrows"] = [one for one in unswept if designs[one].recipe.scores_arrows]
+        found["leaderboard"] = own("leaderboard", list(designs), None, config.sachs.methods if config.sachs else [])
+        found["accuracy_time"] = own("accuracy_time", list(designs))
     calibrated = [name for name, one in designs.items() if any(_is_calibrated(config.entry(m)) for m in one.methods)]
     if calibrated:  # a sweep's members would crowd out the rest
-        found["calibration"] = picture("calibration", [name for name in calibrated if name in sweeps] or calibrated)
+        found["calibration"] = own("calibration", [name for name in calibrated if name in sweeps] or calibrated)
     if config.paper:
-        found |= {name: picture(*settings) for name, settings in five_figures(config, designs).items()}
+        found |= {name: own(*settings) for name, settings in five_figures(config, designs).items()}
+    for plot in config.figures:
+        if file_name(plot) in found:
+            raise InputError(f"config key figures: the name {file_name(plot)} is taken by another figure")
+        settings = {"keywords": plot.model_dump(exclude={"name"}), "sweeps": look(config, designs)["sweeps"]}
+        found[file_name(plot)] = own("chosen", list(designs)) | settings
     return found
 
 
-def _scenario_rows(title: str, members: dict[str, Design]) -> list[Row]:
-    """Plot against the first key that varies, with a row for each combination of the others."""
+def _swept(design: Design) -> dict[str, Any]:
+    """Return the design's value of each key that its sweep varies, with the sizes last."""
+    sizes = {key: design.sizes[letter] for key, letter in (("samples", "n"), ("nodes", "d")) if letter in design.sizes}
+    return design.varied | sizes
+
+
+def _metrics(design: Design, key: str) -> list[str]:
+    second = "f1" if design.rank_by != "f1" else "average_precision"
+    return [design.rank_by, second, "exact_recovery" if key in SIZE_KEYS else "false_share"]
+
+
+def _scenario_rows(title: str, members: dict[str, Design], key: str, included: list[str]) -> list[Row]:
+    """Plot against one key that varies, with a row for each combination of the others."""
     rows: dict[str, Row] = {}
     for name, design in members.items():
-        (key, value), *others = design.varied.items()
-        own_title = title + described(dict(others)) + described(design.sizes)
-        row = rows.setdefault(own_title, {"title": own_title, "key": key, "points": []})
-        row["points"] += [_point(name, method, method, value) for method in design.competitors]
+        others = _swept(design)
+        value = others.pop(key)
+        own_title = title + described(others)
+        row = rows.setdefault(
+            own_title, {"title": own_title, "key": key, "metrics": _metrics(design, key), "points": []}
+        )
+        row["points"] += [_point(name, method, method, value) for method in [*design.competitors, *included]]
     return list(rows.values())
 
 
@@ -79,7 +126,9 @@ def _option_rows(config: Config, members: dict[str, Design]) -> list[Row]:
             base, values = config.variants[method]
             (key, value), *others = values.items()
             title = design.label + described(dict(others) | ({"select": rule} if rule != "own" else {}))
-            row = rows.setdefault((title, key), {"title": title, "key": key, "points": []})
+            row = rows.setdefault(
+                (title, key), {"title": title, "key": key, "metrics": _metrics(design, key), "points": []}
+            )
             row["points"].append(_point(name, competitor, base, value))
     return list(rows.values())
 

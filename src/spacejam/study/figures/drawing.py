@@ -1,54 +1,128 @@
-"""Read the tables behind one figure, draw it and save it."""
+"""Read the tables behind a job's figures, draw them and save them."""
 
 from typing import Any
 
+import pandas as pd
 from matplotlib.figure import Figure
 
-from spacejam.datasets import MAIN_CONDITION, SACHS_EDGES
-from spacejam.plots import comparisons, curves, save, signalling
-from spacejam.plots.calibration import plot_calibration
-from spacejam.plots.varied import plot_varied
+from spacejam.plots import comparisons, curves, sweeps
+from spacejam.plots.mistakes import plot_mistakes
+from spacejam.plots.style import Styles, save, style_sheet
 from spacejam.study import jobs, store
-from spacejam.study.paper.signalling import nonlinearity
-from spacejam.study.score.calibration import calibration_curve
-from spacejam.study.score.counts import read_scores
-from spacejam.study.score.summaries import read_csv
+from spacejam.study.csv_files import read_csv
+from spacejam.study.figures.any_metric import plot_metric
+from spacejam.study.figures.estimates import FLOORS, LABELS, annotated, estimates, with_told_order
 
 
-def write_figure(job: jobs.Figure, outputs: list[str]) -> None:
-    figure = _draw(job)
-    for output in outputs:
-        save(figure, output)
+def write_figures(job: jobs.Figure, outputs: list[str]) -> None:
+    with style_sheet(job.style):
+        for kind, pdf, png in zip(job.plots, outputs[::2], outputs[1::2], strict=True):
+            figure = draw(job, kind)
+            save(figure, png)
+            figure.set_layout_engine(None)  # the layout stands, and finding it is half of the work
+            save(figure, pdf)
 
 
-def _calibration_curves(file: str) -> dict[str, Any]:
-    tallies = {method: scores.facts["calibration"] for method, scores in read_scores(file).items()}
-    return {method: calibration_curve(found) for method, found in tallies.items() if found}
+def draw(job: jobs.Figure, kind: str) -> Figure:
+    titles = job.titles
+    tables, others = job.inputs[: 3 * len(titles)], job.inputs[3 * len(titles) :]
+    if kind in ("nonlinearity", "signalling"):
+        return _signalling(kind, others, job.styles)
+    if kind == "calibration":
+        return _calibration(others, job.styles, titles)
+    summary = read_csv(*tables[1::3])
+    if job.directed is not None:
+        summary = summary[summary["directed"] == job.directed]
+    if kind == "chosen":
+        look = {"sweeps": job.sweeps, "metrics": job.metrics, "styles": job.styles}
+        return plot_metric(summary, read_csv(*tables[2::3]), look, **job.keywords)
+    styles = with_told_order(job.styles, summary)
+    labels = LABELS | job.metrics
+    if kind == "sweep":
+        return _sweep(job.rows, summary, read_csv(*tables[2::3]), styles, labels)
+    if kind == "errors":
+        return plot_mistakes(summary, styles, *titles.values())
+    if kind == "leaderboard":
+        signalling = [_signalling_board(read_csv(file)) for file in others]
+        return comparisons.plot_leaderboard(_boards(summary, titles, labels) + signalling, styles)
+    if kind == "accuracy_time":
+        elsewhere = summary["method"][summary["included_from"].notna()]
+        styles |= {
+            name: styles[name] | {"label": f"{styles[name]['label']} (timed on another machine)"} for name in elsewhere
+        }
+        return comparisons.plot_accuracy_time(_boards(summary, titles, labels), styles)
+    plot = curves.plot_curves if kind == "curves" else curves.plot_precision_recall
+    return plot(read_csv(*tables[::3]), summary, styles, titles)
 
 
-def _draw(job: jobs.Figure) -> Figure:
-    kind, titles, styles = job.plot, job.titles, job.styles
-    tables, others = job.inputs[: 2 * len(titles)], job.inputs[2 * len(titles) :]
+def _sweep(
+    rows: list[dict[str, Any]], summary: pd.DataFrame, metrics: pd.DataFrame, styles: Styles, labels: dict[str, str]
+) -> Figure:
+    """Draw each of `rows`, which has a title, a key, its metrics, and the scenario and method of each point."""
+    points = [pd.DataFrame(row["points"], dtype=object) for row in rows]
+    panels = [
+        [
+            sweeps.Panel(
+                row["title"], row["key"], labels[name], own.merge(estimates(summary, metrics, name)), FLOORS.get(name)
+            )
+            for name in row["metrics"]
+        ]
+        for row, own in zip(rows, points, strict=True)
+    ]
+    shown = pd.concat(points).drop_duplicates(["scenario", "method"]).merge(summary)
+    shows_cost = any(name in FLOORS for row in rows for name in row["metrics"])
+    lines = {
+        str(name): annotated(styles[str(name)], own, shows_cost) for name, own in shown.groupby("line", sort=False)
+    }
+    return sweeps.plot_rows(panels, lines)
+
+
+def _boards(summary: pd.DataFrame, titles: dict[str, str], labels: dict[str, str]) -> list[comparisons.Board]:
+    """Return each ranking's scores, in which failures count."""
+    boards = []
+    for (scenario, directed), rows in summary.groupby(["scenario", "directed"], sort=False):
+        table = rows.set_index("method").rename(columns={"score": "mean", "score_low": "low", "score_high": "high"})
+        title = titles[scenario] + ", directed" * bool(directed)
+        boards.append(
+            comparisons.Board(title, labels[rows["ranked_by"].iloc[0]], table.assign(is_best=table["rank"] == 1))
+        )
+    return boards
+
+
+def _signalling_board(sachs: pd.DataFrame) -> comparisons.Board:
+    from spacejam.study.score.intervals import mean_interval
+
+    size = int(sachs["target_edges"].quantile(0.5, interpolation="lower"))
+    rows = sachs[(sachs["transform"] == sachs["transform"].iloc[0]) & (sachs["target_edges"] == size)]
+    shares = (rows["correct"] / rows["edges"]).groupby(rows["method"], sort=False)
+    found = {method: (*mean_interval(own.fillna(0).to_numpy()), own.isna().sum()) for method, own in shares}
+    table = pd.DataFrame.from_dict(found, orient="index", columns=["mean", "low", "high", "failures"])
+    table["is_best"] = table["mean"] == table["mean"].max()
+    return comparisons.Board("Cell signalling", f"Share correct, at about {size} edges", table)
+
+
+# These two import what only they need, since every scenario's job loads this module.
+
+
+def _signalling(kind: str, files: list[str], styles: Styles) -> Figure:
+    from spacejam.datasets import MAIN_CONDITION, SACHS_EDGES
+    from spacejam.plots import signalling
+    from spacejam.study.paper.signalling import nonlinearity
+
     if kind == "nonlinearity":
         return signalling.plot_nonlinearity(*nonlinearity())
-    if kind == "signalling":
-        fits = [store.read_json(file) for file in others]
-        graphs = {fit["method"]: [g for g in fit["graphs"] if g["condition"] == MAIN_CONDITION] for fit in fits}
-        return signalling.plot_networks(SACHS_EDGES, graphs, styles)
-    if kind == "calibration":
-        return plot_calibration(dict(zip(titles, map(_calibration_curves, others), strict=True)), styles, titles)
-    summary = read_csv(*tables[1::2])
-    if job.directed is not None:
-        summary = summary[(summary["directed"] == job.directed) | summary["scenario"].isin(job.with_arrows)]
-    for method in summary.loc[summary["told_order"], "method"].unique():
-        styles = styles | {method: styles[method] | {"label": f"{styles[method]['label']} (told the order)"}}
-    if kind == "varied":
-        return plot_varied(summary, job.rows, styles)
-    if kind == "sweep":
-        return comparisons.plot_sweep(summary, styles, job.title)
-    if kind == "accuracy_time":
-        return comparisons.plot_accuracy_time(summary, styles, titles)
-    if kind == "leaderboard":
-        return comparisons.plot_leaderboard(summary, read_csv(*others) if others else None, styles, titles)
-    plot = curves.plot_curves if kind == "curves" else curves.plot_precision_recall
-    return plot(read_csv(*tables[::2]), summary, styles, titles)
+    fits = map(store.read_json, files)
+    graphs = {fit["method"]: [g for g in fit["graphs"] if g["condition"] == MAIN_CONDITION] for fit in fits}
+    return signalling.plot_networks(SACHS_EDGES, graphs, styles)
+
+
+def _calibration(files: list[str], styles: Styles, titles: dict[str, str]) -> Figure:
+    from spacejam.plots.calibration import plot_calibration
+    from spacejam.study.score.calibration import calibration_curve
+    from spacejam.study.score.counts import read_scores
+
+    def own_curves(file: str) -> dict[str, Any]:
+        tallies = {method: scores.facts["calibration"] for method, scores in read_scores(file).items()}
+        return {method: calibration_curve(found) for method, found in tallies.items() if found}
+
+    return plot_calibration(dict(zip(titles, map(own_curves, files), strict=True)), styles, titles)

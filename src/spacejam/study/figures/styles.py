@@ -64,6 +64,14 @@ def styles(config: Config, names: list[str]) -> dict[str, dict[str, Any]]:
     return {name: _style(config, name) for name in names}
 
 
+def default_styles(names: list[str]) -> dict[str, dict[str, Any]]:
+    """Return styles for the methods of a study that stored none."""
+    spare = {name: (name, *_SPARE[place % len(_SPARE)][::-1]) for place, name in enumerate(names)}
+    return {
+        name: dict(zip(("label", "color", "linestyle"), _KNOWN.get(name, spare[name]), strict=True)) for name in names
+    }
+
+
 def _style(config: Config, name: str) -> dict[str, Any]:
     """Return a competitor's style. The rules of one method share its colour, and an oracle is always called one."""
     method = config.method_of(name)
@@ -83,12 +91,16 @@ def _method_style(config: Config, name: str) -> dict[str, Any]:
         siblings.setdefault(variant.base, []).append(method)
     base, values = config.variants.get(name, (name, {}))
     entry = config.entry(siblings[base][0] if base in siblings else name)
-    others = [other for other in [*config.methods, *siblings] if other not in _KNOWN or other in config.variants]
+    others = [
+        other
+        for other in [*config.methods, *siblings, *config.included]
+        if other not in _KNOWN or other in config.variants
+    ]
     if name in others:
         line, color = _SPARE[others.index(name) % len(_SPARE)]
     else:
         _, color, line = _KNOWN.get(name, (name, *_SPARE[-1][::-1]))
     if values and entry.color:  # the variants share the colour, so their lines must differ
         line = _LINES[siblings[base].index(name) % len(_LINES)]
-    label = entry.label or _KNOWN.get(base, (base,))[0]
+    label = config.included.get(name) or entry.label or _KNOWN.get(base, (base,))[0]
     return {"label": label + described(values), "color": entry.color or color, "linestyle": line}

@@ -10,6 +10,7 @@ import pandas as pd
 from spacejam.core.files import csv_text, write_text
 from spacejam.datasets import MAIN_CONDITION
 from spacejam.study import jobs
+from spacejam.study.csv_files import read_csv
 from spacejam.study.paper.comparison_rules import (
     NO,
     UNJUDGED,
@@ -23,7 +24,6 @@ from spacejam.study.paper.comparison_rules import (
 )
 from spacejam.study.paper.signalling import nonlinearity
 from spacejam.study.score.counts import Scores, read_scores
-from spacejam.study.score.summaries import read_csv
 
 CUBIC, TWO_TERMS = ["spacejam_cubic"], ["spacejam_quadratic", "spacejam_odd"]
 LINEAR = ["space", "neighborhood", "glasso"]

@@ -27,6 +27,7 @@ def write_fits(job: jobs.Fit, outputs: list[str]) -> None:
     grid = read_grid(job.grid, job.alphas)
     header: dict[str, Any] = {"alphas": grid["alphas"], "exhausted": grid.get("exhausted", False), "replicates": {}}
     header |= {"tune": job.entry.tune, "held_out": job.held_out and store.read_json(job.held_out)}
+    header |= {"job": job.model_dump(mode="json")}  # for a replay
     patience = 1 + sum(REFITS.get(rule, 0) for rule in job.entry.rules)
     with Worker(job.entry, job.truth, job.shuffle) as worker, store.array_writer(outputs[0], header, True) as write:
         for replicate, data in data_sets_in(job.data):

@@ -27,6 +27,7 @@ def write_choice(job: jobs.Tune, outputs: list[str]) -> None:
     record: dict[str, Any] = {"data_sets": DATA_SETS, "cpu_seconds": 0.0, "failures": 0}
     thresholds = error = None
     with Worker(job.entry, recipe.truth, job.shuffle) as worker:
+        worker.start()
         for number in range(FIRST, FIRST - DATA_SETS, -1):
             data = draw(recipe, number)
             seed = stream(recipe.seed, recipe.name, "held_out", -number)

@@ -41,11 +41,13 @@ def check_names(
 
 
 def _first_slip(entries: dict[str, Any], functions: dict[str, Any], metrics: dict[str, str]) -> str | None:
+    from spacejam.study.control import tracing
     from spacejam.study.data.generators import load_generator
     from spacejam.study.run.method_check import try_rules
     from spacejam.study.run.worker import Worker
     from spacejam.study.score.user_metrics import load_metric
 
+    tracing.start()  # which lets the workers be forks
     for key, entry in entries.items():
         with Worker(MethodEntry(**entry)) as worker:
             worker.start()

@@ -53,6 +53,7 @@ class Worker:
         self.scoring = truth, shuffle
         self.timeout = entry.timeout or (None if entry.use in BUILT_IN else DEFAULT_TIMEOUT)
         self.process: Any = None
+        self.is_first = True
         self.loaded = Outcome()  # its value says whether the method is directed, and what it returns
 
     def __enter__(self) -> Self:
@@ -76,9 +77,13 @@ class Worker:
         return outcome if outcome.error else outcome._replace(peak_mb=memory.megabytes)
 
     def start(self) -> None:
-        context = multiprocessing.get_context("spawn")
+        # A fork spares the imports. It is safe only in a job that has run no user's code, which may start threads.
+        may_fork = sys.platform == "linux" and tracing.is_on() and self.is_first
+        context: Any = multiprocessing.get_context("fork" if may_fork else "spawn")
+        self.is_first = False
         self.pipe, other_end = context.Pipe()
-        self.process = context.Process(target=_serve, args=(self.entry, *self.scoring, other_end))
+        inherited = self.pipe if may_fork else None
+        self.process = context.Process(target=_serve, args=(self.entry, *self.scoring, other_end, inherited))
         self.process.start()
         other_end.close()
         self.loaded = self._receive(None if self.entry.use in BUILT_IN else (self.timeout or 0) + LOADING_TIME)
@@ -125,11 +130,15 @@ class Worker:
         self.process = None
 
 
-def _serve(entry: MethodEntry, truth: str | None, shuffle: bool, pipe: Connection) -> None:
+def _serve(
+    entry: MethodEntry, truth: str | None, shuffle: bool, pipe: Connection, inherited: Connection | None
+) -> None:
+    if inherited:  # or it would never see that the job has gone
+        inherited.close()
     if isinstance(sys.stdout, io.TextIOWrapper):  # the child ends by being killed, so nothing may wait in a buffer
         sys.stdout.reconfigure(line_buffering=True)
     tracing.start()
-    loaded = _attempt(_load, entry, truth, shuffle)
+    loaded = _attempt(load_method, entry, truth, shuffle)
     traits = {} if loaded.error else {name: getattr(loaded.value[0], name) for name in ("directed", "returns")}
     pipe.send((loaded if loaded.error else Outcome(traits), tracing.so_far()))
     with contextlib.suppress(EOFError):
@@ -140,7 +149,7 @@ def _serve(entry: MethodEntry, truth: str | None, shuffle: bool, pipe: Connectio
             pipe.send((_attempt(task, *loaded.value, *args), tracing.so_far()))
 
 
-def _load(entry: MethodEntry, truth: str | None, shuffle: bool) -> tuple[Method, dict[str, Any]]:
+def load_method(entry: MethodEntry, truth: str | None, shuffle: bool) -> tuple[Method, dict[str, Any]]:
     seed_globals(0)  # a file may draw numbers as it loads
     method, options = build_method(entry, truth, shuffle)
     if entry.command:

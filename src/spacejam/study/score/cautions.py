@@ -54,7 +54,8 @@ def about_fits(
         share = f"{len(facts['errors'])} of {len(facts['errors']) + row['replicates']} replicates"
         first = f"{own}: " if (own := truths[int(number)].name) else ""
         remedy = f"to see why, run: {job.replay} {job.scenario} {name} {number}"
-        yield Caution("failed", f"failed on {share} ({first}{error[:LONGEST_ERROR]})", remedy)
+        cause = f"failed on {share} ({first}{error[:LONGEST_ERROR]})"
+        yield Caution("failed", cause) if entrant.origin else Caution("failed", cause, remedy)
     if points := [error for errors in facts["failed_points"].values() for error in errors.values()]:
         yield Caution(
             "failed_points", f"failed at {len(points)} points, which its means leave out ({points[0][:LONGEST_ERROR]})"

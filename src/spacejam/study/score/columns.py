@@ -24,7 +24,7 @@ SUMMARY_COLUMNS = [
     *"rank tied returns told_order gaps false_share false_share_se shd shd_se aid aid_replicates".split(),
     *"arrow_precision arrow_recall varsortability r2_sortability".split(),
     *"ranked_by score score_se score_low score_high score_diff score_diff_low score_diff_high".split(),
-    *"tied_with choices_at_edge".split(),
+    *"tied_with choices_at_edge included_from".split(),
 ]
 SUMMARY_COLUMNS += [name + end for name in METRICS if name not in SUMMARY_COLUMNS for end in ("", "_se")]
 REPLICATE_COLUMNS = [
@@ -44,3 +44,6 @@ TUNING_COLUMNS = (
     "scenario method rule settings tried alphas chosen chosen_alpha at_edge failed_settings cpu_seconds".split()
 )
 FIXED_COLUMNS = {*CURVE_COLUMNS, *SUMMARY_COLUMNS, *REPLICATE_COLUMNS, *METRIC_COLUMNS}
+# What a figure can show: each metric, and whatever else has a Monte Carlo error.
+PLOTTED_COLUMNS = [name for name in SUMMARY_COLUMNS if f"{name}_se" in SUMMARY_COLUMNS or name in METRICS]
+PLOTTED_COLUMNS.append("exact_recovery")

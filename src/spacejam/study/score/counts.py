@@ -114,13 +114,16 @@ def interval(resampled: np.ndarray) -> tuple[float, float, float]:
     return float(resampled[0]), float(low), float(high)
 
 
-def write_scores(path: str, scores: dict[str, Scores]) -> None:
+def write_scores(path: str, scores: dict[str, Scores], scenario: dict[str, Any]) -> None:
+    """Write the scores, with what the `scenario` was made from."""
     arrays = {f"{name}.{field}": getattr(method, field) for name, method in scores.items() for field in ARRAYS}
-    store.write_arrays(path, {"methods": {name: method.facts for name, method in scores.items()}}, arrays, True)
+    header = {"methods": {name: method.facts for name, method in scores.items()}, "scenario": scenario}
+    store.write_arrays(path, header, arrays, True)
 
 
-def read_scores(path: str) -> dict[str, Scores]:
-    header, arrays = store.read_arrays(path)
+def read_scores(path: store.File) -> dict[str, Scores]:
+    with store.open_arrays(path) as (header, stored):
+        arrays = dict(stored)
     for name in header["methods"]:  # the first release stored none
         arrays.setdefault(f"{name}.average_precision", np.full(len(arrays[f"{name}.replicates"]), np.nan))
     return {

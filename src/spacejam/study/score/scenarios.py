@@ -1,13 +1,15 @@
 """The job that scores one scenario, and writes its tables."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from spacejam.core.advice import Caution
 from spacejam.core.data.matrices import standardize, with_medians
 from spacejam.core.files import csv_text, write_text
-from spacejam.study import jobs
+from spacejam.study import jobs, store
 from spacejam.study.data.data_set import DataSet, data_sets_in, digest
 from spacejam.study.score import cautions, columns
 from spacejam.study.score.comparisons import Row, comparison_rows, metric_rows, ranking_columns, with_holm
@@ -20,6 +22,8 @@ from spacejam.study.score.scoring import score
 from spacejam.study.score.summaries import curve, summary_row
 from spacejam.study.score.tuning import tuning_row
 from spacejam.study.score.user_metrics import user_metric
+from spacejam.study.stored.included import join
+from spacejam.study.stored.reading import Scenario
 
 
 class Truths(NamedTuple):
@@ -27,7 +31,8 @@ class Truths(NamedTuple):
 
     data: dict[int, DataSet]  # without their rows
     sortabilities: dict[int, dict[str, float]]  # as methods saw the data
-    digests: list[str]
+    fingerprints: dict[int, str]
+    warnings: list[Caution]
     shape: dict[str, int]  # the mean nodes and samples, as a benchmark's sets may differ
 
 
@@ -41,9 +46,27 @@ class Estimates(NamedTuple):
 
 def write_scenario(job: jobs.Score, outputs: list[str]) -> None:
     """Write the scores, then the curves, the summary, the replicates, the metrics, the comparisons and the tuning."""
-    truths = _read_truths(job.data)
+    truths = _read_truths([f"{job.results}/{name}" for name in job.data])
     metrics = METRICS | {name: user_metric(name, entry) for name, entry in job.metrics.items()}
-    scores = {name: score(one.fits, truths.data, job.truth, one.rule, metrics) for name, one in job.entrants.items()}
+    scenario = Scenario(
+        recipe=job.recipe.model_dump(mode="json"),
+        shuffle=job.shuffle,
+        data=job.data,
+        fingerprints=truths.fingerprints,
+        entrants=job.entrants,
+    )
+    files: dict[str, Iterable[store.File]] = {
+        name: [f"{job.results}/{file}" for file in one.fits] for name, one in job.entrants.items()
+    }
+    for included in job.include:
+        study, entrants, warnings = join(included, scenario)
+        files |= {name: study.fits(*one.origin[1:]) for name, one in entrants.items() if one.origin}
+        scenario.entrants |= entrants
+        truths.warnings.extend(warnings)
+    job = job.model_copy(update={"entrants": scenario.entrants})
+    scores = {
+        name: score(files[name], truths.data, job.recipe.truth, one.rule, metrics) for name, one in job.entrants.items()
+    }
     for own in scores.values():
         for number, measures in own.facts["measures"].items():
             measures |= truths.sortabilities[int(number)]
@@ -56,22 +79,25 @@ def write_scenario(job: jobs.Score, outputs: list[str]) -> None:
         " ".join(name for name in oracles if name in pair) for pair in zip(pairs["first"], pairs["second"], strict=True)
     ]
     pairs = pairs.assign(scenario=job.scenario, metric=job.rank_by)
-    write_scores(outputs[0], scores)
+    write_scores(outputs[0], scores, scenario.model_dump(mode="json"))
     for table, output in zip([curves, summary, replicates, by_metric, pairs, tuning], outputs[1:], strict=True):
         write_text(csv_text(table), output)
 
 
 def _read_truths(files: list[str]) -> Truths:
-    truths = Truths({}, {}, [], {})
+    truths = Truths({}, {}, {}, [], {})
+    digests = []
     shapes = []
     for number, data in (numbered for file in files for numbered in data_sets_in(file)):
         X = with_medians(data.X)
         truths.sortabilities[number] = sortabilities(X if data.arrows is None else standardize(X), data.dag)
-        truths.data[number] = data._replace(X=np.empty((0, X.shape[1])), time=None, subject=None, intervened=None)
-        truths.digests.append(digest(data.X))
+        truths.data[number] = data.without_rows()
+        truths.fingerprints[number] = data.fingerprint
+        digests.append(digest(data.X))
         shapes.append(X.shape)
     samples, nodes = np.mean(shapes, axis=0).round().astype(int).tolist()
-    return truths._replace(shape={"nodes": nodes, "samples": samples})
+    warnings = list(cautions.about_data(truths.data, digests))
+    return truths._replace(warnings=warnings, shape={"nodes": nodes, "samples": samples})
 
 
 def _estimates(scores: dict[str, Scores], metrics: dict[str, Metric], rank_by: str) -> Estimates:
@@ -102,10 +128,8 @@ def _tables(
         "ranked_by": job.rank_by,
         "choices_at_edge": tuning["at_edge"],
     }
-    warnings = [
-        *cautions.about_fits(job, name, own, row, truths.data),
-        *cautions.about_data(truths.data, truths.digests),
-    ]
+    row["included_from"] = (job.entrants[name].origin or [None])[0]
+    warnings = [*cautions.about_fits(job, name, own, row, truths.data), *truths.warnings]
     row["warning"] = " ".join("; ".join(warnings).split())
     replicates = replicate_table(job.scenario, name, own, list(job.metrics))
     replicates["data_set"] = [truths.data[number].name for number in replicates["replicate"]]

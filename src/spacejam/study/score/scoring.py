@@ -2,6 +2,7 @@
 
 import math
 import traceback
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from spacejam.study.score.selection import Failed, Selected, Stored
 
 
 def score(
-    fit_files: list[str],
+    fit_files: Iterable[store.File],
     truths: dict[int, DataSet],
     truth_kind: str | None = None,
     rule: str = "own",

@@ -1,7 +1,6 @@
 """The rows of curves.csv and summary.csv."""
 
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,6 @@ from spacejam.study.score.counts import Scores, interval, paired, resampling_wei
 from spacejam.study.score.intervals import known, mean, mean_interval, standard_error
 from spacejam.study.score.ranks import matched_leads
 
-NAME_COLUMNS = ("scenario", "method", "first", "second", "data_set", "tied_with", "metric")
 PLOTTED = 1.25  # false edges are drawn up to this multiple of the true graph's size
 
 
@@ -134,12 +132,3 @@ def chosen_measures(scores: Scores) -> dict[str, Any]:
         "arrow_precision": right / found if found else np.nan,
         "arrow_recall": right / wanted if wanted else np.nan,
     }
-
-
-def read_csv(*files: str | Path) -> pd.DataFrame:
-    """Read our own tables, in which a method may well be called NA."""
-    tables = [
-        pd.read_csv(file, keep_default_na=False, na_values=[""], dtype=dict.fromkeys(NAME_COLUMNS, str))
-        for file in files
-    ]
-    return pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)

@@ -37,10 +37,15 @@ _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
 _LATIN_LOOKING = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))  # LaTeX has no names for these
+LONGEST_WORD = 20  # characters
 
 
 class Bold(str):
     """A cell that stands out."""
+
+
+class Formula(str):
+    """Mathematics of our own, in TeX. No user's text goes into one."""
 
 
 class Table(NamedTuple):
@@ -52,7 +57,9 @@ class Table(NamedTuple):
 
 
 def markdown_text(text: str) -> str:
-    escaped = re.sub(r"([\\`*_\[\]<>|&#~$@]|:(?=//))", r"\\\1", " ".join(text.split()))
+    if isinstance(text, Formula):
+        return f"${text}$"
+    escaped = re.sub(r"([\\`*_\[\]<>|&#~$@]|:(?=//))", r"\\\1", re.sub(r"\s+", " ", text))
     return f"**{escaped}**" if isinstance(text, Bold) else escaped
 
 
@@ -68,7 +75,9 @@ def markdown_table(table: Table) -> str:
 
 def latex_text(text: str) -> str:
     """Escape what LaTeX would act on, and spell out what pdfLaTeX lacks, so that no package is needed."""
-    plain = unicodedata.normalize("NFC", " ".join(text.split()))
+    if isinstance(text, Formula):
+        return f"${text}$"
+    plain = unicodedata.normalize("NFC", re.sub(r"\s+", " ", text))
     escaped = "".join(map(_latex_character, plain))
     escaped = re.sub(r"(?<=[!?])(?=`)", "{}", escaped)
     return f"\\textbf{{{escaped}}}" if isinstance(text, Bold) else escaped
@@ -96,6 +105,12 @@ def _latex_character(character: str) -> str:
     return f"{{[}}U+{ord(character):04X}{{]}}"
 
 
+def _breakable(cell: str) -> str:
+    """Let a long name break at its underscores, or it would run into the next column."""
+    is_long = any(len(word) > LONGEST_WORD for word in cell.split())
+    return latex_text(cell).replace(r"\_", r"\_\allowbreak{}") if is_long else latex_text(cell)
+
+
 def latex_table(table: Table, label: str = "") -> str:
     """Return a table to `\\input`."""
     caption = latex_text(f"{table.title}. {table.note}".strip()) + (f"\\label{{{label}}}" if label else "")
@@ -103,7 +118,7 @@ def latex_table(table: Table, label: str = "") -> str:
 
     def line(cells: list[str]) -> str:
         ragged = [
-            r"\raggedright " * bool(width) + latex_text(cell) for cell, width in zip(cells, table.widths, strict=True)
+            r"\raggedright " * bool(width) + _breakable(cell) for cell, width in zip(cells, table.widths, strict=True)
         ]
         return " & ".join(ragged) + r" \tabularnewline"
 

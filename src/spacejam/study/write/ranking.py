@@ -6,8 +6,9 @@ import pandas as pd
 
 from spacejam.core.files import write_text
 from spacejam.study import jobs
-from spacejam.study.score.summaries import read_csv
+from spacejam.study.csv_files import read_csv
 from spacejam.study.write.markup import Table, html_table, html_text, latex_table, markdown_table
+from spacejam.study.write.table import score_tables
 
 HOW_TO_READ = (
     "Methods are in order of their mean score, with its 95% interval over the data sets. A failed fit counts as the "
@@ -37,13 +38,18 @@ def write_ranking(job: jobs.Rank, outputs: list[str]) -> None:
         ]
         cells = [_cells(row, job.labels[row["method"]]) for row in in_order(rows).to_dict("records")]
         tables.append(Table(title, header, cells, [None, 0.19, 0.16, 0.19, None, None, None, 0.14]))
+    elsewhere = dict.fromkeys(summary["method"][summary["included_from"].notna()], " (timed on another machine)")
+    labels = {method: label + elsewhere.get(method, "") for method, label in job.labels.items()}
     tuned = [
-        _tuning_table(rows, job.titles[str(scenario)], job.labels)
+        _tuning_table(rows, job.titles[str(scenario)], labels)
         for scenario, rows in tuning.groupby("scenario", sort=False)
     ]
     write_text(as_markdown(tables, tuned), outputs[0])
     write_text(as_latex(tables), outputs[1])
     write_text(as_report_page(tables), outputs[2])
+    scores = score_tables(summary, job)
+    write_text("\n".join(map(markdown_table, scores)), outputs[3])
+    write_text("\n".join(latex_table(one, f"tab:scores{k + 1}") for k, one in enumerate(scores)), outputs[4])
 
 
 def in_order(rows: pd.DataFrame) -> pd.DataFrame:
@@ -65,6 +71,7 @@ def notes_on(row: dict[str, Any]) -> list[str]:
     """Return what a reader must know of one row of the summary."""
     notes = {
         "told the order": row["told_order"] is True,
+        f"from {row['included_from']}, and timed on another machine": pd.notna(row["included_from"]),
         "one graph": row["returns"] == "graph",
         "missing values filled with medians": row["gaps"] == "column medians",
         f"{row['failures']} failed": row["failures"] > 0,

@@ -1,0 +1,46 @@
+"""Check the keys `figures` and `style`, before any job starts."""
+
+from typing import Any
+
+from spacejam.core.errors import InputError, unknown
+from spacejam.study.config.schema import Config, Plot, config_key
+from spacejam.study.config.sweeps import designs
+from spacejam.study.score.columns import PLOTTED_COLUMNS
+
+
+def file_name(plot: Plot) -> str:
+    """Return the figure's own name, or one such as f1_by_samples."""
+    name = "_by_".join(filter(None, [plot.y, plot.x, plot.panel]))
+    return plot.name or "".join(letter if letter.isalnum() or letter == "-" else "_" for letter in name)
+
+
+def check_figures(config: Config) -> None:
+    if config.style:
+        from spacejam.plots.style import style_sheet
+
+        with config_key("style"), style_sheet(config.style):
+            pass
+    all_designs = designs(config)
+    keys = [key for design in all_designs.values() for key in design.varied]
+    keys += [key for variant in config.variants.values() for key in variant.values]
+    known = {
+        "key": ["samples", "nodes", "scenario", "sweep", *keys],
+        "metric": [*PLOTTED_COLUMNS, *config.metrics],
+        "method": [*(name for design in all_designs.values() for name in design.competitors), *config.included],
+        "scenario": [*config.scenarios, *all_designs],
+    }
+    names = list(map(file_name, config.figures))
+    for plot in config.figures:
+        given: dict[str, Any] = {
+            "key": [plot.x, plot.panel],
+            "metric": [plot.y],
+            "method": plot.methods,
+            "scenario": plot.scenarios,
+        }
+        with config_key("figures"):
+            for what, values in given.items():
+                for value in filter(None, values or ()):
+                    if value not in known[what]:
+                        raise unknown(what, value, dict.fromkeys(known[what]))
+            if names.count(file_name(plot)) > 1:
+                raise InputError(f"two figures would be called {file_name(plot)}; give one the key name")

@@ -1,0 +1,167 @@
+"""The results of a study that has run: its tables, its edges and figures of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from spacejam.core.errors import InputError
+from spacejam.study.csv_files import read_csv
+from spacejam.study.explain.edges import edge_table
+from spacejam.study.figures.styles import default_styles
+from spacejam.study.score.counts import read_scores
+from spacejam.study.score.replicates import replicate_table
+from spacejam.study.stored.archives import refusing_damage
+from spacejam.study.stored.reading import StoredStudy
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+@dataclass(repr=False, eq=False)
+class Results:
+    """A study's tables. The manual's page "What a study writes" explains their columns.
+
+    Attributes
+    ----------
+    summary : DataFrame
+        A row for each scenario and method.
+    curves : DataFrame
+        A row for each scenario, method and alpha.
+    replicates : DataFrame
+        A row for each scenario, method and replicate.
+    folder : Path
+        The folder or the archive that they were read from.
+    """
+
+    summary: pd.DataFrame
+    curves: pd.DataFrame
+    replicates: pd.DataFrame
+    folder: Path
+
+    def __repr__(self) -> str:
+        scenarios, methods = self.summary[["scenario", "method"]].nunique()
+        return f"<Results in {self.folder}: {methods} methods in {scenarios} scenarios>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_study"}  # it holds an open file
+
+    @cached_property
+    def _study(self) -> StoredStudy:
+        return StoredStudy(self.folder)
+
+    @cached_property
+    def metrics(self) -> pd.DataFrame:
+        """A row for each scenario, method and metric, in which failures count."""
+        return self._table("metrics.csv")
+
+    @cached_property
+    def comparisons(self) -> pd.DataFrame:
+        """A row for each scenario and pair of methods."""
+        return self._table("comparisons.csv")
+
+    @cached_property
+    def tuning(self) -> pd.DataFrame:
+        """A row for each scenario and method, with the tuning that it got."""
+        return self._table("tuning.csv")
+
+    def _table(self, name: str) -> pd.DataFrame:
+        if not self._study.has(name):
+            raise InputError(f"{self.folder} has no {name}, as releases up to 0.3.0 wrote none; run the study again")
+        with refusing_damage(self.folder):
+            return read_csv(self._study.open(name))
+
+    def edges(self, scenario: str, method: str, replicate: int | str) -> pd.DataFrame:
+        """Return each pair that is true, chosen or scored in one fit, with the highest score first.
+
+        Parameters
+        ----------
+        scenario, method : str
+            As in `summary`.
+        replicate : int or str
+            Its number, from 0, or a real data set's name.
+
+        Returns
+        -------
+        DataFrame
+            The columns `source`, `target`, `true`, `chosen` and `score`. On a path, an edge's score is the number of
+            graphs that hold it. A pair that the method never gave has no score.
+        """
+        with refusing_damage(self.folder):
+            return edge_table(self._study, scenario, method, replicate)
+
+    def plot(
+        self,
+        x: str,
+        y: str,
+        panel: str | None = None,
+        methods: Sequence[str] | None = None,
+        ax: "Axes | None" = None,
+        scenarios: Sequence[str] | None = None,
+    ) -> "Figure":
+        """Plot a metric against a swept key, with 95% intervals, at the width of a journal's column or page.
+
+        Parameters
+        ----------
+        x : str
+            "samples", "nodes", a key under `vary`, or "scenario".
+        y : str
+            A metric, such as "f1" or "cpu_seconds".
+        panel : str, optional
+            A key with a panel for each of its values. Whatever else differs between scenarios gets panels too.
+        methods : list of str, optional
+            The methods to show, in order. The default is all.
+        ax : matplotlib Axes, optional
+            Draw there, which takes a single panel.
+        scenarios : list of str, optional
+            The scenarios or whole sweeps to show. The default is those in which `x` varies.
+
+        Returns
+        -------
+        matplotlib Figure
+            The figure, which `spacejam.plots.save` writes.
+        """
+        from spacejam.plots.style import is_built_in, style_sheet
+        from spacejam.study.figures.any_metric import plot_metric
+
+        study = self._study
+        look = study.run.get("look") or {"sweeps": {}, "metrics": {}, "styles": {}}
+        styles = default_styles(list(self.summary["method"].unique())) | look["styles"]
+        style = study.run["config"].get("style")
+        if style and not is_built_in(style):  # a sheet can hold code, so an archive's is not used
+            style = None if study.archive or not (study.root / style).is_file() else str(study.root / style)
+        metrics = self.metrics if study.has("metrics.csv") else None
+        with style_sheet(style):
+            return plot_metric(self.summary, metrics, look | {"styles": styles}, x, y, panel, methods, scenarios, ax)
+
+
+def load_results(folder: str | Path) -> Results:
+    """Read the tables of a study that has run, with this release or an earlier one.
+
+    Parameters
+    ----------
+    folder : str or Path
+        The study's folder; the folder that holds its summary.csv, such as `results/wide`; or an archive.
+
+    Returns
+    -------
+    Results
+        The DataFrames `summary`, `curves` and `replicates`, with the methods `edges` and `plot`.
+    """
+    study = StoredStudy(folder)
+    study.verify()
+    with refusing_damage(folder):
+        summary = read_csv(study.open("summary.csv"))
+        if study.has("replicates.csv"):
+            replicates = read_csv(study.open("replicates.csv"))
+        else:  # 0.1.0 and 0.2.0 kept these numbers only among the scores
+            scores = {name: read_scores(study.open(f"scores/{name}/scores.npz")) for name in study.scenarios}
+            tables = [replicate_table(name, *found) for name, own in scores.items() for found in own.items()]
+            replicates = pd.concat(tables, ignore_index=True)
+        results = Results(summary, read_csv(study.open("curves.csv")), replicates, study.given)
+    results._study = study
+    return results

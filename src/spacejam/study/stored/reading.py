@@ -1,0 +1,161 @@
+"""Read the files of a study that has run, with any release, from its folder or its archive."""
+
+import csv
+import json
+from collections.abc import Iterator
+from functools import cached_property
+from io import BytesIO, StringIO
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from spacejam.core.errors import InputError, listing, unknown
+from spacejam.core.files import require_version
+from spacejam.study import store
+from spacejam.study.control.receipts import users_files
+from spacejam.study.data.data_set import DataSet, data_sets_in
+from spacejam.study.jobs import Entrant
+from spacejam.study.stored import archives
+
+
+class Scenario(BaseModel):
+    """What a scenario's scores were made from. Files are named from the folder of results."""
+
+    recipe: dict[str, Any]
+    shuffle: bool
+    data: list[str]
+    fingerprints: dict[int, str]  # of each data set
+    entrants: dict[str, Entrant]
+
+
+class StoredStudy:
+    """`path` is an archive, a study's folder or its folder of results."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.given = Path(path) if Path(path).is_file() else _results_folder(Path(path))
+        self.path = self.given.absolute()  # so that it is still found from another folder
+        self.archive = None
+        self._scenarios: dict[str, Scenario] = {}
+        if self.path.is_file():
+            self.archive, self.contents = archives.open_archive(Path(path))
+
+    @property
+    def root(self) -> Path:
+        """The folder in which the study ran."""
+        return self.path.parent if self.path.name == "results" else self.path.parent.parent
+
+    def verify(self) -> None:
+        """Refuse an archive with any damaged file."""
+        for name in self.archive.namelist() if self.archive else ():
+            assert self.archive
+            archives.read_member(self.archive, self.path, name)
+
+    def names(self, folder: str) -> list[str]:
+        """List the files in one folder of the results."""
+        if self.archive:
+            inside = (name.removeprefix("results/") for name in self.archive.namelist())
+            return sorted(name for name in inside if name.rpartition("/")[0] == folder)
+        files = (file for file in (self.path / folder).glob("[!.]*") if file.is_file())
+        return sorted(file.relative_to(self.path).as_posix() for file in files)
+
+    def has(self, name: str) -> bool:
+        return name in self.names(name.rpartition("/")[0])
+
+    def open(self, name: str) -> BytesIO:
+        if self.archive:
+            stream = BytesIO(archives.read_member(self.archive, self.path, f"results/{name}"))
+        elif (self.path / name).is_file():
+            stream = BytesIO((self.path / name).read_bytes())
+        else:
+            raise InputError(f"{self.path} lacks {name}; run the study again")
+        stream.name = f"{self.path}/{name}"
+        return stream
+
+    @cached_property
+    def run(self) -> dict[str, Any]:
+        """The contents of run.json."""
+        with archives.refusing_damage(self.path):
+            record = json.load(self.open("run.json")) if self.has("run.json") else {"format_version": 1}
+            require_version(self.path, record["format_version"], store.FORMAT_VERSION)
+            return {"config": {}, "versions": {}} | record
+
+    @cached_property
+    def summary(self) -> list[dict[str, str]]:
+        with archives.refusing_damage(self.path):
+            rows = list(csv.DictReader(StringIO(self.open("summary.csv").read().decode(), newline="")))
+            return [row | {"scenario": row["scenario"], "method": row["method"]} for row in rows]
+
+    @property
+    def scenarios(self) -> list[str]:
+        return list(dict.fromkeys(row["scenario"] for row in self.summary))
+
+    @property
+    def code(self) -> dict[str, str | None]:
+        """The digest of each of the user's files, as the jobs read it."""
+        return self.contents["code"] if self.archive else users_files(self.path)
+
+    def scenario(self, name: str) -> Scenario:
+        if name not in self.scenarios:
+            raise unknown("scenario", name, self.scenarios)
+        if name not in self._scenarios:
+            with archives.refusing_damage(self.path):
+                self._scenarios[name] = self._read_scenario(name)
+        return self._scenarios[name]
+
+    def data_sets(self, scenario: str) -> Iterator[tuple[int, DataSet]]:
+        """Yield the scenario's data sets. In an archive they have their truths and names, but no rows."""
+        for name in self.scenario(scenario).data:
+            yield from data_sets_in(self.open(name))
+
+    def fits(self, scenario: str, method: str) -> Iterator[BytesIO]:
+        """Yield the file of each batch of a competitor's fits."""
+        entrants = self.scenario(scenario).entrants
+        if method not in entrants:
+            raise unknown(f"method in {scenario}:", method, entrants)
+        if (origin := entrants[method].origin) and not self.archive:
+            yield from StoredStudy(self.root / origin[0]).fits(*origin[1:])
+        else:
+            yield from map(self.open, entrants[method].fits)
+
+    def _read_scenario(self, name: str) -> Scenario:
+        if self.archive:
+            return Scenario(**self.contents["scenarios"][name])
+        with store.open_arrays(self.open(f"scores/{name}/scores.npz")) as (header, _):
+            return Scenario(**header["scenario"]) if "scenario" in header else self._from_files(name, header["methods"])
+
+    def _from_files(self, name: str, methods: dict[str, Any]) -> Scenario:
+        """Work out what releases up to 0.3.0 did not record. A later batch replaces an earlier one that it overlaps."""
+        row = next(row for row in self.summary if row["scenario"] == name)
+        count = int(row["replicates"]) + int(row["failures"])
+        batches: list[str] = []
+        fingerprints: dict[int, str] = {}
+        for file in sorted(self.names(f"data/{name}"), key=lambda file: -(self.path / file).stat().st_mtime):
+            found = {number: data.fingerprint for number, data in data_sets_in(self.open(file))}
+            if max(found) < count and fingerprints.keys().isdisjoint(found):
+                batches.append(file.rpartition("/")[2])
+                fingerprints |= found
+        if not batches:
+            raise InputError(f"{self.path} lacks the data sets of {name}; run the study again")
+        with store.open_arrays(self.open(f"data/{name}/{batches[0]}")) as (header, _):
+            recipe = header["recipe"]
+        config = self.run["config"]
+        shuffle = config.get("scenarios", {}).get(row["sweep"], {}).get("shuffle")
+        return Scenario(
+            recipe=recipe,
+            shuffle=bool(config.get("shuffle") or recipe.get("folders")) if shuffle is None else shuffle,
+            data=[f"data/{name}/{batch}" for batch in batches],
+            fingerprints=fingerprints,
+            entrants={one: Entrant(fits=[f"fits/{name}/{one}/{batch}" for batch in batches]) for one in methods},
+        )
+
+
+def _results_folder(folder: Path) -> Path:
+    homes = [home for home in (folder, folder / "results") if (home / "summary.csv").exists()]
+    inner = sorted(file.parent for file in folder.glob("results/*/summary.csv") if file.parent.name != "outdated")
+    if not homes and len(inner) != 1:
+        if folder.suffix == ".zip":
+            raise InputError(f"there is no file {folder}")
+        hint = f"name one of {listing(inner)}" if inner else "run the study first"
+        raise InputError(f"{folder} holds no results/summary.csv; {hint}")
+    return (homes or inner)[0]

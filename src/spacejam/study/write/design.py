@@ -1,0 +1,173 @@
+"""design.md and design.tex: the study in the ADEMP order of Morris, White and Crowther (2019)."""
+
+import shlex
+from typing import Any
+
+from spacejam.study import jobs
+from spacejam.study.config.variants import value_text
+from spacejam.study.control.fingerprints import file_digest
+from spacejam.study.score.metrics import METRICS
+from spacejam.study.write.markup import Bold, latex_text, markdown_text
+from spacejam.study.write.mechanisms import mechanism
+from spacejam.study.write.prose import Prose, maths, quoted_docstring, rendered, series
+
+Sections = dict[str, list[Prose]]  # paragraphs, by heading
+Rows = list[dict[str, str]]  # of the summary
+
+TRUTHS = {
+    "moral": "the moral graph, which joins each variable to its parents and the parents of a child to each other",
+    "skeleton": "the skeleton, which is the true edges without their directions",
+    "dag": "the directed graph",
+    "cpdag": "the CPDAG, in which an edge has a direction only if all equivalent DAGs agree on it",
+    "given": "the undirected graph itself",
+}
+RULES = {
+    "bic": "by BIC",
+    "ebic": "by the extended BIC",
+    "cv": "by five-fold cross-validation",
+    "stars": "by StARS",
+    "stability": "by stability selection",
+    "fdr": "to keep the expected share of false edges within 10%",
+    "usual": "at its authors' usual setting",
+    "held_out": "by the best mean F1 on ten further data sets, which are not scored",
+    "oracle": "by an oracle, as the best F1 on the scored data set itself, which no user could do",
+}
+
+
+def sections(job: jobs.Record, summary: Rows) -> Sections:
+    """Return the design. The `summary` says what only a run can: each method's own rule, and who was included."""
+    names = list(dict.fromkeys(row["method"] for row in summary))
+    own = {method["name"]: method for method in job.methods}
+    by_method = {name: [row for row in summary if row["method"] == name] for name in names}
+    count = sum(len(scenario["members"]) for scenario in job.scenarios)
+    aims = f"We compare how well {_counted(len(names), 'method')} a known graph from data, in {count} scenario"
+    return {
+        "Aims": [[aims + "s" * (count > 1) + "."]],
+        "Data-generating mechanisms": [
+            *([Bold(f"{one['label']}."), " ", *mechanism(one["members"])] for one in job.scenarios),
+            [f"All random numbers follow from the seed {job.config['seed']}. Every method sees the same data sets."],
+        ],
+        "Targets": [_targets(job, summary)],
+        "Methods": [
+            *(_method(own[name], rows) if name in own else _included(job, rows) for name, rows in by_method.items()),
+            _shared_by_methods(job, summary),
+        ],
+        "Performance measures": [_measures(job)],
+    }
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}s recover" if count > 1 else f"one {noun} recovers"
+
+
+def _where(labels: list[str], job: jobs.Record) -> str:
+    return "In every scenario" if len(set(labels)) == len(job.scenarios) else f"In {series(labels)}"
+
+
+def _truth(recipe: dict[str, Any]) -> str:
+    is_undirected = recipe["equations"].endswith("_field") or (recipe["data"] and not recipe["graph"]["directed"])
+    return "given" if is_undirected else recipe["truth"] or "moral"
+
+
+def _targets(job: jobs.Record, summary: Rows) -> Prose:
+    by_truth: dict[str, list[str]] = {}
+    for scenario in job.scenarios:
+        for member in scenario["members"]:
+            by_truth.setdefault(_truth(member["recipe"]), []).append(scenario["label"])
+    parts = [f"{_where(labels, job)}, the target is {TRUTHS[truth]}. " for truth, labels in by_truth.items()]
+    plain = {one["name"] for one in job.scenarios if not one["members"][0]["recipe"]["truth"]}
+    if any(row["directed"] == "True" and row["sweep"] in plain for row in summary):
+        parts.append("Directed methods are scored against the DAG instead, and are ranked apart. ")
+    return parts
+
+
+def _method(method: dict[str, Any], rows: Rows) -> Prose:
+    entry = method["entry"]
+    code = f"the command {shlex.join(entry['command'])}" if "command" in entry else entry["use"]
+    file = entry.get("use", "").rpartition(":")[0]
+    version = method["version"] or (f"SHA-256 {digest[:8]}" if file and (digest := file_digest(file)) else "")
+    options = series([f"{key} = {value_text(value)}" for key, value in entry.get("options", {}).items()] or [""])
+    parts = [Bold(f"{method['label']}."), " ", f"{method['summary']} " * bool(method["summary"])]
+    parts.append(f"It is {code}" + f" ({version})" * bool(version) + f", with {options}" * bool(options) + ". ")
+    if tune := entry.get("tune"):
+        tried = (f"{key} = {series(map(value_text, values), 'or')}" for key, values in tune.items())
+        parts.append(f"It is tuned over {series(tried)}. ")
+    parts.append(_grid(entry.get("alphas"), rows[0]["returns"], method["has_grid"]))
+    rules = [RULES.get(row["chosen_by"], f"by its own rule, {row['chosen_by']}") for row in rows if row["chosen_by"]]
+    if rules and (rows[0]["returns"] != "graph" or tune):
+        parts.append(f"Its one graph is chosen {series(rules, 'or')}. ")
+    return parts + ["It is told the causal order. "] * any(row["told_order"] == "True" for row in rows)
+
+
+def _grid(alphas: Any, returns: str, has_own: bool) -> str:
+    if returns != "path":
+        return "It gives one graph. " if returns == "graph" else f"It gives {returns} for the pairs. "
+    if isinstance(alphas, dict):
+        return f"Its path has {alphas.get('count', 100)} penalties from {alphas['from']:g} to {alphas['to']:g}. "
+    if isinstance(alphas, list):
+        return f"Its path has {len(alphas)} penalties from {max(alphas):g} to {min(alphas):g}. "
+    if alphas:
+        return f"Its path has the penalties of {alphas}. "
+    return "Its path has a fixed grid. " if has_own else "Its path has a pilot's grid. "
+
+
+def _included(job: jobs.Record, rows: Rows) -> Prose:
+    label = job.look["styles"][rows[0]["method"]]["label"]
+    source = f"Its fits to the same data sets are from {rows[0]['included_from']}, and were timed on another machine."
+    return [Bold(f"{label}."), " ", source]
+
+
+def _shared_by_methods(job: jobs.Record, summary: Rows) -> Prose:
+    parts = []
+    paths = {row["method"] for row in summary if row["returns"] == "path"}
+    if any(one["name"] in paths and not one["has_grid"] and "alphas" not in one["entry"] for one in job.methods):
+        parts.append(
+            "A pilot's grid has 100 penalties, found on a further data set, from the empty graph to about twice as "
+            "many false edges as true ones. A rule of selection follows the path past it where it has to. "
+        )
+    members = [(one["label"], member) for one in job.scenarios for member in one["members"]]
+    arrows = [label for label, member in members if member["recipe"]["truth"] in ("dag", "cpdag")]
+    if shuffled := [label for label, member in members if member["shuffle"] and label not in arrows]:
+        parts.append(f"{_where(shuffled, job)}, methods see the columns in a random order. ")
+    if arrows:
+        parts.append(f"{_where(arrows, job)}, methods see the columns standardised and in a random order. ")
+    if any(row["gaps"] == "column medians" for row in summary):
+        parts.append("For a method that takes no missing values, each is replaced by its column's median. ")
+    versions = series(f"{name} {version}" for name, version in job.versions.items())
+    return [*parts, f"The study ran with {versions}."]
+
+
+def _measures(job: jobs.Record) -> Prose:
+    ranking: dict[str, list[str]] = {}
+    for scenario in job.scenarios:
+        for member in scenario["members"]:
+            ranking.setdefault(member["rank_by"], []).append(scenario["label"])
+    own = job.config["metrics"]
+    labels = {name: metric.label for name, metric in METRICS.items()} | job.look["metrics"]
+    parts = [f"{_where(where, job)}, the measure that ranks is: {labels[name]}. " for name, where in ranking.items()]
+    for name in dict.fromkeys([*ranking, "f1", *(plot["y"] for plot in job.config["figures"]), *own]):
+        if name in own:
+            parts += [f"{labels[name]} is computed by {own[name]['use']}. ", quoted_docstring(own[name]["use"])]
+        elif name in METRICS:
+            parts.append(f"{labels[name]} is {METRICS[name].meaning}. ")
+    return parts + maths(
+        "A failed fit counts as the empty graph, with all pairs tied. We report the mean over the $R$ data sets, with "
+        r"its Monte Carlo standard error $\mathrm{sd} / \sqrt{R}$. Two methods are compared by Student's paired 95% "
+        "interval, and the $p$-values of a scenario's pairs are corrected by Holm's method."
+    )
+
+
+def as_markdown(design: Sections) -> str:
+    blocks = ["# Design of the study"]
+    for heading, paragraphs in design.items():
+        blocks += [f"## {heading}", *(rendered(parts, markdown_text) for parts in paragraphs)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def as_latex(design: Sections) -> str:
+    """Return text to `\\input`, which needs no package."""
+    blocks = [
+        f"\\paragraph{{{heading}.}}\n" + "\n\n".join(rendered(parts, latex_text) for parts in paragraphs)
+        for heading, paragraphs in design.items()
+    ]
+    return "\\begin{sloppypar}\n" + "\n\n".join(blocks) + "\n\\end{sloppypar}\n"

@@ -1,0 +1,141 @@
+"""A scenario's data-generating mechanism, in words and formulas."""
+
+from typing import Any
+
+from spacejam.simulate.equations import CUBIC_SPREAD, SET_SPREAD, SET_TO
+from spacejam.simulate.fields import FIELDS
+from spacejam.study.config.schema import Recipe
+from spacejam.study.config.variants import value_text
+from spacejam.study.write.prose import Prose, maths, quoted_docstring, series
+
+GRAPHS = {
+    "random_dag": "a DAG whose edges are drawn uniformly among the pairs",
+    "cluster": "a DAG whose edges are drawn uniformly among the pairs within groups",
+    "scale_free": "a DAG that grows by preferential attachment",
+    "hub": "a DAG in which one hub is the parent of all others in its group",
+    "chain": "a chain",
+    "lattice": "a square lattice",
+}
+NOISES = {
+    "gaussian": r"$\varepsilon_j \sim N(0, 1)$",
+    "uniform": r"$\varepsilon_j \sim U(-\sqrt{3}, \sqrt{3})$",
+    "student_t": r"$\varepsilon_j$ from Student's $t$, scaled to variance 1",
+}
+
+
+def mechanism(members: list[dict[str, Any]]) -> Prose:
+    """Describe a sweep. Where its members differ in kind, as in their equations, each kind is described."""
+    recipes = [Recipe(**member["recipe"]) for member in members]
+    kinds: dict[tuple[Any, ...], list[Recipe]] = {}
+    for one in recipes:
+        kind = one.generator, one.data, one.benchmark, one.graph.family, one.graph.file
+        kinds.setdefault((*kind, one.equations, one.noise, one.convention, one.redraw, one.signs), []).append(one)
+    parts: Prose = []
+    for place, alike in enumerate(kinds.values()):
+        parts += [f"Case {place + 1}. "] * (len(kinds) > 1) + _source(alike) + _afterwards(alike)
+    for key in members[0]["varied"]:
+        parts.append(
+            f"The setting {key} takes the values {series(value_text(one['varied'][key]) for one in members)}. "
+        )
+    count = series((member["replicates"] for member in members), "or")
+    crossed = f"each of the {len(members)} combinations" if len(members) > 1 else "it"
+    return [*parts, f"There {'is 1 data set' if count == '1' else f'are {count} data sets'} for {crossed}. "]
+
+
+def _values(recipes: list[Recipe], key: str) -> str:
+    return series((getattr(recipe, key) for recipe in recipes), "or")
+
+
+def _source(recipes: list[Recipe]) -> Prose:
+    first = recipes[0]
+    rows = [*maths("A data set has $n$ = "), f"{_values(recipes, 'samples')} rows. "] if first.samples else []
+    if first.benchmark:
+        return [f"The data sets and their true graphs are the {len(first.folders)} in the folder {first.benchmark}. "]
+    if first.data:
+        drawn = "Rows are drawn from it without replacement. " * bool(first.samples)
+        return [f"The data are the table {first.data}, and the true graph is {first.graph.file}. {drawn}", *rows]
+    if first.generator:
+        options = series((value_text(recipe.options) for recipe in recipes), "or")
+        given = f", with the options {options}" * bool(first.options)
+        return [f"The data come from the function {first.generator}{given}. ", quoted_docstring(first.generator), *rows]
+    if first.graph.network:
+        return [f"The data are drawn from the Bayesian network {first.graph.network}. ", *rows]
+    return _graph(recipes) + (_field(recipes) if first.equations in FIELDS else _equations(recipes)) + rows
+
+
+def _graph(recipes: list[Recipe]) -> Prose:
+    first, graphs = recipes[0], [recipe.graph for recipe in recipes]
+    copies = series((graph.copies for graph in graphs), "or")
+    repeated = f"It is repeated in {copies} unconnected copies. " * (copies != "1")
+    if first.graph.file:
+        return [f"The graph is that in {first.graph.file}. {repeated}"]
+    family = first.graph.family or ""
+    sizes = {  # each with the families that have it, and `draw_graph`'s default
+        "edges": (("random_dag", "cluster"), [graph.edges or round(0.8 * (graph.nodes or 0)) for graph in graphs]),
+        "groups": (("hub", "cluster"), [graph.groups or max(1, (graph.nodes or 0) // 10) for graph in graphs]),
+        "parents for each new variable": (("scale_free",), [graph.attach or 1 for graph in graphs]),
+    }
+    having = [f"{series(values, 'or')} {name}" for name, (families, values) in sizes.items() if family in families]
+    nodes = series((graph.nodes for graph in graphs), "or")
+    text = f"The graph is {GRAPHS[family]}, on $d$ = {nodes} variables{f', with {series(having)}' if having else ''}. "
+    again = "is drawn anew for each data set" if first.redraw else "is drawn once, for all data sets"
+    return maths(text + repeated + f"Whatever is random in the graph or on its edges {again}. ")
+
+
+def _field(recipes: list[Recipe]) -> Prose:
+    text = (
+        r"Its directions are dropped. The rows are Gaussian, with the precision matrix $I - \rho A / \lambda_1(A)$, "
+        r"where $A$ is the adjacency matrix, $\lambda_1$ its largest eigenvalue and $\rho$ = "
+        f"{_values(recipes, 'strength')}. Each variable is scaled to variance 1. "
+    )
+    if recipes[0].equations != FIELDS[0]:
+        text += (
+            r"The columns then pass in turn through $e^z$, $z^3$, $\tanh(1.5 z)$ and $\mathrm{sign}(z) \sqrt{|z|}$. "
+        )
+    return maths(text)
+
+
+def _equations(recipes: list[Recipe]) -> Prose:
+    first = recipes[0]
+    degrees = f", with {_values(recipes, 'noise_df')} degrees of freedom" * (first.noise == "student_t")
+    parts = maths(
+        r"Each variable is $x_j = s \sum_{k \in \mathrm{pa}(j)} f_{jk}(x_k) + \varepsilon_j$, with "
+        f"$s$ = {_values(recipes, 'signal')} and independent noise {NOISES[first.noise]}{degrees}. "
+    )
+    spreads = CUBIC_SPREAD**2 if first.convention == "package" else CUBIC_SPREAD
+    variances = "variances {:g}, {:g} and {:g}".format(*spreads)
+    named = {
+        "linear": "$f_{jk}(x) = x$",
+        "cubic": f"$f_{{jk}}(x) = b_1 x + b_2 x^2 + b_3 x^3$, with Gaussian coefficients of mean 0 and {variances}",
+        "sinusoidal": r"$f_{jk}(x) = \sin(\omega x / \mathrm{sd}(x) + \phi)$, with $\omega \sim U(1, 2)$ and "
+        r"$\phi \sim U(0, 2 \pi)$",
+    }
+    if first.equations in named:
+        parts += maths(f"On each edge, {named[first.equations]}. ")
+    else:
+        parts += [f"Each edge's function comes from {first.equations}. ", quoted_docstring(first.equations)]
+    rescaled = " Each variable is standardised before its children use it." * (first.convention == "package")
+    return [
+        *parts,
+        f"A function's values are centred and scaled to sample variance 1.{rescaled} ",
+        *_nuisances(recipes),
+    ]
+
+
+def _nuisances(recipes: list[Recipe]) -> Prose:
+    sentences = {
+        "autocorrelation": "Along the rows, each noise is an AR(1) series with the coefficient {}. ",
+        "subjects": "The rows belong to {} subjects, whose Gaussian levels take half of each noise's variance. ",
+        "hidden": "There are {} hidden Gaussian causes, whose random loadings add a variance of 1 to every variable. ",
+        "interventions": "In a share {} of the rows, an experiment sets one variable to "
+        f"{SET_TO:g} standard deviations above its mean, with a spread of {SET_SPREAD:g}. ",
+    }
+    used = [key for key in sentences if any(getattr(recipe, key) for recipe in recipes)]
+    return [sentences[key].format(_values(recipes, key)) for key in used]
+
+
+def _afterwards(recipes: list[Recipe]) -> Prose:
+    parts = ["A random half of the columns is then negated. "] * (recipes[0].signs == "random")
+    if any(recipe.missing for recipe in recipes):
+        parts.append(f"Each value is missing completely at random, with probability {_values(recipes, 'missing')}. ")
+    return parts

@@ -1,0 +1,67 @@
+"""The facts of a config that its design is written from. No user's code runs here."""
+
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+from spacejam import __version__
+from spacejam.core.contract.packages import installed_version
+from spacejam.methods import NAMED, find_method
+from spacejam.study.config.schema import Config, MethodEntry
+from spacejam.study.config.sweeps import Design
+from spacejam.study.config.validation import needed_package
+
+
+def scenarios(config: Config, designs: dict[str, Design]) -> list[dict[str, Any]]:
+    """Return each scenario of the config, with the recipes of the members that its sweep has."""
+    found = []
+    for sweep, scenario in config.scenarios.items():
+        members = [design for design in designs.values() if design.sweep == sweep]
+        own = [
+            {
+                "recipe": design.recipe.model_dump(mode="json"),
+                "varied": design.varied,
+                "replicates": design.replicates,
+                "shuffle": design.shuffle,
+                "rank_by": design.rank_by,
+                "competitors": list(design.competitors),
+            }
+            for design in members
+        ]
+        found.append({"name": sweep, "label": scenario.label or sweep, "members": own})
+    return found
+
+
+def methods(config: Config, designs: dict[str, Design], styles: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
+    """Return each competitor, with where its code comes from and how it is tuned."""
+    competitors = {name: one for design in designs.values() for name, one in design.competitors.items()}
+    return [
+        {
+            "name": name,
+            "label": styles[name]["label"],
+            "rule": one.rule,
+            "entry": config.entry(name).model_dump(mode="json", by_alias=True, exclude_defaults=True),
+            **_source(config.entry(name)),
+        }
+        for name, one in competitors.items()
+    ]
+
+
+def _source(entry: MethodEntry) -> dict[str, Any]:
+    if entry.use in NAMED:
+        method = find_method(entry.use)
+        summary = (method.function.__doc__ or "").split("\n\n")[0]
+        options = {name: one.default for name, one in method.options.items()} | entry.options
+        package = needed_package(entry) or ("scikit-learn" if options.get("solver") == "sklearn" else "")
+        version = f"{package.replace('R:', 'the R package ')} {installed_version(package)}" if package else ""
+        return {"summary": summary, "version": version or f"spacejam {__version__}", "has_grid": bool(method.grid)}
+    home = (entry.use or "").partition(":")[0]
+    is_module = home and not home.endswith(".py") and not entry.python
+    return {"summary": "", "version": _distribution(home.partition(".")[0]) if is_module else "", "has_grid": False}
+
+
+@cache
+def _distribution(module: str) -> str:
+    """Name the installed package that holds a module, with its version."""
+    names = [module] if installed_version(module) else metadata.packages_distributions().get(module, [])
+    return f"{names[0]} {installed_version(names[0])}" if names else ""
