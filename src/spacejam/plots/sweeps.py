@@ -87,6 +87,9 @@ def _draw(ax: Axes, panel: Panel, styles: Styles) -> None:
         ax.plot(x, mean, label=plain(style["label"]), zorder=3 - order / len(lines), **_look(style))
     if panel.floor:
         _log_scale(ax, panel.points["mean"].clip(panel.floor))
+    elif not panel.points["mean"].max() > panel.points["mean"].min():  # as for a share that is always 0
+        ax.update_datalim([(1, 0), (1, 1)], updatex=False)
+        ax.autoscale_view()
     ax.set(xlabel=plain(SIZES.get(panel.key, panel.key)), ylabel=plain(panel.label))
     ax.grid(alpha=0.25, linewidth=0.5)
 

@@ -1,43 +1,42 @@
-"""The entry point of every workflow job: `python -m spacejam.study.control.entry RESULTS JOB.json OUTPUT...`."""
+"""The entry point of every workflow job: `python -m spacejam.study.control.entry RESULTS JOB.json OUTPUT...`.
 
-import gc
+It imports next to nothing itself, since a local job is run by a fork of a process that has done the imports.
+"""
+
+import json
 import os
+import socket
 import sys
 import time
-from contextlib import ExitStack
-from importlib import import_module
 
-from spacejam.core.errors import InputError
-from spacejam.core.files import whole
-from spacejam.study.control import locks, tracing
-
-GARBAGE_EVERY = 50_000  # new objects; at Python's 700, a sixth of a short job goes on looking through its imports
+SOCKETS = "SPACEJAM_FORKS"  # the variable that names the folder with a socket for each kind of job
 
 
-def main(results: str, job_file: str, *outputs: str) -> None:
-    began = time.time()
-    gc.set_threshold(GARBAGE_EVERY)
-    tracing.start()
-    # Snakemake gives the job's threads to BLAS and OpenMP, but not to Numba.
-    os.environ["NUMBA_NUM_THREADS"] = os.environ.get("OMP_NUM_THREADS", "1")
-    from spacejam.study.control.receipts import receipt_path, write_receipt
-    from spacejam.study.jobs import read_job
-
-    locks.watch_for_next_run(results)
-    job = read_job(job_file)
-    receipt = receipt_path(results, job.name)
-    receipt.unlink(missing_ok=True)
-    module, function = job.runs.rsplit(".", 1)
-    with ExitStack() as stack:
-        scratch = [str(stack.enter_context(whole(output))) for output in outputs]
-        getattr(import_module(f"spacejam.study.{module}"), function)(job, scratch)
-        locks.exit_if_replaced(results)
-    write_receipt(receipt, job, list(outputs), tracing.so_far(), began, os.environ[locks.TOKEN])
+def hand_over(arguments: list[str]) -> int | None:
+    """Have a fork run the job with our streams, and return its exit status; or None if there is no server for it."""
+    if not os.environ.get(SOCKETS) or os.environ.get("OMP_NUM_THREADS") != "1":  # BLAS reads that once, as it loads
+        return None
+    with open(arguments[1], encoding="utf-8") as stream:
+        kind = json.load(stream)["kind"]
+    with socket.socket(socket.AF_UNIX) as server:
+        if server.connect_ex(os.path.join(os.environ[SOCKETS], kind)):
+            return None
+        try:
+            socket.send_fds(server, [b"."], [1, 2])
+            server.sendall(json.dumps({"arguments": arguments, "environment": dict(os.environ)}).encode() + b"\n")
+            answer = server.recv(16)
+        except OSError:
+            answer = b""
+    if not answer or int(answer) < 0:
+        sys.exit(f"error: the job's process ended abruptly{f' (signal {-int(answer)})' if answer else ''}")
+    return int(answer)
 
 
 if __name__ == "__main__":
-    try:
-        main(*sys.argv[1:])
-    except (InputError, MemoryError) as error:
-        sys.exit(f"error: {str(error) or 'out of memory'}")
-    gc.freeze()  # so that leaving does not go through them all again
+    if (status := hand_over(sys.argv[1:])) is not None:
+        sys.exit(status)
+    from spacejam.study.control.running import prepare, run_job
+
+    began = time.time()
+    prepare()
+    run_job(began, *sys.argv[1:])

@@ -16,7 +16,7 @@ from typing import Any
 from spacejam.core.advice import Caution
 from spacejam.core.errors import InputError, listing
 from spacejam.core.files import write_text
-from spacejam.study.control import closing, locks
+from spacejam.study.control import closing, forks, locks
 from spacejam.study.control.console import Console
 from spacejam.study.control.receipts import FOLDER, Receipt, read_receipt, receipt_path
 from spacejam.study.jobs import Job
@@ -54,13 +54,16 @@ class Supervisor:
         self.claim: locks.Claim | None = None
         self.console: Console | None = None
         self.leads = self.closed = False
+        self.workflow: Any = None
 
     def attach(self, workflow: Any) -> None:
         """On a cluster each job loads the Snakefile again, and must leave all this to the run that sent it."""
         os.environ.setdefault(locks.TOKEN, "")
+        self.workflow = workflow
         self.leads = workflow.is_main_process
         if not self.leads:
             return
+        os.environ.pop(forks.SOCKETS, None)  # those of a run that started this one
         sys.stderr.writelines(f"WARNING: {warning}\n" for warning in self.work.warnings)
         self.claim = locks.claim_results(self.work.results)
         if workflow.output_settings.dryrun:
@@ -74,6 +77,8 @@ class Supervisor:
             raise InputError(f"another run is writing to {self.work.results}; wait for it, or stop it")
         if self.claim:
             self.claim.take_over()
+            if self.workflow.local_exec:
+                forks.start_servers()
 
     def is_current(self, name: str) -> bool:
         """Say whether the job's results are what it would make now. This changes nothing."""

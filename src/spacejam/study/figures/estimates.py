@@ -9,7 +9,7 @@ from spacejam.study.score.metrics import METRICS
 
 LABELS = {name: metric.label for name, metric in METRICS.items()} | {
     "false_share": "Share of chosen edges false",
-    "exact_recovery": "Share with the truth on the path",
+    "exact_recovery": "Exact recovery on the path",
     "auprc": "Area under precision-recall",
 }
 FLOORS = {"cpu_seconds": 1e-4, "peak_mb": 0.1}  # the least that can be measured

@@ -144,7 +144,7 @@ def _measures(job: jobs.Record) -> Prose:
             ranking.setdefault(member["rank_by"], []).append(scenario["label"])
     own = job.config["metrics"]
     labels = {name: metric.label for name, metric in METRICS.items()} | job.look["metrics"]
-    parts = [f"{_where(where, job)}, the measure that ranks is: {labels[name]}. " for name, where in ranking.items()]
+    parts = [f"{_where(where, job)}, methods are ranked by “{labels[name]}”. " for name, where in ranking.items()]
     for name in dict.fromkeys([*ranking, "f1", *(plot["y"] for plot in job.config["figures"]), *own]):
         if name in own:
             parts += [f"{labels[name]} is computed by {own[name]['use']}. ", quoted_docstring(own[name]["use"])]
