@@ -12,6 +12,7 @@ methods:
   # A peer runs at its authors' default, and at the setting that does best on further data sets.
   pcmci: {options: {lags: 2}, select: &both [own, held_out]}
   gies: {select: *both}
+  gies_shifts: {use: gies, label: "GIES, uncentred", options: {centre: false}, select: *both}
   flop: {select: *both}
   boss: {select: *both}
   pc: {select: *both}
@@ -29,7 +30,7 @@ scenarios:
     label: Linear, with experiments
     equations: linear
     interventions: 0.5
-    methods: [posterior, gies, flop, r2_sort, var_sort, random, empty]
+    methods: [posterior, gies, gies_shifts, flop, r2_sort, var_sort, random, empty]
   lagged_linear: &lagged
     label: Linear effects with lags
     generator: "spacejam.simulate.series:draw"

@@ -2,7 +2,6 @@ import shutil
 import subprocess
 import sys
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 from unittest.mock import patch
 
@@ -13,6 +12,7 @@ import yaml
 from spacejam.simulate import draw_graph, moralize, sample_dag
 from spacejam.study import load_results
 from spacejam.study.config.loading import parse_config
+from spacejam.study.control.running import job_function
 from spacejam.study.plan import SCENARIO_TABLES, Plan
 from spacejam.study.run import worker
 from spacejam.study.run.adapters import build_method
@@ -26,6 +26,7 @@ SACHS_ARCHIVE = ROOT.parent / "shared/sachs"
 needs_archive = pytest.mark.skipif(
     not SACHS_ARCHIVE.is_dir(), reason="the 14 Sachs conditions are not beside the checkout"
 )
+needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 
 
 @cache
@@ -110,22 +111,21 @@ class InlineWorker:
 
 def without_snakemake(settings):
     """Run the jobs behind a study's tables, one after another in the current folder, and return the tables."""
-    plan = Plan(parse_config(settings))
+    plan = Plan(parse_config({"sachs": None} | settings))
     rules = {"data": "simulate", "grids": "pilot", "held_out": "tune", "fits": "fit"}
 
     def make(name, outputs):
         job = plan.job(name)
         for file in job.inputs:
-            _, folder, *parts = Path(file).with_suffix("").parts
             if Path(file).exists():
                 continue
+            _, folder, *parts = Path(file).with_suffix("").parts
             if folder == "scores":
                 names = ["scores.npz", *(f"{table}.csv" for table in SCENARIO_TABLES)]
                 make(f"score/{parts[0]}", [f"results/scores/{parts[0]}/{name}" for name in names])
             else:
                 make("/".join([rules[folder], *parts]), [file])
-        module, function = job.runs.rsplit(".", 1)
-        getattr(import_module(f"spacejam.study.{module}"), function)(job, outputs)
+        job_function(job.runs)(job, outputs)
 
     with (
         patch("spacejam.study.run.batches.Worker", InlineWorker),
@@ -133,4 +133,6 @@ def without_snakemake(settings):
         patch("spacejam.study.run.held_out.Worker", InlineWorker),
     ):
         make("tables", [f"results/{name}.csv" for name in SCENARIO_TABLES])
+    make("ranking", [f"results/{name}" for name in "ranking.md ranking.tex ranking.rst table.md table.tex".split()])
+    make("record", [f"results/{name}" for name in ("run.json", "design.md", "design.tex")])
     return load_results(".")

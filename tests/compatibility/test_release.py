@@ -81,8 +81,7 @@ def test_fit_writes_what_it_wrote(tmp_path):
 def test_table_columns(stored):
     from spacejam.study.paper.claims import judge
     from spacejam.study.paper.signalling import COMPARISON_COLUMNS, COUNT_COLUMNS
-    from spacejam.study.score.replicates import REPLICATE_COLUMNS
-    from spacejam.study.score.summaries import CURVE_COLUMNS, SUMMARY_COLUMNS
+    from spacejam.study.score.columns import CURVE_COLUMNS, REPLICATE_COLUMNS, SUMMARY_COLUMNS
 
     today = [CURVE_COLUMNS, SUMMARY_COLUMNS, COUNT_COLUMNS, COMPARISON_COLUMNS, list(judge({}, None, None))]
     released = json.loads((stored / "columns.json").read_text()).values()
@@ -198,3 +197,12 @@ def test_a_study_that_init_wrote_in_0_3_runs_to_its_tables(tmp_path):
         old, new = (pd.read_csv(home / "results" / name) for home in (stored, folder))
         same = old.columns.drop(["cpu_seconds", "warning"], errors="ignore")
         pd.testing.assert_frame_equal(new[same], old[same], rtol=1e-4, check_dtype=False)
+
+
+@pytest.mark.parametrize("stored", [STORED / "study", STORED_0_2 / "study", STORED_0_3 / "study"])
+def test_a_released_study_gives_its_edges_and_a_figure(stored):
+    results = load_results(stored)
+    row = results.replicates.dropna(subset="chosen_true_edges").iloc[-1]
+    edges = results.edges(row["scenario"], row["method"], int(row["replicate"]))
+    assert (edges["true"] & edges["chosen"]).sum() == row["chosen_true_edges"]
+    assert edges["true"].sum() == row["graph_edges"] and results.plot("scenario", "f1").axes[0].lines

@@ -10,11 +10,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
-from helpers import ROOT, make_study, snakemake
+from helpers import ROOT, make_study, needs_latex, snakemake
 
 from spacejam.datasets import load_sachs
 from spacejam.study.config import schema as config
-from spacejam.study.score.summaries import SUMMARY_COLUMNS
+from spacejam.study.score.columns import SUMMARY_COLUMNS
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -36,12 +36,12 @@ def without_numbers(line):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["tutorial.md", "tutorial-study.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", pytest.param("tutorial-study.md", marks=needs_latex)])
 def test_a_tutorial_prints_what_it_shows(page, tmp_path):
     folder = tmp_path
     compared = 0
     for language, block in re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL):
-        if named := re.match(r"# (\S+\.\w+)\n", block):
+        if named := re.match(r"[#%] (\S+\.\w+)\n", block):
             (folder / named[1]).write_text(block)
         elif language == "python":
             run([sys.executable, "-c", block], folder)
@@ -51,7 +51,7 @@ def test_a_tutorial_prints_what_it_shows(page, tmp_path):
                     folder /= command.removeprefix("cd ")
                     continue
                 printed = [without_numbers(line) for line in run(["sh", "-c", command], folder).splitlines()]
-                assert [line for line in shown if without_numbers(line) not in printed] == [], printed
+                assert [line for line in shown if line != "..." and without_numbers(line) not in printed] == [], printed
                 compared += len(shown)
     assert compared > 10
 

@@ -22,7 +22,7 @@ from spacejam.study.config.loading import parse_config
 from spacejam.study.config.schema import MethodEntry
 from spacejam.study.run.adapters import undirected
 from spacejam.study.run.method_check import try_method
-from spacejam.study.score.rankings import average_precision
+from spacejam.study.score.rankings import Ranking
 
 OPTIONS = {"pcmci": {"level": 0.05}, "genie3": {"trees": 30}, "bdgraph": {"iterations": 1000}}
 NEEDS = {"huge": needs_r("huge"), "bdgraph": needs_r("BDgraph")}
@@ -73,6 +73,10 @@ def test_a_missing_peer_is_reported_with_its_command(monkeypatch):
             parse_config({"scenarios": {"s": scenario | {"methods": name}}})
     with pytest.raises(InputError, match="needs causal-learn"):
         fit_path(collider(), "pc")
+
+
+def average_precision(*arguments):
+    return Ranking.of(*arguments).average_precision()
 
 
 @pytest.mark.parametrize("seed", range(20))

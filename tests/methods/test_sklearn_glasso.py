@@ -11,8 +11,10 @@ from spacejam.datasets import load_sachs
 from spacejam.methods import find_method
 from spacejam.plots.curves import legend_entries
 from spacejam.study import jobs, store
+from spacejam.study.config.loading import parse_config
 from spacejam.study.data.data_set import DataSet
-from spacejam.study.run.batches import fit_one
+from spacejam.study.plan import SCENARIO_TABLES, Plan
+from spacejam.study.run.fits import fit_one
 from spacejam.study.score.scenarios import write_scenario
 
 
@@ -52,7 +54,7 @@ def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypat
         fit_path(X, "glasso", alphas, **options)
 
     inputs = [str(tmp_path / name) for name in ("data.npz", "fits.npz")]
-    outputs = [str(tmp_path / name) for name in ("scores.npz", "curves.csv", "summary.csv", "replicates.csv")]
+    outputs = [str(tmp_path / name) for name in ("scores.npz", *SCENARIO_TABLES)]
     store.write_arrays(
         inputs[0],
         {"replicates": [0, 1]},
@@ -61,7 +63,11 @@ def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypat
     header = {"alphas": alphas.tolist(), "exhausted": True, "directed": False}
     header["replicates"] = {i: facts | {"error": None} for i, (facts, _) in enumerate(fits)}
     store.write_arrays(inputs[1], header, {f"{k}_{i}": v for i, (_, path) in enumerate(fits) for k, v in path.items()})
-    job = jobs.Score(name="", inputs=inputs, scenario="s", sweep="s", methods=["g"], baseline=None, borrowers=[])
+    config = parse_config(
+        {"scenarios": {"s": {"graph": {"family": "chain", "nodes": 8}, "samples": 80, "methods": "glasso"}}}
+    )
+    files = {"results": str(tmp_path), "data": ["data.npz"], "entrants": {"g": jobs.Entrant(fits=["fits.npz"])}}
+    job = Plan(config).job("score/s").model_copy(update=files)
     write_scenario(job, outputs)
 
     curves, summary = map(pd.read_csv, outputs[1:3])

@@ -15,9 +15,11 @@ from scipy import stats
 from sklearn.metrics import average_precision_score
 
 from spacejam.simulate import draw_graph, sample_dag
-from spacejam.simulate.patterns import cpdag, has_extension
-from spacejam.study.score import directions, ranking_files
+from spacejam.simulate.patterns import cpdag, extension
+from spacejam.study.score import directions
 from spacejam.study.score.rankings import Ranking, matched_difference
+from spacejam.study.write import ranking
+from spacejam.study.write.markup import Table
 
 CHEATS = """
 import numpy as np
@@ -103,7 +105,7 @@ def test_a_cpdag_holds_the_edges_of_all_equivalent_dags(seed):
     for order in permutations(range(5)):
         other = nx.DiGraph([(j, k) if order[j] < order[k] else (k, j) for j, k in dag.tolist()])
         union |= set(other.edges) if colliders(other) == own else set()
-    assert as_set(cpdag(dag)) == union and has_extension(cpdag(dag))
+    assert as_set(cpdag(dag)) == union and as_set(cpdag(extension(cpdag(dag)))) == union
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -168,10 +170,8 @@ def test_a_finer_grid_alone_wins_no_rank():
 
 def test_names_stay_text_in_the_ranking():
     name = r"<b>a_b</b> | $x^2$ 50% {{ 7*7 }} \input{f} [l](u) λ₂"
-    tables = [ranking_files.Table(name, [["1=", name, *[""] * 6]])]
-    markdown, latex, page = (
-        write(tables) for write in (ranking_files.as_markdown, ranking_files.as_latex, ranking_files.as_report_page)
-    )
+    tables = [Table(name, ["Rank", "Method"], [["1=", name]], [None, 0.5])]
+    markdown, latex, page = ranking.as_markdown(tables, []), ranking.as_latex(tables), ranking.as_report_page(tables)
     cell = pd.Series(MarkdownIt("commonmark").enable("table").render(markdown).splitlines())
     assert cell.str.contains(name.replace("<", "&lt;").replace(">", "&gt;"), regex=False).sum() == 2
     assert r"a\_b" in latex and r"\$x\textasciicircum{}2\$ 50\% \{\{" in latex and r"\input" not in latex

@@ -8,11 +8,12 @@ from scipy import stats
 
 from spacejam import InputError
 from spacejam.study import store
-from spacejam.study.data.data_set import read_data
+from spacejam.study.data.data_set import data_sets_in
 from spacejam.study.paper import claims
 from spacejam.study.paper import comparison_rules as verdicts
 from spacejam.study.paper.signalling import compare
-from spacejam.study.score.counts import Scores, read_scores, score
+from spacejam.study.score.counts import Scores, read_scores
+from spacejam.study.score.scoring import score
 from spacejam.study.score.summaries import differences, measures
 
 
@@ -82,7 +83,9 @@ def test_paired_t_test_leaves_out_the_main_condition():
 def test_results_stored_in_format_1_open():
     stored = ROOT / "tests/stored/format_1"
     found = read_scores(stored / "scores.npz")["mine"]
-    np.testing.assert_array_equal(score([stored / "fits.npz"], read_data(stored / "data.npz")).true, found.true)
+    np.testing.assert_array_equal(
+        score([stored / "fits.npz"], dict(data_sets_in(stored / "data.npz"))).true, found.true
+    )
     assert found.replicates.tolist() == [0, 1] and found.true.shape == (2, 3) and found.true.max() > 0
 
 

@@ -11,7 +11,8 @@ from spacejam.core.seeds import global_generators
 from spacejam.methods._shared.patterns import PENALTIES, at_penalties, from_causal_learn
 
 
-@method(needs="causal-learn", grid=PENALTIES, usual=2.0, orients=True)
+# The package's default, a lambda_value of 2, is four times BIC's penalty.
+@method(needs="causal-learn", grid=PENALTIES, usual=4.0, orients=True)
 def fit(
     X: np.ndarray, alphas: np.ndarray, direct: bool = False, *, arrows: bool = False, rng: np.random.Generator
 ) -> Iterator[np.ndarray]:

@@ -12,7 +12,13 @@ from spacejam.methods._shared.patterns import PENALTIES, at_penalties, from_patt
 
 @method(needs="gies", grid=PENALTIES, usual=1.0, orients=True)
 def fit(
-    X: np.ndarray, alphas: np.ndarray, direct: bool = False, intervened: Any = None, *, arrows: bool = False
+    X: np.ndarray,
+    alphas: np.ndarray,
+    direct: bool = False,
+    intervened: Any = None,
+    centre: bool = True,
+    *,
+    arrows: bool = False,
 ) -> Iterator[np.ndarray]:
     """GIES, with alpha times the Gaussian BIC's penalty. `intervened` has each row's set column, or -1."""
     import gies
@@ -23,10 +29,14 @@ def fit(
     targets = np.full(n, -1) if intervened is None else np.asarray(intervened)
     kinds = np.unique(targets).tolist()
     environments = [Z[targets == kind] for kind in kinds]
+    # The package centres each environment, which hides how an experiment moves its target's descendants.
+    copies = 1 if centre else 2
+    if not centre:  # mirrored rows have the mean 0 and the same products
+        environments = [np.vstack([rows, -rows]) for rows in environments]
     families = [[] if kind < 0 else [kind] for kind in kinds]
 
     def search(alpha: float) -> np.ndarray:
-        score = GaussIntL0Pen(environments, families, lmbda=alpha * np.log(n) / 2)  # at 1, this is gies.fit_bic
+        score = GaussIntL0Pen(environments, families, lmbda=copies * alpha * np.log(n) / 2)  # at 1, it is fit_bic's
         marks = gies.fit(score)[0] != 0
         return from_pattern(marks, marks & ~marks.T, direct, arrows)
 

@@ -82,7 +82,7 @@ def about_fits(
     if entrant.is_users:
         yield from _misread(scores, row["average_precision"])
     # A wider grid cannot help a method that has no more edges to give, and a borrowed grid is a choice.
-    if row["max_false_edges"] < row["plotted_false_edges"] and not (facts["exhausted"] or entrant.borrows_grid):
+    if row["max_false_edges"] + 1 < row["plotted_false_edges"] and not (facts["exhausted"] or entrant.borrows_grid):
         reach = f"{row['max_false_edges']:.0f} of the {row['plotted_false_edges']:.0f} false edges that are plotted"
         yield Caution("short_grid", f"its grid stops short, at {reach}", "extend its alphas to smaller values")
 

@@ -45,7 +45,8 @@ def pack(target: Path, folder: str | None = None, with_data: bool = False) -> li
             for name, content in members:
                 archive.writestr(name, content)
                 names.append(name.partition("/")[2])
-            lines += [f"  {title}: {listing(names, 6) if title != 'fits' else f'{len(names)} files'}"] * bool(names)
+            shown = f"{len(names)} files" if title in ("true graphs", "fits") else listing(names, 6)
+            lines += [f"  {title}: {shown}"] * bool(names)
         contents = {
             "format_version": archives.FORMAT_VERSION,
             "spacejam": __version__,

@@ -40,7 +40,10 @@ def sections(job: jobs.Record, summary: Rows) -> Sections:
     own = {method["name"]: method for method in job.methods}
     by_method = {name: [row for row in summary if row["method"] == name] for name in names}
     count = sum(len(scenario["members"]) for scenario in job.scenarios)
-    aims = f"We compare how well {_counted(len(names), 'method')} a known graph from data, in {count} scenario"
+    who = f"{len(names)} methods recover" if len(names) > 1 else "one method recovers"
+    aims = f"We compare how well {who} a known graph from data, in {count} scenario"
+    rules = {row["chosen_by"] for row in summary}
+    shared = RULES.get(rules.pop()) if len(rules) == 1 and len(names) > 1 else None
     return {
         "Aims": [[aims + "s" * (count > 1) + "."]],
         "Data-generating mechanisms": [
@@ -49,15 +52,14 @@ def sections(job: jobs.Record, summary: Rows) -> Sections:
         ],
         "Targets": [_targets(job, summary)],
         "Methods": [
-            *(_method(own[name], rows) if name in own else _included(job, rows) for name, rows in by_method.items()),
-            _shared_by_methods(job, summary),
+            *(
+                _method(own[name], rows, not shared) if name in own else _included(job, rows)
+                for name, rows in by_method.items()
+            ),
+            [f"Each method's one graph is chosen {shared}. "] * bool(shared) + _shared_by_methods(job, summary),
         ],
         "Performance measures": [_measures(job)],
     }
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}s recover" if count > 1 else f"one {noun} recovers"
 
 
 def _where(labels: list[str], job: jobs.Record) -> str:
@@ -81,20 +83,22 @@ def _targets(job: jobs.Record, summary: Rows) -> Prose:
     return parts
 
 
-def _method(method: dict[str, Any], rows: Rows) -> Prose:
+def _method(method: dict[str, Any], rows: Rows, states_rule: bool) -> Prose:
     entry = method["entry"]
-    code = f"the command {shlex.join(entry['command'])}" if "command" in entry else entry["use"]
+    code = f"the command “{shlex.join(entry['command'])}”" if "command" in entry else f"“{entry['use']}”"
     file = entry.get("use", "").rpartition(":")[0]
-    version = method["version"] or (f"SHA-256 {digest[:8]}" if file and (digest := file_digest(file)) else "")
+    version = f"from {method['version']}" if method["version"] else ""
+    if file and (digest := file_digest(file)):
+        version = f"(SHA-256 {digest[:8]})"
     options = series([f"{key} = {value_text(value)}" for key, value in entry.get("options", {}).items()] or [""])
     parts = [Bold(f"{method['label']}."), " ", f"{method['summary']} " * bool(method["summary"])]
-    parts.append(f"It is {code}" + f" ({version})" * bool(version) + f", with {options}" * bool(options) + ". ")
+    parts.append(f"We run {code}" + f" {version}" * bool(version) + f", with {options}" * bool(options) + ". ")
     if tune := entry.get("tune"):
         tried = (f"{key} = {series(map(value_text, values), 'or')}" for key, values in tune.items())
         parts.append(f"It is tuned over {series(tried)}. ")
     parts.append(_grid(entry.get("alphas"), rows[0]["returns"], method["has_grid"]))
     rules = [RULES.get(row["chosen_by"], f"by its own rule, {row['chosen_by']}") for row in rows if row["chosen_by"]]
-    if rules and (rows[0]["returns"] != "graph" or tune):
+    if rules and states_rule and (rows[0]["returns"] != "graph" or tune):
         parts.append(f"Its one graph is chosen {series(rules, 'or')}. ")
     return parts + ["It is told the causal order. "] * any(row["told_order"] == "True" for row in rows)
 

@@ -125,7 +125,7 @@ def latex_table(table: Table, label: str = "") -> str:
     return "\n".join(
         [
             r"\begin{table}[!htbp]",
-            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.15}",
             f"\\caption{{{caption}}}\\smallskip",
             f"\\begin{{tabular}}{{{columns}}}",
             r"\hline",

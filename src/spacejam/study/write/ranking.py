@@ -37,7 +37,7 @@ def write_ranking(job: jobs.Rank, outputs: list[str]) -> None:
             "Notes",
         ]
         cells = [_cells(row, job.labels[row["method"]]) for row in in_order(rows).to_dict("records")]
-        tables.append(Table(title, header, cells, [None, 0.19, 0.16, 0.19, None, None, None, 0.14]))
+        tables.append(Table(title, header, cells, [None, 0.18, 0.14, 0.16, None, None, None, 0.14]))
     elsewhere = dict.fromkeys(summary["method"][summary["included_from"].notna()], " (timed on another machine)")
     labels = {method: label + elsewhere.get(method, "") for method, label in job.labels.items()}
     tuned = [

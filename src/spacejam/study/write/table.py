@@ -9,7 +9,7 @@ from spacejam.study import jobs
 from spacejam.study.write.markup import Bold, Table
 
 MAX_COLUMNS = 5  # of scenarios, across a page
-MAX_ROWS = 24
+MAX_ROWS = 20
 NOTE = (
     "Each entry is the mean over the data sets, with its Monte Carlo standard error. The best is in bold, as are those "
     "that a paired comparison cannot tell from it. A failed fit counts as the empty graph."

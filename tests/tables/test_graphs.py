@@ -1,0 +1,78 @@
+"""One graph in every form in which people keep one."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from spacejam import InputError
+from spacejam.tables import read_edges
+
+NAMES = ["a", "b", "c", "d"]
+EDGES = {("a", "b"), ("c", "b"), ("b", "d")}
+TEXTS = {
+    "plain.csv": "a,b\nc,b\nb,d\n",
+    "header.csv": "target,source\nb,a\nb,c\nd,b\n",
+    "dream.tsv": "a\tb\t1\nc\tb\t1\nb\td\t1\na\tc\t0\nb\ta\t0\n",
+    "beeline.csv": "Gene1,Gene2,Type\na,b,+\nc,b,-\nb,d,+\na,b,+\n",
+    "marks.csv": "from,edge,to\na,-->,b\nb,<--,c\nb,-->,d\n",
+    "drawn.txt": "a -> b\nb <- c\nb -> d\n",
+    "named.csv": ",d,c,b,a\nd,0,0,0,0\nc,0,0,1,0\nb,1,0,0,0\na,0,0,1,0\n",
+    "from_r.csv": '"a","b","c","d"\n"a",0,1,0,0\n"b",0,0,0,1\n"c",0,1,0,0\n"d",0,0,0,0\n',
+    "header_only.csv": "a,b,c,d\n0,1,0,0\n0,0,0,1\n0,1,0,0\n0,0,0,0\n",
+    "bare.txt": "0 0.5 0 0\n0 0 0 -2\n0 1 0 0\n0 0 0 0\n",
+    "tetrad.txt": "Graph Nodes:\na;b;c;d\n\nGraph Edges:\n1. a --> b\n2. b <-- c\n3. b --> d\n",
+    "g.dot": 'digraph G { // note\n node [shape=box]; "a" -> b -> d [color=red]; c -> b }',
+    "g.dagitty": 'dag {\nbb="0,0,1,1"\na [exposure]\n{a c} -> b\nd <- b\n}',
+    "g.sif": "a\tpp\tb\nc\tpp\tb\nb\tpp\td\n",
+}
+
+
+@pytest.mark.parametrize("name", TEXTS)
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+def test_text(tmp_path, name, ending):
+    (tmp_path / name).write_text(TEXTS[name], newline=ending)
+    assert set(read_edges(tmp_path / name, names=NAMES)) == EDGES
+
+
+def matrix(graph, names):
+    return nx.to_pandas_adjacency(graph, names, dtype=int)
+
+
+WRITERS = {
+    "g.gml": lambda graph, names, path: nx.write_gml(graph, path),
+    "g.graphml": lambda graph, names, path: nx.write_graphml(graph, path),
+    "g.npy": lambda graph, names, path: np.save(path, matrix(graph, names).to_numpy()),
+    "labelled.csv": lambda graph, names, path: matrix(graph, names[::-1]).to_csv(path),
+    "headed.csv": lambda graph, names, path: matrix(graph, names[::-1]).to_csv(path, index=False),
+    "list.csv": lambda graph, names, path: pd.DataFrame(graph.edges, columns=["source", "target"]).to_csv(
+        path, index=False
+    ),
+}
+
+
+@settings(max_examples=150)
+@given(
+    st.sampled_from(sorted(WRITERS)), st.integers(4, 8), st.integers(0, 999), st.sampled_from(["{}", "x{}", "IL {} α"])
+)
+def test_a_graph_that_is_written_comes_back(tmp_path_factory, name, nodes, seed, pattern):
+    names = [pattern.format(k + 1) for k in range(nodes)]
+    graph = nx.relabel_nodes(nx.gnm_random_graph(nodes, 1 + seed % 9, seed, directed=True), dict(enumerate(names)))
+    path = tmp_path_factory.mktemp("graph") / name
+    WRITERS[name](graph, names, path)
+    assert set(read_edges(path, names=names)) == set(graph.edges)
+
+
+@settings(max_examples=200)
+@given(
+    st.sampled_from(sorted(TEXTS)), st.integers(0, 80), st.integers(0, 8), st.text('ab01,\n\t "<>-{}[];', max_size=4)
+)
+def test_no_damage_gives_a_traceback(tmp_path_factory, name, place, length, insertion):
+    path = tmp_path_factory.mktemp("graph") / name
+    path.write_text(TEXTS[name][:place] + insertion + TEXTS[name][place + length :])
+    try:
+        assert all(len(edge) == 2 for edge in read_edges(path, names=NAMES))
+    except InputError as error:
+        assert name in str(error)
