@@ -16,7 +16,8 @@ from spacejam.tables import formats, read_table
 
 STUDY = """
 from helpers import without_snakemake
-scenario = {"graph": {"family": "chain", "nodes": 5}, "samples": 50, "truth": "skeleton", "methods": ["empty", "random"]}
+scenario = {"graph": {"family": "chain", "nodes": 5}, "samples": 50, "truth": "skeleton"}
+scenario["methods"] = ["empty", "random"]
 results = without_snakemake({"replicates": 3, "rank_by": "size", "scenarios": {"s": scenario}})
 assert results.summary["size"].tolist() == [0, 5] and results.summary["rank"].tolist() == [2, 1]
 assert results.plot("scenario", "size").axes[0].get_ylabel() == "Size" and "size" in results.replicates

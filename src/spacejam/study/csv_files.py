@@ -14,4 +14,4 @@ def read_csv(*files: str | Path | IO[bytes]) -> pd.DataFrame:
         pd.read_csv(file, keep_default_na=False, na_values=[""], dtype=dict.fromkeys(NAME_COLUMNS, str))
         for file in files
     ]
-    return pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
+    return pd.concat([table for table in tables if len(table)] or tables, ignore_index=True).copy()  # in few blocks

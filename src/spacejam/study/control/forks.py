@@ -10,6 +10,7 @@ import gc
 import json
 import multiprocessing
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -37,7 +38,7 @@ def start_servers() -> None:
         listeners = [socket.create_server(os.path.join(folder.name, kind), family=socket.AF_UNIX) for kind in KINDS]
         numbers = [listener.fileno() for listener in listeners]
         servers = subprocess.Popen(
-            [sys.executable, "-B", "-m", __name__, *map(str, numbers)],
+            [sys.executable, "-B", "-m", __name__, folder.name, *map(str, numbers)],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -107,7 +108,7 @@ def _import_for(job_file: str) -> None:
 def _run_in_fork(request: dict[str, Any], streams: list[int], inherited: list[socket.socket], began: float) -> None:
     for connection in inherited:
         connection.close()
-    for number, stream in enumerate(streams, 1):
+    for number, stream in enumerate([os.open(os.devnull, os.O_RDONLY), *streams]):
         os.dup2(stream, number)
     os.environ.update(request["environment"])
     tempfile.tempdir = None  # a job may have a folder of its own
@@ -115,7 +116,7 @@ def _run_in_fork(request: dict[str, Any], streams: list[int], inherited: list[so
     run_job(began, *request["arguments"])
 
 
-def main(numbers: list[int]) -> None:
+def main(folder: str, numbers: list[int]) -> None:
     prepare()
     for number in numbers:
         if os.fork() == 0:
@@ -127,7 +128,8 @@ def main(numbers: list[int]) -> None:
         os.close(number)
     for _ in numbers:
         os.wait()
+    shutil.rmtree(folder, ignore_errors=True)  # a run that was killed cannot
 
 
 if __name__ == "__main__":
-    main(list(map(int, sys.argv[1:])))
+    main(sys.argv[1], list(map(int, sys.argv[2:])))

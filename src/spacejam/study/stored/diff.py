@@ -36,7 +36,7 @@ def diff(old_path: Path, new_path: Path) -> list[str]:
         study.verify()
     with refusing_damage(f"{old_path} or {new_path}"):
         parts = {
-            "Settings": _changes(_settings(old), _settings(new)),
+            "Settings": _changes(settings_of(old), settings_of(new)),
             "Code and files": [_file_change(name, *pair) for name, pair in differing(old.code, new.code).items()],
             "Versions": _changes(old.run["versions"], new.run["versions"]),
             "Scores": list(_score_changes(old, new)),
@@ -48,7 +48,7 @@ def diff(old_path: Path, new_path: Path) -> list[str]:
     ]
 
 
-def _settings(study: StoredStudy) -> dict[str, Any]:
+def settings_of(study: StoredStudy) -> dict[str, Any]:
     """Return the config with today's defaults, so that a key which an earlier release lacked is no difference."""
     return Config.model_validate(study.run["config"]).model_dump(mode="json", by_alias=True)
 

@@ -10,15 +10,23 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from spacejam import __version__
 from spacejam.core.errors import InputError, listing
 from spacejam.core.files import whole
+from spacejam.study.config.loading import load_config
 from spacejam.study.control.fingerprints import file_digest
-from spacejam.study.control.tracing import INSTALLED
 from spacejam.study.data.data_set import write_data_sets
 from spacejam.study.stored import archives
+from spacejam.study.stored.diff import settings_of
 from spacejam.study.stored.reading import StoredStudy
+from spacejam.study.stored.user_files import is_code, own_files, packed_name
 
-# Any other file that a job read may hold real data, whatever read it.
-CODE = {".py", ".pyx", ".r", ".jl", ".m", ".sh", ".pl", ".js", ".c", ".h", ".cpp", ".f90", ".rs", ".java", ".stan"}
 SETTINGS = ("Snakefile", "config.yaml", "profiles/*/*.yaml", "requirements.txt", "environment.y*ml")
+TABLES = [
+    *(
+        f"{name}.csv"
+        for name in "summary curves replicates metrics comparisons tuning claims sachs sachs_comparison".split()
+    ),
+    *(f"{name}.{ending}" for name in ("table", "design", "ranking") for ending in ("md", "tex")),
+    "run.json",
+]
 Member = tuple[str, bytes]
 
 
@@ -26,7 +34,7 @@ def pack(target: Path, folder: str | None = None, with_data: bool = False) -> li
     """Pack the study in the current folder, and return lines that say what went in."""
     study = StoredStudy(Path("results", folder) if folder else ".")
     read = _unchanged_files(study)
-    code = {name for name in read if Path(name).suffix.lower() in CODE}
+    code = {name for name in read if is_code(name)}
     data = sorted(read.keys() - code)
     settings = {file.as_posix() for pattern in SETTINGS for file in Path().glob(pattern)} | _own_settings(study)
     scenarios = {name: study.scenario(name).model_copy(deep=True) for name in study.scenarios}
@@ -34,7 +42,7 @@ def pack(target: Path, folder: str | None = None, with_data: bool = False) -> li
         "the config": _user_files(settings),
         "your code": _user_files(code),
         "your data": _user_files(set(data) if with_data else set()),
-        "tables and versions": ((f"results/{name}", study.open(name).read()) for name in study.names("")),
+        "tables and versions": ((f"results/{name}", study.open(name).read()) for name in TABLES if study.has(name)),
         "true graphs": _truths(study, scenarios),
         "fits": _fits(study, scenarios),
     }
@@ -51,29 +59,33 @@ def pack(target: Path, folder: str | None = None, with_data: bool = False) -> li
             "format_version": archives.FORMAT_VERSION,
             "spacejam": __version__,
             "files": archive.namelist(),
-            "code": {_packed_name(name): digest for name, digest in read.items()},
+            "code": study.code,
             "scenarios": {name: scenario.model_dump(mode="json") for name, scenario in scenarios.items()},
         }
         archive.writestr(archives.CONTENTS, json.dumps(contents, indent=1))
         archives.require_size(target, sum(member.file_size for member in archive.infolist()))
+    if not _is_as_it_ran(study, settings):
+        lines.append("The run had other settings than the config's file now has. They are in run.json.")
     if data and not with_data:
         lines.append(f"Left out, as they may be real data: {listing(data, 6)}. Add --data to pack them.")
     return [f"Packed {target} ({target.stat().st_size / 1e6:.2f} MB), with", *lines]
 
 
-def _unchanged_files(study: StoredStudy) -> dict[str, str]:
-    """Return the user's files that the jobs read. Programs and other studies are named by their versions instead."""
-    included = [Path(entry["file"]).resolve() for entry in study.run["config"].get("include", ())]
-    found = {}
-    for name, digest in study.code.items():
-        path = Path(name)
-        is_program = path.is_absolute() and (name.startswith((*INSTALLED, "/usr/")) or "bin" in path.parts[-2:])
-        if is_program or any(path.resolve().is_relative_to(other) for other in included):
-            continue
+def _unchanged_files(study: StoredStudy) -> dict[str, str | None]:
+    files = own_files(study.path, study.root, study.run["config"])
+    for name, digest in files.items():
         if digest is None or file_digest(name) != digest:
             raise InputError(f"{name} has changed since the study ran; run snakemake, so that the results are its own")
-        found[name] = digest
-    return found
+    return files
+
+
+def _is_as_it_ran(study: StoredStudy, settings: set[str]) -> bool:
+    """Say whether the config's file, as it now stands, gives the settings of the run."""
+    try:
+        config = load_config([name for name in settings if name == f"{study.run['config'].get('folder')}.yaml"])
+    except InputError:
+        return False
+    return config.model_dump(mode="json", by_alias=True) == settings_of(study)
 
 
 def _own_settings(study: StoredStudy) -> set[str]:
@@ -82,15 +94,8 @@ def _own_settings(study: StoredStudy) -> set[str]:
     return {name for name in (f"{config.get('folder')}.yaml", config.get("style") or "") if Path(name).is_file()}
 
 
-def _packed_name(name: str) -> str:
-    path = Path(name)
-    return (
-        Path("elsewhere", *path.parts[-2:]).as_posix().replace("../", "") if path.anchor or ".." in path.parts else name
-    )
-
-
 def _user_files(names: set[str]) -> Iterator[Member]:
-    for packed, name in {_packed_name(name): name for name in sorted(names)}.items():
+    for packed, name in {packed_name(name): name for name in sorted(names)}.items():
         yield f"study/{packed}", Path(name).read_bytes()
 
 

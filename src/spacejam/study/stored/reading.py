@@ -13,10 +13,10 @@ from pydantic import BaseModel
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.files import require_version
 from spacejam.study import store
-from spacejam.study.control.receipts import users_files
 from spacejam.study.data.data_set import DataSet, data_sets_in
 from spacejam.study.jobs import Entrant
 from spacejam.study.stored import archives
+from spacejam.study.stored.user_files import own_files, packed_name
 
 
 class Scenario(BaseModel):
@@ -93,7 +93,10 @@ class StoredStudy:
     @property
     def code(self) -> dict[str, str | None]:
         """The digest of each of the user's files, as the jobs read it."""
-        return self.contents["code"] if self.archive else users_files(self.path)
+        if self.archive:
+            return self.contents["code"]
+        files = own_files(self.path, self.root, self.run["config"])
+        return {packed_name(name): digest for name, digest in files.items()}
 
     def scenario(self, name: str) -> Scenario:
         if name not in self.scenarios:

@@ -19,6 +19,7 @@ TRUTHS = {
     "skeleton": "the skeleton, which is the true edges without their directions",
     "dag": "the directed graph",
     "cpdag": "the CPDAG, in which an edge has a direction only if all equivalent DAGs agree on it",
+    "generated": "the generator's graph, which is moralised if it is directed",
     "given": "the undirected graph itself",
 }
 RULES = {
@@ -42,8 +43,8 @@ def sections(job: jobs.Record, summary: Rows) -> Sections:
     count = sum(len(scenario["members"]) for scenario in job.scenarios)
     who = f"{len(names)} methods recover" if len(names) > 1 else "one method recovers"
     aims = f"We compare how well {who} a known graph from data, in {count} scenario"
-    rules = {row["chosen_by"] for row in summary}
-    shared = RULES.get(rules.pop()) if len(rules) == 1 and len(names) > 1 else None
+    rules = {_rule(own.get(row["method"], {}), row) for row in summary}
+    shared = rules.pop() if len(rules) == 1 and len(names) > 1 else ""
     return {
         "Aims": [[aims + "s" * (count > 1) + "."]],
         "Data-generating mechanisms": [
@@ -62,13 +63,23 @@ def sections(job: jobs.Record, summary: Rows) -> Sections:
     }
 
 
+def _rule(method: dict[str, Any], row: dict[str, str]) -> str:
+    """Say how a method chose its graph in one scenario; nothing if it has no choice to make."""
+    name = row["chosen_by"]
+    if not name or (row["returns"] == "graph" and not method.get("entry", {}).get("tune")):
+        return ""
+    if name == "held_out" and method.get("rule") == "own":
+        return "by its loss on held-out rows"
+    return RULES.get(name, f"by its own rule, {name}")
+
+
 def _where(labels: list[str], job: jobs.Record) -> str:
     return "In every scenario" if len(set(labels)) == len(job.scenarios) else f"In {series(labels)}"
 
 
 def _truth(recipe: dict[str, Any]) -> str:
     is_undirected = recipe["equations"].endswith("_field") or (recipe["data"] and not recipe["graph"]["directed"])
-    return "given" if is_undirected else recipe["truth"] or "moral"
+    return "given" if is_undirected else recipe["truth"] or ("generated" if recipe["generator"] else "moral")
 
 
 def _targets(job: jobs.Record, summary: Rows) -> Prose:
@@ -97,8 +108,7 @@ def _method(method: dict[str, Any], rows: Rows, states_rule: bool) -> Prose:
         tried = (f"{key} = {series(map(value_text, values), 'or')}" for key, values in tune.items())
         parts.append(f"It is tuned over {series(tried)}. ")
     parts.append(_grid(entry.get("alphas"), rows[0]["returns"], method["has_grid"]))
-    rules = [RULES.get(row["chosen_by"], f"by its own rule, {row['chosen_by']}") for row in rows if row["chosen_by"]]
-    if rules and states_rule and (rows[0]["returns"] != "graph" or tune):
+    if states_rule and (rules := list(filter(None, (_rule(method, row) for row in rows)))):
         parts.append(f"Its one graph is chosen {series(rules, 'or')}. ")
     return parts + ["It is told the causal order. "] * any(row["told_order"] == "True" for row in rows)
 
