@@ -81,7 +81,7 @@ import pandas as pd
 
 for name in ("curves.csv", "summary.csv"):
     cluster, local = (pd.read_csv(f"{sys.argv[1]}/{run}/results/{name}") for run in ("cluster", "local"))
-    columns = local.columns.drop("cpu_seconds", errors="ignore")
+    columns = local.columns.drop(["cpu_seconds", "peak_mb"], errors="ignore")
     pd.testing.assert_frame_equal(cluster[columns], local[columns], check_exact=True)
     print(f"{name}: {len(local)} rows are equal")
 PYTHON

@@ -40,7 +40,9 @@ def test_flags_and_config_keys(release):
     assert release["flags"].items() <= surface.flags().items()
     today = surface.config_keys()
     required = {key for key, default in release["config_keys"].items() if default == "required"}
-    assert {key for key, default in today.items() if default == "required"} <= required <= today.keys()
+    sections = {key.partition(".")[0] for key in release["config_keys"]}  # a released config has no other
+    asked = {key for key, default in today.items() if default == "required" and key.partition(".")[0] in sections}
+    assert asked <= required <= today.keys()
     assert all(today[key] == default for key, default in release["config_keys"].items() if key not in required)
 
 

@@ -70,7 +70,7 @@ def test_the_warning_gives_a_replay_that_sees_what_the_fit_saw(study, tmp_path):
             if line.startswith("saw")
         ][int(command[-1])]
     )
-    seen = pd.read_csv(tmp_path / "seen.csv", float_precision="round_trip")
+    seen = pd.read_csv(tmp_path / "seen.csv")
     assert float(saw.split()[1]) == pytest.approx(seen.iloc[0] @ np.arange(8)) and list(seen) != sorted(seen)
     assert "100 graphs" in spacejam("replay", "real", "neighborhood_bic", "patients.csv", cwd=study).stdout
     assert "it has 0, 1" in spacejam("replay", "s", "theirs", 9, cwd=study).stderr and stamps(study) == before

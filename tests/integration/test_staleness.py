@@ -73,7 +73,7 @@ def new_study(folder):
 
 def results(folder):
     snakemake(folder, *TABLES)
-    summary = pd.read_csv(folder / TABLES[0]).drop(columns="cpu_seconds")
+    summary = pd.read_csv(folder / TABLES[0]).drop(columns=["cpu_seconds", "peak_mb"])
     return summary.to_csv(), (folder / "results/curves.csv").read_text(), (folder / TABLES[1]).read_text()
 
 

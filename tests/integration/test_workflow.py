@@ -41,7 +41,7 @@ TABLES = "results/summary.csv"
 
 def tables(folder):
     return (folder / "results/curves.csv").read_text(), pd.read_csv(folder / TABLES).drop(
-        columns="cpu_seconds"
+        columns=["cpu_seconds", "peak_mb"]
     ).to_csv()
 
 
@@ -71,7 +71,7 @@ def test_outputs(finished):
     assert summary["failures"].tolist() == [0, 0] and summary["auprc"].min() > 0.9
     record = json.loads((finished / "results/run.json").read_text())
     assert record["seed"] == 2013 and record["config"]["redraw"] is True and "numba" in record["versions"]
-    assert len(list((finished / "figures/scenarios").glob("tiny_*.p??"))) == 4
+    assert len(list((finished / "figures/scenarios").glob("tiny_*.p??"))) == 6
 
 
 def test_a_second_run_does_nothing(finished):
@@ -188,6 +188,6 @@ def test_each_rule_names_the_inputs_that_its_job_reads(tmp_path):
     listed = snakemake(tmp_path, "--dry-run", "--config", "leaderboard=true").stdout
     plan = Plan(load_config([tmp_path / "config.yaml"], {"leaderboard": True}))
     jobs = re.findall(r"input: (.*)\n.*\n +log: results/logs/(.*)\.log", listed)
-    assert len({name.partition("/")[0] for _, name in jobs}) == 11
+    assert len({name.partition("/")[0] for _, name in jobs}) == 12
     for inputs, name in jobs:
         assert set(inputs.split(", ")) == {*plan.job(name).inputs, plan.supervisor.marker}, name

@@ -60,6 +60,7 @@ def _peak(pid: int) -> int:
     with suppress(OSError, psutil.Error):
         if not HAS_PROC:
             return psutil.Process(pid).memory_info().rss
-        if found := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text()):
-            return 1024 * int(found[1])
+        sizes = dict(re.findall(r"(VmHWM|RssFile):\s*(\d+)", Path(f"/proc/{pid}/status").read_text()))
+        # Pages of files are mostly libraries' code, which would be put down to whichever fit ran it first.
+        return 1024 * (int(sizes.get("VmHWM", 0)) - int(sizes.get("RssFile", 0)))
     return 0

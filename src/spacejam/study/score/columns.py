@@ -26,7 +26,12 @@ SUMMARY_COLUMNS = [
     *"ranked_by score score_se score_low score_high score_diff score_diff_low score_diff_high".split(),
     *"tied_with choices_at_edge included_from".split(),
 ]
-SUMMARY_COLUMNS += [name + end for name in METRICS if name not in SUMMARY_COLUMNS for end in ("", "_se")]
+SUMMARY_COLUMNS += [
+    name + end
+    for name, metric in METRICS.items()
+    if name not in SUMMARY_COLUMNS
+    for end in ([""] if metric.is_cost else ["", "_se"])
+]
 REPLICATE_COLUMNS = [
     *"scenario method replicate graph_edges average_precision auprc".split(),
     *"chosen_true_edges chosen_false_edges f1 shd aid arrow_precision arrow_recall".split(),

@@ -59,6 +59,7 @@ def measures(scores: Scores, nodes: int) -> dict[str, Any]:
         "max_false_edges": curve(scores)["false_edges"].max(),
         "plotted_false_edges": max(1, min(PLOTTED * size, 0.6 * (nodes * (nodes - 1) / 2 - size))),
         "cpu_seconds": np.median(scores.cpu_seconds),
+        "peak_mb": np.median(scores.measure("peak_mb")),
     }
 
 

@@ -98,7 +98,7 @@ def _cells(row: dict[str, Any], label: str) -> list[str]:
 
 def _tuning_table(rows: pd.DataFrame, title: str, labels: dict[str, str]) -> Table:
     cells = []
-    for row in rows.fillna({"tried": "", "chosen": ""}).to_dict("records"):
+    for row in rows.astype({"tried": object, "chosen": object}).fillna({"tried": "", "chosen": ""}).to_dict("records"):
         tried = [row["tried"], f"{row['alphas']} alphas" * (row["alphas"] > 1)]
         chosen = [row["chosen"], "" if pd.isna(row["chosen_alpha"]) else f"alpha = {row['chosen_alpha']:.3g}"]
         texts = ["; ".join(filter(None, parts)) for parts in (tried, chosen)]

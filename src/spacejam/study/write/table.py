@@ -66,7 +66,7 @@ def _label(rows: pd.DataFrame, job: jobs.Rank) -> str:
 
 def _cells(rows: pd.DataFrame) -> dict[tuple[str, str], str]:
     """Return the entries of one ranking, by scenario and method."""
-    records: list[Any] = rows.fillna({"tied_with": ""}).to_dict("records")
+    records: list[Any] = rows.astype({"tied_with": object}).fillna({"tied_with": ""}).to_dict("records")
     leaders = [row for row in records if row["rank"] == 1 and row["score_diff"] == 0]
     best = {name for row in leaders for name in (row["method"], *row["tied_with"].split())}
     cells = {}
