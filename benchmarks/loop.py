@@ -30,6 +30,11 @@ def fit(X, alphas):
     size = np.abs(np.corrcoef(X, rowvar=False)) ** POWER
     return [size > alpha for alpha in alphas]
 """
+WARM_UP = """
+import matplotlib.figure, numpy, spacejam
+for method in ("spacejam", "neighborhood"):
+    spacejam.fit_path(numpy.random.default_rng(0).normal(size=(50, 20)), method)
+"""
 
 
 def fresh_and_edited(home: Path) -> list[float]:
@@ -50,7 +55,7 @@ def main() -> None:
     homes = [source_at(RELEASE), ROOT]
     for home in homes:  # so that no timing includes compiling, of bytecode or of kernels
         subprocess.run([sys.executable, "-m", "compileall", "-qq", home / "src"], check=True)
-        fresh_and_edited(home)
+        subprocess.run([sys.executable, "-c", WARM_UP], env=os.environ | {"PYTHONPATH": str(home / "src")}, check=True)
     released, today = np.transpose([[fresh_and_edited(home) for home in homes] for _ in range(ROUNDS)], (1, 2, 0))
     for title, old, new in zip(("fresh", "after an edit to one method"), released, today, strict=True):
         say(f"A small study, {title}", f"{np.median(new / old):.2f} times {RELEASE}'s {np.median(old):.0f} CPU seconds")
