@@ -112,7 +112,8 @@ def _why_no_measurement(name: str, column: np.ndarray, leftmost: bool) -> str | 
         return "row names"
     if not any(is_number(cell) and not side_of(cell) for cell in column) and not all(map(_QUANTITY.fullmatch, column)):
         return "empty" if all(cell.lower() in MISSING for cell in column) else "text"
-    if all(map(str.isdecimal, column)) and len(set(column)) == len(column) > 2:
+    may_number = leftmost or ID_NAME.fullmatch(name)
+    if may_number and all(map(str.isdecimal, column)) and len(set(column)) == len(column) > 2:
         counts = column[0] in ("0", "1") and (np.diff(column.astype(float)) == 1).all()
         if ID_NAME.fullmatch(name) or (leftmost and counts):
             return "row numbers; --keep includes it"
@@ -130,7 +131,10 @@ def to_numbers(text: pd.DataFrame, decimal: str, transpose: bool, gaps: bool, no
 
     values = np.empty(cells.shape)
     sides = np.zeros(cells.shape, np.int8)
-    for k, column in enumerate(cells.T):
+    # The cells lie in memory row by row, and a long table is read several times faster in that order.
+    if (plain := _plain_numbers(cells.ravel(), decimal)) is not None:
+        values = plain.reshape(cells.shape)
+    for k, column in enumerate(cells.T if plain is None else ()):
         parsed = _parsed(column, decimal)
         if isinstance(parsed, list) and None in parsed:
             sides[:, k] = [side_of(cell) for cell in column]
@@ -169,10 +173,15 @@ def numbers_or_missing(text: pd.DataFrame, decimal: str, transpose: bool) -> pd.
 
 def _parsed(column: np.ndarray, decimal: str) -> np.ndarray | list[float | None]:
     """Parse a column all at once if its numbers are plain, and else cell by cell, with None for text."""
-    if decimal == "." and "_" not in "".join(column):  # float() takes 1_2 for 12
+    plain = _plain_numbers(column, decimal)
+    return [parse(cell, decimal) for cell in column] if plain is None else plain
+
+
+def _plain_numbers(cells: np.ndarray, decimal: str) -> np.ndarray | None:
+    if decimal == "." and "_" not in "".join(cells):  # float() takes 1_2 for 12
         with suppress(ValueError):
-            return column.astype(float)
-    return [parse(cell, decimal) for cell in column]
+            return cells.astype(float)
+    return None
 
 
 def _by_variable(values: np.ndarray, text: pd.DataFrame, transpose: bool) -> pd.DataFrame:
