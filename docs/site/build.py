@@ -23,7 +23,8 @@ SITE = ROOT / "site"
 
 CONTENTS = {
     "Start": "docs/tutorial-study docs/tutorial docs/which-method gallery/index docs/glossary",
-    "Compare methods": "docs/studies docs/adding-methods docs/paper docs/peers docs/measurements",
+    "Compare methods": "docs/studies docs/adding-methods docs/tuning docs/publishing docs/paper docs/peers "
+    "docs/measurements",
     "Your own data": "docs/infer docs/results docs/assumptions docs/directions docs/files docs/tables docs/fitting "
     "docs/python",
     "Reference": "docs/api docs/commands docs/config docs/outputs docs/methods docs/model docs/performance",
