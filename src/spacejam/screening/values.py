@@ -12,10 +12,12 @@ from spacejam.core.data.matrices import ranks, with_medians
 from spacejam.core.errors import listing
 from spacejam.screening.derived import derived_columns
 from spacejam.screening.rows import failed_samples, near_copies, wild_rows
+from spacejam.screening.selection import filled_values, selected_by_total
 from spacejam.screening.structure import WIDEST, apart_warning, nested_names
 
 MISSING_CODES = (-9999, -999, -99, -9, 99, 999, 9999)
 SMALL_CODES = (-9, -8, -7, -6, -5, -4, -3, -2, -1, 6, 7, 8, 9, 66, 77, 88, 95, 96, 97, 98, 99)  # beside a short scale
+MAX_SLOPE_ERROR = 0.35  # in four columns of five; columns that act on one another do not follow exactly
 MAX_POINTS = 11  # of a scale
 
 
@@ -50,7 +52,8 @@ def screen_values(
             return near_copies(filled / filled.sum(axis=1, keepdims=True), numbers) if are_independent else []
         found = apart_warning(X, names) or wild_rows(filled, numbers)
         found = found or (near_copies(filled, numbers) if are_independent else [])
-        return found or derived_columns(X[~np.isnan(X).any(axis=1)], names)
+        found = found or derived_columns(X[~np.isnan(X).any(axis=1)], names)
+        return found or filled_values(X, names) or selected_by_total(filled)
 
 
 def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[str]:
@@ -112,6 +115,9 @@ def depth_warning(X: np.ndarray) -> list[str]:
     if np.ptp(totals) < 0.005 * totals.mean() and np.isclose(totals.mean(), [1, 100, 1e4, 1e6], rtol=0.005).any():
         cause = f"every row sums to {totals.mean():.3g}, as shares of a whole do, which links everything"
         return [Caution("depth", cause, remedy, counts=True)]
+    if whole := _nearly_whole(X, totals):
+        cause = f"the rows sum to at most {whole}, and mostly to nearly that, as shares do, which links everything"
+        return [Caution("depth", cause, remedy, counts=True)]
     low, high = np.percentile(totals, [10, 90])
     if X.shape[1] < 8 or X.min() < 0 or X.max() < 20 or np.mean(X % 1 == 0) < MOSTLY_WHOLE or high < 1.5 * low:
         return []
@@ -121,3 +127,23 @@ def depth_warning(X: np.ndarray) -> list[str]:
         return []
     cause = f"the row totals, mostly {low:.0f} to {high:.0f}, look like sequencing depth, which links everything"
     return [Caution("depth", cause, remedy, counts=True)]
+
+
+def _nearly_whole(X: np.ndarray, totals: np.ndarray) -> int:
+    """Return the whole, 1 or 100, if the columns are the commoner of its shares; and otherwise 0."""
+    for whole in 1, 100:
+        is_bounded = X.min() >= 0 and X.shape[1] >= 8 and totals.max() < 1.005 * whole
+        # Totals that a whole bounds crowd against it, and trail away below.
+        if is_bounded and whole - np.median(totals) < min(0.15 * whole, 2 * totals.std()):
+            return whole
+    return 0
+
+
+def share_a_multiplier(X: np.ndarray) -> bool:
+    """Say whether the columns are positive amounts whose logs all follow their row's mean, as if diluted."""
+    if X.shape[1] < 5 or not (X > 0).all():
+        return False
+    logs = np.log(X) - np.log(X).mean(axis=0)
+    by_row = logs.mean(axis=1)
+    slopes = by_row @ logs / max(by_row @ by_row, 1e-300)
+    return bool(np.quantile(np.abs(slopes - 1), 0.8) < MAX_SLOPE_ERROR)
