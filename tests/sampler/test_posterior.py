@@ -90,7 +90,7 @@ def test_four_variables_match_an_enumeration(seed, swaps, gram, monkeypatch):
     state, draws = empty_state(problem, ROWS), np.empty((100_000, D, MAX_PARENTS), np.int32)
     sweeps(problem, PRIOR, state, new_workspace(problem, ROWS), swaps, 0, draws)
     adjacent = state.adjacent[features.child < features.parent] / len(draws)
-    moralised, shared = np.zeros(D * D), coparents(features, draws)
+    moralised, shared = np.zeros(D * D), coparents(features, draws, np.zeros(D, bool))
     moralised[shared.codes] = shared.moralised
     moral = adjacent + moralised.reshape(D, D)[np.triu_indices(D, 1)]
     exact = enumerated(features)[:2]
@@ -98,9 +98,9 @@ def test_four_variables_match_an_enumeration(seed, swaps, gram, monkeypatch):
     np.testing.assert_allclose([adjacent, moral], exact, atol=0.015)
 
 
-def with_reversals(features, prior=PRIOR, rounds=30_000):
+def with_reversals(features, prior=PRIOR, rounds=30_000, rich=None):
     """Return each pair's share of the draws with an edge, and with one forwards, when most moves are reversals."""
-    problem = ChainData(features, np.random.default_rng(0)).problem
+    problem = ChainData(features, np.random.default_rng(0), rich=rich).problem
     state, workspace = empty_state(problem, ROWS), new_workspace(problem, ROWS)
     draw, counts, turned = np.empty((1, D, MAX_PARENTS), np.int32), np.zeros((D, D)), 0
     for seed in np.random.default_rng(1).integers(2**62, size=rounds).tolist():
@@ -143,6 +143,9 @@ def block_evidence(features, j, parents):
         left = 1 - np.sum(F @ design * np.linalg.solve(design.T @ design + np.diag(ridge), (F @ design).T).T, axis=1)
         forms = [(left[j], 0), (left[6 * D + j], PRIOR.for_scores[j])]
         for share, log_bf in [(np.average(left[own[j]], weights=blocks.weight[own[j]]), 0)] if len(own[j]) else forms:
+            if len(own[j]):  # all of a category's variance is worth its entropy
+                chances = np.unique(features.scores[:, j], return_counts=True)[1] / N
+                share = 1 - 1 / (1 / max(1 - share, 1e-12) + 1 / np.expm1(-2 * chances @ np.log(chances) / r))
             logs.append(log + log_bf - r / 2 * (ridge.count(0) * np.log1p(G) + (N - 1) * np.log1p(G * share)))
     return logsumexp(logs) + np.log(PRIOR.next_parent[: len(parents)]).sum()
 

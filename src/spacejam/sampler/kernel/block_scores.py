@@ -7,6 +7,10 @@ a ridge of 1 / (s lambda) on each, where the basis sets the size s, and pays the
     (r / 2) sum of log(1 + s lambda)
 
 for them. With Zellner's g alone, a weak link that is spread over hundreds of cells could never pay for its columns.
+
+No parents can tell more of a category than its entropy H, but a Gaussian likelihood has no such limit. So the share q
+that they explain counts as q / (1 + c q), where c = 1 / (exp(2 H / r) - 1). That is q while it is small, and gains
+exactly H for each row at q = 1.
 """
 
 from typing import Any
@@ -16,7 +20,7 @@ import numpy as np
 from spacejam.sampler.kernel.arithmetic import LANES, ONE, STRIDE, ZERO, copy, log, padded, single
 from spacejam.sampler.kernel.regression import fill_products, floored, take_out_family
 from spacejam.sampler.kernel.scores import candidate_count, list_outliers_and_factors, log_bayes_factors, terms_to_score
-from spacejam.sampler.kernel.state import NONE, Prior, Problem, State, Workspace
+from spacejam.sampler.kernel.state import RIDGE_PENALTY, Prior, Problem, State, Workspace
 from spacejam.sampler.model.likelihood import column_penalty
 from spacejam.sampler.model.terms import (
     BASES,
@@ -138,6 +142,13 @@ def _pooled(blocks: Blocks, j: int, by_response: np.ndarray) -> tuple[Any, Any]:
 
 
 @lean_inline
+def _saturated(blocks: Blocks, j: int, unexplained: Any) -> Any:
+    """Return R(F) as it counts for j, which for a number is as it is."""
+    explained = ONE - unexplained
+    return ONE - explained / (ONE + blocks.saturation[j] * explained) if blocks.size[j] else unexplained
+
+
+@lean_inline
 def _explained(
     blocks: Blocks, j: int, count: int, columns: int, responses: int, workspace: Workspace
 ) -> tuple[Any, Any]:
@@ -184,8 +195,11 @@ def score_blocks(
     p = _list_family(blocks, problem, state, j, only, workspace)
     responses = blocks.size[j] or RESPONSES
     unridged = 0
+    workspace.fit[RIDGE_PENALTY] = 0
     for a in range(p):
         unridged += workspace.ridge[a] == 0
+        if workspace.ridge[a] and problem.rich.first_entry[j + 1] > problem.rich.first_entry[j]:
+            workspace.fit[RIDGE_PENALTY] += _penalty(blocks, prior, workspace.ridge[a:], np.int64(1))
 
     size = p + responses
     for parent in parents:
@@ -221,16 +235,16 @@ def score_blocks(
                 entry = basis * width + first_term + term if is_edge else BASES * width + first_row + term - count
                 log_bf[entry] = -r * _penalty(blocks, prior, workspace.ridge, columns)
                 explained = _explained(blocks, j, features, columns, responses, workspace)
-                left[0, scored] = before[0] - explained[0]
-                left[1, scored] = before[1] - explained[1]
+                left[0, scored] = _saturated(blocks, j, before[0] - explained[0])
+                left[1, scored] = _saturated(blocks, j, before[1] - explained[1])
                 targets[scored] = entry
                 scored += 1
+    before = _saturated(blocks, j, before[0]), _saturated(blocks, j, before[1])
     log_bayes_factors(left, scored, before, prior, j, r)
     for t in range(scored):
         log_bf[targets[t]] += left[0, t]
-    if only == NONE:
-        # Categories tell nothing of g, so theirs are the fits of an empty family.
-        fit = workspace.cache.fits[j, workspace.cache.current[j]]
-        fit[0] = 1 if blocks.size[j] else before[0]
-        fit[1] = 1 if blocks.size[j] else before[1]
-        fit[2] = 0 if blocks.size[j] else unridged
+    # Categories tell nothing of g, so theirs are the fits of an empty family.
+    fit = workspace.fit
+    fit[0] = 1 if blocks.size[j] else before[0]
+    fit[1] = 1 if blocks.size[j] else before[1]
+    fit[2] = 0 if blocks.size[j] else unridged

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.sampler.kernel.arithmetic import LANES, exp, padded, reinterpret, scrambled, single
+from spacejam.sampler.kernel.arithmetic import LANES, copy, exp, padded, reinterpret, scrambled, single
 from spacejam.sampler.kernel.block_scores import score_blocks
+from spacejam.sampler.kernel.rich.mixture import mix_in_rich
 from spacejam.sampler.kernel.scores import candidate_count, log_bf_start, score_numbers, term_at
-from spacejam.sampler.kernel.state import NONE, Prior, Problem, State, Workspace
+from spacejam.sampler.kernel.state import FIT_SIZE, NONE, RICH_ODDS, Prior, Problem, State, Workspace
+from spacejam.sampler.model.rich_terms import NO_RICH_TERM
 from spacejam.sampler.model.terms import BASES, Blocks
 from spacejam.solvers.jit import lean_helper, lean_inline
 
@@ -31,6 +33,9 @@ def score_terms(
         score_numbers(problem, prior, state, j, only, log_bf, workspace)
     else:
         score_blocks(blocks, problem, prior, state, j, only, log_bf, workspace)
+    workspace.fit[RICH_ODDS] = NO_RICH_TERM
+    if problem.rich.first_entry[j + 1] > problem.rich.first_entry[j]:
+        mix_in_rich(problem, prior, state, j, only, log_bf, workspace)
 
 
 @lean_inline
@@ -77,6 +82,8 @@ def _look_up(problem: Problem, prior: Prior, state: State, j: int, workspace: Wo
         for place in range(-1, state.n_parents[j] + state.n_outliers[j]):
             only = NONE if place < 0 else term_at(problem, state, j, place)
             score_terms(problem.blocks, problem, prior, state, j, only, log_bf, workspace)
+            if place < 0:
+                copy(workspace.fit, cache.fits[j, found], FIT_SIZE)
     cache.current[j] = found
     last_used[found] = now
 

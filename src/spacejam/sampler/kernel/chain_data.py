@@ -4,13 +4,17 @@ import numpy as np
 
 from spacejam.sampler.kernel.state import Problem
 from spacejam.sampler.model.design import NOTHING, Features
+from spacejam.sampler.model.rich_design import Shortlists, rich_terms
+from spacejam.sampler.model.rich_terms import RichTerms
 from spacejam.sampler.model.terms import RESPONSE_FEATURE
 
 
 class ChainData:
     """`problem` is what the kernels read. Without ties or factors, its arrays are the shared ones themselves."""
 
-    def __init__(self, features: Features, rng: np.random.Generator, factors: int = 0) -> None:
+    def __init__(
+        self, features: Features, rng: np.random.Generator, factors: int = 0, rich: RichTerms | None = None
+    ) -> None:
         self.features = features
         gram = features.gram
         singles = NOTHING if len(gram) else features.singles
@@ -19,7 +23,8 @@ class ChainData:
             singles = np.pad(singles, [(0, 0), (0, factors), (0, 0)])
         slots = features.start, features.parent, features.mirror, features.prior_class, features.looked_at
         variables = features.constraints.acts, features.modelled, features.max_parents, features.blocks
-        self.problem = Problem(singles, gram, features.design_of, factors, *slots, *variables)
+        rich = rich or rich_terms(features, Shortlists())
+        self.problem = Problem(singles, gram, features.design_of, factors, *slots, *variables, rich)
         self.responses: dict[
             int, tuple[np.ndarray, np.ndarray]
         ] = {}  # by whitened design: their places, and the vectors

@@ -155,13 +155,12 @@ def score_numbers(
 ) -> None:
     """Write log B(t|F) into `log_bf`, which is laid out as j's score vectors are, in a problem with no category.
 
-    If `only` is NONE, it scores every term against the whole family, and stores R(F) and p(F). Otherwise `only` is one
-    of the family's own terms, and just that one is scored, against the family without it.
+    If `only` is NONE, it scores every term against the whole family. Otherwise `only` is one of the family's own
+    terms, and just that one is scored, against the family without it. `workspace.fit` receives that family's fit.
     """
     work = workspace.work
     targets = workspace.targets
     left = workspace.weights
-    cache = workspace.cache
     d = len(state.fits)
     width = candidate_count(problem, j)
     design = problem.design_of[j]
@@ -195,8 +194,6 @@ def score_numbers(
         penalty = single(CUBIC_COLUMNS if FIRST_CUBIC_BASIS <= block < BASES else 1) * per_column
         entries = log_bf[block * width + (first_term if is_edge else first_row) :]
         _store(left[0, block * count :], count if is_edge else rows, penalty, entries)
-    if only == NONE:
-        fit = cache.fits[j, cache.current[j]]
-        fit[0] = before[0]
-        fit[1] = before[1]
-        fit[2] = p
+    workspace.fit[0] = before[0]
+    workspace.fit[1] = before[1]
+    workspace.fit[2] = p

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spacejam.sampler.kernel.arithmetic import STRIDE
+from spacejam.sampler.model.rich_terms import NO_RICH_TERM, RichTerms, RichWorkspace, new_rich_workspace
 from spacejam.sampler.model.terms import (
     BASES,
     CUBIC_COLUMNS,
@@ -28,6 +29,11 @@ NONE: Any = np.int64(-1)
 CACHE_BYTES = 200e6
 MIN_FAMILIES_KEPT = 6  # even past that budget, since a chain moves back and forth among a few families
 MAX_FAMILIES_KEPT = 32  # the keys are searched one by one
+# A family's *fit* is R(F) for the values, R(F) for the scores and p(F), followed by these.
+RICH_ODDS = 3  # the log odds of the rich likelihood against the plain one
+RICH_EVIDENCE = 4  # the log of their sum, for a child that has both
+RIDGE_PENALTY = 5  # the log penalty of the categories' ridged columns, which p(F) leaves out
+FIT_SIZE = 6
 CACHE_LINE = 16  # single-precision numbers in 64 bytes
 
 
@@ -51,6 +57,7 @@ class Problem(NamedTuple):
     modelled: int  # the first variables, which have families. The others are given, and can only be parents
     max_parents: int  # at most MAX_PARENTS
     blocks: Blocks | None  # None compiles a faster sampler, for numbers alone
+    rich: RichTerms
 
 
 class Prior(NamedTuple):
@@ -77,7 +84,7 @@ class State(NamedTuple):
     n_outliers: np.ndarray  # (d,): how many of those places are in use
     edge_odds: np.ndarray  # (slots,): the sum over bases of prior odds times B(t|F), without the priors on degrees
     outlier_odds: np.ndarray  # (d, candidate outliers): the prior odds of each outlier times its B(t|F)
-    fits: np.ndarray  # (d, 3): R(F) for the values, R(F) for the scores, and p(F), as of the end of the last sweep
+    fits: np.ndarray  # (d, FIT_SIZE), as of the end of the last sweep
     adjacent: np.ndarray  # (slots,): at a pair's lower slot, its conditional probability of an edge, summed over sweeps
 
 
@@ -92,7 +99,7 @@ class ScoreCache(NamedTuple):
     last_used: np.ndarray  # (d, families kept): a clock that says which family to forget first
     current: np.ndarray  # (d,): which of them is the variable's family now
     log_bf: np.ndarray  # all the score vectors, end to end; `scores.log_bf_start` finds one
-    fits: np.ndarray  # (d, families kept, 3): as in `State.fits`
+    fits: np.ndarray  # (d, families kept, FIT_SIZE)
 
 
 class Workspace(NamedTuple):
@@ -112,7 +119,9 @@ class Workspace(NamedTuple):
     ridge: np.ndarray  # (columns + responses,): what is added to the squared length of a category's features
     small: np.ndarray  # (2, b + 1, 2 b), for blocks of up to b features: one candidate's products, and their factor
     random: np.ndarray  # (1,): the counter of the random number generator
+    fit: np.ndarray  # (FIT_SIZE,): that of the family that was scored last
     cache: ScoreCache
+    rich: RichWorkspace
 
 
 def empty_state(problem: Problem, outlier_candidates: int) -> State:
@@ -129,7 +138,7 @@ def empty_state(problem: Problem, outlier_candidates: int) -> State:
         n_outliers=np.zeros(d, np.int64),
         edge_odds=np.zeros(slots, np.float32),
         outlier_odds=np.zeros((d, outlier_candidates), np.float32),
-        fits=np.tile([1.0, 1.0, 0.0], (d, 1)),
+        fits=np.tile([1.0, 1.0, 0.0, NO_RICH_TERM, 0.0, 0.0], (d, 1)),
         adjacent=np.zeros(slots),
     )
 
@@ -155,7 +164,7 @@ def new_workspace(problem: Problem, outlier_candidates: int) -> Workspace:
         last_used=np.zeros((d, kept), np.int64),
         current=np.zeros(d, np.int64),
         log_bf=np.zeros(kept * entries + STRIDE, np.float32),
-        fits=np.empty((d, kept, 3), np.float32),
+        fits=np.empty((d, kept, FIT_SIZE), np.float32),
     )
     return Workspace(
         work=_aligned(own, targets),
@@ -172,7 +181,9 @@ def new_workspace(problem: Problem, outlier_candidates: int) -> Workspace:
         ridge=np.zeros(own, np.float32),
         small=_aligned(2 * block + 2, 2 * block + STRIDE).reshape(2, block + 1, -1),
         random=np.zeros(1, np.uint64),
+        fit=np.zeros(FIT_SIZE, np.float32),
         cache=cache,
+        rich=new_rich_workspace(problem.rich),
     )
 
 

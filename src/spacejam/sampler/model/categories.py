@@ -19,6 +19,7 @@ class Block(NamedTuple):
 
     vectors: np.ndarray  # (q, n), centred and orthonormal
     weights: np.ndarray  # (q,): lambda
+    entropy: float  # of its levels
 
     @property
     def dimensions(self) -> float:
@@ -44,7 +45,7 @@ def _block(codes: np.ndarray) -> Block:
     weights = weights[::-1][:size]
     by_level = axes[:, ::-1][:, :size] * scale[:, None] / np.sqrt(weights)
     by_level -= counts @ by_level / n
-    return Block(by_level[level].T, weights)
+    return Block(by_level[level].T, weights, float(-counts @ np.log(counts / n) / n))
 
 
 def laid_out(blocks: dict[int, Block], dither: np.ndarray, first: int, n: int) -> tuple[Blocks | None, np.ndarray]:
@@ -56,12 +57,14 @@ def laid_out(blocks: dict[int, Block], dither: np.ndarray, first: int, n: int) -
         return None, np.empty((0, n))
     size, as_parent, as_response = np.zeros((3, len(dither)), np.int64)
     dimensions = np.ones(len(dither))
+    saturation = np.zeros(len(dither), np.float32)
     vectors = []
     weights = [np.ones(first)]
     rng = np.random.default_rng(0)
     for j, block in blocks.items():
         size[j] = len(block.weights)
         dimensions[j] = block.dimensions
+        saturation[j] = 1 / np.expm1(2 * block.entropy / block.dimensions)
         copies = [block.vectors]
         if dither[j]:
             noisy = block.vectors + dither[j] / np.sqrt(n) * rng.standard_normal(block.vectors.shape)
@@ -72,7 +75,7 @@ def laid_out(blocks: dict[int, Block], dither: np.ndarray, first: int, n: int) -
         vectors += copies
         weights += [block.weights] * len(copies)
     weight = np.concatenate(weights).astype(np.float32)
-    return Blocks(size, as_parent, as_response, weight, dimensions, float(n)), np.concatenate(vectors)
+    return Blocks(size, as_parent, as_response, weight, dimensions, saturation, float(n)), np.concatenate(vectors)
 
 
 def parent_spans(blocks: Blocks | None) -> dict[int, slice]:

@@ -30,7 +30,6 @@ GRAM_UP_TO = 4000  # features, whose Gram matrix is 64 MB. With more, and fewer 
 TILE = 1024  # features on each side of a piece of the Gram matrix, which is one thread's task
 NOMINAL_LENGTH = 100.0  # `orthonormaliser` drops what is below 1e-8 of this: a millionth of a unit vector
 MAX_NEGENTROPY = 3.0  # ties make the estimate infinite, and at this value the normal scores always win anyway
-UNTEMPERED_UP_TO = 400  # rows
 MIN_EFFECTIVE_ROWS = 4.0  # the evidence has the power n* - 1
 FAMILY_WIDTH = 60  # the features that a family may have, if its parents are of the table's mean size
 MIN_PARENTS = 3
@@ -79,15 +78,6 @@ def _has_gram(size: int, n: int) -> bool:
     return size <= max(GRAM_UP_TO, n)
 
 
-def effective_rows(n: float) -> float:
-    """Return n*, which is n up to 400 rows and 20 root n beyond.
-
-    No model is exactly true, and with enough rows every misfit would be explained by an edge. Counting the rows for
-    less is a coarsened posterior (Miller and Dunson 2019).
-    """
-    return float(min(n, np.sqrt(UNTEMPERED_UP_TO) * np.sqrt(n)))
-
-
 class Features:
     """All that the chains on one table share. With dependent `rows`, it is ready only after `whiten`.
 
@@ -96,7 +86,8 @@ class Features:
     covariates : (n, c) orthonormal, centred columns, which are taken out of every feature.
     effective_rows, inflation : n*, and the variance inflation that it allows for.
     seasons : how many frequencies are among the covariates.
-    scores : (n, d) normal scores.
+    values, scores : (n, d) standardised values, and normal scores.
+    levels, tied_share : (d,) how many distinct values each column has, and the share of rows in its commonest.
     may_be_outlier : (n,) False in the rows of a small experiment, where an extreme value is its effect and no outlier.
     rows : the candidate outliers, most extreme first.
     matrix : (features, n), before whitening, in the order that `terms.py` gives.
@@ -124,11 +115,13 @@ class Features:
         self.constraints = constraints or Constraints(d)
         self.modelled = self.constraints.modelled
         self.covariates = np.empty((n, 0)) if covariates is None else covariates
-        self.effective_rows = effective_rows(n - self.covariates.shape[1])
+        self.effective_rows = self.free_rows
+        self.values = values
         self.scores = normal_scores(X)
         self.may_be_outlier = np.asarray(~X[:, self.constraints.is_indicator & self.constraints.acts].any(axis=1))
         self.rows = _most_extreme(self.may_be_outlier * np.abs(values[:, : self.modelled]).max(axis=1))
         self.negentropy = self.jacobian = negentropy(values)
+        self.levels, self.tied_share = ties.levels_and_tied_share(X)
         self.jitter = ties.strength(ties.share_at_median(X))
         self.dither = np.zeros(d) if rows is None else ties.DITHER * ties.strength(rows.repeats(X))
         self.jitter[self.modelled :] = self.dither[self.modelled :] = 0
@@ -159,6 +152,11 @@ class Features:
             self.gram = _gram(self.matrix, each)[None] if has_gram else NOTHING
             self.singles = NOTHING if has_gram else self.matrix.astype(np.float32)[None]
             self._find_slots(each)
+
+    @property
+    def free_rows(self) -> float:
+        """The rows, less the covariates. It is the most that n* can be."""
+        return float(self.covariates.shape[0] - self.covariates.shape[1])
 
     @property
     def width(self) -> int:
@@ -207,9 +205,8 @@ class Features:
 
     def allow_for_inflation(self, inflation: float) -> None:
         """Lower the effective sample size, if the variance of chance fits is inflated by that much."""
-        n, covariates = self.covariates.shape
         self.inflation = inflation
-        self.effective_rows = min(effective_rows(n - covariates), max((n - covariates) / inflation, MIN_EFFECTIVE_ROWS))
+        self.effective_rows = min(self.free_rows, max(self.free_rows / inflation, MIN_EFFECTIVE_ROWS))
 
     def vectors(self, design: int) -> np.ndarray:
         """Return all the features in one whitened design."""

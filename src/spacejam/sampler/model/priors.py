@@ -7,6 +7,7 @@ import numpy as np
 from spacejam.sampler.kernel.arithmetic import uniform
 from spacejam.sampler.kernel.state import Prior, Problem, State
 from spacejam.sampler.model.likelihood import log_marginal
+from spacejam.sampler.model.rich_terms import RichTerms
 from spacejam.sampler.model.terms import (
     BARRED,
     BASES,
@@ -22,8 +23,8 @@ from spacejam.sampler.model.terms import (
 from spacejam.solvers.jit import lean_helper, ordered_kernel, watching
 
 # The values that g / n* may take, all equally likely. It is about the variance that one column explains over the
-# noise's, so these run from faint effects (0.05) to strong ones (6.4).
-SIGNALS = 0.05 * 2.0 ** np.arange(8)
+# noise's, so these run from faint effects (0.05) to children that are all but functions of their parents (819).
+SIGNALS = 0.05 * 2.0 ** np.arange(15)
 # The shapes that the gamma law of preferential attachment may take: from a few hubs (0.03) to all alike (30).
 EVENNESS = np.array([0.03, 0.1, 0.3, 1.0, 3.0, 30.0])
 OUTLIERS = 0.02  # expected in each variable before the data say otherwise: so few that clean data get none
@@ -74,7 +75,7 @@ def learned_prior(problem: Problem, state: State, n: float, jacobian: np.ndarray
 
 
 @ordered_kernel
-@watching(Problem, Blocks, log_marginal, uniform)
+@watching(Problem, Blocks, RichTerms, log_marginal, uniform)
 def _learn(problem: Problem, state: State, prior: Prior, rng: np.random.Generator) -> float:
     """Fill in the prior's arrays, which hold zeros, and return g. In NumPy this takes a fifth of a chain's time."""
     _outlier_odds(state, problem.modelled, rng, prior.outlier)

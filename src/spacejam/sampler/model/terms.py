@@ -45,4 +45,5 @@ class Blocks(NamedTuple):
     as_response: np.ndarray  # (d,): the same, or the first of a noisy copy if the category seldom changes in a series
     weight: np.ndarray  # (features,): lambda, which is near 1 for a contrast of common levels and small for rare ones
     dimensions: np.ndarray  # (d,): r, the equally weighted features that a block is worth; 1 for a number
+    saturation: np.ndarray  # (d,): c, by which a category's evidence stays within its entropy; 0 for a number
     rows: float  # n

@@ -17,6 +17,12 @@ def share_at_median(X: np.ndarray) -> np.ndarray:
     return np.mean(np.partition(X, middle, axis=0)[middle] == X, axis=0)
 
 
+def levels_and_tied_share(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return how many distinct values each column has, and the share of its rows that have the commonest."""
+    counts = [np.unique(column, return_counts=True)[1] for column in X.T]
+    return np.array([len(own) for own in counts]), np.array([own.max() for own in counts]) / len(X)
+
+
 def strength(share: np.ndarray) -> np.ndarray:
     """Say how far to break each column's ties, from 0 to 1, given the share of it that is tied.
 

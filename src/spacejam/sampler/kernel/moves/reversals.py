@@ -20,9 +20,9 @@ from spacejam.sampler.kernel.block_scores import score_blocks
 from spacejam.sampler.kernel.cache import score_terms
 from spacejam.sampler.kernel.moves.edits import makes_cycle, set_edge
 from spacejam.sampler.kernel.regression import take_out_family
+from spacejam.sampler.kernel.rich.mixture import PARTS, mix_in_rich
 from spacejam.sampler.kernel.scores import candidate_count, score_numbers
 from spacejam.sampler.kernel.state import NONE, Prior, Problem, State, Workspace
-from spacejam.sampler.model.likelihood import log_marginal
 from spacejam.sampler.model.terms import BARRED, BASES, Blocks
 from spacejam.solvers.jit import lean_helper, lean_inline, lean_kernel, watching
 
@@ -168,7 +168,7 @@ def _scan(
 
 
 @lean_kernel
-@watching(Problem, Blocks, log_marginal)
+@watching(Problem, Blocks, mix_in_rich, *PARTS)
 @watching(uniform, take_out_family, score_numbers, score_blocks, score_terms, set_edge)
 def reverse_edges(problem: Problem, prior: Prior, state: State, workspace: Workspace, passes: int, seed: int) -> None:
     """Try to turn each edge round, `passes` times over. It leaves the odds out of date, which `sweeps` mends first.

@@ -10,9 +10,9 @@ from spacejam.sampler.kernel.moves.outliers import redraw_outliers
 from spacejam.sampler.kernel.moves.pairs import redraw_pairs
 from spacejam.sampler.kernel.moves.swaps import swap_term
 from spacejam.sampler.kernel.regression import take_out_family
+from spacejam.sampler.kernel.rich.mixture import PARTS, mix_in_rich
 from spacejam.sampler.kernel.scores import score_numbers
-from spacejam.sampler.kernel.state import NONE, Prior, Problem, State, Workspace
-from spacejam.sampler.model.likelihood import log_marginal
+from spacejam.sampler.kernel.state import FIT_SIZE, NONE, Prior, Problem, State, Workspace
 from spacejam.sampler.model.terms import BASES, Blocks
 from spacejam.solvers.jit import lean_inline, lean_kernel, watching
 
@@ -34,7 +34,7 @@ def _record(state: State, draw: np.ndarray) -> None:
 
 
 @lean_kernel
-@watching(Problem, Blocks, log_marginal)
+@watching(Problem, Blocks, mix_in_rich, *PARTS)
 @watching(uniform, take_out_family, score_numbers, score_blocks, refresh)
 @watching(set_edge, redraw_pairs, redraw_outliers, swap_term)
 def sweeps(
@@ -58,4 +58,4 @@ def sweeps(
                 swap_term(problem, prior, state, j, workspace)
         _record(state, draw)
     for j in order:
-        copy(workspace.cache.fits[j, workspace.cache.current[j]], state.fits[j], 3)
+        copy(workspace.cache.fits[j, workspace.cache.current[j]], state.fits[j], FIT_SIZE)

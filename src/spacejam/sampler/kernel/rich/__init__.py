@@ -1,0 +1,1 @@
+"""The rich likelihood: sharp curves, products, a changing spread and a logistic link."""

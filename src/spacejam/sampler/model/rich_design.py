@@ -1,0 +1,235 @@
+"""The columns that each child's shortlist offers to its rich fits, and their inner products."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from spacejam.sampler.kernel.regression import RIDGE
+from spacejam.sampler.model.categories import parent_spans
+from spacejam.sampler.model.design import Features
+from spacejam.sampler.model.priors import FIRST_SIGNAL, OUTLIERS
+from spacejam.sampler.model.rich_terms import (
+    ALWAYS,
+    CURVE,
+    FIELDS,
+    FORCED,
+    KINDS,
+    PLAIN,
+    PRODUCT,
+    REFIT,
+    SCORES,
+    SPREAD,
+    VALUES,
+    RichTerms,
+)
+from spacejam.sampler.model.rich_vectors import INTERCEPT_ROW, ParentRows, Vectors, unit
+from spacejam.sampler.model.terms import FEATURES_PER_VARIABLE, OWN, RESPONSE_FEATURE
+
+RICH_BYTES = 400e6  # for the columns, their products and the tables; children beyond that keep the plain likelihood
+MAX_CATEGORY_COLUMNS = 24  # on one shortlist; the plain likelihood's ridge suits larger categories better
+MAX_TIED_SHARE = 0.1  # for a changing spread. Where many rows share a value, a variance could shrink to nothing
+PLAIN_COST = 1.0  # the log prior odds against a square or a cube, about as against a cubic in the plain likelihood
+IN_VALUES = 1 << VALUES
+IN_SCORES = 1 << SCORES
+IN_BOTH = IN_VALUES | IN_SCORES
+
+
+class Column(NamedTuple):
+    """One column of a child's fits, in the order that `rich_terms.py` gives, and the log prior odds against it."""
+
+    row: int
+    needs: int = 0
+    kind: int = PLAIN
+    offered: int = IN_BOTH
+    forced: int = IN_BOTH
+    cost: float = 0.0
+
+
+@dataclass
+class Shortlists:
+    """Which children have a rich likelihood, and from which columns."""
+
+    parents: dict[int, list[int]] = field(default_factory=dict)  # by child, with those that need it most first
+    outliers: dict[int, list[int]] = field(default_factory=dict)  # the rows that may be each child's outliers
+    kurtosis: dict[int, float] = field(default_factory=dict)  # of each child's noise, if it is known
+    kind_cost: np.ndarray = field(default_factory=lambda: np.zeros(KINDS))
+
+
+def takes_logistic(features: Features) -> np.ndarray:
+    """Say which columns are variables with two values, in rows that need no whitening."""
+    found = (features.levels == 2) & (np.arange(len(features.levels)) < features.modelled)
+    if features.whitening:
+        found &= np.array([one.is_identity for one in features.whitening.whiteners])[features.design_of]
+    return found
+
+
+def may_be_rich(features: Features) -> np.ndarray:
+    """Say which columns may have a rich likelihood. A category or a response that each chain draws afresh may not."""
+    found = np.arange(len(features.levels)) < features.modelled
+    found[features.tied] = False
+    found[list(parent_spans(features.blocks))] = False
+    return found | takes_logistic(features)
+
+
+def rich_terms(features: Features, shortlists: Shortlists, factors: np.ndarray | None = None) -> RichTerms:
+    """Lay out as many of the children as the memory allows. `factors`, (n, k), are in every fit."""
+    return next(batches_of_rich_terms(features, shortlists, factors))
+
+
+def batches_of_rich_terms(
+    features: Features, shortlists: Shortlists, factors: np.ndarray | None = None
+) -> Iterator[RichTerms]:
+    """Lay out all the children, in batches that each fit in the memory."""
+    design = _Design(features, shortlists, factors)
+    for j in shortlists.parents:
+        design.add_child(j)
+        if design.size > RICH_BYTES:
+            yield design.laid_out()
+            design = _Design(features, shortlists, factors)
+    yield design.laid_out()
+
+
+class _Design:
+    """The columns of the children so far."""
+
+    def __init__(self, features: Features, shortlists: Shortlists, factors: np.ndarray | None) -> None:
+        self.features = features
+        self.shortlists = shortlists
+        self.factors = factors
+        self.d = len(features.levels)
+        self.is_logistic = takes_logistic(features)
+        self.spans = parent_spans(features.blocks)
+        self.own = features.constraints.with_own({})
+        wanted: dict[int, dict[int, None]] = {}
+        for j, parents in shortlists.parents.items():
+            numbers = [k for k in self.own.get(j, []) + parents if k not in self.spans]
+            wanted.setdefault(int(features.design_of[j]), {}).update(dict.fromkeys(numbers))
+        self.vectors = Vectors(features, {design: list(numbers) for design, numbers in wanted.items()})
+        self.columns: dict[int, list[Column]] = {}
+        self.table_bytes = 0
+
+    @property
+    def size(self) -> int:
+        """The bytes that it will take. The vectors are copied once."""
+        return self.table_bytes + 2 * 4 * self.vectors.count * self.vectors.n
+
+    def add_child(self, j: int) -> None:
+        """List j's columns, unless its categories have too many."""
+        parents = self.shortlists.parents[j]
+        bits = dict.fromkeys(self.own.get(j, []), 0) | {k: 1 << place for place, k in enumerate(parents)}
+        if sum(self.spans[k].stop - self.spans[k].start for k in bits if k in self.spans) > MAX_CATEGORY_COLUMNS:
+            return
+        design = int(self.features.design_of[j])
+        has_spread = self.features.tied_share[j] <= MAX_TIED_SHARE
+        columns = self._given(j, design)
+        for k, bit in bits.items():
+            if k in self.spans:
+                columns += self._category_columns(k, bit, design, has_spread)
+            else:
+                columns += _number_columns(self.vectors.of_parent(k, design), bit, not self.is_logistic[j], has_spread)
+        for a, b in combinations([k for k in parents if k not in self.spans], 2):
+            rows = self.vectors.of_product(a, b, design)
+            columns += [Column(row, bits[a] | bits[b], PRODUCT, 1 << form, 0) for form, row in enumerate(rows)]
+        if j in self.shortlists.outliers and not self.is_logistic[j]:
+            columns += self._outlier_columns(j, design)
+        self.columns[j] = columns
+        self.table_bytes += 4 * len(columns) ** 2 + (8 * FIELDS << len(parents))
+
+    def laid_out(self) -> RichTerms:
+        """Return the arrays that the kernels read."""
+        shortlists = self.shortlists
+        features = self.features
+        children = sorted(self.columns)
+        vectors = np.concatenate(self.vectors.pieces) if children else np.empty((0, 0), np.float32)
+        widths = np.zeros(self.d, np.int64)
+        entries = np.zeros(self.d, np.int64)
+        bit = np.where(features.prior_class == OWN, ALWAYS, 0)
+        grams = [np.empty(0, np.float32)]
+        for j in children:
+            parents = shortlists.parents[j]
+            widths[j] = len(self.columns[j])
+            entries[j] = 1 << len(parents)
+            candidates = features.parent[features.start[j] : features.start[j + 1]]
+            for place, k in enumerate(parents):
+                bit[features.start[j] + np.flatnonzero(candidates == k)] = 1 << place
+            own = vectors[[column.row for column in self.columns[j]]]
+            gram = own @ own.T
+            gram.flat[:: len(gram) + 1] += RIDGE
+            grams.append(gram.ravel())
+        columns = [column for j in children for column in self.columns[j]]
+        described = np.array([column[:-1] for column in columns], np.int64).reshape(-1, FORCED + 1)
+        described[:, FORCED] |= 1 << REFIT
+        return RichTerms(
+            n=features.effective_rows,
+            g=FIRST_SIGNAL * features.effective_rows,
+            kind_cost=shortlists.kind_cost,
+            jacobian=features.jacobian,
+            kurtosis=np.array([shortlists.kurtosis.get(j, 0.0) for j in range(self.d)]),
+            is_logistic=self.is_logistic,
+            bit=bit,
+            first_entry=_starts(entries),
+            table=np.full((entries.sum(), FIELDS), np.nan),
+            first_column=_starts(widths),
+            columns=described,
+            cost=np.array([column.cost for column in columns]),
+            first_product=_starts(widths**2),
+            grams=np.concatenate(grams),
+            vectors=vectors,
+        )
+
+    def _given(self, j: int, design: int) -> list[Column]:
+        """Return the two responses, the intercept and any factors.
+
+        A logistic fit also gets the covariates, as the one mix of them that best predicts j.
+        """
+        features = self.features
+        vectors = self.vectors
+        factors = self.factors
+        rows = [*vectors.of_features(design, [j, RESPONSE_FEATURE * self.d + j]), INTERCEPT_ROW]
+        if factors is not None:
+            rows += vectors.rows(("factors", design), lambda: features.unit_vectors(factors.T[None], design)[0])
+        if self.is_logistic[j]:
+            outcomes = features.scores[None, :, j] > features.scores[:, j].min()
+            (rows[SCORES],) = vectors.rows(("outcomes", j), lambda: outcomes)
+            if features.covariates.size:
+                rows += vectors.rows(
+                    ("covariates", j), lambda: unit(outcomes @ features.covariates @ features.covariates.T)
+                )
+        return [Column(row) for row in rows]
+
+    def _category_columns(self, k: int, bit: int, design: int, has_spread: bool) -> list[Column]:
+        block = list(range(self.spans[k].start, self.spans[k].stop))
+        columns = [Column(row, bit) for row in self.vectors.of_features(design, block)]
+        if has_spread:
+            rows = self.vectors.rows(("spread", k), lambda: unit(self.features.matrix[block]))
+            columns += [Column(row, bit, SPREAD, IN_BOTH, 0, math.log(len(rows))) for row in rows]
+        return columns
+
+    def _outlier_columns(self, j: int, design: int) -> list[Column]:
+        candidates = self.features.rows.tolist()
+        places = [candidates.index(row) for row in self.shortlists.outliers[j] if row in candidates]
+        rows = self.vectors.of_features(design, [FEATURES_PER_VARIABLE * self.d + place for place in places])
+        return [Column(row, forced=0, cost=math.log(len(candidates) / OUTLIERS)) for row in rows]
+
+
+def _number_columns(rows: ParentRows, bit: int, has_curves: bool, has_spread: bool) -> list[Column]:
+    """Return the columns through which one number may act. Outcomes of 0 and 1 say too little for curves."""
+    columns = []
+    for form, cubic in enumerate(rows.cubics):
+        columns += [Column(row, bit, PLAIN, IN_BOTH, 1 << form, PLAIN_COST) for row in cubic[:1]]
+        columns += [Column(row, bit, PLAIN, 1 << form, 0, PLAIN_COST) for row in cubic[1:]]
+    if has_curves:
+        columns += [Column(row, bit, CURVE, IN_BOTH, 0, math.log(len(rows.steps))) for row in rows.steps]
+        for form, waves in enumerate(rows.waves):  # the slower are the likelier
+            columns += [Column(row, bit, CURVE, 1 << form, 0, math.log(2 + place)) for place, row in enumerate(waves)]
+    if has_spread:
+        columns += [Column(row, bit, SPREAD, IN_BOTH, 0, math.log(len(rows.spread))) for row in rows.spread]
+    return columns
+
+
+def _starts(sizes: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0], np.cumsum(sizes)])
