@@ -77,12 +77,8 @@ def test_a_hard_table_runs_on_and_its_seeds_agree():
 
 
 def test_the_effort_has_limits():
-    assert schedule.longer(schedule.MAX_ROUNDS, 100, 100).sweeps < 8 * schedule.QUICK.sweeps
-    assert (
-        schedule.longer(schedule.MAX_ROUNDS, 20_000, 20_000) is schedule.longer(schedule.TRIAL_ROUNDS, 53, 735) is None
-    )
-    assert schedule.temperature_for(5, 100, 400) == schedule.temperature_for(1000, 100, 50) == 1
-    assert schedule.temperature_for(1000, 100, 400) * 400 == schedule.MIN_TEMPERED_ROWS
+    assert sum(stage.sweeps for stage in schedule.later_stages(100, 100)) < 10 * schedule.QUICK.sweeps
+    assert schedule.later_stages(20_000, 20_000) == schedule.later_stages(53, 735) == []
 
 
 @pytest.mark.slow

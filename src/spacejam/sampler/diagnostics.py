@@ -1,4 +1,4 @@
-"""Whether the chains found the same graph."""
+"""Whether the chains found the same graph, and how well they mixed."""
 
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from spacejam.sampler.summary.probabilities import Posterior
 NEAR_CERTAIN = 0.9
 UNLIKELY = 0.1
 TOLERATED_SHARE = 0.1  # of the chosen edges, as the default error rate already allows that many to be wrong
+TINY_VARIANCE = 1e-6  # of a count of edges
 
 
 class Agreement(NamedTuple):
@@ -35,3 +36,39 @@ def agreement(found: Posterior, fdr: float = DEFAULT_FDR, is_strict: bool = Fals
     by_repeat = np.count_nonzero((highest > NEAR_CERTAIN) & (lowest < UNLIKELY), axis=1)
     disputed = by_repeat.max() if is_strict else by_repeat[0]
     return Agreement(int(disputed), max(1, TOLERATED_SHARE * chosen))
+
+
+def split_r_hat(traces: np.ndarray) -> float:
+    """Return the largest split R-hat among the statistics in `traces`, (chains, draws, statistics).
+
+    It is the root of the variance in all half-chains together over that within them (Gelman et al. 2013, 11.4).
+    """
+    within, pooled = _variances(_halves(traces))
+    return float(np.sqrt(pooled / within).max())
+
+
+def effective_draws(traces: np.ndarray) -> float:
+    """Return the least effective number of draws among the statistics, by Geyer's initial positive sequence."""
+    halves = _halves(traces)
+    chains, draws, _ = halves.shape
+    within, pooled = _variances(halves)
+    spectra = np.fft.rfft(halves - halves.mean(axis=1, keepdims=True), 2 * draws, axis=1)
+    autocovariance = np.fft.irfft(np.abs(spectra) ** 2, axis=1)[:, : draws // 2 * 2].mean(axis=0) / draws
+    autocorrelation = 1 - (within - autocovariance) / pooled
+    autocorrelation[0] = 1
+    sums = autocorrelation[::2] + autocorrelation[1::2]
+    time = 2 * np.sum(sums * np.logical_and.accumulate(sums > 0), axis=0) - 1
+    return float(chains * draws / max(time.max(), 1))
+
+
+def _halves(traces: np.ndarray) -> np.ndarray:
+    half = traces.shape[1] // 2
+    return np.concatenate([traces[:, :half], traces[:, -half:]]).astype(float)
+
+
+def _variances(chains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each statistic's variance within the chains, and in all of them. They are equal if it never moves."""
+    draws = chains.shape[1]
+    within = chains.var(axis=1, ddof=1).mean(axis=0)
+    pooled = within * (draws - 1) / draws + chains.mean(axis=1).var(axis=0, ddof=1)
+    return within + TINY_VARIANCE, pooled + TINY_VARIANCE

@@ -40,4 +40,5 @@ class Run:
     chains: int = CHAINS
     checks_factors: bool = False  # run up to two more chains, to see whether factors were missed
     schedule: Schedule = QUICK
+    tempers: bool = True  # discount the rows for the misfit that is measured
     goes_on: bool = True  # to further stages, while the chains disagree

@@ -6,8 +6,9 @@ import numpy as np
 
 from spacejam.sampler.diagnostics import agreement
 from spacejam.sampler.inputs import Observations, Run
+from spacejam.sampler.nuisance.adaptation import Model
 from spacejam.sampler.nuisance.imputation import ROWS_PER_PREDICTOR, imputed
-from spacejam.sampler.schedule import MAX_ROUNDS, ROUNDS_IF_AGREED, TRIAL_ROUNDS, TRIAL_SEED, longer, temperature_for
+from spacejam.sampler.schedule import later_stages
 from spacejam.sampler.stage import posterior
 from spacejam.sampler.summary.neighbours import neighbours_of
 from spacejam.sampler.summary.probabilities import Posterior, pooled
@@ -16,42 +17,26 @@ CHAINS_PER_IMPUTATION = 2  # each imputation needs features of its own, which tw
 
 
 def sample_table(table: Observations, run: Run) -> tuple[Posterior, np.ndarray]:
-    """Return the posterior, and the table with its missing values imputed once.
-
-    What the first stage learned of the noise stands, since the checks rest on it.
-    """
+    """Return the posterior of the last stage that was run, and the table with its missing values imputed once."""
     imputations = _imputations(table, run)
-    first = _stage(imputations, run)
-    completed = imputations[-1].values
-    if not (run.goes_on and first.noise) or agreement(first, is_strict=True).holds:
-        return first, completed
-    d, factors = first.noise.loadings.shape
-    trial_schedule = longer(TRIAL_ROUNDS, d, first.width)
-    if trial_schedule is None:
-        return first, completed
-
-    imputations = [replace(imputation, hidden=factors) for imputation in imputations]
-    run = replace(run, checks_factors=False)
-    # The trial has one imputation. That several differ is doubt about the missing values, and no sign of a misfit.
-    trial = agreement(
-        _stage(imputations[:1], replace(run, schedule=trial_schedule, rng=np.random.default_rng(TRIAL_SEED)))
-    )
-    temperature = temperature_for(trial.disputed - trial.tolerated, d, first.effective_rows)
-    schedule = longer(
-        ROUNDS_IF_AGREED if 2 * trial.disputed <= trial.tolerated else MAX_ROUNDS, d, first.width, temperature
-    )
-    assert schedule
-    last = _stage(imputations, replace(run, schedule=schedule))
-    return replace(last, noise=first.noise, sweeps=schedule.sweeps), completed
+    found = _stage(imputations, run, None)
+    if run.goes_on and found.noise:
+        d, factors = found.noise.loadings.shape
+        imputations = [replace(imputation, hidden=factors) for imputation in imputations]
+        for schedule in later_stages(d, found.width):
+            if agreement(found, is_strict=True).holds:
+                break
+            found = _stage(imputations, replace(run, schedule=schedule), found.model)
+    return found, imputations[-1].values
 
 
-def _stage(imputations: list[Observations], run: Run) -> Posterior:
-    """Run the chains of one stage, which are shared out among the imputations."""
+def _stage(imputations: list[Observations], run: Run, model: Model | None) -> Posterior:
+    """Run the chains of one stage, which are shared out among the imputations. All have the model of the last one."""
     if len(imputations) == 1:
-        return posterior(imputations[0], run)
-    own_run = replace(run, chains=CHAINS_PER_IMPUTATION, checks_factors=False)
-    found = [posterior(imputation, own_run) for imputation in imputations[:-1]]
-    return pooled([*found, posterior(imputations[-1], replace(own_run, checks_factors=run.checks_factors))])
+        return posterior(imputations[0], run, model)
+    own_run = replace(run, chains=CHAINS_PER_IMPUTATION)
+    last = posterior(imputations[-1], own_run, model)
+    return pooled([*(posterior(imputation, own_run, last.model) for imputation in imputations[:-1]), last])
 
 
 def _imputations(table: Observations, run: Run) -> list[Observations]:

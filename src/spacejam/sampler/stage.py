@@ -1,17 +1,21 @@
 """One stage of a run: several chains on a complete table of numbers."""
 
+import itertools
 from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
 
 import numpy as np
 
-from spacejam.sampler.chain import Chain, run_chain
+from spacejam.sampler.chain import Chain, Terms, errors_of, last_draw, run_chain
 from spacejam.sampler.inputs import CHAINS, MIN_SAMPLED_ROWS, Observations, Progress, Run
 from spacejam.sampler.model.design import Features
-from spacejam.sampler.nuisance.factors import Draw, plain_draw
+from spacejam.sampler.model.rich_design import Shortlists
+from spacejam.sampler.nuisance.adaptation import MEASURED_CHAINS, Model, adapt, terms_of
+from spacejam.sampler.nuisance.factors import Draw
+from spacejam.sampler.nuisance.misfit import measure_misfit
 from spacejam.sampler.nuisance.noise import describe_noise
 from spacejam.sampler.nuisance.pilots import corrected_features, missed_factors
-from spacejam.sampler.schedule import QUICK, USUAL_WIDTH, Schedule
+from spacejam.sampler.schedule import CAREFUL_PILOT, PILOT, PILOT_CHAINS, PILOT_SEED, QUICK, USUAL_WIDTH, Schedule
 from spacejam.sampler.summary.probabilities import Posterior, summarise_chains
 from spacejam.solvers.threads import one_blas_thread
 
@@ -19,11 +23,11 @@ SWEEPS = CHAINS * QUICK.sweeps
 COMPARED_CHAINS = 3  # a model with more factors must beat the best of these, since one of them may be stuck
 
 
-def posterior(table: Observations, run: Run) -> Posterior:
+def posterior(table: Observations, run: Run, model: Model | None = None) -> Posterior:
     """Return the probability that each pair is adjacent in the DAG or, unless `direct`, adjacent or co-parents.
 
-    The table has no missing values. A narrow one runs each chain several times. Only the first run of each calls
-    `progress`, and stands in `dags`.
+    The table has no missing values. Without the `model` of an earlier stage, pilots settle one. A narrow table runs
+    each chain several times. Only the first run of each calls `progress`, and stands in `dags`.
     """
     if len(table.values) < MIN_SAMPLED_ROWS:
         return Posterior.empty(run.chains)
@@ -31,29 +35,55 @@ def posterior(table: Observations, run: Run) -> Posterior:
     with one_blas_thread, ThreadPoolExecutor(run.threads) as pool:  # BLAS rounds differently on more threads
 
         def pilot(features: Features, factors: int) -> Draw:
-            (chain,) = _run_chains(features, factors, QUICK, pilot_rng.spawn(1), 1, pool, None)
-            return _last_draw(features, chain)
+            terms = terms_of(features, factors, Shortlists(), None)
+            (chain,) = _run_chains(features, terms, QUICK, pilot_rng.spawn(1), 1, pool, None)
+            return last_draw(features, chain)
 
         features, factors = corrected_features(table, pilot, pool.map)
-        # On a narrow table chains are cheap, and more often stuck. It gets as many as cost what they usually do.
-        repeats = int(np.clip((USUAL_WIDTH / features.width) ** 2, 1, run.schedule.max_repeats))
+        if not run.tempers:
+            features.allow_for_inflation(1.0)
+        model = model or _settle_model(features, factors, run, pool)
+        features.effective_rows = model.effective_rows
+        terms = terms_of(features, factors, model.shortlists, model.held)
+        repeats = _repeats(features, run.schedule)
         rngs = main_rng.spawn(repeats * run.chains)
-        chains = _run_chains(features, factors, run.schedule, rngs, repeats, pool, run.progress)
-        first = _last_draw(features, chains[0])
-        noise = describe_noise(features, first)
-        if run.checks_factors:
-            others = (_last_draw(features, chain) for chain in chains[1:COMPARED_CHAINS])
-            noise.misses_factors = missed_factors(features, first, others, pilot)
-    return summarise_chains(features, chains, noise, run)
+        chains = _run_chains(features, terms, run.schedule, rngs, repeats, pool, run.progress)
+        draws = [errors_of(features, terms.rich, chain) for chain in chains[:MEASURED_CHAINS]]
+        misfit = measure_misfit(draws, features.scores, features.free_rows - factors)
+        noise = describe_noise(features, last_draw(features, chains[0]), draws[0].errors, misfit)
+    return summarise_chains(features, chains, noise, model, run)
 
 
-def _last_draw(features: Features, chain: Chain) -> Draw:
-    return chain.hidden or plain_draw(features, chain.families)
+def _repeats(features: Features, schedule: Schedule) -> int:
+    """On a narrow table chains are cheap, and more often stuck. It gets as many as cost what they usually do."""
+    return int(np.clip((USUAL_WIDTH / features.width) ** 2, 1, schedule.max_repeats))
+
+
+def _settle_model(features: Features, factors: int, run: Run, pool: ThreadPoolExecutor) -> Model:
+    """Adapt the model and, if asked, see whether it misses hidden factors. Neither depends on the user's seed."""
+    rng = np.random.default_rng(PILOT_SEED)
+
+    def pilots(terms: Terms, schedule: Schedule, count: int = PILOT_CHAINS * _repeats(features, PILOT)) -> list[Chain]:
+        return _run_chains(features, terms, schedule, rng.spawn(count), 1, pool, None)
+
+    def plain_draw(factors: int, schedule: Schedule) -> Draw:
+        (chain,) = pilots(terms_of(features, factors, Shortlists(), None), schedule, 1)
+        return last_draw(features, chain)
+
+    model, plain = adapt(features, factors, run.tempers, pilots)
+    if not run.checks_factors:
+        return model
+    at_hand = (last_draw(features, chain) for chain in plain)
+    further = (plain_draw(factors, CAREFUL_PILOT) for _ in range(COMPARED_CHAINS))
+    missed = missed_factors(
+        features, factors, itertools.chain(at_hand, further), lambda _, more: plain_draw(more, PILOT)
+    )
+    return model._replace(misses_factors=missed)
 
 
 def _run_chains(
     features: Features,
-    factors: int,
+    terms: Terms,
     schedule: Schedule,
     rngs: list[np.random.Generator],
     repeats: int,
@@ -64,7 +94,7 @@ def _run_chains(
     stop = Event()
     try:
         running = [
-            pool.submit(run_chain, features, schedule, rng, stop, None if k % repeats else progress, factors)
+            pool.submit(run_chain, features, schedule, rng, stop, None if k % repeats else progress, terms)
             for k, rng in enumerate(rngs)
         ]
         while wait(running, timeout=0.05).not_done:  # an endless wait is not always woken by Ctrl-C

@@ -6,13 +6,14 @@ import numpy as np
 
 from spacejam.sampler.model.design import Features, with_columns, without
 from spacejam.sampler.nuisance.factors import Draw, draw_factors
+from spacejam.sampler.nuisance.misfit import Misfit
 from spacejam.sampler.nuisance.residuals import no_families, residuals_of
 from spacejam.sampler.nuisance.whitening import Whitener
 
 
 @dataclass
 class Noise:
-    """All but `misses_factors` come from one chain's last draw."""
+    """All but `misfit` come from one chain's last draw."""
 
     errors: np.ndarray  # (n, d): what the DAG, the whiteners and the factors leave; independent if the model holds
     whitener: Whitener | None  # that of the most variables, if rows depend on one another
@@ -21,7 +22,7 @@ class Noise:
     nuisance: np.ndarray  # (n, c) orthonormal, centred columns that span the covariates, the seasons and the factors
     seasons: int
     inflation: float  # the variance inflation, by which the effective sample size was divided
-    misses_factors: bool = False  # more factors would explain the table better
+    misfit: Misfit
 
     @property
     def corrects(self) -> bool:
@@ -34,20 +35,20 @@ class Noise:
         return without(self.whitener(blocks), self.whitener.basis(self.nuisance))
 
 
-def describe_noise(features: Features, draw: Draw) -> Noise:
+def describe_noise(features: Features, draw: Draw, errors: np.ndarray, misfit: Misfit) -> Noise:
     """Sum up a draw. The factors are turned to their principal axes, the strongest first and mostly positive."""
     spread = np.linalg.norm(residuals_of(features, no_families(features)).whitened, axis=0)
     loadings = draw.loadings.L / np.maximum(spread, 1e-300)[:, None]
     axes = np.linalg.eigh(loadings.T @ loadings)[1][:, ::-1]
     axes = axes * np.where((loadings @ axes).sum(axis=0) < 0, -1, 1)
-    errors = draw.residuals.whitened
     factors = draw_factors(draw.residuals.plain, draw.loadings, np.random.default_rng(0)) @ axes
     return Noise(
-        errors=errors - draw.factors @ (draw.factors.T @ errors),
+        errors=errors,
         whitener=features.whitening.commonest if features.whitening else None,
         factors=factors,
         loadings=loadings @ axes,
         nuisance=with_columns(features.covariates, factors),
         seasons=features.seasons,
         inflation=features.inflation,
+        misfit=misfit,
     )

@@ -106,16 +106,14 @@ def _count(features: Features, hidden: Hidden, pilot: Pilot) -> int:
     return best
 
 
-def missed_factors(features: Features, draw: Draw, other_draws: Iterable[Draw], pilot: Pilot) -> bool:
-    """Say whether more factors would explain the table better than the best of some chains' last draws."""
-    count = draw.factors.shape[1]
-    plausible = plausible_count(features)
-    if plausible <= count:
+def missed_factors(features: Features, count: int, rivals: Iterable[Draw], pilot: Pilot) -> bool:
+    """Say whether more than `count` factors explain the table better than all the `rivals`, which have that many."""
+    tried = range(count + 1, min(count + PATIENCE, plausible_count(features)) + 1)
+    if not tried:
         return False
-    best = max(log_evidence(features, one) for one in [draw, *other_draws])
-    tried = range(count + 1, min(count + PATIENCE, plausible) + 1)
+    best = max(_evidence_for(features, more, pilot) for more in tried)
     margin = MARGIN + WARNING_MARGIN * features.modelled
-    return any(_evidence_for(features, more, pilot) > best + margin for more in tried)
+    return all(best > log_evidence(features, rival) + margin for rival in rivals)
 
 
 def _evidence_for(features: Features, count: int, pilot: Pilot) -> float:

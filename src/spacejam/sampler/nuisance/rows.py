@@ -12,7 +12,7 @@ LONGEST_STEP = 1000  # usual steps; after a longer break a series remembers noth
 class Rows:
     """What is known of each row."""
 
-    time: np.ndarray | None = None  # (n,) numbers, which no subject repeats
+    time: np.ndarray | None = None  # (n,) numbers, which a subject seldom repeats
     subject: np.ndarray | None = None  # (n,) whole numbers
 
     def __len__(self) -> int:
@@ -44,7 +44,7 @@ class Rows:
         if self.time is None or not self.continues.any():
             return self.continues.astype(int)
         waits = np.diff(self.time[self.order].astype(float), prepend=0.0)
-        usual = np.quantile(waits[self.continues], 0.5, method="lower")
+        usual = np.quantile(waits[self.continues & (waits > 0)], 0.5, method="lower")
         return np.where(self.continues, np.clip(np.round(waits / usual), 1, LONGEST_STEP), 0).astype(int)
 
     def repeats(self, X: np.ndarray) -> np.ndarray:

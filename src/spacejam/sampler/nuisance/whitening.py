@@ -43,6 +43,10 @@ class Whitener:
         return np.ascontiguousarray(whitened.T).reshape(vectors.shape)
 
     @property
+    def is_identity(self) -> bool:
+        return not (any(self.dependence.partial) or self.dependence.between)
+
+    @property
     def scale(self) -> float:
         """The weight that a typical row has in its own whitened value. Dividing by it restores the units."""
         return float(np.median(self.series_whitener.diagonal()))

@@ -5,7 +5,7 @@ import numpy as np
 EM_STEPS = 100  # each is one pass over the tests, so there is no need of a stopping rule
 
 
-def posterior_chance(bayes_factors: np.ndarray, share: float) -> np.ndarray:
+def posterior_chance(bayes_factors: np.ndarray, share: float | np.ndarray) -> np.ndarray:
     """Return each hypothesis's probability, if that share of them is true."""
     return share * bayes_factors / (share * bayes_factors + 1 - share)
 

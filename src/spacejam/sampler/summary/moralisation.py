@@ -33,8 +33,8 @@ class Coparents:
     linear_joined: np.ndarray  # they are adjacent, and act on their common children through lines only
 
 
-def coparents(features: Features, draws: np.ndarray) -> Coparents:
-    """Count the co-parents in `draws`, (sweeps, d, MAX_PARENTS), as `sweeps` recorded them."""
+def coparents(features: Features, draws: np.ndarray, is_rich: np.ndarray) -> Coparents:
+    """Count the co-parents in `draws`, (sweeps, d, MAX_PARENTS). `is_rich` says whose rich likelihood leads."""
     count, d, _ = draws.shape
     # Exogenous columns have the highest numbers, so their edges come last in each family, and can be left out.
     edges = np.flatnonzero(draws != NONE)
@@ -55,7 +55,7 @@ def coparents(features: Features, draws: np.ndarray) -> Coparents:
 
     # A pair may share several children in one draw, and counts once.
     found, which = np.unique(keys(draw[later], parent[later], parent[earlier]), return_inverse=True)
-    is_curved = bases >= FIRST_CUBIC_BASIS
+    is_curved = (bases >= FIRST_CUBIC_BASIS) | is_rich[child]
     if features.blocks:
         is_curved |= features.blocks.size[parent] + features.blocks.size[child] > 0
     linear = np.bincount(which, is_curved[later] | is_curved[earlier], len(found)) == 0

@@ -24,6 +24,7 @@ from spacejam.sampler.summary.probabilities import Posterior
 from spacejam.solvers.least_squares import least_squares
 
 LIKELY = 0.5
+OFTEN = 0.25  # of the draws
 MIN_TRUST = 0.02  # so that a direction that is not believed still says which way the chains lean
 MAX_TRUST = 0.98  # no test can show that the model is true
 TRUST_IF_BROKEN = 0.6  # the most that the noise's shape gets when a check fails: too little for a sure arrow
@@ -50,20 +51,28 @@ class Orientation(NamedTuple):
     by_shape: np.ndarray  # how far the noise's shape bears that out, from 0 to 1
     is_borne_out: np.ndarray  # by a collider or an experiment
     is_forced: np.ndarray  # by the constraints, or there is nothing to test it on
+    leans_on: np.ndarray  # for a lagged arrow, the place of a like arrow within the row; otherwise -1
 
     def forward(self, holds: bool) -> np.ndarray:
         """Return the probability that each edge runs forwards. `holds` says that no check failed."""
         trust = self.by_shape if holds else np.minimum(self.by_shape, TRUST_IF_BROKEN)
         trust = np.where(self.is_borne_out, 1, trust).clip(MIN_TRUST, MAX_TRUST)
         trust[self.is_forced] = 1
-        return 0.5 + trust * (self.drawn - 0.5)
+        forward = 0.5 + trust * (self.drawn - 0.5)
+        # An arrow within the row that is drawn the wrong way round needs such a lagged one to make up for it.
+        lagged = np.flatnonzero(self.leans_on >= 0)
+        doubt = np.minimum(forward, 1 - forward)[self.leans_on[lagged]]
+        forward[lagged] = np.minimum(doubt, 0.5 - MIN_TRUST / 2)  # a lagged column is always its pair's second
+        return forward
 
 
 def orient(X: np.ndarray, is_category: np.ndarray, constraints: Constraints, found: Posterior) -> Orientation:
     """Test the direction of each of `found.pairs`. `X` has no missing values."""
     is_borne_out = np.zeros(len(found.pairs), bool)
     if found.noise is None or not len(found.pairs):
-        return Orientation(found.forward, np.zeros(len(found.pairs)), is_borne_out, ~is_borne_out)
+        return Orientation(
+            found.forward, np.zeros(len(found.pairs)), is_borne_out, ~is_borne_out, np.full(len(found.pairs), -1)
+        )
     arrows = np.where(found.forward[:, None] >= 0.5, found.pairs, found.pairs[:, ::-1])
     likely = np.flatnonzero(found.probability > LIKELY)
     evidence = _Evidence(X, is_category, constraints, found, arrows[likely])
@@ -71,10 +80,23 @@ def orient(X: np.ndarray, is_category: np.ndarray, constraints: Constraints, fou
     trust = np.full(len(arrows), usual * LIKELY)
     trust[likely] = by_shape
     trust[is_category[arrows].any(axis=1)] = 0
-    if found.temperature < 1:
-        trust = np.minimum(trust, TRUST_IF_BROKEN)
     is_borne_out[likely] = evidence.in_colliders() | evidence.moved_by_experiment()
-    return Orientation(found.forward, trust, is_borne_out, ~constraints.allows(arrows[:, 1], arrows[:, 0]))
+    is_forced = ~constraints.allows(arrows[:, 1], arrows[:, 0])
+    return Orientation(found.forward, trust, is_borne_out, is_forced, _like_arrows(constraints, found, likely))
+
+
+def _like_arrows(constraints: Constraints, found: Posterior, likely: np.ndarray) -> np.ndarray:
+    """Return `Orientation.leans_on`: the likely edge within the row that is often drawn the way a lagged arrow runs."""
+    within_row: dict[tuple[int, int], int] = {}
+    for place in likely[found.pairs[likely, 1] < constraints.modelled].tolist():
+        j, k = found.pairs[place].tolist()
+        ways = {(j, k): found.forward[place], (k, j): 1 - found.forward[place]}
+        within_row |= {way: place for way, share in ways.items() if share > OFTEN}
+    leans_on = np.full(len(found.pairs), -1)
+    for place in np.flatnonzero(found.pairs[:, 1] >= constraints.modelled).tolist():
+        child, column = found.pairs[place].tolist()
+        leans_on[place] = within_row.get((int(constraints.variable[column]), child), -1)
+    return leans_on
 
 
 def _chance_of_fit(log_misfits: np.ndarray) -> tuple[np.ndarray, float]:

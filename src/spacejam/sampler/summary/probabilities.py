@@ -7,11 +7,11 @@ import numpy as np
 from spacejam.sampler.chain import Chain
 from spacejam.sampler.inputs import Run
 from spacejam.sampler.model.design import Features
+from spacejam.sampler.nuisance.adaptation import Model
 from spacejam.sampler.nuisance.noise import Noise
 from spacejam.sampler.schedule import QUICK
 from spacejam.sampler.summary.moralisation import share_kept
 
-CAUTION = 0.5  # taken from each pair's log odds, so that the odds are multiplied by 0.6, for what the model leaves out
 FAINTEST = 1e-3  # less probable pairs are not listed, since a wide table has millions
 TRACE = 1e-3  # of the draws: about half of one
 
@@ -23,37 +23,47 @@ class Posterior:
     pairs: np.ndarray  # (m, 2), each as j < k; k may be an earlier row's value, but is never an intervention indicator
     probability: np.ndarray  # (m,)
     forward: np.ndarray  # (m,): the share of the edges drawn between them that run from j to k
+    through: np.ndarray  # (2, m): the probability of an edge that acts through a product; of one on the spread
     by_chain: np.ndarray  # (repeats, chains, m): the probability from single chains, to see whether they agree
     dags: list[np.ndarray]  # a few of the DAGs that were drawn, each as rows of (parent, child)
     noise: Noise | None = None  # None if there were too few rows to run a chain
-    effective_rows: float = 0.0  # n*, after any tempering
+    model: Model | None = None  # likewise
+    traces: np.ndarray | None = None  # (chains, sweeps, statistics), likewise
     width: int = 0  # the variables, with a category counted as all its features
     sweeps: int = QUICK.sweeps  # of each chain
-    temperature: float = 1.0  # by which the last stage multiplied n*
+
+    @property
+    def effective_rows(self) -> float:
+        """n*, or 0 if no chain was run."""
+        return self.model.effective_rows if self.model else 0.0
 
     @staticmethod
     def empty(chains: int) -> "Posterior":
         """Return the result with no pair."""
-        return Posterior(np.empty((0, 2), np.int64), np.empty(0), np.empty(0), np.empty((1, chains, 0)), [])
+        return Posterior(
+            np.empty((0, 2), np.int64), np.empty(0), np.empty(0), np.empty((2, 0)), np.empty((1, chains, 0)), []
+        )
 
 
-def summarise_chains(features: Features, chains: list[Chain], noise: Noise, run: Run) -> Posterior:
+def summarise_chains(features: Features, chains: list[Chain], noise: Noise, model: Model, run: Run) -> Posterior:
     """Average the chains of one stage, in which each one's repeats stand together."""
     repeats = len(chains) // run.chains
     pairs, by_chain = _adjacent(features, chains) if run.direct else _adjacent_or_coparents(features, chains, noise)
-    pairs, by_chain, forward = _between_variables(features, chains, pairs, by_chain)
-    probability = _cautious(by_chain.mean(axis=0))
+    pairs, by_chain, forward, through = _between_variables(features, chains, pairs, by_chain)
+    probability = by_chain.mean(axis=0).clip(0, 1)
     listed = np.argsort(-probability, kind="stable")[: np.count_nonzero(probability >= FAINTEST)]
     return Posterior(
         pairs=pairs[listed],
         probability=probability[listed],
         forward=forward[listed],
-        by_chain=_cautious(by_chain[:, listed]).reshape(run.chains, repeats, -1).swapaxes(0, 1),
+        through=np.minimum(through, probability)[:, listed],
+        by_chain=by_chain[:, listed].reshape(run.chains, repeats, -1).swapaxes(0, 1),
         dags=[dag for chain in chains[::repeats] for dag in chain.dags],
         noise=noise,
-        effective_rows=run.schedule.temperature * features.effective_rows,
+        model=model,
+        traces=np.array([chain.traces for chain in chains]),
         width=features.width,
-        temperature=run.schedule.temperature,
+        sweeps=run.schedule.sweeps,
     )
 
 
@@ -91,8 +101,8 @@ def _adjacent_or_coparents(features: Features, chains: list[Chain], noise: Noise
 
 def _between_variables(
     features: Features, chains: list[Chain], pairs: np.ndarray, by_chain: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the pairs that can be edges, each chain's probabilities for them, and `Posterior.forward`.
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Return the pairs that can be edges, each chain's probabilities for them, and their `forward` and `through`.
 
     A variable's own past and own experiment are no edges. An experiment that moves another variable counts towards an
     edge from its target.
@@ -102,17 +112,20 @@ def _between_variables(
     low, high = pairs.T
     slot_codes = features.child * d + features.parent
     drawn = np.mean([chain.drawn for chain in chains], axis=0)
+    by_slot = np.mean([chain.through for chain in chains], axis=0)
 
-    def share_drawn(parent: np.ndarray, child: np.ndarray) -> np.ndarray:
-        """Return the share of the draws with that edge. Each pair that can have one is given a trace, to break ties."""
+    def of_edges(values: np.ndarray, parent: np.ndarray, child: np.ndarray) -> np.ndarray:
+        """Return the values of those edges' slots, along the last axis; 0 for an edge that has no slot."""
         slots = np.searchsorted(slot_codes, child * d + parent).clip(max=len(drawn) - 1)
-        return drawn[slots] * (slot_codes[slots] == child * d + parent) + TRACE * constraints.allows(parent, child)
+        return values[..., slots] * (slot_codes[slots] == child * d + parent)
 
     if not len(pairs):
-        return pairs, by_chain, np.empty(0)
-    ways = np.array([share_drawn(low, high), share_drawn(high, low)])
+        return pairs, by_chain, np.empty(0), np.empty((2, 0))
+    # Each edge that can be is given a trace of the draws, to break ties.
+    ways = np.array([of_edges(drawn, *way) + TRACE * constraints.allows(*way) for way in ((low, high), (high, low))])
+    through = of_edges(by_slot, low, high) + of_edges(by_slot, high, low)
     kept = ways.any(axis=0) & ~constraints.is_own(high, low)
-    pairs, by_chain, ways = pairs[kept], by_chain[:, kept], ways[:, kept]
+    pairs, by_chain, ways, through = pairs[kept], by_chain[:, kept], ways[:, kept], through[:, kept]
     if constraints.is_indicator.any():
         pairs[:, 1] = np.where(constraints.is_indicator[pairs[:, 1]], constraints.variable[pairs[:, 1]], pairs[:, 1])
         ways = np.where(pairs[:, 0] < pairs[:, 1], ways, ways[::-1])
@@ -121,13 +134,8 @@ def _between_variables(
         np.multiply.at(absent, merged.ravel(), 1 - by_chain.T.clip(0, 1))
         by_chain = 1 - absent.T
         ways = np.array([np.bincount(merged.ravel(), way) for way in ways])
-    return pairs, by_chain, ways[0] / ways.sum(axis=0)
-
-
-def _cautious(probability: np.ndarray) -> np.ndarray:
-    """Take CAUTION from the log odds. Inside the chains it would compound, since they learn how common edges are."""
-    probability = probability.clip(0, 1)
-    return probability / (probability + np.exp(CAUTION) * (1 - probability))
+        through = np.array([np.bincount(merged.ravel(), own) for own in through])
+    return pairs, by_chain, ways[0] / ways.sum(axis=0), through
 
 
 def pooled(runs: list[Posterior]) -> Posterior:
@@ -136,10 +144,12 @@ def pooled(runs: list[Posterior]) -> Posterior:
     ends = np.cumsum([len(run.pairs) for run in runs])
     probability = np.zeros(len(pairs))
     forward = np.zeros(len(pairs))
+    through = np.zeros((2, len(pairs)))
     by_chains = []
     for run, places in zip(runs, np.split(place.ravel(), ends[:-1]), strict=True):
         probability[places] += run.probability / len(runs)
         forward[places] += run.forward * run.probability / len(runs)
+        through[:, places] += run.through / len(runs)
         own = np.zeros((*run.by_chain.shape[:2], len(pairs)))
         own[..., places] = run.by_chain
         by_chains.append(own)
@@ -151,6 +161,7 @@ def pooled(runs: list[Posterior]) -> Posterior:
         pairs=pairs[order],
         probability=probability[order].clip(0, 1),
         forward=(forward / probability)[order],
+        through=through[:, order],
         by_chain=by_chain,
         dags=dags,
     )
