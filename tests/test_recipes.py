@@ -45,7 +45,7 @@ def test_a_metric(tmp_path):
 
 def test_a_check(monkeypatch):
     finding = Finding(False, "the moon is full", "wait")
-    monkeypatch.setitem(CHECKS, "moon", Check(lambda summary, earlier: finding, "the moon is full"))
+    monkeypatch.setitem(CHECKS, "moon", Check(lambda sampled, fdr, earlier: finding, "the moon is full"))
     with pytest.warns(SpaceJamWarning, match="the moon is full; wait"):
         network = infer(simulated(equations="linear")[0], random_state=0)
     assert not network.checks.loc["moon", "passed"] and any("moon" in note for note in network.notes)

@@ -41,6 +41,9 @@ def infer(
     order: Annotated[Names, Option(metavar="LOW,..,HIGH", help="The order of a scale's answers. Repeatable.")] = None,
     every_pair: Annotated[bool, Option("--all", help="List every pair with any support.")] = False,
     *,
+    no_temper: Annotated[
+        bool, Option("--no-temper", help="Count every row in full, even if the model does not fit.")
+    ] = False,
     reading: Reading,
     output: common.Output = None,
     plot: Annotated[Path | None, Option(help="Draw the graph to a .png, .pdf or .svg.")] = None,
@@ -100,6 +103,7 @@ def infer(
             causes=None if causes is None else common.names_or_files(causes, table.data.columns),
             forbid=forbidden,
             order=[common.names([scale]) for scale in order or []],
+            temper=not no_temper,
             random_state=seed,
             n_jobs=jobs,
             progress=progress,

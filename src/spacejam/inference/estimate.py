@@ -41,6 +41,7 @@ def infer(
     forbid: Any = None,
     order: Any = None,
     layer: str | None = None,
+    temper: bool = True,
     random_state: Any = 0,
     n_jobs: int | None = 1,
     progress: Callable[[], None] | None = None,
@@ -86,6 +87,9 @@ def infer(
         The answers of each scale, from low to high. A scale applies to every column that has only its answers.
     layer : str, optional
         Which of an AnnData's matrices to use: a layer's name, or "raw". The default is X.
+    temper : bool
+        Where the model does not fit, count the rows for less, by the misfit that is measured. If False, every row
+        counts in full. The result's `effective_rows` says how many counted.
     random_state : int or numpy.random.Generator
         Fixes the result, whatever `n_jobs`.
     n_jobs : int
@@ -109,8 +113,9 @@ def infer(
     arrows = check_value("arrows", bool, arrows) or lags > 0
     direct = check_value("direct", bool, direct) or arrows
     counts = check_value("counts", bool, counts)
+    temper = check_value("temper", bool, temper)
     check_jobs(check_value("n_jobs", int | None, n_jobs))
-    run = Run(direct, make_rng(random_state), _threads(n_jobs or 1), progress)
+    run = Run(direct, make_rng(random_state), _threads(n_jobs or 1), progress, tempers=temper)
     seed = int(random_state) if isinstance(random_state, int | np.integer) else None
 
     roles = Roles(
@@ -135,6 +140,7 @@ def infer(
         "arrows": arrows,
         "lags": lags,
         "intervened": intervened,
+        "temper": temper,
     }
     with naming_keywords():
         prepared = prepare(X, roles, run.threads)
@@ -144,7 +150,7 @@ def infer(
     with one_blas_thread:
         sampled = sample(prepared, run)
         summary = summarise(sampled, fdr, arrows)
-        findings = check(summary)
+        findings = check(sampled, fdr)
     network = to_network(summary, findings, settings)
     by_remedy = {caution.remedy: caution for caution in cautions(findings) if CHECKS[caution.kind].warns}
     for caution in by_remedy.values():  # two checks with one remedy give one warning

@@ -46,6 +46,12 @@ class Network:
         For each assumption, such as `time`: whether it `passed`, the `finding`, and the `remedy` if it did not.
     factors : DataFrame
         Each variable's loadings on the hidden causes, in its standard deviations; no columns if there are none.
+    effective_rows : float or None
+        How many of the rows counted: all, less any covariates, unless the model does not fit or a series has bursts.
+        It is None for a network that was stored without it.
+    terms : DataFrame
+        The chosen edges that act through a `product` with another cause, or on a variable's `spread`, with the
+        probability of each. Their rows in `edges` describe only the effect on the mean.
     """
 
     edges: pd.DataFrame
@@ -57,6 +63,8 @@ class Network:
     curves: "Curves | None" = None
     checks: pd.DataFrame = field(default_factory=no_checks)
     factors: pd.DataFrame = field(default_factory=pd.DataFrame)
+    effective_rows: float | None = None
+    terms: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["source", "target", "product", "spread"]))
 
     @cached_property
     def graph(self) -> "nx.Graph":

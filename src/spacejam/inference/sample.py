@@ -34,6 +34,12 @@ class Sampled:
         return self.posterior.noise.nuisance if self.posterior.noise else self.table.covariates
 
     @property
+    def inflation(self) -> float:
+        """The factor by which the rows were discounted, for a misfit or for bursts in a series."""
+        model = self.posterior.model
+        return (len(self.imputed) - self.table.covariates.shape[1]) / model.effective_rows if model else 1.0
+
+    @property
     def whitener(self) -> Whitener | None:
         """The whitener that makes the rows independent for most variables, if they need one."""
         return self.posterior.noise.whitener if self.posterior.noise else None

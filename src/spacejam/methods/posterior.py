@@ -11,7 +11,6 @@ from spacejam.core.contract.options import check_hidden
 from spacejam.core.contract.path import Estimate
 from spacejam.core.contract.thresholds import above
 from spacejam.core.errors import InputError
-from spacejam.sampler.diagnostics import agreement
 from spacejam.sampler.inputs import Observations, Run
 from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.model.design import memory
@@ -32,6 +31,7 @@ def fit(
     hidden: Annotated[Any, AfterValidator(check_hidden)] = 0,
     intervened: Any = None,
     lags: Annotated[int, Field(ge=0, le=MAX_LAGS)] = 0,
+    temper: bool = True,
     *,
     arrows: bool = False,
     rng: np.random.Generator,
@@ -58,11 +58,15 @@ def fit(
     columns, constraints = with_indicators(X, constraints, is_target)
     is_category = constraints.categories(is_category)
     table = Observations(columns, is_category, None, rows, hidden, constraints)
-    found, imputed = sample_table(table, Run(direct or arrows or lags > 0, rng))
+    found, imputed = sample_table(
+        table, Run(direct or arrows or lags > 0, rng, checks_factors=arrows and hidden != "auto", tempers=temper)
+    )
     edges = found.pairs
     weights = found.probability
     if arrows:
-        forward = orient(imputed, is_category, constraints, found).forward(agreement(found).holds)
+        from spacejam.inference.check.arrays import all_checks_pass  # only arrows need pandas
+
+        forward = orient(imputed, is_category, constraints, found).forward(all_checks_pass(table, found, imputed))
         edges = np.concatenate([edges, edges[:, ::-1]])
         weights = np.concatenate([weights * forward, weights * (1 - forward)])
     edges = constraints.variable[edges] if arrows else np.sort(constraints.variable[edges], axis=1)

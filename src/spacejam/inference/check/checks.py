@@ -7,9 +7,11 @@ import numpy as np
 
 from spacejam.core.advice import Caution, has_wrong_rows, to_pass
 from spacejam.inference.check.finding import Finding, NotComputable
+from spacejam.inference.check.fit import check_fit
 from spacejam.inference.check.rows import check_rows
-from spacejam.inference.summarise.summary import Summary
-from spacejam.sampler.diagnostics import agreement
+from spacejam.inference.sample import Sampled
+from spacejam.sampler.diagnostics import agreement, effective_draws, split_r_hat
+from spacejam.screening.values import share_a_multiplier
 
 Findings = dict[str, Finding]  # by check
 
@@ -17,21 +19,21 @@ Findings = dict[str, Finding]  # by check
 class Check(NamedTuple):
     """One assumption. Its test may give the findings of later checks too, where one comparison settles several."""
 
-    test: Callable[[Summary, Findings], Finding | Findings]  # it also gets the findings so far
+    test: Callable[[Sampled, float, Findings], Finding | Findings]  # it gets the error rate, and the findings so far
     broken: str  # what it means when it fails, to follow "as"
     warns: bool = True  # a failure is also a Python warning, since the user can mend it
     needs_chains: bool = True
 
 
-def check(summary: Summary) -> Findings:
+def check(sampled: Sampled, fdr: float) -> Findings:
     """Run every check, in order."""
     findings: Findings = {}
     for name, one in CHECKS.items():
-        if one.needs_chains and summary.sampled.posterior.noise is None:
+        if one.needs_chains and sampled.posterior.noise is None:
             findings[name] = Finding(True, "not tested: too few rows")
         elif name not in findings:
             try:
-                found = one.test(summary, findings)
+                found = one.test(sampled, fdr, findings)
             except (NotComputable, np.linalg.LinAlgError):
                 found = Finding(False, f"the check {name} cannot be computed on this table, so it has not passed")
             findings |= {name: found} if isinstance(found, Finding) else found
@@ -44,42 +46,53 @@ def cautions(findings: Findings) -> list[Caution]:
     return [Caution(name, finding.finding, finding.remedy) for name, finding in failed.items()]
 
 
-def _check_table(summary: Summary, _: Findings) -> Finding:
+def _check_table(sampled: Sampled, _fdr: float, _: Findings) -> Finding:
     """Fail with the likeliest of the warnings about how the table was read."""
-    for note in summary.sampled.table.notes:
+    for note in sampled.table.notes:
         if isinstance(note, Caution):
             return Finding(False, note.cause, note.remedy or "correct the files")
     return Finding(True, "no sign that the table was misread")
 
 
-def _check_rows(summary: Summary, _: Findings) -> Findings:
-    sampled = summary.sampled
+def _check_rows(sampled: Sampled, _fdr: float, _: Findings) -> Findings:
     if has_wrong_rows(sampled.table.notes):
         return dict.fromkeys(("time", "subject"), Finding(True, "not tested until the table is read rightly"))
     assert sampled.posterior.noise
     return check_rows(sampled.table, sampled.variables, sampled.posterior.noise)
 
 
-def _check_hidden(summary: Summary, earlier: Findings) -> Finding:
-    noise = summary.sampled.posterior.noise
+def _check_hidden(sampled: Sampled, _fdr: float, earlier: Findings) -> Finding:
+    noise = sampled.posterior.noise
+    model = sampled.posterior.model
     assert noise
+    assert model
     count = noise.factors.shape[1]
     # All else that fails looks like hidden causes, and one cause should give one warning.
     if not all(finding.passed for finding in earlier.values()):
         return Finding(True, "not tested until the checks above pass")
-    if noise.misses_factors:
+    if model.misses_factors:
         causes = f"more than {count} unmeasured causes" if count else "unmeasured causes"
         finding = f"{causes} seem to act on many variables at once, which makes false edges"
+        is_number = np.array(sampled.table.kinds) == "numeric"
+        if share_a_multiplier(sampled.variables[:, is_number]):
+            finding = (
+                "each row's amounts seem to share one multiplier, as under unequal dilution, which makes false edges"
+            )
+            return Finding(False, finding, to_pass(counts=True))
         return Finding(False, finding, f"adjust for them if you know them, or {to_pass(hidden='auto')}")
     if count:
         return Finding(True, f"{count} hidden cause{'s were' if count > 1 else ' was'} allowed for")
     return Finding(True, "no sign of a hidden cause that acts on many variables")
 
 
-def _check_chains(summary: Summary, _: Findings) -> Finding:
-    posterior = summary.sampled.posterior
-    chains = agreement(posterior, summary.fdr)
-    ran = f"Each ran for {posterior.sweeps} sweeps"
+def _check_chains(sampled: Sampled, fdr: float, _: Findings) -> Finding:
+    posterior = sampled.posterior
+    chains = agreement(posterior, fdr)
+    assert posterior.traces is not None
+    ran = (
+        f"Each ran for {posterior.sweeps} sweeps; split R-hat is {split_r_hat(posterior.traces):.2f}, "
+        f"with {effective_draws(posterior.traces):.0f} effective draws"
+    )
     if chains.holds:
         return Finding(True, f"the chains agree: they dispute {chains.disputed} of the pairs. {ran}")
     finding = (
@@ -95,4 +108,5 @@ CHECKS = {
     "subject": Check(_check_rows, "the rows come in subjects"),
     "hidden": Check(_check_hidden, "hidden causes act on many variables"),
     "chains": Check(_check_chains, "the chains disagree", warns=False),
+    "fit": Check(check_fit, "the model does not fit", warns=False),
 }

@@ -12,7 +12,7 @@ from spacejam.core.advice import to_pass
 from spacejam.core.data.matrices import normal_scores
 from spacejam.inference.check.blocks import find_blocks
 from spacejam.inference.check.finding import Finding, require_numbers
-from spacejam.inference.prepare.dependence import repeated_time
+from spacejam.inference.prepare.dependence import can_order
 from spacejam.inference.prepare.prepared import Prepared
 from spacejam.sampler.nuisance.dependence import bic_of_models
 from spacejam.sampler.nuisance.noise import Noise
@@ -56,11 +56,17 @@ def check_rows(table: Prepared, imputed: np.ndarray, noise: Noise) -> dict[str, 
     else:
         times = [(table.time, known.time)]
     series = []
-    correlations = {}
+    correlations: dict[Any, float] = {}
     for name, time in times:
+        if name is True and correlations:  # rows that a named time orders need not stand in that order
+            break
+        # Edges can hide a season that all the variables share. A time that is no variable cannot be such an edge.
+        is_apart = known.time is None and name is not True and name not in table.names
         for own in [codes] if subject is None else [None, codes]:
             rows = Rows(time, own)
-            if repeated_time(rows) is None and (found := _serial_correlation(errors, rows)):
+            if not can_order(rows):
+                continue
+            if found := _serial_correlation(errors, rows) or (_serial_correlation(scores, rows) if is_apart else None):
                 correlations[name] = found
                 series.append(
                     Explanation(rows, ({} if own is known.subject else {"subject": subject}) | {"time": name})

@@ -25,6 +25,7 @@ MIN_SUBJECTS = 12  # a column with fewer levels is an ordinary category,
 MIN_NAMED_SUBJECTS = 5  # unless its name suggests subjects
 MAX_SUBJECT = 0.4  # of the rows; a column that is mostly one value is a count or an answer
 MAX_CLUES = 12  # columns of each kind that are tried, since a table of counts has thousands that could be codes
+MAX_REPEATED_SHARE = 0.1  # of the rows; more mean that the subjects hold several series each
 UNEVEN_SHARE = 0.2  # of the steps that must be off the usual one by a quarter, for a note to say so
 
 
@@ -55,7 +56,9 @@ def read_rows(time: Any, subject: Any, columns: dict[Any, pd.Series], n: int, no
     if time is True:
         return Rows(np.arange(n), codes)
     rows = Rows(read_times(time, columns[time]), codes)
-    if (repeat := repeated_time(rows)) is not None:
+    repeats = repeated_times(rows)
+    if not can_order(rows):
+        repeat = rows.order[repeats[0] - 1 : repeats[0] + 1]
         first, second = sorted(columns[time].index[repeat] + 1)
         shown = level_name(columns[time].iloc[repeat[0]])
         remedy = (
@@ -67,6 +70,8 @@ def read_rows(time: Any, subject: Any, columns: dict[Any, pd.Series], n: int, no
             f"data rows {first} and {second} have the same time, {shown}, in {time!r}; {remedy}. "
             "If the rows are in order already, pass --time-ordered (time=True) in place of the column"
         )
+    if repeats.size:
+        notes.append(f"{len(repeats)} rows repeat a time of their subject in {time!r}, and are taken to follow it")
     notes += _step_notes(time, rows)
     return rows
 
@@ -81,11 +86,15 @@ def _subject_codes(name: Any, column: pd.Series) -> np.ndarray:
     return codes
 
 
-def repeated_time(rows: Rows) -> np.ndarray | None:
-    """Return two rows of one subject that have the same time, if there are any."""
+def repeated_times(rows: Rows) -> np.ndarray:
+    """Return the places in `rows.order` whose row has the subject and the time of the one before."""
     assert rows.time is not None
-    places = np.flatnonzero((np.diff(rows.time[rows.order], prepend=np.nan) == 0) & rows.continues)
-    return rows.order[places[0] - 1 : places[0] + 1] if places.size else None
+    return np.flatnonzero((np.diff(rows.time[rows.order], prepend=np.nan) == 0) & rows.continues)
+
+
+def can_order(rows: Rows) -> bool:
+    """Say whether the times order the rows. A subject may be sampled twice at a few visits."""
+    return len(repeated_times(rows)) <= (rows.subject is not None) * MAX_REPEATED_SHARE * len(rows)
 
 
 def _step_notes(name: Any, rows: Rows) -> list[str]:

@@ -7,7 +7,6 @@ from scipy.special import expit
 
 from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import constant_columns, normal_scores
-from spacejam.sampler.model.design import effective_rows
 from spacejam.sampler.nuisance.whitening import Whitener
 from spacejam.solvers.least_squares import least_squares
 
@@ -29,6 +28,7 @@ class Group(NamedTuple):
     spread: np.ndarray  # of each variable, on the scale that all groups share
     seen: np.ndarray  # (d, rows)
     covariates: np.ndarray
+    inflation: float  # the rows over the effective sample size, in the whole table
 
 
 class _Left(NamedTuple):
@@ -39,7 +39,9 @@ class _Left(NamedTuple):
     free: float
 
 
-def group_of(scores: np.ndarray, values: np.ndarray, covariates: np.ndarray, whitener: Whitener | None) -> Group:
+def group_of(
+    scores: np.ndarray, values: np.ndarray, covariates: np.ndarray, whitener: Whitener | None, inflation: float
+) -> Group:
     varying = ~constant_columns(scores)
     own, terms = normal_scores(scores[:, varying]), np.zeros((scores.shape[1], 3, len(scores)))
     if varying.any():
@@ -47,7 +49,7 @@ def group_of(scores: np.ndarray, values: np.ndarray, covariates: np.ndarray, whi
     if whitener is not None:
         terms = whitener(terms) / whitener.scale
         covariates = whitener.basis(covariates)
-    return Group(terms, scores.std(axis=0), ~np.isnan(values.T), covariates)
+    return Group(terms, scores.std(axis=0), ~np.isnan(values.T), covariates, inflation)
 
 
 def _left(group: Group, j: int, k: int, given: list[int]) -> _Left:
@@ -64,7 +66,7 @@ def _left(group: Group, j: int, k: int, given: list[int]) -> _Left:
     size = ends.std(axis=0)
     size[size < 1e-6] = 0
     ends = np.divide(ends, size, np.zeros_like(ends), where=size > 0)
-    return _Left(ends, size * group.spread[[j, k], None], effective_rows(free))
+    return _Left(ends, size * group.spread[[j, k], None], free / group.inflation)
 
 
 def contrast(members: list[Group], response: int, predictor: int, given: list[int]) -> Contrast:

@@ -44,6 +44,7 @@ def differences(sampled: Sampled, fdr: float) -> pd.DataFrame:
             table.values[rows],
             sampled.nuisance[rows],
             sampled.whitener and sampled.whitener.of_rows(rows),
+            sampled.inflation,
         )
         for rows in table.groups.members
     ]

@@ -1,6 +1,7 @@
 """Notes on what the sampler allowed for, and on why it may miss weak edges."""
 
 import numpy as np
+import pandas as pd
 
 from spacejam.core.data.matrices import normal_scores
 from spacejam.inference.sample import Sampled
@@ -8,6 +9,7 @@ from spacejam.sampler.inputs import MIN_SAMPLED_ROWS
 from spacejam.sampler.nuisance.noise import Noise
 
 FEW_ROWS = 30
+MAX_NAMED = 4  # edges in one note
 HANDFUL = 10  # of independent rows
 NOTED_INFLATION = 1.5  # sampling error alone gives up to about 1.1
 
@@ -20,13 +22,19 @@ def sampler_notes(sampled: Sampled) -> list[str]:
         return [f"{n} rows are too few to tell an edge from chance, so the graph is empty; it takes {MIN_SAMPLED_ROWS}"]
     notes = [f"with only {n} rows, all but the strongest edges are missed"] * (n < FEW_ROWS)
     notes += _effective_size_notes(sampled, posterior.noise)
-    if posterior.temperature < 1:
-        notes.append(
-            f"the chains kept settling in different graphs, as they do when no sparse graph fits well; so the {n} rows "
-            f"count as {posterior.effective_rows:.0f}, and weak edges are missed"
-        )
     if count := posterior.noise.factors.shape[1]:
         notes.append(f"allowed for {count} hidden cause{'s' * (count > 1)}")
+    return notes
+
+
+def term_notes(terms: pd.DataFrame) -> list[str]:
+    """Name the edges that act through a product, and those that act on the spread."""
+    notes = []
+    for kind, how in ("product", "through a product with another cause"), ("spread", "on how much a variable varies"):
+        edges = [f"{edge.source} – {edge.target}" for edge in terms[terms[kind] > 0.5].itertuples()]
+        if edges:
+            named = ", ".join(edges[:MAX_NAMED]) + f" and {len(edges) - MAX_NAMED} more" * (len(edges) > MAX_NAMED)
+            notes.append(f"{'these edges act' if len(edges) > 1 else 'this edge acts'} {how}: {named}")
     return notes
 
 

@@ -16,6 +16,7 @@ from spacejam.sampler.summary.orientation import Orientation, orient
 
 MAX_LISTED = 200_000  # pairs, of which each costs a regression for its effect
 LISTED_ANYWAY_FROM = 0.01
+LIKELY = 0.5
 
 
 @dataclass
@@ -44,6 +45,12 @@ class Summary:
             is_forward = forward >= 0.5
             columns["direction"] = np.maximum(forward, 1 - forward)
         return pd.DataFrame(end_columns(table, pairs, is_forward) | columns | lag_column(table, pairs))
+
+    def term_table(self, pairs: pd.DataFrame) -> pd.DataFrame:
+        """Return those chosen edges of `pair_table` that likelier than not act through a product, or on the spread."""
+        product, spread = self.sampled.posterior.through[:, : self.chosen]
+        ends = pairs[: self.chosen].filter(["source", "target", "lag"])
+        return ends.assign(product=product, spread=spread)[np.maximum(product, spread) > LIKELY]
 
 
 def summarise(sampled: Sampled, fdr: float, arrows: bool) -> Summary:

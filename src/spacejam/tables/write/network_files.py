@@ -61,7 +61,11 @@ def network_record(network: Network) -> dict[str, Any]:
     tables["checks"] = network.checks.reset_index()
     if network.factors.size:
         tables["factors"] = network.factors.reset_index()
+    if len(network.terms):
+        tables["terms"] = network.terms
     record = {"format_version": _version(network), "kind": "network", **network.settings, "notes": network.notes}
+    if network.effective_rows is not None:
+        record["effective_rows"] = network.effective_rows
     return record | {name: json_records(table) for name, table in tables.items()}
 
 
@@ -97,7 +101,11 @@ def read_network(path: str | Path) -> Network:
         # 0.2.0 stored neither of these.
         checks = _table(rows, None).set_index("check") if (rows := record.pop("checks", None)) else no_checks()
         factors = _table(rows, None).set_index("variable") if (rows := record.pop("factors", None)) else nodes[[]]
-        return Network(edges, pairs, nodes, record.pop("notes"), record, differences, None, checks, factors)
+        # Nor did 0.3.0 store these.
+        counted = record.pop("effective_rows", None)
+        terms = _table(record.pop("terms", []), [*EDGE_COLUMNS[:2], *lag, "product", "spread"])
+        notes = record.pop("notes")
+        return Network(edges, pairs, nodes, notes, record, differences, None, checks, factors, counted, terms)
     except KeyError as error:
         raise InputError(f"{path} is incomplete: it lacks {error}") from None
     except (TypeError, ValueError, AttributeError):
