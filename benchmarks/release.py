@@ -1,4 +1,4 @@
-"""`infer` beside an earlier commit's, each in a process of its own. SPACEJAM_COMMIT names it; the default is 0.2.0."""
+"""`infer` beside an earlier commit's, each in a process of its own. SPACEJAM_COMMIT names it; the default is 0.3.0."""
 
 import os
 import subprocess
@@ -7,7 +7,7 @@ import sys
 import numpy as np
 from timing import ROOT, say, source_at
 
-COMMIT = os.environ.get("SPACEJAM_COMMIT", "b3fdaf5")
+COMMIT = os.environ.get("SPACEJAM_COMMIT", "8f118dc")
 # Each line that it reads is a call to time. It answers with the seconds and its peak memory in GB.
 SERVER = """
 import resource, sys, time

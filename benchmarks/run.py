@@ -17,6 +17,8 @@ ON_REQUEST = [
     "assumptions",
     "measured",
     "directions",
+    "mechanisms_and_fit",
+    "corrections",
 ]
 
 if __name__ == "__main__":
