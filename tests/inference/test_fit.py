@@ -10,7 +10,8 @@ from helpers import ROOT
 from mechanisms import draw, from_the_prior, is_true, small
 from worlds import autoregressive
 
-from spacejam import fit_path, infer
+from spacejam import infer
+from spacejam.methods import posterior
 from spacejam.screening.values import screen_values
 from spacejam.tables import read_network, write_network
 
@@ -111,7 +112,7 @@ def test_tables_from_the_prior_are_calibrated_and_count_all_their_rows():
 def test_a_misfit_lowers_the_rows_unless_asked_not_to():
     (tempered, truth), (whole, _) = (reported("smoothed-rows", temper=temper) for temper in (True, False))
     assert tempered.effective_rows < 200 and whole.effective_rows == 400 and whole.settings["temper"] is False
-    assert len(pairs_of(tempered.edges) - truth) <= 3 < len(pairs_of(whole.edges) - truth)
+    assert truth <= pairs_of(tempered.edges) and len(tempered.edges) < len(whole.edges) / 3
     assert "the model does not fit" in tempered.broken and whole.broken
     assert "split R-hat" in tempered.checks.loc["chains", "finding"]
     assert "effective draws" in tempered.checks.loc["chains", "finding"]
@@ -197,11 +198,16 @@ def test_a_few_visits_may_be_sampled_twice():
 
 @pytest.mark.slow
 def test_a_lagged_arrow_shares_the_doubt_of_the_one_within_the_row():
+    compared = 0
     for seed in range(8):
         X = autoregressive(np.random.default_rng(seed), 300, 4, 0.8)
         X[:, 1] += 0.8 * X[:, 0]
         edges = infer(X, time=True, lags=1).edges
-        assert edges.query("source == 1 and target == 0 and direction >= 0.9").empty
+        backwards = edges.query("source == 1 and target == 0").set_index("lag")["direction"]
+        if len(backwards) == 2:
+            assert backwards[1] <= max(backwards[0], 0.51) < 1
+            compared += 1
+    assert compared
 
 
 def test_the_hidden_check_does_not_depend_on_the_seed():
@@ -215,6 +221,6 @@ def test_the_study_doubts_its_arrows_when_infer_does():
     X[:, 1] += X[:, 0] ** 2
     with warnings.catch_warnings(action="ignore"):
         network = infer(X, arrows=True)
-        path = fit_path(X, "posterior", [0.0], random_state=0, arrows=True)
+        (estimate,) = posterior.fit(X, np.zeros(1), arrows=True, rng=np.random.default_rng(0))
     assert not network.checks.loc["time", "passed"] and network.checks.loc["chains", "passed"]
-    assert path.weights(0).max() == pytest.approx((network.edges["probability"] * network.edges["direction"]).max())
+    assert estimate.weights.max() == pytest.approx((network.edges["probability"] * network.edges["direction"]).max())

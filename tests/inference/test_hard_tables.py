@@ -72,8 +72,7 @@ def test_a_hard_table_runs_on_and_its_seeds_agree():
     sweeps = []
     networks = [infer(X, direct=True, random_state=seed, progress=lambda: sweeps.append(1)) for seed in (1, 2)]
     assert len(sweeps) > 10 * SWEEPS
-    first, second = ([note for note in network.notes if "rows count as" in note] for network in networks)
-    assert first == second != []
+    assert networks[0].effective_rows == networks[1].effective_rows < 1000
 
 
 def test_the_effort_has_limits():

@@ -4,6 +4,7 @@ import io
 import json
 import signal
 import threading
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -136,9 +137,13 @@ def test_notes_on_wild_rows_and_chains_that_disagree(monkeypatch):
     assert infer(X).notes == []
     assert "data row 1 is far out" in infer(one_wild_row(np.random.default_rng(0), (100, 20))).notes[0]
     split = np.array([[1.0, 1, 0], [0, 0, 1]])
-    noise = posterior.posterior(Observations(X), Run(False, np.random.default_rng(0), chains=1)).noise
-    found = posterior.Posterior(
-        np.array([[0, 1], [0, 2], [1, 2]]), split.mean(axis=0), np.ones(3), split[None], [], noise
+    found = replace(
+        posterior.posterior(Observations(X), Run(False, np.random.default_rng(0), chains=1)),
+        pairs=np.array([[0, 1], [0, 2], [1, 2]]),
+        probability=split.mean(axis=0),
+        forward=np.ones(3),
+        through=np.zeros((2, 3)),
+        by_chain=split[None],
     )
     monkeypatch.setattr(sample, "sample_table", lambda *_: (found, X))
     assert "chains disagree on 3 pairs" in infer(X).notes[0]

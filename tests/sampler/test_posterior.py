@@ -98,7 +98,7 @@ def test_four_variables_match_an_enumeration(seed, swaps, gram, monkeypatch):
     np.testing.assert_allclose([adjacent, moral], exact, atol=0.015)
 
 
-def with_reversals(features, prior=PRIOR, rounds=30_000, rich=None):
+def with_reversals(features, prior=PRIOR, rounds=30_000, rich=None, least_turned=0.1):
     """Return each pair's share of the draws with an edge, and with one forwards, when most moves are reversals."""
     problem = ChainData(features, np.random.default_rng(0), rich=rich).problem
     state, workspace = empty_state(problem, ROWS), new_workspace(problem, ROWS)
@@ -109,7 +109,7 @@ def with_reversals(features, prior=PRIOR, rounds=30_000, rich=None):
         reverse_edges(problem, prior, state, workspace, 5, seed // 3)
         turned += (before != (state.basis >= 0)).any()
         counts[features.parent, features.child] += state.basis >= 0
-    assert turned > rounds / 10
+    assert turned > least_turned * rounds
     upper = np.triu_indices(D, 1)
     return np.array([(counts + counts.T)[upper], counts[upper]]) / rounds
 
@@ -145,7 +145,8 @@ def block_evidence(features, j, parents):
         for share, log_bf in [(np.average(left[own[j]], weights=blocks.weight[own[j]]), 0)] if len(own[j]) else forms:
             if len(own[j]):  # all of a category's variance is worth its entropy
                 chances = np.unique(features.scores[:, j], return_counts=True)[1] / N
-                share = 1 - 1 / (1 / max(1 - share, 1e-12) + 1 / np.expm1(-2 * chances @ np.log(chances) / r))
+                limit = 1 - np.prod(chances ** (2 * chances / r))
+                share = 1 - (max(1 - share, 1e-12) ** -2 + limit**-2 - 1) ** -0.5
             logs.append(log + log_bf - r / 2 * (ridge.count(0) * np.log1p(G) + (N - 1) * np.log1p(G * share)))
     return logsumexp(logs) + np.log(PRIOR.next_parent[: len(parents)]).sum()
 
@@ -188,10 +189,13 @@ def test_learned_priors_have_their_conjugate_means():
     rates = np.mean([(1 - rising, rising) @ prior.edge[:2] for prior in drawn], axis=0)
     counts = np.bincount(state.basis[state.basis >= 0], minlength=4)
     assert counts.any()
-    np.testing.assert_allclose(rates, (counts + 0.25) / D**2, rtol=0.1)
+    np.testing.assert_allclose(
+        rates, (counts + 0.25) / max(D**2 - D - state.n_children @ (2 + state.n_parents), D**2 / 2), rtol=0.1
+    )
     g = N * SIGNALS[:, None]
     forms = [-(N - 1) / 2 * np.log1p(g * state.fits[:, y]) + y * N * features.jacobian for y in (0, 1)]
     logs = (np.logaddexp(*forms) + (N - 1 - state.fits[:, 2]) / 2 * np.log1p(g)).sum(axis=1)
+    logs -= np.log(2) * np.maximum(np.arange(len(SIGNALS)) - 7, 0)
     shares = np.mean(g == [prior.g for prior in drawn], axis=1)
     np.testing.assert_allclose(shares, np.exp(logs - logsumexp(logs)), atol=0.025)
     excess = (np.bincount(state.n_parents, minlength=11) + 5) / (D * poisson.pmf(range(11), state.n_parents.mean()) + 5)

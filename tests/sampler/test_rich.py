@@ -106,7 +106,7 @@ def test_the_moves_match_an_enumeration_under_the_rich_likelihood(monkeypatch):
 
     exact = plain.enumerated(features, evidence)[::2]
     assert sum(leads) >= 2 and ((exact > 0.1) & (exact < 0.9)).sum() >= 4
-    np.testing.assert_allclose(plain.with_reversals(features, rich=rich), exact, atol=0.015)
+    np.testing.assert_allclose(plain.with_reversals(features, rich=rich, least_turned=0.004), exact, atol=0.015)
 
 
 def test_the_search_finds_the_best_order_of_five():

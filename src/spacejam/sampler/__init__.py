@@ -10,5 +10,6 @@ agree. docs/model.md has the equations, and the docstrings here use its notation
     p(F)     the number of columns in the family's regression
     R(F)     the share of the response's sum of squares that those columns leave unexplained
     m(F)     the family's marginal likelihood
+    m'(P)    the rich marginal likelihood of its parents P, which is added to that
     B(t|F)   the Bayes factor m(F + t) / m(F)
 """

@@ -7,32 +7,26 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from spacejam.sampler.draws import add_rich_edges, edges_of, slots_of, traces_of
 from spacejam.sampler.inputs import Progress
 from spacejam.sampler.kernel.chain_data import ChainData
 from spacejam.sampler.kernel.moves.reversals import reverse_edges
 from spacejam.sampler.kernel.moves.sweeps import sweeps
-from spacejam.sampler.kernel.rich.mixture import fit_family
-from spacejam.sampler.kernel.state import NONE, RICH_ODDS, Prior, empty_state, new_workspace
+from spacejam.sampler.kernel.state import RICH_ODDS, Prior, empty_state, new_workspace
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.priors import first_prior, learned_prior
-from spacejam.sampler.model.rich_design import takes_logistic
-from spacejam.sampler.model.rich_terms import IN_PRODUCT, IN_SPREAD, RichTerms, new_rich_workspace
-from spacejam.sampler.model.terms import BASES, MAX_PARENTS
-from spacejam.sampler.nuisance.factors import Draw, first_draw, next_draw, plain_draw
-from spacejam.sampler.nuisance.misfit import Errors
-from spacejam.sampler.nuisance.residuals import Families, families_of, residuals_of
-from spacejam.sampler.schedule import Schedule
-from spacejam.sampler.start import can_search, log_weight, searched_state
+from spacejam.sampler.model.rich_terms import RichTerms
+from spacejam.sampler.model.terms import FIRST_CUBIC_BASIS, MAX_PARENTS, RISING
+from spacejam.sampler.nuisance.factors import Draw, first_draw, next_draw
+from spacejam.sampler.nuisance.residuals import Families, families_of
+from spacejam.sampler.schedule import SWAPS, Schedule
+from spacejam.sampler.start import can_search, likelier_start
 from spacejam.sampler.summary.moralisation import Coparents, coparents
-
-SWAPS = 0.3  # the share of families that get a swap in a sweep; a swap often needs two new score vectors, so not all do
 
 # The likelihood is tempered at first, so that the chain can roam before it settles.
 FIRST_EFFECTIVE_ROWS = 25
 ANNEALED_SHARE = 0.7  # of the warm-up, which leaves its last rounds for settling under the whole data
-SETTLING_SWEEPS = 10  # in which a searched DAG takes on curves and outliers
 DAGS = 5  # the comparison of groups needs only a few DAGs from each chain, and far apart
-PROJECTIONS = 4  # signed sums of the edges, which are traced beside their number
 
 
 class Terms(NamedTuple):
@@ -52,13 +46,14 @@ class Chain:
     coparents: Coparents  # the pairs that share a child
     n: float  # n*
     g: float  # the mean of its draws
+    line_odds: float  # the geometric mean of its prior odds for a line between two numbers, either way round
     dags: list[np.ndarray]  # a few of the DAGs, each as rows of (parent, child)
     families: Families  # of its last DAG
     hidden: Draw | None  # the same with its factors, if it has any
     last_slots: np.ndarray  # that hold the last DAG's edges
     is_rich: np.ndarray  # (d,): whether the rich likelihood leads in each of its families
     through: np.ndarray  # (2, slots): the share of the draws with an edge that acts through a product; on the spread
-    traces: np.ndarray  # (sweeps, 1 + PROJECTIONS)
+    traces: np.ndarray  # (sweeps, statistics), to judge the mixing by
 
 
 def run_chain(
@@ -110,20 +105,7 @@ def run_chain(
         run_round(count, rising_n[step] if step < len(rising_n) else n, learning)
 
     if schedule.searches and can_search(problem):
-        # Both starts are swept under one prior, and the likelier is kept.
-        prior = run_round(1, n, True)[1]
-        annealed = state
-        state = searched_state(features, problem, prior, rng)
-        sweeps(
-            problem,
-            prior,
-            state,
-            workspace,
-            SWAPS,
-            int(rng.integers(2**63)),
-            np.empty((SETTLING_SWEEPS, len(jacobian), MAX_PARENTS), np.int32),
-        )
-        state = max(annealed, state, key=lambda own: log_weight(problem, own, prior))
+        state = likelier_start(features, problem, run_round(1, n, True)[1], state, workspace, rng)
 
     state.adjacent[:] = 0
     draws = []
@@ -136,77 +118,24 @@ def run_chain(
         priors.append(prior)
         rich_shares.append(expit(state.fits[:, RICH_ODDS]))
         if len(terms.rich.table):
-            _add_rich_edges(features, terms.rich, drawn[-1], rich_shares[-1] / len(schedule.kept), through)
+            add_rich_edges(features, terms.rich, drawn[-1], rich_shares[-1] / len(schedule.kept), through)
     families = families_of(features, state, priors[-1])
     if terms.held:
         hidden = next_draw(features, families, terms.held, rng)._replace(factors=terms.held.factors)
     every_draw = np.concatenate(draws)
+    line_odds = [prior.edge[: RISING + 1, :FIRST_CUBIC_BASIS].sum() for prior in priors]
     return Chain(
         adjacent=state.adjacent / sum(schedule.kept),
-        drawn=np.bincount(every_draw[every_draw != NONE] // BASES, minlength=len(state.basis)) / len(every_draw),
+        drawn=np.bincount(slots_of(every_draw), minlength=len(state.basis)) / len(every_draw),
         coparents=coparents(features, every_draw, np.mean(rich_shares, axis=0) > 0.5),
         n=n,
         g=float(np.mean([prior.g for prior in priors])),
-        dags=[_edges(features, _slots(drawn[-1])) for drawn in draws[1 :: -(-len(draws) // DAGS)]],
+        line_odds=float(np.exp(np.mean(np.log(line_odds)))),
+        dags=[edges_of(features, slots_of(drawn[-1])) for drawn in draws[1 :: -(-len(draws) // DAGS)]],
         families=families,
         hidden=hidden,
-        last_slots=_slots(every_draw[-1]),
+        last_slots=slots_of(every_draw[-1]),
         is_rich=rich_shares[-1] > 0.5,
         through=through,
-        traces=_traces(features, every_draw),
+        traces=traces_of(features, every_draw),
     )
-
-
-def _slots(draw: np.ndarray) -> np.ndarray:
-    """Return the slots that hold the edges of one recorded DAG."""
-    return draw[draw != NONE] // BASES
-
-
-def _edges(features: Features, slots: np.ndarray) -> np.ndarray:
-    """Return those slots as rows of (parent, child)."""
-    return np.column_stack([features.parent[slots], features.child[slots]])
-
-
-def _bits(features: Features, rich: RichTerms, slots: np.ndarray) -> np.ndarray:
-    """Return, for each child, the bits of its shortlisted parents among those slots."""
-    return np.bincount(features.child[slots], rich.bit[slots].clip(0), len(features.design_of)).astype(int)
-
-
-def _add_rich_edges(
-    features: Features, rich: RichTerms, draw: np.ndarray, weights: np.ndarray, sums: np.ndarray
-) -> None:
-    """Add each child's weight to `sums`, (2, slots), for its edges that act through a product, and on the spread."""
-    slots = _slots(draw)
-    slots = slots[rich.bit[slots] > 0]
-    children = features.child[slots]
-    entries = rich.table[(rich.first_entry[:-1] + _bits(features, rich, slots))[children]]
-    acting = entries[:, [IN_PRODUCT, IN_SPREAD]].T.astype(int) & rich.bit[slots]
-    sums[:, slots] += weights[children] * (acting > 0)
-
-
-def _traces(features: Features, draws: np.ndarray) -> np.ndarray:
-    """Return each draw's number of edges, and sums of them in which each pair has a fixed random sign."""
-    signs = np.random.default_rng(0).choice(np.array([-1, 1], np.int8), (len(features.parent), 1 + PROJECTIONS))
-    signs[:, 0] = 1
-    return np.array([signs[np.minimum(slots, features.mirror[slots])].sum(axis=0) for slots in map(_slots, draws)])
-
-
-def last_draw(features: Features, chain: Chain) -> Draw:
-    """Return a chain's last DAG with its factors, as the plain likelihood sees it."""
-    return chain.hidden or plain_draw(features, chain.families)
-
-
-def errors_of(features: Features, rich: RichTerms, chain: Chain) -> Errors:
-    """Return a chain's last DAG, and what it leaves of each variable under the likelihood that leads."""
-    factors = chain.hidden.factors if chain.hidden else None
-    # The scores of a variable with two values have had their ties broken, which hides much of what it depends on.
-    by_scores = chain.families.by_scores & ~takes_logistic(features)[: features.modelled]
-    errors = residuals_of(features, chain.families._replace(by_scores=by_scores), factors).whitened
-    if factors is not None:
-        errors -= factors @ (factors.T @ errors)
-    bits = _bits(features, rich, chain.last_slots)
-    scratch = new_rich_workspace(rich)
-    for j in np.flatnonzero(chain.is_rich).tolist():
-        fit_family(rich, j, bits[j], scratch)
-        errors[:, j] = scratch.residuals
-    return Errors(_edges(features, chain.last_slots), errors)

@@ -16,10 +16,10 @@ from spacejam.sampler.summary.probabilities import Posterior, pooled
 CHAINS_PER_IMPUTATION = 2  # each imputation needs features of its own, which two chains can share on two threads
 
 
-def sample_table(table: Observations, run: Run) -> tuple[Posterior, np.ndarray]:
+def sample_table(table: Observations, run: Run, model: Model | None = None) -> tuple[Posterior, np.ndarray]:
     """Return the posterior of the last stage that was run, and the table with its missing values imputed once."""
     imputations = _imputations(table, run)
-    found = _stage(imputations, run, None)
+    found = _stage(imputations, run, model)
     if run.goes_on and found.noise:
         d, factors = found.noise.loadings.shape
         imputations = [replace(imputation, hidden=factors) for imputation in imputations]
@@ -31,12 +31,13 @@ def sample_table(table: Observations, run: Run) -> tuple[Posterior, np.ndarray]:
 
 
 def _stage(imputations: list[Observations], run: Run, model: Model | None) -> Posterior:
-    """Run the chains of one stage, which are shared out among the imputations. All have the model of the last one."""
+    """Run the chains of one stage, which are shared out among the imputations. All have the first one's model."""
     if len(imputations) == 1:
         return posterior(imputations[0], run, model)
     own_run = replace(run, chains=CHAINS_PER_IMPUTATION)
-    last = posterior(imputations[-1], own_run, model)
-    return pooled([*(posterior(imputation, own_run, last.model) for imputation in imputations[:-1]), last])
+    # `hidden="auto"` would count the factors in that same imputation, so the check `hidden` agrees with it.
+    first = posterior(imputations[0], own_run, model)
+    return pooled([first, *(posterior(imputation, own_run, first.model) for imputation in imputations[1:])])
 
 
 def _imputations(table: Observations, run: Run) -> list[Observations]:

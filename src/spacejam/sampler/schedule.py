@@ -23,6 +23,8 @@ class Schedule(NamedTuple):
         return sum(self.warm_up + self.kept)
 
 
+SWAPS = 0.3  # the share of families that get a swap in a sweep; a swap often needs two new score vectors, so not all do
+
 # A new g makes every cached score vector useless, so rounds are short only in the warm-up, while the prior must move.
 QUICK = Schedule(warm_up=(2,) * 10, kept=(5,) * 14, reversals=0, max_repeats=4)
 PILOT = QUICK._replace(kept=(5,) * 4)

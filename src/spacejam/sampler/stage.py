@@ -1,26 +1,26 @@
 """One stage of a run: several chains on a complete table of numbers."""
 
-import itertools
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
 
 import numpy as np
 
-from spacejam.sampler.chain import Chain, Terms, errors_of, last_draw, run_chain
+from spacejam.sampler.chain import Chain, Terms, run_chain
 from spacejam.sampler.inputs import CHAINS, MIN_SAMPLED_ROWS, Observations, Progress, Run
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.rich_design import Shortlists
 from spacejam.sampler.nuisance.adaptation import MEASURED_CHAINS, Model, adapt, terms_of
+from spacejam.sampler.nuisance.errors import errors_of, last_draw
 from spacejam.sampler.nuisance.factors import Draw
 from spacejam.sampler.nuisance.misfit import measure_misfit
 from spacejam.sampler.nuisance.noise import describe_noise
 from spacejam.sampler.nuisance.pilots import corrected_features, missed_factors
-from spacejam.sampler.schedule import CAREFUL_PILOT, PILOT, PILOT_CHAINS, PILOT_SEED, QUICK, USUAL_WIDTH, Schedule
+from spacejam.sampler.schedule import PILOT_CHAINS, PILOT_SEED, QUICK, USUAL_WIDTH, Schedule
 from spacejam.sampler.summary.probabilities import Posterior, summarise_chains
 from spacejam.solvers.threads import one_blas_thread
 
 SWEEPS = CHAINS * QUICK.sweeps
-COMPARED_CHAINS = 3  # a model with more factors must beat the best of these, since one of them may be stuck
 
 
 def posterior(table: Observations, run: Run, model: Model | None = None) -> Posterior:
@@ -31,18 +31,22 @@ def posterior(table: Observations, run: Run, model: Model | None = None) -> Post
     """
     if len(table.values) < MIN_SAMPLED_ROWS:
         return Posterior.empty(run.chains)
-    pilot_rng, main_rng = run.rng.spawn(2)
+    (main_rng,) = run.rng.spawn(1)
+    pilots_run: Counter[int] = Counter()
     with one_blas_thread, ThreadPoolExecutor(run.threads) as pool:  # BLAS rounds differently on more threads
 
         def pilot(features: Features, factors: int) -> Draw:
+            # The seed depends on nothing else, so the check `hidden` runs the very pilots that `hidden="auto"` would.
+            pilots_run[factors] += 1
+            rng = np.random.default_rng([PILOT_SEED, factors, pilots_run[factors]])
             terms = terms_of(features, factors, Shortlists(), None)
-            (chain,) = _run_chains(features, terms, QUICK, pilot_rng.spawn(1), 1, pool, None)
+            (chain,) = _run_chains(features, terms, QUICK._replace(searches=True), [rng], 1, pool, None)
             return last_draw(features, chain)
 
         features, factors = corrected_features(table, pilot, pool.map)
-        if not run.tempers:
-            features.allow_for_inflation(1.0)
-        model = model or _settle_model(features, factors, run, pool)
+        if model is None:
+            misses_factors = run.checks_factors and missed_factors(features, factors, pilot)
+            model = _adapted(features, factors, run, pool)._replace(misses_factors=misses_factors)
         features.effective_rows = model.effective_rows
         terms = terms_of(features, factors, model.shortlists, model.held)
         repeats = _repeats(features, run.schedule)
@@ -59,26 +63,17 @@ def _repeats(features: Features, schedule: Schedule) -> int:
     return int(np.clip((USUAL_WIDTH / features.width) ** 2, 1, schedule.max_repeats))
 
 
-def _settle_model(features: Features, factors: int, run: Run, pool: ThreadPoolExecutor) -> Model:
-    """Adapt the model and, if asked, see whether it misses hidden factors. Neither depends on the user's seed."""
+def _adapted(features: Features, factors: int, run: Run, pool: ThreadPoolExecutor) -> Model:
+    """Settle the rich terms and n*, by pilots whose seed is not the user's."""
     rng = np.random.default_rng(PILOT_SEED)
 
-    def pilots(terms: Terms, schedule: Schedule, count: int = PILOT_CHAINS * _repeats(features, PILOT)) -> list[Chain]:
-        return _run_chains(features, terms, schedule, rng.spawn(count), 1, pool, None)
+    def pilots(terms: Terms, schedule: Schedule) -> list[Chain]:
+        rngs = rng.spawn(PILOT_CHAINS * _repeats(features, schedule))
+        return _run_chains(features, terms, schedule, rngs, 1, pool, None)
 
-    def plain_draw(factors: int, schedule: Schedule) -> Draw:
-        (chain,) = pilots(terms_of(features, factors, Shortlists(), None), schedule, 1)
-        return last_draw(features, chain)
-
-    model, plain = adapt(features, factors, run.tempers, pilots)
-    if not run.checks_factors:
-        return model
-    at_hand = (last_draw(features, chain) for chain in plain)
-    further = (plain_draw(factors, CAREFUL_PILOT) for _ in range(COMPARED_CHAINS))
-    missed = missed_factors(
-        features, factors, itertools.chain(at_hand, further), lambda _, more: plain_draw(more, PILOT)
-    )
-    return model._replace(misses_factors=missed)
+    if not run.tempers:
+        features.allow_for_inflation(1.0)
+    return adapt(features, factors, run.tempers, pilots)
 
 
 def _run_chains(

@@ -2,15 +2,18 @@
 
 import numpy as np
 
+from spacejam.sampler.kernel.moves.sweeps import sweeps
 from spacejam.sampler.kernel.order_search import searched_dag
-from spacejam.sampler.kernel.state import RICH_EVIDENCE, Prior, Problem, State, empty_state
+from spacejam.sampler.kernel.state import RICH_EVIDENCE, Prior, Problem, State, Workspace, empty_state
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.likelihood import log_marginal
 from spacejam.sampler.model.priors import FIRST_EDGES_PER_BASIS
-from spacejam.sampler.model.terms import BARRED, BASES, OWN
+from spacejam.sampler.model.terms import BARRED, BASES, MAX_PARENTS, OWN
+from spacejam.sampler.schedule import SWAPS
 
 MAX_SEARCHED = 60  # columns; a pass of the search costs their fourth power
 RESTARTS = 20
+SETTLING_SWEEPS = 10  # in which a searched DAG takes on curves and outliers
 
 
 def can_search(problem: Problem) -> bool:
@@ -18,7 +21,17 @@ def can_search(problem: Problem) -> bool:
     return len(problem.design_of) <= MAX_SEARCHED and problem.blocks is None and not problem.factors
 
 
-def searched_state(features: Features, problem: Problem, prior: Prior, rng: np.random.Generator) -> State:
+def likelier_start(
+    features: Features, problem: Problem, prior: Prior, state: State, workspace: Workspace, rng: np.random.Generator
+) -> State:
+    """Return `state`, which was last swept under `prior`, or a searched one if that has the higher posterior."""
+    searched = _searched_state(features, problem, prior, rng)
+    draws = np.empty((SETTLING_SWEEPS, len(problem.design_of), MAX_PARENTS), np.int32)
+    sweeps(problem, prior, searched, workspace, SWAPS, int(rng.integers(2**63)), draws)
+    return max(state, searched, key=lambda own: _log_weight(problem, own, prior))
+
+
+def _searched_state(features: Features, problem: Problem, prior: Prior, rng: np.random.Generator) -> State:
     """Return a state with the edges that a search finds among lines in the values."""
     d = len(problem.design_of)
     allowed = np.zeros((problem.modelled, d), bool)
@@ -39,7 +52,7 @@ def searched_state(features: Features, problem: Problem, prior: Prior, rng: np.r
     return state
 
 
-def log_weight(problem: Problem, state: State, prior: Prior) -> float:
+def _log_weight(problem: Problem, state: State, prior: Prior) -> float:
     """Return the log posterior of a state that was last swept under `prior`, but for the priors on degrees."""
     fits = state.fits
     by_values, by_scores = log_marginal(prior.n, np.float64(prior.g), fits[:, :2].T, fits[:, 2])

@@ -12,7 +12,7 @@ from spacejam.screening.structure import WIDEST
 MIN_FILLED = 8  # cells of one column
 SPIKE = 5  # times as many as any of the values around it has
 AROUND = 5  # values on each side
-NEAR_CENTRE = 0.05  # standard deviations
+NEAR_CENTRE = 0.02  # of the interquartile range
 MIN_MISSED_ROWS = 12  # that independent columns would put beyond the most extreme total
 EDGE_SHARE = 0.05  # of the rows, whose totals are the most extreme
 SHARP = 0.25  # standard deviations, within which those lie. In a Gaussian tail of 200 rows they span about 1.1
@@ -21,7 +21,8 @@ SHARP = 0.25  # standard deviations, within which those lie. In a Gaussian tail 
 def filled_values(X: np.ndarray, names: Sequence[Any]) -> list[str]:
     """Warn of columns in which many cells hold the mean or the median of the others."""
     filled = {k: value for k in range(min(X.shape[1], WIDEST)) if (value := _filled_value(X[:, k])) is not None}
-    if not filled:
+    # Zero is the centre of many a difference, and often its commonest value by right.
+    if not any(filled.values()):
         return []
     shown = listing((f"{value:.10g} in {names[k]!r}" for k, value in filled.items()), 4)
     cause = f"many cells hold their column's mean or median, as if missing values had been filled with it: {shown}"
@@ -41,11 +42,11 @@ def _filled_value(column: np.ndarray) -> float | None:
     if counts[place] < MIN_FILLED or not (is_spike or is_off_scale):
         return None
     others = np.repeat(np.delete(values, place), np.delete(counts, place))
-    distance = min(abs(values[place] - others.mean()), abs(values[place] - np.median(others)))
-    # Zero is the centre of many a difference, and often its commonest value by right.
-    tolerance = others.std() * (NEAR_CENTRE if values[place] else 1e-3)
-    is_median_by_chance = not values[place] and abs(others.mean()) >= tolerance
-    return float(values[place]) if distance < tolerance and not is_median_by_chance else None
+    rounding = np.diff(values).min()
+    tolerance = max(NEAR_CENTRE * np.subtract(*np.quantile(others, [0.75, 0.25])), rounding * (not is_off_scale))
+    is_mean = abs(values[place] - others.mean()) < tolerance
+    is_median = abs(np.mean(others < values[place]) - 0.5) < NEAR_CENTRE / 2
+    return float(values[place]) if is_mean or is_median else None
 
 
 def selected_by_total(X: np.ndarray) -> list[str]:

@@ -9,8 +9,8 @@ a ridge of 1 / (s lambda) on each, where the basis sets the size s, and pays the
 for them. With Zellner's g alone, a weak link that is spread over hundreds of cells could never pay for its columns.
 
 No parents can tell more of a category than its entropy H, but a Gaussian likelihood has no such limit. So the share q
-that they explain counts as q / (1 + c q), where c = 1 / (exp(2 H / r) - 1). That is q while it is small, and gains
-exactly H for each row at q = 1.
+that they explain counts as q / sqrt(1 + c q^2), where 1 + c = (1 - exp(-2 H / r))^-2. That is q while it is small,
+and gains exactly H for each row at q = 1.
 """
 
 from typing import Any
@@ -145,7 +145,9 @@ def _pooled(blocks: Blocks, j: int, by_response: np.ndarray) -> tuple[Any, Any]:
 def _saturated(blocks: Blocks, j: int, unexplained: Any) -> Any:
     """Return R(F) as it counts for j, which for a number is as it is."""
     explained = ONE - unexplained
-    return ONE - explained / (ONE + blocks.saturation[j] * explained) if blocks.size[j] else unexplained
+    return (
+        ONE - explained / np.sqrt(ONE + blocks.saturation[j] * explained * explained) if blocks.size[j] else unexplained
+    )
 
 
 @lean_inline

@@ -64,7 +64,7 @@ def laid_out(blocks: dict[int, Block], dither: np.ndarray, first: int, n: int) -
     for j, block in blocks.items():
         size[j] = len(block.weights)
         dimensions[j] = block.dimensions
-        saturation[j] = 1 / np.expm1(2 * block.entropy / block.dimensions)
+        saturation[j] = np.expm1(-2 * block.entropy / block.dimensions) ** -2 - 1
         copies = [block.vectors]
         if dither[j]:
             noisy = block.vectors + dither[j] / np.sqrt(n) * rng.standard_normal(block.vectors.shape)

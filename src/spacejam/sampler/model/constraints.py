@@ -7,6 +7,8 @@ import numpy as np
 
 from spacejam.sampler.model.terms import BARRED, FALLING, FROM_CATEGORY, FROM_EXOGENOUS, OWN, PRIOR_CLASSES, RISING
 
+NO_TIER = -1
+
 
 @dataclass(frozen=True)
 class Constraints:
@@ -23,6 +25,7 @@ class Constraints:
     private: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     causes: np.ndarray | None = None  # (modelled,): whether the variable may act on others; None if all may
     forbidden: np.ndarray = field(default_factory=lambda: np.empty((0, 2), np.int64))  # rows of (parent, child)
+    tier: np.ndarray | None = None  # (modelled,): no variable acts on one of an earlier tier, unless either has NO_TIER
 
     @cached_property
     def variable(self) -> np.ndarray:
@@ -49,7 +52,16 @@ class Constraints:
     @cached_property
     def barred(self) -> np.ndarray:
         """How many arrows from each column are forbidden."""
-        return np.bincount(np.unique(self.forbidden, axis=0)[:, 0], minlength=self.modelled)[self.variable]
+        listed = np.unique(self.forbidden, axis=0)
+        counts = np.bincount(listed[~self._runs_back(*listed.T), 0], minlength=self.modelled)
+        if self.tier is not None:
+            counts += np.searchsorted(np.sort(self.tier[self.tier != NO_TIER]), self.tier)
+        return counts[self.variable]
+
+    def _runs_back(self, parent: np.ndarray, child: np.ndarray) -> np.ndarray:
+        """Say which edges between columns run to an earlier tier."""
+        tier = np.full(self.modelled, NO_TIER) if self.tier is None else self.tier
+        return (tier[self.variable[child]] != NO_TIER) & (tier[self.variable[parent]] > tier[self.variable[child]])
 
     @property
     def has_edges(self) -> bool:
@@ -67,6 +79,8 @@ class Constraints:
     def allows(self, parent: np.ndarray, child: np.ndarray) -> np.ndarray:
         """Say which edges between columns can be."""
         allowed = self.acts[parent] & (child < self.modelled) & (parent != child)
+        if self.tier is not None:
+            allowed &= ~self._runs_back(parent, child)
         if len(self.forbidden):
             allowed &= ~np.isin(self.variable[parent] * self.modelled + child, self.forbidden @ (self.modelled, 1))
         return allowed | self.is_own(parent, child)
@@ -93,6 +107,7 @@ class Constraints:
             private=np.flatnonzero(np.isin(kept, self.private)),
             causes=None if self.causes is None else self.causes[variables],
             forbidden=np.searchsorted(variables, forbidden),
+            tier=None if self.tier is None else self.tier[variables],
         )
 
     def prior_classes(

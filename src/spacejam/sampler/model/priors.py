@@ -20,11 +20,13 @@ from spacejam.sampler.model.terms import (
     RISING,
     Blocks,
 )
-from spacejam.solvers.jit import lean_helper, ordered_kernel, watching
+from spacejam.solvers.jit import lean_helper, lean_inline, ordered_kernel, watching
 
-# The values that g / n* may take, all equally likely. It is about the variance that one column explains over the
+# The values that g / n* may take. It is about the variance that one column explains over the
 # noise's, so these run from faint effects (0.05) to children that are all but functions of their parents (819).
 SIGNALS = 0.05 * 2.0 ** np.arange(15)
+# They are equally likely up to 6.4. Beyond it each is half as likely as the last, as in a hyper-g prior.
+SIGNAL_PRIOR = np.minimum(1, 6.4 / SIGNALS)
 # The shapes that the gamma law of preferential attachment may take: from a few hubs (0.03) to all alike (30).
 EVENNESS = np.array([0.03, 0.1, 0.3, 1.0, 3.0, 30.0])
 OUTLIERS = 0.02  # expected in each variable before the data say otherwise: so few that clean data get none
@@ -38,6 +40,7 @@ FIRST_EDGES_PER_BASIS = 0.2
 PSEUDO_EDGES_PER_BASIS = 0.25  # one edge in all
 PSEUDO_SIGNS = 4  # edges, whose signs are split as those of all pairs are
 PSEUDO_FAMILIES = 5  # of each size, both among those observed and among those that Poisson's law expects
+MIN_OPEN_SHARE = 0.5  # of the arrows; a dense graph has cycles of three that are counted more than once
 MIN_MEAN_DEGREE = 1e-3  # keeps the laws of the degrees defined on an empty graph
 
 
@@ -103,8 +106,9 @@ def _edge_odds(
             edge[problem.prior_class[slot], state.basis[slot]] += 1
     pairs = problem.looked_at
     rising = pairs[RISING] / (pairs[FALLING] + pairs[RISING])
+    open_share = _open_share(state, problem.modelled)
     for basis in range(BASES):
-        edges = rng.standard_gamma(edge[FALLING, basis] + edge[RISING, basis] + PSEUDO_EDGES_PER_BASIS)
+        edges = rng.standard_gamma(edge[FALLING, basis] + edge[RISING, basis] + PSEUDO_EDGES_PER_BASIS) / open_share
         down = rng.standard_gamma(edge[FALLING, basis] + PSEUDO_SIGNS * (1 - rising))
         up = rng.standard_gamma(edge[RISING, basis] + PSEUDO_SIGNS * rising)
         edge[FALLING, basis] = edges * down / (down + up) / pairs[FALLING]
@@ -127,6 +131,18 @@ def _edge_odds(
                 )
 
 
+@lean_inline
+def _open_share(state: State, d: int) -> float:
+    """Return the share of the d^2 arrows that could be added: no loop, no joined pair, and no cycle of three.
+
+    Without it a small table's rate of edges would be too low, and so its probabilities.
+    """
+    closed = d
+    for j in range(d):
+        closed += state.n_children[j] * (2 + state.n_parents[j])
+    return max(1 - closed / d**2, MIN_OPEN_SHARE)
+
+
 @lean_helper
 def _outlier_odds(state: State, d: int, rng: np.random.Generator, outlier: np.ndarray) -> None:
     """Draw `outlier`, (candidate outliers,): the usual rate of outliers, and then each row's own around it."""
@@ -144,9 +160,9 @@ def _signal(fits: np.ndarray, n: float, for_scores: np.ndarray, rng: np.random.G
     """Draw g among n* SIGNALS, in proportion to the product of m(F) over all variables. `fits` is as in `State`."""
     best = -np.inf
     drawn = 0.0
-    for signal in SIGNALS:
+    for place, signal in enumerate(SIGNALS):
         g = n * signal
-        score = _gumbel(rng)
+        score = _gumbel(rng) + np.log(SIGNAL_PRIOR[place])
         for j in range(len(fits)):
             values = log_marginal(n, g, fits[j, 0], fits[j, 2])
             scores = log_marginal(n, g, fits[j, 1], fits[j, 2])

@@ -85,7 +85,8 @@ def batches_of_rich_terms(
 ) -> Iterator[RichTerms]:
     """Lay out all the children, in batches that each fit in the memory."""
     design = _Design(features, shortlists, factors)
-    for j in shortlists.parents:
+    is_allowed = may_be_rich(features)  # in these rows, if the shortlists were chosen in others
+    for j in filter(is_allowed.__getitem__, shortlists.parents):
         design.add_child(j)
         if design.size > RICH_BYTES:
             yield design.laid_out()

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.sampler.chain import Chain, Terms, errors_of, last_draw
+from spacejam.sampler.chain import Chain, Terms
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.rich_design import Shortlists, rich_terms
+from spacejam.sampler.nuisance.errors import errors_of, last_draw
 from spacejam.sampler.nuisance.factors import Draw
 from spacejam.sampler.nuisance.misfit import global_inflation
 from spacejam.sampler.nuisance.shortlists import choose_shortlists
@@ -25,6 +26,7 @@ MIN_ROWS = 50  # below which n* is not taken, since so few rows find too few edg
 MAX_STEPS = 5
 SETTLED = 0.9  # the ratio of one step's n* to the last's
 MEASURED_CHAINS = 3
+SATURATED_FROM = 10  # variables. Among fewer, a graph that joins most pairs may well be true
 
 
 class Model(NamedTuple):
@@ -43,8 +45,8 @@ def terms_of(features: Features, factors: int, shortlists: Shortlists, held: Dra
     return Terms(factors, rich_terms(features, shortlists, held.factors if held else None), held)
 
 
-def adapt(features: Features, factors: int, tempers: bool, pilots: Pilots) -> tuple[Model, list[Chain]]:
-    """Return the model, and any pilots that were run at its n* with the plain likelihood. It sets the features' n*."""
+def adapt(features: Features, factors: int, tempers: bool, pilots: Pilots) -> Model:
+    """Return the model. It sets the features' n*."""
     most = features.effective_rows
 
     def run(shortlists: Shortlists, held: Draw | None, schedule: Schedule = PILOT) -> tuple[Terms, list[Chain]]:
@@ -61,21 +63,32 @@ def adapt(features: Features, factors: int, tempers: bool, pilots: Pilots) -> tu
         return global_inflation(draws, features.free_rows - factors)
 
     terms, chains = run(Shortlists(), None)
-    plain = chains
     shortlists, held = shortlists_from(terms, chains)
     may_temper = tempers and most > MIN_ROWS
     if shortlists.parents and may_temper:
         terms, chains = run(shortlists, held)
         shortlists, held = shortlists_from(terms, chains)
-    inflation, is_significant = inflation_in(terms, chains) if may_temper else (1.0, False)
+    if not may_temper:
+        return Model(most, 1.0, shortlists, held)
+    inflation, is_significant = inflation_in(terms, chains)
     for _ in range(MAX_STEPS):
         rows = float(np.clip(features.free_rows / max(inflation, 1), MIN_ROWS, most))
+        if _is_saturated(features, chains[0]):
+            rows = max(min(rows, features.effective_rows / 2), MIN_ROWS)
         if rows > SETTLED * features.effective_rows:
             break
         features.effective_rows = rows
-        inflation, is_significant = inflation_in(*run(shortlists, held, CAREFUL_PILOT))
+        terms, chains = run(shortlists, held, CAREFUL_PILOT)
+        inflation, is_significant = inflation_in(terms, chains)
     if not is_significant:
         features.effective_rows = most
-        return Model(most, 1.0, shortlists, held), plain
+        return Model(most, 1.0, shortlists, held)
     features.effective_rows = float(np.clip(features.free_rows / inflation, MIN_ROWS, most))
-    return Model(features.effective_rows, inflation, shortlists, held), []
+    return Model(features.effective_rows, inflation, shortlists, held)
+
+
+def _is_saturated(features: Features, chain: Chain) -> bool:
+    """Say whether the last DAG joins most pairs, and so leaves too few in which a misfit could show."""
+    d = features.modelled
+    edges = int(np.count_nonzero(features.parent[chain.last_slots] < d))
+    return d >= SATURATED_FROM and edges > d * (d - 1) / 4

@@ -4,7 +4,7 @@ Both depend on the DAG, since a child inherits its parents' memory and a measure
 pilot chains are run, and the corrections are learned from what their DAGs leave unexplained.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -25,8 +25,8 @@ COUNTS = (1, 2, 3, 4, 5, 6, 8, 11, 15, MAX_FACTORS)  # that are tried; among man
 PATIENCE = 2  # counts in a row that may fail to improve, since one factor alone cannot replace the edges of several
 # One chain's last draw is a noisy measure of the log evidence, so a further factor must gain at least this much.
 MARGIN = 10.0
-# To fail a check, it must gain this much more for each variable. A lattice of weak edges in few rows often gains less.
-WARNING_MARGIN = 2.0
+# All of them must gain this much more for each variable. A lattice of weak edges in few rows often gains less.
+MARGIN_PER_VARIABLE = 2.0
 # Among weak edges, the draws of one model differ by several units for each variable. Factors that gain less than this
 # for each must beat the best of more pilots without them.
 CLEAR_GAIN = 5.0
@@ -80,40 +80,40 @@ def _without_parents(features: Features, rows: Rows) -> tuple[Families, np.ndarr
 
 def _count(features: Features, hidden: Hidden, pilot: Pilot) -> int:
     """Return the number that was asked for, or else the one with the most evidence."""
-    most = max_factors(len(features.scores), features.modelled)
     if hidden != "auto":
-        return min(hidden, most)
+        return min(hidden, max_factors(len(features.scores), features.modelled))
+    return max(_better_counts(features, 0, pilot), default=0)
+
+
+def missed_factors(features: Features, count: int, pilot: Pilot) -> bool:
+    """Say whether `hidden="auto"` would find more than `count` factors."""
+    return any(_better_counts(features, count, pilot))
+
+
+def _better_counts(features: Features, count: int, pilot: Pilot) -> Iterator[int]:
+    """Yield rising numbers of factors, each better than the last, and far better than `count`."""
     plausible = plausible_count(features)
-    if not plausible:
-        return 0
-    best = 0
-    without_factors = log_evidence(features, pilot(features, 0))
-    best_evidence = without_factors
+    if plausible <= count:
+        return
+    most = min(2 * plausible, max_factors(len(features.scores), features.modelled))
+    rivals = [log_evidence(features, pilot(features, count))]
+    best = rivals[0]
     misses = 0
-    for count in COUNTS:
-        if misses == PATIENCE or count > min(2 * plausible, most):
-            break
-        evidence = _evidence_for(features, count, pilot)
-        misses += 1
-        if evidence > best_evidence + MARGIN:
-            best = count
-            best_evidence = evidence
-            misses = 0
-    if best and best_evidence < without_factors + CLEAR_GAIN * features.modelled:
-        further = (log_evidence(features, pilot(features, 0)) for _ in range(FURTHER_PILOTS))
-        if any(evidence + MARGIN >= best_evidence for evidence in further):
-            return 0
-    return best
-
-
-def missed_factors(features: Features, count: int, rivals: Iterable[Draw], pilot: Pilot) -> bool:
-    """Say whether more than `count` factors explain the table better than all the `rivals`, which have that many."""
-    tried = range(count + 1, min(count + PATIENCE, plausible_count(features)) + 1)
-    if not tried:
-        return False
-    best = max(_evidence_for(features, more, pilot) for more in tried)
-    margin = MARGIN + WARNING_MARGIN * features.modelled
-    return all(best > log_evidence(features, rival) + margin for rival in rivals)
+    for more in (more for more in COUNTS if count < more <= most):
+        evidence = _evidence_for(features, more, pilot)
+        misses = 0 if evidence > best + MARGIN else misses + 1
+        if misses == PATIENCE:
+            return
+        if misses:
+            continue
+        best = evidence
+        needed = MARGIN + MARGIN_PER_VARIABLE * features.modelled
+        while (
+            len(rivals) <= FURTHER_PILOTS and needed < evidence - max(rivals) < CLEAR_GAIN * features.modelled + MARGIN
+        ):
+            rivals.append(log_evidence(features, pilot(features, count)))
+        if evidence - max(rivals) > needed:
+            yield more
 
 
 def _evidence_for(features: Features, count: int, pilot: Pilot) -> float:

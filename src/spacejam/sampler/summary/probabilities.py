@@ -29,6 +29,8 @@ class Posterior:
     noise: Noise | None = None  # None if there were too few rows to run a chain
     model: Model | None = None  # likewise
     traces: np.ndarray | None = None  # (chains, sweeps, statistics), likewise
+    g: float = 0.0  # the chains' mean
+    line_odds: float = 0.0  # as in `Chain`
     width: int = 0  # the variables, with a category counted as all its features
     sweeps: int = QUICK.sweeps  # of each chain
 
@@ -62,6 +64,8 @@ def summarise_chains(features: Features, chains: list[Chain], noise: Noise, mode
         noise=noise,
         model=model,
         traces=np.array([chain.traces for chain in chains]),
+        g=float(np.mean([chain.g for chain in chains])),
+        line_odds=float(np.mean([chain.line_odds for chain in chains])),
         width=features.width,
         sweeps=run.schedule.sweeps,
     )
