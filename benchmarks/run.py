@@ -19,6 +19,7 @@ ON_REQUEST = [
     "directions",
     "mechanisms_and_fit",
     "corrections",
+    "reporting",
 ]
 
 if __name__ == "__main__":

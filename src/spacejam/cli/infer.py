@@ -41,6 +41,13 @@ def infer(
     order: Annotated[Names, Option(metavar="LOW,..,HIGH", help="The order of a scale's answers. Repeatable.")] = None,
     every_pair: Annotated[bool, Option("--all", help="List every pair with any support.")] = False,
     *,
+    tier: Annotated[
+        Names, Option(metavar="A,B,..", help="Nothing acts on an earlier tier. Repeat it for each, the earliest first.")
+    ] = None,
+    intervals: Annotated[
+        bool, Option("--intervals", help="Add slopes, and 95% intervals for them and the effects.")
+    ] = False,
+    resamples: Annotated[int, Option(metavar="N", help="Add each edge's stability over N half-samples.")] = 0,
     no_temper: Annotated[
         bool, Option("--no-temper", help="Count every row in full, even if the model does not fit.")
     ] = False,
@@ -69,6 +76,7 @@ def infer(
     import spacejam
     from spacejam.core.contract.options import check_hidden
     from spacejam.core.files import csv_text, write_text
+    from spacejam.inference.resample import RESAMPLED_SWEEPS
     from spacejam.sampler.stage import SWEEPS
     from spacejam.tables.graphs.read import read_edges
     from spacejam.tables.write.network_files import write_network
@@ -83,7 +91,7 @@ def infer(
     forbidden = None if forbid is None else read_edges(forbid, loops=True, names=variables)
     with (
         common.compiling_notice(),
-        common.progress_bar("sweeps", SWEEPS) as progress,
+        common.progress_bar("sweeps", SWEEPS + resamples * RESAMPLED_SWEEPS) as progress,
         warnings.catch_warnings(record=True) as caught,
     ):
         network = spacejam.infer(
@@ -103,6 +111,9 @@ def infer(
             causes=None if causes is None else common.names_or_files(causes, table.data.columns),
             forbid=forbidden,
             order=[common.names([scale]) for scale in order or []],
+            tiers=[common.names([one]) for one in tier] if tier else None,
+            intervals=intervals,
+            resamples=resamples,
             temper=not no_temper,
             random_state=seed,
             n_jobs=jobs,

@@ -14,6 +14,7 @@ from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.inference.check.checks import CHECKS, cautions, check
 from spacejam.inference.network import Network
 from spacejam.inference.prepare.table import Roles, prepare
+from spacejam.inference.resample import stability
 from spacejam.inference.result import to_network
 from spacejam.inference.sample import sample
 from spacejam.inference.summarise.summary import summarise
@@ -39,6 +40,9 @@ def infer(
     lags: int = 0,
     causes: Any = None,
     forbid: Any = None,
+    tiers: Any = None,
+    intervals: bool = False,
+    resamples: int = 0,
     order: Any = None,
     layer: str | None = None,
     temper: bool = True,
@@ -83,6 +87,14 @@ def infer(
         The only variables that may act on others.
     forbid : list of pairs of names, optional
         The (source, target) of arrows that cannot be, at any lag. Forbid both ways to rule out an edge.
+    tiers : list of lists of names, optional
+        No variable acts on one of an earlier tier, at any lag. A variable in no tier is free.
+    intervals : bool
+        Give the edges 95% intervals for their `effect`, and a `slope` with its interval: the target's change for one
+        unit of the source, or that of its log odds if it has two values.
+    resamples : int
+        Give the edges a `stability`: the share of this many half-samples in which each is chosen. They draw whole
+        subjects, or blocks of a series, where those are given.
     order : list of lists of str, optional
         The answers of each scale, from low to high. A scale applies to every column that has only its answers.
     layer : str, optional
@@ -114,6 +126,8 @@ def infer(
     direct = check_value("direct", bool, direct) or arrows
     counts = check_value("counts", bool, counts)
     temper = check_value("temper", bool, temper)
+    intervals = check_value("intervals", bool, intervals)
+    resamples = check_value("resamples", Annotated[int, Field(ge=0)], resamples)
     check_jobs(check_value("n_jobs", int | None, n_jobs))
     run = Run(direct, make_rng(random_state), _threads(n_jobs or 1), progress, tempers=temper)
     seed = int(random_state) if isinstance(random_state, int | np.integer) else None
@@ -131,6 +145,7 @@ def infer(
         lags=lags,
         causes=causes,
         forbid=forbid,
+        tiers=tiers,
         order=order,
     )
     settings = {
@@ -141,6 +156,8 @@ def infer(
         "lags": lags,
         "intervened": intervened,
         "temper": temper,
+        "intervals": intervals,
+        "resamples": resamples,
     }
     with naming_keywords():
         prepared = prepare(X, roles, run.threads)
@@ -151,7 +168,9 @@ def infer(
         sampled = sample(prepared, run)
         summary = summarise(sampled, fdr, arrows)
         findings = check(sampled, fdr)
-    network = to_network(summary, findings, settings)
+        network = to_network(
+            summary, findings, settings, stability(sampled, run, resamples, fdr) if resamples else None
+        )
     by_remedy = {caution.remedy: caution for caution in cautions(findings) if CHECKS[caution.kind].warns}
     for caution in by_remedy.values():  # two checks with one remedy give one warning
         warn(caution)

@@ -8,11 +8,27 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from spacejam.core.discoveries import SURE
+from spacejam.inference.methods_text import methods_paragraph
 
 if TYPE_CHECKING:
     import networkx as nx
 
     from spacejam.inference.summarise.curves import Curves
+
+INTERVAL_COLUMNS = ["effect_low", "effect_high", "slope", "slope_low", "slope_high"]
+
+
+def edge_keys(table: pd.DataFrame) -> list[Any]:
+    """Return what tells a table's edges apart. Within a row, an edge is the same whichever way it points."""
+    lags = table["lag"] if "lag" in table else [0] * len(table)
+    ends = zip(table["source"], table["target"], lags, strict=True)
+    return [(source, target, lag) if lag else frozenset((source, target)) for source, target, lag in ends]
+
+
+def differing(network: "Network", edges: pd.DataFrame) -> list[bool]:
+    """Say which rows of a table of edges are among the network's `differences`."""
+    keys = set() if network.differences is None else set(edge_keys(network.differences))
+    return [key in keys for key in edge_keys(edges)]
 
 
 def no_checks() -> pd.DataFrame:
@@ -29,7 +45,7 @@ class Network:
     ----------
     edges : DataFrame
         The chosen edges, most probable first: source, target, probability, effect and shape. With `arrows` they also
-        have a `direction`, and with `lags` a `lag`.
+        have a `direction`, and with `lags` a `lag`. `intervals` and `resamples` add further columns.
     pairs : DataFrame
         The same for every pair with a probability of 0.001 or more.
     nodes : DataFrame
@@ -52,6 +68,10 @@ class Network:
     terms : DataFrame
         The chosen edges that act through a `product` with another cause, or on a variable's `spread`, with the
         probability of each. Their rows in `edges` describe only the effect on the mean.
+    smallest_effect : float or None
+        The partial correlation at which a straight edge would be found four times in five.
+    run : dict
+        What `methods` needs beside the settings, such as the version. It is empty if the network was stored without it.
     """
 
     edges: pd.DataFrame
@@ -65,6 +85,8 @@ class Network:
     factors: pd.DataFrame = field(default_factory=pd.DataFrame)
     effective_rows: float | None = None
     terms: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["source", "target", "product", "spread"]))
+    smallest_effect: float | None = None
+    run: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
     def graph(self) -> "nx.Graph":
@@ -104,7 +126,8 @@ class Network:
         Returns
         -------
         str
-            The number of edges, and either how many to expect to be false or which assumption is broken.
+            The number of edges, and either how many to expect to be false or which assumption is broken; and
+            about how small an effect the table could have shown.
         """
         trust = f"{self.expected_false:.1f} expected to be false"
         if self.broken:
@@ -112,9 +135,23 @@ class Network:
         text = f"{len(self.edges)} edges among {len(self.nodes)} variables, from {self.settings['rows']} rows; {trust}"
         if "direction" in self.edges:
             text += f"; {(self.edges['direction'] >= SURE).sum()} have a sure direction"
-        if self.differences is None:
-            return text
-        return f"{text}; {len(self.differences)} differ between the groups of {self.settings['by']}"
+        if self.differences is not None:
+            text += f"; {len(self.differences)} differ between the groups of {self.settings['by']}"
+        if "stability" in self.edges:
+            text += f"; {(self.edges['stability'] >= 0.5).sum()} come out again in at least half of the half-samples"
+        if self.smallest_effect is not None:
+            text += f"; effects under about {self.smallest_effect:.2g} are often missed"
+        return text
+
+    def methods(self) -> str:
+        """Describe how the network was found, for a paper's methods section.
+
+        Returns
+        -------
+        str
+            One paragraph with the rows used and left out, the model, the settings, the checks and the version.
+        """
+        return methods_paragraph(self)
 
     def __repr__(self) -> str:
         return "\n".join([f"<Network: {self.summary()}>", *(f"note: {note}" for note in self.notes)])

@@ -1,12 +1,16 @@
 """Step 2 of `infer`: run the sampler on the prepared table, and on each of its groups."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from spacejam.core.data.matrices import constant_columns
 from spacejam.inference.prepare.prepared import Prepared
 from spacejam.sampler.inputs import Observations, Run
+from spacejam.sampler.model.design import MIN_EFFECTIVE_ROWS
+from spacejam.sampler.model.rich_design import Shortlists
+from spacejam.sampler.nuisance.adaptation import Model
 from spacejam.sampler.nuisance.whitening import Whitener
 from spacejam.sampler.run import sample_table
 from spacejam.sampler.summary.probabilities import Posterior
@@ -27,6 +31,17 @@ class Sampled:
     def variables(self) -> np.ndarray:
         """The filled values without the exogenous columns."""
         return self.imputed[:, : len(self.table.names)]
+
+    @cached_property
+    def unadjusted(self) -> np.ndarray:
+        """All columns in their own units. An imputed value takes the units of the seen row that it was copied from."""
+        columns = self.imputed.copy()
+        for k, own in enumerate(() if self.table.unadjusted is None else self.table.unadjusted.T):
+            seen = np.flatnonzero(~np.isnan(own))
+            seen = seen[np.argsort(columns[seen, k])]
+            donors = seen[np.searchsorted(columns[seen, k], columns[:, k]).clip(max=len(seen) - 1)]
+            columns[:, k] = np.where(np.isnan(own), own[donors], own)
+        return columns
 
     @property
     def nuisance(self) -> np.ndarray:
@@ -54,11 +69,11 @@ def sample(table: Prepared, run: Run) -> Sampled:
     members = table.groups.members if table.groups else []
     short_run = replace(run, chains=CHAINS_FOR_A_GROUP, progress=None, goes_on=False)
     sampled = Sampled(table, posterior, imputed, [])
-    sampled.by_group = [_sample_group(sampled, rows, short_run) for rows in members]
+    sampled.by_group = [sample_part(sampled, rows, short_run) for rows in members]
     return sampled
 
 
-def _sample_group(sampled: Sampled, rows: np.ndarray, run: Run) -> Posterior:
+def sample_part(sampled: Sampled, rows: np.ndarray, run: Run, keeps_model: bool = False) -> Posterior:
     """Sample from some rows alone, among the variables that vary in them."""
     table = sampled.table
     imputed = sampled.imputed
@@ -71,7 +86,27 @@ def _sample_group(sampled: Sampled, rows: np.ndarray, run: Run) -> Posterior:
     directions, sizes, _ = np.linalg.svd(centred, full_matrices=False)
     covariates = directions[:, sizes > 1e-8][:, : rows.sum() // 2]
     own_rows = None if table.rows is None else table.rows.subset(rows)
-    found, _ = sample_table(
-        Observations(imputed[rows][:, varying], table.is_category[varying], covariates, own_rows, 0, constraints), run
-    )
+    part = Observations(imputed[rows][:, varying], table.is_category[varying], covariates, own_rows, 0, constraints)
+    found, _ = sample_table(part, run, _model_for(sampled, part, varying) if keeps_model else None)
     return replace(found, pairs=varying[found.pairs], dags=[varying[dag] for dag in found.dags])
+
+
+def _model_for(sampled: Sampled, part: Observations, columns: np.ndarray) -> Model | None:
+    """Return the whole table's model for a part of its rows, which has only those columns."""
+    model = sampled.posterior.model
+    if model is None:
+        return None
+    assert part.covariates is not None
+    rows = len(part.values) - part.covariates.shape[1]
+    # A misfit's part of a test statistic grows in proportion to the rows. That of bursts in a series does not.
+    inflation = (
+        1 + (model.inflation - 1) * len(part.values) / len(sampled.imputed)
+        if model.inflation > 1
+        else sampled.inflation
+    )
+    place = {k: new for new, k in enumerate(columns.tolist())}
+    whole = model.shortlists
+    parents = {place[j]: [place[k] for k in own if k in place] for j, own in whole.parents.items() if j in place}
+    kurtosis = {place[j]: own for j, own in whole.kurtosis.items() if j in place}
+    effective_rows = max(rows / inflation, MIN_EFFECTIVE_ROWS)
+    return Model(effective_rows, inflation, Shortlists(parents, {}, kurtosis, whole.kind_cost), None)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spacejam.core.advice import Caution, has_wrong_rows, to_pass
-from spacejam.inference.check.finding import Finding, NotComputable
+from spacejam.inference.check.finding import Finding, NotComputable, Untested
 from spacejam.inference.check.fit import check_fit
 from spacejam.inference.check.rows import check_rows
 from spacejam.inference.sample import Sampled
@@ -30,7 +30,7 @@ def check(sampled: Sampled, fdr: float) -> Findings:
     findings: Findings = {}
     for name, one in CHECKS.items():
         if one.needs_chains and sampled.posterior.noise is None:
-            findings[name] = Finding(True, "not tested: too few rows")
+            findings[name] = Untested(True, "not tested: too few rows")
         elif name not in findings:
             try:
                 found = one.test(sampled, fdr, findings)
@@ -56,7 +56,7 @@ def _check_table(sampled: Sampled, _fdr: float, _: Findings) -> Finding:
 
 def _check_rows(sampled: Sampled, _fdr: float, _: Findings) -> Findings:
     if has_wrong_rows(sampled.table.notes):
-        return dict.fromkeys(("time", "subject"), Finding(True, "not tested until the table is read rightly"))
+        return dict.fromkeys(("time", "subject"), Untested(True, "not tested until the table is read rightly"))
     assert sampled.posterior.noise
     return check_rows(sampled.table, sampled.variables, sampled.posterior.noise)
 
@@ -69,7 +69,7 @@ def _check_hidden(sampled: Sampled, _fdr: float, earlier: Findings) -> Finding:
     count = noise.factors.shape[1]
     # All else that fails looks like hidden causes, and one cause should give one warning.
     if not all(finding.passed for finding in earlier.values()):
-        return Finding(True, "not tested until the checks above pass")
+        return Untested(True, "not tested until the checks above pass")
     if model.misses_factors:
         causes = f"more than {count} unmeasured causes" if count else "unmeasured causes"
         finding = f"{causes} seem to act on many variables at once, which makes false edges"
@@ -79,7 +79,10 @@ def _check_hidden(sampled: Sampled, _fdr: float, earlier: Findings) -> Finding:
                 "each row's amounts seem to share one multiplier, as under unequal dilution, which makes false edges"
             )
             return Finding(False, finding, to_pass(counts=True))
-        return Finding(False, finding, f"adjust for them if you know them, or {to_pass(hidden='auto')}")
+        readings = "as it stands, the graph also joins variables that only share such a cause. To leave those edges out"
+        return Finding(
+            False, finding, f"{readings}, adjust for the causes if you know them, or {to_pass(hidden='auto')}"
+        )
     if count:
         return Finding(True, f"{count} hidden cause{'s were' if count > 1 else ' was'} allowed for")
     return Finding(True, "no sign of a hidden cause that acts on many variables")

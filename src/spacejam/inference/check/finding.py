@@ -11,6 +11,10 @@ class Finding(NamedTuple):
     remedy: str = ""  # a failed check has one, unless it could not be computed
 
 
+class Untested(Finding):
+    """The finding of a check that was not run. It counts as passed, since another note gives the reason."""
+
+
 class NotComputable(ArithmeticError):
     """A check's statistic is no number, so the check has not passed."""
 

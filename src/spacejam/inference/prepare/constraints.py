@@ -12,8 +12,8 @@ from spacejam.core.data.edge_tables import ends_or_first
 from spacejam.core.data.frames import level_name
 from spacejam.core.data.matrices import constant_columns
 from spacejam.core.data.validation import as_table
-from spacejam.core.errors import InputError, listing
-from spacejam.sampler.model.constraints import Constraints
+from spacejam.core.errors import InputError, listing, unknown
+from spacejam.sampler.model.constraints import NO_TIER, Constraints
 from spacejam.sampler.model.exogenous import enough_earlier_rows
 from spacejam.sampler.nuisance.rows import Rows
 
@@ -83,6 +83,31 @@ def read_forbidden(forbid: Any, names: Names, notes: list[str]) -> np.ndarray:
     return known[known[:, 0] != known[:, 1]]
 
 
+def read_tiers(tiers: Any, names: Names, columns: Names, notes: list[str]) -> np.ndarray | None:
+    """Return each variable's tier or NO_TIER, or None if there are no tiers. `columns` has all the table's names."""
+    if tiers is None:
+        return None
+    if isinstance(tiers, str | Set | Mapping) or not hasattr(tiers, "__iter__"):
+        raise InputError(
+            f"tiers takes a list of lists of names, the earliest first, as in [['age'], ['a', 'b']]; it is {tiers!r}"
+        )
+    tier = np.full(len(names.names), NO_TIER)
+    listed: dict[str, int] = {}
+    for number, members in enumerate(tiers):
+        for name in as_list(members):
+            if names.find(name) < 0 and columns.find(name) < 0:
+                raise unknown(f"variable in tier {number + 1}", name, names.names)
+            if listed.setdefault(level_name(name).strip(), number) != number:
+                raise InputError(f"{name!r} is in tiers {listed[level_name(name).strip()] + 1} and {number + 1}")
+            if names.find(name) < 0:
+                notes.append(f"in tiers, passed over {name!r}, which is not one of the variables")
+            else:
+                tier[names.find(name)] = number
+    if len(set(listed.values())) < 2:
+        raise InputError("tiers needs at least two lists of names, the earliest first; with one it rules nothing out")
+    return tier
+
+
 def _is_matrix(table: pd.DataFrame) -> bool:
     """Say whether a table has numbers, under the same names down its side as along its top."""
     is_named = not isinstance(table.index, pd.RangeIndex) and set(table.index) == set(table.columns)
@@ -92,7 +117,8 @@ def _is_matrix(table: pd.DataFrame) -> bool:
 def require_some_edge(constraints: Constraints) -> None:
     """Refuse lists that leave no arrow possible."""
     if not constraints.has_edges:
-        raise InputError("causes and forbid rule out every edge, so there is nothing to find")
+        lists = "causes and forbid" if constraints.tier is None else "tiers, causes and forbid"
+        raise InputError(f"{lists} rule out every edge, so there is nothing to find")
 
 
 def _account_for(keyword: str, wanted: list[Any], any_matches: bool, names: Names, notes: list[str]) -> None:

@@ -20,6 +20,7 @@ def with_lags(table: Prepared, lags: int) -> tuple[Prepared, np.ndarray]:
     if not (varies := varying(values)).all():
         names = listing(repr(table.names[j]) for j in np.unique(np.flatnonzero(~varies) % d))
         raise InputError(f"with lags, {names} would never change, except where a series starts or ends; drop it")
+    unadjusted = table.unadjusted
     lagged = replace(
         table,
         values=values,
@@ -28,6 +29,7 @@ def with_lags(table: Prepared, lags: int) -> tuple[Prepared, np.ndarray]:
         rows=table.rows.subset(kept),
         clues=table.clues.of_rows(kept),
         constraints=known,
+        unadjusted=None if unadjusted is None else with_past(unadjusted, table.constraints, kept, earlier)[0],
     )
     return lagged, kept
 

@@ -1,5 +1,6 @@
 """What the first step hands to the others."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,9 +17,8 @@ from spacejam.sampler.nuisance.rows import Rows
 class Prepared:
     """A table of numbers that the sampler can take."""
 
-    values: (
-        np.ndarray
-    )  # the d variables, then any exogenous columns; with NaN where values are missing, and levels numbered from 0
+    # The d variables, then any exogenous columns; with NaN where values are missing, and levels numbered from 0.
+    values: np.ndarray
     names: list[Any]  # (d,)
     kinds: list[str]  # numeric, binary, ordinal or categorical
     covariates: np.ndarray  # (n, c) orthonormal columns, which span what is to be removed from every variable
@@ -32,6 +32,9 @@ class Prepared:
     hidden: Hidden
     clues: Clues
     constraints: Constraints  # what the exogenous columns are, and which edges can be
+    unadjusted: np.ndarray | None = None  # the variables and their past before `adjust`, if that changed them
+    rows_given: int = 0
+    set_aside: Sequence[Any] = ()  # the columns that have no role, and are no variables
 
     @property
     def is_category(self) -> np.ndarray:

@@ -12,7 +12,14 @@ from spacejam.core.data.validation import as_matrix, refuse_correlations, requir
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 from spacejam.inference.prepare.columns import read_variables
-from spacejam.inference.prepare.constraints import Names, read_causes, read_forbidden, read_targets, require_some_edge
+from spacejam.inference.prepare.constraints import (
+    Names,
+    read_causes,
+    read_forbidden,
+    read_targets,
+    read_tiers,
+    require_some_edge,
+)
 from spacejam.inference.prepare.counts import relative_abundances
 from spacejam.inference.prepare.covariates import Covariate, covariate_basis, read_covariate, without_shifts
 from spacejam.inference.prepare.dependence import find_clues, read_rows
@@ -50,6 +57,7 @@ class Roles:
     lags: int = 0
     causes: Any = None
     forbid: Any = None
+    tiers: Any = None
     order: Any = None
 
 
@@ -114,6 +122,7 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
         values[:, parts], depth = relative_abundances(values[:, parts], [names[k] for k in parts], given.depth, notes)
         covariates += [Covariate(measure, is_optional=True) for measure in (depth.size, depth.zeros)]
     basis = covariate_basis(covariates, len(values))
+    unadjusted = values
     values, determined = without_shifts(values, basis, numeric)
     if determined.any():
         fixed = listing(repr(names[k]) for k in np.flatnonzero(determined))
@@ -125,6 +134,9 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     notes += _missing_notes(values[:, kept])
     known = Names([names[k] for k in kept])
     causes = read_causes(roles.causes, known, notes)
+    forbidden = read_forbidden(roles.forbid, known, notes)
+    tier = read_tiers(roles.tiers, known, Names([*given.table, *given.annotations]), notes)
+    used = {*known.names, *nuisance, *labels}
     prepared = Prepared(
         values=values[:, kept],
         names=known.names,
@@ -139,13 +151,16 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
         subject=subject,
         hidden=roles.hidden,
         clues=clues,
-        constraints=Constraints(len(kept), causes=causes, forbidden=read_forbidden(roles.forbid, known, notes)),
+        constraints=Constraints(len(kept), causes=causes, forbidden=forbidden, tier=tier),
+        unadjusted=unadjusted[:, kept] if basis.size else None,
+        rows_given=n,
+        set_aside=[name for name in given.table if name not in used],
     )
     require_some_edge(prepared.constraints)
-    prepared, used = with_lags(prepared, roles.lags) if roles.lags else (prepared, np.arange(len(values)))
+    prepared, kept_rows = with_lags(prepared, roles.lags) if roles.lags else (prepared, np.arange(len(values)))
     if intervened is None:
         return prepared
-    return with_experiments(prepared, read_targets(intervened, given.column(intervened).iloc[used], known, notes))
+    return with_experiments(prepared, read_targets(intervened, given.column(intervened).iloc[kept_rows], known, notes))
 
 
 def _labelled_rows(given: InputTable, labels: list[Any], notes: list[str]) -> InputTable:

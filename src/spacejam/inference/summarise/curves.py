@@ -22,6 +22,15 @@ class Curve(NamedTuple):
     fits: list[tuple[np.ndarray, np.ndarray]]  # for each group, or for all rows: points along the fitted curve
 
 
+class Crosstab(NamedTuple):
+    """Two categories against each other. The order of their levels means nothing, so no curve can be drawn."""
+
+    down: list[str]  # the response's levels
+    across: list[str]
+    counts: np.ndarray
+    excess: np.ndarray  # Pearson's residuals
+
+
 @dataclass
 class Curves:
     table: Prepared
@@ -65,6 +74,25 @@ class Curves:
         y = y - fitted + fitted.mean()
         return Curve(rows, x, y, [self._fit(x[own], y[own], k) for own in members])
 
+    def crosstab(self, j: int, k: int) -> Crosstab | None:
+        """Count the rows in each pair of levels, if both columns are categories."""
+        if not self.table.is_category[[j, k]].all():
+            return None
+        codes = self.table.values[:, [j, k]]
+        codes = codes[~np.isnan(codes).any(axis=1)].astype(int)
+        (down, rows), (across, columns) = (np.unique(own, return_inverse=True) for own in codes.T)
+        counts = np.zeros((len(down), len(across)), int)
+        np.add.at(counts, (rows, columns), 1)
+        expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / max(len(codes), 1)
+        names = [
+            [self._words(own).get(level, str(level)) for level in levels.tolist()]
+            for own, levels in ((j, down), (k, across))
+        ]
+        return Crosstab(names[0], names[1], counts, (counts - expected) / np.sqrt(expected)) if len(codes) else None
+
+    def _words(self, k: int) -> dict[int, str]:
+        return self.table.levels.get(self.table.names[self.table.constraints.variable[k]], {})
+
     def _whitener(self, rows: np.ndarray) -> Any:
         """Return the whitener for those rows alone, or a function that changes nothing."""
         if self.whitener is None:
@@ -90,10 +118,8 @@ class Curves:
     def ticks(self, k: int) -> list[tuple[float, str]]:
         """Return places among k's scores, with its values or words there."""
         values, first = np.unique(self.imputed[:, k], return_index=True)
-        places, words = (
-            self.scores[first, k],
-            self.table.levels.get(self.table.names[self.table.constraints.variable[k]], {}),
-        )
+        places = self.scores[first, k]
+        words = self._words(k)
         wanted = places if self.is_discrete(k) else np.linspace(places[0], places[-1], 5)
         nearest = np.unique(np.abs(places - wanted[:, None]).argmin(axis=1))
         return [(float(places[i]), words.get(values[i]) or f"{float(f'{values[i]:.3g}'):g}") for i in nearest]

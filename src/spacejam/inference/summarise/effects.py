@@ -5,9 +5,11 @@ import numpy as np
 from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import normal_scores, standardize
 from spacejam.inference.sample import Sampled
+from spacejam.inference.summarise.curves import Curves
+from spacejam.inference.summarise.signs import monotone_sign
 from spacejam.sampler.model.categories import blocks_of
 from spacejam.sampler.summary.neighbours import ROWS_PER_NEIGHBOUR, neighbours_of, other_neighbours
-from spacejam.solvers.least_squares import partial_products
+from spacejam.solvers.least_squares import least_squares, partial_products
 
 TERMS = 3  # a variable's orthonormal line, square and cube
 # A pair has six vectors: the terms of its first variable, then those of its second.
@@ -17,6 +19,7 @@ FIRST_CUBIC = slice(0, TERMS)
 SECOND_CUBIC = slice(TERMS, 2 * TERMS)
 NOTHING_LEFT = 1e-7  # of a unit vector's squared length
 LIKELY = 0.5
+SIGNED_FROM = 0.1  # a less probable pair is too weak for the shape of its curve to be told
 
 
 class Effects:
@@ -25,14 +28,15 @@ class Effects:
     def __init__(self, sampled: Sampled) -> None:
         self.sampled = sampled
         self.n, columns = sampled.imputed.shape
-        self.is_category = sampled.table.is_category
+        blocks = blocks_of(sampled.imputed, sampled.table.is_category)
+        self.has_levels = np.isin(np.arange(columns), list(blocks))  # a category of two levels is a number, with a sign
         # Column j's terms are the three vectors from TERMS * j on. The categories' blocks come after all of those.
         vectors = [self._cubics(normal_scores(sampled.imputed))]
         self.terms = [range(TERMS * j, TERMS * (j + 1)) for j in range(columns)]
         # To condition on a number takes its line, and on a category its whole block.
         self.stand_ins = [terms[:1] for terms in self.terms]
         first = TERMS * columns
-        for j, block in blocks_of(sampled.imputed, self.is_category).items():
+        for j, block in blocks.items():
             vectors.append(self._corrected(block.vectors[None])[0])
             self.terms[j] = self.stand_ins[j] = range(first, first + len(block.vectors))
             first += len(block.vectors)
@@ -40,16 +44,18 @@ class Effects:
         posterior = sampled.posterior
         neighbours = neighbours_of(posterior.pairs, posterior.probability, self.n // ROWS_PER_NEIGHBOUR)
         self.neighbours = sampled.table.constraints.with_own(neighbours)
+        self.curves = Curves(sampled.table, sampled.imputed, self.neighbours, sampled.nuisance, sampled.whitener)
 
     def of_pairs(self, pairs: np.ndarray, probability: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the effect and the shape of each of `pairs`, (m, 2).
 
         The effect is the partial correlation. Where a line misses most of the dependence, it is the root of the share
-        that a cubic explains, and has no sign. Where an end is a category, it is a partial Cramér's V.
+        that a cubic explains, and has a sign only if the curve is monotone. Where an end is a category, it is a partial
+        Cramér's V.
         """
-        given = [self._given(j, k) for j, k in pairs.tolist()]
+        given = [self.given(j, k) for j, k in pairs.tolist()]
         free_rows = self.n - np.array([len(own) for own in given])
-        correlation, by_cubic = _line_and_cubic(self.vectors, pairs, given)
+        correlation, by_cubic, is_second_on_first = _line_and_cubic(self.vectors, pairs, given)
         by_line = correlation * correlation
         # A likely edge that a line would not have found may rest on a curve in the values, which ranks flatten.
         needs_curve = (probability > LIKELY) & (
@@ -63,12 +69,22 @@ class Effects:
         bic_penalty = (TERMS - 1) * np.log(self.n)
         curved = (by_line < by_cubic / 2) & (needs_curve | (deviance_saved > bic_penalty))
         effect = np.where(curved, np.sqrt(by_cubic), correlation)
-        categorical = self.is_category[pairs].any(axis=1)
+        categorical = self.has_levels[pairs].any(axis=1)
+        for place in np.flatnonzero(curved & ~categorical & (probability > SIGNED_FROM)):
+            response, predictor = pairs[place, ::-1] if is_second_on_first[place] else pairs[place]
+            curve = self.curves.curve(response, predictor)
+            if sign := monotone_sign(curve.x, curve.y):
+                effect[place] *= sign
+                curved[place] = False
         for place in np.flatnonzero(categorical):
             effect[place] = self._association(pairs[place, 0], pairs[place, 1], given[place])
-        return effect, np.select(
-            [categorical, curved, correlation >= 0], ["categorical", "curved", "rising"], "falling"
-        )
+        return effect, np.select([categorical, curved, effect >= 0], ["categorical", "curved", "rising"], "falling")
+
+    def residuals(self, j: int, k: int) -> np.ndarray:
+        """Return (n, 2): what the pair's other neighbours leave of its two lines."""
+        lines = self.vectors[[TERMS * j, TERMS * k]].T
+        design = self.vectors[self.given(j, k)].T
+        return lines - design @ least_squares(design, lines, 1e-8) if design.size else lines
 
     def r_squared(self) -> np.ndarray:
         """Return each variable's R² on a cubic in each of its neighbours, adjusted for their number."""
@@ -91,7 +107,7 @@ class Effects:
         """Return the terms of all the columns of `values`, as (TERMS d, n)."""
         return self._corrected(Expansion(values, "cubic")(values)).reshape(-1, self.n)
 
-    def _given(self, j: int, k: int) -> list[int]:
+    def given(self, j: int, k: int) -> list[int]:
         """Return the vectors that stand in for the other neighbours of j and of k, up to half as many as the rows."""
         around = other_neighbours(self.neighbours, j, k)
         return [vector for other in around for vector in self.stand_ins[other]][: self.n // 2]
@@ -114,15 +130,18 @@ class Effects:
             whiteners.append(axes[:, lengths > NOTHING_LEFT] / np.sqrt(lengths[lengths > NOTHING_LEFT]))
         cross = whiteners[0].T @ products[:size, size:] @ whiteners[1]
         shares = np.square(np.linalg.svd(cross, compute_uv=False))
-        if not self.is_category[[j, k]].all():  # a number is one dimension, however curved its dependence
+        if not self.has_levels[[j, k]].all():  # a number is one dimension, however curved its dependence
             shares = shares[:1]
         chance = max(cross.shape) / (self.n - 1 - len(given))
         return float(np.sqrt(np.clip(shares.sum() / max(len(shares), 1) - chance, 0, 1)))
 
 
-def _line_and_cubic(vectors: np.ndarray, pairs: np.ndarray, given: list[list[int]]) -> tuple[np.ndarray, np.ndarray]:
+def _line_and_cubic(
+    vectors: np.ndarray, pairs: np.ndarray, given: list[list[int]]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each pair's partial correlation, and the larger share of one end that a cubic in the other explains.
 
+    The third result says whether that end is the second.
     Where those `given` leave nothing of one end, the pair is taken alone.
     """
     own = (TERMS * pairs[:, :, None] + np.arange(TERMS)).reshape(-1, 2 * TERMS)
@@ -132,7 +151,7 @@ def _line_and_cubic(vectors: np.ndarray, pairs: np.ndarray, given: list[list[int
     lengths = np.sqrt(products[:, FIRST_LINE, FIRST_LINE] * products[:, SECOND_LINE, SECOND_LINE])
     correlation = np.clip(products[:, FIRST_LINE, SECOND_LINE] / lengths, -1, 1)
     by_cubic = _explained(products, FIRST_LINE, SECOND_CUBIC), _explained(products, SECOND_LINE, FIRST_CUBIC)
-    return correlation, np.maximum(*by_cubic)
+    return correlation, np.maximum(*by_cubic), by_cubic[1] > by_cubic[0]
 
 
 def _explained(products: np.ndarray, response: int, design: slice) -> np.ndarray:

@@ -22,9 +22,21 @@ def sampler_notes(sampled: Sampled) -> list[str]:
         return [f"{n} rows are too few to tell an edge from chance, so the graph is empty; it takes {MIN_SAMPLED_ROWS}"]
     notes = [f"with only {n} rows, all but the strongest edges are missed"] * (n < FEW_ROWS)
     notes += _effective_size_notes(sampled, posterior.noise)
+    notes += _high_value_notes(sampled)
     if count := posterior.noise.factors.shape[1]:
-        notes.append(f"allowed for {count} hidden cause{'s' * (count > 1)}")
+        notes.append(
+            f"allowed for {count} hidden cause{'s' * (count > 1)}; the edges are the links that remain beyond "
+            "them, and the loadings in `factors` show which variables they join"
+        )
     return notes
+
+
+def _high_value_notes(sampled: Sampled) -> list[str]:
+    """Say which of two words counts as high, since signs and slopes rest on it."""
+    table = sampled.table
+    two = {name: words for name, words in table.levels.items() if len(words) == 2 and name in table.names}
+    highs = ", ".join(f"{words[max(words)]!r} in {name!r}" for name, words in two.items())
+    return [f"for the signs of edges, these count as high: {highs}"] if two else []
 
 
 def term_notes(terms: pd.DataFrame) -> list[str]:

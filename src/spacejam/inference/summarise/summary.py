@@ -4,19 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from spacejam.core.discoveries import count_within_fdr, degree_intervals
+from spacejam.inference.network import INTERVAL_COLUMNS
 from spacejam.inference.sample import Sampled
-from spacejam.inference.summarise.curves import Curves
 from spacejam.inference.summarise.differences import differences
 from spacejam.inference.summarise.effects import Effects
 from spacejam.inference.summarise.ends import end_columns, lag_column
+from spacejam.inference.summarise.intervals import intervals
 from spacejam.inference.summarise.notes import sampler_notes
 from spacejam.sampler.summary.orientation import Orientation, orient
 
 MAX_LISTED = 200_000  # pairs, of which each costs a regression for its effect
 LISTED_ANYWAY_FROM = 0.01
 LIKELY = 0.5
+POWER = 0.8
 
 
 @dataclass
@@ -31,10 +34,10 @@ class Summary:
     nodes: pd.DataFrame
     factors: pd.DataFrame
     differences: pd.DataFrame | None
-    curves: Curves
+    effects: Effects
     notes: list[str]
 
-    def pair_table(self, holds: bool) -> pd.DataFrame:
+    def pair_table(self, holds: bool, with_intervals: bool, direct: bool) -> pd.DataFrame:
         """Return the listed pairs. Their directions are less sure unless every check `holds`."""
         table = self.sampled.table
         pairs = self.sampled.posterior.pairs[: len(self.measures["probability"])]
@@ -44,7 +47,29 @@ class Summary:
             forward = self.orientation.forward(holds)[: len(pairs)]
             is_forward = forward >= 0.5
             columns["direction"] = np.maximum(forward, 1 - forward)
-        return pd.DataFrame(end_columns(table, pairs, is_forward) | columns | lag_column(table, pairs))
+        columns = end_columns(table, pairs, is_forward) | columns | lag_column(table, pairs)
+        if with_intervals:
+            columns |= self._interval_columns(np.where(is_forward[:, None], pairs, pairs[:, ::-1]), direct)
+        return pd.DataFrame(columns)
+
+    def _interval_columns(self, arrows: np.ndarray, direct: bool) -> dict[str, np.ndarray]:
+        """Return the intervals of the pairs that are chosen or likely, and NaN for the others."""
+        count = max(self.chosen, int(np.count_nonzero(self.measures["probability"] >= LIKELY)))
+        found = np.full((len(arrows), len(INTERVAL_COLUMNS)), np.nan)
+        found[:count] = intervals(self.sampled, self.effects, arrows[:count], self.measures["effect"], direct)
+        has_no_sign = np.isin(self.measures["shape"], ["curved", "categorical"])
+        found[has_no_sign, 0] = np.maximum(found[has_no_sign, 0], 0)
+        return dict(zip(INTERVAL_COLUMNS, found.T, strict=True))
+
+    @property
+    def smallest_effect(self) -> float | None:
+        """The partial correlation at which one more straight edge would be chosen four times in five."""
+        posterior = self.sampled.posterior
+        if posterior.model is None:
+            return None
+        # The edge is likelier than not once z^2 pays for its column and for the prior odds against it.
+        needed = np.sqrt(max(np.log1p(posterior.g) - 2 * np.log(posterior.line_odds), 0))
+        return float(np.tanh((needed + ndtri(POWER)) / np.sqrt(max(posterior.effective_rows - 3, 1))))
 
     def term_table(self, pairs: pd.DataFrame) -> pd.DataFrame:
         """Return those chosen edges of `pair_table` that likelier than not act through a product, or on the spread."""
@@ -71,7 +96,7 @@ def summarise(sampled: Sampled, fdr: float, arrows: bool) -> Summary:
         nodes=_node_table(sampled, chosen, effects),
         factors=_factor_table(sampled),
         differences=differences(sampled, fdr) if table.groups else None,
-        curves=Curves(table, sampled.imputed, effects.neighbours, sampled.nuisance, sampled.whitener),
+        effects=effects,
         notes=sampler_notes(sampled),
     )
 
@@ -90,12 +115,13 @@ def _node_table(sampled: Sampled, chosen: int, effects: Effects) -> pd.DataFrame
     d = len(table.names)
     pairs = table.constraints.variable[posterior.pairs]
     low, high = degree_intervals(pairs, posterior.probability, d)
+    degree = np.bincount(pairs[:chosen].ravel(), minlength=d)
     columns = {
         "kind": table.kinds,
         "missing": np.isnan(table.values[:, :d]).mean(axis=0),
         "r2": effects.r_squared(),
-        "degree": np.bincount(pairs[:chosen].ravel(), minlength=d),
-        "degree_low": low,
-        "degree_high": high,
+        "degree": degree,
+        "degree_low": np.minimum(low, degree),
+        "degree_high": np.maximum(high, degree),
     }
     return pd.DataFrame(columns, pd.Index(table.names, name="variable", tupleize_cols=False))

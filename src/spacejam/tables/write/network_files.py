@@ -9,10 +9,11 @@ import pandas as pd
 
 from spacejam.core.errors import InputError
 from spacejam.core.files import csv_text, json_records, require_version, write_text
-from spacejam.inference.network import Network, no_checks
+from spacejam.inference.network import INTERVAL_COLUMNS, Network, edge_keys, no_checks
 from spacejam.tables.write.graphml import write_graphml
 
 FORMAT_VERSION = 2  # 1 has no directions or lags, and is still written without them, so that older releases can read it
+LATER_FIELDS = ("effective_rows", "smallest_effect", "run")  # which 0.3.0 did not store
 EDGE_COLUMNS = ["source", "target", "probability", "effect", "shape"]
 
 
@@ -30,8 +31,8 @@ def write_network(network: Network, path: str | Path, every_pair: bool = False) 
     """
     ending, shown = Path(path).suffix.lower(), replace(network, edges=network.pairs if every_pair else network.edges)
     if network.differences is not None:
-        kinds = dict(zip(_keys(network.differences), network.differences["difference"], strict=True))
-        shown.edges = shown.edges.assign(difference=[kinds.get(key, "") for key in _keys(shown.edges)])
+        kinds = dict(zip(edge_keys(network.differences), network.differences["difference"], strict=True))
+        shown.edges = shown.edges.assign(difference=[kinds.get(key, "") for key in edge_keys(shown.edges)])
     if ending == ".graphml":
         shown.graph.graph["format_version"] = _version(network)
         for name, passed, finding in network.checks[["passed", "finding"]].itertuples():
@@ -47,13 +48,6 @@ def _version(network: Network) -> int:
     return FORMAT_VERSION if network.settings.get("arrows") else 1
 
 
-def _keys(table: pd.DataFrame) -> list[Any]:
-    """Return what tells a table's edges apart. Within a row, an edge is the same whichever way it points."""
-    lags = table["lag"] if "lag" in table else [0] * len(table)
-    ends = zip(table["source"], table["target"], lags, strict=True)
-    return [(source, target, lag) if lag else frozenset((source, target)) for source, target, lag in ends]
-
-
 def network_record(network: Network) -> dict[str, Any]:
     tables = {"nodes": network.nodes.reset_index(), "edges": network.edges, "pairs": network.pairs}
     if network.differences is not None:
@@ -64,8 +58,7 @@ def network_record(network: Network) -> dict[str, Any]:
     if len(network.terms):
         tables["terms"] = network.terms
     record = {"format_version": _version(network), "kind": "network", **network.settings, "notes": network.notes}
-    if network.effective_rows is not None:
-        record["effective_rows"] = network.effective_rows
+    record |= {key: getattr(network, key) for key in LATER_FIELDS if getattr(network, key) not in (None, {})}
     return record | {name: json_records(table) for name, table in tables.items()}
 
 
@@ -92,7 +85,10 @@ def read_network(path: str | Path) -> Network:
     try:
         lag = ["lag"] * bool(record.get("lags"))
         columns = EDGE_COLUMNS + ["direction"] * bool(record.get("arrows")) + lag
-        edges, pairs = (_table(record.pop(name), columns) for name in ("edges", "pairs"))
+        added = INTERVAL_COLUMNS * bool(record.get("intervals")) + ["stability"] * bool(record.get("resamples"))
+        edges, pairs = (
+            _table(record.pop(name), columns + added).astype(dict.fromkeys(added, float)) for name in ("edges", "pairs")
+        )
         nodes, differences = _table(record.pop("nodes"), None).set_index("variable"), None
         if "differences" in record:
             effects = [f"effect_{name}" for name in record["groups"]]
@@ -101,11 +97,10 @@ def read_network(path: str | Path) -> Network:
         # 0.2.0 stored neither of these.
         checks = _table(rows, None).set_index("check") if (rows := record.pop("checks", None)) else no_checks()
         factors = _table(rows, None).set_index("variable") if (rows := record.pop("factors", None)) else nodes[[]]
-        # Nor did 0.3.0 store these.
-        counted = record.pop("effective_rows", None)
+        later = {key: record.pop(key) for key in LATER_FIELDS if key in record}
         terms = _table(record.pop("terms", []), [*EDGE_COLUMNS[:2], *lag, "product", "spread"])
         notes = record.pop("notes")
-        return Network(edges, pairs, nodes, notes, record, differences, None, checks, factors, counted, terms)
+        return Network(edges, pairs, nodes, notes, record, differences, None, checks, factors, terms=terms, **later)
     except KeyError as error:
         raise InputError(f"{path} is incomplete: it lacks {error}") from None
     except (TypeError, ValueError, AttributeError):
