@@ -132,7 +132,7 @@ def test_click_search_sort_and_export(page, network, tmp_path):
     pd.testing.assert_frame_equal(edges.assign(source=edges["source"].map(uninert)), network.edges)
     picture = ElementTree.fromstring(saved(page, "#save-svg"))
     assert {"</script>", "=1+1", "IFN-γ"} <= {text.text for text in picture.findall(".//{*}text")}
-    assert len(picture.findall("{*}g/{*}line")) == len(network.edges)
+    assert len(picture.findall("{*}g/{*}polyline[@stroke-dasharray]")) == len(network.edges)
     page.fill("#search", "ifn-Γ")
     assert page.inner_text("#found") == "1 variable found" and page.locator("#edges tbody tr").count() == 1
 
@@ -168,7 +168,7 @@ def test_an_empty_graph(page, tmp_path, d):
     save(plot_graph(network), tmp_path / "graph.png")
     show(page, network, tmp_path)
     assert "0 edges" in page.inner_text("#count") and "too few" in page.inner_text("#notes")
-    assert ElementTree.fromstring(saved(page, "#save-svg")).findall("{*}line") == []
+    assert ElementTree.fromstring(saved(page, "#save-svg")).findall(".//{*}polyline") == []
 
 
 def test_the_command_line_writes_the_page(table, tmp_path):

@@ -3,7 +3,7 @@
 `plot_graph` and `plot_edge` also take the Network from `infer`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -15,8 +15,8 @@ from matplotlib.ticker import LogLocator
 from spacejam.core.data.validation import check_data
 from spacejam.core.errors import InputError, unknown
 from spacejam.inference.network import Network
+from spacejam.plots.drawing import Line, Look, draw_graph, draw_legend
 from spacejam.plots.inferred import draw_curve, draw_network
-from spacejam.plots.networks import circle, draw_edges, draw_nodes
 from spacejam.plots.style import BLUE, GREY, RED, log_axis, plain, styled
 
 CRITERIA = {
@@ -27,7 +27,9 @@ CRITERIA = {
     "held_out": "Held-out loss",
     "fdr": "Edges from the size at fdr = 0.1",
 }
-MAX_NAMES, MAX_EDGES, MAX_POINTS = 120, 1500, 5000
+MAX_EDGES = 1500
+MAX_POINTS = 5000
+UNSIGNED = (0.3, 0.3, 0.3, 1.0)  # a weight says nothing of rising or falling, for which blue and red are kept
 
 
 def _axes(ax: Axes | None, size: tuple[float, float]) -> tuple[Any, Axes]:
@@ -36,7 +38,16 @@ def _axes(ax: Axes | None, size: tuple[float, float]) -> tuple[Any, Axes]:
 
 
 @styled
-def plot_graph(fit: Any, ax: Axes | None = None) -> Figure:
+def plot_graph(
+    fit: Any,
+    ax: Axes | None = None,
+    *,
+    positions: Mapping[Any, Any] | None = None,
+    groups: Mapping[Any, Any] | None = None,
+    colors: Mapping[Any, Any] | None = None,
+    labels: Mapping[Any, Any] | None = None,
+    shade: str | None = None,
+) -> Figure:
     """Draw the graph with its names. A wider line is a stronger edge.
 
     Parameters
@@ -45,6 +56,16 @@ def plot_graph(fit: Any, ax: Axes | None = None) -> Figure:
         The result to draw.
     ax : matplotlib Axes, optional
         Where to draw. By default a new figure is made.
+    positions : dict, optional
+        Each variable's (x, y), as from a layout of NetworkX's. Give the same to two graphs to draw them alike.
+    groups : dict, optional
+        Each variable's group, which colours it.
+    colors : dict, optional
+        Each group's colour.
+    labels : dict, optional
+        The text to show for a variable, in place of its name.
+    shade : "probability" or "stability", optional
+        For a Network, the column by which lines are paler. The default is its stability, if it has one.
 
     Returns
     -------
@@ -57,41 +78,36 @@ def plot_graph(fit: Any, ax: Axes | None = None) -> Figure:
     >>> from spacejam.datasets import load_sachs
     >>> figure = plot_graph(infer(load_sachs()))
     """
-    import networkx as nx
-
+    given = {"groups": groups, "colors": colors, "labels": labels, "positions": positions}
+    look = Look(**{keyword: _as_dict(keyword, value) for keyword, value in given.items() if value is not None})
     if isinstance(fit, Network):
         figure, ax = _axes(ax, (6, 5.5) if len(fit.nodes) <= 15 else (7.2, 7.2))
-        draw_network(ax, fit)
+        draw_network(ax, fit, look, shade)
         return figure
-    figure, ax = _axes(ax, (6, 6))
     graph = fit.graph_ if hasattr(fit, "graph_") else fit.graph
-    title = f"{graph.number_of_edges()} edges among {len(graph)} variables"
+    figure, ax = _axes(ax, (6, 6))
     edges = sorted(graph.edges(data="weight"), key=lambda edge: -abs(edge[2]))[:MAX_EDGES]
-    shown = nx.Graph([edge[:2] for edge in edges])
-    if len(graph) <= 30 or not edges:
-        shown.add_nodes_from(list(graph)[:30])
-        places = circle(list(nx.dfs_preorder_nodes(shown)))  # neighbours in the graph sit near each other
-    else:
-        title += f"; the {len(edges)} strongest" if len(edges) < graph.number_of_edges() else ""
-        title += "; unconnected ones are left out" if len(shown) < len(graph) else ""
-        places = _spread_out(shown)
-    boxes = draw_nodes(ax, places, 9 if len(places) <= 15 else 6 if len(places) <= MAX_NAMES else 0)
-    strength = np.abs([weight for _, _, weight in edges])
-    widths = 0.5 + 2.5 * strength / strength.max(initial=1e-300)
-    draw_edges(ax, places, [edge[:2] for edge in edges], widths, boxes if graph.is_directed() else None, color=BLUE)
+    names = look.drawn(list(graph), {end for edge in edges for end in edge[:2]})
+    title = f"{graph.number_of_edges()} edges among {len(graph)} variables"
+    title += f"; the {len(edges)} strongest" if len(edges) < graph.number_of_edges() else ""
+    title += "; unconnected ones are left out" if len(names) < len(graph) else ""
     ax.set_title(title, wrap=True)
+    ax.set_axis_off()
+    draw_legend(ax, [[entry] for entry in look.key()] if len(look.key()) <= 4 else [look.key()])
+    strongest = max([abs(weight) for _, _, weight in edges] + [1e-300])
+    lines = [
+        Line(a, b, weight / strongest, UNSIGNED, 0.5 + 2.5 * abs(weight) / strongest, has_head=graph.is_directed())
+        for a, b, weight in edges
+    ]
+    if names:
+        draw_graph(ax, names, lines, look)
     return figure
 
 
-def _spread_out(graph: Any) -> dict[Any, np.ndarray]:
-    """Lay out by path lengths, with separate components held a few steps apart."""
-    import networkx as nx
-
-    if len(graph) > 300:
-        return nx.spring_layout(graph, seed=0)
-    steps = dict(nx.all_pairs_shortest_path_length(graph))
-    apart = max(4.0, 0.6 * np.sqrt(len(graph)))
-    return nx.kamada_kawai_layout(graph, {a: {b: steps[a].get(b, apart) for b in graph} for a in graph})
+def _as_dict(keyword: str, value: Any) -> dict[Any, Any]:
+    if not hasattr(value, "items"):
+        raise InputError(f"{keyword} must be a dict or a Series; it is a {type(value).__name__}")
+    return dict(value.items())
 
 
 @styled

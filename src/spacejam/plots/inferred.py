@@ -1,23 +1,20 @@
 """Pictures of a Network."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba
-from matplotlib.font_manager import FontProperties
+from matplotlib.colors import TwoSlopeNorm, to_rgba
 from matplotlib.lines import Line2D
-from matplotlib.markers import MarkerStyle
-from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
-from matplotlib.textpath import text_to_path
 
 from spacejam.core.discoveries import SURE
 from spacejam.core.errors import InputError, unknown
-from spacejam.inference.network import Network
-from spacejam.plots.layout import layout, separate, short_name
+from spacejam.inference.network import Network, differing
+from spacejam.inference.summarise.curves import Crosstab
+from spacejam.plots.drawing import ALL_NAMED_UP_TO, HALO, HEAD, Line, Look, draw_graph, draw_legend, thinning
+from spacejam.plots.layout import short_name, short_names
 from spacejam.plots.style import BLUE, GREY, GROUP_COLOURS, RED, plain
 
 SHAPES: dict[str, Any] = {
@@ -26,163 +23,97 @@ SHAPES: dict[str, Any] = {
     "curved": ("#009E73", (0, (1, 1))),
     "categorical": ("#555555", (0, (4, 1, 1, 1))),
 }
-ALL_NAMED_UP_TO, NAMED_HUBS, MAX_EDGES, MAX_POINTS = 80, 20, 3000, 3000
-LONERS_UP_TO = 30  # among more variables, those without an edge are left out
+MAX_EDGES = 3000
+MAX_POINTS = 3000
 EFFECTS = (0.1, 0.4, 0.8)
-HEAD = Path([(1, 0), (-0.8, 0.7), (-0.8, -0.7), (1, 0)], closed=True)
-BOW = 0.24
-LAG_BOX = {"boxstyle": "circle,pad=0.12", "facecolor": "white", "edgecolor": "none"}
-BOX = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": "#555555", "linewidth": 0.6}
+SHADES = {"probability": (0.5, 0.75, 1), "stability": (0.2, 0.6, 1)}  # with the values that the legend shows
 
 
 def _width(effect: Any) -> Any:
     return 0.5 + 3.5 * np.abs(effect)
 
 
-def _opacity(probability: Any) -> Any:
-    return np.clip(1.6 * probability - 0.6, 0.15, 1)
+def _opacity(value: Any, shade: str) -> Any:
+    return np.clip(1.6 * value - 0.6 if shade == "probability" else value, 0.15, 1)
 
 
-def draw_network(ax: Axes, network: Network) -> None:
-    edges = network.edges[:MAX_EDGES]
-    names = network.nodes.index.tolist()
-    if len(names) > LONERS_UP_TO:
-        linked = {*edges["source"], *edges["target"]}
-        names = [name for name in names if name in linked]
+def draw_network(ax: Axes, network: Network, look: Look, shade: str | None) -> None:
+    """Draw the chosen edges, paler by the column `shade`, under a title that says how far to trust them."""
+    shade = shade or ("stability" if "stability" in network.edges else "probability")
+    if shade not in SHADES:
+        raise unknown("shade", shade, SHADES)
+    if shade not in network.edges:
+        raise InputError("this network has no stability to shade by; run infer with resamples")
+    edges = network.edges[:MAX_EDGES].assign(differs=differing(network, network.edges[:MAX_EDGES]))
+    names = look.drawn(network.nodes.index.tolist(), {*edges["source"], *edges["target"]})
     notes = [f"{len(network.nodes) - len(names):,} others have no edge here"] * (len(names) < len(network.nodes))
     notes += [f"only the {MAX_EDGES:,} most probable edges are drawn"] * (len(edges) < len(network.edges))
     notes += ["hubs are named"] * (len(names) > ALL_NAMED_UP_TO)
     title = f"{len(network.edges):,} edges, of which the model expects {network.expected_false:.1f} to be false"
     if network.broken:
-        title = f"{len(network.edges):,} edges. How many are false cannot be told,\nas {network.broken}"
+        reason = textwrap.fill(f"as {network.broken}", 80)
+        title = f"{len(network.edges):,} edges. How many are false cannot be told,\n{reason}"
     ax.set_title(f"{title}\n" + "; ".join([f"{len(names):,} variables", *notes]), size=9)
     ax.set_axis_off()
     if not names:
         return
-    thinning = np.clip(np.sqrt(ALL_NAMED_UP_TO / len(names)), 0.35, 1)
-    _legend(ax, edges, thinning)
-    figure: Any = ax.figure.figure
-    figure.draw_without_rendering()  # so that the room for the graph is known
-    room = np.array(ax.get_window_extent().size) * 72 / figure.dpi
-    place = {name: k for k, name in enumerate(names)}
-    ends = np.array([[place[name] for name in edges[end]] for end in ("source", "target")], int).T
-    places = layout(ends, edges["effect"].to_numpy(), len(names), room[0] / room[1])
-    places = (places - places.min(axis=0)) * (0.88 * room / np.maximum(np.ptp(places, axis=0), 2))  # in points
-    if len(names) <= ALL_NAMED_UP_TO:
-        places = _name_all(ax, places, names, room)
-    else:
-        _name_hubs(ax, places, names, np.bincount(ends.ravel()), room, thinning)
-    styles = [SHAPES[shape] for shape in edges["shape"]]
-    colours = [to_rgba(c, _opacity(p)) for (c, _), p in zip(styles, edges["probability"], strict=True)]
-    widths, dashes = thinning * _width(edges["effect"].to_numpy()), [dash for _, dash in styles]
-    if "direction" in edges:
-        _draw_arrows(ax, edges, places[ends], colours, widths, ends)
-    elif len(edges):
-        ax.add_collection(LineCollection(list(places[ends]), colors=colours, linewidths=widths, linestyles=dashes))
+    draw_legend(ax, [*_key(edges, thinning(len(names)), shade), look.key()])
+    lines = [
+        Line(
+            source=edge["source"],
+            target=edge["target"],
+            strength=edge["effect"],
+            colour=to_rgba(SHAPES[edge["shape"]][0], _opacity(edge[shade], shade)),
+            width=thinning(len(names)) * _width(edge["effect"]),
+            dashes=SHAPES[edge["shape"]][1],
+            has_head=edge.get("direction", 0) >= SURE,
+            lag=edge.get("lag", 0),
+            has_halo=edge["differs"],
+        )
+        for edge in edges.to_dict("records")
+    ]
+    draw_graph(ax, names, lines, look)
 
 
-def _draw_arrows(
-    ax: Axes, edges: pd.DataFrame, segments: np.ndarray, colours: list[Any], widths: np.ndarray, ends: np.ndarray
-) -> None:
-    """Draw each edge with a head if its direction is sure, and with its lag. Edges that share their ends bow apart."""
-    bows = _bows(ends)
-    for segment, edge, colour, width, bow in zip(segments, edges.itertuples(), colours, widths, bows, strict=True):
-        along = segment[1] - segment[0]
-        steps = np.linspace(0, 1, 21)[:, None]
-        points = segment[0] + steps * along + 4 * bow * steps * (1 - steps) * [along[1], -along[0]]
-        ax.plot(*points.T, color=colour, linewidth=width, linestyle=SHAPES[edge.shape][1])
-        # The head is part of the way along, where no name can hide it.
-        angle = np.degrees(np.arctan2(*(points[13] - points[11])[::-1]))
-        if edge.direction >= SURE:
-            head = MarkerStyle(HEAD).rotated(deg=angle)
-            ax.plot(*points[12], marker=head, markersize=5 + 2.2 * width, color=colour[:3], markeredgewidth=0)
-        if getattr(edge, "lag", 0):
-            ax.text(points[8, 0], points[8, 1], str(edge.lag), ha="center", va="center", size=6.5, bbox=LAG_BOX)
-
-
-def _bows(ends: np.ndarray) -> np.ndarray:
-    """Return how far to the right each edge bends, as a share of its length; 0 for the only edge between two."""
-    pair = np.unique(np.sort(ends, axis=1), axis=0, return_inverse=True)[1].ravel()
-    place = pd.Series(pair).groupby(pair).cumcount().to_numpy()
-    return BOW * (place - (np.bincount(pair)[pair] - 1) / 2) * np.where(ends[:, 0] < ends[:, 1], 1, -1)
-
-
-def _label_sizes(labels: list[str], size: float) -> np.ndarray:
-    font = FontProperties(size=size)
-    widths = [text_to_path.get_text_width_height_descent(label, font, False)[0] for label in labels]
-    return np.column_stack([np.add(widths, size), np.full(len(labels), 2 * size)])
-
-
-def _frame(ax: Axes, low: np.ndarray, high: np.ndarray, room: np.ndarray) -> float:
-    """Centre that box, with a point for each unit if it fits. Returns by how much it had to shrink."""
-    scale = min(1.0, *(room / (high - low)))
-    start, end = (low + high - room / scale) / 2, (low + high + room / scale) / 2
-    ax.set(xlim=(start[0], end[0]), ylim=(start[1], end[1]))
-    return scale
-
-
-def _name_all(ax: Axes, places: np.ndarray, names: list[Any], room: np.ndarray) -> np.ndarray:
-    labels, size = [short_name(name) for name in names], 9 if len(names) <= 15 else 7.5 if len(names) <= 35 else 6.5
-    sizes = _label_sizes(labels, size) + size  # with room to see an edge between two
-    places = separate(places, sizes)
-    scale = _frame(ax, (places - sizes / 2).min(axis=0), (places + sizes / 2).max(axis=0), room)
-    for (x, y), label in zip(places, labels, strict=True):
-        ax.text(x, y, plain(label), ha="center", va="center", size=size * scale, bbox=BOX)
-    return places
-
-
-def _name_hubs(
-    ax: Axes, places: np.ndarray, names: list[Any], degrees: np.ndarray, room: np.ndarray, thinning: float
-) -> None:
-    """Dots that grow with the degree. A hub whose name would cover a greater one's goes without."""
-    _frame(ax, places.min(axis=0), places.max(axis=0) + 1, room)
-    x, y = places.T
-    ax.scatter(x, y, s=7 * thinning * degrees, color="#333333", edgecolors="white", linewidths=0.3, zorder=3)
-    hubs = np.argsort(-degrees, kind="stable")[:NAMED_HUBS]
-    labels = [short_name(names[k]) for k in hubs]
-    sizes, named, halo = _label_sizes(labels, 7), list[int](), [withStroke(linewidth=2.2, foreground="white")]
-    for rank, (hub, label) in enumerate(zip(hubs, labels, strict=True)):
-        if (np.abs(places[hubs[named]] - places[hub]) > (sizes[named] + sizes[rank]) / 2).any(axis=1).all():
-            named.append(rank)
-            ax.text(x[hub], y[hub] + 3, plain(label), ha="center", va="bottom", size=7, path_effects=halo)
-
-
-def _legend(ax: Axes, edges: pd.DataFrame, thinning: float) -> None:
-    """Add a column each for the shape, the effect and the probability, and one for any directions."""
+def _key(edges: pd.DataFrame, thinner: float, shade: str) -> list[list[tuple[str, Any]]]:
+    """Return a column of the legend each for the shape, the effect and the shade, and one for any further marks."""
     if not len(edges):
-        return
+        return []
+
+    def line(color: str = "#333333", **style: Any) -> Line2D:
+        return Line2D([], [], color=color, **style)
+
     shapes = [
-        (shape.capitalize(), Line2D([], [], color=c, linestyle=dash, linewidth=2))
-        for shape, (c, dash) in SHAPES.items()
+        (shape.capitalize(), line(colour, linestyle=dash, linewidth=2))
+        for shape, (colour, dash) in SHAPES.items()
         if shape in set(edges["shape"])
     ]
-    effects = [
-        (f"Effect ±{size}", Line2D([], [], color="#333333", linewidth=thinning * _width(size))) for size in EFFECTS
+    effects = [(f"Effect ±{size}", line(linewidth=thinner * _width(size))) for size in EFFECTS]
+    shades = [
+        (f"{shade.capitalize()} {value}", line(alpha=_opacity(value, shade), linewidth=2)) for value in SHADES[shade]
     ]
-    chances = [
-        (f"Probability {p}", Line2D([], [], color="#333333", alpha=_opacity(p), linewidth=2)) for p in (0.5, 0.75, 1)
-    ]
-    blank = [("", Line2D([], [], visible=False))]
-    height = max(3, len(shapes))
-    columns = [shapes, effects, chances]
+    marks = []
     if "direction" in edges:
-        head = Line2D([], [], color="#333333", marker=HEAD, markersize=8, markeredgewidth=0)
-        columns.append([("Sure direction", head), ("Unsure direction", Line2D([], [], color="#333333"))])
+        marks += [("Sure direction", line(marker=HEAD, markersize=8, markeredgewidth=0)), ("Unsure direction", line())]
     if "lag" in edges:
-        columns[-1].append(("Lag, in rows", Line2D([], [], color="#333333", linestyle="", marker="$1$")))
-    labels, handles = zip(
-        *(entry for column in columns for entry in column + blank * (height - len(column))), strict=True
-    )
-    ax.legend(
-        handles,
-        labels,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        ncols=len(columns),
-        handlelength=3 if len(columns) < 4 else 2.2,
-        columnspacing=2 if len(columns) < 4 else 1,
-        borderaxespad=0,
-    )
+        marks.append(("Lag, in rows", line(linestyle="", marker="$1$")))
+    if edges["differs"].any():
+        marks.append(("Differs between groups", line(HALO, linewidth=6, alpha=0.45)))
+    return [shapes, effects, shades, marks]
+
+
+def _draw_crosstab(ax: Axes, table: Crosstab, response: Any, predictor: Any) -> None:
+    """Draw the rows in each pair of levels, coloured by their excess over what independence would give."""
+    limit = max(np.abs(table.excess).max(), 3)
+    image = ax.imshow(table.excess, cmap="RdBu", norm=TwoSlopeNorm(0, -limit, limit), aspect="auto")
+    for (row, column), count in np.ndenumerate(table.counts) if max(table.counts.shape) <= 12 else []:
+        ink = "white" if abs(table.excess[row, column]) > 0.6 * limit else "black"
+        ax.text(column, row, str(count), ha="center", va="center", size=7, color=ink)
+    size = 8 if max(table.counts.shape) <= 12 else 5
+    ax.set_xticks(range(len(table.across)), map(plain, short_names(table.across)), rotation=40, ha="right", size=size)
+    ax.set_yticks(range(len(table.down)), map(plain, short_names(table.down)), size=size)
+    ax.set(xlabel=plain(predictor), ylabel=plain(response))
+    ax.figure.colorbar(image, ax=ax, label="Rows beyond independence,\nin standard errors")
 
 
 def draw_curve(ax: Axes, network: Network, response: Any, predictor: Any, lag: int | None = None) -> None:
@@ -198,6 +129,9 @@ def draw_curve(ax: Axes, network: Network, response: Any, predictor: Any, lag: i
     if lag not in range(network.settings.get("lags", 0) + 1):
         raise InputError(f"lag is {lag}, but the network has lags up to {network.settings.get('lags', 0)}")
     k = curves.column(names.index(predictor), lag)
+    if crosstab := curves.crosstab(names.index(response), k):
+        _draw_crosstab(ax, crosstab, response, predictor)
+        return
     curve, groups = curves.curve(names.index(response), k), list(network.settings.get("groups", []))
     x = curve.x + curves.is_discrete(k) * np.random.default_rng(0).uniform(-0.08, 0.08, len(curve.x))
     shown = slice(None, None, 1 + len(x) // MAX_POINTS)

@@ -1,5 +1,9 @@
 """Where to draw each node. Lengths are in edges."""
 
+from collections import Counter
+from os.path import commonprefix
+from typing import Any
+
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, shortest_path
@@ -88,3 +92,19 @@ def short_name(name: object, most: int = 24) -> str:
     """Both ends are kept, since long names often differ only at one."""
     text = " ".join(str(name).split())
     return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-most // 2 :]}"
+
+
+def short_names(names: list[Any]) -> list[str]:
+    """Return a short label for each name. Names that would get the same one keep the part in which they differ."""
+    labels = [short_name(name) for name in names]
+    for label in [label for label, count in Counter(labels).items() if count > 1]:
+        alike = [k for k, own in enumerate(labels) if own == label]
+        texts = [" ".join(str(names[k]).split()) for k in alike]
+        start = max(len(commonprefix(texts)) - 6, 0)
+        for k, text in zip(alike, texts, strict=True):
+            labels[k] = f"{text[:6]}…{text[start : start + 16]}…" if start > 6 else short_name(text)
+    seen: Counter[str] = Counter()
+    for k, label in enumerate(labels):
+        seen[label] += 1
+        labels[k] += f" ({seen[label]})" * (seen[label] > 1)
+    return labels

@@ -34,8 +34,26 @@ function axes(ticks, across, up, xTitle, yTitle) {
   ];
 }
 
+// Two categories: the rows in each pair of levels, coloured by their excess over what independence would give.
+function crosstab({ down, across, counts, excess }, yName, xName) {
+  const limit = Math.max(3, ...excess.flat().map(Math.abs));
+  const cell = (count, size) => {
+    const element = html("td", { class: "number" }, `${count}`);
+    element.style.background = `rgb(${size > 0 ? "0 114 178" : "213 94 0"} / ${(0.6 * Math.abs(size)) / limit})`;
+    return element;
+  };
+  const head = html("tr", {}, html("td", {}), ...across.map((level) => html("th", { scope: "col" }, level)));
+  const rows = down.map((level, k) =>
+    html("tr", {}, html("th", { scope: "row" }, level), ...counts[k].map((count, c) => cell(count, excess[k][c]))),
+  );
+  const caption = `Rows by ${yName} (down) and ${xName} (across). Blue is more than independence would give, and orange fewer.`;
+  return [html("div", { class: "scroll" }, html("table", {}, head, ...rows)), html("p", { class: "caution" }, caption)];
+}
+
 export function curvePicture(data, response, predictor) {
   const curve = data.curves?.pairs[`${response},${predictor}`];
+  if (curve?.counts)
+    return crosstab(curve, data.nodes[response].label, data.nodes[predictor % data.nodes.length].label);
   if (!curve?.fits.length) return [html("p", {}, "This page holds no data for this edge.")];
   const { steps, group } = data.curves;
   const axis = data.curves.axes[predictor];

@@ -2,7 +2,8 @@
 
 import { curvePicture } from "./curve.js";
 import { button, byId, counted, download, html } from "./elements.js";
-import { graphAsSvg, legend, makeGraph, zoom } from "./graph.js";
+import { legend, makeGraph, shadeBy, zoom } from "./graph.js";
+import { graphAsSvg } from "./picture.js";
 import { makeTable } from "./table.js";
 
 const data = JSON.parse(byId("data").textContent);
@@ -17,6 +18,9 @@ const named = (row) => ({
 const edges = data.edges.map(named);
 const differences = (data.differences ?? []).map(named);
 let chosen = [];
+let trust = "";
+let lit = graph.collection(); // the variables whose neighbours stand out
+let open = null; // the edge in the side panel
 
 // The longest list, most probable first, that expects at most that share to be false.
 function choose(fdr) {
@@ -29,59 +33,118 @@ function choose(fdr) {
   }
   chosen = edges.slice(0, count);
   const all = count && count === edges.length ? " No other pair is likelier than not." : "";
-  const trust = data.broken
+  const rest = data.broken
     ? `. How many are false cannot be told, as ${data.broken}.`
     : `, of which the model expects ${expected.toFixed(1)} to be false.`;
-  byId("count").textContent = `${fdr}: ${counted(count, "edge")}${trust}${all}`;
+  trust = `${counted(count, "edge")}${rest}`;
+  byId("count").textContent = `${fdr}: ${trust}${all}`;
   for (const node of data.nodes) node.degree = 0;
   for (const end of chosen.flatMap((edge) => edge.ends)) data.nodes[end].degree += 1;
   graph.batch(() => {
     for (const edge of graph.edges()) edge.toggleClass("unchosen", edge.data("rank") >= count);
   });
+  highlight(lit);
+  sayIfRemoved();
   fillTables();
 }
 
-function matches(name) {
-  return name.toLowerCase().includes(byId("search").value.trim().toLowerCase());
+// A whole name finds that variable alone, so that G1 can be told from G10.
+function matcher() {
+  const wanted = byId("search").value.trim().toLowerCase();
+  const isWhole = data.nodes.some((node) => node.variable.toLowerCase() === wanted);
+  return (name) => (isWhole ? name.toLowerCase() === wanted : name.toLowerCase().includes(wanted));
 }
 
 function fillTables() {
+  const matches = matcher();
+  const within = (node) => ({
+    degree_low: Math.min(node.degree_low, node.degree),
+    degree_high: Math.max(node.degree_high, node.degree),
+  });
   const wanted = (edge) => matches(edge.source) || matches(edge.target);
   setEdges(chosen.filter(wanted));
   setDifferences(differences.filter(wanted));
-  setNodes(data.nodes.filter((node) => matches(node.variable)));
+  setNodes(data.nodes.filter((node) => matches(node.variable)).map((node) => ({ ...node, node, ...within(node) })));
 }
 
 function highlight(nodes) {
-  const around = nodes.closedNeighborhood();
+  lit = nodes;
+  const links = nodes.connectedEdges().not(".unchosen");
+  const around = nodes.union(links).union(links.connectedNodes());
   graph.batch(() => {
-    graph.elements().removeClass("marked faded");
+    graph.nodes().removeClass("marked");
+    graph.elements().removeClass("faded");
     if (nodes.length) graph.elements().not(around).addClass("faded");
     nodes.addClass("marked");
   });
   return around;
 }
 
+function frame() {
+  graph.resize();
+  graph.fit(lit.length ? highlight(lit) : graph.elements().not(".unchosen"), 30);
+}
+
 function search() {
   const searching = byId("search").value.trim() !== "";
-  const nodes = graph.nodes().filter((node) => searching && matches(data.nodes[node.id()].variable));
+  const matches = matcher();
   const count = data.nodes.filter((node) => matches(node.variable)).length;
   byId("found").textContent = searching ? `${counted(count, "variable")} found` : "";
-  graph.fit(highlight(nodes), 30);
+  highlight(graph.nodes().filter((node) => searching && matches(data.nodes[node.id()].variable)));
+  frame();
   fillTables();
+}
+
+function showAll() {
+  byId("search").value = "";
+  search();
+}
+
+function shade() {
+  return settings.resamples && byId("shade").checked ? "stability" : "probability";
+}
+
+// A browser may restore the controls' values after the page has loaded, as after Back.
+function followControls() {
+  shadeBy(graph, data, shade());
+  byId("legend").replaceChildren(...legend(data, shade()));
+  const slider = byId("fdr").valueAsNumber;
+  choose(slider === sliderAtFirst ? settings.fdr : slider); // the run's own rate may lie between the slider's steps
+}
+
+function sayIfRemoved() {
+  if (open) byId("removed").hidden = Boolean(open.difference) || chosen.includes(open);
+}
+
+function estimates({ effect_low, effect_high, slope, slope_low, slope_high, stability }) {
+  const digits = (value) => Number(value.toPrecision(3));
+  const parts = [
+    Number.isFinite(effect_low) &&
+      `The effect's 95% interval is ${effect_low.toFixed(2)} to ${effect_high.toFixed(2)}.`,
+    Number.isFinite(slope) && `The slope is ${digits(slope)} (${digits(slope_low)} to ${digits(slope_high)}).`,
+    Number.isFinite(stability) && `It is chosen in ${Math.round(100 * stability)}% of the half-samples.`,
+  ];
+  return parts.filter(Boolean).join(" ");
 }
 
 function directionOf({ direction, lag }) {
   if (direction === undefined) return { sign: "–", words: "" };
-  if (lag) return { sign: "→", words: ` It acts ${counted(lag, "row")} later.` };
+  if (lag && direction >= data.sure) return { sign: "→", words: ` It acts ${counted(lag, "row")} later.` };
   const isSure = direction >= data.sure;
   const words = ` The direction is ${isSure ? "sure" : "unsure"}: ${direction.toFixed(2)} that it runs from the first to the second.`;
   return { sign: isSure ? "→" : "–", words };
 }
 
-function showEdge(edge, [predictor, response] = edge.ends) {
+// A category's levels have no order, so it goes on the horizontal axis.
+function usualAxes({ ends, lag }) {
+  const [first, second] = ends.map((end) => data.nodes[end].kind === "categorical");
+  return second && !first && !lag ? [...ends].reverse() : ends;
+}
+
+function showEdge(edge, [predictor, response] = usualAxes(edge)) {
+  open = edge;
   const { sign, words } = directionOf(edge);
-  graph.elements(".marked").removeClass("marked");
+  graph.edges().removeClass("marked");
   for (const ends of edge.lag ? [edge.ends] : [edge.ends, [...edge.ends].reverse()])
     graph.getElementById([...ends, edge.lag ?? 0].join()).addClass("marked");
   const facts = edge.difference
@@ -93,10 +156,13 @@ function showEdge(edge, [predictor, response] = edge.ends) {
   });
   byId("detail").replaceChildren(
     html("h3", {}, `${edge.source} ${sign} ${edge.target}`),
-    html("p", {}, `${facts}; probability ${edge.probability.toFixed(2)}.${words}`),
+    html("p", {}, `${facts}; probability ${edge.probability.toFixed(2)}.${words} ${estimates(edge)}`),
+    html("p", { id: "removed", class: "alarm" }, "This edge is not chosen at the present false-discovery rate."),
     ...curvePicture(data, response, predictor + (edge.lag ?? 0) * data.nodes.length),
     ...(edge.lag ? [] : [swap]),
   );
+  sayIfRemoved();
+  byId("detail").scrollIntoView({ block: "nearest" });
 }
 
 function openEdge(edge) {
@@ -104,13 +170,16 @@ function openEdge(edge) {
   byId("detail").focus();
 }
 
-function openNode(node) {
-  graph.fit(highlight(graph.getElementById(`${data.nodes.indexOf(node)}`)), 30);
+function openNode({ node }) {
+  highlight(graph.getElementById(`${data.nodes.indexOf(node)}`));
+  frame();
   byId("graph").focus();
 }
 
 const pair = [{ key: "source", action: openEdge }, { key: "target" }, { key: "probability", digits: 2 }];
-const direction = settings.arrows ? [{ key: "direction", digits: 2 }] : [];
+const sureMark = (edge) => (edge.direction >= data.sure ? " sure" : "");
+const direction = settings.arrows ? [{ key: "direction", digits: 2, mark: sureMark }] : [];
+const added = (keys, digits) => keys.map((key) => ({ key, title: key.replace("_", " "), digits }));
 const lag = settings.lags ? [{ key: "lag", digits: 0 }] : [];
 const setEdges = makeTable(byId("edges"), [
   ...pair,
@@ -118,6 +187,9 @@ const setEdges = makeTable(byId("edges"), [
   { key: "shape" },
   ...direction,
   ...lag,
+  ...added(settings.intervals ? ["effect_low", "effect_high"] : [], 2),
+  ...added(settings.intervals ? ["slope", "slope_low", "slope_high"] : [], null),
+  ...added(settings.resamples ? ["stability"] : [], 2),
 ]);
 const setDifferences = makeTable(byId("differences"), [
   ...pair,
@@ -140,10 +212,15 @@ function describe() {
   byId("title").textContent = data.title;
   const meaning = settings.direct ? "one acts on the other" : "they are dependent given all the rest";
   const adjusted = settings.adjust.length ? ` Adjusted for ${settings.adjust.join(", ")}.` : "";
+  const smallest = data.smallestEffect
+    ? ` Effects under about ${data.smallestEffect.toPrecision(2)} are often missed.`
+    : "";
   byId("about").textContent =
-    `${counted(data.nodes.length, "variable")} and ${counted(settings.rows, "row")}. Two are joined if ${meaning}.${adjusted}`;
+    `${counted(data.nodes.length, "variable")} and ${counted(settings.rows, "row")}. Two are joined if ${meaning}.${adjusted}${smallest}`;
   byId("notes").append(...data.notes.map((note) => html("li", {}, note)));
-  byId("legend").append(...legend(data));
+  byId("failures").hidden = !data.broken;
+  byId("failed").append(...data.failures.map((failure) => html("li", {}, failure)));
+  byId("shading").hidden = !settings.resamples;
   const leftOut = data.nodes.length - graph.nodes().length;
   const capped = edges.length > data.drawn ? `Only the ${data.drawn} most probable edges are drawn. ` : "";
   byId("left-out").textContent =
@@ -155,19 +232,28 @@ function describe() {
     byId("about-differences").textContent =
       `By ${settings.by}: ${sizes}. Chosen at a false-discovery rate of ${settings.fdr}, whatever the slider. An edge that is not listed may still differ.`;
     byId("differences").hidden = false;
+    const result = `${counted(differences.length, "edge")} differ${differences.length === 1 ? "s" : ""} between the groups of ${settings.by}`;
+    byId("groups").append(html("a", { href: "#differences" }, result), `: ${sizes}.`);
   }
 }
 
 describe();
 byId("fdr").max = Math.max(0.5, settings.fdr);
 byId("fdr").value = settings.fdr;
-choose(settings.fdr);
-byId("fdr").addEventListener("input", (event) => choose(event.target.valueAsNumber));
+const sliderAtFirst = byId("fdr").valueAsNumber;
+followControls();
+frame();
+addEventListener("pageshow", () => setTimeout(followControls));
+addEventListener("resize", frame);
+byId("fdr").addEventListener("input", followControls);
+byId("shade").addEventListener("input", followControls);
 byId("search").addEventListener("input", search);
 byId("zoom-in").addEventListener("click", () => zoom(graph, 1.4));
 byId("zoom-out").addEventListener("click", () => zoom(graph, 1 / 1.4));
-byId("fit").addEventListener("click", () => graph.fit(highlight(graph.collection()), 30));
-byId("save-svg").addEventListener("click", () => download("graph.svg", "image/svg+xml", graphAsSvg(graph, data)));
+byId("fit").addEventListener("click", showAll);
+byId("save-svg").addEventListener("click", () =>
+  download("graph.svg", "image/svg+xml", graphAsSvg(graph, data, shade(), trust)),
+);
 graph.on("tap", (event) => {
   if (event.target === graph) highlight(graph.collection());
   else if (event.target.isEdge()) showEdge(edges[event.target.data("rank")]);

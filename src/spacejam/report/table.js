@@ -16,8 +16,13 @@ function csvCell(value) {
   return `"${text.replaceAll('"', '""')}"`;
 }
 
-// A column has a `key`, and may have a `title`, `digits` if it holds numbers, and an `action` for its cells.
-// Returns the function that sets the rows.
+// A number in the table's own units, of any size, has no set `digits`.
+function written(value, digits) {
+  return digits === null ? `${Number(value.toPrecision(3))}` : value.toFixed(digits);
+}
+
+// A column has a `key`, and may have a `title`, `digits` if it holds numbers, an `action` for its cells, and a
+// `mark` that gives words to show after a value. Returns the function that sets the rows.
 export function makeTable(section, columns) {
   let rows = [];
   let limit = PAGE;
@@ -48,8 +53,13 @@ export function makeTable(section, columns) {
 
   function cell(row, column) {
     const value = row[column.key];
-    const text = typeof value === "number" ? value.toFixed(column.digits) : (value ?? "");
-    return html("td", look(column), column.action ? button(text, () => column.action(row)) : text);
+    const text = typeof value === "number" ? written(value, column.digits) : (value ?? "");
+    return html(
+      "td",
+      look(column),
+      column.action ? button(text, () => column.action(row)) : text,
+      column.mark?.(row) ?? "",
+    );
   }
 
   function show() {
