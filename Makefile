@@ -40,8 +40,10 @@ setup: .venv/installed
 	-$(BIN)/python -m compileall -qq --invalidation-mode checked-hash src
 	touch $@
 
+# The manual hands a graph to DoWhy, whose cap on SciPy is below our pin. The example needs nothing that is capped.
 .venv/installed: .venv/base
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,slurm]'
+	$(BIN)/pip install --quiet --constraint constraints.txt --no-deps dowhy
 	touch $@
 
 check: lint  ## the linters and the quick tests

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pandas as pd
@@ -79,8 +80,17 @@ def test_the_examples_in_docstrings(tmp_path, monkeypatch):
 @pytest.mark.slow
 def test_the_python_pages(tmp_path):
     pages = ["infer.md", "assumptions.md", "directions.md", "results.md", "python.md"]
-    run([sys.executable, "-c", "".join(block for page in pages for block in blocks(page, "python"))], tmp_path)
+    code = [block for page in pages for block in blocks(page, "python") if "dowhy" not in block]
+    run([sys.executable, "-c", "".join(code)], tmp_path)
     assert (tmp_path / "all.png").stat().st_size > 10_000
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not find_spec("dowhy"), reason="needs DoWhy, which `make setup` installs")
+def test_the_hand_off_to_dowhy(tmp_path):
+    (code,) = [block for block in blocks("results.md", "python") if "dowhy" in block]
+    printed = run([sys.executable, "-c", f"{code}print(estimate.value)"], tmp_path)
+    assert float(printed.split()[0]) == pytest.approx(-0.5, abs=0.1)
 
 
 @pytest.mark.slow
