@@ -23,7 +23,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 from mechanisms import draw, small  # noqa: E402
 from worlds import world  # noqa: E402
 
-SEEDS = range(1000, 1006)
+SEEDS = range(1000, 1004)
 Table = tuple[pd.DataFrame, np.ndarray, dict[str, Any]]  # with its true graph as a matrix, and `infer`'s keywords
 
 
