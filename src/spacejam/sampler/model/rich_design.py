@@ -17,6 +17,7 @@ from spacejam.sampler.model.rich_terms import (
     CURVE,
     FIELDS,
     FORCED,
+    IS_WAVE,
     KINDS,
     PLAIN,
     PRODUCT,
@@ -39,7 +40,7 @@ IN_BOTH = IN_VALUES | IN_SCORES
 
 
 class Column(NamedTuple):
-    """One column of a child's fits, in the order that `rich_terms.py` gives, and the log prior odds against it."""
+    """One column of a child's fits, as `rich_terms.py` describes it, with the log prior odds against it."""
 
     row: int
     needs: int = 0
@@ -47,6 +48,7 @@ class Column(NamedTuple):
     offered: int = IN_BOTH
     forced: int = IN_BOTH
     cost: float = 0.0
+    is_wave: bool = False
 
 
 @dataclass
@@ -162,7 +164,7 @@ class _Design:
             gram.flat[:: len(gram) + 1] += RIDGE
             grams.append(gram.ravel())
         columns = [column for j in children for column in self.columns[j]]
-        described = np.array([column[:-1] for column in columns], np.int64).reshape(-1, FORCED + 1)
+        described = np.array([(*own[: FORCED + 1], own.is_wave) for own in columns], np.int64).reshape(-1, IS_WAVE + 1)
         described[:, FORCED] |= 1 << REFIT
         return RichTerms(
             n=features.effective_rows,
@@ -226,7 +228,9 @@ def _number_columns(rows: ParentRows, bit: int, has_curves: bool, has_spread: bo
     if has_curves:
         columns += [Column(row, bit, CURVE, IN_BOTH, 0, math.log(len(rows.steps))) for row in rows.steps]
         for form, waves in enumerate(rows.waves):  # the slower are the likelier
-            columns += [Column(row, bit, CURVE, 1 << form, 0, math.log(2 + place)) for place, row in enumerate(waves)]
+            columns += [
+                Column(row, bit, CURVE, 1 << form, 0, math.log(2 + place), True) for place, row in enumerate(waves)
+            ]
     if has_spread:
         columns += [Column(row, bit, SPREAD, IN_BOTH, 0, math.log(len(rows.spread))) for row in rows.spread]
     return columns

@@ -30,6 +30,7 @@ NEEDS = 1  # the bits of the parents that it is made from
 KIND = 2
 OFFERED = 3  # bit f says that it may be in a fit of form f
 FORCED = 4  # and here, that it must
+IS_WAVE = 5
 # The two forms of a fit, which are those of its response and its parents' lines. In a refit every column is forced.
 # They are NumPy integers because Numba compiles a function again for each plain constant passed to it.
 VALUES: Any = np.int64(0)
@@ -64,7 +65,7 @@ class RichTerms(NamedTuple):
     first_entry: np.ndarray  # (d + 1,): child j's entry for the parents with the bits b is first_entry[j] + b
     table: np.ndarray  # (entries, FIELDS), NaN until filled
     first_column: np.ndarray  # (d + 1,)
-    columns: np.ndarray  # (columns, 5): ROW, NEEDS, KIND, OFFERED and FORCED
+    columns: np.ndarray  # (columns, 6): ROW, NEEDS, KIND, OFFERED, FORCED and IS_WAVE
     cost: np.ndarray  # (columns,): the log prior odds against each
     first_product: np.ndarray  # (d + 1,)
     grams: np.ndarray  # each child's Gram matrix of its columns, end to end

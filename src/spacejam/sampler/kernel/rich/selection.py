@@ -1,8 +1,9 @@
 """Forward selection of a regression's columns, from their inner products.
 
-The forced columns come first, then the plain ones that pay, and then any that pay. A column pays if its gain in log
-likelihood exceeds its Occam penalty and the log prior odds against it. One parent's polynomial and waves are
-orthogonal, so that the order of selection matters little.
+The forced columns come first, then the plain ones that pay, then the waves, and then any that pay. A column pays if its
+gain in log likelihood exceeds its Occam penalty and the log prior odds against it. One parent's polynomial and waves
+are orthogonal, so their order does not matter. A step taken ahead of them would make the result erratic, and an idle
+parent could then gain by changing that order.
 """
 
 import numpy as np
@@ -18,6 +19,7 @@ from spacejam.sampler.model.rich_terms import (
     IN_PRODUCT,
     IN_SPREAD,
     INTERCEPT,
+    IS_WAVE,
     KIND,
     LOG_PRIOR,
     MAX_SELECTED,
@@ -119,7 +121,7 @@ def select(
             kind = rich.columns[column, KIND]
             cost = rich.cost[column] + rich.kind_cost[kind] * (1 - (kinds >> kind & 1))
             rank = power * scratch.cross[t] ** 2 / (scratch.length[t] * (left + floor)) - penalty - cost
-            rank += FIRST * (kind == PLAIN and rank > 0)
+            rank += FIRST * (rank > 0) * (2 * (kind == PLAIN) + rich.columns[column, IS_WAVE])
             if rank > best_rank:
                 best = t
                 best_rank = rank
