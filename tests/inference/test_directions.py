@@ -160,7 +160,8 @@ def test_only_a_sure_direction_gets_a_head():
     a, b, c, d, e = np.random.default_rng(0).normal(size=(5, 500))
     network = infer(pd.DataFrame({"a": a, "b": b, "c": a + b + c, "d": d, "e": d + e}), arrows=True)
     assert isinstance(network.graph, nx.DiGraph) and "2 have a sure direction" in network.summary()
-    assert sorted(len(line.get_xdata()) > 1 for line in plot_graph(network).axes[0].lines) == [0, 0, 1, 1, 1]
+    (ax,) = plot_graph(network).axes
+    assert len(ax.collections[0].get_segments()) == 3 and len(ax.lines) == 2  # the heads
 
 
 @pytest.mark.parametrize("keywords", [{}, {"arrows": True}])

@@ -109,4 +109,4 @@ def _model_for(sampled: Sampled, part: Observations, columns: np.ndarray) -> Mod
     parents = {place[j]: [place[k] for k in own if k in place] for j, own in whole.parents.items() if j in place}
     kurtosis = {place[j]: own for j, own in whole.kurtosis.items() if j in place}
     effective_rows = max(rows / inflation, MIN_EFFECTIVE_ROWS)
-    return Model(effective_rows, inflation, Shortlists(parents, {}, kurtosis, whole.kind_cost), None)
+    return Model(effective_rows, inflation, Shortlists(parents, {}, kurtosis, whole.kind_cost))

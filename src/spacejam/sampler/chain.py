@@ -51,6 +51,7 @@ class Chain:
     families: Families  # of its last DAG
     hidden: Draw | None  # the same with its factors, if it has any
     last_slots: np.ndarray  # that hold the last DAG's edges
+    rich: RichTerms
     is_rich: np.ndarray  # (d,): whether the rich likelihood leads in each of its families
     through: np.ndarray  # (2, slots): the share of the draws with an edge that acts through a product; on the spread
     traces: np.ndarray  # (sweeps, statistics), to judge the mixing by
@@ -135,6 +136,7 @@ def run_chain(
         families=families,
         hidden=hidden,
         last_slots=slots_of(every_draw[-1]),
+        rich=terms.rich,
         is_rich=rich_shares[-1] > 0.5,
         through=through,
         traces=traces_of(features, every_draw),

@@ -9,8 +9,8 @@ import numpy as np
 from spacejam.sampler.chain import Chain, Terms, run_chain
 from spacejam.sampler.inputs import CHAINS, MIN_SAMPLED_ROWS, Observations, Progress, Run
 from spacejam.sampler.model.design import Features
-from spacejam.sampler.model.rich_design import Shortlists
-from spacejam.sampler.nuisance.adaptation import MEASURED_CHAINS, Model, adapt, terms_of
+from spacejam.sampler.model.rich_design import Shortlists, rich_terms
+from spacejam.sampler.nuisance.adaptation import MEASURED_CHAINS, Model, adapt
 from spacejam.sampler.nuisance.errors import errors_of, last_draw
 from spacejam.sampler.nuisance.factors import Draw
 from spacejam.sampler.nuisance.misfit import measure_misfit
@@ -39,8 +39,7 @@ def posterior(table: Observations, run: Run, model: Model | None = None) -> Post
             # The seed depends on nothing else, so the check `hidden` runs the very pilots that `hidden="auto"` would.
             pilots_run[factors] += 1
             rng = np.random.default_rng([PILOT_SEED, factors, pilots_run[factors]])
-            terms = terms_of(features, factors, Shortlists(), None)
-            (chain,) = _run_chains(features, terms, QUICK._replace(searches=True), [rng], 1, pool, None)
+            (chain,) = _run_chains(features, factors, Shortlists(), QUICK._replace(searches=True), [rng], 1, pool, None)
             return last_draw(features, chain)
 
         features, factors = corrected_features(table, pilot, pool.map)
@@ -48,11 +47,10 @@ def posterior(table: Observations, run: Run, model: Model | None = None) -> Post
             misses_factors = run.checks_factors and missed_factors(features, factors, pilot)
             model = _adapted(features, factors, run, pool)._replace(misses_factors=misses_factors)
         features.effective_rows = model.effective_rows
-        terms = terms_of(features, factors, model.shortlists, model.held)
         repeats = _repeats(features, run.schedule)
         rngs = main_rng.spawn(repeats * run.chains)
-        chains = _run_chains(features, terms, run.schedule, rngs, repeats, pool, run.progress)
-        draws = [errors_of(features, terms.rich, chain) for chain in chains[:MEASURED_CHAINS]]
+        chains = _run_chains(features, factors, model.shortlists, run.schedule, rngs, repeats, pool, run.progress)
+        draws = [errors_of(features, chain) for chain in chains[:MEASURED_CHAINS]]
         misfit = measure_misfit(draws, features.scores, features.free_rows - factors)
         noise = describe_noise(features, last_draw(features, chains[0]), draws[0].errors, misfit)
     return summarise_chains(features, chains, noise, model, run)
@@ -67,9 +65,9 @@ def _adapted(features: Features, factors: int, run: Run, pool: ThreadPoolExecuto
     """Settle the rich terms and n*, by pilots whose seed is not the user's."""
     rng = np.random.default_rng(PILOT_SEED)
 
-    def pilots(terms: Terms, schedule: Schedule) -> list[Chain]:
+    def pilots(shortlists: Shortlists, schedule: Schedule) -> list[Chain]:
         rngs = rng.spawn(PILOT_CHAINS * _repeats(features, schedule))
-        return _run_chains(features, terms, schedule, rngs, 1, pool, None)
+        return _run_chains(features, factors, shortlists, schedule, rngs, 1, pool, None)
 
     if not run.tempers:
         features.allow_for_inflation(1.0)
@@ -78,7 +76,8 @@ def _adapted(features: Features, factors: int, run: Run, pool: ThreadPoolExecuto
 
 def _run_chains(
     features: Features,
-    terms: Terms,
+    factors: int,
+    shortlists: Shortlists,
     schedule: Schedule,
     rngs: list[np.random.Generator],
     repeats: int,
@@ -87,11 +86,19 @@ def _run_chains(
 ) -> list[Chain]:
     """Run a chain for each generator, and stop them all on Ctrl-C."""
     stop = Event()
+    holds_factors = factors and shortlists.parents
+    shared = Terms(factors, rich_terms(features, Shortlists() if holds_factors else shortlists))
+
+    def run(rng: np.random.Generator, progress: Progress) -> Chain:
+        if not holds_factors:
+            return run_chain(features, schedule, rng, stop, progress, shared)
+        # Rich fits need the factors to stay the same. Each chain holds a draw of its own, so that they average out.
+        held = last_draw(features, run_chain(features, QUICK, rng, stop, None, shared))
+        own = Terms(factors, rich_terms(features, shortlists, held.factors), held)
+        return run_chain(features, schedule, rng, stop, progress, own)
+
     try:
-        running = [
-            pool.submit(run_chain, features, schedule, rng, stop, None if k % repeats else progress, terms)
-            for k, rng in enumerate(rngs)
-        ]
+        running = [pool.submit(run, rng, None if k % repeats else progress) for k, rng in enumerate(rngs)]
         while wait(running, timeout=0.05).not_done:  # an endless wait is not always woken by Ctrl-C
             pass
         return [chain.result() for chain in running]

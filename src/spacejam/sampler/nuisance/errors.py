@@ -7,7 +7,7 @@ from spacejam.sampler.draws import bits_of, edges_of
 from spacejam.sampler.kernel.rich.mixture import fit_family
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.rich_design import takes_logistic
-from spacejam.sampler.model.rich_terms import RichTerms, new_rich_workspace
+from spacejam.sampler.model.rich_terms import new_rich_workspace
 from spacejam.sampler.nuisance.factors import Draw, plain_draw
 from spacejam.sampler.nuisance.misfit import Errors
 from spacejam.sampler.nuisance.residuals import residuals_of
@@ -18,8 +18,9 @@ def last_draw(features: Features, chain: Chain) -> Draw:
     return chain.hidden or plain_draw(features, chain.families)
 
 
-def errors_of(features: Features, rich: RichTerms, chain: Chain) -> Errors:
+def errors_of(features: Features, chain: Chain) -> Errors:
     """Return a chain's last DAG, and what it leaves of each variable under the likelihood that leads."""
+    rich = chain.rich
     factors = chain.hidden.factors if chain.hidden else None
     # The scores of a variable with two values have had their ties broken, which hides much of what it depends on.
     by_scores = chain.families.by_scores & ~takes_logistic(features)[: features.modelled]

@@ -40,6 +40,9 @@ MAX_LOG_BF = 50
 USUALLY_FAIL = 0.15  # of the edges even where the model holds, as a cubic is not the true curve
 ROWS_PER_PARENT = 20  # a parent takes six columns, and the fit must leave some noise to test
 
+# About the 99th percentiles of Shapiro and Francia's n (1 - r^2), and of chi-squared for a square and a cube.
+GAUSSIAN_UP_TO = 5.0
+STRAIGHT_UP_TO = 9.2
 UNRELATED_UP_TO = 2.0  # standard errors of a correlation
 CLEAR_FROM = 5.0
 
@@ -78,7 +81,7 @@ def orient(X: np.ndarray, is_category: np.ndarray, constraints: Constraints, fou
     evidence = _Evidence(X, is_category, constraints, found, arrows[likely])
     by_shape, usual = _chance_of_fit(np.logaddexp(evidence.log_misfits(), evidence.log_heteroscedastic()))
     trust = np.full(len(arrows), usual * LIKELY)
-    trust[likely] = by_shape
+    trust[likely] = by_shape * ~evidence.are_reversible()
     trust[is_category[arrows].any(axis=1)] = 0
     is_borne_out[likely] = evidence.in_colliders() | evidence.moved_by_experiment()
     is_forced = ~constraints.allows(arrows[:, 1], arrows[:, 0])
@@ -181,6 +184,22 @@ class _Evidence:
             ends = self.arrows[place]
             parent, child = np.stack([self.values[ends], self.scores[ends]], axis=1)
             found[place] = log_bf_heteroscedastic(parent, child, negentropies[ends])
+        return found
+
+    def are_reversible(self) -> np.ndarray:
+        """Say which arrows are straight lines between Gaussian variables whose other parents are the same.
+
+        Turned round, such an arrow gives the same distribution, so any preference of the chains is noise.
+        """
+        n = self.scores.shape[2]
+        parents = {child: set(self.arrows[places, 0].tolist()) for child, places in self.places.items()}
+        is_gaussian = n * (1 - np.einsum("dn,dn->d", self.values[:, 0], self.scores[:, 0]) ** 2) < GAUSSIAN_UP_TO
+        found = np.zeros(len(self.arrows), bool)
+        for place, (parent, child) in enumerate(self.arrows.tolist()):
+            by_line, *by_curve = np.square(self.values[parent] @ self.values[child, 0])
+            is_straight = n * sum(by_curve) < STRAIGHT_UP_TO * (1 - by_line)
+            is_covered = parents[child] - {parent} == parents.get(parent, set())
+            found[place] = is_covered and is_straight and is_gaussian[[parent, child]].all()
         return found
 
     def in_colliders(self) -> np.ndarray:
