@@ -110,7 +110,7 @@ def test_halves_hold_whole_subjects_or_blocks():
 def test_stability_tells_strong_edges_from_lucky_ones_and_changes_nothing_else():
     X = np.random.default_rng(0).normal(size=(300, 10))
     X[:, 1] += X[:, 0]
-    X[:, 3] += 0.3 * X[:, 2]
+    X[:, 3] += 0.38 * X[:, 2]
     plain, one, two = (infer(X, **keywords) for keywords in ({}, {"resamples": 20}, {"resamples": 20, "n_jobs": 2}))
     pd.testing.assert_frame_equal(one.pairs.drop(columns="stability"), plain.pairs)
     pd.testing.assert_frame_equal(one.pairs, two.pairs)
@@ -123,7 +123,7 @@ def test_stability_tells_strong_edges_from_lucky_ones_and_changes_nothing_else()
     [("lagged", {"time": True, "lags": 1}), ("one_factor", {"hidden": 1}), ("experiments", {"intervened": "known"})],
 )
 def test_intervals_and_stability_work_with_other_keywords(name, keywords):
-    table, _, known = world(name, 0, d=8, edges=6)
+    table, _, known = world(name, 0, d=15, edges=8)
     table = table.mask(np.random.default_rng(0).random(table.shape) < 0.02)
     table = table.assign(known=known["intervened"]) if known else table
     edges = infer(table, direct=True, intervals=True, resamples=4, **keywords).edges

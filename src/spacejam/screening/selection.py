@@ -10,6 +10,7 @@ from spacejam.core.errors import listing
 from spacejam.screening.structure import WIDEST
 
 MIN_FILLED = 8  # cells of one column
+MIN_FILLED_SHARE = 0.02  # fewer would hardly make an edge
 SPIKE = 5  # times as many as any of the values around it has
 AROUND = 5  # values on each side
 NEAR_CENTRE = 0.02  # of the interquartile range
@@ -39,7 +40,7 @@ def _filled_value(column: np.ndarray) -> float | None:
     place = is_fraction.argmax() if is_off_scale else counts.argmax()
     around = np.delete(counts, place)[max(place - AROUND, 0) : place + AROUND]
     is_spike = AROUND <= place < len(values) - AROUND and counts[place] >= SPIKE * around.max()
-    if counts[place] < MIN_FILLED or not (is_spike or is_off_scale):
+    if counts[place] < max(MIN_FILLED, MIN_FILLED_SHARE * counts.sum()) or not (is_spike or is_off_scale):
         return None
     others = np.repeat(np.delete(values, place), np.delete(counts, place))
     rounding = np.diff(values).min()
