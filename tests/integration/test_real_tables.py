@@ -30,7 +30,7 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="other people's da
 @pytest.fixture(autouse=True)
 def quick_chains_only(monkeypatch):
     """A misread table is a hard one, and what its chains find in the end is not the point here."""
-    monkeypatch.setattr("spacejam.sampler.run.longer", lambda *_: None)
+    monkeypatch.setattr("spacejam.sampler.run.later_stages", lambda *_: [])
 
 
 def run(arguments):
