@@ -63,7 +63,7 @@ def real_nulls() -> None:
 
 def check_rates(name: str, tables: list[object], direct: bool) -> None:
     # These checks rest on the sampler's quick stage, and the later stages would take most of the time.
-    with patch("spacejam.sampler.run.longer", return_value=None):
+    with patch("spacejam.sampler.run.later_stages", return_value=[]):
         failed = ~pd.DataFrame([infer(table, direct=direct).checks["passed"][CHECKS] for table in tables])
     rates = "; ".join(f"{check} {count}" for check, count in failed.sum().items())
     say(f"{name}, no flag", f"of {len(tables)} tables, these checks fail: {rates}")

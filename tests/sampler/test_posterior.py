@@ -189,9 +189,7 @@ def test_learned_priors_have_their_conjugate_means():
     rates = np.mean([(1 - rising, rising) @ prior.edge[:2] for prior in drawn], axis=0)
     counts = np.bincount(state.basis[state.basis >= 0], minlength=4)
     assert counts.any()
-    np.testing.assert_allclose(
-        rates, (counts + 0.25) / max(D**2 - D - state.n_children @ (2 + state.n_parents), D**2 / 2), rtol=0.1
-    )
+    np.testing.assert_allclose(rates, (counts + 0.25) / max(D**2 - D - 2 * state.n_children.sum(), D**2 / 2), rtol=0.1)
     g = N * SIGNALS[:, None]
     forms = [-(N - 1) / 2 * np.log1p(g * state.fits[:, y]) + y * N * features.jacobian for y in (0, 1)]
     logs = (np.logaddexp(*forms) + (N - 1 - state.fits[:, 2]) / 2 * np.log1p(g)).sum(axis=1)

@@ -40,7 +40,7 @@ FIRST_EDGES_PER_BASIS = 0.2
 PSEUDO_EDGES_PER_BASIS = 0.25  # one edge in all
 PSEUDO_SIGNS = 4  # edges, whose signs are split as those of all pairs are
 PSEUDO_FAMILIES = 5  # of each size, both among those observed and among those that Poisson's law expects
-MIN_OPEN_SHARE = 0.5  # of the arrows; a dense graph has cycles of three that are counted more than once
+MIN_OPEN_SHARE = 0.5  # of the arrows, so that the rate stays finite in a complete graph
 MIN_MEAN_DEGREE = 1e-3  # keeps the laws of the degrees defined on an empty graph
 
 
@@ -133,13 +133,11 @@ def _edge_odds(
 
 @lean_inline
 def _open_share(state: State, d: int) -> float:
-    """Return the share of the d^2 arrows that could be added: no loop, no joined pair, and no cycle of three.
+    """Return the share of the d^2 arrows that could be added: those that are no loop, and whose pair is not joined.
 
     Without it a small table's rate of edges would be too low, and so its probabilities.
     """
-    closed = d
-    for j in range(d):
-        closed += state.n_children[j] * (2 + state.n_parents[j])
+    closed = d + 2 * state.n_children[:d].sum()
     return max(1 - closed / d**2, MIN_OPEN_SHARE)
 
 

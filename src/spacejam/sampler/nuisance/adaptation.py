@@ -25,7 +25,7 @@ MIN_ROWS = 50  # below which n* is not taken, since so few rows find too few edg
 MAX_STEPS = 5
 SETTLED = 0.9  # the ratio of one step's n* to the last's
 MEASURED_CHAINS = 3
-SATURATED_FROM = 10  # variables. Among fewer, a graph that joins most pairs may well be true
+DENSE_FROM = 10  # variables. Among fewer, a graph that joins most pairs may well be true
 
 
 class Model(NamedTuple):
@@ -57,11 +57,11 @@ def adapt(features: Features, factors: int, tempers: bool, pilots: Pilots) -> Mo
     if not tempers or most <= MIN_ROWS:
         return Model(most, 1.0, shortlists)
     inflation, is_significant = inflation_in(chains)
-    for _ in range(MAX_STEPS):
+    for step in range(MAX_STEPS):
         rows = float(np.clip(features.free_rows / max(inflation, 1), MIN_ROWS, most))
-        if _is_saturated(features, chains[0]):
+        if _may_hide_misfit(features, chains[0], is_first=step == 0):
             rows = max(min(rows, features.effective_rows / 2), MIN_ROWS)
-        if rows > SETTLED * features.effective_rows:
+        if rows == most or SETTLED < rows / features.effective_rows < 1 / SETTLED:
             break
         features.effective_rows = rows
         chains = pilots(shortlists, CAREFUL_PILOT)
@@ -73,8 +73,12 @@ def adapt(features: Features, factors: int, tempers: bool, pilots: Pilots) -> Mo
     return Model(features.effective_rows, inflation, shortlists)
 
 
-def _is_saturated(features: Features, chain: Chain) -> bool:
-    """Say whether the last DAG joins most pairs, and so leaves too few in which a misfit could show."""
+def _may_hide_misfit(features: Features, chain: Chain, is_first: bool) -> bool:
+    """Say whether the last DAG is so dense that its misfit must be measured at half of the rows.
+
+    At first that is so if it has more edges than variables, as spare edges then take up most of a misfit. Later it is
+    so only if it joins most pairs, and leaves too few to measure.
+    """
     d = features.modelled
     edges = int(np.count_nonzero(features.parent[chain.last_slots] < d))
-    return d >= SATURATED_FROM and edges > d * (d - 1) / 4
+    return d >= DENSE_FROM and edges > (d if is_first else d * (d - 1) / 4)
