@@ -19,7 +19,7 @@ from mechanisms import MECHANISMS, SMALL, draw, from_the_prior, is_true, small  
 
 FIRST_SEED = 1000
 TABLES = dict.fromkeys(MECHANISMS, 6) | dict.fromkeys(SMALL, 30) | {"strong_linear": 12}
-PRIOR_TABLES = 400
+PRIOR_TABLES = 200
 BINS = [0, 0.1, 0.3, 0.5, 0.7, 0.9, 1]
 
 
