@@ -19,7 +19,6 @@ FIRST_CUBIC = slice(0, TERMS)
 SECOND_CUBIC = slice(TERMS, 2 * TERMS)
 NOTHING_LEFT = 1e-7  # of a unit vector's squared length
 LIKELY = 0.5
-SIGNED_FROM = 0.1  # a less probable pair is too weak for the shape of its curve to be told
 
 
 class Effects:
@@ -70,7 +69,7 @@ class Effects:
         curved = (by_line < by_cubic / 2) & (needs_curve | (deviance_saved > bic_penalty))
         effect = np.where(curved, np.sqrt(by_cubic), correlation)
         categorical = self.has_levels[pairs].any(axis=1)
-        for place in np.flatnonzero(curved & ~categorical & (probability > SIGNED_FROM)):
+        for place in np.flatnonzero(curved & ~categorical & (probability >= LIKELY)):
             response, predictor = pairs[place, ::-1] if is_second_on_first[place] else pairs[place]
             curve = self.curves.curve(response, predictor)
             if sign := monotone_sign(curve.x, curve.y):

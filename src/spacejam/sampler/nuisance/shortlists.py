@@ -28,7 +28,7 @@ def choose_shortlists(
 ) -> Shortlists:
     """Return the shortlists. `errors`, (n, d), and `factors` are those of the first chain's last draw."""
     strength = _strongest_test(features, errors)
-    width = np.maximum(np.diff(features.start), 2)[features.child]
+    others = max(len(features.design_of) - 1, 2)  # all were looked at, also where only the likeliest are candidates
     is_open = (features.prior_class != BARRED) & (features.prior_class != OWN)
     is_drawn = np.zeros(len(is_open), bool)
     is_drawn[chains[0].last_slots] = True
@@ -37,7 +37,7 @@ def choose_shortlists(
 
     is_logistic = takes_logistic(features)
     is_allowed = may_be_rich(features)
-    is_clear = strength > 2 * np.log(len(strength) + 1) + 2 * np.log(10)  # beyond chance among all pairs
+    is_clear = strength > 2 * np.log(10 * features.modelled * others)  # beyond chance among all pairs
     families = _lists(features, is_open & (is_drawn | is_clear), is_drawn + _bounded(strength))
     tried = {j: parents for j, parents in families.items() if is_allowed[j] and not is_logistic[j]}
     kurtosis = dict(enumerate(_kurtosis(errors).tolist()))
@@ -54,7 +54,7 @@ def choose_shortlists(
     adjacent += adjacent[features.mirror]
     drawn = np.mean([chain.drawn for chain in chains], axis=0)
     strength = np.maximum(strength, strength[features.mirror])
-    is_listed = is_drawn | (adjacent > LIKELY_ENOUGH) | (strength > 2 * np.log(width))
+    is_listed = is_drawn | (adjacent > LIKELY_ENOUGH) | (strength > 2 * np.log(others))
     lists = _lists(
         features, is_open & is_listed, drawn + adjacent + _bounded(strength) + _correlations(features, is_listed)
     )
