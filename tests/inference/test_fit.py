@@ -50,7 +50,9 @@ def test_plain_effects_of_ordinary_studies(name, least, most):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["additive_process", "products", "location_scale", "strong_linear"])
 def test_mechanisms_beyond_cubics(name):
-    found = [is_true(infer(table, direct=True).edges, dag) for table, dag in (draw(name, seed) for seed in (200, 201))]
+    found = [
+        is_true(infer(table, direct=True).edges, dag) for table, dag in (draw(name, seed) for seed in range(200, 204))
+    ]
     assert np.mean([own.sum() for own in found]) >= 38.5
     assert np.mean([(~own).sum() for own in found]) <= 3
 

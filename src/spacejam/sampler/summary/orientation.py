@@ -199,6 +199,7 @@ class _Evidence:
             by_line, *by_curve = np.square(self.values[parent] @ self.values[child, 0])
             is_straight = n * sum(by_curve) < STRAIGHT_UP_TO * (1 - by_line)
             is_covered = parents[child] - {parent} == parents.get(parent, set())
+            is_covered &= parent not in self.indicator_of and child not in self.indicator_of
             found[place] = is_covered and is_straight and is_gaussian[[parent, child]].all()
         return found
 
