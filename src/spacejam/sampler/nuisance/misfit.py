@@ -23,6 +23,7 @@ MIN_INFLATION = 1.2
 MIN_OWN_INFLATION = 2.0
 MIN_SHARE_MISSED = 0.05  # of a variable's error variance
 
+MAX_ERROR = 5.0  # standard deviations. A cut at a quantile would leave nothing of an event that is rarer than it
 NEIGHBOURS = 5  # rows with nearly the same parents
 MIN_ROWS = 100  # with fewer, no row has near neighbours
 MAX_ROWS = 2000  # among which they are sought
@@ -125,7 +126,7 @@ def _share_missed(errors: np.ndarray, scores: np.ndarray, parents: np.ndarray, l
     rows = rng.permutation(len(errors))[:MAX_ROWS]
     points = scores[np.ix_(rows, parents)] + 1e-6 * rng.random((len(rows), len(parents)))  # ties are broken at random
     nearest = cKDTree(points).query(points, NEIGHBOURS + 1)[1][:, 1:]
-    errors = errors[rows].clip(*np.quantile(errors[rows], [0.01, 0.99]))
+    errors = errors[rows].clip(-MAX_ERROR * errors.std(), MAX_ERROR * errors.std())
     errors -= errors.mean()
     products = errors[:, None] * errors[nearest]
     # Most pairs are each other's neighbours, and so count twice.
