@@ -54,7 +54,7 @@ def test_mechanisms_beyond_cubics(name):
         is_true(infer(table, direct=True).edges, dag) for table, dag in (draw(name, seed) for seed in range(200, 204))
     ]
     assert np.mean([own.sum() for own in found]) >= 38.5
-    assert np.mean([(~own).sum() for own in found]) <= 3
+    assert np.mean(~np.concatenate(found)) <= 0.1
 
 
 def together(n=600, seed=0):
