@@ -16,7 +16,7 @@ from spacejam.screening.values import screen_values
 from spacejam.tables import read_network, write_network
 
 REPORTED = ROOT / "tests/reported/tables"
-pytestmark = pytest.mark.filterwarnings("ignore::spacejam.core.errors.SpaceJamWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::spacejam.core.errors.SpaceJamWarning")]
 
 
 def pairs_of(table):
@@ -28,7 +28,6 @@ def reported(name, **keywords):
     return network, set(map(frozenset, json.loads((REPORTED / "edges.json").read_text()).get(name, [])))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "least", "most"),
     [
@@ -47,7 +46,6 @@ def test_plain_effects_of_ordinary_studies(name, least, most):
     assert np.mean([(~own).sum() for own in found]) <= most
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["additive_process", "products", "location_scale", "strong_linear"])
 def test_mechanisms_beyond_cubics(name):
     found = [
@@ -75,7 +73,6 @@ def test_the_result_says_how_edges_act_and_stores_it(tmp_path):
     pd.testing.assert_frame_equal(stored.terms, network.terms.reset_index(drop=True))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("flag", ["time", "subject", "hidden", "lags", "category", "missing", "adjust", "arrows"])
 def test_rich_terms_work_with(flag):
     rng = np.random.default_rng(1)
@@ -101,7 +98,6 @@ def test_rich_terms_work_with(flag):
     assert pairs_of(network.terms) >= set(map(frozenset, ["ac", "bc", "de"]))
 
 
-@pytest.mark.slow
 def test_tables_from_the_prior_are_calibrated_and_count_all_their_rows():
     networks = [(infer(table, direct=True), dag) for table, dag in map(from_the_prior, range(200, 300))]
     assert sum(not network.checks.loc["fit", "passed"] for network, _ in networks) <= 5
@@ -135,7 +131,6 @@ def test_reported_tables_come_out_right(name, missed):
     assert pairs_of(network.edges) <= truth and len(truth) - len(network.edges) <= missed and not network.broken
 
 
-@pytest.mark.slow
 def test_a_batch_is_not_explained_by_more_than_its_entropy():
     truth = {frozenset((f"g{k}", other)) for k in range(1, 13) for other in ("batch", f"g{k + (1 if k % 2 else -1)}")}
     assert pairs_of(reported("batch-as-variable")[0].edges) == truth
@@ -178,7 +173,6 @@ def test_unequal_dilution_is_sent_to_counts():
     assert len(infer(amounts, counts=True).edges) <= 1
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("n", [150, 175])
 def test_seasons_are_sent_to_their_dates_and_taken_out(n):
     rng = np.random.default_rng(n)
@@ -198,7 +192,6 @@ def test_a_few_visits_may_be_sampled_twice():
     assert any("5 rows repeat a time" in note for note in infer(table, subject="person", time="visit").notes)
 
 
-@pytest.mark.slow
 def test_a_lagged_arrow_shares_the_doubt_of_the_one_within_the_row():
     compared = 0
     for seed in range(8):

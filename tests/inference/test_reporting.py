@@ -13,7 +13,7 @@ from spacejam.sampler.nuisance.rows import Rows
 from spacejam.tables import read_network, write_network
 
 SHARED = ROOT.parent / "shared"
-pytestmark = pytest.mark.filterwarnings("ignore::spacejam.core.errors.SpaceJamWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::spacejam.core.errors.SpaceJamWarning")]
 
 
 def edge(network, a, b):
@@ -59,7 +59,6 @@ def cohort(seed, rows, n=300):
     return table.assign(id=np.arange(n) // 10) if rows == "subjects" else table, keywords
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("rows", ["independent", "series", "subjects"])
 def test_intervals_hold_the_truth_as_often_as_they_say(rows):
     truths = {("a", "y"): 2, ("b", "y"): -0.03, ("a", "z"): 1}
@@ -117,7 +116,6 @@ def test_stability_tells_strong_edges_from_lucky_ones_and_changes_nothing_else()
     assert edge(one, 0, 1)["stability"] == 1 and 0 < edge(one, 2, 3)["stability"] < 0.8
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "keywords"),
     [("lagged", {"time": True, "lags": 1}), ("one_factor", {"hidden": 1}), ("experiments", {"intervened": "known"})],
@@ -132,7 +130,6 @@ def test_intervals_and_stability_work_with_other_keywords(name, keywords):
     assert edges["slope"].between(edges["slope_low"], edges["slope_high"]).all()
 
 
-@pytest.mark.slow
 def test_the_smallest_effect_is_found_about_four_times_in_five():
     def table(seed, effect):
         X = np.random.default_rng(seed).normal(size=(400, 12))
@@ -171,7 +168,6 @@ def test_bad_tiers_are_refused(tiers, message):
         infer(pd.DataFrame(np.random.default_rng(0).normal(size=(30, 3)), columns=[*"abc"]), tiers=tiers)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("loading", [0.3, 0.45, 0.6, 1])
 def test_the_check_and_the_cure_for_hidden_causes_agree(loading):
     rng = np.random.default_rng(0)
@@ -179,7 +175,6 @@ def test_the_check_and_the_cure_for_hidden_causes_agree(loading):
     assert infer(X).checks.loc["hidden", "passed"] == infer(X, hidden="auto").factors.empty
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not SHARED.exists(), reason="needs ../shared")
 def test_a_questionnaires_factors_fail_the_check():
     items = pd.read_csv(SHARED / "real-files/bfi.csv").filter(regex=r"^[ACENO]\d$").dropna()

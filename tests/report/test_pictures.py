@@ -18,7 +18,7 @@ from spacejam.plots import plot_edge, plot_graph
 from spacejam.plots.layout import short_names
 
 SHARED = ROOT.parent / "shared"
-pytestmark = pytest.mark.filterwarnings("ignore::spacejam.core.errors.SpaceJamWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::spacejam.core.errors.SpaceJamWarning")]
 CY = "document.getElementById('graph')._cyreg.cy"
 GEOMETRY = f"""() => ({{
   boxes: Object.fromEntries({CY}.nodes().map((node) => [node.id(), node.boundingBox({{includeUnderlays: false}})])),
@@ -77,12 +77,10 @@ def networks(request):
     return [infer(pd.read_csv(file)[:250]) for file in sorted(SHARED.glob("plain-tables/*.csv"))]
 
 
-@pytest.mark.slow
 def test_no_line_of_the_figure_passes_behind_another_variable(networks):
     assert all(behind_in_figure(plot_graph(network)) == [] for network in networks)
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 def test_nor_does_one_of_the_page_or_its_svg(networks, page, tmp_path):  # noqa: F811
     for network in networks:
@@ -165,7 +163,6 @@ def all_in_view(page):  # noqa: F811
     return box["x1"] >= 0 and box["y1"] >= 0 and box["x2"] <= width and box["y2"] <= height
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 class TestThePage:
     def test_a_removed_edge_lights_nothing_and_is_said_to_be_removed(self, opened):

@@ -1,16 +1,14 @@
 """A paragraph for a paper's methods, from what a Network recorded of its own run."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from spacejam.core.errors import listing
 
-if TYPE_CHECKING:
-    from spacejam.inference.network import Network
-
+Network = Any  # that module imports this one
 MAX_NAMED = 12
 
 
-def methods_paragraph(network: "Network") -> str:
+def methods_paragraph(network: Network) -> str:
     """Return the data, the model, the settings, the choice of edges and the checks, in that order."""
     return " ".join(
         [*_data(network), *_model(network), *_knowledge(network.settings), *_results(network), *_checks(network)]
@@ -21,7 +19,7 @@ def _named(names: Any) -> str:
     return listing(map(str, names), MAX_NAMED)
 
 
-def _data(network: "Network") -> list[str]:
+def _data(network: Network) -> list[str]:
     run = network.run
     rows = network.settings["rows"]
     version = f"spacejam {run['version']}" if run else "spacejam, in a version that was not recorded"
@@ -40,7 +38,7 @@ def _data(network: "Network") -> list[str]:
     return text
 
 
-def _model(network: "Network") -> list[str]:
+def _model(network: Network) -> list[str]:
     settings = network.settings
     run = network.run
     model = (
@@ -92,7 +90,7 @@ def _knowledge(settings: dict[str, Any]) -> list[str]:
     return text
 
 
-def _results(network: "Network") -> list[str]:
+def _results(network: Network) -> list[str]:
     settings = network.settings
     meaning = "one acts on the other" if settings["direct"] else "they are dependent given all the others"
     text = [
@@ -111,7 +109,7 @@ def _results(network: "Network") -> list[str]:
     return text
 
 
-def _checks(network: "Network") -> list[str]:
+def _checks(network: Network) -> list[str]:
     checks = network.checks
     if checks.empty:
         return ["Its assumptions were not checked."]
