@@ -19,13 +19,9 @@ def circle(names: list[Any]) -> Places:
 
 
 def draw_nodes(ax: Axes, places: Places, size: float) -> dict[Any, Any]:
-    """Names in boxes, or dots if `size` is 0. Returns the boxes, at which arrows stop."""
+    """Draw the names in boxes. Return the boxes, at which arrows stop."""
     ax.set(xlim=(-1.22, 1.22), ylim=(-1.15, 1.15), aspect="equal")
     ax.set_axis_off()
-    if not size:
-        x, y = np.array(list(places.values())).T
-        ax.scatter(x, y, s=5, color="black", zorder=3)
-        return {}
     box = {"boxstyle": "round,pad=0.18", "facecolor": "white", "edgecolor": "#555555", "linewidth": 0.6}
     labels = {
         name: ax.text(x, y, plain(name), ha="center", va="center", size=size, bbox=box)

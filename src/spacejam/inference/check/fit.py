@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.core.errors import listing
 from spacejam.inference.check.finding import Finding, require_numbers
 from spacejam.inference.sample import Sampled
 
@@ -38,5 +39,4 @@ def check_fit(sampled: Sampled, _fdr: float, _: dict[str, Finding]) -> Finding:
 
 
 def _listed(names: list[Any], columns: np.ndarray) -> str:
-    shown = ", ".join(repr(names[j]) for j in columns[:MAX_NAMED])
-    return shown + f" and {len(columns) - MAX_NAMED} more" * (len(columns) > MAX_NAMED)
+    return listing((repr(names[j]) for j in columns), MAX_NAMED)

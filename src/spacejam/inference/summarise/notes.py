@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.data.matrices import normal_scores
+from spacejam.core.errors import listing
 from spacejam.inference.sample import Sampled
 from spacejam.sampler.inputs import MIN_SAMPLED_ROWS
 from spacejam.sampler.nuisance.noise import Noise
@@ -45,7 +46,7 @@ def term_notes(terms: pd.DataFrame) -> list[str]:
     for kind, how in ("product", "through a product with another cause"), ("spread", "on how much a variable varies"):
         edges = [f"{edge.source} – {edge.target}" for edge in terms[terms[kind] > 0.5].itertuples()]
         if edges:
-            named = ", ".join(edges[:MAX_NAMED]) + f" and {len(edges) - MAX_NAMED} more" * (len(edges) > MAX_NAMED)
+            named = listing(edges, MAX_NAMED)
             notes.append(f"{'these edges act' if len(edges) > 1 else 'this edge acts'} {how}: {named}")
     return notes
 
