@@ -41,6 +41,7 @@ PSEUDO_EDGES_PER_BASIS = 0.25  # one edge in all
 PSEUDO_SIGNS = 4  # edges, whose signs are split as those of all pairs are
 PSEUDO_FAMILIES = 5  # of each size, both among those observed and among those that Poisson's law expects
 MIN_OPEN_SHARE = 0.5  # of the arrows, so that the rate stays finite in a complete graph
+MAX_SEARCHES = 50  # for ancestors; in a wider table, evenly spaced variables stand for all
 MIN_MEAN_DEGREE = 1e-3  # keeps the laws of the degrees defined on an empty graph
 
 
@@ -73,13 +74,15 @@ def learned_prior(problem: Problem, state: State, n: float, jacobian: np.ndarray
         next_parent=np.zeros(MAX_PARENTS + 1),
         next_child=np.zeros(d),
     )
-    g = _learn(problem, state, prior, rng)
+    g = _learn(problem, state, prior, np.empty(d, np.int64), np.zeros(d, bool), rng)
     return prior._replace(g=g)
 
 
 @ordered_kernel
 @watching(Problem, Blocks, RichTerms, log_marginal, uniform)
-def _learn(problem: Problem, state: State, prior: Prior, rng: np.random.Generator) -> float:
+def _learn(
+    problem: Problem, state: State, prior: Prior, queue: np.ndarray, seen: np.ndarray, rng: np.random.Generator
+) -> float:
     """Fill in the prior's arrays, which hold zeros, and return g. In NumPy this takes a fifth of a chain's time."""
     _outlier_odds(state, problem.modelled, rng, prior.outlier)
     if problem.looked_at[OWN]:  # Poisson's law says nothing of families that all start with their own terms
@@ -87,13 +90,18 @@ def _learn(problem: Problem, state: State, prior: Prior, rng: np.random.Generato
     else:
         _next_parent(state.n_parents[: problem.modelled], prior.next_parent)
     _next_child(state.n_children, problem.acts, rng, prior.next_child)
-    _edge_odds(problem, state, prior.next_child, rng, prior.edge)
+    _edge_odds(problem, state, prior.next_child, _open_share(problem, state, queue, seen), rng, prior.edge)
     return _signal(state.fits, prior.n, prior.for_scores, rng)
 
 
 @lean_helper
 def _edge_odds(
-    problem: Problem, state: State, next_child: np.ndarray, rng: np.random.Generator, edge: np.ndarray
+    problem: Problem,
+    state: State,
+    next_child: np.ndarray,
+    open_share: float,
+    rng: np.random.Generator,
+    edge: np.ndarray,
 ) -> None:
     """Draw `edge`, (PRIOR_CLASSES, BASES): a gamma rate for each prior class and basis.
 
@@ -106,7 +114,6 @@ def _edge_odds(
             edge[problem.prior_class[slot], state.basis[slot]] += 1
     pairs = problem.looked_at
     rising = pairs[RISING] / (pairs[FALLING] + pairs[RISING])
-    open_share = _open_share(state, problem.modelled)
     for basis in range(BASES):
         edges = rng.standard_gamma(edge[FALLING, basis] + edge[RISING, basis] + PSEUDO_EDGES_PER_BASIS) / open_share
         down = rng.standard_gamma(edge[FALLING, basis] + PSEUDO_SIGNS * (1 - rising))
@@ -131,14 +138,39 @@ def _edge_odds(
                 )
 
 
-@lean_inline
-def _open_share(state: State, d: int) -> float:
-    """Return the share of the d^2 arrows that could be added: those that are no loop, and whose pair is not joined.
+@lean_helper
+def _open_share(problem: Problem, state: State, queue: np.ndarray, seen: np.ndarray) -> float:
+    """Return the share of the d^2 arrows that could be added: those that are not there, and would close no cycle.
 
-    Without it a small table's rate of edges would be too low, and so its probabilities.
+    If a DAG's prior is a rate to the power of its edges, the expected number of edges is that rate times the expected
+    number of such arrows. Over all d^2, a small table's rate would be too low, and so its probabilities.
     """
-    closed = d + 2 * state.n_children[:d].sum()
+    d = problem.modelled
+    searches = min(d, MAX_SEARCHES)
+    ancestors = 0
+    for search in range(searches):
+        ancestors += _count_ancestors(problem, state, search * d // searches, queue, seen)
+    closed = d + state.n_children[:d].sum() + ancestors * d / searches
     return max(1 - closed / d**2, MIN_OPEN_SHARE)
+
+
+@lean_inline
+def _count_ancestors(problem: Problem, state: State, j: int, queue: np.ndarray, seen: np.ndarray) -> int:
+    """Count j's ancestors among the modelled variables. `seen` is all False, before and after."""
+    queue[0] = j
+    size = 1
+    done = 0
+    while done < size:
+        for slot in state.slots[queue[done], : state.n_parents[queue[done]]]:
+            above = problem.parent[slot]
+            if above < problem.modelled and not seen[above]:
+                seen[above] = True
+                queue[size] = above
+                size += 1
+        done += 1
+    for place in range(size):
+        seen[queue[place]] = False
+    return size - 1
 
 
 @lean_helper
