@@ -30,6 +30,7 @@ QUICK = Schedule(warm_up=(2,) * 10, kept=(5,) * 14, reversals=0, max_repeats=4)
 PILOT = QUICK._replace(kept=(5,) * 4)
 CAREFUL_PILOT = PILOT._replace(searches=True)  # before any misfit is believed, since a stuck chain looks like one
 PILOT_CHAINS = 2
+ONE_PILOT_FROM = 300  # variables, among which one run of one chain has families and pairs enough to learn from
 PILOT_SEED = 0
 
 # At this width the later stages have these rounds, and 40 of them cost about as much as the first stage. A narrower

@@ -2,8 +2,8 @@
 
 No model is exactly true, and with enough rows every misfit would be explained by an edge. So where pilot chains
 measure a variance inflation, the rows count for their number over it. A dense graph hides part of its own misfit, so
-the pilots are run again at that n*, until it settles. They have a fixed seed, since the model must not change with the
-user's.
+the pilots are run again at that n*, until it falls no further. They have a fixed seed, since the model must
+not change with the user's.
 """
 
 from collections.abc import Callable
@@ -13,17 +13,16 @@ import numpy as np
 
 from spacejam.sampler.chain import Chain
 from spacejam.sampler.model.design import Features
-from spacejam.sampler.model.rich_design import Shortlists
+from spacejam.sampler.model.rich_design import Shortlists, is_settled
 from spacejam.sampler.nuisance.errors import errors_of
 from spacejam.sampler.nuisance.misfit import global_inflation
 from spacejam.sampler.nuisance.shortlists import choose_shortlists
-from spacejam.sampler.schedule import CAREFUL_PILOT, PILOT, Schedule
+from spacejam.sampler.schedule import CAREFUL_PILOT, ONE_PILOT_FROM, PILOT, Schedule
 
 Pilots = Callable[[Shortlists, Schedule], list[Chain]]  # runs a few short chains at the features' present n*
 
 MIN_ROWS = 50  # below which n* is not taken, since so few rows find too few edges to tell a misfit from those missed
 MAX_STEPS = 5
-SETTLED = 0.9  # the ratio of one step's n* to the last's
 MEASURED_CHAINS = 3
 DENSE_FROM = 10  # variables. Among fewer, a graph that joins most pairs may well be true
 
@@ -51,24 +50,27 @@ def adapt(features: Features, factors: int, tempers: bool, pilots: Pilots) -> Mo
 
     chains = pilots(Shortlists(), PILOT)
     shortlists = shortlists_from(chains)
-    if shortlists.parents and most > MIN_ROWS:
+    if shortlists.parents and most > MIN_ROWS and features.modelled <= ONE_PILOT_FROM:
         chains = pilots(shortlists, PILOT)
         shortlists = shortlists_from(chains)
     if not tempers or most <= MIN_ROWS:
         return Model(most, 1.0, shortlists)
-    inflation, is_significant = inflation_in(chains)
+    inflation, is_misfit = inflation_in(chains)
     for step in range(MAX_STEPS):
-        rows = float(np.clip(features.free_rows / max(inflation, 1), MIN_ROWS, most))
+        rows = features.free_rows / max(inflation, 1)
         if _may_hide_misfit(features, chains[0], is_first=step == 0):
-            rows = max(min(rows, features.effective_rows / 2), MIN_ROWS)
-        if rows == most or SETTLED < rows / features.effective_rows < 1 / SETTLED:
+            rows = min(rows, features.effective_rows / 2)
+        rows = max(rows, MIN_ROWS)
+        if rows > features.effective_rows or is_settled(rows, features.effective_rows):
             break
         features.effective_rows = rows
         chains = pilots(shortlists, CAREFUL_PILOT)
-        inflation, is_significant = inflation_in(chains)
-    if not is_significant:
-        features.effective_rows = most
-        return Model(most, 1.0, shortlists)
+        inflation, shows_misfit = inflation_in(chains)
+        # Fewer rows miss more true edges, which inflate the next measure. So only the first step can show a misfit.
+        is_misfit = shows_misfit if step == 0 else is_misfit
+        if not is_misfit:
+            break
+    inflation = max(inflation, 1.0) if is_misfit else 1.0
     features.effective_rows = float(np.clip(features.free_rows / inflation, MIN_ROWS, most))
     return Model(features.effective_rows, inflation, shortlists)
 

@@ -5,17 +5,22 @@ parents are. So for two variables that are not joined, n r^2 is chi-squared, whe
 scale of those statistics is a variance inflation, as in genomic control (Devlin and Roeder 1999).
 """
 
+from collections import Counter
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import chdtr, chdtrc, chdtri, ndtri
 
+from spacejam.simulate.graphs import parents_of
+
 # A statistic counts for at most CAP times the scale, so that a few edges that a draw missed are no misfit.
 CAP = 9.0
 CAPPED_MEAN = chdtr(3, CAP) + CAP * chdtrc(1, CAP)  # of chi-squared
 SCALE_STEPS = 12
 MAX_PARTNERS = 300  # with which each variable is compared
+MAX_CHILDREN = 20  # of one hub, whose pairs are tested
 LEVEL = 0.01  # the chance of a false alarm from each of the three tests, over all variables
 
 # With very many pairs or rows, the least misfit is significant. One below these sizes does no harm.
@@ -50,19 +55,44 @@ class Misfit(NamedTuple):
 
 
 def global_inflation(draws: list[Errors], rows: float) -> tuple[float, bool]:
-    """Return the draws' median inflation, and whether it is more than chance. `rows` is less any covariates."""
-    found = []
-    for draw in draws:
-        squares, partners = _squares(draw, rows)
-        # A misfit makes false edges where there are edges, so a pair's weight rises with the degrees of its ends.
-        degrees = 1 + np.bincount(draw.dag.ravel(), minlength=len(squares))[partners]
-        upper = np.triu_indices(len(partners), 1)
-        squares = squares[partners][upper]
-        weights = np.outer(degrees, degrees)[upper][~np.isnan(squares)].astype(float)
-        effective_pairs = weights.sum() ** 2 / max(weights @ weights, 1)
-        found.append((_scale(squares[~np.isnan(squares)], weights), effective_pairs))
-    inflation, pairs = np.median(found, axis=0)
-    return float(inflation), bool(pairs and inflation > max(chdtri(pairs, LEVEL) / pairs, MIN_INFLATION))
+    """Return the draws' median inflation, and whether it shows a misfit. `rows` is less any covariates.
+
+    Weak edges that the draws missed inflate the pairs too, but they may lie anywhere. A variable that is modelled badly
+    fails to separate its neighbours. So it is those pairs that must be inflated by more than chance.
+    """
+    inflation = float(np.median([_inflation_of_all(draw, rows) for draw in draws]))
+    separated, pairs = np.median([_inflation_of_separated(draw, rows) for draw in draws], axis=0)
+    return inflation, bool(inflation > MIN_INFLATION and pairs >= 1 and separated > chdtri(pairs, LEVEL) / pairs)
+
+
+def _inflation_of_all(draw: Errors, rows: float) -> float:
+    squares, partners = _squares(draw, rows)
+    # A misfit makes false edges where there are edges, so a pair's weight rises with the degrees of its ends.
+    degrees = 1 + np.bincount(draw.dag.ravel(), minlength=len(squares))[partners]
+    upper = np.triu_indices(len(partners), 1)
+    squares = squares[partners][upper]
+    is_apart = ~np.isnan(squares)
+    return _scale(squares[is_apart], np.outer(degrees, degrees)[upper][is_apart].astype(float))
+
+
+def _inflation_of_separated(draw: Errors, rows: float) -> tuple[float, float]:
+    """Return the scale of the pairs that are two steps apart through no collider, and their effective number."""
+    d = draw.errors.shape[1]
+    edges = draw.dag[draw.dag[:, 0] < d]
+    parents = parents_of(edges)
+    children = parents_of(edges[:, ::-1])
+    paths: Counter[tuple[int, int]] = Counter()
+    for middle, own in children.items():
+        own = own[:MAX_CHILDREN]
+        paths.update((min(pair), max(pair)) for pair in [*combinations(own, 2), *product(parents[middle], own)])
+    for edge in edges.tolist():
+        del paths[min(edge), max(edge)]
+    if not paths:
+        return 1.0, 0.0
+    errors = _unit_errors(draw).T
+    squares = (rows - 1) * np.square([errors[a] @ errors[b] for a, b in paths])
+    weights = np.array(list(paths.values()), float)
+    return _scale(squares, weights), weights.sum() ** 2 / (weights @ weights)
 
 
 def measure_misfit(draws: list[Errors], scores: np.ndarray, rows: float) -> Misfit:
@@ -91,10 +121,14 @@ def _worst_first(sizes: np.ndarray, limit: float) -> np.ndarray:
     return np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > limit)]
 
 
+def _unit_errors(draw: Errors) -> np.ndarray:
+    errors = draw.errors - draw.errors.mean(axis=0)
+    return errors / np.maximum(np.linalg.norm(errors, axis=0), 1e-300)
+
+
 def _squares(draw: Errors, rows: float) -> tuple[np.ndarray, np.ndarray]:
     """Return n r^2 for each variable and each of some partners, with NaN where they are joined; and the partners."""
-    errors = draw.errors - draw.errors.mean(axis=0)
-    errors /= np.maximum(np.linalg.norm(errors, axis=0), 1e-300)
+    errors = _unit_errors(draw)
     d = errors.shape[1]
     partners = np.unique(np.linspace(0, d - 1, MAX_PARTNERS).astype(int))
     place = np.full(d, -1)
