@@ -42,8 +42,8 @@ def corrected_features(table: Observations, pilot: Pilot, each: Map) -> tuple[Fe
     if rows is None:
         return features, _count(features, hidden, pilot)
 
-    def learn_from(families: Families, noise: np.ndarray) -> None:
-        features.whiten(learn_whitening(noise, rows, max_designs(*X.shape)), each)
+    def learn_from(families: Families, noise: np.ndarray, is_shared: bool = False) -> None:
+        features.whiten(learn_whitening(noise, rows, 1 if is_shared else max_designs(*X.shape)), each)
         features.allow_for_inflation(inflation(features, families, noise, rows))
 
     def learn_from_pilot(factors: int) -> None:
@@ -59,7 +59,10 @@ def corrected_features(table: Observations, pilot: Pilot, each: Map) -> tuple[Fe
         features = Features(X, covariates, each, rows, table.is_category, table.constraints)
         features.seasons = seasons.shape[1] // 2
         learn_from(*_without_parents(features, rows))
-    # The factors are first counted under these whiteners. Those of a DAG without factors would suit its false edges.
+    if hidden:
+        # The factors are first counted under one whitener. Each variable's own would follow its share of them, and a
+        # factor is then not the same column for all. Those of a DAG without factors would suit its false edges.
+        learn_from(*_without_parents(features, rows), is_shared=True)
     learn_from_pilot(_count(features, hidden, pilot))
     return features, _count(features, hidden, pilot)
 
