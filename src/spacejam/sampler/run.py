@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from spacejam.sampler.diagnostics import agreement
-from spacejam.sampler.inputs import Observations, Run
+from spacejam.sampler.inputs import MIN_SAMPLED_ROWS, Observations, Run
 from spacejam.sampler.nuisance.adaptation import Model
 from spacejam.sampler.nuisance.imputation import ROWS_PER_PREDICTOR, imputed
 from spacejam.sampler.schedule import later_stages
-from spacejam.sampler.stage import posterior
+from spacejam.sampler.stage import Target, posterior, run_stage, target_of
 from spacejam.sampler.summary.neighbours import neighbours_of
 from spacejam.sampler.summary.probabilities import Posterior, pooled
 
@@ -19,25 +19,25 @@ CHAINS_PER_IMPUTATION = 2  # each imputation needs features of its own, which tw
 def sample_table(table: Observations, run: Run, model: Model | None = None) -> tuple[Posterior, np.ndarray]:
     """Return the posterior of the last stage that was run, and the table with its missing values imputed once."""
     imputations = _imputations(table, run)
-    found = _stage(imputations, run, model)
-    if run.goes_on and found.noise:
-        d, factors = found.noise.loadings.shape
-        imputations = [replace(imputation, hidden=factors) for imputation in imputations]
-        for schedule in later_stages(d, found.width):
-            if agreement(found, is_strict=True).holds:
-                break
-            found = _stage(imputations, replace(run, schedule=schedule), found.model)
+    if len(table.values) < MIN_SAMPLED_ROWS:
+        return Posterior.empty(run.chains), imputations[-1].values
+    # `hidden="auto"` would count the factors in that same imputation, so the check `hidden` agrees with it.
+    target = target_of(imputations[0], run, model)
+    found = _stage(target, imputations[1:], run)
+    for schedule in later_stages(target.features.modelled, found.width) if run.goes_on else ():
+        if agreement(found, is_strict=True).holds:
+            break
+        found = _stage(target, imputations[1:], replace(run, schedule=schedule))
     return found, imputations[-1].values
 
 
-def _stage(imputations: list[Observations], run: Run, model: Model | None) -> Posterior:
+def _stage(first: Target, others: list[Observations], run: Run) -> Posterior:
     """Run the chains of one stage, which are shared out among the imputations. All have the first one's model."""
-    if len(imputations) == 1:
-        return posterior(imputations[0], run, model)
+    if not others:
+        return run_stage(first, run)
     own_run = replace(run, chains=CHAINS_PER_IMPUTATION)
-    # `hidden="auto"` would count the factors in that same imputation, so the check `hidden` agrees with it.
-    first = posterior(imputations[0], own_run, model)
-    return pooled([first, *(posterior(imputation, own_run, first.model) for imputation in imputations[1:])])
+    runs = [run_stage(first, own_run)]
+    return pooled(runs + [run_stage(target_of(other, own_run, first.model), own_run) for other in others])
 
 
 def _imputations(table: Observations, run: Run) -> list[Observations]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
 from threading import Event
 
 import numpy as np
@@ -9,29 +10,39 @@ import numpy as np
 from spacejam.sampler.chain import Chain, Terms, run_chain
 from spacejam.sampler.inputs import CHAINS, MIN_SAMPLED_ROWS, Observations, Progress, Run
 from spacejam.sampler.model.design import Features
-from spacejam.sampler.model.rich_design import Shortlists, rich_terms
+from spacejam.sampler.model.rich_design import RichFits, Shortlists, rich_terms
 from spacejam.sampler.nuisance.adaptation import MEASURED_CHAINS, Model, adapt
 from spacejam.sampler.nuisance.errors import errors_of, last_draw
 from spacejam.sampler.nuisance.factors import Draw
 from spacejam.sampler.nuisance.misfit import measure_misfit
 from spacejam.sampler.nuisance.noise import describe_noise
 from spacejam.sampler.nuisance.pilots import corrected_features, missed_factors
-from spacejam.sampler.schedule import PILOT_CHAINS, PILOT_SEED, QUICK, USUAL_WIDTH, Schedule
+from spacejam.sampler.schedule import ONE_PILOT_FROM, PILOT_CHAINS, PILOT_SEED, QUICK, USUAL_WIDTH, Schedule
 from spacejam.sampler.summary.probabilities import Posterior, summarise_chains
 from spacejam.solvers.threads import one_blas_thread
 
 SWEEPS = CHAINS * QUICK.sweeps
 
 
-def posterior(table: Observations, run: Run, model: Model | None = None) -> Posterior:
-    """Return the probability that each pair is adjacent in the DAG or, unless `direct`, adjacent or co-parents.
+@dataclass
+class Target:
+    """The posterior that every stage samples: a complete table's features, and the model that its pilots settled."""
 
-    The table has no missing values. Without the `model` of an earlier stage, pilots settle one. A narrow table runs
-    each chain several times. Only the first run of each calls `progress`, and stands in `dags`.
-    """
-    if len(table.values) < MIN_SAMPLED_ROWS:
-        return Posterior.empty(run.chains)
-    (main_rng,) = run.rng.spawn(1)
+    features: Features
+    factors: int
+    model: Model
+    fits: RichFits
+
+
+def posterior(table: Observations, run: Run) -> Posterior:
+    """Settle the model of a table with no missing values, and run one stage."""
+    return (
+        run_stage(target_of(table, run), run) if len(table.values) >= MIN_SAMPLED_ROWS else Posterior.empty(run.chains)
+    )
+
+
+def target_of(table: Observations, run: Run, model: Model | None = None) -> Target:
+    """Learn the corrections of a table with no missing values. Unless the `model` is given, pilots settle one."""
     pilots_run: Counter[int] = Counter()
     with one_blas_thread, ThreadPoolExecutor(run.threads) as pool:  # BLAS rounds differently on more threads
 
@@ -39,21 +50,34 @@ def posterior(table: Observations, run: Run, model: Model | None = None) -> Post
             # The seed depends on nothing else, so the check `hidden` runs the very pilots that `hidden="auto"` would.
             pilots_run[factors] += 1
             rng = np.random.default_rng([PILOT_SEED, factors, pilots_run[factors]])
-            (chain,) = _run_chains(features, factors, Shortlists(), QUICK._replace(searches=True), [rng], 1, pool, None)
+            schedule = QUICK._replace(searches=True)
+            (chain,) = _run_chains(RichFits(features), factors, Shortlists(), schedule, [rng], 1, pool, None)
             return last_draw(features, chain)
 
         features, factors = corrected_features(table, pilot, pool.map)
+        fits = RichFits(features)
         if model is None:
             misses_factors = run.checks_factors and missed_factors(features, factors, pilot)
-            model = _adapted(features, factors, run, pool)._replace(misses_factors=misses_factors)
-        features.effective_rows = model.effective_rows
-        repeats = _repeats(features, run.schedule)
-        rngs = main_rng.spawn(repeats * run.chains)
-        chains = _run_chains(features, factors, model.shortlists, run.schedule, rngs, repeats, pool, run.progress)
+            model = _adapted(fits, factors, run, pool)._replace(misses_factors=misses_factors)
+    features.effective_rows = model.effective_rows
+    return Target(features, factors, model, fits)
+
+
+def run_stage(target: Target, run: Run) -> Posterior:
+    """Return the probability that each pair is adjacent in the DAG or, unless `direct`, adjacent or co-parents.
+
+    A narrow table runs each chain several times. Only the first run of each calls `progress`, and stands in `dags`.
+    """
+    features = target.features
+    repeats = _repeats(features, run.schedule)
+    rngs = run.rng.spawn(1)[0].spawn(repeats * run.chains)
+    with one_blas_thread, ThreadPoolExecutor(run.threads) as pool:
+        shortlists = target.model.shortlists
+        chains = _run_chains(target.fits, target.factors, shortlists, run.schedule, rngs, repeats, pool, run.progress)
         draws = [errors_of(features, chain) for chain in chains[:MEASURED_CHAINS]]
-        misfit = measure_misfit(draws, features.scores, features.free_rows - factors)
+        misfit = measure_misfit(draws, features.scores, features.free_rows - target.factors)
         noise = describe_noise(features, last_draw(features, chains[0]), draws[0].errors, misfit)
-    return summarise_chains(features, chains, noise, model, run)
+    return summarise_chains(features, chains, noise, target.model, run)
 
 
 def _repeats(features: Features, schedule: Schedule) -> int:
@@ -61,13 +85,14 @@ def _repeats(features: Features, schedule: Schedule) -> int:
     return int(np.clip((USUAL_WIDTH / features.width) ** 2, 1, schedule.max_repeats))
 
 
-def _adapted(features: Features, factors: int, run: Run, pool: ThreadPoolExecutor) -> Model:
+def _adapted(fits: RichFits, factors: int, run: Run, pool: ThreadPoolExecutor) -> Model:
     """Settle the rich terms and n*, by pilots whose seed is not the user's."""
+    features = fits.features
     rng = np.random.default_rng(PILOT_SEED)
 
     def pilots(shortlists: Shortlists, schedule: Schedule) -> list[Chain]:
-        rngs = rng.spawn(PILOT_CHAINS * _repeats(features, schedule))
-        return _run_chains(features, factors, shortlists, schedule, rngs, 1, pool, None)
+        rngs = rng.spawn(1 if features.modelled > ONE_PILOT_FROM else PILOT_CHAINS * _repeats(features, schedule))
+        return _run_chains(fits, factors, shortlists, schedule, rngs, 1, pool, None)
 
     if not run.tempers:
         features.allow_for_inflation(1.0)
@@ -75,7 +100,7 @@ def _adapted(features: Features, factors: int, run: Run, pool: ThreadPoolExecuto
 
 
 def _run_chains(
-    features: Features,
+    fits: RichFits,
     factors: int,
     shortlists: Shortlists,
     schedule: Schedule,
@@ -85,9 +110,10 @@ def _run_chains(
     progress: Progress,
 ) -> list[Chain]:
     """Run a chain for each generator, and stop them all on Ctrl-C."""
+    features = fits.features
     stop = Event()
     holds_factors = factors and shortlists.parents
-    shared = Terms(factors, rich_terms(features, Shortlists() if holds_factors else shortlists))
+    shared = Terms(factors, fits.of(Shortlists() if holds_factors else shortlists))
 
     def run(rng: np.random.Generator, progress: Progress) -> Chain:
         if not holds_factors:

@@ -52,13 +52,19 @@ class Curves:
         return lag * len(self.table.names) + variable
 
     def curve(self, j: int, k: int) -> Curve:
-        """Plot j against k, less the fit of the nuisance and of a cubic in each of its other neighbours.
+        """Return j's partial residuals against k, with a curve fitted to those of each group."""
+        rows, x, y = self.partial_residuals(j, k)
+        members = [self.group[rows] == code for code in range(self.group.max() + 1)] if len(rows) else []
+        return Curve(rows, x, y, [self._fit(x[own], y[own], k) for own in members])
+
+    def partial_residuals(self, j: int, k: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the rows that have both, k's scores, and j's less the fit of the nuisance and its other neighbours.
 
         With dependent rows, the fit is by generalised least squares, and the points scatter by its whitened errors.
         """
         rows = np.flatnonzero(~np.isnan(self.table.values[:, [j, k]]).any(axis=1))
         if not len(rows):
-            return Curve(rows, np.empty(0), np.empty(0), [])
+            return rows, np.empty(0), np.empty(0)
         x, y, group = self.scores[rows, k], self.scores[rows, j], self.group[rows]
         around = [other for other in self.neighbours.get(j, []) if other != k]
         cubics = (self.scores[:, around][rows, :, None] ** POWERS[1:]).reshape(len(rows), -1)
@@ -71,8 +77,7 @@ class Curves:
             errors = y - design @ slopes
             y = y - errors + whitener(errors) / whitener.scale
         fitted = rest @ slopes[: rest.shape[1]]
-        y = y - fitted + fitted.mean()
-        return Curve(rows, x, y, [self._fit(x[own], y[own], k) for own in members])
+        return rows, x, y - fitted + fitted.mean()
 
     def crosstab(self, j: int, k: int) -> Crosstab | None:
         """Count the rows in each pair of levels, if both columns are categories."""

@@ -71,8 +71,8 @@ class Effects:
         categorical = self.has_levels[pairs].any(axis=1)
         for place in np.flatnonzero(curved & ~categorical & (probability >= LIKELY)):
             response, predictor = pairs[place, ::-1] if is_second_on_first[place] else pairs[place]
-            curve = self.curves.curve(response, predictor)
-            if sign := monotone_sign(curve.x, curve.y):
+            _, x, y = self.curves.partial_residuals(response, predictor)
+            if sign := monotone_sign(x, y):
                 effect[place] *= sign
                 curved[place] = False
         for place in np.flatnonzero(categorical):

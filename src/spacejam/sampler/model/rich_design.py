@@ -1,10 +1,10 @@
 """The columns that each child's shortlist offers to its rich fits, and their inner products."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,36 +19,42 @@ from spacejam.sampler.model.rich_terms import (
     FORCED,
     IS_WAVE,
     KINDS,
+    NEEDS,
+    OFFERED,
     PLAIN,
     PRODUCT,
     REFIT,
+    ROW,
     SCORES,
     SPREAD,
     VALUES,
     RichTerms,
 )
-from spacejam.sampler.model.rich_vectors import INTERCEPT_ROW, ParentRows, Vectors, unit
+from spacejam.sampler.model.rich_vectors import INTERCEPT_ROW, Layout, ParentRows, Vectors, unit
 from spacejam.sampler.model.terms import FEATURES_PER_VARIABLE, OWN, RESPONSE_FEATURE
 
 RICH_BYTES = 400e6  # for the columns, their products and the tables; children beyond that keep the plain likelihood
 MAX_CATEGORY_COLUMNS = 24  # on one shortlist; the plain likelihood's ridge suits larger categories better
 MAX_TIED_SHARE = 0.1  # for a changing spread. Where many rows share a value, a variance could shrink to nothing
 PLAIN_COST = 1.0  # the log prior odds against a square or a cube, about as against a cubic in the plain likelihood
+SETTLED = 0.9  # the ratio of two values of n*
 IN_VALUES = 1 << VALUES
 IN_SCORES = 1 << SCORES
 IN_BOTH = IN_VALUES | IN_SCORES
+COST = IS_WAVE + 1  # while columns are listed, the log prior odds against each follow its description
 
 
-class Column(NamedTuple):
-    """One column of a child's fits, as `rich_terms.py` describes it, with the log prior odds against it."""
-
-    row: int
-    needs: int = 0
-    kind: int = PLAIN
-    offered: int = IN_BOTH
-    forced: int = IN_BOTH
-    cost: float = 0.0
-    is_wave: bool = False
+def _columns(
+    rows: Sequence[int],
+    needs: int = 0,
+    kind: int = PLAIN,
+    offered: int = IN_BOTH,
+    forced: int = IN_BOTH,
+    cost: float = 0.0,
+    is_wave: bool = False,
+) -> np.ndarray:
+    """Describe some columns of a child's fits as `rich_terms.py` does, with a row of the result for each."""
+    return np.array([(row, needs, kind, offered, forced, is_wave, cost) for row in rows], float).reshape(-1, COST + 1)
 
 
 @dataclass
@@ -82,6 +88,27 @@ def rich_terms(features: Features, shortlists: Shortlists, factors: np.ndarray |
     return next(batches_of_rich_terms(features, shortlists, factors))
 
 
+class RichFits:
+    """The rich terms that were laid out last, whose fits the next run of chains need not make again."""
+
+    def __init__(self, features: Features) -> None:
+        self.features = features
+        self.last: tuple[Shortlists, RichTerms] | None = None
+
+    def of(self, shortlists: Shortlists) -> RichTerms:
+        """Return the terms of those shortlists, as selected at about the features' present n*."""
+        if self.last and self.last[0] is shortlists and is_settled(self.last[1].n, self.features.effective_rows):
+            return self.last[1]
+        self.last = None  # to free its memory first
+        self.last = shortlists, rich_terms(self.features, shortlists)
+        return self.last[1]
+
+
+def is_settled(rows: float, last_rows: float) -> bool:
+    """Say whether two values of n* are near enough to stand for each other."""
+    return SETTLED < rows / last_rows < 1 / SETTLED
+
+
 def batches_of_rich_terms(
     features: Features, shortlists: Shortlists, factors: np.ndarray | None = None
 ) -> Iterator[RichTerms]:
@@ -112,7 +139,7 @@ class _Design:
             numbers = [k for k in self.own.get(j, []) + parents if k not in self.spans]
             wanted.setdefault(int(features.design_of[j]), {}).update(dict.fromkeys(numbers))
         self.vectors = Vectors(features, {design: list(numbers) for design, numbers in wanted.items()})
-        self.columns: dict[int, list[Column]] = {}
+        self.columns: dict[int, np.ndarray] = {}
         self.table_bytes = 0
 
     @property
@@ -128,18 +155,18 @@ class _Design:
             return
         design = int(self.features.design_of[j])
         has_spread = self.features.tied_share[j] <= MAX_TIED_SHARE
-        columns = self._given(j, design)
+        parts = [self._given(j, design)]
         for k, bit in bits.items():
             if k in self.spans:
-                columns += self._category_columns(k, bit, design, has_spread)
+                parts += self._category_columns(k, bit, design, has_spread)
             else:
-                columns += _number_columns(self.vectors.of_parent(k, design), bit, not self.is_logistic[j], has_spread)
-        for a, b in combinations([k for k in parents if k not in self.spans], 2):
-            rows = self.vectors.of_product(a, b, design)
-            columns += [Column(row, bits[a] | bits[b], PRODUCT, 1 << form, 0) for form, row in enumerate(rows)]
+                parts.append(
+                    _number_columns(self.vectors.of_parent(k, design), bit, not self.is_logistic[j], has_spread)
+                )
+        parts.append(self._product_columns({k: bits[k] for k in parents if k not in self.spans}, design))
         if j in self.shortlists.outliers and not self.is_logistic[j]:
-            columns += self._outlier_columns(j, design)
-        self.columns[j] = columns
+            parts.append(self._outlier_columns(j, design))
+        columns = self.columns[j] = np.concatenate(parts)
         self.table_bytes += 4 * len(columns) ** 2 + (8 * FIELDS << len(parents))
 
     def laid_out(self) -> RichTerms:
@@ -159,12 +186,12 @@ class _Design:
             candidates = features.parent[features.start[j] : features.start[j + 1]]
             for place, k in enumerate(parents):
                 bit[features.start[j] + np.flatnonzero(candidates == k)] = 1 << place
-            own = vectors[[column.row for column in self.columns[j]]]
+            own = vectors[self.columns[j][:, ROW].astype(int)]
             gram = own @ own.T
             gram.flat[:: len(gram) + 1] += RIDGE
             grams.append(gram.ravel())
-        columns = [column for j in children for column in self.columns[j]]
-        described = np.array([(*own[: FORCED + 1], own.is_wave) for own in columns], np.int64).reshape(-1, IS_WAVE + 1)
+        columns = np.concatenate([_columns([]), *(self.columns[j] for j in children)])
+        described = columns[:, :COST].astype(np.int64)
         described[:, FORCED] |= 1 << REFIT
         return RichTerms(
             n=features.effective_rows,
@@ -178,13 +205,13 @@ class _Design:
             table=np.full((entries.sum(), FIELDS), np.nan),
             first_column=_starts(widths),
             columns=described,
-            cost=np.array([column.cost for column in columns]),
+            cost=columns[:, COST].copy(),
             first_product=_starts(widths**2),
             grams=np.concatenate(grams),
             vectors=vectors,
         )
 
-    def _given(self, j: int, design: int) -> list[Column]:
+    def _given(self, j: int, design: int) -> np.ndarray:
         """Return the two responses, the intercept and any factors.
 
         A logistic fit also gets the covariates, as the one mix of them that best predicts j.
@@ -202,38 +229,52 @@ class _Design:
                 rows += vectors.rows(
                     ("covariates", j), lambda: unit(outcomes @ features.covariates @ features.covariates.T)
                 )
-        return [Column(row) for row in rows]
+        return _columns(rows)
 
-    def _category_columns(self, k: int, bit: int, design: int, has_spread: bool) -> list[Column]:
+    def _category_columns(self, k: int, bit: int, design: int, has_spread: bool) -> list[np.ndarray]:
         block = list(range(self.spans[k].start, self.spans[k].stop))
-        columns = [Column(row, bit) for row in self.vectors.of_features(design, block)]
+        columns = [_columns(self.vectors.of_features(design, block), bit)]
         if has_spread:
             rows = self.vectors.rows(("spread", k), lambda: unit(self.features.matrix[block]))
-            columns += [Column(row, bit, SPREAD, IN_BOTH, 0, math.log(len(rows))) for row in rows]
+            columns.append(_columns(rows, bit, SPREAD, IN_BOTH, 0, math.log(max(len(rows), 1))))
         return columns
 
-    def _outlier_columns(self, j: int, design: int) -> list[Column]:
+    def _product_columns(self, bits: dict[int, int], design: int) -> np.ndarray:
+        columns = _columns(self.vectors.of_products(list(bits), design), kind=PRODUCT, forced=0)
+        for form in VALUES, SCORES:
+            columns[form::2, NEEDS] = [a | b for a, b in combinations(bits.values(), 2)]
+            columns[form::2, OFFERED] = 1 << form
+        return columns
+
+    def _outlier_columns(self, j: int, design: int) -> np.ndarray:
         candidates = self.features.rows.tolist()
         places = [candidates.index(row) for row in self.shortlists.outliers[j] if row in candidates]
         rows = self.vectors.of_features(design, [FEATURES_PER_VARIABLE * self.d + place for place in places])
-        return [Column(row, forced=0, cost=math.log(len(candidates) / OUTLIERS)) for row in rows]
+        return _columns(rows, forced=0, cost=math.log(len(candidates) / OUTLIERS))
 
 
-def _number_columns(rows: ParentRows, bit: int, has_curves: bool, has_spread: bool) -> list[Column]:
-    """Return the columns through which one number may act. Outcomes of 0 and 1 say too little for curves."""
-    columns = []
-    for form, cubic in enumerate(rows.cubics):
-        columns += [Column(row, bit, PLAIN, IN_BOTH, 1 << form, PLAIN_COST) for row in cubic[:1]]
-        columns += [Column(row, bit, PLAIN, 1 << form, 0, PLAIN_COST) for row in cubic[1:]]
-    if has_curves:
-        columns += [Column(row, bit, CURVE, IN_BOTH, 0, math.log(len(rows.steps))) for row in rows.steps]
-        for form, waves in enumerate(rows.waves):  # the slower are the likelier
-            columns += [
-                Column(row, bit, CURVE, 1 << form, 0, math.log(2 + place), True) for place, row in enumerate(waves)
-            ]
-    if has_spread:
-        columns += [Column(row, bit, SPREAD, IN_BOTH, 0, math.log(len(rows.spread))) for row in rows.spread]
+def _number_columns(rows: ParentRows, bit: int, has_curves: bool, has_spread: bool) -> np.ndarray:
+    """Return the columns through which one number may act."""
+    columns = _layout_of_number(rows.layout, has_curves, has_spread).copy()
+    columns[:, ROW] += rows.first
+    columns[:, NEEDS] = bit
     return columns
+
+
+@cache
+def _layout_of_number(layout: Layout, has_curves: bool, has_spread: bool) -> np.ndarray:
+    """Return the columns of any number with that layout. Outcomes of 0 and 1 say too little for curves."""
+    parts = [_columns([])]
+    for form, cubic in enumerate(layout.cubics):
+        parts.append(_columns(cubic[:1], 0, PLAIN, IN_BOTH, 1 << form, PLAIN_COST))
+        parts.append(_columns(cubic[1:], 0, PLAIN, 1 << form, 0, PLAIN_COST))
+    if has_curves:
+        parts.append(_columns(layout.steps, 0, CURVE, IN_BOTH, 0, math.log(max(len(layout.steps), 1))))
+        for form, waves in enumerate(layout.waves):  # the slower are the likelier
+            parts += [_columns([row], 0, CURVE, 1 << form, 0, math.log(2 + k), True) for k, row in enumerate(waves)]
+    if has_spread:
+        parts.append(_columns(layout.spread, 0, SPREAD, IN_BOTH, 0, math.log(max(len(layout.spread), 1))))
+    return np.concatenate(parts)
 
 
 def _starts(sizes: np.ndarray) -> np.ndarray:

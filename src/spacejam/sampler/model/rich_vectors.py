@@ -1,6 +1,8 @@
 """The vectors behind the rich fits' columns. Children with one whitener share those of their common parents."""
 
 from collections.abc import Callable, Hashable
+from functools import lru_cache
+from itertools import accumulate, combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +16,20 @@ CELLS = 1 << 17  # of the table, whose vectors are made at a time
 INTERCEPT_ROW = 0
 
 
-class ParentRows(NamedTuple):
-    """Where one number's vectors are. The pairs are for its values, and then its scores."""
+class Layout(NamedTuple):
+    """The places of one number's vectors among its own. The pairs are for its values, and then its scores."""
 
     cubics: tuple[range, range]
     waves: tuple[range, range]
     steps: range
     spread: range
+
+
+class ParentRows(NamedTuple):
+    """Where one number's vectors are."""
+
+    first: int
+    layout: Layout
 
 
 class Vectors:
@@ -52,9 +61,15 @@ class Vectors:
             self._add_parents(later[: 1 + CELLS // self.n], design)
         return self.parents[k, design]
 
-    def of_product(self, a: int, b: int, design: int) -> range:
-        """Return the rows of two numbers' product: that of their values, and that of their scores."""
-        return self.rows(("product", a, b, design), lambda: self._corrected(self._lines([a, b]).prod(axis=0), design))
+    def of_products(self, numbers: list[int], design: int) -> range:
+        """Return two rows for each pair of those numbers: the product of their values, and that of their scores."""
+
+        def products() -> np.ndarray:
+            lines = self._lines(numbers)
+            first, second = np.array(list(combinations(range(len(numbers)), 2))).T
+            return self._corrected((lines[first] * lines[second]).reshape(-1, self.n), design)
+
+        return self.rows(("products", design, *numbers), products) if len(numbers) > 1 else range(0)
 
     def _add_parents(self, numbers: list[int], design: int) -> None:
         features = self.features
@@ -71,20 +86,10 @@ class Vectors:
             *(self._corrected(own, design) if own.size else own for own in curves),
             unit(np.stack([scores, scores * scores, values], axis=1)),
         ]
-        added = [self._added(part.reshape(-1, self.n)) for part in parts]
-        for place, k in enumerate(numbers):
-            cubics, of_values, of_scores, own_steps, spread = (
-                rows[place * part.shape[1] :][: part.shape[1]] for rows, part in zip(added, parts, strict=True)
-            )
-            # A number with few distinct values has few functions.
-            powers = min(features.levels[k], CUBIC) - 1
-            beyond = max(features.levels[k] - CUBIC, 0)
-            self.parents[k, design] = ParentRows(
-                (cubics[::2][:powers], cubics[1::2][:powers]),
-                (of_values[:beyond], of_scores[:beyond]),
-                own_steps if beyond else range(0),
-                spread[:powers],
-            )
+        sizes = tuple(part.shape[1] for part in parts)
+        added = self._added(np.concatenate(parts, axis=1, dtype=np.float32).reshape(-1, self.n))
+        for k, first in zip(numbers, added[:: sum(sizes)], strict=True):
+            self.parents[k, design] = ParentRows(first, _layout(sizes, int(features.levels[k])))
 
     def _lines(self, numbers: list[int]) -> np.ndarray:
         """Return (k, 2, n): the values and the scores with variance 1, clipped unless there are only two values."""
@@ -103,9 +108,23 @@ class Vectors:
         return unit(vectors)
 
     def _added(self, vectors: np.ndarray) -> range:
-        self.pieces.append(vectors.astype(np.float32))
+        self.pieces.append(vectors.astype(np.float32, copy=False))
         self.count += len(vectors)
         return range(self.count - len(vectors), self.count)
+
+
+@lru_cache(256)
+def _layout(sizes: tuple[int, ...], levels: int) -> Layout:
+    """Return the layout of parts of those sizes. A number with few distinct values has few functions."""
+    cubics, of_values, of_scores, own_steps, spread = map(range, accumulate((0, *sizes)), accumulate(sizes))
+    powers = min(levels, CUBIC) - 1
+    beyond = max(levels - CUBIC, 0)
+    return Layout(
+        (cubics[::2][:powers], cubics[1::2][:powers]),
+        (of_values[:beyond], of_scores[:beyond]),
+        own_steps if beyond else range(0),
+        spread[:powers],
+    )
 
 
 def unit(vectors: np.ndarray, is_centred: bool = False) -> np.ndarray:
