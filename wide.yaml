@@ -36,6 +36,7 @@ scenarios:
     graph: {family: lattice, nodes: 25}
     equations: gaussian_field
     samples: [50, 100, 200, 500, 1000, 2000, 5000]
+    replicates: 20
     methods: [posterior, additive_search, spacejam_adaptive, spacejam_cubic, neighborhood, glasso]
 
 sachs:

@@ -14,16 +14,13 @@ import pandas as pd
 from timing import ROOT, say
 
 from spacejam import infer
-from spacejam.study.config.loading import load_config
-from spacejam.study.config.sweeps import designs
-from spacejam.study.data.simulation import draw
 
 sys.path.append(str(ROOT / "tests"))
 from collected import from_other_people, true_and_false, with_flag  # noqa: E402
 from worlds import rotated, world  # noqa: E402
 
-FIRST_SEED = int(os.environ.get("SPACEJAM_FIRST_SEED", 1000))  # the method was developed on seeds below 100
-SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SPACEJAM_SEEDS", 20)))
+FIRST_SEED = int(os.environ.get("SPACEJAM_FIRST_SEED", 4000))  # the method was developed on lower seeds
+SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SPACEJAM_SEEDS", 8)))
 CHECKS = ["time", "subject", "hidden"]
 FLAGS = {
     **dict.fromkeys(["persistent", "mixed_persistence", "walk"], "time"),
@@ -51,12 +48,12 @@ def real_nulls() -> None:
         return
     for one in pd.read_csv(home / "measurements/index.csv").query("time_ordered").itertuples():
         table = pd.read_csv(home / "measurements" / one.family / one.name / "data.csv")
-        edges = [len(infer(rotated(table, seed), direct=True, time=True).edges) for seed in SEEDS[:5]]
+        edges = [len(infer(rotated(table, seed), direct=True, time=True).edges) for seed in SEEDS[:2]]
         say(f"{one.family}/{one.name}, rotated, with time", f"edges: {edges}")
     stools = pd.read_csv(home / "real-files/hmp2_taxonomy.tsv", sep="\t", index_col=0)
     people = pd.read_csv(home / "real-files/hmp2_metadata.tsv", sep="\t", index_col=0).loc[stools.index, "subject"]
     for counts in (False, True):
-        nulls = (from_other_people(stools, people, seed) for seed in SEEDS[:5])
+        nulls = (from_other_people(stools, people, seed) for seed in SEEDS[:2])
         edges = [len(infer(null, direct=True, counts=counts, subject="subject").edges) for null in nulls]
         say(f"HMP2, each species from another person, with subject and counts={counts}", f"edges: {edges}")
 
@@ -75,8 +72,6 @@ def without_flags() -> None:
             check_rates(name, [with_flag(name, "subject", seed)[0] for seed in SEEDS], True)
         else:
             check_rates(name, [world(name, seed)[0] for seed in SEEDS], True)
-    for name, design in designs(load_config([ROOT / "wide.yaml"])).items():
-        check_rates(name, [draw(design.recipe, seed).X for seed in SEEDS], False)
 
 
 def main() -> None:

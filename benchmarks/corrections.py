@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from functools import cache
 from typing import Any
 from unittest.mock import patch
 
@@ -137,9 +138,14 @@ def edges_found(name: str, context: AbstractContextManager[Any]) -> str:
     return "{:.1f} true and {:.1f} false".format(*np.mean(counts, axis=0))
 
 
+@cache
+def with_all(name: str) -> str:
+    return edges_found(name, nullcontext())
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
-    say("Every correction, on plain tables", edges_found("plain", nullcontext()))
+    say("Every correction, on plain tables", with_all("plain"))
     for correction, (without, name) in CORRECTIONS.items():
-        result = f"{edges_found(name, nullcontext())} with it; {edges_found(name, without())} without"
+        result = f"{with_all(name)} with it; {edges_found(name, without())} without"
         say(f"{correction}, on {name}", f"{result}. On plain tables, {edges_found('plain', without())} without")

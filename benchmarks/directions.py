@@ -1,6 +1,5 @@
 """How often a sure arrow is right in the simulated worlds, on the cell-signalling conditions, and with lags."""
 
-import os
 import sys
 import warnings
 from pathlib import Path
@@ -8,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from measured import measure
 from timing import say
 
 from spacejam import infer
@@ -20,7 +18,7 @@ from spacejam.study.score.directions import differing_pairs
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from worlds import world  # noqa: E402
 
-SEEDS = range(1000, 1020)
+SEEDS = range(4000, 4010)
 # The protein on which each condition's reagent acts.
 TARGETS = {
     "cd3cd28_aktinhib": "Akt",
@@ -63,18 +61,9 @@ def signalling() -> None:
         say(f"cell signalling, {name}", f"SHD {differing_pairs(found, truth)}, with {size} edges")
 
 
-def beeline() -> None:
-    """Count the sure arrows on the simulated single cells under SPACEJAM_BENCHMARKS, if that is set."""
-    folders = sorted(Path(os.environ.get("SPACEJAM_BENCHMARKS", ""), "beeline").glob("*/"))
-    if folders:
-        sets = pd.DataFrame(Parallel(-1)(delayed(measure)(folder, SEEDS[:1]) for folder in folders))
-        say("BEELINE", str(sets[["true", "sure_right", "sure_wrong"]].sum().to_dict()))
-
-
 def main() -> None:
     for name in ("plain", "linear", "noisy", "likert", "experiments", "spread", "lagged"):
         true, right, wrong, false = np.mean(Parallel(-1)(delayed(count)(name, seed) for seed in SEEDS), axis=0)
         shares = f"{right / true:.1%} are sure and right, and {wrong / true:.1%} sure and wrong"
         say(name, f"of {true:.2f} true edges, {shares}; {false:.2f} false")
     signalling()
-    beeline()

@@ -1,9 +1,11 @@
-"""`infer` on other people's measurements: its accuracy, whether two seeds agree, and whether sure arrows are right.
+"""`infer` on other people's data: its accuracy beside three rivals', whether two seeds agree, and its sure arrows.
 
-SPACEJAM_MEASUREMENTS names a folder of FAMILY/NAME/ data sets, with an index.csv that says which truths are directed.
+SPACEJAM_MEASUREMENTS names a folder of FAMILY/NAME/ data sets. Its index.csv, if it has one, says which truths are
+directed and which sets have experiments.
 """
 
 import os
+import time
 import warnings
 from pathlib import Path
 from typing import Any
@@ -13,24 +15,47 @@ import pandas as pd
 from joblib import Parallel, delayed
 from sklearn.metrics import average_precision_score
 
-from spacejam import infer
+from spacejam import fit_path, infer
 from spacejam.tables import read_edges
 
-SEEDS = (1000, 1001)
+SEEDS = (4000, 4001)
+RIVALS = {"partial_correlation": {}, "genie3": {"trees": 100}, "correlation": {}}
+Pairs = set[frozenset[str]]
 
 
 def pairs_of(table: pd.DataFrame) -> list[frozenset[str]]:
     return [frozenset(pair) for pair in zip(table["source"], table["target"], strict=True)]
 
 
-def measure(folder: Path, seeds: tuple[int, ...], is_told: bool = False) -> dict[str, Any]:
-    """Return the means over the seeds for one data set, whose columns are shuffled. `is_told` gives its targets."""
+def read_set(folder: Path) -> tuple[pd.DataFrame, set[tuple[str, str]], Pairs]:
+    """Return the table with its columns shuffled, the true arrows, and the pairs that are scored."""
     table = pd.read_csv(folder / "data.csv")
     table = table.iloc[:, np.random.default_rng(SEEDS[0]).permutation(table.shape[1])]
-    arrows = set(read_edges(folder / "edges.csv", loops=True))
     scored = {frozenset((a, b)) for a in table for b in table if a != b}
     if (folder / "scored.csv").exists():
         scored = set(map(frozenset, read_edges(folder / "scored.csv", loops=True)))
+    return table, set(read_edges(folder / "edges.csv", loops=True)), scored
+
+
+def precision_of(scores: dict[frozenset[str], float], truth: Pairs, scored: Pairs) -> float:
+    return average_precision_score([pair in truth for pair in scored], [scores.get(pair, 0) for pair in scored])
+
+
+def rivals(folder: Path) -> dict[str, float]:
+    """Return each rival's average precision. A column of words is numbered for them."""
+    table, arrows, scored = read_set(folder)
+    numbers = table.apply(lambda column: column if column.dtype.kind in "biuf" else column.factorize(sort=True)[0])
+    found = {}
+    for name, options in RIVALS.items():
+        path = fit_path(numbers, name, [0.0], **options)
+        scores = dict(zip(map(frozenset, table.columns.to_numpy()[path.edges(0)]), path.weights(0), strict=True))
+        found[name] = precision_of(scores, set(map(frozenset, arrows)), scored)
+    return found
+
+
+def measure(folder: Path, seeds: tuple[int, ...], is_told: bool = False) -> dict[str, Any]:
+    """Return `infer`'s means over the seeds for one data set. `is_told` gives it the experiments' targets."""
+    table, arrows, scored = read_set(folder)
     truth = set(map(frozenset, arrows)) & scored
     if is_told:
         table["intervened"] = pd.read_csv(folder / "rows.csv")["intervened"]
@@ -38,19 +63,21 @@ def measure(folder: Path, seeds: tuple[int, ...], is_told: bool = False) -> dict
     rows = []
     graphs = []
     for seed in seeds:
+        began = time.process_time()
         with warnings.catch_warnings(action="ignore"):
             network = infer(table, arrows=True, intervened="intervened" if is_told else None, random_state=seed)
         probability = dict(zip(pairs_of(network.pairs), network.pairs["probability"], strict=True))
         graphs.append(set(pairs_of(network.edges)))
         chosen = graphs[-1] & scored
         sure = network.edges.query("direction >= 0.9")[["source", "target"]].to_numpy().tolist()
-        ranked = [probability.get(pair, 0) for pair in scored]
         rows.append(
             {
-                "average_precision": average_precision_score([pair in truth for pair in scored], ranked),
+                "cpu_seconds": time.process_time() - began,
+                "average_precision": precision_of(probability, truth, scored),
                 "precision": len(chosen & truth) / max(len(chosen), 1),
                 "f1": 2 * len(chosen & truth) / (len(chosen) + len(truth)),
                 "chains_agree": float(network.checks.loc["chains", "passed"]),
+                "promises": float(not network.broken),
                 "true": len(chosen & truth),
                 "sure_right": sum((a, b) in arrows for a, b in sure),
                 "sure_wrong": sum((b, a) in arrows and (a, b) not in arrows for a, b in sure),
@@ -65,26 +92,22 @@ def main() -> None:
         print("Set SPACEJAM_MEASUREMENTS to a folder of data sets.")
         return
     root = Path(os.environ["SPACEJAM_MEASUREMENTS"])
-    index = pd.read_csv(root / "index.csv")
-    folders = [root / family / name for family, name in zip(index["family"], index["name"], strict=True)]
-    is_pair = (index["d"] == 2).to_numpy()
+    folders = sorted(file.parent for file in root.glob("*/*/data.csv"))
+    pairs = [folder for folder in folders if pd.read_csv(folder / "data.csv", nrows=1).shape[1] == 2]
+    larger = [folder for folder in folders if folder not in pairs]
     run = Parallel(-1)
-    sets = pd.DataFrame(
-        run(delayed(measure)(f, SEEDS[:1] if p else SEEDS) for f, p in zip(folders, is_pair, strict=True))
-    )
-    graphs = sets[~is_pair]
+    graphs = pd.DataFrame(run(delayed(measure)(folder, SEEDS) for folder in larger))
+    graphs = graphs.join(pd.DataFrame(run(map(delayed(rivals), larger))))
     families = graphs.groupby("family").mean(numeric_only=True)
     print(graphs.round(3).to_string(index=False), families.round(3).to_string(), families.mean().round(3), sep="\n\n")
     print(f"Jaccard index: mean {graphs['jaccard'].mean():.3f}, least {graphs['jaccard'].min():.3f}")
-    print(f"The chains agree on {graphs['chains_agree'].sum()} of {len(graphs)} sets")
-    directed = sets[index["directed"]].groupby(np.where(is_pair, "pairs", "graphs")[index["directed"]])
-    print(directed[["true", "sure_right", "sure_wrong"]].sum())
-    told = [folder for folder, known in zip(folders, index["interventions"], strict=True) if known]
+    print(f"One seed takes {graphs['cpu_seconds'].sum():.0f} s of CPU time")
+    if not (root / "index.csv").exists():
+        return
+    index = pd.read_csv(root / "index.csv")
+    sets = pd.concat([graphs, pd.DataFrame(run(delayed(measure)(folder, SEEDS[:1]) for folder in pairs))])
+    directed = sets.merge(index[index["directed"]])
+    print(directed.groupby(np.where(directed["d"] == 2, "pairs", "graphs"))[["true", "sure_right", "sure_wrong"]].sum())
+    told = [root / one.family / one.name for one in index[index["interventions"]].itertuples()]
     print("Told the targets:")
-    print(
-        pd.DataFrame(run(delayed(measure)(folder, SEEDS[:1], True) for folder in told)).round(3).to_string(index=False)
-    )
-
-
-if __name__ == "__main__":
-    main()
+    print(pd.DataFrame(run(delayed(measure)(one, SEEDS[:1], True) for one in told)).round(3).to_string(index=False))

@@ -1,6 +1,6 @@
 """`infer` on mechanisms that it has no formula for, on tables from its own prior, and how often `fit` fails on those.
 
-The seeds start at 1000. Those below 100 were used in development.
+The seeds start at 4000. Lower ones were used in development.
 """
 
 import os
@@ -17,9 +17,9 @@ from spacejam import infer
 sys.path.insert(0, str(ROOT / "tests"))
 from mechanisms import MECHANISMS, SMALL, draw, from_the_prior, is_true, small  # noqa: E402
 
-FIRST_SEED = 1000
-TABLES = dict.fromkeys(MECHANISMS, 6) | dict.fromkeys(SMALL, 30) | {"strong_linear": 12}
-PRIOR_TABLES = 200
+FIRST_SEED = 4000
+TABLES = dict.fromkeys(MECHANISMS, 6) | dict.fromkeys(SMALL, 30) | dict.fromkeys(["strong_linear", "products"], 12)
+PRIOR_TABLES = 500
 BINS = [0, 0.1, 0.3, 0.5, 0.7, 0.9, 1]
 
 

@@ -12,7 +12,7 @@ from spacejam import infer
 sys.path[:0] = [str(ROOT / "tests"), str(ROOT / "tests/inference")]
 from test_reporting import cohort  # noqa: E402
 
-SEEDS = range(1000, 1060)
+SEEDS = range(4000, 4060)
 SLOPES = {("a", "y"): 2, ("b", "y"): -0.03, ("a", "z"): 1}
 
 

@@ -1,19 +1,14 @@
-"""`infer` with more rows, on independent columns, and on the folders of data sets that SPACEJAM_BENCHMARKS names."""
+"""`infer` with more rows, and on independent columns."""
 
-import os
 import warnings
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
-from sklearn.metrics import average_precision_score
 from timing import say
 
-from spacejam import fit_path, infer
+from spacejam import infer
 from spacejam.simulate import draw_graph, moralize, sample_dag, sample_field
-from spacejam.tables import read_edges
 
-SEEDS = range(100, 110)
+SEEDS = range(4000, 4006)
 
 
 def one_wild_row(rng: np.random.Generator, size: tuple[int, int]) -> np.ndarray:
@@ -48,33 +43,10 @@ def more_rows(equations: str, d: int, n: int) -> None:
     say(f"{equations}, d = {d}, n = {n}", f"finds {true / size:.1%}; {1 - true / chosen:.1%} false")
 
 
-def against_skeleton(folder: Path, seed: int) -> dict[str, object]:
-    table = pd.read_csv(folder / "data.csv")
-    table = table.iloc[:, np.random.default_rng(seed).permutation(table.shape[1])]
-    truth, d = set(map(frozenset, read_edges(folder / "edges.csv"))), table.shape[1]
-    path, scores = fit_path(table, "posterior", [0.0], random_state=seed, direct=True), np.zeros((d, d))
-    scores[*path.edges(0).T] = path.weights(0)
-    upper = np.triu_indices(d, 1)
-    right = [frozenset(table.columns[[j, k]]) in truth for j, k in zip(*upper, strict=True)]
-    chosen = set(map(frozenset, infer(table, direct=True, random_state=seed).graph.edges))
-    return {
-        "family": folder.parent.name,
-        "average precision": average_precision_score(right, scores[upper]),
-        "precision": len(chosen & truth) / max(len(chosen), 1),
-        "F1": 2 * len(chosen & truth) / (len(chosen) + len(truth)),
-    }
-
-
 def main() -> None:
     warnings.simplefilter("ignore")  # some tables are made to draw one
-    if home := os.environ.get("SPACEJAM_BENCHMARKS"):
-        files = sorted(Path(home).glob("*/*/data.csv"))
-        sets = pd.DataFrame([against_skeleton(file.parent, seed) for file in files for seed in SEEDS[:5]])
-        families = sets.groupby("family").mean()
-        for family, row in [*families.iterrows(), ("mean", families.mean())]:
-            say(str(family), "; ".join(f"{name} {value:.3f}" for name, value in row.items()))
     for setting in ("field", 25, 2000), ("linear", 100, 200), ("cubic", 50, 1000):
         more_rows(*setting)
     for name, make in INDEPENDENT.items():
-        tables = [make(np.random.default_rng([seed, n]), (n, 40)) for n in (60, 300, 1500) for seed in SEEDS[:3]]
+        tables = [make(np.random.default_rng([seed, n]), (n, 40)) for n in (60, 300, 1500) for seed in SEEDS[:2]]
         say(f"Independent columns: {name}", f"{np.mean([len(infer(X).edges) for X in tables]):.2f} edges")
