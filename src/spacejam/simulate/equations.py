@@ -1,16 +1,19 @@
-"""Additive structural equations: x_j = sum over parents k of f_jk(x_k) + noise."""
+"""Structural equations on a DAG: a sum of one function for each edge, or a mechanism that takes all the parents."""
 
+import inspect
 from collections.abc import Callable
-from typing import Literal
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 
-from spacejam.core.errors import InputError, unknown
+from spacejam.core.errors import ContractError, InputError, listing, unknown
 from spacejam.simulate.graphs import causal_order, parents_of
+from spacejam.simulate.mechanisms import MECHANISMS, Family, Mechanism, as_drawn
 
 # Called once for each edge, with the parent's values; it draws that edge's function from the generator.
 Equation = Callable[[np.ndarray, np.random.Generator], np.ndarray]
-EQUATIONS = ("cubic", "linear", "sinusoidal")
+EQUATIONS = ("cubic", "linear", "sinusoidal", *MECHANISMS)
 Noise = Literal["gaussian", "uniform", "student_t"]
 # An experiment sets its variable this many standard deviations above its mean, give or take the spread.
 SET_TO = 2.0
@@ -23,7 +26,7 @@ def sample_dag(
     nodes: int,
     samples: int,
     rng: np.random.Generator,
-    equations: str | Equation = "cubic",
+    equations: str | Callable[..., np.ndarray] = "cubic",
     noise: Noise = "gaussian",
     noise_df: float = 3.0,
     convention: Literal["paper", "package"] = "paper",
@@ -33,7 +36,7 @@ def sample_dag(
     disturb: Callable[[np.ndarray], np.ndarray] | None = None,
     intervened: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Draw data in which each variable is a sum of functions of its parents, plus noise of variance 1.
+    """Draw data in which each variable is a function of its parents and of noise of variance 1.
 
     Parameters
     ----------
@@ -43,8 +46,10 @@ def sample_dag(
         The numbers of variables and of rows.
     rng : numpy.random.Generator
         The source of random numbers.
-    equations : {"cubic", "linear", "sinusoidal"} or function
-        The function on each edge, or `f(x, rng)` to make it. Its values are scaled to unit sample variance.
+    equations : str or function
+        "cubic", "linear" or "sinusoidal" is the function on each edge, and `f(x, rng)` makes one. Its values are scaled
+        to unit sample variance, and added to the noise. A mechanism such as "neural" takes all of a variable's parents,
+        as does `f(parents, noise, rng)`, which returns the variable.
     noise : {"gaussian", "uniform", "student_t"}
         The law of the noise.
     noise_df : float
@@ -74,23 +79,62 @@ def sample_dag(
     X = _noise(noise, noise_df, (nodes, samples), rng)
     if disturb is not None:
         X = disturb(X)
-    equation = equations if callable(equations) else _named(equations, convention)
+    function_rng = function_rng or rng
+    mechanism = _mechanism(equations, convention)
     parents = parents_of(dag)
     for child in causal_order(dag, nodes):
-        for parent in parents[child]:
-            effect = np.asarray(equation(X[parent].copy(), function_rng or rng), dtype=float)
-            if effect.shape != (samples,) or not np.isfinite(effect).all() or np.ptp(effect) == 0:
-                raise InputError(
-                    f"the equation for the edge {parent} -> {child} must give {samples} finite values that "
-                    f"are not all equal; their shape is {effect.shape}"
-                )
-            X[child] += signal * (effect - effect.mean()) / effect.std(ddof=1)
+        family = Family(X[parents[child]].T, X[child].copy(), signal, function_rng, rng)
+        try:
+            X[child] = _checked((mechanism.child if parents[child] else mechanism.root)(family), samples)
+        except ContractError as error:
+            raise InputError(f"the equation for the edge {listing(parents[child])} -> {child} {error}") from None
         if intervened is not None:
             rows = intervened == child
-            X[child, rows] = X[child].mean() + X[child].std() * rng.normal(SET_TO, SET_SPREAD, rows.sum())
-        if convention == "package":
+            set_to = X[child].mean() + X[child].std() * rng.normal(SET_TO, SET_SPREAD, rows.sum())
+            X[child, rows] = mechanism.nearest_value(set_to)
+        if convention == "package" and mechanism not in MECHANISMS.values():
             X[child] = (X[child] - X[child].mean()) / X[child].std(ddof=1)
-    return np.ascontiguousarray(X.T)
+    return np.ascontiguousarray(mechanism.observed(X.T, function_rng, rng))
+
+
+def takes_all_parents(function: Callable[..., Any]) -> bool:
+    """Say whether a user's equation is a whole mechanism, which needs the parameters `parents` and `noise`."""
+    try:
+        parameters = inspect.signature(function).parameters
+    except (TypeError, ValueError):
+        return False
+    return "parents" in parameters and "noise" in parameters and parameters["noise"].default is inspect.Parameter.empty
+
+
+def _mechanism(equations: str | Callable[..., np.ndarray], convention: str) -> Mechanism:
+    if isinstance(equations, str):
+        if equations in MECHANISMS:
+            return MECHANISMS[equations]
+        equations = _named(equations, convention)
+    return Mechanism(partial(_of_users if takes_all_parents(equations) else _additive, equations), observed=as_drawn)
+
+
+def _additive(equation: Equation, family: Family) -> np.ndarray:
+    values = family.noise
+    for parent in family.parents.T:
+        effect = _checked(equation(parent.copy(), family.function_rng), len(values), must_vary=True)
+        values += family.signal * (effect - effect.mean()) / effect.std(ddof=1)
+    return values
+
+
+def _of_users(function: Callable[..., np.ndarray], family: Family) -> np.ndarray:
+    offered = {"parents": family.parents, "noise": family.noise, "rng": family.function_rng, "signal": family.signal}
+    wanted = inspect.signature(function).parameters
+    if family.signal != 1 and "signal" not in wanted:
+        raise ContractError("needs a parameter named signal, since signal is not 1")
+    return _checked(function(**{name: offered[name] for name in wanted if name in offered}), len(family.noise), True)
+
+
+def _checked(result: Any, samples: int, must_vary: bool = False) -> np.ndarray:
+    values = np.asarray(result, dtype=float)
+    if values.shape != (samples,) or not np.isfinite(values).all() or (must_vary and np.ptp(values) == 0):
+        raise ContractError(f"must give {samples} finite values that are not all equal; their shape is {values.shape}")
+    return values
 
 
 def _named(name: str, convention: str) -> Equation:

@@ -79,6 +79,30 @@ def extension(edges: np.ndarray) -> np.ndarray | None:
     return np.array(sorted(dag), np.int64).reshape(-1, 2)
 
 
+def nearest_dag(edges: np.ndarray) -> np.ndarray:
+    """Return a DAG with the graph's skeleton, which is its `extension` if it has one.
+
+    Otherwise the variables are taken off from the end, each time the one that turns fewest arrows round, and then makes
+    fewest new colliders.
+    """
+    if (dag := extension(edges)) is not None:
+        return dag
+    backward, onward, neighbours = _adjacent(edges)
+
+    def harm(j: int) -> tuple[int, int]:
+        lines = onward[j] & backward[j] & neighbours[j]
+        turned = (onward[j] & neighbours[j]) - lines
+        return len(turned), sum(len(neighbours[j] - neighbours[k] - {k}) for k in lines)
+
+    arrows = []
+    while neighbours:
+        last = min(sorted(neighbours), key=harm)
+        for k in neighbours.pop(last):
+            arrows.append((k, last))
+            neighbours[k].discard(last)
+    return np.array(sorted(arrows), np.int64).reshape(-1, 2)
+
+
 def dag_or_cpdag(edges: np.ndarray) -> np.ndarray | None:
     """Return the one DAG that a graph stands for, or else its CPDAG; None if it stands for none or part of a class.
 

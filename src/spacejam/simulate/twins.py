@@ -1,0 +1,182 @@
+"""A twin of a real table: new rows that look like its own, from a DAG that is known exactly."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from spacejam.core.data.matrices import normal_scores
+from spacejam.core.errors import InputError, unknown
+from spacejam.simulate.conditionals import CategoryGivenParents, NumberGivenParents
+from spacejam.simulate.graphs import causal_order, parents_of
+
+MIN_ROWS = 10  # with a value, in each column
+ROWS_PER_FEATURE = 5  # with fewer complete rows, a family is fitted with its missing parents at their means
+TRIAL_ROWS = 10_000  # that are drawn once, to learn which quantile of a column each drawn score is
+MAX_SHARE_COPIED = 0.05  # of those; if more are real rows, the table has too few distinct ones to leave them out
+
+
+class Twin:
+    """A model of a table on a given DAG, with the table's margins, kinds of variable and strengths of effect.
+
+    Each column is drawn from its parents alone, so the DAG is the true graph of the rows that come out.
+
+    Parameters
+    ----------
+    X : array or DataFrame of shape (n, d)
+        The real table, which may have missing values. A DataFrame's columns of words are categories.
+    graph : networkx.DiGraph
+        A DAG on the column numbers, or on a DataFrame's names. A column that it lacks has no edge.
+    categorical : list of int or str, optional
+        Further columns whose numbers only name levels.
+
+    Notes
+    -----
+    Each value is one of its column's real ones, so a twin is not anonymous. No whole row is a real one, unless the
+    table has so few distinct rows that over 5% of the draws would be. Values go missing in the pattern of a random
+    real row, whatever they are.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 3)).cumsum(axis=1)
+    >>> Twin(X, nx.DiGraph([(0, 1), (1, 2)])).draw(1000, rng).shape
+    (1000, 3)
+    """
+
+    def __init__(self, X: Any, graph: Any, categorical: Sequence[Any] = ()) -> None:
+        self._frame = X if hasattr(X, "iloc") else None
+        self._values, is_words = _as_numbers(X)
+        d = self._values.shape[1]
+        self._names = list(range(d)) if self._frame is None else list(X.columns)
+        self._check_values()
+        self._categories = {*np.flatnonzero(is_words).tolist(), *self._columns(list(categorical))}
+        dag = self._dag(graph)
+        self._parents = parents_of(dag)
+        self._order = causal_order(dag, d)
+        self._sorted = [np.sort(column[~np.isnan(column)]) for column in self._values.T]
+        self._sorted_scores = [normal_scores(column[:, None])[:, 0] for column in self._sorted]
+        self._conditionals = [self._fitted(j) for j in range(d)]
+        self._trial_scores: dict[int, np.ndarray] = {}
+        self._real_rows = set(map(_key, self._values))
+        trial = self._rows(max(TRIAL_ROWS, 2 * len(self._values)), np.random.default_rng(0))
+        self._avoids_copies = self._is_copy(trial).mean() <= MAX_SHARE_COPIED
+
+    def draw(self, samples: int, rng: Any = None) -> Any:
+        """Draw independent rows.
+
+        Parameters
+        ----------
+        samples : int
+            The number of rows.
+        rng : numpy.random.Generator or int, optional
+            The source of random numbers, or a seed.
+
+        Returns
+        -------
+        array or DataFrame of shape (samples, d)
+            A DataFrame, with the same names and types, if the table was one.
+        """
+        if isinstance(samples, bool) or not isinstance(samples, int | np.integer) or samples < 1:
+            raise InputError(f"samples must be a whole number from 1 up, not {samples!r}")
+        rng = np.random.default_rng(rng)
+        rows = self._rows(samples, rng)
+        while self._avoids_copies and (is_copy := self._is_copy(rows)).any():
+            rows[is_copy] = self._rows(is_copy.sum(), rng)
+        return rows if self._frame is None else self._as_frame(rows)
+
+    def _check_values(self) -> None:
+        for name, column in zip(self._names, self._values.T, strict=True):
+            if np.isinf(column).any():
+                raise InputError(f"column {name!r} holds infinity in row {np.isinf(column).argmax()}, counting from 0")
+            if (count := np.count_nonzero(~np.isnan(column))) < MIN_ROWS:
+                raise InputError(f"column {name!r} has {count} values, and a twin needs {MIN_ROWS}")
+
+    def _columns(self, nodes: list[Any]) -> list[int]:
+        """Return the places of some columns, which are given by their numbers or else by their names."""
+        if all(node in range(len(self._names)) for node in nodes):
+            return list(map(int, nodes))
+        for node in nodes:
+            if node not in self._names:
+                raise unknown("column", node, self._names)
+        return list(map(self._names.index, nodes))
+
+    def _dag(self, graph: Any) -> np.ndarray:
+        if not hasattr(graph, "is_directed") or not graph.is_directed():
+            raise InputError(f"a twin's graph must be a NetworkX DiGraph, not {type(graph).__name__}")
+        place = dict(zip(graph, self._columns(list(graph)), strict=True))
+        return np.array(sorted({(place[a], place[b]) for a, b in graph.edges()}), np.int64).reshape(-1, 2)
+
+    def _features(self, rows: np.ndarray, j: int) -> np.ndarray:
+        """Return the features of j's parents in those rows, with NaN where a parent is missing."""
+        parts = [np.empty((len(rows), 0))]
+        for k in self._parents[j]:
+            if k in self._categories:
+                part = rows[:, [k]] == np.unique(self._sorted[k])
+            else:
+                part = np.interp(rows[:, [k]], self._sorted[k], self._sorted_scores[k])
+            parts.append(np.where(np.isnan(rows[:, [k]]), np.nan, part))
+        return np.hstack(parts)
+
+    def _fitted(self, j: int) -> CategoryGivenParents | NumberGivenParents:
+        features = self._features(self._values, j)
+        is_used = ~np.isnan(self._values[:, j])
+        is_complete = is_used & ~np.isnan(features).any(axis=1)
+        if is_complete.sum() >= MIN_ROWS + ROWS_PER_FEATURE * features.shape[1]:
+            is_used = is_complete
+        features = np.where(np.isnan(features), np.nanmean(features, axis=0), features)
+        conditional = CategoryGivenParents if j in self._categories else NumberGivenParents
+        return conditional(features[is_used], self._values[is_used, j])
+
+    def _rows(self, samples: int, rng: np.random.Generator) -> np.ndarray:
+        """Draw rows. The first call fixes the map from each column's drawn scores to its real values."""
+        rows = np.empty((samples, len(self._order)))
+        for j in self._order:
+            rows[:, j] = self._conditionals[j].draw(self._features(rows, j), rng)
+            if j not in self._categories:
+                if j not in self._trial_scores:
+                    self._trial_scores[j] = np.sort(rows[:, j])
+                quantile = np.searchsorted(self._trial_scores[j], rows[:, j]) / (len(self._trial_scores[j]) + 1)
+                rows[:, j] = self._sorted[j][(quantile * len(self._sorted[j])).astype(int)]
+        return np.where(np.isnan(self._values[rng.integers(len(self._values), size=samples)]), np.nan, rows)
+
+    def _is_copy(self, rows: np.ndarray) -> np.ndarray:
+        return np.array([_key(row) in self._real_rows for row in rows])
+
+    def _as_frame(self, rows: np.ndarray) -> Any:
+        """Look each value up in its real column, which keeps that column's type."""
+        import pandas as pd
+
+        assert self._frame is not None
+        columns = []
+        for j, real in enumerate(self._values.T):
+            order = np.argsort(real)  # NaN comes last, here and in the search
+            columns.append(self._frame.iloc[order[np.searchsorted(real[order], rows[:, j])], j].reset_index(drop=True))
+        return pd.concat(columns, axis=1)
+
+
+def _key(row: np.ndarray) -> bytes:
+    return np.nan_to_num(row + 0.0, nan=np.inf).tobytes()
+
+
+def _as_numbers(X: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return the table with its words numbered, and which columns have levels in no order."""
+    if not hasattr(X, "iloc"):
+        try:
+            values: np.ndarray = np.ma.filled(np.ma.array(X, float, copy=True), np.nan)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the table must be an array of numbers or a DataFrame: {error}") from None
+        if values.ndim != 2:
+            raise InputError(f"the table must have rows and columns, but its shape is {values.shape}")
+        return values, np.zeros(values.shape[1], bool)
+    values = np.empty(X.shape)
+    is_words = np.zeros(X.shape[1], bool)
+    for j, (_, column) in enumerate(X.items()):
+        if column.dtype.kind in "biuf":
+            values[:, j] = column.to_numpy(float, na_value=np.nan)
+        else:
+            is_words[j] = column.dtype.kind not in "mM" and not getattr(column.dtype, "ordered", False)
+            codes = column.factorize(sort=not is_words[j])[0]
+            values[:, j] = np.where(codes < 0, np.nan, codes)
+    return values, is_words
