@@ -7,7 +7,9 @@ from pathlib import Path
 
 from spacejam.core.errors import InputError
 
-OWN_EXTRAS = {"tigramite": "pcmci"}  # the other packages come with the extra `peers`
+OWN_EXTRAS = {"tigramite": "pcmci", "dagma": "dagma"}  # the other packages come with the extra `peers`
+# No extra can hold these, since they cap a library below our own bound. They work with the later one.
+WITHOUT_DEPENDENCIES = ("causalchange",)
 
 
 @cache
@@ -35,6 +37,8 @@ def installed_version(package: str) -> str | None:
 def require_package(package: str, user: str) -> None:
     if not package or installed_version(package):
         return
+    if package in WITHOUT_DEPENDENCIES:
+        raise InputError(f"{user} needs {package}; install it with: pip install --no-deps {package}")
     if not package.startswith("R:"):
         extra = OWN_EXTRAS.get(package, "peers")
         raise InputError(

@@ -2,16 +2,15 @@
 
 import warnings
 from collections.abc import Iterator
-from functools import cache
 from typing import Literal
 
 import numpy as np
 
 from spacejam.core.contract.method import method
 from spacejam.core.data.matrices import standardize
-from spacejam.methods._shared.patterns import from_causal_learn
+from spacejam.methods._shared.patterns import at_levels, from_causal_learn
 
-MAX_LEVELS, MAX_BY_CHANCE = 10, 16
+MAX_LEVELS = 10
 
 
 @method(needs="causal-learn", grid=(10.0, 5.0, 3.0, 2.0, 1.3, 1.0, 0.7, 0.45, 0.25), usual=1.3, orients=True)
@@ -29,11 +28,9 @@ def fit(
     if test == "auto":
         test = "chisq" if all(len(np.unique(column)) <= MAX_LEVELS for column in X.T) else "fisherz"
 
-    @cache
     def search(level: float) -> np.ndarray:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # of more columns than rows
             found = pc(standardize(X), level, test, show_progress=False)
         return from_causal_learn(found.G.graph, direct, arrows)
 
-    # The time grows exponentially with the neighbours that pass by chance.
-    return map(search, np.minimum(10**-alphas, MAX_BY_CHANCE / X.shape[1]).tolist())
+    return at_levels(search, alphas, X.shape[1])
