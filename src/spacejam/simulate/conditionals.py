@@ -9,6 +9,7 @@ from spacejam.core.data.matrices import normal_scores
 
 TREES = 30
 MIN_LEAF = 5  # rows
+SURE_FROM = 3.0  # standard errors
 
 
 class Donors:
@@ -38,6 +39,28 @@ class Donors:
         return donors
 
 
+class Correction:
+    """A forest's fit to some residuals, which counts as far as it predicts the rows that each tree did not see."""
+
+    def __init__(self, features: np.ndarray, residuals: np.ndarray) -> None:
+        from sklearn.ensemble import ExtraTreesRegressor
+
+        self.weight = 0.0
+        self.residuals = residuals
+        if not features.shape[1]:
+            return
+        self.forest = ExtraTreesRegressor(TREES, min_samples_leaf=2, bootstrap=True, oob_score=True, random_state=0)
+        unseen = self.forest.fit(features, residuals).oob_prediction_
+        length = np.linalg.norm(unseen)
+        if unseen @ residuals > SURE_FROM * length * residuals.std():
+            self.weight = float(unseen @ residuals / length**2)
+            self.residuals = residuals - self.weight * unseen
+
+    def at(self, features: np.ndarray) -> np.ndarray | float:
+        """Return the correction for each row of `features`."""
+        return self.weight * self.forest.predict(features) if self.weight else 0.0
+
+
 class CategoryGivenParents:
     """A category takes the level of a real row with similar parents."""
 
@@ -54,8 +77,8 @@ class CategoryGivenParents:
 class NumberGivenParents:
     """A number's normal score is a regression on its parents, plus the residual of a real row with similar parents.
 
-    The donors bring what the regression lacks: interactions, a changing spread and the noise's own shape. They alone
-    would blur a strong effect.
+    The regression is a polynomial, since trees alone would blur a strong effect, plus a forest for what that lacks. The
+    donors bring a changing spread and the noise's own shape.
     """
 
     def __init__(self, features: np.ndarray, values: np.ndarray) -> None:
@@ -63,13 +86,14 @@ class NumberGivenParents:
         self.terms = _terms_that_pay(features, scores)
         design = _powers(features)[:, self.terms]
         self.slopes = np.linalg.lstsq(design, scores, rcond=1e-8)[0]
-        self.residuals = scores - design @ self.slopes
+        self.correction = Correction(features, scores - design @ self.slopes)
+        self.residuals = self.correction.residuals
         moments = np.column_stack([self.residuals, np.abs(self.residuals)])
         self.donors = Donors(features, moments, round(np.sqrt(len(values))))
 
     def draw(self, features: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Return a score for each row of `features`. They have no ties, so that any margin can be laid over them."""
-        fitted = _powers(features)[:, self.terms] @ self.slopes
+        fitted = _powers(features)[:, self.terms] @ self.slopes + self.correction.at(features)
         return fitted + self.residuals[self.donors.draw(features, rng)] + 1e-9 * rng.random(len(features))
 
 
