@@ -3,7 +3,7 @@ CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 BIN := .venv/bin
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 
-.PHONY: study quick wide peers stress arrows report docs setup check test lint lint-page benchmark
+.PHONY: study quick wide peers stress arrows suite report docs setup check test lint lint-page benchmark
 
 study: .venv/base  ## the paper's study
 	$(SNAKEMAKE)
@@ -23,6 +23,10 @@ stress: setup  ## break one assumption at a time, by degrees
 arrows: setup  ## who finds directions
 	$(SNAKEMAKE) --configfile arrows.yaml
 
+suite: setup  ## refit the standard suite's methods, and pack their scores into the package
+	$(SNAKEMAKE) --configfile suite.yaml
+	$(BIN)/python -m spacejam.study.suite.rebuild 1
+
 docs: setup  ## the manual, in site/
 	$(BIN)/python docs/site/build.py
 
@@ -40,10 +44,10 @@ setup: .venv/installed
 	-$(BIN)/python -m compileall -qq --invalidation-mode checked-hash src
 	touch $@
 
-# The manual hands a graph to DoWhy, whose cap on SciPy is below our pin. The example needs nothing that is capped.
+# DoWhy caps SciPy and causalchange caps NumPy, both below our pins. What we use of them needs nothing that is capped.
 .venv/installed: .venv/base
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,slurm]'
-	$(BIN)/pip install --quiet --constraint constraints.txt --no-deps dowhy
+	$(BIN)/pip install --quiet --constraint constraints.txt --no-deps dowhy causalchange
 	touch $@
 
 check: lint  ## the linters and the quick tests

@@ -112,7 +112,7 @@ class InlineWorker:
 def without_snakemake(settings):
     """Run the jobs behind a study's tables, one after another in the current folder, and return the tables."""
     plan = Plan(parse_config({"sachs": None} | settings))
-    rules = {"data": "simulate", "grids": "pilot", "held_out": "tune", "fits": "fit"}
+    rules = {"authors": "author", "data": "simulate", "grids": "pilot", "held_out": "tune", "fits": "fit"}
 
     def make(name, outputs):
         job = plan.job(name)

@@ -70,6 +70,11 @@ def pilot_grid(pattern):
     return lambda wildcards: expand(pattern, scenario=wildcards.scenario, method=plan.pilots(wildcards.method))
 
 
+def authors_graph(wildcards):
+    """The graph that a method wrote for the scenario's twin; none for any other scenario."""
+    return plan.authors_graph(wildcards.scenario)
+
+
 def held_out_choice(pattern):
     return lambda wildcards: expand(pattern, scenario=wildcards.scenario, method=plan.tuned(wildcards.method))
 

@@ -1,6 +1,7 @@
 rule pilot:
     """Fix a method's grid on a data set that is not scored."""
     input:
+        graph=authors_graph,
         marker=rerun_marker("pilot"),
     output:
         f"{RESULTS}/grids/{{scenario}}/{{method}}.json",
@@ -21,6 +22,7 @@ rule tune:
     """Choose a method's setting on further data sets, which are never scored."""
     input:
         grid=pilot_grid(f"{RESULTS}/grids/{{scenario}}/{{method}}.json"),
+        graph=authors_graph,
         marker=rerun_marker("tune"),
     output:
         f"{RESULTS}/held_out/{{scenario}}/{{method}}.json",

@@ -40,10 +40,8 @@ class Reading:
     ] = None
     samples: Annotated[Names, Option(metavar="PATTERN", help="Use only the samples whose names match.")] = None
 
-    def read(self, path: Path, **more: Any) -> "Table":
-        """Read the table, and print its notes."""
-        from spacejam.tables import read_table
-
+    def keywords(self) -> dict[str, Any]:
+        """Return the flags as `read_table` takes them."""
         lists: dict[str, Any] = {
             "keep": names(self.keep),
             "drop": names(self.drop),
@@ -52,9 +50,20 @@ class Reading:
             "missing": self.missing or (),
             "drop_rows": _row_numbers(self.drop_rows),
         }
-        table = read_table(path, **asdict(self) | lists, **more)
-        sys.stderr.writelines(f"{'warning' if isinstance(note, Caution) else 'note'}: {note}\n" for note in table.notes)
+        return asdict(self) | lists
+
+    def read(self, path: Path, **more: Any) -> "Table":
+        """Read the table, and print its notes."""
+        from spacejam.tables import read_table
+
+        table = read_table(path, **self.keywords(), **more)
+        print_notes(table.notes)
         return table
+
+
+def print_notes(notes: list[str]) -> None:
+    """Print notes and warnings about a table to standard error."""
+    sys.stderr.writelines(f"{'warning' if isinstance(note, Caution) else 'note'}: {note}\n" for note in notes)
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:

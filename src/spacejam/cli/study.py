@@ -1,11 +1,12 @@
 """`spacejam methods`, `spacejam check` and `spacejam init`."""
 
-import shutil
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from spacejam.cli.reading import Reading, print_notes, with_reading_flags
 from spacejam.core.errors import InputError, listing, unknown
 
 if TYPE_CHECKING:
@@ -58,22 +59,54 @@ def check(
         raise InputError(f"{name} fails the check: {error}") from None
 
 
+@with_reading_flags
 def init(
     folder: Annotated[Path, Argument(help="Where to write the study.")],
     paper: Annotated[bool, Option("--paper", help="Write the paper's study, not a small one.")] = False,
+    suite: Annotated[bool, Option("--suite", help="Write the standard suite, with one method of yours.")] = False,
+    like: Annotated[Path | None, Option(metavar="TABLE", help="Write a study of that table's twin.")] = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Write a study, in which `snakemake --cores 8` works."""
     from spacejam.study import HOME
 
-    files = {Path("Snakefile"): HOME / "Snakefile"}
+    if paper + suite + bool(like) > 1:
+        raise InputError("--paper, --suite and --like each write a study of their own; give only one")
+    if reading != Reading() and not like:
+        raise InputError("the flags that say how to read a table go with --like")
+    files = {Path("Snakefile"): (HOME / "Snakefile").read_bytes()}
     for source, target in ((HOME / "workflow/template", ""), (HOME / "workflow/profiles", "profiles")):
         found = [file for file in source.rglob("*") if file.is_file() and "__pycache__" not in file.parts]
-        files |= {target / file.relative_to(source): file for file in found}
+        files |= {target / file.relative_to(source): file.read_bytes() for file in found}
     if paper:
-        files[Path("config.yaml")] = HOME / "config.yaml"
+        files[Path("config.yaml")] = (HOME / "config.yaml").read_bytes()
+    if suite:
+        from spacejam.study.templates import suite_config
+
+        files[Path("config.yaml")] = suite_config().encode()
+    if like:
+        files[Path("config.yaml")] = _twin_config(like, reading, folder).encode()
     if taken := [name for name in files if (folder / name).exists()]:
         raise InputError(f"{folder} already has {listing(taken)}; nothing was written")
-    for name, file in files.items():
+    for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(file, folder / name)  # without the permissions, which are read-only in some installs
+        (folder / name).write_bytes(content)
     print(f"Wrote a study to {folder.resolve()}\nEdit its config.yaml, and run `snakemake --cores 8` there.")
+
+
+def _twin_config(table: Path, reading: Reading, folder: Path) -> str:
+    """Read the table, print its notes, and return a config that finds it from the study's folder."""
+    from spacejam.study.data.twins import real_table
+    from spacejam.study.templates import twin_config
+
+    def from_folder(file: Path) -> str:
+        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
+
+    defaults = Reading().keywords()
+    keywords = {key: value for key, value in reading.keywords().items() if value != defaults[key]}
+    keywords |= {"metadata": str(reading.metadata)} if reading.metadata else {}
+    found = real_table(str(table), keywords)
+    print_notes(found.notes)
+    keywords |= {"metadata": from_folder(reading.metadata)} if reading.metadata else {}
+    return twin_config(from_folder(table), keywords, found)

@@ -41,7 +41,7 @@ def plot_rows(rows: list[list[Panel]], styles: Styles) -> Figure:
 
 
 @styled
-def plot_panels(panels: list[Panel], styles: Styles, ax: Axes | None = None) -> Figure:
+def plot_panels(panels: list[Panel], styles: Styles, ax: Axes | None = None, caution: str = "") -> Figure:
     """Draw panels of one metric on a shared axis: one at a column's width, and more at a page's."""
     if ax is not None:
         _draw(ax, panels[0], styles)
@@ -57,7 +57,7 @@ def plot_panels(panels: list[Panel], styles: Styles, ax: Axes | None = None) -> 
         _draw(own, panel, styles)
         own.set_title(plain(panel.title), size=9, wrap=True)
         own.yaxis.label.set_visible(place % columns == 0)
-    legend_below(figure, _entries(styles), 4, NOTE)
+    legend_below(figure, _entries(styles), 4, f"{NOTE}\n{caution}".strip())
     return figure
 
 

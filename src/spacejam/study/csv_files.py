@@ -1,15 +1,38 @@
 """Read the tables that a study writes."""
 
+import csv
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
-NAME_COLUMNS = ("scenario", "sweep", "method", "first", "second", "data_set", "tied_with", "metric", "included_from")
+NAME_COLUMNS = (
+    "scenario",
+    "sweep",
+    "method",
+    "first",
+    "second",
+    "data_set",
+    "tied_with",
+    "metric",
+    "included_from",
+    "twin_of",
+)
 
 
-def read_csv(*files: str | Path | IO[bytes]) -> pd.DataFrame:
+def read_rows(file: str) -> list[dict[str, str]]:
+    """Read one of our own tables as text, which needs no pandas. One that is not there has no rows."""
+    if not Path(file).exists():
+        return []
+    with open(file, newline="", encoding="utf-8") as stream:
+        return list(csv.DictReader(stream))
+
+
+def read_csv(*files: str | Path | IO[bytes]) -> "pd.DataFrame":
     """Read and stack our own tables, in which a method may well be called NA."""
+    import pandas as pd
+
     tables = [
         pd.read_csv(file, keep_default_na=False, na_values=[""], dtype=dict.fromkeys(NAME_COLUMNS, str))
         for file in files

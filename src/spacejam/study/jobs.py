@@ -9,6 +9,8 @@ from pydantic import BaseModel, ConfigDict
 
 from spacejam.study.config.schema import Grid, Included, MethodEntry, MetricEntry, Recipe, Truth
 
+SUITE = "standard suite "  # with its version, the origin of a reference method
+
 
 class Job(BaseModel):
     model_config = ConfigDict(defer_build=True)  # a process reads one kind
@@ -30,6 +32,17 @@ def read_job(path: str) -> Job:
     return {kind.__name__: kind for kind in Job.__subclasses__()}[settings.pop("kind")](**settings)
 
 
+class Author(Job):
+    """Fit a method to a real table, for the graph of its twin."""
+
+    runs = "run.authors.write_graph"
+    author: str
+    entry: MethodEntry
+    table: str
+    reading: dict[str, Any]
+    seed: int
+
+
 class Simulate(Job):
     runs = "data.simulation.write_data"
     recipe: Recipe
@@ -43,9 +56,10 @@ class Pilot(Job):
 
 
 class Tune(Job):
-    """Choose a setting on held-out data sets. Unless the config fixes the alphas, the input is the pilot's grid."""
+    """Choose a setting on held-out data sets."""
 
     runs = "run.held_out.write_choice"
+    grid: str | None  # the pilot's, unless the config fixes the alphas
     recipe: Recipe
     entry: MethodEntry
     alphas: Grid | list[float] | None
@@ -75,6 +89,12 @@ class Entrant(BaseModel):
     borrows_grid: bool = False
     varied: dict[str, str] = {}  # its values of the options that vary
     origin: tuple[str, str, str] | None = None  # if it is included: the other study, its scenario and its name there
+    is_author: bool = False  # of the twin's graph
+
+    @property
+    def is_reference(self) -> bool:
+        """Whether it comes from the standard suite, which has scores and no fits."""
+        return bool(self.origin and self.origin[0].startswith(SUITE))
 
 
 class Score(Job):
@@ -86,6 +106,7 @@ class Score(Job):
     recipe: Recipe
     shuffle: bool
     include: list[Included] = []
+    suite: int | None = None
     entrants: dict[str, Entrant]
     baseline: str | None = None
     rank_by: str = "average_precision"

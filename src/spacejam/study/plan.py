@@ -23,6 +23,7 @@ from spacejam.study.figures.catalogue import SCENARIO_PLOTS, look, picture, pict
 from spacejam.study.paper import matching
 from spacejam.study.run.preflight import check_names
 from spacejam.study.score.metrics import METRICS
+from spacejam.study.suite import reference
 from spacejam.study.write import outline
 
 # The keys of a method's entry that can change its graphs. A failure for want of memory or time is retried anyway.
@@ -47,7 +48,7 @@ class Plan:
     def __init__(self, config: Config) -> None:
         self.config, self.designs = config, designs(config)
         self.pictures = pictures(config, self.designs)
-        self.results = f"results/{config.folder}" if config.folder else "results"
+        self.results = config.results
         self.figures = f"figures/{config.folder}" if config.folder else "figures"
         self.supervisor = Supervisor(Work(self.results, self.figures, self.targets, self.job, unused_keys(config)))
 
@@ -107,20 +108,47 @@ class Plan:
 
     # One function for each rule.
 
+    def _author(self, name: str, sweep: str, author: str) -> jobs.Job:
+        file = f"{self.results}/authors/{sweep}/{author}.json"
+        recipe = {design.recipe.author_file: design.recipe for design in self.designs.values()}[file]
+        entry = self.config.entry(author)
+        return jobs.Author(
+            name=name,
+            files=_files(recipe) + _method_files(entry),
+            author=author,
+            entry=_with_rules(entry),
+            table=str(recipe.like),
+            reading=recipe.reading,
+            seed=self.config.seed,
+        )
+
     def _simulate(self, name: str, scenario: str, batch: str) -> jobs.Job:
         first, last = map(int, batch.split("-"))
         recipe = self.designs[scenario].recipe
-        return jobs.Simulate(name=name, files=_files(recipe), recipe=recipe, replicates=[*range(first, last + 1)])
+        return jobs.Simulate(
+            name=name,
+            inputs=self.authors_graph(scenario),
+            files=_files(recipe),
+            recipe=recipe,
+            replicates=[*range(first, last + 1)],
+        )
 
     def _pilot(self, name: str, scenario: str, method: str) -> jobs.Job:
         recipe, entry = self.designs[scenario].recipe, self.config.entry(method)
-        return jobs.Pilot(name=name, files=_files(recipe) + entry.files, recipe=recipe, entry=_essential(entry))
+        return jobs.Pilot(
+            name=name,
+            inputs=self.authors_graph(scenario),
+            files=_files(recipe) + entry.files,
+            recipe=recipe,
+            entry=_essential(entry),
+        )
 
     def _tune(self, name: str, scenario: str, method: str) -> jobs.Job:
         design, entry = self.designs[scenario], self.config.entry(method)
         return jobs.Tune(
             name=name,
-            inputs=self._grids(scenario, method),
+            inputs=self._grids(scenario, method) + self.authors_graph(scenario),
+            grid=next(iter(self._grids(scenario, method)), None),
             files=_files(design.recipe) + _method_files(entry),
             recipe=design.recipe,
             entry=_essential(entry),
@@ -160,6 +188,7 @@ class Plan:
                 fits=files(f"fits/{scenario}/{method}"),
                 rule=rule,
                 is_users=self.config.entry(method).use not in NAMED,
+                is_author=self._is_author(method, design.recipe),
                 borrows_grid=self._grid_owner(method) != method,
                 varied=_as_text(self.config.variants[method].values) if method in self.config.variants else {},
             )
@@ -174,6 +203,8 @@ class Plan:
             recipe=design.recipe,
             shuffle=design.shuffle,
             include=self.config.include,
+            suite=self.config.suite,
+            files=[str(reference.file_of(self.config.suite))] if self.config.suite else [],
             scenario=scenario,
             sweep=design.sweep,
             data=data,
@@ -256,6 +287,17 @@ class Plan:
         by_plot = {"calibration": scores, "signalling": self._sachs_fits(1), "leaderboard": self.sachs_tables[:1]}
         return by_plot.get(settings["plots"][0], [])
 
+    def authors_graph(self, scenario: str) -> list[str]:
+        """Return the file of the graph that a method writes for the scenario's twin; none for any other scenario."""
+        return list(filter(None, [self.designs[scenario].recipe.author_file]))
+
+    def _is_author(self, method: str, recipe: Recipe) -> bool:
+        """Say whether the method wrote the twin's graph, under these options or others."""
+        if not recipe.graph.method:
+            return False
+        own, authors = self.config.entry(method), self.config.entry(recipe.graph.method)
+        return (own.use, own.command) == (authors.use, authors.command)
+
     def pilots(self, method: str) -> list[str]:
         """Return the method whose pilot finds this one's grid; none if its alphas are fixed."""
         owner = self._grid_owner(method)
@@ -297,6 +339,7 @@ class Plan:
     def _packages(self) -> list[str]:
         """Those of the peers and networks that are in use."""
         methods = [name for design in self.designs.values() for name in design.methods]
+        methods += [design.recipe.graph.method for design in self.designs.values() if design.recipe.graph.method]
         methods += self.config.sachs.methods if self.config.sachs else []
         networks = ["pgmpy" for design in self.designs.values() if design.recipe.graph.network]
         return sorted({*networks, *(needed_package(self.config.entry(name)) for name in methods)} - {""})
@@ -353,7 +396,9 @@ def _fixed_alphas(entry: MethodEntry) -> Any:
 
 def _files(recipe: Recipe) -> list[str]:
     benchmark = list(dict.fromkeys(file for folder in recipe.folders for file in watched_files(folder)))
-    return [name for name in (recipe.data, recipe.graph.file, recipe.reading.get("metadata")) if name] + benchmark
+    return [
+        name for name in (recipe.data, recipe.like, recipe.graph.file, recipe.reading.get("metadata")) if name
+    ] + benchmark
 
 
 def _method_files(entry: MethodEntry) -> list[str]:

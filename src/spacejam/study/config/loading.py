@@ -18,6 +18,8 @@ from spacejam.study.config.variants import expand_methods, with_values
 from spacejam.study.config.yaml_text import parse_yaml, read_yaml
 from spacejam.study.stored.included import add_included
 
+AUTHORS = ["posterior", "flop"]  # a twin favours its author, so these are unlike, and the second is not ours
+
 
 def load_config(files: Sequence[str | Path] = (), overrides: dict[str, Any] | None = None) -> Config:
     """config.yaml, then `files`, then `overrides`, each laid over the last.
@@ -76,10 +78,20 @@ def _completed_entry(part: str, name: str, entry: Any) -> Any:
         return entry
     if part == "methods":
         return {"use": name} | entry if name in NAMED and "command" not in entry else entry
+    entry = _with_authors(entry) if entry.get("like") else entry
     vary = entry["vary"] if isinstance(entry.get("vary"), dict) else {}
     first = {str(key): values[0] for key, values in vary.items() if isinstance(values, list) and values}
     with config_key(f"scenarios.{name}.vary"):
         return with_values(entry, first)
+
+
+def _with_authors(entry: dict[str, Any]) -> dict[str, Any]:
+    """Give a twin its default authors if it has no graph, and make a list of authors a key that varies."""
+    graph = entry.get("graph") or {"method": AUTHORS}
+    vary = entry.get("vary") or {}
+    if not (isinstance(graph, dict) and isinstance(graph.get("method"), list) and isinstance(vary, dict)):
+        return entry
+    return entry | {"graph": graph, "vary": {"author": graph["method"]} | vary}
 
 
 def _merged(base: dict[str, Any], layer: dict[str, Any]) -> dict[str, Any]:

@@ -230,6 +230,7 @@ class MethodEntry(Section):
 class Graph(Section):
     family: Annotated[str, AfterValidator(_family)] | None = None
     file: str | None = None
+    method: Name | None = None  # the author of a twin's graph
     nodes: Annotated[list[Annotated[Whole, Field(ge=2)]], *ONE_OR_MORE] | None = None
     edges: Count | None = None
     edges_per_node: Annotated[Number, Field(gt=0, le=1e6)] | None = None
@@ -240,8 +241,8 @@ class Graph(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.family is None) == (self.file is None):
-            raise InputError("needs exactly one of the keys family and file")
+        if [self.family, self.file, self.method].count(None) != 2:
+            raise InputError("needs exactly one of the keys family and file or, for a twin, method")
         if self.family in FAMILIES and not self.nodes:
             raise InputError("needs the key nodes")
         if self.edges and self.edges_per_node:
@@ -258,6 +259,7 @@ class Scenario(Section):
     methods: Annotated[list[Name], *ONE_OR_MORE]
     samples: Annotated[list[Annotated[Whole, Field(ge=MIN_ROWS)]], *ONE_OR_MORE] | None = None
     data: PathOrSource | None = None
+    like: PathOrSource | None = None
     equations: str = "cubic"
     noise: Literal["gaussian", "uniform", "student_t"] = "gaussian"
     noise_df: Annotated[float, Field(gt=2, allow_inf_nan=False)] = 3.0
@@ -283,6 +285,17 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.like is not None:
+            if self.benchmark or self.data or self.generator or not self.samples:
+                raise InputError(
+                    "a twin makes its own data, so like takes samples, and no data, benchmark or generator"
+                )
+            if not self.graph or self.graph.family or self.graph.copies > 1:
+                raise InputError("a twin's graph is either {method: NAME} or {file: EDGES.csv}")
+            self._refuse_equations("a twin")
+            return self
+        if self.graph and self.graph.method:
+            raise InputError("graph: {method: NAME} is for a twin, so it needs the key like")
         if self.benchmark is not None:
             if self.graph or self.data or self.samples or self.replicates or self.generator:
                 raise InputError("a benchmark brings its own graph, data, samples and replicates; remove those keys")
@@ -313,6 +326,7 @@ class Scenario(Section):
 class GraphRecipe(BaseModel):
     family: str | None = None
     file: str | None = None
+    method: str | None = None
     nodes: int | None = None
     edges: int | None = None
     groups: int | None = None
@@ -351,7 +365,9 @@ class Recipe(BaseModel):
     interventions: float = 0.0
     signs: Signs = "as_drawn"
     benchmark: str | None = None  # the folder that holds `folders`
-    reading: dict[str, Any] = {}  # keywords of `read_table`, for the data or the benchmark
+    reading: dict[str, Any] = {}  # keywords of `read_table`, for the data, the benchmark or a twin's table
+    like: str | None = None
+    author_file: str | None = None  # which holds the graph that `graph.method` wrote
 
     @property
     def scores_arrows(self) -> bool:
@@ -394,6 +410,7 @@ class Config(Section):
         list[Annotated[Included, BeforeValidator(lambda v: {"file": v} if isinstance(v, str) else v)]],
         BeforeValidator(_as_list),
     ] = []
+    suite: Count | None = None  # the version whose reference scores join
     figures: list[Plot] = []
     style: str | None = None  # a Matplotlib style sheet
     baseline: Name | None = None
@@ -409,8 +426,13 @@ class Config(Section):
     _included: dict[str, str] = {}
 
     @property
+    def results(self) -> str:
+        """The folder of results."""
+        return f"results/{self.folder}" if self.folder else "results"
+
+    @property
     def included(self) -> dict[str, str]:
-        """The label of each method that `include` brings, by name."""
+        """The label of each method that `include` or `suite` brings, by name."""
         return self._included
 
     @property

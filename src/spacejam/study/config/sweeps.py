@@ -62,7 +62,9 @@ def _design(config: Config, member: Member, recipe: Recipe, sizes: dict[str, int
         competitors=competitors,
         rank_by=scenario.rank_by or config.rank_by,
         baseline=baseline and next(iter(config.competitors(baseline))),
-        shuffle=(config.shuffle or bool(recipe.folders)) if scenario.shuffle is None else scenario.shuffle,
+        shuffle=(config.shuffle or bool(recipe.folders or recipe.like))
+        if scenario.shuffle is None
+        else scenario.shuffle,
         varied=member.values,
         sizes=sizes,
     )
@@ -75,14 +77,16 @@ def _recipe(config: Config, name: str, scenario: Scenario, nodes: int | None, sa
     graph = scenario.graph.model_dump(exclude={"nodes"}) if scenario.graph else {}
     if (per_node := graph.pop("edges_per_node", None)) and nodes:
         graph["edges"] = max(1, round(per_node * nodes))
-    source = scenario.data or scenario.benchmark
+    source = scenario.data or scenario.benchmark or scenario.like
     return Recipe(
+        like=path_of(scenario.like),
+        author_file=f"{config.results}/authors/{name}/{graph['method']}.json" if graph.get("method") else None,
         data=path_of(scenario.data),
         benchmark=path_of(scenario.benchmark),
         reading=source.model_dump(exclude={"file"}, exclude_defaults=True) if isinstance(source, Source) else {},
         signs=scenario.signs or ("as_drawn" if source else config.signs),
         folders=folders,
-        truth=scenario.truth or ("skeleton" if folders else None),
+        truth=scenario.truth or ("skeleton" if folders or scenario.like else None),
         name=name,
         seed=config.seed,
         graph=GraphRecipe(nodes=nodes, **graph),

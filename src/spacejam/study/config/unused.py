@@ -2,6 +2,7 @@
 
 from spacejam.core.advice import Caution
 from spacejam.simulate.fields import FIELDS
+from spacejam.simulate.mechanisms import MECHANISMS
 from spacejam.simulate.networks import is_network
 from spacejam.study.config.schema import Config, Scenario
 from spacejam.study.config.variants import members
@@ -35,13 +36,15 @@ def _useless_keys(scenario: Scenario) -> dict[str, str]:
     """Return the keys that this kind of scenario does not read, each with the reason."""
     graph = scenario.graph
     useless: dict[str, str] = {}
-    if graph is None or scenario.data or is_network(graph.family or graph.file or ""):
+    if graph is None or scenario.data or scenario.like or is_network(graph.family or graph.file or ""):
         simulation = ("equations", "strength", "redraw", *EQUATION_KEYS)
         useless |= dict.fromkeys(simulation, "this scenario's data are not simulated from our equations")
     elif scenario.equations in FIELDS:
         useless |= dict.fromkeys(EQUATION_KEYS, "a field has no structural equations")
     else:
         useless["strength"] = "it is for fields, and these data come from a DAG, whose key is signal"
+        if scenario.equations in MECHANISMS:
+            useless["convention"] = "it is for equations that have a function on each edge"
         if scenario.noise != "student_t":
             useless["noise_df"] = "only the noise student_t has degrees of freedom"
     if not scenario.generator:

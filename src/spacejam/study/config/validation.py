@@ -122,7 +122,8 @@ def _require(what: str, names: list[str], known: list[str]) -> None:
 
 
 def needed_package(entry: MethodEntry) -> str:
-    return find_method(entry.use).needs if entry.use in PEERS else ""
+    """Return the package that a peer comes from, which its option `solver` may name."""
+    return entry.options.get("solver", find_method(entry.use).needs) if entry.use in PEERS else ""
 
 
 def _require_installed(names: list[str], config: Config) -> None:
@@ -201,9 +202,15 @@ def _check_scenario(key: str, scenario: Scenario, config: Config, known: list[st
         _require_address("equations", scenario.equations, (*EQUATIONS, *FIELDS))
     if graph is None:
         return
+    if graph.method:
+        with config_key(f"{key}.graph.method"):
+            _require("method", [graph.method], known)
+            _require_installed([graph.method], config)
     takes = ["nodes", *FAMILIES[graph.family]] if graph.family in FAMILIES else []
     takes += ["edges_per_node"] * ("edges" in takes)
     for setting in ("nodes", "edges", "edges_per_node", "groups", "attach"):
         if getattr(graph, setting) is not None and setting not in takes:
             with config_key(f"{key}.graph.{setting}"):
-                raise unknown(f"setting of {graph.family or 'an edge list'}:", setting, [*takes, "copies"])
+                raise unknown(
+                    f"setting of {graph.family or graph.method or 'an edge list'}:", setting, [*takes, "copies"]
+                )

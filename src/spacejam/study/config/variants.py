@@ -94,7 +94,7 @@ def with_values(scenario: dict[str, Any], values: dict[str, Any]) -> dict[str, A
     scenario = copy.deepcopy(scenario)
     own = [key for key in Scenario.model_fields if key not in ("vary", "methods", "baseline")]
     for key, value in values.items():
-        section, _, name = key.rpartition(".")
+        section, _, name = ("graph.method" if key == "author" and scenario.get("like") else key).rpartition(".")
         if not section and name not in own:
             section = "options" if scenario.get("generator") else "graph"
         if section not in ("", "graph", "options") or (section == "graph" and name not in Graph.model_fields):

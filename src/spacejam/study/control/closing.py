@@ -1,40 +1,35 @@
 """The lines that end a run: the methods in order, its standing warnings, and where to look."""
 
-import csv
 from itertools import groupby
 from pathlib import Path
 
 from spacejam.core.advice import Caution
+from spacejam.study.csv_files import read_rows
+from spacejam.study.write import standings
+from spacejam.study.write.twins import about_twins
 
 FALSE_EDGES = (50, 25, 10)
 Row = dict[str, str]
 
 
 def report(results: str, figures: str, failed: bool) -> list[str]:
-    summary = _rows(f"{results}/summary.csv")
+    summary = read_rows(f"{results}/summary.csv")
     warned: dict[tuple[str, str], dict[str, None]] = {}  # the methods that share a scenario and a warning
-    for row in [*summary, *_rows(f"{results}/sachs.csv")]:
-        if row["warning"]:
+    for row in [*summary, *read_rows(f"{results}/sachs.csv")]:
+        if row["warning"] and not standings.is_reference(row):  # those are for the suite's makers to mend
             warned.setdefault((row.get("scenario", "sachs"), row["warning"]), {})[row["method"]] = None
     warnings = [Caution("method", f"{', '.join(names)} in {where}: {text}") for (where, text), names in warned.items()]
     places = [f"Ranking: {results}/ranking.md"] if Path(results, "ranking.md").exists() else []
     places += [f"Tables:  {results}/summary.csv"] if summary else []
     places += [f"Figures: {figures}/"] if any(Path(figures).rglob("*.png")) else []
-    table = ["", *_table(summary), ""] if summary and not failed else []
+    table = ["", *_table(summary), "", *_standings(summary), *about_twins(summary)] if summary and not failed else []
     return [*table, *warnings, *places]
 
 
 def nothing_was_fitted(results: str) -> bool:
     """Say whether the run wrote a summary in which every fit failed."""
-    summary = _rows(f"{results}/summary.csv")
+    summary = read_rows(f"{results}/summary.csv")
     return bool(summary) and all(row["replicates"] == "0" for row in summary)
-
-
-def _rows(table: str) -> list[Row]:
-    if not Path(table).exists():
-        return []
-    with open(table, newline="", encoding="utf-8") as stream:
-        return list(csv.DictReader(stream))
 
 
 def _table(summary: list[Row]) -> list[str]:
@@ -43,15 +38,30 @@ def _table(summary: list[Row]) -> list[str]:
     metrics = " or ".join(dict.fromkeys(row["ranked_by"].replace("_", " ") for row in summary))
     cells = [["scenario", "rank", "method", f"{metrics} (95%)", f"true edges at {count} false", "failures"]]
     for _, rows in groupby(summary, key=lambda row: row["scenario"]):
-        cells += [_cells(row, count) for row in sorted(rows, key=_place)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    forms = [f"{side}{width}" for side, width in zip("<<<<><", widths, strict=True)]
-    lines = ["  ".join(map(format, row, forms)).rstrip() for row in cells]
+        cells += [_cells(row, count) for row in _shown(sorted(rows, key=_place))]
+    lines = _aligned(cells, "<<<<><")
     if any(row["tied"] == "True" for row in summary):
         lines.append("= marks methods that these data sets cannot tell apart")
     if any(row["failures"] != "0" for row in summary):
         lines.append("A failed fit counts as the empty graph")
     return lines
+
+
+def _shown(rows: list[Row]) -> list[Row]:
+    """Leave out the suite's own methods, but for the best of them."""
+    others = [row for row in rows if standings.is_reference(row)][1:]
+    return [row for row in rows if row not in others]
+
+
+def _standings(summary: list[Row]) -> list[str]:
+    cells = [own.cells(own.method) for own in standings.standings(summary)]
+    return [*_aligned([[name.lower() for name in standings.HEADER], *cells], "<<>>>"), ""] if cells else []
+
+
+def _aligned(cells: list[list[str]], sides: str) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    forms = [f"{side}{width}" for side, width in zip(sides, widths, strict=True)]
+    return ["  ".join(map(format, row, forms)).rstrip() for row in cells]
 
 
 def _place(row: Row) -> tuple[str, float, float]:
@@ -67,10 +77,15 @@ def _cells(row: Row, count: int) -> list[str]:
         score += f" ({number('score_low', '.3f')} to {number('score_high', '.3f')})"
     points = int(row["failed_points"] or 0)
     is_unnamed_oracle = row["chosen_by"] == "oracle" and not row["method"].endswith("_oracle")
+    marks = {
+        "told the order": row["told_order"] == "True",
+        "oracle": is_unnamed_oracle,
+        "author": row.get("is_author") == "True",
+    }
     return [
         row["scenario"] + " (directed)" * (row["directed"] == "True"),
         number("rank", ".0f") + "=" * (row["tied"] == "True"),
-        row["method"] + " (told the order)" * (row["told_order"] == "True") + " (oracle)" * is_unnamed_oracle,
+        row["method"] + "".join(f" ({mark})" for mark, holds in marks.items() if holds),
         score,
         number(f"true_at_{count}", ".1f"),
         row["failures"] + (f" (and {points} points)" if points else ""),

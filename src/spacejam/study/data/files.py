@@ -62,12 +62,12 @@ def _read_once(graph_file: str, data_file: str | None, reading: str, scored_file
     files = [graph_file, *filter(None, [scored_file])]
     if data_file is None:
         graph = read_graph(graph_file)
-        return Files(_numbered(graph, graph.names, graph_file), bool(graph.lines), graph.names)
+        return Files(numbered(graph, graph.names, graph_file), bool(graph.lines), graph.names)
     table, graphs = _table_and_graphs(data_file, json.loads(reading), files)
     for note in table.notes:
         print(f"{data_file}: {note}")
     found = _as_numbers(table, {name for graph in graphs for name in graph.names}, data_file)
-    edges, *scored = (_numbered(graph, found.names, file) for graph, file in zip(graphs, files, strict=True))
+    edges, *scored = (numbered(graph, found.names, file) for graph, file in zip(graphs, files, strict=True))
     return found._replace(edges=edges, has_lines=bool(graphs[0].lines), scored=scored[0] if scored else None)
 
 
@@ -134,7 +134,7 @@ def positions(names: list[str]) -> dict[str, int]:
     return {uninert(name): k for k, name in enumerate(names)} | {name: k for k, name in enumerate(names)}
 
 
-def _numbered(graph: "Graph", names: list[str], file: str) -> np.ndarray:
+def numbered(graph: "Graph", names: list[str], file: str) -> np.ndarray:
     """Return a graph's distinct edges as columns, and print what was passed over."""
     if len(graph.names) < 2:
         raise InputError(f"{file}: holds no edges")

@@ -20,6 +20,7 @@ from spacejam.study.config.schema import Recipe
 from spacejam.study.data.data_set import DataSet, stream, with_directed_truth, write_data_sets
 from spacejam.study.data.files import Files, read_benchmark, read_files
 from spacejam.study.data.generators import generate
+from spacejam.study.data.twins import given_dag, real_table, twin_data_set
 
 Streams = Callable[[str], np.random.Generator]  # a generator for each purpose, so that a new one changes no other
 
@@ -44,6 +45,8 @@ def _complete(recipe: Recipe, replicate: int, rng: Streams) -> DataSet:
     if recipe.benchmark is not None:
         folder = recipe.folders[replicate % len(recipe.folders)]
         return read_benchmark(folder, recipe.benchmark, recipe.truth, recipe.reading)
+    if recipe.like:
+        return twin_data_set(recipe, rng)
     if recipe.generator:
         return generate(recipe, rng("generator"))
     if recipe.graph.network:
@@ -104,6 +107,11 @@ def check_design(recipe: Recipe) -> tuple[int, int]:
     if recipe.folders:
         rows, columns = np.max([draw(recipe, k).X.shape for k in range(len(recipe.folders))], axis=0)
         return int(rows), int(columns)
+    if recipe.like:
+        table = real_table(recipe.like, recipe.reading)
+        if recipe.graph.file:
+            given_dag(recipe.graph.file, table)
+        return recipe.samples or 0, len(table.names)
     if recipe.generator:
         return recipe.samples or 0, 2
     if recipe.graph.network:

@@ -61,7 +61,8 @@ def plot_metric(
     if ax is not None and len(panels) > 1:
         titles = listing((one.title for one in panels), 4)
         raise InputError(f"one ax cannot hold the panels {titles}; choose one with the keyword scenarios")
-    return plot_panels(panels, lines, ax)
+    is_twin = "twin_of" in rows and rows["twin_of"].notna().any()
+    return plot_panels(panels, lines, ax, "A twin favours its author, and understates false edges" * bool(is_twin))
 
 
 def _column(key: str, keys: list[str]) -> str:

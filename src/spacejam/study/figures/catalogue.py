@@ -63,7 +63,8 @@ def pictures(config: Config, designs: dict[str, Design]) -> dict[str, dict[str, 
     varied_sweeps = []
     for sweep, members in sweeps.items():
         title = config.scenarios[sweep].label or sweep
-        keys = list(_swept(next(iter(members.values()))))
+        # A twin's authors are no axis to draw along, unless nothing else varies.
+        keys = sorted(_swept(next(iter(members.values()))), key=lambda key: key == "author")
         if keys:
             rows = _scenario_rows(title, members, keys[0], list(config.included))
             varied_sweeps += [rows] * bool(config.scenarios[sweep].vary)

@@ -18,7 +18,7 @@ FIRST = -1001  # their numbers count down from here, apart from those of the pil
 
 def write_choice(job: jobs.Tune, outputs: list[str]) -> None:
     """Write the choice, or the reason why there is none. A failed fit has an F1 of 0."""
-    grid = read_grid(next(iter(job.inputs), None), job.alphas)
+    grid = read_grid(job.grid, job.alphas)
     if "error" in grid:
         store.write_json(outputs[0], {"error": grid["error"]})
         return

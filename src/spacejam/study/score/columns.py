@@ -24,7 +24,7 @@ SUMMARY_COLUMNS = [
     *"rank tied returns told_order gaps false_share false_share_se shd shd_se aid aid_replicates".split(),
     *"arrow_precision arrow_recall varsortability r2_sortability".split(),
     *"ranked_by score score_se score_low score_high score_diff score_diff_low score_diff_high".split(),
-    *"tied_with choices_at_edge included_from".split(),
+    *"tied_with choices_at_edge included_from twin_of is_author".split(),
 ]
 SUMMARY_COLUMNS += [
     name + end

@@ -75,6 +75,11 @@ METRICS = {
         ranks=False,
     ),
     "f1": Metric("F1", "the harmonic mean of the chosen graph's precision and recall", _f1),
+    "recall": Metric(
+        "Share of true edges found",
+        "the share of the true edges that the chosen graph has",
+        lambda fit: _ratio(fit.counts[0], len(fit.truth)),
+    ),
     "mcc": Metric("MCC", "Matthews's correlation between the chosen graph and the truth", _mcc, limits=(-1, 1)),
     "shd": Metric(
         "SHD",

@@ -24,6 +24,7 @@ from spacejam.study.score.tuning import tuning_row
 from spacejam.study.score.user_metrics import user_metric
 from spacejam.study.stored.included import join
 from spacejam.study.stored.reading import Scenario
+from spacejam.study.suite import reference
 
 
 class Truths(NamedTuple):
@@ -63,10 +64,16 @@ def write_scenario(job: jobs.Score, outputs: list[str]) -> None:
         files |= {name: study.fits(*one.origin[1:]) for name, one in entrants.items() if one.origin}
         scenario.entrants |= entrants
         truths.warnings.extend(warnings)
-    job = job.model_copy(update={"entrants": scenario.entrants})
     scores = {
-        name: score(files[name], truths.data, job.recipe.truth, one.rule, metrics) for name, one in job.entrants.items()
+        name: score(files[name], truths.data, job.recipe.truth, one.rule, metrics)
+        for name, one in scenario.entrants.items()
     }
+    if job.suite:
+        entrants, stored, warnings = reference.join(job.suite, scenario)
+        scenario.entrants |= entrants
+        scores |= stored
+        truths.warnings.extend(warnings)
+    job = job.model_copy(update={"entrants": scenario.entrants})
     for own in scores.values():
         for number, measures in own.facts["measures"].items():
             measures |= truths.sortabilities[int(number)]
@@ -129,6 +136,7 @@ def _tables(
         "choices_at_edge": tuning["at_edge"],
     }
     row["included_from"] = (job.entrants[name].origin or [None])[0]
+    row |= {"twin_of": job.recipe.like, "is_author": job.entrants[name].is_author}
     warnings = [*cautions.about_fits(job, name, own, row, truths.data), *truths.warnings]
     row["warning"] = " ".join("; ".join(warnings).split())
     replicates = replicate_table(job.scenario, name, own, list(job.metrics))

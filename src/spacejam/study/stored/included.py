@@ -1,21 +1,27 @@
 """The key `include`: another study's methods join each scenario whose data sets are provably the same."""
 
 import re
-from collections.abc import Iterator
-from typing import Any
 
 from spacejam.core.advice import Caution
-from spacejam.core.errors import InputError, listing, unknown
-from spacejam.study.config.schema import Config, Included, Recipe, config_key
+from spacejam.core.errors import InputError, unknown
+from spacejam.study.config.schema import Config, Included, config_key
 from spacejam.study.jobs import Entrant
-from spacejam.study.stored.diff import differing
 from spacejam.study.stored.reading import Scenario, StoredStudy
-
-_KEYS = {"name": "the scenario's name, which seeds its data,", "folders": "benchmark"}  # as a user knows them
+from spacejam.study.stored.sameness import has_our_data, why_not_joined
+from spacejam.study.suite import reference
+from spacejam.study.write.standings import is_reference
 
 
 def add_included(config: Config, taken: set[str]) -> None:
     """Note the included methods in the config, and refuse one whose name is `taken`."""
+    if config.suite:
+        with config_key("suite"):
+            for name, style in reference.contents(config.suite)["styles"].items():
+                if name in taken:
+                    raise InputError(
+                        f"the suite has a method named {name}; rename yours, as in my_{name}: {{use: ...}}"
+                    )
+                config.included[name] = style["label"]
     for included in config.include:
         with config_key("include"):
             study = StoredStudy(included.file)
@@ -33,7 +39,8 @@ def add_included(config: Config, taken: set[str]) -> None:
 
 def _names(included: Included, study: StoredStudy) -> dict[str, str]:
     """Return each method's name there by its name here."""
-    offered = list(dict.fromkeys(row["method"] for row in study.summary))
+    own_rows = [row for row in study.summary if not is_reference(row)]  # the suite's scores come with no fits
+    offered = list(dict.fromkeys(row["method"] for row in own_rows))
     for name in included.methods or offered:
         if name not in offered or not re.fullmatch(r"[A-Za-z][\w-]*", name):
             raise unknown(f"method in {included.file}:", name, offered)
@@ -46,35 +53,10 @@ def join(included: Included, ours: Scenario) -> tuple[StoredStudy, dict[str, Ent
     names = _names(included, study)
     candidates = {name: study.scenario(name) for name in study.scenarios}
     joined: dict[str, Entrant] = {}
-    same = [name for name, theirs in candidates.items() if _has_our_data(theirs, ours)]
+    same = [name for name, theirs in candidates.items() if has_our_data(theirs, ours)]
     for scenario in same:
         for name, there in names.items():
             if entrant := candidates[scenario].entrants.get(there):
                 source = {"origin": (included.file, scenario, there), "fits": []}
                 joined.setdefault(name, entrant.model_copy(update=source))
-    if same:
-        return study, joined, []
-    reasons = {name: list(_differences(theirs, ours)) for name, theirs in candidates.items()}
-    nearest = min(reasons, key=lambda name: len(reasons[name]))
-    why = (
-        listing(reasons[nearest], 4)
-        or "the settings agree but the values do not, so some code, file or version differs"
-    )
-    cause = f"the methods of {included.file} are left out, as its data sets are not these: beside its {nearest}, {why}"
-    return study, {}, [Caution("not_included", cause)]
-
-
-def _has_our_data(theirs: Scenario, ours: Scenario) -> bool:
-    """Say whether its methods saw each of our data sets, as ours did, and were asked for the same kind of truth."""
-    is_asked_alike = theirs.shuffle == ours.shuffle and theirs.recipe.get("truth") == ours.recipe["truth"]
-    return is_asked_alike and ours.fingerprints.items() <= theirs.fingerprints.items()
-
-
-def _differences(theirs: Scenario, ours: Scenario) -> Iterator[str]:
-    def settings(scenario: Scenario) -> dict[str, Any]:
-        count = min(len(scenario.fingerprints), len(ours.fingerprints))  # further ones do no harm
-        recipe = Recipe(**scenario.recipe).model_dump(mode="json")
-        return recipe | {"shuffle": scenario.shuffle, "replicates": count}
-
-    for key, (there, here) in differing(settings(theirs), settings(ours)).items():
-        yield f"{_KEYS.get(key, key)} is {there} there and {here} here"
+    return study, joined, [] if same else [why_not_joined(included.file, candidates, ours)]

@@ -115,7 +115,7 @@ def _fits(study: StoredStudy, scenarios: dict[str, Any]) -> Iterator[Member]:
     for name, scenario in scenarios.items():
         yield f"results/scores/{name}/scores.npz", study.open(f"scores/{name}/scores.npz").read()
         for method, entrant in scenario.entrants.items():
-            for place, stream in enumerate(study.fits(name, method)):
+            for place, stream in enumerate(() if entrant.is_reference else study.fits(name, method)):
                 if entrant.origin:
                     entrant.fits.append(f"fits/{name}/{method}/{place}.npz")
                 if entrant.fits[place] not in packed:

@@ -116,6 +116,8 @@ class StoredStudy:
         entrants = self.scenario(scenario).entrants
         if method not in entrants:
             raise unknown(f"method in {scenario}:", method, entrants)
+        if entrants[method].is_reference:
+            raise InputError(f"{method} comes from the standard suite, which has its scores and not its graphs")
         if (origin := entrants[method].origin) and not self.archive:
             yield from StoredStudy(self.root / origin[0]).fits(*origin[1:])
         else:

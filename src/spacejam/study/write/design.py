@@ -127,7 +127,9 @@ def _grid(alphas: Any, returns: str, has_own: bool) -> str:
 
 def _included(job: jobs.Record, rows: Rows) -> Prose:
     label = job.look["styles"][rows[0]["method"]]["label"]
-    source = f"Its fits to the same data sets are from {rows[0]['included_from']}, and were timed on another machine."
+    source = (
+        f"Its results on the same data sets are from {rows[0]['included_from']}, and were timed on another machine."
+    )
     return [Bold(f"{label}."), " ", source]
 
 

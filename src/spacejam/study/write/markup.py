@@ -157,4 +157,5 @@ def html_table(table: Table) -> list[str]:
         return f"<tr>{''.join(parts)}</tr>"
 
     rows = [line(row, "td") for row in table.rows]
-    return [f"<h3>{html_text(table.title)}</h3>", "<table>", line(table.header, "th"), *rows, "</table>"]
+    note = [f'<p style="white-space:normal">{html_text(table.note)}</p>'] * bool(table.note)
+    return [f"<h3>{html_text(table.title)}</h3>", "<table>", line(table.header, "th"), *rows, "</table>", *note]

@@ -2,11 +2,15 @@
 
 from typing import Any
 
-from spacejam.simulate.equations import CUBIC_SPREAD, SET_SPREAD, SET_TO
+from spacejam.core.contract.addresses import load_object
+from spacejam.core.errors import InputError
+from spacejam.simulate.equations import CUBIC_SPREAD, SET_SPREAD, SET_TO, takes_all_parents
 from spacejam.simulate.fields import FIELDS
 from spacejam.study.config.schema import Recipe
 from spacejam.study.config.variants import value_text
+from spacejam.study.write.formulas import FORMULAS, NOTATION
 from spacejam.study.write.prose import Prose, maths, quoted_docstring, series
+from spacejam.study.write.twins import CAUTION
 
 GRAPHS = {
     "random_dag": "a DAG whose edges are drawn uniformly among the pairs",
@@ -22,13 +26,18 @@ NOISES = {
     "student_t": r"$\varepsilon_j$ from Student's $t$, scaled to variance 1",
 }
 
+TWIN = (
+    "Each variable's normal score is a regression on its parents, plus the residual of a real row with similar "
+    "parents, and is then mapped to the table's own margin."
+)
+
 
 def mechanism(members: list[dict[str, Any]]) -> Prose:
     """Describe a sweep. Where its members differ in kind, as in their equations, each kind is described."""
     recipes = [Recipe(**member["recipe"]) for member in members]
     kinds: dict[tuple[Any, ...], list[Recipe]] = {}
     for one in recipes:
-        kind = one.generator, one.data, one.benchmark, one.graph.family, one.graph.file
+        kind = one.generator, one.data, one.benchmark, one.like, one.graph.family, one.graph.file
         kinds.setdefault((*kind, one.equations, one.noise, one.convention, one.redraw, one.signs), []).append(one)
     parts: Prose = []
     for place, alike in enumerate(kinds.values()):
@@ -54,6 +63,13 @@ def _source(recipes: list[Recipe]) -> Prose:
     if first.data:
         drawn = "Rows are drawn from it without replacement. " * bool(first.samples)
         return [f"The data are the table {first.data}, and the true graph is {first.graph.file}. {drawn}", *rows]
+    if first.like:
+        authors = series((recipe.graph.method for recipe in recipes), "or")
+        graph = f"in {first.graph.file}" if first.graph.file else f"that {authors} finds in that table"
+        return [
+            f"The data are drawn from a twin of the table {first.like}, on the DAG {graph}. {TWIN} {CAUTION} ",
+            *rows,
+        ]
     if first.generator:
         options = series((value_text(recipe.options) for recipe in recipes), "or")
         given = f", with the options {options}" * bool(first.options)
@@ -98,10 +114,13 @@ def _field(recipes: list[Recipe]) -> Prose:
 def _equations(recipes: list[Recipe]) -> Prose:
     first = recipes[0]
     degrees = f", with {_values(recipes, 'noise_df')} degrees of freedom" * (first.noise == "student_t")
-    parts = maths(
-        r"Each variable is $x_j = s \sum_{k \in \mathrm{pa}(j)} f_{jk}(x_k) + \varepsilon_j$, with "
-        f"$s$ = {_values(recipes, 'signal')} and independent noise {NOISES[first.noise]}{degrees}. "
-    )
+    noise = f"$s$ = {_values(recipes, 'signal')} and independent noise {NOISES[first.noise]}{degrees}. "
+    if first.equations in FORMULAS:
+        return [*maths(f"{FORMULAS[first.equations]} {NOTATION} We take {noise}"), *_nuisances(recipes)]
+    if _is_users_mechanism(first.equations):
+        source = f"Each variable with parents is the function {first.equations} of them and of its noise. "
+        return [source, quoted_docstring(first.equations), *maths(f"We take {noise}"), *_nuisances(recipes)]
+    parts = maths(r"Each variable is $x_j = s \sum_{k \in \mathrm{pa}(j)} f_{jk}(x_k) + \varepsilon_j$, with " + noise)
     spreads = CUBIC_SPREAD**2 if first.convention == "package" else CUBIC_SPREAD
     variances = "variances {:g}, {:g} and {:g}".format(*spreads)
     named = {
@@ -120,6 +139,13 @@ def _equations(recipes: list[Recipe]) -> Prose:
         f"A function's values are centred and scaled to sample variance 1.{rescaled} ",
         *_nuisances(recipes),
     ]
+
+
+def _is_users_mechanism(equations: str) -> bool:
+    try:
+        return ":" in equations and takes_all_parents(load_object(equations))
+    except InputError:
+        return False
 
 
 def _nuisances(recipes: list[Recipe]) -> Prose:

@@ -1,14 +1,17 @@
 """The ranking and the tuning behind it, for a paper and for the report's first page."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from spacejam.core.files import write_text
 from spacejam.study import jobs
-from spacejam.study.csv_files import read_csv
-from spacejam.study.write.markup import Table, html_table, html_text, latex_table, markdown_table
+from spacejam.study.csv_files import read_csv, read_rows
+from spacejam.study.write import standings
+from spacejam.study.write.markup import Table, html_table, html_text, latex_table, markdown_table, markdown_text
 from spacejam.study.write.table import score_tables
+from spacejam.study.write.twins import CAUTION, about_twins
 
 HOW_TO_READ = (
     "Methods are in order of their mean score, with its 95% interval over the data sets. A failed fit counts as the "
@@ -22,7 +25,11 @@ TUNING_NOTE = "Chosen is the commonest setting and the median alpha. The time is
 
 def write_ranking(job: jobs.Rank, outputs: list[str]) -> None:
     summary, tuning = map(read_csv, job.inputs)
-    tables = []
+    as_text = read_rows(job.inputs[0])
+    overall = [own.cells(job.labels[own.method]) for own in standings.standings(as_text)]
+    widths = [None, 0.4, None, None, None]
+    tables = [Table("The whole suite", standings.HEADER, overall, widths, standings.NOTE)] * bool(overall)
+    references = dict.fromkeys(row["method"] for row in as_text if standings.is_reference(row))
     for (scenario, directed), rows in summary.groupby(["scenario", "directed"], sort=False):
         count = int((rows["replicates"] + rows["failures"]).max())
         title = f"{job.titles[scenario]}{', directed' * bool(directed)} ({count} data set{'s' * (count != 1)})"
@@ -37,14 +44,18 @@ def write_ranking(job: jobs.Rank, outputs: list[str]) -> None:
             "Notes",
         ]
         cells = [_cells(row, job.labels[row["method"]]) for row in in_order(rows).to_dict("records")]
-        tables.append(Table(title, header, cells, [None, 0.18, 0.14, 0.16, None, None, None, 0.14]))
+        if references.keys() & set(rows["method"]):
+            absent = [name for name in references if name not in set(rows["method"])]
+            cells += [["", job.labels[name], *[""] * 5, "not run"] for name in absent]
+        note = CAUTION if rows["twin_of"].notna().any() else ""
+        tables.append(Table(title, header, cells, [None, 0.18, 0.14, 0.16, None, None, None, 0.14], note))
     elsewhere = dict.fromkeys(summary["method"][summary["included_from"].notna()], " (timed on another machine)")
     labels = {method: label + elsewhere.get(method, "") for method, label in job.labels.items()}
     tuned = [
         _tuning_table(rows, job.titles[str(scenario)], labels)
         for scenario, rows in tuning.groupby("scenario", sort=False)
     ]
-    write_text(as_markdown(tables, tuned), outputs[0])
+    write_text(as_markdown(tables, tuned, about_twins(as_text)), outputs[0])
     write_text(as_latex(tables), outputs[1])
     write_text(as_report_page(tables), outputs[2])
     scores = score_tables(summary, job)
@@ -69,9 +80,11 @@ def _with_interval(row: dict[str, Any], column: str) -> str:
 
 def notes_on(row: dict[str, Any]) -> list[str]:
     """Return what a reader must know of one row of the summary."""
+    is_elsewhere = pd.notna(row["included_from"]) and not standings.is_reference(row)
     notes = {
         "told the order": row["told_order"] is True,
-        f"from {row['included_from']}, and timed on another machine": pd.notna(row["included_from"]),
+        f"from {row['included_from']}, and timed on another machine": is_elsewhere,
+        "author of this twin's graph": row["is_author"] is True,
         "one graph": row["returns"] == "graph",
         "missing values filled with medians": row["gaps"] == "column medians",
         f"{row['failures']} failed": row["failures"] > 0,
@@ -111,15 +124,17 @@ def _tuning_table(rows: pd.DataFrame, title: str, labels: dict[str, str]) -> Tab
     )
 
 
-def as_markdown(tables: list[Table], tuning: list[Table]) -> str:
-    parts = [f"# Ranking\n\n{HOW_TO_READ}\n", *map(markdown_table, tables)]
+def as_markdown(tables: list[Table], tuning: list[Table], findings: Sequence[str] = ()) -> str:
+    parts = [f"# Ranking\n\n{HOW_TO_READ}\n", *(f"{markdown_text(one)}\n" for one in findings)]
+    parts += map(markdown_table, tables)
     return "\n".join([*parts, f"# Tuning\n\n{TUNING_NOTE}\n", *map(markdown_table, tuning)])
 
 
 def as_latex(tables: list[Table]) -> str:
     """Return tables to `\\input`, which need no package."""
     return "\n".join(
-        latex_table(table._replace(note="" if place else HOW_TO_READ)) for place, table in enumerate(tables)
+        latex_table(table._replace(note=table.note if place else f"{table.note} {HOW_TO_READ}"))
+        for place, table in enumerate(tables)
     )
 
 

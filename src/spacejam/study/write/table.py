@@ -7,6 +7,7 @@ import pandas as pd
 
 from spacejam.study import jobs
 from spacejam.study.write.markup import Bold, Table
+from spacejam.study.write.twins import CAUTION
 
 MAX_COLUMNS = 5  # of scenarios, across a page
 MAX_ROWS = 20
@@ -38,7 +39,10 @@ def score_tables(summary: pd.DataFrame, job: jobs.Rank) -> list[Table]:
         ]
         for place, (scenarios, methods) in enumerate(pieces):
             body = [
-                [_label(rows[rows["method"] == method], job), *(cells.get((name, method), "") for name in scenarios)]
+                [
+                    _label(rows[rows["method"] == method], job),
+                    *(cells.get((name, method), "not run") for name in scenarios),
+                ]
                 for method in methods
             ]
             width = min(0.675 / len(scenarios), 0.2)
@@ -48,7 +52,7 @@ def score_tables(summary: pd.DataFrame, job: jobs.Rank) -> list[Table]:
                     ["Method", *(job.titles[name] for name in scenarios)],
                     body,
                     [min(0.885 - width * len(scenarios), 0.4), *[width] * len(scenarios)],
-                    "" if tables else NOTE,
+                    "" if tables else NOTE + f" {CAUTION}" * bool(summary["twin_of"].notna().any()),
                 )
             )
     return tables
@@ -74,5 +78,6 @@ def _cells(rows: pd.DataFrame) -> dict[tuple[str, str], str]:
         text = "no score" if pd.isna(row["score"]) else with_error(row["score"], row["score_se"])
         counts = {"failed": row["failures"], "points failed": row["failed_points"], "unconverged": row["unconverged"]}
         text += "".join(f", {count} {what}" for what, count in counts.items() if count)
+        text += ", author" * (row["is_author"] is True)
         cells[row["scenario"], row["method"]] = Bold(text) if row["method"] in best else text
     return cells

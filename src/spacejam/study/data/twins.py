@@ -1,0 +1,100 @@
+"""The data sets of a scenario with the key `like`: rows from the twin of a user's table."""
+
+import json
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spacejam.core.errors import InputError, unknown
+from spacejam.core.files import uninert
+from spacejam.simulate.patterns import extension, is_dag
+from spacejam.simulate.twins import MIN_ROWS, Twin
+from spacejam.study import store
+from spacejam.study.config.schema import Recipe
+from spacejam.study.data.data_set import DataSet, with_directed_truth
+from spacejam.study.data.files import numbered
+
+
+class RealTable(NamedTuple):
+    """A table's variables as numbers, read as `infer` reads them."""
+
+    X: np.ndarray  # with NaN where values are missing
+    names: list[str]
+    categorical: np.ndarray | None  # (d,): whether the numbers only name levels, if any do
+    notes: list[str]
+
+
+def real_table(file: str, reading: dict[str, Any]) -> RealTable:
+    """Read the table that a twin is to be like."""
+    return _read_once(file, json.dumps(reading), _stamps(file, reading.get("metadata")))
+
+
+def _stamps(*files: str | None) -> tuple[Any, ...]:
+    """Return what tells each file from its later self, in a process that runs several studies."""
+    return tuple(
+        (Path(file).absolute(), Path(file).stat().st_ctime_ns) for file in files if file and Path(file).exists()
+    )
+
+
+@lru_cache(1)
+def _read_once(file: str, reading: str, _: Any) -> RealTable:
+    from spacejam.inference.prepare.columns import read_variables
+    from spacejam.tables import read_table
+
+    table = read_table(file, mixed=True, **json.loads(reading))
+    notes = list(table.notes)
+    try:
+        variables = read_variables(table.data, [], [], notes)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    if len(variables) < 2:
+        raise InputError(f"{file} has {len(variables)} variables, and a twin needs two. {'; '.join(notes)}".strip())
+    for name, variable in variables.items():
+        if (count := np.count_nonzero(~np.isnan(variable.values))) < MIN_ROWS:
+            raise InputError(f"{file}: column {name!r} has {count} values, and a twin needs {MIN_ROWS}")
+    categorical = np.array([variable.kind == "categorical" for variable in variables.values()])
+    X = np.column_stack([variable.values for variable in variables.values()])
+    return RealTable(X, list(map(str, variables)), categorical if categorical.any() else None, notes)
+
+
+def given_dag(file: str, table: RealTable) -> np.ndarray:
+    """Read the user's graph for a twin. One with undirected edges gives a DAG of its class."""
+    from spacejam.tables.graphs.read import read_graph
+
+    names = list(map(uninert, table.names))
+    graph = read_graph(file, names)
+    for name in graph.names:
+        if name not in names + table.names:
+            raise InputError(f"{file}: {unknown('variable of the table:', name, table.names)}")
+    edges = numbered(graph, table.names, file)
+    dag = extension(edges) if graph.lines else edges
+    if dag is None or not is_dag(dag):
+        raise InputError(f"a twin needs a DAG, but the edges in {file} make a cycle or fit none")
+    return dag
+
+
+def twin_data_set(recipe: Recipe, rng: Callable[[str], np.random.Generator]) -> DataSet:
+    """Draw one data set."""
+    assert recipe.like
+    graph_file = recipe.author_file or recipe.graph.file
+    stamps = _stamps(recipe.like, graph_file, recipe.reading.get("metadata"))
+    twin, dag = _twin(recipe.like, json.dumps(recipe.reading), graph_file, bool(recipe.author_file), stamps)
+    table = real_table(recipe.like, recipe.reading)
+    X = twin.draw(recipe.samples or 0, rng("noise"))
+    return with_directed_truth(X, dag, recipe.truth, names=np.array(table.names), categorical=table.categorical)
+
+
+@lru_cache(1)
+def _twin(file: str, reading: str, graph_file: str, is_authors: bool, _: Any) -> tuple[Twin, np.ndarray]:
+    import networkx as nx
+
+    table = real_table(file, json.loads(reading))
+    if is_authors:
+        dag = np.array(store.read_json(graph_file)["edges"], np.int64).reshape(-1, 2)
+    else:
+        dag = given_dag(graph_file, table)
+    categories = [] if table.categorical is None else np.flatnonzero(table.categorical).tolist()
+    return Twin(table.X, nx.DiGraph(dag.tolist()), categories), dag

@@ -1,0 +1,40 @@
+"""Whether another study's methods were fitted to our data sets and, if not, why they differ."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from spacejam.core.advice import Caution
+from spacejam.core.errors import listing
+from spacejam.study.config.schema import Recipe
+from spacejam.study.stored.diff import differing
+from spacejam.study.stored.reading import Scenario
+
+_KEYS = {"name": "the scenario's name, which seeds its data,", "folders": "benchmark"}  # as a user knows them
+
+
+def why_not_joined(source: str, candidates: dict[str, Scenario], ours: Scenario) -> Caution:
+    """Return the warning that none of another study's scenarios has our data sets."""
+    reasons = {name: list(_differences(theirs, ours)) for name, theirs in candidates.items()}
+    nearest = min(reasons, key=lambda name: len(reasons[name]))
+    why = (
+        listing(reasons[nearest], 4)
+        or "the settings agree but the values do not, so some code, file or version differs"
+    )
+    cause = f"the methods of {source} are left out, as its data sets are not these: beside its {nearest}, {why}"
+    return Caution("not_included", cause)
+
+
+def has_our_data(theirs: Scenario, ours: Scenario) -> bool:
+    """Say whether its methods saw each of our data sets, as ours did, and were asked for the same kind of truth."""
+    is_asked_alike = theirs.shuffle == ours.shuffle and theirs.recipe.get("truth") == ours.recipe["truth"]
+    return is_asked_alike and ours.fingerprints.items() <= theirs.fingerprints.items()
+
+
+def _differences(theirs: Scenario, ours: Scenario) -> Iterator[str]:
+    def settings(scenario: Scenario) -> dict[str, Any]:
+        count = min(len(scenario.fingerprints), len(ours.fingerprints))  # further ones do no harm
+        recipe = Recipe(**scenario.recipe).model_dump(mode="json")
+        return recipe | {"shuffle": scenario.shuffle, "replicates": count}
+
+    for key, (there, here) in differing(settings(theirs), settings(ours)).items():
+        yield f"{_KEYS.get(key, key)} is {there} there and {here} here"

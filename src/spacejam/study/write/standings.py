@@ -1,0 +1,47 @@
+"""Each method's place over all of the standard suite's scenarios together."""
+
+from typing import NamedTuple
+
+from spacejam.study.jobs import SUITE
+
+Row = dict[str, str]  # of summary.csv
+HEADER = ["Place", "Method", "Mean gap to the best", "First or tied", "Not run"]
+NOTE = (
+    "The gap is a method's distance from the best score in a scenario, averaged over the scenarios in which it ran. "
+    "A method that was not run in some is listed last, with no place."
+)
+
+
+class Standing(NamedTuple):
+    method: str
+    place: int | None
+    gap: float
+    firsts: int  # scenarios in which its rank is 1
+    scenarios: int  # in which it is ranked
+    not_run: int
+
+    def cells(self, label: str) -> list[str]:
+        """Return its row under HEADER."""
+        firsts = f"{self.firsts} of {self.scenarios}"
+        return [str(self.place or ""), label, f"{self.gap:.3f}", firsts, str(self.not_run or "")]
+
+
+def is_reference(row: Row) -> bool:
+    """Say whether a row's scores came with the suite."""
+    return row.get("included_from", "").startswith(SUITE)
+
+
+def standings(summary: list[Row]) -> list[Standing]:
+    """Return the methods in order, over the scenarios that the suite's scores joined; none if there are none."""
+    scenarios = {row["scenario"] for row in summary if is_reference(row)}
+    by_method: dict[str, list[Row]] = {}
+    for row in summary:
+        if row["scenario"] in scenarios and row["rank"]:
+            by_method.setdefault(row["method"], []).append(row)
+    found = []
+    for method, rows in by_method.items():
+        gap = sum(abs(float(row["score_diff"])) for row in rows) / len(rows)
+        firsts = sum(float(row["rank"]) == 1 for row in rows)
+        found.append(Standing(method, None, gap, firsts, len(rows), len(scenarios) - len(rows)))
+    found.sort(key=lambda own: (own.not_run > 0, own.gap))
+    return [own if own.not_run else own._replace(place=place) for place, own in enumerate(found, 1)]
