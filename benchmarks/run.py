@@ -20,6 +20,7 @@ ON_REQUEST = [
     "mechanisms_and_fit",
     "corrections",
     "reporting",
+    "twins",
 ]
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@ import shutil
 import subprocess
 import sys
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from unittest.mock import patch
 
@@ -26,6 +27,7 @@ SACHS_ARCHIVE = ROOT.parent / "shared/sachs"
 needs_archive = pytest.mark.skipif(
     not SACHS_ARCHIVE.is_dir(), reason="the 14 Sachs conditions are not beside the checkout"
 )
+needs_dagma = pytest.mark.skipif(not find_spec("dagma"), reason="needs the extra dagma, which brings PyTorch")
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 
 

@@ -98,6 +98,14 @@ def diary(seed, people=15, days=30, d=12, hidden=0):
     return table.sample(frac=0.9, random_state=seed).reset_index(drop=True), dag
 
 
+@pytest.mark.slow
+def test_a_diarys_factor_is_found_though_its_variables_seem_to_differ_in_memory():
+    table, dag = diary(7, d=30, hidden=1)
+    network = infer(table, direct=True, time="date", subject="who", hidden="auto")
+    true, false = true_and_false(network, dag)
+    assert network.factors.shape[1] == 1 and true == 10 and false <= 1
+
+
 def test_the_warning_names_the_columns_and_its_flags_give_the_graph(tmp_path):
     table, dag = diary(0)
     table.to_csv(tmp_path / "d.csv", index=False)

@@ -55,6 +55,13 @@ def test_mechanisms_beyond_cubics(name):
     assert np.mean(~np.concatenate(found)) <= 0.1
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [2001, 2057, 2077, 2113])
+def test_weak_edges_that_half_of_the_rows_would_miss_are_no_misfit(seed):
+    network = infer(from_the_prior(seed, n=200)[0], direct=True)
+    assert network.effective_rows == 200 and network.checks.loc["fit", "passed"]
+
+
 def together(n=600, seed=0):
     table = pd.DataFrame(np.random.default_rng(seed).normal(size=(n, 7)), columns=[*"abcdefg"])
     return table.assign(c=table["c"] + table["a"] * table["b"], e=table["e"] * np.exp(0.6 * table["d"]))

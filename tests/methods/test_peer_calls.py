@@ -4,8 +4,9 @@ import random
 import subprocess
 
 import numpy as np
+import pandas as pd
 import pytest
-from helpers import as_set, needs_r, simulated
+from helpers import as_set, needs_dagma, needs_r, simulated
 
 from spacejam import InputError, fit_path
 from spacejam.core.data.matrices import standardize
@@ -35,6 +36,64 @@ def test_causal_learns_three_at_their_defaults():
         assert ours("pc", noisy) == joined(pc(noisy, show_progress=False).G.graph)
         assert ours("ges", noisy) == joined(ges(noisy)["G"].graph)
         assert ours("boss", noisy, random_state=0) == joined(boss(noisy, verbose=False).graph)
+
+
+def test_ges_gives_the_same_classes_from_both_packages():
+    for seed in range(6):
+        data = simulated(100, 10, seed, "linear")[0]
+        first, second = (
+            list(find_method("ges").function(data, np.array([4.0, 2.0, 1.0]), solver=solver, arrows=True))
+            for solver in ("causal-learn", "andrey-core")
+        )
+        np.testing.assert_array_equal(first, second)
+
+
+def u_shapes(n=150):
+    """Two pairs that no correlation shows, and a column that is alone."""
+    data = np.random.default_rng(0).normal(size=(n, 5))
+    data[:, 1:4:2] = 0.5 * data[:, 1:4:2] + data[:, 0:3:2] ** 2
+    return standardize(data)
+
+
+def test_pc_with_nonlinear_tests():
+    import andrey
+    from causallearn.search.ConstraintBased.PC import pc
+
+    data = u_shapes()
+    assert ours("pc_kci", data) == joined(pc(data, 0.05, "kci", show_progress=False).G.graph) >= {(0, 1), (2, 3)}
+    assert ours("pc_rcot", data) == joined(andrey.pc(data, indep_test="rcot").structure.to_numpy()) >= {(0, 1), (2, 3)}
+
+
+def test_topic_on_its_packages_chain_and_on_curves():
+    from causalchange import Topic
+
+    x, first, second = np.random.default_rng(0).normal(size=(3, 300))
+    y = 2 * x + 0.2 * first
+    chain = standardize(np.column_stack([x, y, 0.2 * second - y]))
+    for data, score in (chain, "lin"), (u_shapes(300), "gam"):
+        theirs = Topic(score_type=score).fit(pd.DataFrame(data).rename(columns=str)).graph_.edges
+        (found,) = find_method("topic").function(data, np.zeros(1), score=score, arrows=True)
+        assert as_set(np.argwhere(found)) == {(int(a), int(b)) for a, b in theirs}
+    assert as_set(np.argwhere(found)) == {(0, 1), (2, 3)}
+
+
+@needs_dagma
+def test_dagma_on_a_small_form_of_its_packages_example():
+    import torch
+    from dagma import utils
+    from dagma.nonlinear import DagmaMLP, DagmaNonlinear
+
+    utils.set_random_seed(1)
+    data = utils.simulate_nonlinear_sem(utils.simulate_dag(4, 4, "ER"), 100, "mlp")
+    steps = {"warm_iter": 500, "max_iter": 500}
+    (found,) = find_method("dagma").function(
+        data, np.array([0.3]), standardise=False, arrows=True, rng=np.random.default_rng(0), **steps
+    )
+    assert torch.get_default_dtype() == torch.float32
+    torch.manual_seed(np.random.default_rng(0).integers(2**31))
+    theirs = DagmaNonlinear(DagmaMLP(dims=[4, 10, 1], bias=True)).fit(data, lambda1=0.02, lambda2=0.005, **steps)
+    torch.set_default_dtype(torch.float32)
+    assert found.any() and np.array_equal(found, (theirs != 0) & ~np.eye(4, dtype=bool))
 
 
 def test_flop():

@@ -7,7 +7,7 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import as_set, make_study, needs_r, simulated, snakemake
+from helpers import as_set, make_study, needs_dagma, needs_r, simulated, snakemake
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.metrics import average_precision_score
 
@@ -25,7 +25,8 @@ from spacejam.study.run.method_check import try_method
 from spacejam.study.score.rankings import Ranking
 
 OPTIONS = {"pcmci": {"level": 0.05}, "genie3": {"trees": 30}, "bdgraph": {"iterations": 1000}}
-NEEDS = {"huge": needs_r("huge"), "bdgraph": needs_r("BDgraph")}
+OPTIONS["dagma"] = {"warm_iter": 600, "max_iter": 600}
+NEEDS = {"huge": needs_r("huge"), "bdgraph": needs_r("BDgraph"), "dagma": needs_dagma}
 every_peer = pytest.mark.parametrize("name", [pytest.param(name, marks=NEEDS.get(name, ())) for name in PEERS])
 
 

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import os
 import shutil
 from xml.etree import ElementTree
 
@@ -85,10 +86,14 @@ def test_thirty_labels_do_not_collide(name):
 
 @pytest.fixture(scope="module")
 def browser():
+    """Chromium, or the Firefox that SPACEJAM_FIREFOX names."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        if firefox := os.environ.get("SPACEJAM_FIREFOX"):
+            yield playwright.firefox.launch(channel="moz-firefox", executable_path=shutil.which(firefox))
+        else:
+            yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
 
 
 @pytest.fixture
@@ -109,6 +114,14 @@ def show(page, network, folder):
 
 
 def saved(page, selector):
+    if os.environ.get(
+        "SPACEJAM_FIREFOX"
+    ):  # Playwright is told of none of its downloads, so the file is read as it is made
+        page.evaluate(
+            "() => { URL.createObjectURL = (blob) => { window.lastSaved = blob; return 'javascript:void 0'; } }"
+        )
+        page.click(selector)
+        return page.evaluate("window.lastSaved.text()").removeprefix("\ufeff")
     with page.expect_download() as download:
         page.click(selector)
     return download.value.path().read_text(encoding="utf-8-sig")

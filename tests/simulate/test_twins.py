@@ -66,7 +66,7 @@ def test_missing_values_keep_their_pattern_and_blur_no_effect():
     np.testing.assert_allclose(pd.DataFrame(rows).corr(), pd.DataFrame(X).corr(), atol=0.05)
 
 
-def test_rows_are_independent_and_follow_from_the_seed():
+def test_a_few_rows_are_random_and_follow_from_the_seed():
     twin = Twin(cohort(), nx.relabel_nodes(GRAPH, dict(enumerate(cohort()))))
     pd.testing.assert_frame_equal(twin.draw(20, 3), Twin(cohort(), GRAPH).draw(20, 3))
     assert len({twin.draw(1, seed)["age"].item() for seed in range(10)}) > 5

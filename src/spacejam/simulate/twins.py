@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.data.matrices import normal_scores
 from spacejam.core.errors import InputError, unknown
 from spacejam.simulate.conditionals import CategoryGivenParents, NumberGivenParents
 from spacejam.simulate.graphs import causal_order, parents_of
+from spacejam.simulate.margins import Margin
 
 MIN_ROWS = 10  # with a value, in each column
 ROWS_PER_FEATURE = 5  # with fewer complete rows, a family is fitted with its missing parents at their means
-TRIAL_ROWS = 10_000  # that are drawn once, to learn which quantile of a column each drawn score is
-MAX_SHARE_COPIED = 0.05  # of those; if more are real rows, the table has too few distinct ones to leave them out
+MIN_DRAWN = 100  # rows at a time, since a value's quantile is its rank among them
+TRIAL_ROWS = 2000  # that are drawn once, to see how many are real rows
+MAX_SHARE_COPIED = 0.05  # if more are, the table has too few distinct rows to leave those out
 
 
 class Twin:
@@ -32,7 +33,7 @@ class Twin:
 
     Notes
     -----
-    Each value is one of its column's real ones, so a twin is not anonymous. No whole row is a real one, unless the
+    Each value is a real one or lies between two, so a twin is not anonymous. No whole row is a real one, unless the
     table has so few distinct rows that over 5% of the draws would be. Values go missing in the pattern of a random
     real row, whatever they are.
 
@@ -55,16 +56,14 @@ class Twin:
         dag = self._dag(graph)
         self._parents = parents_of(dag)
         self._order = causal_order(dag, d)
-        self._sorted = [np.sort(column[~np.isnan(column)]) for column in self._values.T]
-        self._sorted_scores = [normal_scores(column[:, None])[:, 0] for column in self._sorted]
+        self._margins = [Margin(column) for column in self._values.T]
         self._conditionals = [self._fitted(j) for j in range(d)]
-        self._trial_scores: dict[int, np.ndarray] = {}
         self._real_rows = set(map(_key, self._values))
-        trial = self._rows(max(TRIAL_ROWS, 2 * len(self._values)), np.random.default_rng(0))
+        trial = self._rows(TRIAL_ROWS, np.random.default_rng(0))
         self._avoids_copies = self._is_copy(trial).mean() <= MAX_SHARE_COPIED
 
     def draw(self, samples: int, rng: Any = None) -> Any:
-        """Draw independent rows.
+        """Draw rows. They are independent, but for being stratified so that each number has its real margin.
 
         Parameters
         ----------
@@ -81,9 +80,10 @@ class Twin:
         if isinstance(samples, bool) or not isinstance(samples, int | np.integer) or samples < 1:
             raise InputError(f"samples must be a whole number from 1 up, not {samples!r}")
         rng = np.random.default_rng(rng)
-        rows = self._rows(samples, rng)
-        while self._avoids_copies and (is_copy := self._is_copy(rows)).any():
-            rows[is_copy] = self._rows(is_copy.sum(), rng)
+        rows = self._values[:0]
+        while len(rows) < samples:
+            more = self._rows(max(samples - len(rows), MIN_DRAWN), rng)
+            rows = np.vstack([rows, more[~self._is_copy(more)] if self._avoids_copies else more])[:samples]
         return rows if self._frame is None else self._as_frame(rows)
 
     def _check_values(self) -> None:
@@ -113,9 +113,9 @@ class Twin:
         parts = [np.empty((len(rows), 0))]
         for k in self._parents[j]:
             if k in self._categories:
-                part = rows[:, [k]] == np.unique(self._sorted[k])
+                part = rows[:, [k]] == self._margins[k].levels
             else:
-                part = np.interp(rows[:, [k]], self._sorted[k], self._sorted_scores[k])
+                part = self._margins[k].scores_of(rows[:, [k]])
             parts.append(np.where(np.isnan(rows[:, [k]]), np.nan, part))
         return np.hstack(parts)
 
@@ -130,29 +130,30 @@ class Twin:
         return conditional(features[is_used], self._values[is_used, j])
 
     def _rows(self, samples: int, rng: np.random.Generator) -> np.ndarray:
-        """Draw rows. The first call fixes the map from each column's drawn scores to its real values."""
+        """Draw rows, of which some may be real ones."""
         rows = np.empty((samples, len(self._order)))
         for j in self._order:
             rows[:, j] = self._conditionals[j].draw(self._features(rows, j), rng)
             if j not in self._categories:
-                if j not in self._trial_scores:
-                    self._trial_scores[j] = np.sort(rows[:, j])
-                quantile = np.searchsorted(self._trial_scores[j], rows[:, j]) / (len(self._trial_scores[j]) + 1)
-                rows[:, j] = self._sorted[j][(quantile * len(self._sorted[j])).astype(int)]
+                below = np.argsort(np.argsort(rows[:, j]))
+                rows[:, j] = self._margins[j].at((below + rng.random(samples)) / samples)
         return np.where(np.isnan(self._values[rng.integers(len(self._values), size=samples)]), np.nan, rows)
 
     def _is_copy(self, rows: np.ndarray) -> np.ndarray:
         return np.array([_key(row) in self._real_rows for row in rows])
 
     def _as_frame(self, rows: np.ndarray) -> Any:
-        """Look each value up in its real column, which keeps that column's type."""
+        """Give each column its real name and type."""
         import pandas as pd
 
         assert self._frame is not None
         columns = []
-        for j, real in enumerate(self._values.T):
-            order = np.argsort(real)  # NaN comes last, here and in the search
-            columns.append(self._frame.iloc[order[np.searchsorted(real[order], rows[:, j])], j].reset_index(drop=True))
+        for (name, real), codes, drawn in zip(self._frame.items(), self._values.T, rows.T, strict=True):
+            if real.dtype.kind in "biuf":
+                columns.append(pd.Series(drawn, name=name).astype(real.dtype))
+            else:
+                order = np.argsort(codes)  # NaN comes last, here and in the search
+                columns.append(real.iloc[order[np.searchsorted(codes[order], drawn)]].reset_index(drop=True))
         return pd.concat(columns, axis=1)
 
 

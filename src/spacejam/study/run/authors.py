@@ -1,14 +1,20 @@
-"""The job in which a method writes a twin's graph, by its fit to the real table."""
+"""The job in which a method writes a twin's graph, by its fit to the real table.
+
+A spare edge costs a twin little, as its effect is fitted and so is weak. A missing one makes it unlike the table. So an
+author is asked for more edges than usual: a peer runs at half of its usual alpha, and `posterior` counts every row.
+"""
 
 import numpy as np
 
 from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate
+from spacejam.core.data.matrices import normal_scores
 from spacejam.core.errors import InputError
 from spacejam.fitting.paths import run_method
 from spacejam.fitting.selection import RULES, select_graph
 from spacejam.simulate.patterns import nearest_dag
 from spacejam.study import jobs, store
+from spacejam.study.config.schema import MethodEntry
 from spacejam.study.data.data_set import DataSet, stream
 from spacejam.study.data.twins import real_table
 from spacejam.study.run.adapters import build_method
@@ -21,24 +27,41 @@ def write_graph(job: jobs.Author, outputs: list[str]) -> None:
     """Write the DAG as rows of (parent, child), which are places in the list of names."""
     table = real_table(job.table, job.reading)
     print("\n".join(table.notes))
-    data = DataSet(table.X, NO_EDGES, NO_EDGES, NO_EDGES, categorical=table.categorical, names=np.array(table.names))
-    seed = stream(job.seed, "author")
     try:
-        method, options = build_method(job.entry, "dag", True)
-        if method.needs_order:
-            raise InputError("it needs the causal order, which is not known")
-        with as_seen(method, options, data, seed, True, {}) as blinded:
-            edges = blinded.columns[_own_graph(method, blinded, job.entry.rules[0], seed)]
+        dag = authors_dag(job.entry, table.X, table.categorical, stream(job.seed, "author"), table.names)
     except InputError as error:
         cure = "name other authors, as in graph: {method: [posterior, glasso]}"
         raise InputError(f"{job.author} cannot write a graph for the twin of {job.table}: {error}; {cure}") from None
-    dag = nearest_dag(edges if method.directed else np.concatenate([edges, edges[:, ::-1]]))
     store.write_json(outputs[0], {"names": table.names, "edges": dag.tolist()})
     print(f"{job.author} found {len(dag)} edges")
 
 
+def authors_dag(
+    entry: MethodEntry, X: np.ndarray, categorical: np.ndarray | None, seed: list[int], names: list[str] | None = None
+) -> np.ndarray:
+    """Fit the method as a study that scores arrows would, and return a DAG with the edges that it chose."""
+    method, options = build_method(entry, "dag", True)
+    if method.needs_order:
+        raise InputError("it needs the causal order, which is not known")
+    options = {"temper": False} | options if entry.use == "posterior" else options
+    X = _as_scores(X, categorical)
+    data = DataSet(X, NO_EDGES, NO_EDGES, NO_EDGES, categorical=categorical, names=np.array(names) if names else None)
+    with as_seen(method, options, data, seed, True, {}) as blinded:
+        edges = blinded.columns[_own_graph(method, blinded, entry.rules[0], seed)]
+    return nearest_dag(edges if method.directed else np.concatenate([edges, edges[:, ::-1]]))
+
+
+def _as_scores(X: np.ndarray, categorical: np.ndarray | None) -> np.ndarray:
+    """Turn the numbers into normal scores, which are what the twin's equations are fitted to."""
+    scores = X.copy()
+    for j in range(X.shape[1]) if categorical is None else np.flatnonzero(~categorical):
+        is_seen = ~np.isnan(X[:, j])
+        scores[is_seen, j] = normal_scores(X[is_seen, j, None])[:, 0]
+    return scores
+
+
 def _own_graph(method: Method, blinded: Blinded, rule: str, seed: list[int]) -> np.ndarray:
-    """Return the one graph that the method's user would get. The rules that need a truth have none here."""
+    """Return the method's one graph. The rules that need a truth have none here."""
 
     def fitted(alpha: float) -> Estimate:
         return next(iter(run_method(method, blinded.X, np.array([alpha]), blinded.options, seed)))
@@ -51,7 +74,7 @@ def _own_graph(method: Method, blinded: Blinded, rule: str, seed: list[int]) -> 
     if method.returns == "graph":
         return fitted(0.0).edges
     if method.usual is not None and rule not in RULES:
-        return fitted(method.usual).edges
+        return fitted(method.usual / 2).edges
     select = rule if rule in RULES else None
     rng = np.random.default_rng(seed)
     return select_graph(blinded.X, method, select, random_state=rng, options=blinded.options).estimate.edges
