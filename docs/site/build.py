@@ -22,12 +22,10 @@ SCRATCH = ROOT / "build/docs"
 SITE = ROOT / "site"
 
 CONTENTS = {
-    "Start": "docs/tutorial-study docs/tutorial docs/which-method gallery/index docs/glossary",
-    "Compare methods": "docs/studies docs/adding-methods docs/tuning docs/publishing docs/paper docs/peers "
-    "docs/measurements",
-    "Your own data": "docs/infer docs/results docs/assumptions docs/directions docs/files docs/tables docs/fitting "
-    "docs/python",
-    "Reference": "docs/api docs/commands docs/config docs/outputs docs/methods docs/model docs/performance",
+    "Start": "docs/tutorial-study docs/tutorial gallery/index docs/glossary",
+    "Compare methods": "docs/paper docs/studies docs/adding-methods docs/simulation docs/tuning docs/publishing",
+    "Your own data": "docs/infer docs/tables docs/assumptions docs/directions docs/fitting",
+    "Reference": "docs/measurements docs/methods docs/model docs/config docs/outputs docs/api docs/commands",
     "The project": "CHANGELOG CONTRIBUTING src/spacejam/datasets/README",
 }
 # Files other than pages that the pages link to.

@@ -14,6 +14,8 @@ import yaml
 from helpers import ROOT, make_study, needs_latex, snakemake
 
 from spacejam.datasets import load_sachs
+from spacejam.methods import NAMED
+from spacejam.simulate.equations import EQUATIONS
 from spacejam.study.config import schema as config
 from spacejam.study.score.columns import SUMMARY_COLUMNS
 
@@ -79,7 +81,7 @@ def test_the_examples_in_docstrings(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_the_python_pages(tmp_path):
-    pages = ["infer.md", "assumptions.md", "directions.md", "results.md", "python.md"]
+    pages = ["infer.md", "assumptions.md", "directions.md", "fitting.md", "simulation.md"]
     code = [block for page in pages for block in blocks(page, "python") if "dowhy" not in block]
     run([sys.executable, "-c", "".join(code)], tmp_path)
     assert (tmp_path / "all.png").stat().st_size > 10_000
@@ -88,21 +90,27 @@ def test_the_python_pages(tmp_path):
 @pytest.mark.slow
 @pytest.mark.skipif(not find_spec("dowhy"), reason="needs DoWhy, which `make setup` installs")
 def test_the_hand_off_to_dowhy(tmp_path):
-    (code,) = [block for block in blocks("results.md", "python") if "dowhy" in block]
+    (code,) = [block for block in blocks("infer.md", "python") if "dowhy" in block]
     printed = run([sys.executable, "-c", f"{code}print(estimate.value)"], tmp_path)
     assert float(printed.split()[0]) == pytest.approx(-0.5, abs=0.1)
 
 
 @pytest.mark.slow
 def test_the_scenarios_of_the_studies_page(tmp_path):
-    (scenarios,), equations = blocks("studies.md", "yaml"), "".join(blocks("studies.md", "python"))
+    (scenarios,) = blocks("studies.md", "yaml")
     make_study(tmp_path, yaml.safe_load(scenarios) | {"replicates": 2})
-    (tmp_path / "equations.py").write_text(equations)
+    (tmp_path / "equations.py").write_text(blocks("simulation.md", "python")[0])
+    (tmp_path / "generators.py").write_text(*blocks("studies.md", "python"))
     (tmp_path / "edges.csv").write_text("source,target\nPKC,Raf\nRaf,Mek\nMek,Erk\nErk,Akt\n")
     load_sachs().to_csv(tmp_path / "cells.csv", index=False)
     snakemake(tmp_path, "results/summary.csv")
     summary = pd.read_csv(tmp_path / "results/summary.csv")
     assert len(summary) == 15 and not summary["failures"].any()
+
+
+def test_every_mechanism_and_method_is_documented():
+    for page, names in ("simulation.md", EQUATIONS), ("methods.md", NAMED):
+        assert [name for name in names if f"`{name}`" not in (ROOT / "docs" / page).read_text()] == []
 
 
 def test_every_config_key_and_summary_column_is_documented():

@@ -84,7 +84,7 @@ def read_table(
     Parameters
     ----------
     path : str or Path
-        Delimited text, a workbook, or any other form that the manual's page "Files" lists.
+        Delimited text, a workbook, or any other form that the manual's page "Reading your table" lists.
     keep, drop : list of str
         The only variables to use, and those to leave out. In a name that no column has, * and ? are wild cards.
     transpose : bool

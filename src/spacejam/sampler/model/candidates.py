@@ -10,7 +10,7 @@ from spacejam.sampler.model.terms import CUBIC_COLUMNS
 
 # A sweep over all pairs costs d^2. Among more variables than this, each chooses only so many candidates.
 ALL_PAIRS_UP_TO = 300
-CANDIDATES = 40  # four times the parents that a family may have; docs/performance.md has what the screen loses
+CANDIDATES = 40  # four times the parents that a family may have
 CELLS = 1 << 22  # products held at a time
 CURVE_PENALTY = 6  # over n: three times what a square and a cube together explain by chance
 
