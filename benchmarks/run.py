@@ -21,6 +21,7 @@ ON_REQUEST = [
     "corrections",
     "reporting",
     "twins",
+    "ges_solvers",
 ]
 
 if __name__ == "__main__":

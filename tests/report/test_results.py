@@ -91,7 +91,11 @@ def browser():
 
     with sync_playwright() as playwright:
         if firefox := os.environ.get("SPACEJAM_FIREFOX"):
-            yield playwright.firefox.launch(channel="moz-firefox", executable_path=shutil.which(firefox))
+            # Back must load the page again. Playwright is not told when Firefox takes it from memory.
+            reloads = {"browser.sessionhistory.max_total_viewers": 0}
+            yield playwright.firefox.launch(
+                channel="moz-firefox", executable_path=shutil.which(firefox), firefox_user_prefs=reloads
+            )
         else:
             yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
 
