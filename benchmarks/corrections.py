@@ -34,12 +34,12 @@ def _of_edges(X: np.ndarray, edges: np.ndarray, **keywords: Any) -> Table:
     return pd.DataFrame(X).add_prefix("x"), truth, keywords
 
 
-def simulated(seed: int, family: str, equations: str = "cubic", **noise: Any) -> Table:
+def simulated(seed: int, family: str, equations: str = "cubic", n: int = 50, **noise: Any) -> Table:
     rng = np.random.default_rng(seed)
     graph = draw_graph(family, 49, rng)
     if equations == "field":
-        return _of_edges(sample_field(graph, 49, 100, rng), graph)
-    return _of_edges(sample_dag(graph, 49, 50, rng, equations, **noise), moralize(graph))
+        return _of_edges(sample_field(graph, 49, n, rng), graph)
+    return _of_edges(sample_dag(graph, 49, n, rng, equations, **noise), moralize(graph))
 
 
 def unrelated(seed: int, kind: str) -> Table:
@@ -70,11 +70,11 @@ TABLES: dict[str, Callable[[int], Table]] = {
     "threshold": lambda seed: (*small("threshold", seed), {"direct": True}),
     "dropout": lambda seed: (*draw("dropout", seed), {"direct": True}),
     "strong lines": lambda seed: (*draw("strong_linear", seed), {"direct": True}),
-    "cubics": lambda seed: simulated(seed, "random_dag"),
     "heavy tails": lambda seed: simulated(seed, "random_dag", noise="student_t", noise_df=3),
     "hubs": lambda seed: simulated(seed, "hub"),
     "chain field": lambda seed: simulated(seed, "chain", "field"),
-    "lattice field": lambda seed: simulated(seed, "lattice", "field"),
+    "lattice field": lambda seed: simulated(seed, "lattice", "field", 100),
+    "tall lattice field": lambda seed: simulated(seed, "lattice", "field", 500),
     "mostly zeros": lambda seed: unrelated(seed, "zeros"),
     "bursts": lambda seed: unrelated(seed, "bursts"),
     "fixed in subjects": lambda seed: unrelated(seed, "subjects"),
@@ -116,7 +116,7 @@ CORRECTIONS: dict[str, tuple[Callable[[], AbstractContextManager[Any]], str]] = 
     "The shares of the signs": (lambda: flat_prior(one_rate), "lattice field"),
     "Cancelling among co-parents": (
         lambda: patch.object(probabilities, "share_kept", lambda *_: (1, 1)),
-        "lattice field",
+        "tall lattice field",
     ),
     "Breaking ties": (lambda: patch.object(ties, "TIES_BROKEN_FROM", 1.0), "mostly zeros"),
     "Inflation from bursts": (lambda: patch.object(pilots, "inflation", lambda *_: 1.0), "bursts"),

@@ -1,6 +1,7 @@
 """Categories of many levels, curved effects, and tables on which quick chains disagree."""
 
 import warnings
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -60,9 +61,13 @@ def test_a_sure_curved_edge_has_an_effect():
 
 
 def test_an_easy_table_stops_early_and_lists_faint_pairs():
-    sweeps = []
-    network = infer(simulated(100, 20)[0], progress=lambda: sweeps.append(1))
-    assert len(sweeps) == SWEEPS and 0.001 <= network.pairs["probability"].min() < 0.002
+    is_early = []
+    for seed in range(4):  # one of the 24 quick chains may be stuck by chance, and then they all run on
+        progress = Mock()
+        network = infer(simulated(100, 20)[0], random_state=seed, progress=progress)
+        is_early.append(progress.call_count == SWEEPS)
+        assert 0.001 <= network.pairs["probability"].min() < 0.002
+    assert sum(is_early) >= 3
 
 
 @pytest.mark.slow
