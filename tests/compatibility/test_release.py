@@ -20,6 +20,8 @@ from spacejam.tables import read_network, write_network
 STORED = ROOT / "tests/stored/format_1"
 STORED_0_2 = ROOT / "tests/stored/release_0.2.0"
 STORED_0_3 = ROOT / "tests/stored/release_0.3.0"
+STORED_0_4 = ROOT / "tests/stored/release_0.4.0"
+COSTS = ["cpu_seconds", "peak_mb"]  # which differ between runs
 RELEASES = [json.loads(file.read_text()) for file in sorted(ROOT.glob("tests/stored/surface_*.json"))]
 
 
@@ -181,8 +183,9 @@ def test_a_network_of_0_3_with_arrows_groups_and_factors_is_written_back_as_it_w
     assert nx.utils.graphs_equal(*(nx.read_graphml(home / "arrows.graphml") for home in homes))
 
 
-def test_every_kind_of_simulated_data_set_of_0_3_is_drawn_again():
-    stored = dict(np.load(STORED_0_3 / "simulated.npz"))
+@pytest.mark.parametrize("release", [STORED_0_3, STORED_0_4])
+def test_every_kind_of_simulated_data_set_is_drawn_again(release):
+    stored = dict(np.load(release / "simulated.npz"))
     scenarios = designs(parse_config(json.loads(str(stored.pop("config")))))
     drawn = {name: draw(design.recipe, 1) for name, design in scenarios.items()}
     for key, values in stored.items():
@@ -208,3 +211,39 @@ def test_a_released_study_gives_its_edges_and_a_figure(stored):
     edges = results.edges(row["scenario"], row["method"], int(row["replicate"]))
     assert (edges["true"] & edges["chosen"]).sum() == row["chosen_true_edges"]
     assert edges["true"].sum() == row["graph_edges"] and results.plot("scenario", "f1").axes[0].lines
+
+
+@pytest.mark.parametrize("name", ["plain", "arrows"])
+def test_a_network_of_0_4_is_written_back_as_it_was(tmp_path, name):
+    network = read_network(STORED_0_4 / f"{name}.json")
+    assert len(network.terms) and network.effective_rows == 300 and "0.4.0" in network.methods()
+    assert network.edges[["slope_low", "effect_high", "stability"]].notna().all(axis=None)
+    for ending in "json", "csv", "graphml":
+        write_network(network, tmp_path / f"{name}.{ending}")
+    homes = STORED_0_4, tmp_path
+    old, new = (json.loads((home / f"{name}.json").read_text()) for home in homes)
+    assert old == new and old["format_version"] == (2 if name == "arrows" else 1)
+    assert (tmp_path / f"{name}.csv").read_text() == (STORED_0_4 / f"{name}.csv").read_text()
+    assert nx.utils.graphs_equal(*(nx.read_graphml(home / f"{name}.graphml") for home in homes))
+
+
+def test_an_archive_of_0_4_opens_whole():
+    results = load_results(STORED_0_4 / "study.zip")
+    assert set(results.summary["chosen_by"]) == {"held_out", "bic", "oracle"} and results.summary["size"].notna().all()
+    for row in results.replicates.itertuples():
+        edges = results.edges(row.scenario, row.method, row.replicate)
+        assert (edges["true"] & edges["chosen"]).sum() == row.chosen_true_edges
+    assert results.plot("scenario", "f1").axes[0].lines
+
+
+@pytest.mark.slow
+def test_an_archive_of_0_4_runs_again_to_its_tables(tmp_path):
+    shutil.unpack_archive(STORED_0_4 / "study.zip", tmp_path)
+    snakemake(tmp_path / "study")
+    for name in "curves summary replicates metrics comparisons tuning".split():
+        old, new = (pd.read_csv(home / f"results/{name}.csv") for home in (tmp_path, tmp_path / "study"))
+        assert list(new)[: len(old.columns)] == list(old)
+        if name == "metrics":
+            old, new = (own[~own["metric"].isin(COSTS)] for own in (old, new))
+        same = old.columns.drop([*COSTS, "warning"], errors="ignore")
+        pd.testing.assert_frame_equal(new[same], old[same], rtol=1e-4, check_dtype=False)
