@@ -107,6 +107,7 @@ def test_init_writes_a_study_that_answers_with_a_figure(tmp_path):
     assert spacejam("init", "twin", "--like", "cohort.csv", "--drop", "a,b").returncode == 0
     printed = snakemake(tmp_path / "twin", "--config", "replicates=1").stderr
     assert "rows to find 80% of the edges" in printed and "flop (author)" in printed and "understates false" in printed
+    assert "grid stops short" not in printed
     assert Path("twin/figures/rows_needed.png").stat().st_size > 10_000
     assert set(load_results("twin").summary["samples"]) == {50, 150, 600}
     assert "Left out, as they may be real data" in spacejam("archive", "twin.zip", cwd="twin").stdout

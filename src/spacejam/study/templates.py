@@ -13,8 +13,9 @@ TWIN = """\
 # Each author is fitted to the real table. New rows are then drawn on its graph, so that the truth is known.
 # A twin favours its author, and understates false edges.
 seed: 1
-replicates: 3
+replicates: {replicates}  # enough for a first look; raise it, and only the new data sets are fitted
 batch_size: 1
+rank_by: f1  # a rival may give one graph here, which average precision would understate
 paper: false
 
 methods:
@@ -47,6 +48,7 @@ methods:
 scenarios:
 {scenarios}"""
 MIN_SAMPLES = 20
+SMALL_TABLE = 20  # variables; past that, one run of `infer` on a dense twin can take a minute
 
 
 def _flow(value: Any) -> str:
@@ -56,16 +58,18 @@ def _flow(value: Any) -> str:
 
 
 def twin_config(file: str, reading: dict[str, Any], table: RealTable) -> str:
-    """Return a study of the table's twin, at a third of its rows, at all of them and at four times as many."""
+    """Return a study of the table's twin, at a third of its rows, at all of them and at a multiple."""
     rows, columns = table.X.shape
+    replicates, multiple = (3, 4) if columns <= SMALL_TABLE else (2, 2)
     # FLOP needs more rows than columns, also in the smallest data sets.
     second, entry = ("flop", {"alphas": [2]}) if rows // 3 > columns else ("glasso", {"options": {"solver": "sklearn"}})
     return TWIN.format(
+        replicates=replicates,
         second=second,
         entry=_flow(entry),
         label=json.dumps(f"Twin of {file.rpartition('/')[2]}", ensure_ascii=False),
         like=_flow({"file": file, **reading} if reading else file),
-        samples=sorted({max(rows // 3, MIN_SAMPLES), max(rows, MIN_SAMPLES), 4 * rows}),
+        samples=sorted({max(rows // 3, MIN_SAMPLES), max(rows, MIN_SAMPLES), multiple * rows}),
         rows=rows,
     )
 

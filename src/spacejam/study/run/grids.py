@@ -33,17 +33,24 @@ def read_grid(file: str | None, alphas: Any) -> dict[str, Any]:
     return store.read_json(file) if file else {"alphas": fixed_grid(alphas)}
 
 
-def pilot_grid(
-    method: Method, options: dict[str, Any], data: DataSet, seed: list[int], setting: dict[str, Any] | None = None
-) -> dict[str, Any]:
-    """Find alphas from the empty graph to twice as many false edges as true ones, or as far as the method goes."""
+def known_grid(method: Method, _: dict[str, Any]) -> dict[str, Any] | None:
+    """Return the method's grid if it is the same for any data."""
     if not method.is_path:
         return {"alphas": [], "exhausted": True}
     if method.grid:
         return {"alphas": _rounded(method.grid), "exhausted": False}
-    if method.probabilities and method.stepwise:  # its alphas are thresholds, and the same ones suit any data
+    if method.probabilities and method.stepwise:  # its alphas are thresholds
         log_odds = np.linspace(WIDEST_LOG_ODDS, -WIDEST_LOG_ODDS, POINTS - 1)
         return {"alphas": _rounded([1, *(1 / (1 + np.exp(-log_odds)))]), "exhausted": True}
+    return None
+
+
+def pilot_grid(
+    method: Method, options: dict[str, Any], data: DataSet, seed: list[int], setting: dict[str, Any] | None = None
+) -> dict[str, Any]:
+    """Find alphas from the empty graph to twice as many false edges as true ones, or as far as the method goes."""
+    if known := known_grid(method, options):
+        return known
     with as_seen(method, options, data, seed, False, setting or {}) as blinded:
         return _descended(method, blinded, data, seed)
 
@@ -74,6 +81,9 @@ def write_grid(job: jobs.Pilot, outputs: list[str]) -> None:
         worker.start()
     grids, error = [], None
     with worker:
+        if known := worker.run(known_grid).value:  # which spares drawing data, and so fitting a twin
+            store.write_json(outputs[0], known)
+            return
         for setting in job.entry.settings:  # one grid serves them all
             for pilot in range(1, (len(recipe.folders) or PILOTS) + 1):
                 seed = stream(recipe.seed, recipe.name, "pilot", pilot)

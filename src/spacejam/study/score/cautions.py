@@ -18,6 +18,7 @@ FAR_BETTER = 0.25  # of average precision, which must also double; chance does n
 NEARLY_ALL = 0.9  # of the pairs
 LARGE_FROM = 10  # variables
 LONGEST_ERROR = 300  # characters
+NEED_A_PATH = ("average_precision", "auroc", "early_precision")  # the metrics that score a ranking of all pairs
 
 
 def about_data(truths: dict[int, DataSet], digests: list[str]) -> Iterator[Caution]:
@@ -81,8 +82,10 @@ def about_fits(
         yield Caution("unranked", f"it has no {job.rank_by}, so it is not ranked", "give it a rule with the key select")
     if entrant.is_users:
         yield from _misread(scores, row["average_precision"])
-    # A wider grid cannot help a method that has no more edges to give, and a borrowed grid is a choice.
-    if row["max_false_edges"] + 1 < row["plotted_false_edges"] and not (facts["exhausted"] or entrant.borrows_grid):
+    # A wider grid cannot help a method that has no more edges to give. A borrowed grid is a choice, and so is a single
+    # alpha, unless the ranking would hold it against the method.
+    is_meant = entrant.borrows_grid or (len(scores.alphas) == 1 and job.rank_by not in NEED_A_PATH)
+    if row["max_false_edges"] + 1 < row["plotted_false_edges"] and not (facts["exhausted"] or is_meant):
         reach = f"{row['max_false_edges']:.0f} of the {row['plotted_false_edges']:.0f} false edges that are plotted"
         yield Caution("short_grid", f"its grid stops short, at {reach}", "extend its alphas to smaller values")
 
