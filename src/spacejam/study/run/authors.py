@@ -12,6 +12,7 @@ from spacejam.core.data.matrices import normal_scores
 from spacejam.core.errors import InputError
 from spacejam.fitting.paths import run_method
 from spacejam.fitting.selection import RULES, select_graph
+from spacejam.simulate.completion import completed
 from spacejam.simulate.patterns import nearest_dag
 from spacejam.study import jobs, store
 from spacejam.study.config.schema import MethodEntry
@@ -48,7 +49,10 @@ def authors_dag(
     data = DataSet(X, NO_EDGES, NO_EDGES, NO_EDGES, categorical=categorical, names=np.array(names) if names else None)
     with as_seen(method, options, data, seed, True, {}) as blinded:
         edges = blinded.columns[_own_graph(method, blinded, entry.rules[0], seed)]
-    return nearest_dag(edges if method.directed else np.concatenate([edges, edges[:, ::-1]]))
+    dag = nearest_dag(edges if method.directed else np.concatenate([edges, edges[:, ::-1]]))
+    if not method.probabilities:
+        return dag
+    return completed(dag, X, np.zeros(X.shape[1], bool) if categorical is None else categorical)
 
 
 def _as_scores(X: np.ndarray, categorical: np.ndarray | None) -> np.ndarray:
