@@ -13,6 +13,7 @@ from scipy.stats.contingency import association
 from spacejam import infer
 from spacejam.sampler import schedule as schedule
 from spacejam.sampler.stage import SWEEPS
+from spacejam.simulate import draw_graph, sample_field
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacejam.SpaceJamWarning")
 
@@ -105,3 +106,10 @@ def test_a_categorys_effect_on_a_number_is_the_correlation_ratio():
         (effect,) = infer(table).edges["effect"]
     scores = pd.Series(norm.ppf(table["y"].rank() / 601))
     assert effect == pytest.approx(scores.groupby(level).transform("mean").std() / scores.std(), abs=0.03)
+
+
+def test_a_graph_of_weak_effects_does_not_fill_up():
+    rng = np.random.default_rng(0)
+    lattice = draw_graph("lattice", 100, rng)
+    expected = infer(sample_field(lattice, 100, 50, rng), direct=True).pairs["probability"].sum()
+    assert expected < len(lattice)

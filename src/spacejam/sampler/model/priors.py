@@ -20,7 +20,7 @@ from spacejam.sampler.model.terms import (
     RISING,
     Blocks,
 )
-from spacejam.solvers.jit import lean_helper, lean_inline, ordered_kernel, watching
+from spacejam.solvers.jit import lean_helper, ordered_kernel, watching
 
 # The values that g / n* may take. It is about the variance that one column explains over the
 # noise's, so these run from faint effects (0.05) to children that are all but functions of their parents (819).
@@ -41,7 +41,6 @@ PSEUDO_EDGES_PER_BASIS = 0.25  # one edge in all
 PSEUDO_SIGNS = 4  # edges, whose signs are split as those of all pairs are
 PSEUDO_FAMILIES = 5  # of each size, both among those observed and among those that Poisson's law expects
 MIN_OPEN_SHARE = 0.5  # of the arrows, so that the rate stays finite in a complete graph
-MAX_SEARCHES = 50  # for ancestors; in a wider table, evenly spaced variables stand for all
 MIN_MEAN_DEGREE = 1e-3  # keeps the laws of the degrees defined on an empty graph
 
 
@@ -74,15 +73,13 @@ def learned_prior(problem: Problem, state: State, n: float, jacobian: np.ndarray
         next_parent=np.zeros(MAX_PARENTS + 1),
         next_child=np.zeros(d),
     )
-    g = _learn(problem, state, prior, np.empty(d, np.int64), np.zeros(d, bool), rng)
+    g = _learn(problem, state, prior, rng)
     return prior._replace(g=g)
 
 
 @ordered_kernel
 @watching(Problem, Blocks, RichTerms, log_marginal, uniform)
-def _learn(
-    problem: Problem, state: State, prior: Prior, queue: np.ndarray, seen: np.ndarray, rng: np.random.Generator
-) -> float:
+def _learn(problem: Problem, state: State, prior: Prior, rng: np.random.Generator) -> float:
     """Fill in the prior's arrays, which hold zeros, and return g. In NumPy this takes a fifth of a chain's time."""
     _outlier_odds(state, problem.modelled, rng, prior.outlier)
     if problem.looked_at[OWN]:  # Poisson's law says nothing of families that all start with their own terms
@@ -90,7 +87,7 @@ def _learn(
     else:
         _next_parent(state.n_parents[: problem.modelled], prior.next_parent)
     _next_child(state.n_children, problem.acts, rng, prior.next_child)
-    _edge_odds(problem, state, prior.next_child, _open_share(problem, state, queue, seen), rng, prior.edge)
+    _edge_odds(problem, state, prior.next_child, _open_share(problem, state), rng, prior.edge)
     return _signal(state.fits, prior.n, prior.for_scores, rng)
 
 
@@ -139,38 +136,16 @@ def _edge_odds(
 
 
 @lean_helper
-def _open_share(problem: Problem, state: State, queue: np.ndarray, seen: np.ndarray) -> float:
-    """Return the share of the d^2 arrows that could be added: those that are not there, and would close no cycle.
+def _open_share(problem: Problem, state: State) -> float:
+    """Return the share of the d^2 arrows whose ends differ and are not joined yet.
 
-    If a DAG's prior is a rate to the power of its edges, the expected number of edges is that rate times the expected
-    number of such arrows. Over all d^2, a small table's rate would be too low, and so its probabilities.
+    The odds of an independent edge are the edges over those arrows. Over all d^2, a small table's would be too low.
+    Arrows that would close a longer cycle stay in the count. Each new edge closes many, so leaving them out would raise
+    the odds of the next, and among weak effects the graph would fill up.
     """
     d = problem.modelled
-    searches = min(d, MAX_SEARCHES)
-    ancestors = 0
-    for search in range(searches):
-        ancestors += _count_ancestors(problem, state, search * d // searches, queue, seen)
-    closed = d + state.n_children[:d].sum() + ancestors * d / searches
+    closed = d + 2 * state.n_children[:d].sum()
     return max(1 - closed / d**2, MIN_OPEN_SHARE)
-
-
-@lean_inline
-def _count_ancestors(problem: Problem, state: State, j: int, queue: np.ndarray, seen: np.ndarray) -> int:
-    """Count j's ancestors among the modelled variables. `seen` is all False, before and after."""
-    queue[0] = j
-    size = 1
-    done = 0
-    while done < size:
-        for slot in state.slots[queue[done], : state.n_parents[queue[done]]]:
-            above = problem.parent[slot]
-            if above < problem.modelled and not seen[above]:
-                seen[above] = True
-                queue[size] = above
-                size += 1
-        done += 1
-    for place in range(size):
-        seen[queue[place]] = False
-    return size - 1
 
 
 @lean_helper
