@@ -29,7 +29,7 @@ CONTENTS = {
     "The project": "CHANGELOG CONTRIBUTING src/spacejam/datasets/README",
 }
 # Files other than pages that the pages link to.
-LINKED = ["src/spacejam/report/vendor/LICENSE", "LICENSE", "workflow/template/methods/huge.R"]
+LINKED = ["src/spacejam/report/vendor/LICENSE", "LICENSE", "CITATION.cff", "workflow/template/methods/huge.R"]
 
 
 def fenced(kind: str, text: str) -> str:
