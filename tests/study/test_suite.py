@@ -86,5 +86,7 @@ def test_init_writes_a_study_that_places_a_method_and_can_be_archived(tmp_path):
     printed = snakemake(tmp_path).stderr
     assert "mean gap to the best" in printed and "left out" not in printed
     assert spacejam("archive", "suite.zip", cwd=tmp_path).returncode == 0
-    ranks = load_results(tmp_path / "suite.zip").summary.query("scenario == 'wide'").set_index("method")["rank"]
-    assert ranks["mine"] == ranks["correlation"] < ranks["random"]  # the template's method is a correlation too
+    wide = load_results(tmp_path / "suite.zip").summary.query("scenario == 'wide'").set_index("method")
+    assert wide.loc["posterior", "rank"] < wide.loc["mine", "rank"] < wide.loc["random", "rank"]
+    # The template's method is a correlation too, but is cut at a number of edges and not at a size.
+    assert wide.loc["mine", "f1"] == pytest.approx(wide.loc["correlation", "f1"], abs=0.02)
