@@ -24,3 +24,14 @@ def test_the_true_dag_is_left_as_it_is():
         X[:, 0] = rng.integers(5, size=300)
         X[:, 1:] = rng.normal(size=(300, 2)) + 3 * (X[:, [0]] % 2)
         assert as_set(completed(fork, X, np.array([True, False, False]))) == as_set(fork)
+
+
+def test_children_are_not_joined_where_their_parent_is_missing():
+    fork = np.array([[0, 1], [0, 2]])
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(600, 3))
+    X[:, 0] = rng.integers(3, size=600)
+    X[:, 1:] += 2 * X[:, [0]]
+    X[::3, 0] = np.nan
+    for is_category in (NUMBERS, np.array([True, False, False])):
+        assert as_set(completed(fork, X, is_category)) == as_set(fork)

@@ -17,7 +17,6 @@ def completed(dag: np.ndarray, scores: np.ndarray, is_category: np.ndarray) -> n
 
     `scores` holds normal scores, or a category's levels, with NaN where values are missing.
     """
-    scores = np.nan_to_num(scores)
     parents = parents_of(dag)
     arrows = dag.tolist()
     earlier: list[int] = []
@@ -35,6 +34,8 @@ def completed(dag: np.ndarray, scores: np.ndarray, is_category: np.ndarray) -> n
 def _plainest(scores: np.ndarray, is_category: np.ndarray, j: int, family: list[int], earlier: list[int]) -> int | None:
     """Return the earlier variable that has the largest partial correlation with j given `family`, if that is plain."""
     others = [k for k in earlier if k not in family]
+    # Where a parent is missing, its children would stand in for it, and so be joined.
+    scores = np.nan_to_num(scores[~np.isnan(scores[:, [j, *family]]).any(axis=1)])
     parts = [
         scores[:, [k]] == np.unique(scores[:, k]) if is_category[k] else scores[:, [k]] ** [1, 2, 3] for k in family
     ]
