@@ -7,6 +7,7 @@ from typing import IO, TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
+Row = dict[str, str]  # of a table that is read as text
 NAME_COLUMNS = (
     "scenario",
     "sweep",
@@ -21,7 +22,7 @@ NAME_COLUMNS = (
 )
 
 
-def read_rows(file: str) -> list[dict[str, str]]:
+def read_rows(file: str) -> list[Row]:
     """Read one of our own tables as text, which needs no pandas. One that is not there has no rows."""
     if not Path(file).exists():
         return []

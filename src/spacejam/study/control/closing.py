@@ -4,12 +4,11 @@ from itertools import groupby
 from pathlib import Path
 
 from spacejam.core.advice import Caution
-from spacejam.study.csv_files import read_rows
+from spacejam.study.csv_files import Row, read_rows
 from spacejam.study.write import standings
 from spacejam.study.write.twins import about_twins
 
 FALSE_EDGES = (50, 25, 10)
-Row = dict[str, str]
 
 
 def report(results: str, figures: str, failed: bool) -> list[str]:

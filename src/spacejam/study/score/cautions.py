@@ -11,6 +11,7 @@ from spacejam.study import jobs
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.score.counts import Scores
 from spacejam.study.score.intervals import mean
+from spacejam.study.score.metrics import METRICS
 from spacejam.study.score.tuning import at_edges
 
 SIGNS_MATTER_FROM = 0.02  # of average precision
@@ -18,7 +19,6 @@ FAR_BETTER = 0.25  # of average precision, which must also double; chance does n
 NEARLY_ALL = 0.9  # of the pairs
 LARGE_FROM = 10  # variables
 LONGEST_ERROR = 300  # characters
-NEED_A_PATH = ("average_precision", "auroc", "early_precision")  # the metrics that score a ranking of all pairs
 
 
 def about_data(truths: dict[int, DataSet], digests: list[str]) -> Iterator[Caution]:
@@ -84,7 +84,8 @@ def about_fits(
         yield from _misread(scores, row["average_precision"])
     # A wider grid cannot help a method that has no more edges to give. A borrowed grid is a choice, and so is a single
     # alpha, unless the ranking would hold it against the method.
-    is_meant = entrant.borrows_grid or (len(scores.alphas) == 1 and job.rank_by not in NEED_A_PATH)
+    needs_path = job.rank_by in METRICS and METRICS[job.rank_by].needs_path
+    is_meant = entrant.borrows_grid or (len(scores.alphas) == 1 and not needs_path)
     if row["max_false_edges"] + 1 < row["plotted_false_edges"] and not (facts["exhausted"] or is_meant):
         reach = f"{row['max_false_edges']:.0f} of the {row['plotted_false_edges']:.0f} false edges that are plotted"
         yield Caution("short_grid", f"its grid stops short, at {reach}", "extend its alphas to smaller values")

@@ -17,6 +17,7 @@ class Metric(NamedTuple):
     limits: tuple[float, float] = (0.0, 1.0)
     ranks: bool = True  # it can order a ranking, and a failed fit has the value of the empty graph
     is_cost: bool = False  # a failed fit has no value, and figures have a log axis
+    needs_path: bool = False  # it scores a ranking of all pairs, which one graph does not give
 
 
 def _ratio(part: float, whole: float) -> float:
@@ -59,14 +60,19 @@ METRICS = {
         "Average precision",
         "the mean, over the true edges, of the precision among the pairs that rank as high or higher",
         lambda fit: fit.ranking.average_precision(),
+        needs_path=True,
     ),
     "auroc": Metric(
-        "AUROC", "the chance that a true edge ranks above a pair that is none", lambda fit: fit.ranking.auroc()
+        "AUROC",
+        "the chance that a true edge ranks above a pair that is none",
+        lambda fit: fit.ranking.auroc(),
+        needs_path=True,
     ),
     "early_precision": Metric(
         "Early precision",
         "the share of true edges among as many of the first pairs as there are true edges",
         lambda fit: fit.ranking.early_precision(),
+        needs_path=True,
     ),
     "chance": Metric(
         "Chance",

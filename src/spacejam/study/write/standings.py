@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from spacejam.study.csv_files import Row
 from spacejam.study.jobs import SUITE
 
-Row = dict[str, str]  # of summary.csv
 HEADER = ["Place", "Method", "Mean gap to the best", "First or tied", "Not run"]
 NOTE = (
     "The gap is a method's distance from the best score in a scenario, averaged over the scenarios in which it ran. "

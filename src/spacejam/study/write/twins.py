@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-Row = dict[str, str]  # of summary.csv
+from spacejam.study.csv_files import Row
+
 ENOUGH = 0.8  # of the edges
 CAUTION = (
     "A twin understates false edges, since it has no edge that its author missed and no hidden cause. It also favours "
