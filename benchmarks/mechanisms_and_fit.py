@@ -19,7 +19,7 @@ from mechanisms import MECHANISMS, SMALL, draw, from_the_prior, is_true, small  
 
 FIRST_SEED = 4000
 TABLES = dict.fromkeys(MECHANISMS, 6) | dict.fromkeys(SMALL, 30) | dict.fromkeys(["strong_linear", "products"], 12)
-PRIOR_TABLES = 500
+PRIOR_TABLES = 2000
 BINS = [0, 0.1, 0.3, 0.5, 0.7, 0.9, 1]
 
 
