@@ -24,7 +24,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 from mechanisms import draw, small  # noqa: E402
 from worlds import world  # noqa: E402
 
-SEEDS = range(1000, 1004)
+SEEDS = range(4000, 4012)
 Table = tuple[pd.DataFrame, np.ndarray, dict[str, Any]]  # with its true graph as a matrix, and `infer`'s keywords
 
 
@@ -72,7 +72,6 @@ TABLES: dict[str, Callable[[int], Table]] = {
     "strong lines": lambda seed: (*draw("strong_linear", seed), {"direct": True}),
     "heavy tails": lambda seed: simulated(seed, "random_dag", noise="student_t", noise_df=3),
     "hubs": lambda seed: simulated(seed, "hub"),
-    "chain field": lambda seed: simulated(seed, "chain", "field"),
     "lattice field": lambda seed: simulated(seed, "lattice", "field", 100),
     "tall lattice field": lambda seed: simulated(seed, "lattice", "field", 500),
     "mostly zeros": lambda seed: unrelated(seed, "zeros"),
@@ -109,10 +108,7 @@ CORRECTIONS: dict[str, tuple[Callable[[], AbstractContextManager[Any]], str]] = 
     "A searched start": (lambda: patch.object(chain, "can_search", lambda _: False), "strong lines"),
     "Mean-shift outliers": (lambda: flat_prior(lambda prior: prior.outlier.fill(1e-30)), "heavy tails"),
     "Preferential attachment": (lambda: flat_prior(lambda prior: prior.next_child.fill(1)), "hubs"),
-    "The prior on the number of parents": (
-        lambda: flat_prior(lambda prior: prior.next_parent[:-1].fill(1)),
-        "chain field",
-    ),
+    "The prior on the number of parents": (lambda: flat_prior(lambda prior: prior.next_parent[:-1].fill(1)), "hubs"),
     "The shares of the signs": (lambda: flat_prior(one_rate), "lattice field"),
     "Cancelling among co-parents": (
         lambda: patch.object(probabilities, "share_kept", lambda *_: (1, 1)),
