@@ -26,9 +26,10 @@ for call in sys.stdin:
     print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6, flush=True)
 """
 KEYWORDS = ["", "time=True", "subject='id'", "hidden='auto'"]
-# Each with its title, its number of rounds and its keywords.
+# Each with its title, its number of rounds and its keywords. A round has a seed of its own, since one seed's chains may
+# happen to disagree, and then run on.
 TABLES = {
-    "narrow": ("cubic_n50_d100", 15, KEYWORDS),
+    "narrow": ("cubic_n50_d100", 60, KEYWORDS),
     "wide": ("d = 5,000", 1, KEYWORDS),
 }
 
@@ -44,8 +45,8 @@ def timed(server: subprocess.Popen[str], call: str) -> list[float]:
     return [float(word) for word in server.stdout.readline().split()]
 
 
-def call_of(table: str, keywords: str) -> str:
-    return f"infer({f'labelled({table})' if 'subject' in keywords else table}, {keywords})"
+def call_of(table: str, keywords: str, seed: int = 0) -> str:
+    return f"infer({f'labelled({table})' if 'subject' in keywords else table}, random_state={seed}, {keywords})"
 
 
 def main() -> None:
@@ -56,9 +57,12 @@ def main() -> None:
             calls = [(old, ""), *((new, keywords) for keywords in tried)]
             for server, keywords in calls:  # so that no timing includes compiling
                 timed(server, call_of("narrow", keywords))
-            runs = [[timed(server, call_of(table, keywords)) for server, keywords in calls] for _ in range(rounds)]
+            runs = [
+                [timed(server, call_of(table, keywords, seed)) for server, keywords in calls] for seed in range(rounds)
+            ]
             seconds, gigabytes = np.transpose(runs)
             for keywords, own, peak in zip(tried, seconds[1:], gigabytes[1:, 0], strict=True):
                 ratio = np.median(own / seconds[0])
                 result = f"{ratio:.2f} times {COMMIT}'s {np.median(seconds[0]):.2f} s; {peak:.2f} GB"
+                result += f"; {own.sum() / seconds[0].sum():.2f} times in all"
                 say(f"infer({keywords}), {title}", result)
