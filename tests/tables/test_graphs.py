@@ -15,6 +15,8 @@ EDGES = {("a", "b"), ("c", "b"), ("b", "d")}
 TEXTS = {
     "plain.csv": "a,b\nc,b\nb,d\n",
     "header.csv": "target,source\nb,a\nb,c\nd,b\n",
+    "exported.csv": "# Exported: 2023-04-10\n# Source: a database\nsource,target\na,b\nc,b\nb,d\n",
+    "titled.csv": "Pathway\nas of last May\nsource,target\na,b\nc,b\nb,d\n",
     "dream.tsv": "a\tb\t1\nc\tb\t1\nb\td\t1\na\tc\t0\nb\ta\t0\n",
     "beeline.csv": "Gene1,Gene2,Type\na,b,+\nc,b,-\nb,d,+\na,b,+\n",
     "marks.csv": "from,edge,to\na,-->,b\nb,<--,c\nb,-->,d\n",
@@ -35,6 +37,15 @@ TEXTS = {
 def test_text(tmp_path, name, ending):
     (tmp_path / name).write_text(TEXTS[name], newline=ending)
     assert set(read_edges(tmp_path / name, names=NAMES)) == EDGES
+
+
+@pytest.mark.parametrize("top", ["", "source,target\n", "# an export\nsource,target\n"])
+@pytest.mark.parametrize("separator", ",;\t")
+def test_numbers_in_names_do_not_make_spaces_the_separator(tmp_path, top, separator):
+    edges = [("Factor 1", "Factor 2"), ("Factor 2", f"1{separator}25 vitamin D 3"), ("Factor 4", "Factor 2")]
+    rows = pd.DataFrame(edges).to_csv(sep=separator, index=False, header=False)
+    (tmp_path / "edges.csv").write_text(top.replace(",", separator) + rows)
+    assert read_edges(tmp_path / "edges.csv") == edges
 
 
 def matrix(graph, names):

@@ -91,11 +91,31 @@ def _separator(lines: list[str]) -> str:
         return header[1] or header[2]
     sample = [line for line in lines[-200:] if line.strip(SEPARATORS + "\n")][-20:]
     best = max(SEPARATORS, key=lambda separator: _plausibility(sample, separator))
-    if sample and best not in lines[0]:  # among words, decimal commas may be all that parts off a number
-        for other in SEPARATORS[:-1]:
-            if len({line.count(other) for line in [lines[0], *sample]}) == 1 and other in lines[0]:
-                return other
+    first = next((line for line in lines if not line.startswith("#")), "")
+    # Among words, decimal commas or the spaces in names such as "Gene 1" may be all that parts off a number.
+    for other in SEPARATORS[:-1] if sample else "":
+        is_in_header = any(other in line and best not in line for line in (lines[0], first))
+        is_doubtful = is_in_header or (best == " " and _cuts_names(sample, other))
+        if is_doubtful and _is_rectangle([first, *sample], other):
+            return other
     return best
+
+
+def _cuts_names(lines: list[str], separator: str) -> bool:
+    """Say whether spaces would leave mostly words, with the other separator inside a word of every line."""
+    rows = [line.split() for line in lines]
+    words = [[cell for cell in row if not is_value(cell)] for row in rows]
+    is_mostly_words = 2 * sum(map(len, words)) > sum(map(len, rows))
+    return is_mostly_words and all(separator in "".join(own) for own in words)
+
+
+def _is_rectangle(lines: list[str], separator: str) -> bool:
+    """Say whether a separator gives all lines but comments one number of cells, which is at least two."""
+    try:
+        widths = {len(row) for _, row in _split([line for line in lines if not line.startswith("#")], separator)}
+    except csv.Error:
+        return False
+    return len(widths) == 1 and min(widths) > 1
 
 
 def _split(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
