@@ -90,7 +90,7 @@ def compiling_notice() -> Iterator[None]:
         def on_start(self, _: event.Event) -> None:
             if not self.given:
                 self.given = True
-                print("compiling, which takes up to a minute; later runs skip this", file=sys.stderr)
+                print("compiling, which takes up to a minute; each part is compiled only once", file=sys.stderr)
 
         def on_end(self, _: event.Event) -> None:
             pass

@@ -115,10 +115,11 @@ class Network:
         from spacejam.inference.check.checks import CHECKS  # not sooner, as reading a network needs no sampler
 
         remedies = self.checks.loc[~self.checks["passed"].astype(bool), "remedy"]
-        return " and ".join(
+        reasons = [
             CHECKS[name].broken if remedy and name in CHECKS else f"the check {name} has not passed"
             for name, remedy in remedies.items()
-        )
+        ]
+        return " and ".join(filter(None, [", ".join(reasons[:-1]), *reasons[-1:]]))
 
     def summary(self) -> str:
         """Say in one line what was found, and how far to trust it.

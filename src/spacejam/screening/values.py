@@ -111,7 +111,7 @@ def depth_warning(X: np.ndarray) -> list[str]:
         return []
     X = X if is_part.all() else X[:, is_part]
     totals = X.sum(axis=1)
-    remedy = "to allow for that, use `spacejam infer` and"
+    remedy = "for `spacejam infer` to allow for that,"
     if np.ptp(totals) < 0.005 * totals.mean() and np.isclose(totals.mean(), [1, 100, 1e4, 1e6], rtol=0.005).any():
         cause = f"every row sums to {totals.mean():.3g}, as shares of a whole do, which links everything"
         return [Caution("depth", cause, remedy, counts=True)]
