@@ -28,20 +28,11 @@ def found(table, **options):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     ("sizes", "slope", "kind"),
-    [((400, 80), -0.8, "sign"), ((200, 200), -0.8, "sign")],
+    [((400, 80), -0.8, "sign"), ((200, 200), -0.8, "sign"), ((400, 400), 0.3, "strength")],
 )
 def test_only_the_changed_edge_is_reported(sizes, slope, kind, seed):
     rng = np.random.default_rng(seed)
     assert found(stacked(chain(sizes[0], rng), chain(sizes[1], rng, lambda x: slope * x))) == [["b", "c", kind]]
-
-
-@pytest.mark.slow
-def test_a_weaker_edge_is_mostly_reported():
-    tables = (
-        stacked(chain(400, rng), chain(400, rng, lambda x: 0.3 * x)) for rng in map(np.random.default_rng, range(8))
-    )
-    is_right = [row == ["b", "c", "strength"] for table in tables for row in found(table)]
-    assert sum(is_right) >= 6 and len(is_right) - sum(is_right) <= 1
 
 
 @pytest.mark.slow

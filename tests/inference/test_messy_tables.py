@@ -50,8 +50,7 @@ def test_the_pairs_are_found(name, reading, arguments, note):
     network, notes = network_of(CASES / name, reading, **arguments)
     names = network.nodes.index
     pairs = {frozenset(names[k : k + 2]) for k in range(0, 12, 2)}
-    assert pairs <= edges_of(network) and (note in notes if note else not notes)
-    assert len(network.edges) <= (9 if network.broken else 8)
+    assert pairs <= edges_of(network) and len(network.edges) <= 8 and (note in notes if note else not notes)
 
 
 @pytest.mark.parametrize("command", ["fit", "infer"])
