@@ -53,4 +53,5 @@ sachs:
   edges: [20, 16, 10]
   methods: [spacejam, space, nonparanormal, random_forest]
   options:
+    nonparanormal: {tol: 1.0e-8}  # at the default, scikit-learn can swap two edges that enter almost together
     random_forest: {subsamples: 100, trees: 50}  # the authors grow 500 trees; see docs/methods.md

@@ -5,7 +5,8 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import REFERENCE, SACHS_ARCHIVE, needs_archive, reference_data, weight_matrix
+import yaml
+from helpers import REFERENCE, ROOT, SACHS_ARCHIVE, needs_archive, reference_data, weight_matrix
 
 from spacejam import SpaceJam, fit_path, graph_of_size
 from spacejam.core.data.matrices import transform
@@ -43,6 +44,15 @@ def test_correct_edges_among_16(source):
         path = graph_of_size(transform(conditions[row.condition].to_numpy(), row.transform), 16, row.method)
         correct = sum(frozenset((PROTEINS[j], PROTEINS[k])) in truth for j, k in path.edges(0))
         assert (path.n_edges[0], correct) == (row.edges, row.correct), row
+
+
+@needs_archive
+def test_the_papers_config_solves_a_near_tie_as_r_does():
+    config = yaml.safe_load((ROOT / "config.yaml").read_text())
+    options = config["methods"]["nonparanormal"]["options"] | config["sachs"]["options"]["nonparanormal"]
+    path = graph_of_size(sachs_conditions(SACHS_ARCHIVE)["cd3cd28icam2_psit"], 16, "nonparanormal", **options)
+    truth = set(map(frozenset, SACHS_EDGES))
+    assert sum(frozenset((PROTEINS[j], PROTEINS[k])) in truth for j, k in path.edges(0)) == 10
 
 
 def test_bic_chooses_as_r_does():
