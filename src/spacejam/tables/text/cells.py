@@ -103,8 +103,8 @@ def _separator(lines: list[str]) -> str:
 
 def _cuts_names(lines: list[str], separator: str) -> bool:
     """Say whether spaces would leave mostly words, with the other separator inside a word of every line."""
-    rows = [line.split() for line in lines]
-    words = [[cell for cell in row if not is_value(cell)] for row in rows]
+    rows = [re.split(" +", line.strip()) for line in lines]
+    words = [[cell for cell in row if not all(map(is_value, cell.split()))] for row in rows]
     is_mostly_words = 2 * sum(map(len, words)) > sum(map(len, rows))
     return is_mostly_words and all(separator in "".join(own) for own in words)
 
