@@ -46,7 +46,7 @@ def plot_panels(panels: list[Panel], styles: Styles, ax: Axes | None = None, cau
     if ax is not None:
         _draw(ax, panels[0], styles)
         ax.legend(fontsize=7)
-        return ax.get_figure(root=True)  # type: ignore[return-value]
+        return ax.figure.figure  # the whole figure, also if `ax` is in a subfigure
     columns = 2 if len(panels) == 4 else min(len(panels), 3)
     height = -(-len(panels) // columns)
     figure = Figure(figsize=(COLUMN if len(panels) == 1 else PAGE, 0.35 + 2.2 * height))
