@@ -48,6 +48,15 @@ def test_numbers_in_names_do_not_make_spaces_the_separator(tmp_path, top, separa
     assert read_edges(tmp_path / "edges.csv") == edges
 
 
+def test_a_short_last_row_does_not_hide_a_comment(tmp_path):
+    file = tmp_path / "edges.csv"
+    file.write_text("# from, to\na,b,+\nc,b\n")
+    assert read_edges(file) == [("a", "b"), ("c", "b")]
+    file.write_text("# an export\na,b\nc,b\nd\n")
+    with pytest.raises(InputError, match="line 4"):
+        read_edges(file)
+
+
 def matrix(graph, names):
     return nx.to_pandas_adjacency(graph, names, dtype=int)
 

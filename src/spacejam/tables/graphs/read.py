@@ -84,14 +84,16 @@ def _read(path: Path, names: Sequence[str]) -> Graph:
             if re.match(pattern, start):
                 return _guarded(title, read, text, known)
     cells = read_cells(path)
-    while len(cells.rows) > 1 and _is_title(cells.rows[0], cells.rows[-1]):
+    while len(cells.rows) > 1 and _starts_with_title(cells.rows):
         del cells.rows[0], cells.lines[0]
     return matrix_in(cells.rows, names) or from_list(cells, known)
 
 
-def _is_title(row: list[str], last: list[str]) -> bool:
-    """Say whether a row at the top of a table is a comment or a title, by how it differs from the last row."""
-    return (row[0].startswith("#") and len(row) != len(last)) or (not any(row[1:]) and any(last[1:]))
+def _starts_with_title(rows: list[list[str]]) -> bool:
+    """Say whether the top row is a comment or a title, by how it differs from the first row below that is neither."""
+    top = rows[0]
+    below = next((row for row in rows[1:] if any(row[1:]) and not row[0].startswith("#")), rows[1])
+    return (top[0].startswith("#") and len(top) != len(below)) or (not any(top[1:]) and any(below[1:]))
 
 
 def _numpy_matrix(content: bytes) -> np.ndarray:
