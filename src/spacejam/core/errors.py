@@ -34,6 +34,12 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return ", ".join(names[:most]) + rest
 
 
+def series(values: Iterable[object], word: str = "and") -> str:
+    """Write distinct values as in "1, 2 and 3"."""
+    *others, last = dict.fromkeys(f"{value:g}" if isinstance(value, float) else str(value) for value in values)
+    return f"{', '.join(others)} {word} {last}" if others else last
+
+
 def unknown(what: str, name: object, choices: Iterable[object]) -> UnknownName:
     """Return the error for a name that is none of `choices`, with the nearest of them."""
     names = [str(choice) for choice in choices]

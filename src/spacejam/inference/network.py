@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from spacejam.core.discoveries import SURE
+from spacejam.core.errors import series
 from spacejam.inference.methods_text import methods_paragraph
 
 if TYPE_CHECKING:
@@ -119,7 +120,7 @@ class Network:
             CHECKS[name].broken if remedy and name in CHECKS else f"the check {name} has not passed"
             for name, remedy in remedies.items()
         ]
-        return " and ".join(filter(None, [", ".join(reasons[:-1]), *reasons[-1:]]))
+        return series(reasons) if reasons else ""
 
     def summary(self) -> str:
         """Say in one line what was found, and how far to trust it.

@@ -3,16 +3,18 @@
 import shlex
 from typing import Any
 
+from spacejam.core.errors import series
 from spacejam.study import jobs
 from spacejam.study.config.variants import value_text
 from spacejam.study.control.fingerprints import file_digest
+from spacejam.study.csv_files import Row
 from spacejam.study.score.metrics import METRICS
 from spacejam.study.write.markup import Bold, latex_text, markdown_text
 from spacejam.study.write.mechanisms import mechanism
-from spacejam.study.write.prose import Prose, maths, quoted_docstring, rendered, series
+from spacejam.study.write.prose import Prose, maths, quoted_docstring, rendered
 
 Sections = dict[str, list[Prose]]  # paragraphs, by heading
-Rows = list[dict[str, str]]  # of the summary
+Rows = list[Row]  # of the summary
 
 TRUTHS = {
     "moral": "the moral graph, which joins each variable to its parents and the parents of a child to each other",
@@ -63,7 +65,7 @@ def sections(job: jobs.Record, summary: Rows) -> Sections:
     }
 
 
-def _rule(method: dict[str, Any], row: dict[str, str]) -> str:
+def _rule(method: dict[str, Any], row: Row) -> str:
     """Say how a method chose its graph in one scenario; nothing if it has no choice to make."""
     name = row["chosen_by"]
     if not name or (row["returns"] == "graph" and not method.get("entry", {}).get("tune")):

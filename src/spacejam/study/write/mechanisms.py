@@ -3,13 +3,13 @@
 from typing import Any
 
 from spacejam.core.contract.addresses import load_object
-from spacejam.core.errors import InputError
+from spacejam.core.errors import InputError, series
 from spacejam.simulate.equations import CUBIC_SPREAD, SET_SPREAD, SET_TO, takes_all_parents
 from spacejam.simulate.fields import FIELDS
 from spacejam.study.config.schema import Recipe
 from spacejam.study.config.variants import value_text
 from spacejam.study.write.formulas import FORMULAS, NOTATION
-from spacejam.study.write.prose import Prose, maths, quoted_docstring, series
+from spacejam.study.write.prose import Prose, maths, quoted_docstring
 from spacejam.study.write.twins import CAUTION
 
 GRAPHS = {

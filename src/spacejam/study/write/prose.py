@@ -1,8 +1,7 @@
 """Paragraphs that mix our words and formulas with a user's text."""
 
 import inspect
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable
 
 from spacejam.core.contract.addresses import load_object
 from spacejam.core.errors import InputError
@@ -14,12 +13,6 @@ Prose = list[str]  # parts, each of which is escaped on its own
 def maths(text: str) -> Prose:
     """Read what stands between dollar signs as formulas. The text must be ours."""
     return [Formula(part) if place % 2 else part for place, part in enumerate(text.split("$"))]
-
-
-def series(values: Iterable[Any], word: str = "and") -> str:
-    """Write distinct values as in "1, 2 and 3"."""
-    *others, last = dict.fromkeys(f"{value:g}" if isinstance(value, float) else str(value) for value in values)
-    return f"{', '.join(others)} {word} {last}" if others else last
 
 
 def quoted_docstring(address: str) -> str:

@@ -91,9 +91,11 @@ def _separator(lines: list[str]) -> str:
         return header[1] or header[2]
     sample = [line for line in lines[-200:] if line.strip(SEPARATORS + "\n")][-20:]
     best = max(SEPARATORS, key=lambda separator: _plausibility(sample, separator))
+    if not sample:
+        return best
     first = next((line for line in lines if not line.startswith("#")), "")
     # Among words, decimal commas or the spaces in names such as "Gene 1" may be all that parts off a number.
-    for other in SEPARATORS[:-1] if sample else "":
+    for other in SEPARATORS[:-1]:
         is_in_header = any(other in line and best not in line for line in (lines[0], first))
         is_doubtful = is_in_header or (best == " " and _cuts_names(sample, other))
         if is_doubtful and _is_rectangle([first, *sample], other):
