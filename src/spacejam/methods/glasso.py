@@ -41,6 +41,7 @@ def precision_path(
         if distance > 0 and np.isnan(_log_det(S)):
             alphas = np.geomspace(alphas[0], max(alphas[-1], 1.1 * distance), len(alphas))
     W, B, previous = np.eye(d), np.zeros((d, d)), alpha_max
+    solved: list[tuple[float, np.ndarray]] = []  # the last two alphas, each with its covariance
     for alpha in alphas.tolist():
         # The descent needs a positive definite start within alpha of S. Scaling the last solution towards S
         # gives one unless S is indefinite; then shrinking the anchor does, if alpha exceeds their distance.
@@ -55,7 +56,8 @@ def precision_path(
         previous = min(alpha, previous)
         if solver == "sklearn":
             try:
-                W, precision, converged = by_sklearn(S, W, alpha, tol, max_iter)
+                W, precision, converged = by_sklearn(S, _extrapolated(S, solved, alpha, W), alpha, tol, max_iter)
+                solved = [*solved[-1:], (alpha, W)]
             except (FloatingPointError, np.linalg.LinAlgError) as error:
                 reason = f"scikit-learn's graphical lasso failed at alpha = {alpha:.3g}: {error}"
                 yield Estimate(np.empty((0, 2), np.int64), np.empty(0), bic=np.nan, alpha=alpha, error=reason)
@@ -71,6 +73,15 @@ def precision_path(
         weights = -values / np.sqrt(precision.diagonal()[edges].prod(axis=1))
         bic = n * (np.vdot(S, precision) - log_det) + np.log(n) * len(edges)
         yield Estimate(edges, weights, converged and bool(np.isfinite(bic)), float(bic), alpha=alpha)
+
+
+def _extrapolated(S: np.ndarray, solved: list[tuple[float, np.ndarray]], alpha: float, other: np.ndarray) -> np.ndarray:
+    """Return a start on the line through the last two solutions, or the `other` start if that one cannot serve."""
+    if len(solved) < 2 or solved[0][0] == solved[1][0]:
+        return other
+    (earlier, first), (last, second) = solved
+    start = np.clip(second + (second - first) * (alpha - last) / (last - earlier), S - alpha, S + alpha)
+    return other if np.isnan(_log_det(start)) else start
 
 
 def _log_det(matrix: np.ndarray) -> float:
