@@ -62,8 +62,8 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/python docs/site/lint.py
-	$(BIN)/snakefmt --check Snakefile workflow/rules
-	$(BIN)/python scripts/lint_workflow.py
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
 
 lint-page:  ## needs Node.js
 	npm install --silent --no-package-lock

@@ -1,27 +1,12 @@
 # The study that config.yaml describes. Run it with `snakemake --cores 8`.
 
-from spacejam.study import HOME
-from spacejam.study.plan import load_plan
-
-plan = load_plan(workflow)
+from spacejam.study import WORKFLOW
 
 
-include: HOME / "workflow/rules/common.smk"
-include: HOME / "workflow/rules/simulate.smk"
-include: HOME / "workflow/rules/fit.smk"
-include: HOME / "workflow/rules/score.smk"
-include: HOME / "workflow/rules/figures.smk"
+include: WORKFLOW
 
 
 rule all:
     default_target: True
     input:
-        plan.targets,
-
-
-onstart:
-    plan.start()
-
-
-onsuccess:
-    plan.finish()
+        rules.study.input,

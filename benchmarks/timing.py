@@ -1,9 +1,12 @@
 """What the benchmarks share. The machine may be noisy, so every claim is a ratio within one run."""
 
+import ctypes
 import os
 import subprocess
+import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +16,7 @@ from spacejam.simulate import draw_graph, sample_dag
 
 ROOT = Path(__file__).resolve().parents[1]
 OUTPUT = ROOT / "results/benchmarks"
+PR_SET_CHILD_SUBREAPER = 36
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -53,9 +57,19 @@ def source_at(commit: str) -> Path:
 
 
 def cpu_seconds(command: list[str], **keywords: Any) -> float:
-    """Run a command, and return its CPU time with that of all that it starts."""
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **keywords) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return usage.ru_utime + usage.ru_stime
+    """Run a command, and return its CPU time with that of all that it starts, on Linux."""
+    return float(subprocess.check_output([sys.executable, __file__, *command], **keywords))
+
+
+def _adopt_and_time(command: list[str]) -> float:
+    """Nobody waits for a fork server or for a worker that is killed, so their time is counted only if we adopt them."""
+    ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+    with suppress(ChildProcessError):
+        while True:
+            os.wait()
+    return os.times().children_user + os.times().children_system
+
+
+if __name__ == "__main__":
+    print(_adopt_and_time(sys.argv[1:]))

@@ -19,6 +19,7 @@ from spacejam import fit_path
 from spacejam.simulate import Twin, draw_graph, sample_dag
 from spacejam.study.config.loading import AUTHORS
 from spacejam.study.config.schema import MethodEntry
+from spacejam.study.run.adapters import build_method
 from spacejam.study.run.authors import authors_dag
 
 SEED = 4000
@@ -29,7 +30,8 @@ Edges = set[frozenset[int]]
 
 
 def twin_of(X: np.ndarray, author: str) -> tuple[Twin, Edges]:
-    dag = authors_dag(MethodEntry(use=author), X, None, [SEED]).tolist()
+    entry = MethodEntry(use=author)
+    dag = authors_dag(*build_method(entry, "dag", True), entry, X, None, [SEED]).tolist()
     return Twin(X, nx.DiGraph(dag)), set(map(frozenset, dag))
 
 

@@ -1,6 +1,9 @@
+import inspect
 import shutil
 import subprocess
 import sys
+import time
+from contextlib import contextmanager
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -9,14 +12,16 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 import yaml
+from snakemake.api import SnakemakeApi
+from snakemake.settings.enums import Quietness
+from snakemake.settings.types import OutputSettings, ResourceSettings
 
 from spacejam.simulate import draw_graph, moralize, sample_dag
-from spacejam.study import load_results
+from spacejam.study import WORKFLOW, load_results
 from spacejam.study.config.loading import parse_config
-from spacejam.study.control.running import job_function
-from spacejam.study.plan import SCENARIO_TABLES, Plan
+from spacejam.study.control import staleness, supervisor
+from spacejam.study.control.job import function_at, listed
 from spacejam.study.run import worker
-from spacejam.study.run.adapters import build_method
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests/reference"
@@ -62,7 +67,7 @@ def weight_matrix(path, i=0):
 
 
 def spacejam(*arguments, cwd=None, **more):
-    command = [sys.executable, "-m", "spacejam", *map(str, arguments)]
+    command = [sys.executable, "-P", "-m", "spacejam", *map(str, arguments)]
     done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, **more)
     assert "Traceback" not in done.stderr, done.stderr
     return done
@@ -79,7 +84,7 @@ def make_study(folder, config, methods=True):
 
 
 def snakemake_command(*arguments, cores=2):
-    return [sys.executable, "-m", "snakemake", *arguments, "--cores", str(cores)]
+    return [sys.executable, "-P", "-m", "snakemake", *arguments, "--cores", str(cores)]
 
 
 def snakemake(folder, *arguments, cores=2, check=True):
@@ -88,53 +93,85 @@ def snakemake(folder, *arguments, cores=2, check=True):
     return done
 
 
-class InlineWorker:
-    """A Worker that runs its method in this process, which spares a test the second that a new one takes to start."""
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
-    def __init__(self, entry, truth=None, shuffle=False):
-        self.method, self.options = build_method(entry, truth, shuffle)
-        self.loaded = worker.Outcome({"directed": self.method.directed, "returns": self.method.returns})
 
-    def __enter__(self):
-        return self
+def snapshot(folder):
+    """Return the time and content of each file in a folder, apart from Snakemake's own."""
+    files = {file.relative_to(folder).as_posix(): file for file in folder.rglob("*") if file.is_file()}
+    ours = {name: file for name, file in files.items() if not name.startswith(".snakemake/") or "spacejam-" in name}
+    return {name: (file.stat().st_mtime_ns, file.read_bytes()) for name, file in ours.items() if name[-5:] != ".lock"}
 
-    def __exit__(self, *_):
-        pass
 
-    def start(self):
-        pass
+def inline_start(self):
+    self.state = worker.attempt(self.load)
+    self.loaded = self.state if self.state.error else worker.Outcome(self.state.value.traits)
 
-    def restart(self):
-        pass
 
-    def run(self, task, *arguments, patience=1):
-        return worker._attempt(task, self.method, self.options, *arguments)
+def inline_run(self, task, *arguments, patience=1):
+    if not hasattr(self, "state"):
+        self.start()
+    return self.loaded if self.loaded.error else worker.attempt(task, *self.state.value.arguments, *arguments)
+
+
+@contextmanager
+def rules_of(settings):
+    """Yield the workflow's `rules` for those settings, as Snakemake reads them in the current folder."""
+    with (
+        SnakemakeApi(OutputSettings(dryrun=True, quiet={Quietness.ALL}, enable_file_logging=False)) as api,
+        patch.object(supervisor, "config_of_workflow", return_value=parse_config(settings)),
+        patch.object(sys, "path", list(sys.path)),
+    ):
+        yield api.workflow(ResourceSettings(cores=1), snakefile=Path(WORKFLOW))._workflow.globals["rules"]
+
+
+def job_making(rules, file):
+    """Return the rule that makes a file, and the job's wildcards."""
+    for rule in rules._rules.values():
+        if rule.rule.is_producer(file):
+            return rule, rule.rule.get_wildcards(file)
+    raise KeyError(file)
+
+
+def settings_of(settings, file):
+    """Return the digest of all that the config decides of the job that makes a file."""
+    with rules_of(settings) as rules:
+        return staleness.settings_now(*job_making(rules, file))
+
+
+def in_this_process(settings, *targets):
+    """Run the rules behind the targets one after another, in the current folder and with no process of their own.
+
+    An input that is there already is taken as it is.
+    """
+
+    def call(_, function, input, output, params, log, threads=1):
+        function_at(function)(**input, **output, **params)
+
+    def make(file):
+        rule, wildcards = job_making(rules, file)
+        inputs, params = staleness.inputs_and_params(rule, wildcards)
+        for needed in listed(inputs.values()):
+            if not Path(needed).exists():
+                make(needed)
+        outputs = staleness.named_files((name, staleness.filled(own, wildcards)) for name, own in rule.output.items())
+        given = {"input": inputs, "output": outputs, "params": params}
+        rule.rule.run_func(**dict.fromkeys(inspect.signature(rule.rule.run_func).parameters) | given)
+
+    with (
+        patch.object(supervisor.Supervisor, "isolated", call),
+        patch.multiple(worker.Worker, start=inline_start, run=inline_run),
+        rules_of(settings) as rules,
+    ):
+        for target in targets:
+            make(target)
 
 
 def without_snakemake(settings):
-    """Run the jobs behind a study's tables, one after another in the current folder, and return the tables."""
-    plan = Plan(parse_config({"sachs": None} | settings))
-    rules = {"authors": "author", "data": "simulate", "grids": "pilot", "held_out": "tune", "fits": "fit"}
-
-    def make(name, outputs):
-        job = plan.job(name)
-        for file in job.inputs:
-            if Path(file).exists():
-                continue
-            _, folder, *parts = Path(file).with_suffix("").parts
-            if folder == "scores":
-                names = ["scores.npz", *(f"{table}.csv" for table in SCENARIO_TABLES)]
-                make(f"score/{parts[0]}", [f"results/scores/{parts[0]}/{name}" for name in names])
-            else:
-                make("/".join([rules[folder], *parts]), [file])
-        job_function(job.runs)(job, outputs)
-
-    with (
-        patch("spacejam.study.run.batches.Worker", InlineWorker),
-        patch("spacejam.study.run.grids.Worker", InlineWorker),
-        patch("spacejam.study.run.held_out.Worker", InlineWorker),
-    ):
-        make("tables", [f"results/{name}.csv" for name in SCENARIO_TABLES])
-    make("ranking", [f"results/{name}" for name in "ranking.md ranking.tex ranking.rst table.md table.tex".split()])
-    make("record", [f"results/{name}" for name in ("run.json", "design.md", "design.tex")])
+    """Run the rules behind a study's tables in this process, and return the tables."""
+    in_this_process({"sachs": None} | settings, "results/summary.csv", "results/ranking.md", "results/run.json")
     return load_results(".")

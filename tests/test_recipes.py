@@ -36,6 +36,7 @@ def read(path):
 @pytest.mark.slow
 def test_a_metric(tmp_path):
     package = shutil.copytree(ROOT / "src/spacejam", tmp_path / "src/spacejam", ignore=shutil.ignore_patterns("__py*"))
+    shutil.copytree(ROOT / "workflow", tmp_path / "workflow")
     table = package / "study/score/metrics.py"
     entry = '"size": Metric("Size", "the number of edges", lambda fit: sum(fit.counts), limits=(0, math.inf)),'
     table.write_text(table.read_text().replace("METRICS = {", "METRICS = {" + entry))

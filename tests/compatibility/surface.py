@@ -15,12 +15,6 @@ import typer
 sys.path.append(str(Path(__file__).parents[2] / "docs/site"))
 from public import MODULES, own_members, public_names  # noqa: E402
 
-# The manual leaves these out, but a released Snakefile or program may use them.
-UNDOCUMENTED = {
-    "spacejam.datasets": ["PROTEINS", "SACHS_EDGES", "MAIN_CONDITION"],
-    "spacejam.study.plan": ["load_plan"],
-}
-
 
 def parameters(function):
     found = inspect.signature(function).parameters.values()
@@ -32,8 +26,8 @@ def signatures():
     from spacejam.methods import NAMED, find_method
 
     objects = {f"method {name}": find_method(name).function for name in NAMED}
-    for module, names in [*((module, public_names(module)) for module in MODULES), *UNDOCUMENTED.items()]:
-        objects |= {f"{module}.{name}": getattr(import_module(module), name) for name in names}
+    for module in MODULES:
+        objects |= {f"{module}.{name}": getattr(import_module(module), name) for name in public_names(module)}
     objects["Selection"] = import_module(objects["spacejam.select_graph"].__module__).Selection
     for name, thing in list(objects.items()):
         if inspect.isclass(thing):
@@ -58,9 +52,9 @@ def flags():
 
 
 def config_keys():
-    from spacejam.study import plan
+    from spacejam.study.config.schema import Config
 
-    schema = plan.Config.model_json_schema()
+    schema = Config.model_json_schema()
     return {
         f"{section}.{key}": "required" if key in model.get("required", ()) else repr(field.get("default"))
         for section, model in {"Config": schema, **schema["$defs"]}.items()

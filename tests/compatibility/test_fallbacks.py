@@ -5,7 +5,6 @@ import sys
 import numba.core
 import pytest
 from helpers import simulated
-from snakemake.settings import types
 
 from spacejam import fit_path
 from spacejam.cli.common import compiling_notice
@@ -53,15 +52,3 @@ def test_threads_are_counted_where_blas_cannot_be_asked(monkeypatch):
     assert threads.blas_threads() == 3
     monkeypatch.delenv("OMP_NUM_THREADS")
     assert threads.blas_threads() == 8
-
-
-def test_snakemake_keeps_its_own_config_reader_if_the_name_has_moved(monkeypatch, tmp_path):
-    monkeypatch.setattr(types, "load_configfile", types.load_configfile)  # to be restored
-    from spacejam.study.control import configfiles
-
-    (tmp_path / "more.yaml").write_text("replicates: 2  # d\xe9j\xe0", encoding="utf-16")
-    configfiles.install()
-    assert types.ConfigSettings(configfiles=[tmp_path / "more.yaml"]).overwrite_config == {"replicates": 2}
-    monkeypatch.delattr(types, "load_configfile")
-    configfiles.install()
-    assert not hasattr(types, "load_configfile")

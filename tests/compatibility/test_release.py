@@ -15,6 +15,7 @@ from spacejam.study.config.loading import parse_config
 from spacejam.study.config.sweeps import designs
 from spacejam.study.data.simulation import draw
 from spacejam.study.score.counts import read_scores
+from spacejam.study.stored.diff import diff
 from spacejam.tables import read_network, write_network
 
 STORED = ROOT / "tests/stored/format_1"
@@ -23,6 +24,13 @@ STORED_0_3 = ROOT / "tests/stored/release_0.3.0"
 STORED_0_4 = ROOT / "tests/stored/release_0.4.0"
 COSTS = ["cpu_seconds", "peak_mb"]  # which differ between runs
 RELEASES = [json.loads(file.read_text()) for file in sorted(ROOT.glob("tests/stored/surface_*.json"))]
+
+
+def upgraded(stored, tmp_path):
+    """Return a copy of a released study, after the changelog's step."""
+    folder = shutil.copytree(stored, tmp_path / "study")
+    assert "edited" not in spacejam("init", folder, "--upgrade").stdout
+    return folder
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -50,7 +58,7 @@ def test_flags_and_config_keys(release):
 
 @pytest.mark.slow
 def test_a_released_study_runs_to_its_stored_tables(tmp_path):
-    folder = shutil.copytree(STORED / "study", tmp_path / "study")
+    folder = upgraded(STORED / "study", tmp_path)
     snakemake(folder, "--config", "replicates=2")
     for name in ("curves.csv", "summary.csv"):
         old, new = (pd.read_csv(home / "results" / name) for home in (STORED / "study", folder))
@@ -104,7 +112,7 @@ def test_infer_writes_all_that_it_wrote(tmp_path):
 
 @pytest.mark.slow
 def test_a_study_of_0_2_draws_its_data_and_runs_to_its_tables(tmp_path):
-    folder = shutil.copytree(STORED_0_2 / "study", tmp_path / "study")
+    folder = upgraded(STORED_0_2 / "study", tmp_path)
     snakemake(folder, "results/summary.csv", "results/run.json")
     for file in (STORED_0_2 / "study").glob("results/data/*/*.npz"):
         new = store.read_arrays(folder / file.relative_to(STORED_0_2 / "study"))[1]
@@ -196,7 +204,7 @@ def test_every_kind_of_simulated_data_set_is_drawn_again(release):
 @pytest.mark.slow
 def test_a_study_that_init_wrote_in_0_3_runs_to_its_tables(tmp_path):
     stored = STORED_0_3 / "initialised"
-    folder = shutil.copytree(stored, tmp_path / "study")
+    folder = upgraded(stored, tmp_path)
     snakemake(folder, "results/summary.csv", "results/run.json", "results/ranking.md")
     for name in ("curves.csv", "summary.csv", "replicates.csv"):
         old, new = (pd.read_csv(home / "results" / name) for home in (stored, folder))
@@ -213,10 +221,11 @@ def test_a_released_study_gives_its_edges_and_a_figure(stored):
     assert edges["true"].sum() == row["graph_edges"] and results.plot("scenario", "f1").axes[0].lines
 
 
-@pytest.mark.parametrize("name", ["plain", "arrows"])
+@pytest.mark.parametrize("name", ["plain", "arrows", "resampled"])
 def test_a_network_of_0_4_is_written_back_as_it_was(tmp_path, name):
     network = read_network(STORED_0_4 / f"{name}.json")
-    assert len(network.terms) and network.effective_rows == 300 and "0.4.0" in network.methods()
+    terms, rows = (0, 200) if name == "resampled" else (1, 300)
+    assert len(network.terms) >= terms and network.effective_rows == rows and "0.4.0" in network.methods()
     assert network.edges[["slope_low", "effect_high", "stability"]].notna().all(axis=None)
     for ending in "json", "csv", "graphml":
         write_network(network, tmp_path / f"{name}.{ending}")
@@ -239,6 +248,7 @@ def test_an_archive_of_0_4_opens_whole():
 @pytest.mark.slow
 def test_an_archive_of_0_4_runs_again_to_its_tables(tmp_path):
     shutil.unpack_archive(STORED_0_4 / "study.zip", tmp_path)
+    spacejam("init", tmp_path / "study", "--upgrade")
     snakemake(tmp_path / "study")
     for name in "curves summary replicates metrics comparisons tuning".split():
         old, new = (pd.read_csv(home / f"results/{name}.csv") for home in (tmp_path, tmp_path / "study"))
@@ -247,3 +257,46 @@ def test_an_archive_of_0_4_runs_again_to_its_tables(tmp_path):
             old, new = (own[~own["metric"].isin(COSTS)] for own in (old, new))
         same = old.columns.drop([*COSTS, "warning"], errors="ignore")
         pd.testing.assert_frame_equal(new[same], old[same], rtol=1e-4, check_dtype=False)
+
+
+@pytest.mark.parametrize("name", ["tuned", "tuned.zip", "suite.zip"])
+def test_a_study_of_0_4_opens_whole(name, tmp_path):
+    home = STORED_0_4 / name
+    results = load_results(home)
+    if home.is_file():
+        shutil.unpack_archive(home, home := tmp_path)
+    for table in "summary curves replicates metrics comparisons tuning".split():
+        stored = pd.read_csv(home / f"results/{table}.csv")
+        pd.testing.assert_frame_equal(getattr(results, table), stored, check_dtype=False)
+    fitted = results.summary["method"][results.summary["included_from"].isna()]
+    assert (len(fitted), len(results.summary)) == ((1, 17) if name == "suite.zip" else (3, 3))
+    for row in results.replicates[results.replicates["method"].isin(fitted)].itertuples():
+        edges = results.edges(row.scenario, row.method, row.replicate)
+        assert (edges["true"] & edges["chosen"]).sum() == row.chosen_true_edges
+    assert results.plot("scenario", results.summary["ranked_by"][0]).axes[0].lines
+
+
+def test_a_study_of_0_4_is_compared_replayed_and_packed(tmp_path):
+    folder = shutil.copytree(STORED_0_4 / "tuned", tmp_path / "study")
+    assert [line for line in diff(folder, STORED_0_4 / "tuned.zip") if not line.endswith("the same")] == []
+    assert "with {'power': 2} gave 4 graphs" in spacejam("replay", "small", "mine", 1, cwd=folder).stdout
+    assert "metrics.py, mine.py" in spacejam("archive", "again.zip", cwd=folder).stdout
+    pd.testing.assert_frame_equal(load_results(folder / "again.zip").summary, load_results(folder).summary)
+
+
+def test_an_upgrade_replaces_the_snakefile_and_profiles_and_keeps_what_was_edited(tmp_path):
+    def files():
+        return {file.relative_to(folder).as_posix(): file.read_bytes() for file in folder.rglob("*") if file.is_file()}
+
+    folder = shutil.copytree(STORED_0_4 / "tuned", tmp_path / "study")
+    (folder / "profiles/slurm/config.yaml").write_text("executor: slurm\njobs: 7\n")
+    (folder / "profiles/slurm/config_edited.yaml").write_text("an earlier copy")
+    before = files()
+    assert "config_edited.2.yaml" in spacejam("init", folder, "--upgrade").stdout
+    changed = {name: content for name, content in files().items() if before.get(name) != content}
+    assert changed.pop("profiles/slurm/config_edited.2.yaml") == before["profiles/slurm/config.yaml"]
+    assert changed.keys() == {"Snakefile", "profiles/default/config.yaml", "profiles/slurm/config.yaml"}
+    assert all(content == (ROOT / name).read_bytes() for name, content in changed.items())
+    assert "up to date" in spacejam("init", folder, "--upgrade").stdout
+    (tmp_path / "Snakefile").write_text("rule another_project:")
+    assert "no Snakefile of spacejam's" in spacejam("init", tmp_path, "--upgrade").stderr

@@ -38,21 +38,26 @@ def study(**scenario):
         (study(graph={"family": "chain", "nodes": 30_000}, samples=5), "glasso on 5 rows and 30000 columns"),
         (study(graph={"family": "chain", "nodes": 10, "copies": 10**9}), "scenarios.s: .* would need about"),
         (study(replicates=10**9), "raise batch_size"),
+        (
+            study(samples=[*range(50, 1050)], graph={"family": "chain", "nodes": [*range(5, 1005)]}),
+            "1,000,000 scenarios",
+        ),
+        (study(samples=[*range(50, 150)], replicates=400_000), "over 500,000 jobs"),
         (ALIASES, "once its aliases are written out"),
         ("a: &a [*a]", "once its aliases are written out"),
         ("a: " + "[" * 3000 + "]" * 3000, "nest"),
         ("a: " + "[" * 60 + "]" * 60, "nested more than 50 levels"),
         (study() + "sachs: {data: sachs.zip}", "sachs.zip would unpack to 450 MB"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 @pytest.mark.slow
 def test_a_study(tmp_path, text, message):
-    (make_study(tmp_path, {}) / "big.yaml").write_text(text)
+    (make_study(tmp_path, {}) / "config.yaml").write_text(text)
     if "sachs" in text:
         with zipfile.ZipFile(tmp_path / "sachs.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             archive.writestr("cd3cd28.csv", bytes(450_000_000))
-    command = snakemake_command("--configfile", "big.yaml")
+    command = snakemake_command()
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, preexec_fn=cap, timeout=120)
     assert done.returncode and "Traceback" not in done.stderr
     assert re.search(message, done.stderr), done.stderr

@@ -177,7 +177,7 @@ def test_clean_tables_stay_quiet():
     tables += [rng.poisson(rng.uniform(0.3, 4, 40), (n, 40)) for n in (40, 400)]
     tables += [rng.lognormal(0, 2, (100, 12)), rng.random((200, 30)) < 0.15, rng.integers(1, 6, (200, 12))]
     assert [
-        note for table in tables for note in notes_of(table) if isinstance(note, Caution) or "indicators" in note
+        note for table in tables for note in notes_of(table) if isinstance(note, Caution) or "indicators" in str(note)
     ] == []
 
 
@@ -186,7 +186,7 @@ def test_other_peoples_benchmarks_stay_quiet():
     tables = [read_table(file, mixed=True) for file in (SHARED / "benchmarks").glob("*/*/data.csv")]
     assert (
         len(tables) > 10
-        and [note for table in tables for note in table.notes + notes_of(table) if isinstance(note, Caution)] == []
+        and [note for table in tables for note in table.cautions + notes_of(table) if isinstance(note, Caution)] == []
     )
 
 
@@ -194,7 +194,7 @@ def test_a_column_named_like_a_flag_holds_back_no_check():
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(100, 4)), columns=["a", "b", "c", "wave --long"])
     table.iloc[:5, 3] = -999
     notes = notes_of(table)
-    assert any(isinstance(note, Caution) and "--long" in note for note in notes)
+    assert any(isinstance(note, Caution) and "--long" in str(note) for note in notes)
     assert not has_wrong_rows(notes)
 
 
@@ -239,7 +239,7 @@ def test_indicators_without_their_first_level_and_columns_that_never_meet():
     prepared = prepare(table.join(pd.get_dummies(site, prefix="site", drop_first=True)), Roles())
     assert prepared.names[-1] == "site" and len(np.unique(prepared.values[:, -1])) == 4
     table.iloc[:100, :3] = table.iloc[100:, 3:] = np.nan
-    assert "never share a row with" in notes_of(table)[0]
+    assert "never share a row with" in str(notes_of(table)[0])
 
 
 @pytest.fixture

@@ -11,11 +11,9 @@ import time
 import pandas as pd
 import psutil
 import pytest
-from helpers import make_study, snakemake, snakemake_command
+from helpers import make_study, settings_of, snakemake, snakemake_command, wait_for
 
-from spacejam.study.config.loading import parse_config
-from spacejam.study.control import fingerprints, receipts
-from spacejam.study.plan import Plan
+from spacejam.study.control import fingerprints, receipts, scripts
 
 pytestmark = pytest.mark.slow
 
@@ -86,13 +84,6 @@ def start(folder):
     return subprocess.Popen(snakemake_command(*TABLES), cwd=folder, start_new_session=True, stderr=subprocess.DEVNULL)
 
 
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = new_study(tmp_path_factory.mktemp("stale") / "study")
@@ -130,8 +121,8 @@ def test_any_history_ends_in_the_tables_of_a_fresh_study(study, seed):
 @pytest.mark.parametrize("knob", KNOBS)
 def test_whatever_a_method_loads_or_reads_counts(study, knob, monkeypatch):
     monkeypatch.chdir(study)
-    job = Plan(parse_config(config())).job("fit/s/mine/0-1")
-    receipt = receipts.read_receipt(receipts.receipt_path("results", job.name))
+    job = settings_of(config(), "results/fits/s/mine/0-1.npz")
+    receipt = receipts.read_receipt(receipts.receipt_path("results", "fit/s/mine/0-1"))
     assert receipt.change(job) is None
     turn(study, knob, 1.25)
     assert receipt.change(job) == knob
@@ -144,8 +135,8 @@ def test_a_wrapped_built_in_and_the_libraries_count(tmp_path, monkeypatch):
         "def fit(X, alphas, flip):\n    return fit_path(X, 'aracne', alphas).estimates\n"
     )
     snakemake(tmp_path, "results/fits/s/mine/0-1.npz")
-    job = Plan(parse_config(settings)).job("fit/s/mine/0-1")
-    receipt = receipts.read_receipt(receipts.receipt_path("results", job.name))
+    job = settings_of(settings, "results/fits/s/mine/0-1.npz")
+    receipt = receipts.read_receipt(receipts.receipt_path("results", "fit/s/mine/0-1"))
     assert "<spacejam>/methods/aracne.py" in receipt.sources and "<spacejam>/methods/space.py" not in receipt.sources
     assert receipt.change(job) is None
     monkeypatch.setitem(fingerprints.libraries(), "numpy", fingerprints.Library("9.0", frozenset()))
@@ -161,11 +152,14 @@ def test_a_commands_scripts_count(tmp_path, monkeypatch):
         "m/run.py": "from lib import consts",
         "m/lib/__init__.py": "",
         "m/lib/consts.py": "",
+        "m/other.R": "for (file in list.files('parts')) source(file); read.csv('prior.csv')",  # R may build its name
+        "parts/inner/d.R": "",
+        "prior.csv": "",
     }
-    for name, text in (files | {"m/other.R": "", "m/other.py": ""}).items():
-        (tmp_path / name).parent.mkdir(exist_ok=True)
+    for name, text in (files | {"m/other.py": "", "unnamed/e.R": "", "unnamed.csv": ""}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    assert fingerprints.command_files(["nowhere", "--file=m/run.R", "m/run.py"]) == {str(tmp_path / f) for f in files}
+    assert scripts.command_files(["nowhere", "--file=m/run.R", "m/run.py"]) == {str(tmp_path / f) for f in files}
 
 
 def test_copied_results_follow_the_config(study):

@@ -12,10 +12,11 @@ import time
 
 import pandas as pd
 import pytest
-from helpers import ROOT, make_study, snakemake, snakemake_command, spacejam
+from helpers import ROOT, job_making, make_study, rules_of, snakemake, snakemake_command, spacejam
 
-from spacejam.study.config.loading import load_config
-from spacejam.study.plan import Plan
+from spacejam.study.config.yaml_text import read_yaml
+from spacejam.study.control import job
+from spacejam.study.control.staleness import inputs_and_params
 
 pytestmark = pytest.mark.slow
 
@@ -160,10 +161,10 @@ def test_a_dry_run_of_another_config_costs_nothing(finished, tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
-def test_a_configfile_in_any_encoding(tmp_path, encoding):
-    make_study(tmp_path, CONFIG)
-    (tmp_path / "more.yaml").write_text("replicates: 1  # d\xe9j\xe0 vu\n", encoding=encoding)
-    assert "data/tiny/0-0.npz" in snakemake(tmp_path, "--dry-run", "--configfile", "more.yaml").stdout
+def test_config_yaml_in_any_encoding(tmp_path, encoding):
+    config = make_study(tmp_path, CONFIG | {"replicates": 1}) / "config.yaml"
+    config.write_text(config.read_text() + "# d\xe9j\xe0 vu\n", encoding=encoding)
+    assert "data/tiny/0-0.npz" in snakemake(tmp_path, "--dry-run").stdout
 
 
 def test_a_large_option_and_a_hostile_label(tmp_path):
@@ -183,11 +184,14 @@ def test_init_writes_the_papers_study(tmp_path):
     assert "figures/fig2_undirected.pdf" in snakemake(tmp_path, "--dry-run").stdout
 
 
-def test_each_rule_names_the_inputs_that_its_job_reads(tmp_path):
+def test_a_receipt_is_judged_by_the_inputs_that_snakemake_gives_the_job(tmp_path, monkeypatch):
     spacejam("init", "--paper", tmp_path)
     listed = snakemake(tmp_path, "--dry-run", "--config", "leaderboard=true").stdout
-    plan = Plan(load_config([tmp_path / "config.yaml"], {"leaderboard": True}))
-    jobs = re.findall(r"input: (.*)\n.*\n +log: results/logs/(.*)\.log", listed)
-    assert len({name.partition("/")[0] for _, name in jobs}) == 12
-    for inputs, name in jobs:
-        assert set(inputs.split(", ")) == {*plan.job(name).inputs, plan.supervisor.marker}, name
+    jobs = re.findall(r"input: (.*)\n +output: ([^,\n]*).*\n +log: results/logs/(.*)\.log", listed)
+    assert len({name.partition("/")[0] for *_, name in jobs}) == 12
+    monkeypatch.chdir(tmp_path)
+    with rules_of(read_yaml("config.yaml") | {"leaderboard": True}) as rules:
+        for inputs, output, name in jobs:
+            ours, _ = inputs_and_params(*job_making(rules, output))
+            *theirs, stale = inputs.split(", ")
+            assert theirs == job.listed(ours.values()) and stale.endswith("receipt_does_not_hold"), name

@@ -3,17 +3,16 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import simulated, weight_matrix
+from helpers import rules_of, simulated, weight_matrix
 from sklearn.covariance import _graph_lasso
 
 from spacejam import InputError, fit_path
 from spacejam.datasets import load_sachs
 from spacejam.methods import find_method
 from spacejam.plots.curves import legend_entries
-from spacejam.study import jobs, store
-from spacejam.study.config.loading import parse_config
+from spacejam.study import store
+from spacejam.study.control.staleness import inputs_and_params
 from spacejam.study.data.data_set import DataSet
-from spacejam.study.plan import SCENARIO_TABLES, Plan
 from spacejam.study.run.fits import fit_one
 from spacejam.study.score.scenarios import write_scenario
 
@@ -53,8 +52,8 @@ def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypat
     with pytest.raises(InputError, match="failed at alpha = 0.2: Non SPD"):
         fit_path(X, "glasso", alphas, **options)
 
-    inputs = [str(tmp_path / name) for name in ("data.npz", "fits.npz")]
-    outputs = [str(tmp_path / name) for name in ("scores.npz", *SCENARIO_TABLES)]
+    inputs = [str(tmp_path / name) for name in ("data.npz", "g/fits.npz")]
+    tables = {name: str(tmp_path / name) for name in ("curves", "summary")}
     store.write_arrays(
         inputs[0],
         {"replicates": [0, 1]},
@@ -63,14 +62,12 @@ def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypat
     header = {"alphas": alphas.tolist(), "exhausted": True, "directed": False}
     header["replicates"] = {i: facts | {"error": None} for i, (facts, _) in enumerate(fits)}
     store.write_arrays(inputs[1], header, {f"{k}_{i}": v for i, (_, path) in enumerate(fits) for k, v in path.items()})
-    config = parse_config(
-        {"scenarios": {"s": {"graph": {"family": "chain", "nodes": 8}, "samples": 80, "methods": "glasso"}}}
-    )
-    files = {"results": str(tmp_path), "data": ["data.npz"], "entrants": {"g": jobs.Entrant(fits=["fits.npz"])}}
-    job = Plan(config).job("score/s").model_copy(update=files)
-    write_scenario(job, outputs)
+    scenario = {"graph": {"family": "chain", "nodes": 8}, "samples": 80, "methods": "g"}
+    with rules_of({"methods": {"g": {"use": "glasso"}}, "scenarios": {"s": scenario}}) as rules:
+        _, params = inputs_and_params(rules.score, {"scenario": "s"})
+    write_scenario(inputs[:1], inputs[1:], str(tmp_path / "scores.npz"), **params, **tables)
 
-    curves, summary = map(pd.read_csv, outputs[1:3])
+    curves, summary = map(pd.read_csv, tables.values())
     assert curves["replicates"].tolist() == [2, 1, 2] and curves["failed_points"].tolist() == [0, 1, 0]
     assert (curves["true_edges"] + curves["false_edges"]).tolist() == fits[0][1]["present"].sum(axis=1).tolist()
     expected = np.interp(10, [0, *curves["false_edges"]], [0, *curves["true_edges"]])

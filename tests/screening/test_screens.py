@@ -16,9 +16,9 @@ def screened(X, **keywords):
     return [(note.kind, note.keywords) for note in screen_values(X, list("abcdefghijkl")[: X.shape[1]], **keywords)]
 
 
-def test_a_warning_is_text_with_fields_that_survive_a_copy():
+def test_a_warning_has_a_text_and_fields_that_survive_a_copy():
     caution = Caution("depth", "totals vary; a lot", "if so,", counts=True)
-    assert caution == "totals vary; a lot; if so, pass --counts (in Python, counts=True)"
+    assert str(caution) == "totals vary; a lot; if so, pass --counts (in Python, counts=True)"
     for same in copy.deepcopy(caution), pickle.loads(pickle.dumps(caution)):
         assert same == caution and vars(same) == vars(caution)
 

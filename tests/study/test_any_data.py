@@ -100,8 +100,8 @@ def test_a_generator_a_sweep_and_varied_options():
     assert own["average_precision"].iloc[-1] == 1 > own["average_precision"].iloc[2]  # so the order was found
     assert {"slope", "basis", "samples"} <= set(results.curves) & set(results.replicates)
     pictures = Plan(parse_config(settings)).pictures
-    assert [row["key"] for row in pictures["sweeps"]["rows"]] == ["slope", "samples"]
-    styles = pictures["scenarios/own_options"]["styles"]
+    assert [row["key"] for row in pictures["sweeps"].rows] == ["slope", "samples"]
+    styles = pictures["scenarios/own_options"].styles
     assert styles["spacejam_basis_linear"] == {"label": "SpaCE JAM, basis = linear", "color": "teal", "linestyle": "-"}
 
 
@@ -169,6 +169,6 @@ def test_stored_batches_keep_their_ends(tmp_path):
 
 def test_the_stress_study_is_sound():
     config = load_config([ROOT / "stress.yaml"])
-    keys = [row["key"] for row in Plan(config).pictures["sweeps"]["rows"]]
+    keys = [row["key"] for row in Plan(config).pictures["sweeps"].rows]
     assert keys == ["autocorrelation", "subjects", "hidden", "missing", "interventions", "signal"]
     assert unused_keys(config) == []

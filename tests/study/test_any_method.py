@@ -19,11 +19,12 @@ from spacejam import InputError, SpaceJamWarning, fit_path, graph_of_size, metho
 from spacejam.core.contract.graphs import to_ranking
 from spacejam.study.config.loading import parse_config
 from spacejam.study.config.schema import MethodEntry
-from spacejam.study.control import tracing
+from spacejam.study.control import receipts, tracing
 from spacejam.study.data.simulation import draw
 from spacejam.study.plan import Plan
 from spacejam.study.run.adapters import build_method
 from spacejam.study.run.method_check import try_method
+from spacejam.study.run.preflight import Preflight
 
 USER = """
 import numpy as np
@@ -76,6 +77,13 @@ def user_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("user.py").write_text(USER)
     Path("command.py").write_text(COMMAND)
+
+
+def check_users_code(settings):
+    plan = Plan(parse_config(settings))
+    Preflight(plan).check("simulate", {"scenario": "s"})
+    for name in plan.designs["s"].methods:
+        Preflight(plan).check("fit", {"scenario": "s", "method": name})
 
 
 def study(methods, **scenario):
@@ -191,13 +199,13 @@ def test_scores_serve_outside_a_study_too():
 def test_a_slip_is_caught_before_any_job(part, message):
     settings = study({"m": part}) if "use" in part else study({"glasso": {}}, **part)
     with pytest.raises(InputError, match=message):
-        Plan(parse_config(settings)).check_users_code()
+        check_users_code(settings)
 
 
 @pytest.mark.slow
 def test_a_missing_import_is_left_to_the_jobs():
     Path("absent.py").write_text("import no_such_package\n")
-    Plan(parse_config(study({"m": {"use": "absent.py:fit"}}))).check_users_code()
+    check_users_code(study({"m": {"use": "absent.py:fit"}}))
     with pytest.raises(InputError, match="missing import"):
         try_method(MethodEntry(use="absent.py:fit"))
 
@@ -216,13 +224,14 @@ def test_a_guest_needs_only_numpy_and_its_files_are_watched(tmp_path, monkeypatc
         "        yield user.size(X) * scale / float(open('prior.txt').read()) > alpha\n"
     )
     Path("prior.txt").write_text("2")
-    monkeypatch.delenv("PYTHONPATH", raising=False)
-    monkeypatch.setattr(tracing, "SEEN", tracing.Trace())
+    monkeypatch.setenv("PYTHONPATH", os.path.dirname(tracing.tracer.__file__))  # as in a job
+    monkeypatch.setenv(tracing.tracer.VARIABLE, str(trace := tmp_path / ".trace"))
+    trace.touch()
     interpreter, options = build_method(MethodEntry(use="guest.py:fit", python="env/bin/python", options={"scale": 2}))
     X, _ = simulated()
     theirs, ours = fit_path(X, interpreter, [0.5, 0.3], **options), fit_path(X, "correlation", [0.5, 0.3])
     assert [theirs.edges(i).tolist() for i in (0, 1)] == [ours.edges(i).tolist() for i in (0, 1)]
-    watched = {os.path.relpath(file) for file in tracing.SEEN.files_read()}
+    watched = {name for name, digest in receipts.sources_read(tracing.read_trace(trace), 0).items() if digest}
     assert {"guest.py", "user.py", "prior.txt"} <= watched and any("numpy-" in name for name in watched)
     assert len(watched) < 20, json.dumps(sorted(watched))
     Path("prior.txt").write_text("two")

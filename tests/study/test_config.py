@@ -1,7 +1,7 @@
 import copy
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, rules_of, settings_of
 
 from spacejam import InputError
 from spacejam.study.config.loading import load_config, parse_config, typed_overrides
@@ -70,7 +70,9 @@ def test_layers(tmp_path, monkeypatch):
     assert (config.seed, config.scenarios["gaussian"].samples, len(config.scenarios)) == (5, [70], 3)
     wide = Plan(load_config(["wide.yaml"]))
     assert "screening" not in wide.designs and wide.designs["consistency_n5000"].recipe.samples == 5000
-    assert all("/wide/" in target and "/fig2" not in target for target in wide.targets)
+    with rules_of(wide.config.model_dump(by_alias=True)) as rules:
+        assert len(rules.study.input) > 10
+        assert all("/wide/" in target and "/fig2" not in target for target in rules.study.input)
 
 
 def test_only_the_papers_settings_are_judged():
@@ -83,7 +85,7 @@ def test_only_the_papers_settings_are_judged():
 
 def test_a_label_refits_nothing():
     plain, labelled, tuned = (
-        Plan(parse_config(settings)).job("fit/gaussian/space/0-49").digest()
+        settings_of(settings, "results/fits/gaussian/space/0-49.npz")
         for settings in (PAPER, changed("methods.space.label", "x"), changed("methods.space.options", {"passes": 3}))
     )
     assert plain == labelled != tuned

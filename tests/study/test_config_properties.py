@@ -46,7 +46,7 @@ def test_a_config_is_refused_by_name_or_comes_back(changes):
         assert "config key" in str(error)
     else:
         again = parse_config(parse_yaml(yaml.safe_dump(written, sort_keys=False), "config.yaml"))
-        assert again.model_dump_json() == config.model_dump_json() and Plan(config).targets
+        assert again.model_dump_json() == config.model_dump_json() and Plan(config).batches
 
 
 @given(st.text("ab:-[]{}&*!|>'\"#%@,?<= \n\t1.e", max_size=20))

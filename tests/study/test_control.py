@@ -3,7 +3,9 @@
 import errno
 import fcntl
 import logging
+import multiprocessing
 import os
+import signal
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -11,6 +13,8 @@ import pytest
 from helpers import ROOT
 from snakemake.settings.types import MaxJobsPerTimespan, SchedulingSettings
 
+from spacejam import InputError
+from spacejam.core.files import write_text
 from spacejam.study.config.loading import load_config, parse_config
 from spacejam.study.config.unused import unused_keys
 from spacejam.study.control import locks
@@ -58,7 +62,7 @@ def test_files_on_removable_and_memory_disks_count(monkeypatch):
 def test_a_key_without_effect_gets_a_warning(keys, unused):
     scenario = {"graph": {"family": "chain", "nodes": 5}, "samples": 20, "methods": ["glasso"]} | keys
     warnings = unused_keys(parse_config({"scenarios": {"s": scenario}}))
-    assert [warning.split()[2] for warning in warnings] == [f"scenarios.s.{key}" for key in unused]
+    assert [warning.cause.split()[2] for warning in warnings] == [f"scenarios.s.{key}" for key in unused]
 
 
 @pytest.mark.parametrize("name", ["config.yaml", "wide.yaml"])
@@ -77,8 +81,7 @@ def test_our_own_configs_get_no_warning(name):
         (None, "killed for its memory"),
     ],
 )
-def test_a_clusters_reason_is_shown(message, shown, monkeypatch, capsys):
-    monkeypatch.setattr("snakemake.logging.logger", logging.Logger("apart"))
+def test_a_clusters_reason_is_shown(message, shown, capsys):
     console = Console(SimpleNamespace())
     console.emit(logging.makeLogRecord({"event": "job_error", "log": ["fit.log", "slurm.log"], "rule_msg": message}))
     console.close_run([], failed=True)
@@ -86,25 +89,39 @@ def test_a_clusters_reason_is_shown(message, shown, monkeypatch, capsys):
     assert shown in failure and "sbatch -A" not in failure and ("memory" in failure) == (message is None)
 
 
-@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS])
-def test_without_locks_a_run_is_safe_from_dry_runs_and_old_files(tmp_path, monkeypatch, code):
+@pytest.mark.parametrize("code", [None, errno.ENOLCK, errno.ENOSYS])
+def test_a_live_run_keeps_out_a_second_and_a_killed_one_does_not(tmp_path, monkeypatch, code):
+    """With an error code, the file system has no locks."""
+
     def refuse(*_):
         raise OSError(code, os.strerror(code))
 
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(fcntl, "flock", refuse)
-    monkeypatch.setenv(locks.TOKEN, "")
-    Path(".snakemake").mkdir()
-    Path(".snakemake/spacejam-results.lock").touch()  # from a killed run
-    locks.claim_results("results").take_over()
-    token = Path(locks.marker("results")).read_text()
-    assert token == os.environ[locks.TOKEN] != "" and locks.claim_results("results") is None
+    def hold(held):
+        locks.claim("results")
+        held.set()
+        signal.pause()
 
-    monkeypatch.setattr("socket.gethostname", lambda: "another machine")
-    later = locks.claim_results("results")  # a dry run goes no further than this
-    assert Path(locks.marker("results")).read_text() == token
-    later.take_over()
-    assert Path(locks.marker("results")).read_text() == os.environ[locks.TOKEN] != token
+    monkeypatch.chdir(tmp_path)
+    if code:
+        monkeypatch.setattr(fcntl, "flock", refuse)
+    context = multiprocessing.get_context("fork")
+    first = context.Process(target=hold, args=(held := context.Event(),), daemon=True)
+    first.start()
+    assert held.wait(60)
+    with pytest.raises(InputError, match="another run is writing to results"):
+        locks.claim("results")
+    locks.claim("results/other")
+    first.kill()
+    first.join()
+    locks.claim("results")
+
+
+def test_a_job_knows_when_another_run_has_taken_over(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv(locks.VARIABLE, "ours")
+    for token, is_replaced in ("ours", False), ("theirs", True):
+        write_text(token, locks.marker("results"))
+        assert locks.is_replaced("results") == is_replaced
 
 
 def test_only_the_default_rate_limit_is_lifted():

@@ -10,7 +10,7 @@ from helpers import simulated
 from spacejam.study.config.schema import MethodEntry
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.run.fits import Request, fit_one
-from spacejam.study.run.worker import Worker
+from spacejam.study.run.loading import method_worker
 
 CODE = """
 import sys, time
@@ -39,7 +39,7 @@ def test_filling_320_mb_shows_320_more(tmp_path, monkeypatch, where):
     Path("mine.py").write_text(CODE)
     X, truth = simulated()
     data = DataSet(X, np.array(sorted(truth)), np.empty((0, 2), int))
-    with Worker(MethodEntry(returns="scores", options={"mb": 0}, **ENTRIES[where])) as worker:
+    with method_worker(MethodEntry(returns="scores", options={"mb": 0}, **ENTRIES[where])) as worker:
         outcomes = [worker.run(fit_one, data, np.empty(0), [0], False, Request({"mb": mb})) for mb in (0, 320, 0)]
     assert [outcome.error for outcome in outcomes] == [None] * 3
     before, full, after = (outcome.peak_mb for outcome in outcomes)

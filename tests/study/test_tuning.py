@@ -4,12 +4,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import without_snakemake
+from helpers import settings_of, without_snakemake
 from sklearn import metrics
 
 from spacejam import InputError
 from spacejam.study.config.loading import parse_config
-from spacejam.study.plan import Plan
 
 CODE = """
 import numpy as np
@@ -119,14 +118,14 @@ def test_a_users_metric_ranks_and_fails_for_one_fit_alone():
 
 
 def test_metrics_labels_figures_and_an_oracle_change_no_fit():
-    plain = Plan(parse_config(config({"neighborhood": {}})))
+    plain = config({"neighborhood": {}})
     more = {
         "metrics": {"m": "mine.py:moody"},
         "rank_by": "m",
         "style": "ggplot",
         "figures": [{"x": "scenario", "y": "m"}],
     }
-    changed = Plan(parse_config(config({"neighborhood": {"label": "N", "select": ["own", "oracle"]}}, **more)))
-    for name in ("simulate/s/0-3", "pilot/s/neighborhood", "fit/s/neighborhood/0-3"):
-        assert plain.job(name).digest() == changed.job(name).digest()
-    assert plain.job("score/s").digest() != changed.job("score/s").digest()
+    changed = config({"neighborhood": {"label": "N", "select": ["own", "oracle"]}}, **more)
+    for file in ("data/s/0-3.npz", "grids/s/neighborhood.json", "fits/s/neighborhood/0-3.npz"):
+        assert settings_of(plain, f"results/{file}") == settings_of(changed, f"results/{file}")
+    assert settings_of(plain, "results/scores/s/scores.npz") != settings_of(changed, "results/scores/s/scores.npz")

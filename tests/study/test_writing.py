@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import needs_latex, without_snakemake
+from helpers import needs_latex, rules_of, without_snakemake
 from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 
 from spacejam import InputError
 from spacejam.study.config.loading import parse_config
+from spacejam.study.control.staleness import inputs_and_params
 from spacejam.study.figures.drawing import draw
-from spacejam.study.plan import Plan
 from spacejam.study.write.table import with_error
 
 NAME = r"a_b 50% & #1 {x} α ≥ Δ $y$ \input{f} <i> ~ ^ é 图"
@@ -156,12 +156,12 @@ def test_a_bad_plot_is_named_in_python_and_in_a_config(results, keywords, messag
 
 @pytest.mark.filterwarnings("ignore:Glyph")
 def test_no_figure_drops_a_scenario_or_a_method(results):
-    with chdir(results.folder.parent):
-        plan = Plan(parse_config(CONFIG))
-        board, times, sweep = (
-            draw(job := plan.job(f"figure/{name}"), *job.plots)
-            for name in ("leaderboard", "accuracy_time", "scenarios/size_sweep")
-        )
+    def drawn(name):
+        inputs, params = inputs_and_params(rules.figure, {"figure": name})
+        return draw(params["picture"], *params["picture"].plots, **inputs)
+
+    with chdir(results.folder.parent), rules_of(CONFIG) as rules:
+        board, times, sweep = map(drawn, ("leaderboard", "accuracy_time", "scenarios/size_sweep"))
     for figure in (board, times):
         assert sum(len(ax.containers) for ax in figure.axes) == len(results.summary)
     assert sweep.axes[0].get_ylabel() == "Average precision"

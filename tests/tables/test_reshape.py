@@ -97,7 +97,7 @@ def test_a_code_is_masked_before_repeats_are_averaged(tmp_path, cell, code):
 def test_a_code_that_is_averaged_gets_a_warning(tmp_path):
     long = NUMBERS.assign(sample=NAMES).melt("sample")
     keywords = {"long": ["sample", "variable", "value"]}
-    assert read(tmp_path, pd.concat([long, long[:1].assign(value=-999)]), **keywords).notes[0].keywords == {
+    assert read(tmp_path, pd.concat([long, long[:1].assign(value=-999)]), **keywords).cautions[0].keywords == {
         "missing": ["-999"]
     }
     assert not hasattr(read(tmp_path, pd.concat([long, long[:1]]), **keywords).notes[0], "kind")

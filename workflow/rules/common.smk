@@ -1,28 +1,30 @@
 import os
 import re
-import sys
 
-from spacejam.study.control.supervisor import lift_default_rate_limit
-from spacejam.study.figures.catalogue import SCENARIO_PLOTS
-from spacejam.study.plan import FIGURE_TABLES, SCENARIO_TABLES
+from spacejam.study.config.entries import essential, with_fitted_rules
+from spacejam.study.control.supervisor import Supervisor
+from spacejam.study.figures.catalogue import SCENARIO_PLOTS, picture
+from spacejam.study.plan import replicates_in
+from spacejam.study.write.outline import names_in, outline_of
 
-# By way of the environment, so that moving the interpreter does not count as a change to every rule.
-os.environ["SPACEJAM_PYTHON"] = sys.executable
-os.environ["PYTHONHASHSEED"] = "0"  # the order of a set of names must not differ between runs
+supervisor = Supervisor(workflow, rules, config)
+plan = supervisor.plan
+
+# Each rule names one function. `isolated` calls it in a process of its own, with the rule's inputs, outputs and params
+# as keywords. The input `stale` reruns a job if any code, file or library that it used has changed since.
+isolated = supervisor.isolated
+unless_receipt_holds = supervisor.unless_receipt_holds
+
 RESULTS, FIGURES = plan.results, plan.figures
-
-# Every rule runs this command. The job's file names the function to call, and holds that function's settings.
-PYTHON = '"%SPACEJAM_PYTHON%"' if os.name == "nt" else '"$SPACEJAM_PYTHON"'
-RUN = " ".join([PYTHON, "-m spacejam.study.control.entry", RESULTS, "{params.job} {output:q} > {log:q} 2>&1"])
+REPORT_PAGE = f"{RESULTS}/scores/ranking.rst"
+TABLES = ["curves", "summary", "replicates", "metrics", "comparisons", "tuning"]
 
 
 envvars:
-    "SPACEJAM_PYTHON",
     "SPACEJAM_RUN",
-    "PYTHONHASHSEED",
 
 
-report: os.path.abspath(plan.report_page) if os.path.exists(plan.report_page) else "../report/study.rst"
+report: os.path.abspath(REPORT_PAGE) if os.path.exists(REPORT_PAGE) else "../report/study.rst"
 
 
 wildcard_constraints:
@@ -32,63 +34,61 @@ wildcard_constraints:
     figure="|".join(map(re.escape, plan.pictures)) or "none",
 
 
-onerror:
-    plan.supervisor.close(failed=True)
+def design(wildcards):
+    return plan.designs[wildcards.scenario]
 
 
-def job_name(rule, wildcards):
-    keys = ("scenario", "transform", "method", "batch", "figure")
-    return "/".join([rule, *(wildcards[key] for key in keys if key in wildcards.keys())])
-
-
-def rerun_marker(rule):
-    """The run's marker, which is new and so forces the job, unless the job's receipt holds."""
-
-    def marker(wildcards):
-        lift_default_rate_limit(workflow)
-        name = job_name(rule, wildcards)
-        if plan.supervisor.is_current(name):
-            return ancient(plan.supervisor.marker)
-        plan.supervisor.backdate_outputs(name)
-        return plan.supervisor.marker
-
-    return marker
-
-
-def each_batch(pattern):
-    """The files of all of a scenario's batches, and of all its methods if the pattern names one."""
-    return lambda wildcards: expand(
-        pattern,
-        scenario=wildcards.scenario,
-        method=plan.designs[wildcards.scenario].methods if "{method}" in pattern else "",
-        batch=plan.batches[wildcards.scenario],
-    )
-
-
-def pilot_grid(pattern):
-    """The grid that a fit uses, which may be another method's; none if its alphas are fixed."""
-    return lambda wildcards: expand(pattern, scenario=wildcards.scenario, method=plan.pilots(wildcards.method))
+def entry(wildcards):
+    return plan.config.entry(wildcards.method)
 
 
 def authors_graph(wildcards):
     """The graph that a method wrote for the scenario's twin; none for any other scenario."""
-    return plan.authors_graph(wildcards.scenario)
+    author = design(wildcards).recipe.graph.method
+    return f"{RESULTS}/authors/{plan.first_twin(wildcards.scenario)}/{author}.json" if author else []
 
 
-def held_out_choice(pattern):
-    return lambda wildcards: expand(pattern, scenario=wildcards.scenario, method=plan.tuned(wildcards.method))
+def pilot_grid(wildcards):
+    """The grid that a method uses, which may be another's; none if its alphas are fixed."""
+    if plan.alphas(wildcards.method) is not None:
+        return []
+    return f"{RESULTS}/grids/{wildcards.scenario}/{plan.grid_owner(wildcards.method)}.json"
 
 
-def shown_in_figure(pattern):
-    return lambda wildcards: expand(pattern, scenario=plan.pictures[wildcards.figure]["titles"].keys())
+def held_out_choice(wildcards):
+    if "held_out" not in entry(wildcards).rules:
+        return []
+    return f"{RESULTS}/held_out/{wildcards.scenario}/{wildcards.method}.json"
 
 
-def job_file(rule):
-    return lambda wildcards: plan.supervisor.job_file(job_name(rule, wildcards))
+def all_data(wildcards):
+    return [f"{RESULTS}/data/{wildcards.scenario}/{batch}.npz" for batch in plan.batches[wildcards.scenario]]
 
 
-def method_setting(key):
-    return lambda wildcards: getattr(plan.config.entry(wildcards.method), key)
+def all_fits(wildcards):
+    folders = [f"{RESULTS}/fits/{wildcards.scenario}/{method}" for method in design(wildcards).methods]
+    return [f"{folder}/{batch}.npz" for folder in folders for batch in plan.batches[wildcards.scenario]]
+
+
+def of_scenarios(name, scenarios):
+    return [f"{RESULTS}/scores/{scenario}/{name}" for scenario in scenarios]
+
+
+def shown_in_figure(name):
+    return lambda wildcards: of_scenarios(name, plan.pictures[wildcards.figure].titles)
+
+
+def sachs_graphs(transforms):
+    methods = plan.config.sachs.methods
+    return [f"{RESULTS}/sachs/{transform}/{method}.json" for transform in transforms for method in methods]
+
+
+def sachs_in_figure(wildcards):
+    """The graphs under the first transform for the paper's Figure 3, and their counts for the leaderboard."""
+    plots, sachs = plan.pictures[wildcards.figure].plots, plan.config.sachs
+    if plots == ["signalling"]:
+        return sachs_graphs(sachs.transform[:1])
+    return [f"{RESULTS}/sachs.csv"] if sachs and plots == ["leaderboard"] else []
 
 
 def figure_category(wildcards):
@@ -96,8 +96,9 @@ def figure_category(wildcards):
 
 
 def scenario_figure(plot):
-    stem = f"{FIGURES}/scenarios/{{scenario}}_{plot}"
-    shown = report(
-        f"{stem}.png", caption=f"../report/{plot}.rst", category="Scenarios", labels={"figure": f"{{scenario}}_{plot}"}
+    return report(
+        f"{FIGURES}/scenarios/{{scenario}}_{plot}.png",
+        caption=f"../report/{plot}.rst",
+        category="Scenarios",
+        labels={"figure": f"{{scenario}}_{plot}"},
     )
-    return f"{stem}.pdf", shown

@@ -1,80 +1,68 @@
 rule pilot:
     """Fix a method's grid on a data set that is not scored."""
     input:
-        graph=authors_graph,
-        marker=rerun_marker("pilot"),
+        authors_graph=authors_graph,
+        stale=unless_receipt_holds("pilot"),
     output:
-        f"{RESULTS}/grids/{{scenario}}/{{method}}.json",
+        grid=f"{RESULTS}/grids/{{scenario}}/{{method}}.json",
     log:
         f"{RESULTS}/logs/pilot/{{scenario}}/{{method}}.log",
     priority: 2
-    threads: method_setting("threads")
+    threads: lambda wildcards: entry(wildcards).threads
     resources:
-        mem_mb=method_setting("memory_mb"),
-        runtime=method_setting("minutes"),
+        mem_mb=lambda wildcards: entry(wildcards).memory_mb,
+        runtime=lambda wildcards: entry(wildcards).minutes,
     params:
-        job=job_file("pilot"),
-    shell:
-        RUN
+        recipe=lambda wildcards: design(wildcards).recipe,
+        entry=lambda wildcards: essential(entry(wildcards)),
+    run:
+        isolated("spacejam.study.run.grids:write_grid", input, output, params, log, threads)
 
 
 rule tune:
     """Choose a method's setting on further data sets, which are never scored."""
     input:
-        grid=pilot_grid(f"{RESULTS}/grids/{{scenario}}/{{method}}.json"),
-        graph=authors_graph,
-        marker=rerun_marker("tune"),
+        grid=pilot_grid,
+        authors_graph=authors_graph,
+        stale=unless_receipt_holds("tune"),
     output:
-        f"{RESULTS}/held_out/{{scenario}}/{{method}}.json",
+        choice=f"{RESULTS}/held_out/{{scenario}}/{{method}}.json",
     log:
         f"{RESULTS}/logs/tune/{{scenario}}/{{method}}.log",
     priority: 2
-    threads: method_setting("threads")
+    threads: lambda wildcards: entry(wildcards).threads
     resources:
-        mem_mb=method_setting("memory_mb"),
-        runtime=method_setting("minutes"),
+        mem_mb=lambda wildcards: entry(wildcards).memory_mb,
+        runtime=lambda wildcards: entry(wildcards).minutes,
     params:
-        job=job_file("tune"),
-    shell:
-        RUN
+        recipe=lambda wildcards: design(wildcards).recipe,
+        shuffle=lambda wildcards: design(wildcards).shuffle,
+        entry=lambda wildcards: essential(entry(wildcards)),
+        alphas=lambda wildcards: plan.alphas(wildcards.method),
+    run:
+        isolated("spacejam.study.run.held_out:write_choice", input, output, params, log, threads)
 
 
 rule fit:
     """Fit one method to a batch of data sets."""
     input:
         data=f"{RESULTS}/data/{{scenario}}/{{batch}}.npz",
-        grid=pilot_grid(f"{RESULTS}/grids/{{scenario}}/{{method}}.json"),
-        held_out=held_out_choice(f"{RESULTS}/held_out/{{scenario}}/{{method}}.json"),
-        marker=rerun_marker("fit"),
+        grid=pilot_grid,
+        held_out=held_out_choice,
+        stale=unless_receipt_holds("fit"),
     output:
-        f"{RESULTS}/fits/{{scenario}}/{{method}}/{{batch}}.npz",
+        fits=f"{RESULTS}/fits/{{scenario}}/{{method}}/{{batch}}.npz",
     log:
         f"{RESULTS}/logs/fit/{{scenario}}/{{method}}/{{batch}}.log",
     priority: 1
-    threads: method_setting("threads")
+    threads: lambda wildcards: entry(wildcards).threads
     resources:
-        mem_mb=method_setting("memory_mb"),
-        runtime=method_setting("minutes"),
+        mem_mb=lambda wildcards: entry(wildcards).memory_mb,
+        runtime=lambda wildcards: entry(wildcards).minutes,
     params:
-        job=job_file("fit"),
-    shell:
-        RUN
-
-
-rule fit_sachs:
-    """Find graphs of given sizes under every cell-signalling condition."""
-    input:
-        marker=rerun_marker("fit_sachs"),
-    output:
-        f"{RESULTS}/sachs/{{transform}}/{{method}}.json",
-    log:
-        f"{RESULTS}/logs/fit_sachs/{{transform}}/{{method}}.log",
-    priority: 1
-    threads: method_setting("threads")
-    resources:
-        mem_mb=method_setting("memory_mb"),
-        runtime=method_setting("minutes"),
-    params:
-        job=job_file("fit_sachs"),
-    shell:
-        RUN
+        recipe=lambda wildcards: design(wildcards).recipe,
+        shuffle=lambda wildcards: design(wildcards).shuffle,
+        entry=lambda wildcards: with_fitted_rules(entry(wildcards)),
+        alphas=lambda wildcards: plan.alphas(wildcards.method),
+    run:
+        isolated("spacejam.study.run.batches:write_fits", input, output, params, log, threads)

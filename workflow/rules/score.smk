@@ -1,46 +1,53 @@
 rule score:
-    """Count true and false edges for all of a scenario's methods."""
+    """Count true and false edges for all of a scenario's methods, and rank them."""
     input:
-        data=each_batch(f"{RESULTS}/data/{{scenario}}/{{batch}}.npz"),
-        fits=each_batch(f"{RESULTS}/fits/{{scenario}}/{{method}}/{{batch}}.npz"),
-        marker=rerun_marker("score"),
+        data=all_data,
+        fits=all_fits,
+        stale=unless_receipt_holds("score"),
     output:
-        f"{RESULTS}/scores/{{scenario}}/scores.npz",
-        [f"{RESULTS}/scores/{{scenario}}/{table}.csv" for table in SCENARIO_TABLES],
+        scores=f"{RESULTS}/scores/{{scenario}}/scores.npz",
+        curves=f"{RESULTS}/scores/{{scenario}}/curves.csv",
+        summary=f"{RESULTS}/scores/{{scenario}}/summary.csv",
+        replicates=f"{RESULTS}/scores/{{scenario}}/replicates.csv",
+        metrics=f"{RESULTS}/scores/{{scenario}}/metrics.csv",
+        comparisons=f"{RESULTS}/scores/{{scenario}}/comparisons.csv",
+        tuning=f"{RESULTS}/scores/{{scenario}}/tuning.csv",
     log:
         f"{RESULTS}/logs/score/{{scenario}}.log",
     resources:
         mem_mb=2000,
         runtime=20,
     params:
-        job=job_file("score"),
-    shell:
-        RUN
+        scenario="{scenario}",
+        design=design,
+        entrants=lambda wildcards: plan.entrants(wildcards.scenario),
+        own_metrics=plan.config.metrics,
+        include=plan.config.include,
+        suite=plan.config.suite,
+        folder=plan.config.folder,
+    run:
+        isolated("spacejam.study.score.scenarios:write_scenario", input, output, params, log)
 
 
 rule tables:
     """Join the scenarios' tables."""
     input:
-        tables=expand(
-            f"{RESULTS}/scores/{{scenario}}/{{table}}.csv", scenario=plan.designs.keys(), table=SCENARIO_TABLES
-        ),
-        marker=rerun_marker("tables"),
+        parts=[part for table in TABLES for part in of_scenarios(f"{table}.csv", plan.designs)],
+        stale=unless_receipt_holds("tables"),
     output:
-        f"{RESULTS}/curves.csv",
-        report(f"{RESULTS}/summary.csv", caption="../report/summary.rst", category="Tables"),
-        f"{RESULTS}/replicates.csv",
-        f"{RESULTS}/metrics.csv",
-        f"{RESULTS}/comparisons.csv",
-        f"{RESULTS}/tuning.csv",
+        curves=f"{RESULTS}/curves.csv",
+        summary=report(f"{RESULTS}/summary.csv", caption="../report/summary.rst", category="Tables"),
+        replicates=f"{RESULTS}/replicates.csv",
+        metrics=f"{RESULTS}/metrics.csv",
+        comparisons=f"{RESULTS}/comparisons.csv",
+        tuning=f"{RESULTS}/tuning.csv",
     log:
         f"{RESULTS}/logs/tables.log",
     resources:
         mem_mb=1000,
         runtime=10,
-    params:
-        job=job_file("tables"),
-    shell:
-        RUN
+    run:
+        isolated("spacejam.study.score.joining:join_tables", input, output, params, log)
 
 
 rule ranking:
@@ -48,78 +55,39 @@ rule ranking:
     input:
         summary=f"{RESULTS}/summary.csv",
         tuning=f"{RESULTS}/tuning.csv",
-        marker=rerun_marker("ranking"),
+        stale=unless_receipt_holds("ranking"),
     output:
-        f"{RESULTS}/ranking.md",
-        f"{RESULTS}/ranking.tex",
-        plan.report_page,
-        f"{RESULTS}/table.md",
-        f"{RESULTS}/table.tex",
+        ranking_md=f"{RESULTS}/ranking.md",
+        ranking_tex=f"{RESULTS}/ranking.tex",
+        table_md=f"{RESULTS}/table.md",
+        table_tex=f"{RESULTS}/table.tex",
+        report_page=REPORT_PAGE,
     log:
         f"{RESULTS}/logs/ranking.log",
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        job=job_file("ranking"),
-    shell:
-        RUN
-
-
-rule score_sachs:
-    """Count correct edges, and compare the methods over the conditions."""
-    input:
-        graphs=expand(f"{RESULTS}/sachs/{{transform}}/{{method}}.json", **plan.sachs_wildcards),
-        marker=rerun_marker("score_sachs"),
-    output:
-        report(f"{RESULTS}/sachs.csv", caption="../report/sachs.rst", category="Tables"),
-        report(f"{RESULTS}/sachs_comparison.csv", caption="../report/sachs_comparison.rst", category="Tables"),
-    log:
-        f"{RESULTS}/logs/score_sachs.log",
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        job=job_file("score_sachs"),
-    shell:
-        RUN
-
-
-rule claims:
-    """Judge the paper's claims."""
-    input:
-        scores=expand(f"{RESULTS}/scores/{{scenario}}/scores.npz", scenario=plan.judged.keys()),
-        sachs=plan.sachs_tables,
-        marker=rerun_marker("claims"),
-    output:
-        report(f"{RESULTS}/claims.csv", caption="../report/claims.rst", category="Tables"),
-    log:
-        f"{RESULTS}/logs/claims.log",
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        job=job_file("claims"),
-    shell:
-        RUN
+        names=names_in(plan),
+    run:
+        isolated("spacejam.study.write.ranking:write_ranking", input, output, params, log)
 
 
 rule record:
     """Keep the resolved config, the seed and the versions beside the results, and describe the design."""
     input:
         summary=f"{RESULTS}/summary.csv",
-        sachs=plan.sachs_tables,
-        marker=rerun_marker("record"),
+        stale=unless_receipt_holds("record"),
     output:
-        f"{RESULTS}/run.json",
-        f"{RESULTS}/design.md",
-        f"{RESULTS}/design.tex",
+        run=f"{RESULTS}/run.json",
+        design_md=f"{RESULTS}/design.md",
+        design_tex=f"{RESULTS}/design.tex",
     log:
         f"{RESULTS}/logs/record.log",
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        job=job_file("record"),
-    shell:
-        RUN
+        outline=lambda wildcards: outline_of(plan),
+    run:
+        isolated("spacejam.study.write.record:write_record", input, output, params, log)

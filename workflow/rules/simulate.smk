@@ -1,35 +1,40 @@
 rule author:
     """Fit a method to a real table, to write the graph of its twin."""
     input:
-        marker=rerun_marker("author"),
+        stale=unless_receipt_holds("author"),
     output:
-        f"{RESULTS}/authors/{{scenario}}/{{method}}.json",
+        graph=f"{RESULTS}/authors/{{scenario}}/{{method}}.json",
     log:
         f"{RESULTS}/logs/author/{{scenario}}/{{method}}.log",
     priority: 3
-    threads: method_setting("threads")
+    threads: lambda wildcards: entry(wildcards).threads
     resources:
-        mem_mb=method_setting("memory_mb"),
-        runtime=method_setting("minutes"),
+        mem_mb=lambda wildcards: entry(wildcards).memory_mb,
+        runtime=lambda wildcards: entry(wildcards).minutes,
     params:
-        job=job_file("author"),
-    shell:
-        RUN
+        author="{method}",
+        entry=lambda wildcards: with_fitted_rules(entry(wildcards)),
+        table=lambda wildcards: design(wildcards).recipe.like,
+        reading=lambda wildcards: design(wildcards).recipe.reading,
+        seed=plan.config.seed,
+    run:
+        isolated("spacejam.study.run.authors:write_graph", input, output, params, log, threads)
 
 
 rule simulate:
     """Draw a batch of data sets with their true graphs."""
     input:
-        graph=authors_graph,
-        marker=rerun_marker("simulate"),
+        authors_graph=authors_graph,
+        stale=unless_receipt_holds("simulate"),
     output:
-        f"{RESULTS}/data/{{scenario}}/{{batch}}.npz",
+        data=f"{RESULTS}/data/{{scenario}}/{{batch}}.npz",
     log:
         f"{RESULTS}/logs/simulate/{{scenario}}/{{batch}}.log",
     resources:
         mem_mb=2000,
         runtime=20,
     params:
-        job=job_file("simulate"),
-    shell:
-        RUN
+        recipe=lambda wildcards: design(wildcards).recipe,
+        replicates=lambda wildcards: replicates_in(wildcards.batch),
+    run:
+        isolated("spacejam.study.data.batches:write_data", input, output, params, log)

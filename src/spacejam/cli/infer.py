@@ -119,11 +119,11 @@ def infer(
             n_jobs=jobs,
             progress=progress,
         )
-    raised = [one.message.args[0] for one in caught if isinstance(one.message, Warning) and one.message.args]
+    raised = [str(one.message) for one in caught]
     sys.stderr.writelines(f"note: {note}\n" for note in network.notes if note not in raised)
     sys.stderr.writelines(f"warning: {caution}\n" for caution in raised if caution not in table.notes)
     print(network.summary(), file=sys.stderr)
-    network.notes[:0] = [str(note) for note in table.notes if note not in network.notes]
+    network.notes[:0] = [note for note in table.notes if note not in network.notes]
     if output:
         write_network(network, output, every_pair)
     else:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from spacejam.cli.common import Names, names
-from spacejam.core.advice import Caution
+from spacejam.core.advice import Caution, Note
 from spacejam.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -54,14 +54,14 @@ class Reading:
 
     def read(self, path: Path, **more: Any) -> "Table":
         """Read the table, and print its notes."""
-        from spacejam.tables import read_table
+        from spacejam.tables.read import marked_notes, read_table
 
         table = read_table(path, **self.keywords(), **more)
-        print_notes(table.notes)
+        print_notes(marked_notes(table))
         return table
 
 
-def print_notes(notes: list[str]) -> None:
+def print_notes(notes: list[Note]) -> None:
     """Print notes and warnings about a table to standard error."""
     sys.stderr.writelines(f"{'warning' if isinstance(note, Caution) else 'note'}: {note}\n" for note in notes)
 

@@ -26,7 +26,7 @@ def replay(
     """Run one fit of a study again, on exactly what it saw."""
     request = {"scenario": scenario, "method": method, "replicate": replicate, "save": save, "debug": pdb}
     request["results"] = f"results/{folder}" if folder else "results"
-    command = [sys.executable, "-B", "-m", "spacejam.study.explain.replay", json.dumps(request)]
+    command = [sys.executable, "-B", "-P", "-m", "spacejam.study.explain.replay", json.dumps(request)]
     with subprocess.Popen(command, env=os.environ | {"PYTHONHASHSEED": "0"}) as process:
         before = signal.signal(signal.SIGINT, signal.SIG_IGN)  # an interrupt is for the fit, or its debugger
         status = process.wait()

@@ -65,20 +65,23 @@ def init(
     paper: Annotated[bool, Option("--paper", help="Write the paper's study, not a small one.")] = False,
     suite: Annotated[bool, Option("--suite", help="Write the standard suite, with one method of yours.")] = False,
     like: Annotated[Path | None, Option(metavar="TABLE", help="Write a study of that table's twin.")] = None,
+    upgrade: Annotated[bool, Option("--upgrade", help="Replace an older study's Snakefile and profiles.")] = False,
     *,
     reading: Reading,
 ) -> None:
     """Write a study, in which `snakemake --cores 8` works."""
-    from spacejam.study import HOME
+    from spacejam.study import HOME, setting_up
 
     if paper + suite + bool(like) > 1:
         raise InputError("--paper, --suite and --like each write a study of their own; give only one")
     if reading != Reading() and not like:
         raise InputError("the flags that say how to read a table go with --like")
-    files = {Path("Snakefile"): (HOME / "Snakefile").read_bytes()}
-    for source, target in ((HOME / "workflow/template", ""), (HOME / "workflow/profiles", "profiles")):
-        found = [file for file in source.rglob("*") if file.is_file() and "__pycache__" not in file.parts]
-        files |= {target / file.relative_to(source): file.read_bytes() for file in found}
+    if upgrade:
+        if paper or suite or like:
+            raise InputError("--upgrade keeps the study's config, so it takes no --paper, --suite or --like")
+        print("\n".join(setting_up.upgrade(folder)))
+        return
+    files = setting_up.workflow_files() | setting_up.files_in(HOME / "workflow/template")
     if paper:
         files[Path("config.yaml")] = (HOME / "config.yaml").read_bytes()
     if suite:

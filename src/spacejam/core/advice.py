@@ -5,7 +5,8 @@ import shlex
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Self
+from dataclasses import dataclass, field
+from typing import Any
 
 from spacejam.core.errors import InputError, SpaceJamWarning
 
@@ -18,34 +19,36 @@ REPEATED = ("missing", "order")  # flags that take one value each time, since a 
 WRONG_ROWS = ("transposed", "several_measurements", "long_table", "controls", "wild_rows", "failed_samples", "copies")
 
 
-class Caution(str):
-    """A warning that a result should not be taken at face value. Code reads its fields, and people its text.
+@dataclass(init=False, unsafe_hash=True)
+class Caution:
+    """A warning that a result should not be taken at face value.
 
-    It is a string, since released lists of notes hold strings. `keywords` are those that mend the cause, and the
-    remedy ends by giving them as flags.
+    `keywords` are those that mend the cause, and the remedy ends by giving them as flags.
     """
 
     kind: str
     cause: str
     remedy: str
-    keywords: dict[str, Any]
+    keywords: dict[str, Any] = field(compare=False)  # the remedy holds them too
 
-    def __new__(cls, kind: str, cause: str, remedy: str = "", /, **keywords: Any) -> Self:
-        remedy = f"{remedy} {to_pass(**keywords)}".strip() if keywords else remedy
-        caution = super().__new__(cls, f"{cause}; {remedy}" if remedy else cause)
-        vars(caution).update(kind=kind, cause=cause, remedy=remedy, keywords=keywords)
-        return caution
+    def __init__(self, kind: str, cause: str, remedy: str = "", /, **keywords: Any) -> None:
+        self.kind = kind
+        self.cause = cause
+        self.remedy = f"{remedy} {to_pass(**keywords)}".strip() if keywords else remedy
+        self.keywords = keywords
 
-    def __getnewargs__(self) -> Any:
-        return self.kind, self.cause, self.remedy
+    def __str__(self) -> str:
+        return f"{self.cause}; {self.remedy}" if self.remedy else self.cause
+
+
+Note = str | Caution  # what was done with a table, or a warning about it
 
 
 def warn(caution: Caution) -> None:
-    """Give a Python warning, whose one argument is the record."""
-    warnings.warn(SpaceJamWarning(caution), stacklevel=3)
+    warnings.warn(SpaceJamWarning(str(caution)), stacklevel=3)
 
 
-def has_wrong_rows(notes: list[str]) -> bool:
+def has_wrong_rows(notes: list[Note]) -> bool:
     """Say whether any of a table's notes warns that other rows are needed."""
     return any(isinstance(note, Caution) and note.kind in WRONG_ROWS for note in notes)
 

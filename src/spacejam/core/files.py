@@ -4,6 +4,7 @@ import codecs
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -96,3 +97,9 @@ def json_records(table: "pd.DataFrame") -> list[dict[str, Any]]:
 def require_version(path: str | Path, found: Any, known: int) -> None:
     if found not in range(1, known + 1):
         raise InputError(f"{path} has format version {found}, and this spacejam reads up to {known}; upgrade it")
+
+
+def unused_path(path: Path) -> Path:
+    """Return the path or, if a file has it, one such as table.2.tex that none has."""
+    numbered = (path.with_stem(f"{path.stem}.{number}") for number in count(2))
+    return next(one for one in chain([path], numbered) if not os.path.lexists(one))

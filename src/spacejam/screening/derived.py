@@ -18,13 +18,13 @@ MAX_SLIPS = 5  # rows; and at most one in twenty
 MAX_REFITTED = 20  # columns
 
 
-def derived_columns(X: np.ndarray, names: Sequence[Any]) -> list[str]:
+def derived_columns(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
     """Warn of sums and copies. With few rows, only copies can be told. `X` has no missing values."""
     n, d = X.shape
     if n < 12 or d > WIDEST:
         return []
     found = _sums(X) if n > d + 10 else _copies(X)
-    warnings: list[str] = []
+    warnings: list[Caution] = []
     for k, parts, slips in found[:MAX_WARNINGS]:
         what = f"{'copy' if len(parts) == 1 else 'sum'} of {listing((repr(names[j]) for j in parts), 4)}"
         but = f" in all but {slips} row{'s' * (slips > 1)}" if slips else ""

@@ -43,7 +43,7 @@ def _control_names(names: list[Any]) -> list[Any]:
     return [name for name in found if not is_prose or all(map(_LABORATORY.fullmatch, _WORD.findall(str(name))))]
 
 
-def controls_by_name(names: pd.DataFrame) -> list[str]:
+def controls_by_name(names: pd.DataFrame) -> list[Caution]:
     """Warn of a minority of rows that a column of `names` calls blanks, pools or standards. The index counts from 0."""
     for _, column in names.iloc[:, :4].items():
         found = _control_names(column.unique().tolist())
@@ -57,7 +57,7 @@ def controls_by_name(names: pd.DataFrame) -> list[str]:
     return []
 
 
-def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[str]:
+def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[Caution]:
     """Warn of rows that are far out in nearly every column. `numbers` has each row's number in the file."""
     low, middle, high = np.percentile(X, [10, 50, 90], axis=0)
     far = (np.abs(X - middle) > 2.5 * (high - low))[:, high > low]
@@ -77,7 +77,7 @@ def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[str]:
     ]
 
 
-def failed_samples(X: np.ndarray, numbers: np.ndarray) -> list[str]:
+def failed_samples(X: np.ndarray, numbers: np.ndarray) -> list[Caution]:
     """Warn of a minority of rows that have one value, such as 0, throughout, where no other row comes near that."""
     low, high = np.fmin.reduce(X, axis=1), np.fmax.reduce(X, axis=1)
     is_flat = (low == high) & (2 * np.count_nonzero(~np.isnan(X), axis=1) > X.shape[1])
@@ -96,7 +96,7 @@ def failed_samples(X: np.ndarray, numbers: np.ndarray) -> list[str]:
     return [_to_drop("failed_samples", cause, "if it is no measurement,", rows)]
 
 
-def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[str]:
+def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[Caution]:
     """Warn if most rows come in small sets that are far nearer to one another than to any other row."""
     varied = [k for k in range(min(X.shape[1], 500)) if len(np.unique(X[:MAX_COMPARED, k])) > 10]
     if len(varied) < 6 or len(X) < 3 * MAX_COPIES:

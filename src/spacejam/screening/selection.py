@@ -19,7 +19,7 @@ EDGE_SHARE = 0.05  # of the rows, whose totals are the most extreme
 SHARP = 0.25  # standard deviations, within which those lie. In a Gaussian tail of 200 rows they span about 1.1
 
 
-def filled_values(X: np.ndarray, names: Sequence[Any]) -> list[str]:
+def filled_values(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
     """Warn of columns in which many cells hold the mean or the median of the others."""
     filled = {k: value for k in range(min(X.shape[1], WIDEST)) if (value := _filled_value(X[:, k])) is not None}
     # Zero is the centre of many a difference, and often its commonest value by right.
@@ -50,7 +50,7 @@ def _filled_value(column: np.ndarray) -> float | None:
     return float(values[place]) if is_mean or is_median else None
 
 
-def selected_by_total(X: np.ndarray) -> list[str]:
+def selected_by_total(X: np.ndarray) -> list[Caution]:
     """Warn if the rows' totals stop at a sharp edge that the columns' own limits do not explain."""
     if not 3 <= X.shape[1] <= WIDEST or len(X) < 100:
         return []

@@ -45,7 +45,9 @@ class Margins(NamedTuple):
     sample: Callable[[], np.ndarray]  # parses some of the rows, which most tables never need
 
 
-def shape_warnings(margins: Margins, transposed: bool, has_samples: bool, has_keep: bool, counts: bool) -> list[str]:
+def shape_warnings(
+    margins: Margins, transposed: bool, has_samples: bool, has_keep: bool, counts: bool
+) -> list[Caution]:
     """Return a warning for each flag that a table with its variables in rows seems to need, beyond those it has."""
     labels = margins.labels
     if not MIN_SAMPLES <= len(margins.names) <= MAX_SAMPLES:
@@ -54,7 +56,7 @@ def shape_warnings(margins: Margins, transposed: bool, has_samples: bool, has_ke
     if not (transposed or like_genes or _variables_in_rows(margins)):
         return []
     values = margins.sample()
-    found: list[str] = []
+    found: list[Caution] = []
     if not has_samples and (families := _measurements(margins.names, values)):
         cause = f"only some columns are samples, as the file has {listing(map(repr, families))}"
         turning = {} if transposed else {"transpose": True}

@@ -14,7 +14,7 @@ _RANK = re.compile(r"([a-z]__)[^|;]*$")
 WIDEST = 2000  # columns that are compared pair by pair
 
 
-def nested_names(names: Sequence[Any]) -> list[str]:
+def nested_names(names: Sequence[Any]) -> list[Caution]:
     """Warn of variables that are parts of others, as a lineage such as genus|species shows. The finest rank is kept."""
     known = {name for name in names if isinstance(name, str) and len(name) > 1}
     wholes = {name: match[1] for name in known if (match := re.fullmatch(r"(.+?)\s*[|;][^|;]+", name))}
@@ -45,7 +45,7 @@ def never_together(is_seen: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     return places[apart[:, apart[first]].all(axis=1)], places[apart[first]]
 
 
-def apart_warning(X: np.ndarray, names: Sequence[Any]) -> list[str]:
+def apart_warning(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
     """Warn of columns that never share a row."""
     if (sets := never_together(~np.isnan(X))) is None:
         return []

@@ -28,7 +28,7 @@ def screen_values(
     numbers: Any = None,
     are_independent: bool = True,
     others: Sequence[Any] = (),
-) -> list[str]:
+) -> list[Caution]:
     """Return the warnings for the likeliest cause, since one cause often looks like several.
 
     `X` has no constant column, and may have missing values. `counts` says that depth is already allowed for. `numbers`
@@ -56,8 +56,8 @@ def screen_values(
         return found or filled_values(X, names) or selected_by_total(filled)
 
 
-def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[str]:
-    found: list[str] = []
+def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
+    found: list[Caution] = []
     for code in MISSING_CODES:
         apart = []
         cells = 0
@@ -73,7 +73,7 @@ def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[str]:
     return found
 
 
-def _codes_beside_a_scale(X: np.ndarray, names: Sequence[Any]) -> list[str]:
+def _codes_beside_a_scale(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
     """Warn of small codes, such as 7 and 8 for a refusal, which a gap parts from a scale of 1 to 5."""
     is_whole = ~(np.nan_to_num(X) % 1).any(axis=0) & (np.nanmax(np.abs(X), axis=0) < 100)
     found = {}
@@ -104,7 +104,7 @@ def _codes_in(X: np.ndarray, names: Sequence[Any], columns: list[int], codes: li
     return [f"{names[k]}={code}" for k in columns for code in codes if code in X[:, k]]
 
 
-def depth_warning(X: np.ndarray) -> list[str]:
+def depth_warning(X: np.ndarray) -> list[Caution]:
     """Warn if the rows' totals look like sequencing depth, or like the whole of some shares."""
     is_part = count_columns(X)
     if is_part.sum() < 3:

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the workflow inside the package; a checkout keeps it at its root.
 HOME = _PACKAGE if (_PACKAGE / "workflow").is_dir() else _PACKAGE.parents[1]
-__all__ = ["HOME", "Results", "load_results", "run_study"]
+WORKFLOW = str(HOME / "workflow/Snakefile")  # for `include:`, or a module's `snakefile:`
+__all__ = ["WORKFLOW", "Results", "load_results", "run_study"]
 
 
 def __getattr__(name: str) -> Any:

@@ -14,7 +14,6 @@ import yaml
 from spacejam.core.errors import InputError
 from spacejam.study import HOME
 from spacejam.study.config.loading import load_config
-from spacejam.study.control.locks import kill_children
 from spacejam.study.results import Results, load_results
 
 
@@ -87,7 +86,7 @@ class _PlainDumper(yaml.SafeDumper):
 
 
 def _run_snakemake(folder: Path, files: list[Path], cores: int) -> None:
-    command: list[Any] = [sys.executable, "-m", "snakemake", "--cores", str(cores)]
+    command: list[Any] = [sys.executable, "-P", "-m", "snakemake", "--cores", str(cores)]
     if not (folder / "Snakefile").exists():
         command += ["--snakefile", HOME / "Snakefile", "--workflow-profile", HOME / "workflow/profiles/default"]
     if files:
@@ -100,8 +99,7 @@ def _run_snakemake(folder: Path, files: list[Path], cores: int) -> None:
                 print(line, end="", file=sys.stderr, flush=True)
                 lines.append(line.strip())
         except BaseException:  # as when a notebook's cell is interrupted; the next run resumes
-            kill_children(process.pid)
-            process.kill()
+            process.kill()  # its jobs end with it
             raise
     if process.returncode:
         causes = [line for line in lines if line.startswith(("error:", "FAILED:"))] or lines[-3:]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
 
+from spacejam.core.advice import Note
 from spacejam.core.errors import InputError, listing, unknown
 
 
@@ -75,7 +76,7 @@ def matching(what: str, entry: str, names: Collection[str], others: Collection[s
     raise InputError(f"the pattern {entry!r} matches no {what}; they are {listing(map(repr, names))}")
 
 
-def chosen_samples(entries: Sequence[str], names: Sequence[str], notes: list[str]) -> list[int]:
+def chosen_samples(entries: Sequence[str], names: Sequence[str], notes: list[Note]) -> list[int]:
     """Return the places of the samples that any of the entries matches."""
     chosen = {name for entry in entries for name in matching("sample", entry, names)}
     places = [k for k, name in enumerate(names) if name in chosen]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from spacejam.core.advice import Caution, naming_keywords
+from spacejam.core.advice import Caution, Note, naming_keywords
 from spacejam.core.data.depth import Depth, whole_sample_depth
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.screening.rows import controls_by_name
@@ -47,6 +47,8 @@ class Table:
     labels : DataFrame
         The text of any column in which different cells became one number, such as 1.1 and 1.10. `infer` takes that
         where the column names subjects, groups or categories.
+    cautions : list
+        A record of each note that is a warning, which `infer` repeats.
     """
 
     data: pd.DataFrame
@@ -55,6 +57,7 @@ class Table:
     annotations: pd.DataFrame = field(default_factory=pd.DataFrame)
     row_numbers: list[int] = field(default_factory=list)
     labels: pd.DataFrame = field(default_factory=pd.DataFrame)
+    cautions: list[Caution] = field(default_factory=list)
 
 
 def read_table(
@@ -134,7 +137,7 @@ def read_table(
     """
     lists = [[entry] if isinstance(entry, str) else list(entry) for entry in (keep, drop, missing, samples)]
     wanted = Wanted(lists[0], lists[1], named, top, transpose, lists[2], mixed, counts, lists[3], drop_rows)
-    notes: list[str] = []
+    notes: list[Note] = []
     with naming_keywords():
         try:
             if decimal not in (None, ".", ","):
@@ -174,7 +177,7 @@ def _borrowed(wanted: Wanted, key: str) -> list[str]:
     return [name for name in kept if name not in dropped and (name in wanted.keep or name not in (key, ""))]
 
 
-def _select(path: Path, wanted: Wanted, how: _How, notes: list[str]) -> Selection:
+def _select(path: Path, wanted: Wanted, how: _How, notes: list[Note]) -> Selection:
     """Read the file by its format, and take the wanted samples and variables from it."""
     if how.long is not None:
         if wanted.transpose:
@@ -194,7 +197,7 @@ def _select(path: Path, wanted: Wanted, how: _How, notes: list[str]) -> Selectio
 
 
 def _finished(
-    found: Selection, annotations: pd.DataFrame, wanted: Wanted, drop_missing: bool, notes: list[str]
+    found: Selection, annotations: pd.DataFrame, wanted: Wanted, drop_missing: bool, notes: list[Note]
 ) -> Table:
     """Add the named annotations to the variables, and apply the options that are the same for every format."""
     data = found.data
@@ -222,10 +225,12 @@ def _finished(
     labels = found.labels.reindex(data.index)[[name for name in found.labels if name in data]]
     data = data.assign(**{name: labels[name] for name in labels if name in wanted.named or ID_NAME.fullmatch(name)})
     numbers = (data.index + 1).tolist()
-    return Table(data.reset_index(drop=True), notes, depth, others, numbers, labels.reset_index(drop=True))
+    cautions = [note for note in notes if isinstance(note, Caution)]
+    texts = list(map(str, notes))
+    return Table(data.reset_index(drop=True), texts, depth, others, numbers, labels.reset_index(drop=True), cautions)
 
 
-def _depth(everything: Any, data: pd.DataFrame, wanted: Wanted, notes: list[str]) -> Depth | None:
+def _depth(everything: Any, data: pd.DataFrame, wanted: Wanted, notes: list[Note]) -> Depth | None:
     """Measure depth on all of the file's counts, in the rows that `data` still has in its index."""
     if isinstance(everything, pd.DataFrame):  # in a plain table, a dropped column may be no count at all
         others = everything.drop(columns=[*wanted.named, *wanted.drop], errors="ignore").select_dtypes("number")
@@ -235,3 +240,9 @@ def _depth(everything: Any, data: pd.DataFrame, wanted: Wanted, notes: list[str]
     if depth:
         notes.append(f"measured each sample's depth on {depth.parts} columns, before selecting")
     return depth
+
+
+def marked_notes(table: Table) -> list[Note]:
+    """Return the table's notes, with the record of each warning in place of its text."""
+    records = {str(caution): caution for caution in table.cautions}
+    return [records.get(note, note) for note in table.notes]

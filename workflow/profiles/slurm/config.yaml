@@ -6,7 +6,3 @@ latency-wait: 60
 # default-resources:
 #   slurm_account: my_account
 #   slurm_partition: short
-# For a --configfile in any encoding, with errors that name the line.
-__use_yte__: true
-__definitions__:
-  - import spacejam.study.control.configfiles

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.advice import Note
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 
@@ -45,7 +46,7 @@ def holds_collections(column: pd.Series) -> bool:
     return column.dtype.kind == "O" and any(isinstance(cell, list | dict | set | np.ndarray) for cell in column)
 
 
-def distinct(names: Sequence[Any], notes: list[str]) -> list[Any]:
+def distinct(names: Sequence[Any], notes: list[Note]) -> list[Any]:
     """The second `a` becomes `a.2`, and so on."""
     taken, seen, result = set(names), Counter[Any](), []
     for name in names:

@@ -28,7 +28,7 @@ def all_checks_pass(table: Observations, found: Posterior, imputed: np.ndarray) 
         kinds=np.where(is_category, "categorical", "numeric").tolist(),
         covariates=np.empty((len(X), 0)),
         adjusted=[],
-        notes=screen_values(X[:, numbers], numbers, are_independent=rows is None),
+        notes=[*screen_values(X[:, numbers], numbers, are_independent=rows is None)],
         levels={},
         groups=None,
         rows=rows,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.advice import Note
 from spacejam.core.errors import listing
 from spacejam.inference.prepare.scales import KNOWN, Ranks, plain, ranks_of
 
@@ -19,7 +20,7 @@ _DATE = re.compile(
 )
 
 
-def respelt(name: Any, column: pd.Series, notes: list[str]) -> pd.Series:
+def respelt(name: Any, column: pd.Series, notes: list[Note]) -> pd.Series:
     """Merge rare spellings of a level into its usual one, with a note."""
     slips = respellings(column)
     if not slips:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import Caution, Note
 from spacejam.core.data.censored import censored_note, side_of, tied_at_limits
 from spacejam.core.data.frames import EXACT_UP_TO, holds_collections, labelled_numbers, level_name
 from spacejam.core.data.matrices import constant_columns
@@ -33,7 +33,7 @@ class Variable:
 
 
 def read_variables(
-    table: pd.DataFrame, declared: list[Any], orders: list[Ranks], notes: list[str]
+    table: pd.DataFrame, declared: list[Any], orders: list[Ranks], notes: list[Note]
 ) -> dict[Any, Variable]:
     """Return the columns that can be variables, and note the others. The `declared` ones are categories."""
     variables = {}
@@ -62,7 +62,7 @@ def _may_be_category(name: Any, column: pd.Series) -> bool:
 
 
 def _read_variable(
-    name: Any, column: pd.Series, declared: bool, orders: list[Ranks], notes: list[str]
+    name: Any, column: pd.Series, declared: bool, orders: list[Ranks], notes: list[Note]
 ) -> Variable | str:
     """Return the variable, or the reason why the column is none."""
     if column.dtype.kind in "mM":
@@ -101,7 +101,7 @@ def _category(column: pd.Series, declared: bool, orders: list[Ranks]) -> Variabl
     return Variable(values, "ordinal" if ordered else "categorical", words=words)
 
 
-def as_numbers(name: Any, column: pd.Series, notes: list[str]) -> np.ndarray | None:
+def as_numbers(name: Any, column: pd.Series, notes: list[Note]) -> np.ndarray | None:
     """Return the column as doubles, or None if it holds mostly words. A stray word among numbers is an error."""
     if column.dtype.kind == "c":
         raise InputError(f"column {name!r} is complex, which is not supported")

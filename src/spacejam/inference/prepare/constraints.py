@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.advice import Note
 from spacejam.core.contract.options import as_list
 from spacejam.core.data.edge_tables import ends_or_first
 from spacejam.core.data.frames import level_name
@@ -32,7 +33,7 @@ class Names:
         return self.places.get(level_name(name), self.places.get(level_name(name).strip(), -1))
 
 
-def read_targets(name: Any, column: pd.Series, names: Names, notes: list[str]) -> np.ndarray:
+def read_targets(name: Any, column: pd.Series, names: Names, notes: list[Note]) -> np.ndarray:
     """Return (n, d): whether each row's experiment acted on each variable. A cell joins their names with `;`."""
     codes, cells = pd.factorize(column.astype(object))
     by_cell = np.zeros((len(cells) + 1, len(names.names)), bool)  # the last is for the missing values, whose code is -1
@@ -54,7 +55,7 @@ def read_targets(name: Any, column: pd.Series, names: Names, notes: list[str]) -
     return by_cell[codes]
 
 
-def read_causes(causes: Any, names: Names, notes: list[str]) -> np.ndarray | None:
+def read_causes(causes: Any, names: Names, notes: list[Note]) -> np.ndarray | None:
     """Return whether each variable is among the `causes`, or None if there is no list."""
     if causes is None:
         return None
@@ -63,7 +64,7 @@ def read_causes(causes: Any, names: Names, notes: list[str]) -> np.ndarray | Non
     return np.isin(np.arange(len(names.names)), [names.find(name) for name in wanted])
 
 
-def read_forbidden(forbid: Any, names: Names, notes: list[str]) -> np.ndarray:
+def read_forbidden(forbid: Any, names: Names, notes: list[Note]) -> np.ndarray:
     """Return the forbidden arrows as rows of (parent, child)."""
     forbid = as_table(forbid)
     if hasattr(forbid, "to_directed"):  # NetworkX's undirected edges forbid both ways
@@ -83,7 +84,7 @@ def read_forbidden(forbid: Any, names: Names, notes: list[str]) -> np.ndarray:
     return known[known[:, 0] != known[:, 1]]
 
 
-def read_tiers(tiers: Any, names: Names, columns: Names, notes: list[str]) -> np.ndarray | None:
+def read_tiers(tiers: Any, names: Names, columns: Names, notes: list[Note]) -> np.ndarray | None:
     """Return each variable's tier or NO_TIER, or None if there are no tiers. `columns` has all the table's names."""
     if tiers is None:
         return None
@@ -121,7 +122,7 @@ def require_some_edge(constraints: Constraints) -> None:
         raise InputError(f"{lists} rule out every edge, so there is nothing to find")
 
 
-def _account_for(keyword: str, wanted: list[Any], any_matches: bool, names: Names, notes: list[str]) -> None:
+def _account_for(keyword: str, wanted: list[Any], any_matches: bool, names: Names, notes: list[Note]) -> None:
     """Refuse a list that matches nothing, and note the names in it that are no variables."""
     others = listing(dict.fromkeys(repr(name) for name in wanted if names.find(name) < 0))
     if not any_matches:
@@ -131,7 +132,7 @@ def _account_for(keyword: str, wanted: list[Any], any_matches: bool, names: Name
         notes.append(f"in {keyword}, passed over {others}, which the table has no variable for")
 
 
-def rows_with_past(rows: Rows, lags: int, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+def rows_with_past(rows: Rows, lags: int, notes: list[Note]) -> tuple[np.ndarray, np.ndarray]:
     """Return what `enough_earlier_rows` does, with a note of the rows that are lost."""
     kept, earlier = enough_earlier_rows(rows, lags)
     if len(kept) < len(rows):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.core.advice import Note
 from spacejam.core.data.depth import Depth, measure_depth
 from spacejam.core.errors import InputError
 
@@ -16,7 +17,7 @@ MAX_LOG = 25  # no count's logarithm is larger, even to base 2
 
 
 def relative_abundances(
-    counts: np.ndarray, names: Sequence[Any], depth: Depth | None, notes: list[str]
+    counts: np.ndarray, names: Sequence[Any], depth: Depth | None, notes: list[Note]
 ) -> tuple[np.ndarray, Depth]:
     """Return logs relative to each row's geometric mean, with zeros left tied, and the depth that was used.
 

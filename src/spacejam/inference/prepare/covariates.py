@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from spacejam.core.advice import Note
 from spacejam.core.data.matrices import normal_scores, standardize
 from spacejam.core.errors import InputError
 from spacejam.core.limits import require_memory
@@ -24,7 +25,7 @@ class Covariate(NamedTuple):
     is_optional: bool = False  # the user did not name it, so where rows are few it makes do with a line
 
 
-def read_covariate(name: Any, column: pd.Series, declared: bool, notes: list[str]) -> Covariate:
+def read_covariate(name: Any, column: pd.Series, declared: bool, notes: list[Note]) -> Covariate:
     """Read a column as numbers, or as levels if it holds words or is `declared` a category."""
     numbers = None if declared else as_numbers(name, column, notes)
     if numbers is not None and not _merges_labels(column, numbers):

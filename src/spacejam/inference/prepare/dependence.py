@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.advice import Note
 from spacejam.core.data.frames import holds_collections, level_name
 from spacejam.core.errors import InputError
 from spacejam.inference.prepare.categories import looks_like_dates
@@ -45,7 +46,7 @@ class Clues:
         return Clues({name: times[rows] for name, times in self.times.items()}, repeated)
 
 
-def read_rows(time: Any, subject: Any, columns: dict[Any, pd.Series], n: int, notes: list[str]) -> Rows | None:
+def read_rows(time: Any, subject: Any, columns: dict[Any, pd.Series], n: int, notes: list[Note]) -> Rows | None:
     """Return how the rows depend on one another.
 
     `time` is True, a column's name or None, and no column has missing values.

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.advice import Note
 from spacejam.core.data.frames import level_name
 from spacejam.core.errors import InputError, listing
 from spacejam.inference.prepare.categories import respelt
@@ -36,7 +37,7 @@ class Groups:
         return find_groups(self.column, self.labels.iloc[rows], [])
 
 
-def find_groups(by: Any, column: pd.Series, notes: list[str]) -> Groups:
+def find_groups(by: Any, column: pd.Series, notes: list[Note]) -> Groups:
     """Number the groups of a column that has no missing values."""
     column = respelt(by, column, notes)
     codes, names = pd.factorize(column.astype(object).map(level_name), sort=True)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import Note
 from spacejam.core.contract.options import as_list
 from spacejam.core.data.depth import Depth
 from spacejam.core.data.frames import dense_frame, distinct
@@ -24,7 +24,7 @@ class InputTable:
     annotations: pd.DataFrame  # an AnnData's `obs` or a named index: no variables, but keywords may name them
     depth: Depth | None  # that of the whole samples, if the table has only some of their counts
     numbers: np.ndarray  # each row's number in its file, from 1
-    warnings: list[str]  # from reading that file
+    warnings: list[Note]  # from reading that file
     labels: pd.DataFrame  # the text of columns whose numbers do not tell all their cells apart
 
     def named(self, keyword: str, names: Any) -> list[Any]:
@@ -67,7 +67,7 @@ class InputTable:
         return self.table[name] if name in self.table else self.annotations[name]
 
 
-def read_input(X: Any, layer: str | None, notes: list[str]) -> InputTable:
+def read_input(X: Any, layer: str | None, notes: list[Note]) -> InputTable:
     """Read an array, a sparse matrix, an AnnData, a pandas, polars or pyarrow table, or what `read_table` returned."""
     annotations = pd.DataFrame()
     spellings = pd.DataFrame()
@@ -87,7 +87,7 @@ def read_input(X: Any, layer: str | None, notes: list[str]) -> InputTable:
             annotations = X.annotations
             numbers = X.row_numbers
             spellings = getattr(X, "labels", spellings)
-        warnings = [note for note in X.notes if isinstance(note, Caution)]
+        warnings = [caution for caution in X.cautions if str(caution) in X.notes]
         X = X.data
     X = as_table(X)
     table = X if isinstance(X, pd.DataFrame) else pd.DataFrame(as_matrix(X))
@@ -100,7 +100,7 @@ def read_input(X: Any, layer: str | None, notes: list[str]) -> InputTable:
     )
 
 
-def _anndata_frame(data: Any, layer: str | None, notes: list[str]) -> pd.DataFrame:
+def _anndata_frame(data: Any, layer: str | None, notes: list[Note]) -> pd.DataFrame:
     """Return one of an AnnData's matrices, with the names of its genes."""
     matrices = {"X": data.X, "raw": getattr(data, "raw", None), **getattr(data, "layers", {})}
     layers = [name for name, matrix in matrices.items() if matrix is not None and name is not None]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.core.advice import Note
 from spacejam.inference.prepare.dependence import Clues
 from spacejam.inference.prepare.groups import Groups
 from spacejam.sampler.inputs import Hidden
@@ -23,7 +24,7 @@ class Prepared:
     kinds: list[str]  # numeric, binary, ordinal or categorical
     covariates: np.ndarray  # (n, c) orthonormal columns, which span what is to be removed from every variable
     adjusted: list[Any]  # the columns that `adjust` named
-    notes: list[str]
+    notes: list[Note]
     levels: dict[Any, dict[int, str]]  # for each column of words, the word of each number
     groups: Groups | None
     rows: Rows | None  # how the rows depend on one another, if the user said that they do

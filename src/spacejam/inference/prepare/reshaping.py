@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import Caution, Note
 from spacejam.core.data.frames import holds_collections, level_name
 from spacejam.core.errors import listing
 from spacejam.inference.prepare.categories import looks_like_dates
@@ -24,7 +24,7 @@ WIDEST_LONG_TABLE = 30  # columns
 SURELY_EXCLUSIVE = 10  # rows that indicators would have in common if they were independent
 
 
-def with_tick_boxes(table: pd.DataFrame, spared: list[Any], notes: list[str]) -> pd.DataFrame:
+def with_tick_boxes(table: pd.DataFrame, spared: list[Any], notes: list[Note]) -> pd.DataFrame:
     """Read a column of one value and blanks as yes and no, if that value is a tick, or there are several such."""
     boxes = {}
     for name, column in table.loc[:, table.isna().sum().to_numpy() >= MIN_TICKS].items():
@@ -48,7 +48,7 @@ def with_tick_boxes(table: pd.DataFrame, spared: list[Any], notes: list[str]) ->
     return table
 
 
-def with_indicators_merged(table: pd.DataFrame, spared: list[Any], notes: list[str]) -> pd.DataFrame:
+def with_indicators_merged(table: pd.DataFrame, spared: list[Any], notes: list[Note]) -> pd.DataFrame:
     """Make one category of each run of columns of 0 and 1 in which no row has two, since they could only repel."""
     numbers = table.select_dtypes(["number", "bool"])
     values = numbers.to_numpy(float, na_value=np.nan)
@@ -79,7 +79,7 @@ def with_indicators_merged(table: pd.DataFrame, spared: list[Any], notes: list[s
     return table
 
 
-def with_forms_joined(given: InputTable, notes: list[str]) -> InputTable:
+def with_forms_joined(given: InputTable, notes: list[Note]) -> InputTable:
     """Join each record's rows, where its forms have a row each and no column has two values for it."""
     table = given.table
     if given.depth or never_together(table.notna().to_numpy()) is None:
@@ -96,7 +96,7 @@ def with_forms_joined(given: InputTable, notes: list[str]) -> InputTable:
     return given
 
 
-def long_table_warning(table: pd.DataFrame) -> list[str]:
+def long_table_warning(table: pd.DataFrame) -> list[Caution]:
     """Warn if two columns name nearly every cell of a grid once, and only one or two columns vary freely over it."""
     if table.shape[1] > WIDEST_LONG_TABLE:
         return []

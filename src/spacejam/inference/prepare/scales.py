@@ -68,7 +68,7 @@ def ranks_of(levels: Collection[Any], scales: list[Ranks]) -> dict[Any, int]:
     return labelled_numbers(levels)
 
 
-def scale_warnings(columns: dict[Any, pd.Series], given: list[Ranks]) -> list[str]:
+def scale_warnings(columns: dict[Any, pd.Series], given: list[Ranks]) -> list[Caution]:
     """Warn of the `columns` of unordered words that look like scales, with an opt-out or in an unknown order."""
     sharing: dict[frozenset[Any], list[Any]] = defaultdict(list)
     opt_outs: dict[Any, list[Any]] = defaultdict(list)
@@ -83,7 +83,7 @@ def scale_warnings(columns: dict[Any, pd.Series], given: list[Ranks]) -> list[st
         for level in off_scale if is_ranked else ():
             opt_outs[level].append(name)
 
-    found: list[str] = []
+    found: list[Caution] = []
     for levels, names in sharing.items():
         if len(names) >= MIN_COLUMNS:
             others = sorted({str(level) for name in names for level in levels_of[name] - levels})

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import has_wrong_rows
+from spacejam.core.advice import Note, has_wrong_rows
 from spacejam.core.data.depth import count_columns
 from spacejam.core.data.validation import as_matrix, refuse_correlations, require_rows
 from spacejam.core.errors import InputError, listing
@@ -63,7 +63,7 @@ class Roles:
 
 def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     """Turn a user's table into numbers. `threads` matters only for the check that there is memory enough."""
-    notes: list[str] = []
+    notes: list[Note] = []
     given = read_input(X, roles.layer, notes)
     adjust = given.named("adjust", roles.adjust)
     declared = given.named("categorical", roles.categorical)
@@ -163,7 +163,7 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     return with_experiments(prepared, read_targets(intervened, given.column(intervened).iloc[kept_rows], known, notes))
 
 
-def _labelled_rows(given: InputTable, labels: list[Any], notes: list[str]) -> InputTable:
+def _labelled_rows(given: InputTable, labels: list[Any], notes: list[Note]) -> InputTable:
     """Leave out the rows whose group, subject or time is not known, with a note."""
     for name in labels:
         known = given.column(name).notna().to_numpy()
@@ -187,9 +187,10 @@ def _require_observations(table: pd.DataFrame) -> None:
         refuse_correlations(as_matrix(table))
 
 
-def _require_columns(count: int, notes: list[str]) -> None:
+def _require_columns(count: int, notes: list[Note]) -> None:
     if count < 2:
-        raise InputError(f"too few columns: {count} can be used, and a graph needs at least 2. {'; '.join(notes)}")
+        reasons = "; ".join(map(str, notes))
+        raise InputError(f"too few columns: {count} can be used, and a graph needs at least 2. {reasons}")
 
 
 def _missing_notes(values: np.ndarray) -> list[str]:

@@ -15,7 +15,7 @@ from spacejam.study.config.schema import Config, Section, config_key
 from spacejam.study.config.sweeps import designs
 from spacejam.study.config.validation import check_config
 from spacejam.study.config.variants import expand_methods, with_values
-from spacejam.study.config.yaml_text import parse_yaml, read_yaml
+from spacejam.study.config.yaml_text import parse_yaml, read_yaml, with_numbers
 from spacejam.study.stored.included import add_included
 
 AUTHORS = ["posterior", "flop"]  # a twin favours its author, so these are unlike, and the second is not ours
@@ -27,13 +27,34 @@ def load_config(files: Sequence[str | Path] = (), overrides: dict[str, Any] | No
     A file with its own `scenarios` is a study in itself: it takes only the method entries of config.yaml,
     and only if it has none.
     """
-    layers = [read_yaml(Path(file)) for file in files]
+    return _layered([read_yaml(Path(file)) for file in files], overrides or {})
+
+
+def config_of_workflow(workflow: Any, config: dict[str, Any]) -> Config:
+    """Lay Snakemake's `config` over config.yaml, as if it were one file.
+
+    It holds what `configfile:`, `--configfile` and `--config` gave, or else a module's `config:`.
+    """
+    is_module = not workflow.modifier.is_main_snakefile()
+    if is_module and config:
+        return _layered([with_numbers(config)], {})
+    files = [read_yaml(file) for file in workflow.configfiles]  # Snakemake's reader lets a repeated key pass
+    overrides = typed_overrides(workflow.config_settings.config, workflow.config_settings.config_args)
+    if is_module:
+        return _layered(files, overrides)
+    given = with_numbers(config)
+    if "scenarios" in overrides and not any("scenarios" in file for file in files):  # which only amends config.yaml's
+        del given["scenarios"]
+    return _layered([given], overrides)
+
+
+def _layered(layers: list[dict[str, Any]], overrides: dict[str, Any]) -> Config:
     if not any("scenarios" in layer for layer in layers):
         layers.insert(0, read_yaml(Path("config.yaml")))
     elif not any("methods" in layer for layer in layers) and Path("config.yaml").exists():
         layers.insert(0, {"methods": read_yaml(Path("config.yaml")).get("methods", {})})
     settings: dict[str, Any] = {}
-    for layer in [*layers, overrides or {}]:
+    for layer in [*layers, overrides]:
         settings = _merged(settings, layer)
     return parse_config(settings)
 

@@ -367,7 +367,6 @@ class Recipe(BaseModel):
     benchmark: str | None = None  # the folder that holds `folders`
     reading: dict[str, Any] = {}  # keywords of `read_table`, for the data, the benchmark or a twin's table
     like: str | None = None
-    author_file: str | None = None  # which holds the graph that `graph.method` wrote
 
     @property
     def scores_arrows(self) -> bool:

@@ -80,7 +80,6 @@ def _recipe(config: Config, name: str, scenario: Scenario, nodes: int | None, sa
     source = scenario.data or scenario.benchmark or scenario.like
     return Recipe(
         like=path_of(scenario.like),
-        author_file=f"{config.results}/authors/{name}/{graph['method']}.json" if graph.get("method") else None,
         data=path_of(scenario.data),
         benchmark=path_of(scenario.benchmark),
         reading=source.model_dump(exclude={"file"}, exclude_defaults=True) if isinstance(source, Source) else {},

@@ -1,4 +1,4 @@
-"""Keys that a config sets and has no use for. They are no error, since earlier releases ran such configs."""
+"""Keys that a config sets and has no use for. Each gets a warning."""
 
 from spacejam.core.advice import Caution
 from spacejam.simulate.fields import FIELDS
@@ -11,7 +11,7 @@ from spacejam.study.config.variants import members
 EQUATION_KEYS = "noise noise_df convention signal hidden autocorrelation subjects interventions".split()
 
 
-def unused_keys(config: Config) -> list[str]:
+def unused_keys(config: Config) -> list[Caution]:
     """Return a warning for each key whose value differs from its default, and changes nothing."""
     warnings = []
     for member in members(config):

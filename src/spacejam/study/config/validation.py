@@ -1,5 +1,6 @@
 """The checks that span several keys of a config, or need its files. No user's code runs here."""
 
+import math
 import shutil
 from pathlib import Path
 from typing import Any
@@ -8,10 +9,11 @@ from spacejam.core.contract.packages import require_package
 from spacejam.core.errors import InputError, unknown
 from spacejam.core.limits import require_memory
 from spacejam.fitting.paths import check_memory
-from spacejam.methods import NAMED, PEERS, find_method
+from spacejam.methods import NAMED, find_method
 from spacejam.simulate.equations import EQUATIONS
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import FAMILIES
+from spacejam.study.config.entries import is_directed, needed_package, returns
 from spacejam.study.config.rules import check_held_out, check_rules
 from spacejam.study.config.schema import DIRECTED_TRUTHS, Config, MethodEntry, Scenario, config_key
 from spacejam.study.config.sweeps import Design, designs
@@ -21,6 +23,7 @@ from spacejam.study.score.columns import FIXED_COLUMNS
 from spacejam.study.score.metrics import METRICS
 
 MAX_BATCHES = 10_000
+MAX_FIT_JOBS = 500_000
 
 
 def check_config(config: Config) -> None:
@@ -38,9 +41,13 @@ def check_config(config: Config) -> None:
         _require("method", [config.baseline] if config.baseline else [], known)
     for member in members(config):
         _check_scenario(f"scenarios.{member.sweep}", member.scenario, config, known)
+    jobs = 0
     for design in designs(config).values():
         with config_key(f"scenarios.{design.sweep}"):
             _check_size(design, config)
+            jobs += len(design.methods) * math.ceil(design.replicates / config.batch_size)
+            if jobs > MAX_FIT_JOBS:
+                raise InputError(f"its methods and batches bring the study to over {MAX_FIT_JOBS:,} jobs; split it")
         for name in design.methods:
             with config_key(f"{entry_key(config, name)}.select"):
                 check_held_out(config.entry(name), design)
@@ -103,27 +110,10 @@ def _check_size(design: Design, config: Config) -> None:
     check(*check_design(recipe))
 
 
-def is_directed(entry: MethodEntry) -> bool | None:
-    """None where only running the user's function could tell."""
-    if entry.use in NAMED:
-        return find_method(entry.use).directed
-    return bool(entry.directed) if entry.command or entry.attribute else entry.directed
-
-
-def returns(entry: MethodEntry) -> str | None:
-    """Say what the method returns; None where only loading the user's function could tell."""
-    return find_method(entry.use).returns if entry.use in NAMED else entry.returns
-
-
 def _require(what: str, names: list[str], known: list[str]) -> None:
     for name in names:
         if name not in known:
             raise unknown(what, name, known)
-
-
-def needed_package(entry: MethodEntry) -> str:
-    """Return the package that a peer comes from, which its option `solver` may name."""
-    return entry.options.get("solver", find_method(entry.use).needs) if entry.use in PEERS else ""
 
 
 def _require_installed(names: list[str], config: Config) -> None:

@@ -13,6 +13,7 @@ from spacejam.core.errors import InputError, unknown
 from spacejam.study.config.schema import Config, Graph, Scenario, Variant, config_key
 
 MAX_VARIANTS = 1000
+MAX_SCENARIOS = 10_000  # of a study, with all its sweeps written out
 LONGEST_SUFFIX = 24  # characters of a value that go into a name, and so into file names
 
 
@@ -109,11 +110,19 @@ def with_values(scenario: dict[str, Any], values: dict[str, Any]) -> dict[str, A
 def members(config: Config) -> list[Member]:
     """Return every scenario once for each combination of its `vary`, and just once if it has none."""
     found = []
+    count = 0
     for sweep, scenario in config.scenarios.items():
         settings = scenario.model_dump(exclude={"vary"})
         with config_key(f"scenarios.{sweep}.vary"):
             for name, values in _combinations(sweep, scenario.vary).items():
-                found.append(Member(sweep, name, _varied(settings, values) if values else scenario, values))
+                own = _varied(settings, values) if values else scenario
+                found.append(Member(sweep, name, own, values))
+                count += len(own.samples or [None]) * len((own.graph and own.graph.nodes) or [None])
+        if count > MAX_SCENARIOS:
+            raise InputError(
+                f"config key scenarios.{sweep}: its sweep brings the study to {count:,} scenarios, "
+                f"and at most {MAX_SCENARIOS:,} are allowed"
+            )
     return found
 
 

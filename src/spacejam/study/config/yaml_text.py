@@ -26,9 +26,17 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
 
 
 # PyYAML follows YAML 1.1, where a number with an exponent needs both a point and a sign.
-_Loader.add_implicit_resolver(
-    "tag:yaml.org,2002:float", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), "-+.0123456789"
-)
+_EXPONENT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$")
+_Loader.add_implicit_resolver("tag:yaml.org,2002:float", _EXPONENT, "-+.0123456789")
+
+
+def with_numbers(value: Any) -> Any:
+    """Return a copy of what Snakemake has read, in which text such as 1e-8 is the number."""
+    if isinstance(value, dict):
+        return {key: with_numbers(own) for key, own in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(with_numbers, value))
+    return float(value) if isinstance(value, str) and _EXPONENT.match(value) else value
 
 
 def read_yaml(path: str | Path) -> dict[str, Any]:

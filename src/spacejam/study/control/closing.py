@@ -3,7 +3,7 @@
 from itertools import groupby
 from pathlib import Path
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import Caution, Note
 from spacejam.study.csv_files import Row, read_rows
 from spacejam.study.write import standings
 from spacejam.study.write.twins import about_twins
@@ -11,7 +11,7 @@ from spacejam.study.write.twins import about_twins
 FALSE_EDGES = (50, 25, 10)
 
 
-def report(results: str, figures: str, failed: bool) -> list[str]:
+def report(results: str, figures: str, failed: bool) -> list[Note]:
     summary = read_rows(f"{results}/summary.csv")
     warned: dict[tuple[str, str], dict[str, None]] = {}  # the methods that share a scenario and a warning
     for row in [*summary, *read_rows(f"{results}/sachs.csv")]:

@@ -3,17 +3,21 @@
 import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import Caution, Note
 from spacejam.core.errors import InputError
 
 FAILURES_SHOWN = 5
 PROGRESS_LINES = 10  # where there is no terminal for a bar, as in a notebook or a log
-NO_MESSAGE = "the job ended with no message, as when it is killed for its memory"
+NO_MESSAGE = "the job ended with no message, as when it is killed for its memory or its disk is full"
+
+
+class JobFailed(Exception):
+    """One of the study's jobs failed. The argument says why."""
 
 
 @contextmanager
@@ -29,19 +33,24 @@ class Console(logging.Handler):
     """Listens to Snakemake's log, and speaks in its place while jobs run, unless a flag asks for the detail."""
 
     def __init__(self, settings: Any) -> None:
-        from snakemake.logging import logger
-
         super().__init__()
         self.brief = not any(getattr(settings, flag, False) for flag in ("verbose", "printshellcmds", "debug_dag"))
         quiet = {str(choice) for choice in getattr(settings, "quiet", None) or ()}
         self.silent, self.shows_progress = "all" in quiet, self.brief and not quiet & {"all", "progress"}
-        self.idle = self.running = False
-        self.failed_logs: dict[str, str] = {}  # each with the executor's reason, if it gave one
+        self.running = self.has_failed = False
+        self.failed_logs: dict[str, str] = {}  # each with the job's own reason, if this process ran it
+        self.executors_reasons: dict[str, str] = {}  # by log
         self.progress_lines = 0
         self.bar: Any = None
+
+    def listen(self, takes_over: bool) -> None:
+        """Follow the log. In someone else's workflow, it is not for us to take over the terminal."""
+        from snakemake.logging import logger
+
+        self.shows_progress &= takes_over
         logger.handlers.insert(0, self)
         for handler in logger.handlers:
-            if self.brief and handler.name == "DefaultStreamHandler":
+            if takes_over and self.brief and handler.name == "DefaultStreamHandler":
                 handler.addFilter(self._passes)
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -54,18 +63,20 @@ class Console(logging.Handler):
         elif event == "job_error":
             # The job's own log comes first. A cluster adds its log, and says why it refused or ended the job.
             for log in facts["log"][:1]:
-                self.failed_logs[log] = self.failed_logs.get(log) or _executors_reason(facts.get("rule_msg"))
-        elif record.getMessage().startswith("Nothing to be done"):
-            self.idle = True
+                self.failed_logs.setdefault(log, "")
+                self.executors_reasons[log] = self.executors_reasons.get(log) or _one_line(facts.get("rule_msg"))
+        self.has_failed |= event in ("job_error", "error")
 
     def _passes(self, record: logging.LogRecord) -> bool:
-        """Errors pass, bar those of failed jobs, which the closing lines name."""
-        event, text = str(getattr(record, "event", "")), record.getMessage()
-        if event in ("workflow_started", "resources_info", "job_error"):
+        """Errors pass, bar those of failed jobs with a log, which the closing lines name."""
+        event, facts = str(getattr(record, "event", "")), vars(record)
+        if event in ("workflow_started", "resources_info") or (event == "job_error" and facts["log"]):
             return False
-        if record.levelno < logging.WARNING:
+        if not self.running or record.levelno < logging.WARNING:
             return not self.running
-        return not self.running or not (self.failed_logs or "CalledProcessError" in text)
+        if facts.get("exception") == "RuleException":  # a rule of the user's may have nothing in its log
+            return JobFailed.__name__ not in record.getMessage()
+        return not self.failed_logs
 
     def _progress(self, done: int, total: int) -> None:
         if not self.shows_progress:
@@ -79,18 +90,18 @@ class Console(logging.Handler):
             self.progress_lines = PROGRESS_LINES * done // total
             print(f"{done} of {total} jobs done", file=sys.stderr, flush=True)
 
-    def close_run(self, report: list[str], failed: bool) -> None:
+    def close_run(self, report: Sequence[Note], failed: bool) -> None:
         """Print the closing lines, and name the failed jobs. A silent run keeps only its warnings and failures."""
         if self.bar:
             self.bar.stop()
         shown = [line for line in report if isinstance(line, Caution) or not self.silent]
         lines = [f"WARNING: {line}" if isinstance(line, Caution) else line for line in shown]
         for log, reason in list(self.failed_logs.items())[:FAILURES_SHOWN]:
-            causes = [cause for cause in (reason, _last_line(log)) if cause]
+            causes = [cause for cause in (self.executors_reasons.get(log), reason[:300] or _last_line(log)) if cause]
             lines.append(f"FAILED: {' | '.join(causes) or NO_MESSAGE}")
             if os.path.exists(log):
                 lines.append(f"  Read {log}")
-        if failed and (any(self.failed_logs.values()) or not 0 < len(self.failed_logs) <= FAILURES_SHOWN):
+        if failed and (any(self.executors_reasons.values()) or not 0 < len(self.failed_logs) <= FAILURES_SHOWN):
             lines.append(f"The run failed. Its full log is {max(Path('.snakemake/log').glob('*.log'), default='lost')}")
         sys.stderr.write("".join(f"{line}\n" for line in lines))
 
@@ -108,7 +119,7 @@ def _started_bar(total: int) -> Any:
     return bar
 
 
-def _executors_reason(message: str | None) -> str:
+def _one_line(message: str | None) -> str:
     """Return the message on one line, without the whole command of a submission or Snakemake's general advice."""
     reason = (message or "").partition("sbatch call:")[0].partition("For further error details")[0]
     return " ".join(reason.split())[:500]

@@ -2,14 +2,13 @@
 
 import hashlib
 import os
-import re
-import shutil
 import sys
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import spacejam
+from spacejam.study.control.tracer.sitecustomize import folder_digest
 
 PACKAGE = Path(spacejam.__file__).parent
 _OURS = "<spacejam>/"
@@ -27,11 +26,13 @@ def locate(name: str) -> Path:
 
 
 def file_digest(name: str) -> str | None:
-    """None if there is no such file."""
+    """Return the digest of a file's content, or of a folder's names; None if there is neither."""
     path = locate(name)
     try:
         status = path.stat()
-        return _digest(path.absolute(), status.st_ctime_ns, status.st_mtime_ns) if path.is_file() else "folder"
+        if not path.is_file():
+            return folder_digest(str(path))
+        return _digest(path.absolute(), status.st_ctime_ns, status.st_mtime_ns)
     except OSError:
         return None
 
@@ -64,29 +65,3 @@ def libraries() -> dict[str, Library]:
             found[name] = Library(f"{version} {digest}", files)
     found.pop("spacejam", None)  # ours count one by one, so that an edit reruns only what it affects
     return found
-
-
-def command_files(command: list[str]) -> set[str]:
-    """A command cannot be traced, so take its program, the files that it names, and the scripts that they mention."""
-    named = {Path(part) for word in command for part in (word, word.partition("=")[2]) if os.path.isfile(part)}
-    found, waiting = set(named), list(named)
-    while waiting:
-        mentioned = _mentioned(waiting.pop()) - found
-        found |= mentioned
-        waiting += mentioned
-    return {os.path.abspath(file) for file in [*found, shutil.which(command[0])] if file}
-
-
-def _mentioned(script: Path) -> set[Path]:
-    """Files in the script's language, here or beside it, whose path it holds or which it could import."""
-    with script.open(errors="replace") as stream:
-        text = stream.read(1_000_000)
-    folders, candidates = {Path(), script.parent}, set()
-    for name in re.findall(r"""["']([^"'\n]+)["']""", text) + re.findall(r"[\w./-]+", text):
-        if script.suffix and name.lower().endswith(script.suffix.lower()):
-            candidates |= {folder / name for folder in folders}
-    words = set(re.findall(r"\w+", text)) if script.suffix == ".py" else set()
-    while folders:
-        candidates |= {folder / f"{word}.py" for folder in folders for word in words and words | {"__init__"}}
-        folders = {folder / word for folder in folders for word in words if os.path.isdir(folder / word)}
-    return {Path(os.path.normpath(file)) for file in candidates if os.path.isfile(file)}

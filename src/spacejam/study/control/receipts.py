@@ -1,40 +1,58 @@
-"""A receipt lies beside each job's results, and says exactly what made them. Results without one count for nothing."""
+"""A receipt lies beside each job's results, and says exactly what made them. Results without one count for nothing.
 
+Snakemake compares times and params. It never sees a method's imports, the files that it opens or its libraries.
+"""
+
+import hashlib
 import os
 import platform
-import sysconfig
+import re
+import sys
 import time
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
+
+from pydantic_core import to_json
 
 from spacejam.study import store
 from spacejam.study.control.fingerprints import PACKAGE, file_digest, libraries, locate, portable_name
-from spacejam.study.control.tracing import INSTALLED, Trace
-from spacejam.study.jobs import Job
+from spacejam.study.control.scripts import command_files, is_code
+from spacejam.study.control.tracer.sitecustomize import is_installed
+from spacejam.study.control.tracing import UNKNOWN, Trace, is_users
 
 FOLDER = ".receipts"
+Digests = dict[str, str | None]  # by file; None for one that was looked for and not there
 
 
 @dataclass
 class Receipt:
-    name: str
-    settings: str  # the job's digest
+    name: str  # the rule and its wildcards, as in fit/small/glasso/0-9
+    settings: str  # the digest of the job's params, and of the names of its inputs
     run: str  # the token of the run that wrote it
     retry: bool
     versions: dict[str, str]
-    inputs: dict[str, str | None]  # digests, by file
-    sources: dict[str, str | None]
-    outputs: dict[str, str | None]
+    inputs: Digests  # what other jobs made
+    sources: Digests  # all else that it read
+    outputs: Digests
 
-    def change(self, job: Job) -> str | None:
-        """What would be different if the job ran now; None if nothing."""
-        if job.digest() != self.settings:
+    def change(self, settings: str | None) -> str | None:
+        """Name something that would be different if the job ran now, with those settings; None if nothing would."""
+        if settings != self.settings:
             return "the config"
-        installed = _versions()
+        installed = versions()
         files = (self.sources | self.inputs | self.outputs).items()
         return next((name for name, version in self.versions.items() if installed.get(name) != version), None) or next(
             (name for name, digest in files if file_digest(name) != digest), None
         )
+
+    def write(self, results: str) -> None:
+        store.write_json(receipt_path(results, self.name), asdict(self))
+
+
+def settings_digest(inputs: Mapping[str, Any], params: Mapping[str, Any]) -> str:
+    return hashlib.sha256(to_json([inputs, params], fallback=str)).hexdigest()[:24]
 
 
 def receipt_path(results: str, name: str) -> Path:
@@ -48,56 +66,76 @@ def read_receipt(path: Path) -> Receipt | None:
         return None
 
 
-def users_files(results: str | Path) -> dict[str, str | None]:
+def all_receipts(results: str | Path) -> list[Receipt]:
+    return [receipt for path in Path(results, FOLDER).rglob("*.json") if (receipt := read_receipt(path))]
+
+
+def users_files(results: str | Path) -> Digests:
     """Return the digest of each file of the user's that the jobs behind the tables read; None if they disagree."""
-    receipts = [receipt for path in Path(results, FOLDER).rglob("*.json") if (receipt := read_receipt(path))]
+    receipts = all_receipts(results)
     makers = {output: receipt for receipt in receipts for output in receipt.outputs}
     waiting = [receipt for receipt in receipts if receipt.name in ("tables", "record")]
     seen = set()
-    found: dict[str, str | None] = {}
+    found: Digests = {}
     while waiting:
         receipt = waiting.pop()
         if receipt.name not in seen:
             seen.add(receipt.name)
             waiting += [makers[name] for name in receipt.inputs if name in makers]
             for name, digest in receipt.sources.items():
-                if digest not in (None, "folder") and not name.startswith("<"):
+                is_file = digest is not None and not digest.startswith("folder") and not os.path.isdir(name)
+                if is_file and not name.startswith("<"):
                     found[name] = digest if found.get(name, digest) == digest else None
     return found
 
 
-def write_receipt(path: Path, job: Job, outputs: list[str], trace: Trace, began: float, run: str) -> None:
-    used = [name for name, library in libraries().items() if not library.files.isdisjoint(trace.modules)]
-    loose = trace.modules.difference(*(libraries()[name].files for name in used))
-    sources = [file for file in loose if not _is_standard(file)]
-    sources += [*trace.files_read(), *job.files, *(str(file) for name in job.files for file in Path(name).rglob("*"))]
-    sources += [file for file in trace.opened if file.startswith(str(PACKAGE)) and file.endswith(".csv")]
-    versions = _versions()
-    receipt = Receipt(
-        job.name,
-        job.digest(),
-        run,
-        trace.failed,
-        {name: versions[name] for name in ["python", *sorted(used)]},
-        {name: file_digest(name) for name in job.inputs},
-        {name: _digest_as_read(name, began) for name in sorted(set(map(portable_name, sources)) - set(job.inputs))},
-        {name: file_digest(name) for name in outputs},
-    )
-    store.write_json(path, asdict(receipt))
-
-
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: library.version for name, library in libraries().items()}
 
 
-def _is_standard(file: str) -> bool:
-    return file.startswith(os.path.join(sysconfig.get_path("stdlib"), "")) and not file.startswith(INSTALLED[1:])
+def versions_used(files: set[str]) -> dict[str, str]:
+    """Return the version of Python, and of each library that holds one of the files."""
+    used = [name for name, library in libraries().items() if not library.files.isdisjoint(files)]
+    return {name: version for name, version in sorted(versions().items()) if name in ("python", *used)}
 
 
-def _digest_as_read(name: str, began: float) -> str | None:
-    """If the file was edited while the job ran, nobody knows which version the job saw."""
-    digest = file_digest(name)
-    if digest in (None, "folder"):
-        return digest
-    status = locate(name).stat()
-    return "unknown" if any(began <= stamp <= time.time() for stamp in (status.st_mtime, status.st_ctime)) else digest
+def sources_read(trace: Trace, began: float) -> Digests:
+    """Return the digest of each file that the job may depend on, as it was when the job `began`."""
+    loose = {file for file in trace.opened if not any(file in library.files for library in libraries().values())}
+    files = trace.files_read() | _installed_files(filter(is_installed, loose))
+    for folder, *words in trace.commands:
+        # A file that changed while the command ran, and is no code, is one that it writes.
+        files |= {file for file in command_files(words, folder) if is_code(file) or not _changed_since(file, began)}
+    found = {
+        name: UNKNOWN if _changed_since(locate(name), began) else file_digest(name)
+        for name in sorted(map(portable_name, files))
+    }
+    folders = {name: digest for name, digest in trace.listed.items() if is_users(name)}
+    return found | {portable_name(name): own for name, own in folders.items() if not name.startswith(str(PACKAGE))}
+
+
+def _installed_files(files: Iterable[str]) -> set[str]:
+    """Return what stands for installed files that belong to none of our libraries.
+
+    Those are spacejam's own, which count one by one, and another environment's, which count by pip's lists of files.
+    """
+    found: set[str] = set()
+    sites = set()
+    for file in files:
+        if match := re.match(r".*/(site|dist)-packages/", file):
+            if not _is_ours(match[0]):
+                sites.add(match[0])
+            elif file.endswith((".py", ".so", ".csv", ".xz")):
+                found.add(file)
+    return found | sites | {str(listing) for site in sites for listing in Path(site).glob("*.dist-info/RECORD")}
+
+
+def _is_ours(site: str) -> bool:
+    return os.path.normpath(site) in map(os.path.abspath, sys.path)
+
+
+def _changed_since(file: str | Path, began: float) -> bool:
+    if not os.path.isfile(file):
+        return False
+    status = os.stat(file)
+    return any(began <= stamp <= time.time() for stamp in (status.st_mtime, status.st_ctime))

@@ -1,162 +1,179 @@
-"""Decide which jobs must run, and see to it that a run leaves no table or figure that is out of date.
+"""What a run adds to Snakemake: it reruns a job whose receipt does not hold, and leaves nothing out of date.
 
-Snakemake reruns a job whose input is newer than its output. Every job has the run's marker among its inputs, and
-the rules tell Snakemake to ignore it only for a job whose receipt holds.
+Snakemake reruns a job whose input is newer than its output. Each rule has the run's marker as its input `stale`, which
+is ancient, and so ignored, only for a job whose receipt holds.
 """
 
 import atexit
+import copy
 import os
 import shutil
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from spacejam.core.advice import Caution
+from snakemake.io import ancient
+
+from spacejam.core.advice import Caution, Note
 from spacejam.core.errors import InputError, listing
 from spacejam.core.files import write_text
-from spacejam.study.control import closing, forks, locks
-from spacejam.study.control.console import Console
-from spacejam.study.control.receipts import FOLDER, Receipt, read_receipt, receipt_path
-from spacejam.study.jobs import Job
+from spacejam.study.config.loading import config_of_workflow
+from spacejam.study.config.unused import unused_keys
+from spacejam.study.control import closing, locks, outdated, staleness
+from spacejam.study.control.console import Console, JobFailed, one_line_errors
+from spacejam.study.control.isolation import ProcessEnded, in_own_process
+from spacejam.study.control.job import Job, run_job
+from spacejam.study.control.receipts import Receipt, all_receipts, settings_digest
+from spacejam.study.control.tracing import SCRATCH
+from spacejam.study.plan import Plan
+from spacejam.study.run.preflight import Preflight
 
-# Rules.
-READ_BY_PEOPLE = ("score", "tables", "ranking", "score_sachs", "claims", "record", "figure", "scenario_figures")
-
-
-def lift_default_rate_limit(workflow: Any) -> None:
-    """Call this while Snakemake lists the jobs: its settings are not there sooner, and are read just afterwards.
-
-    No local run nears the limit, but under it Snakemake rechecks the waiting jobs once a second for each finished one.
-    """
-    settings = workflow.scheduling_settings
-    limit = settings and settings.max_jobs_per_timespan
-    if limit and workflow.local_exec and (limit.max_jobs, limit.timespan) == (100, 1):
-        settings.max_jobs_per_timespan = None
-
-
-@dataclass(frozen=True)
-class Work:
-    """All that the supervisor needs to know of a study."""
-
-    results: str  # the folder
-    figures: str  # the folder
-    targets: list[str]  # the tables and figures of a whole run
-    job: Callable[[str], Job]  # finds a job by its name, or raises KeyError
-    warnings: list[str]  # about the config
+# The rules whose outputs people read.
+SHOWN = ("score", "tables", "ranking", "score_sachs", "claims", "record", "figure", "scenario_figures")
+FAR_AHEAD = 2**32 - 1  # a time, in seconds, that no output has
 
 
 class Supervisor:
-    def __init__(self, work: Work) -> None:
-        self.work = work
-        self.marker = locks.marker(work.results)
-        self.claim: locks.Claim | None = None
-        self.console: Console | None = None
-        self.leads = self.closed = False
-        self.workflow: Any = None
+    """One run of the workflow. On a cluster each job loads the Snakefile again, and leaves all this to the main one."""
 
-    def attach(self, workflow: Any) -> None:
-        """On a cluster each job loads the Snakefile again, and must leave all this to the run that sent it."""
-        os.environ.setdefault(locks.TOKEN, "")
+    def __init__(self, workflow: Any, rules: Any, config: dict[str, Any]) -> None:
         self.workflow = workflow
-        self.leads = workflow.is_main_process
-        if not self.leads:
-            return
-        os.environ.pop(forks.SOCKETS, None)  # those of a run that started this one
-        sys.stderr.writelines(f"WARNING: {warning}\n" for warning in self.work.warnings)
-        self.claim = locks.claim_results(self.work.results)
-        if workflow.output_settings.dryrun:
-            self.claim = None  # which releases it
-            return
+        self.rules = rules
+        with one_line_errors():
+            self.plan = Plan(config_of_workflow(workflow, config))
+        self.config, self.config_as_read = config, copy.deepcopy(config)
+        self.results = self.plan.results
+        self.marker = locks.marker(self.results)
+        self.preflight = Preflight(self.plan)
+        self.is_writing = False
+        self.notes: list[Caution] = []
         self.console = Console(workflow.output_settings)
-        atexit.register(self._close_if_idle)
+        if workflow.is_main_process:
+            os.environ[locks.VARIABLE] = locks.TOKEN
+            sys.stderr.writelines(f"WARNING: {warning}\n" for warning in unused_keys(self.plan.config))
+            if not workflow.output_settings.dryrun:
+                self.console.listen(takes_over=workflow.modifier.is_main_snakefile())
 
-    def start(self) -> None:
-        if self.leads and self.claim is None:
-            raise InputError(f"another run is writing to {self.work.results}; wait for it, or stop it")
-        if self.claim:
-            self.claim.take_over()
-            if self.workflow.local_exec:
-                forks.start_servers()
+    def unless_receipt_holds(self, name: str) -> Callable[[Any], Any]:
+        """Return the input `stale` of the rule with that name."""
 
-    def is_current(self, name: str) -> bool:
-        """Say whether the job's results are what it would make now. This changes nothing."""
-        receipt = read_receipt(receipt_path(self.work.results, name))
-        return receipt is not None and not receipt.retry and not receipt.change(self.work.job(name))
+        def stale(wildcards: Any) -> Any:
+            if self.workflow.is_main_process:
+                with one_line_errors():
+                    if newer := self._newer_file_if_stale(name, dict(wildcards.items())):
+                        return newer
+            return ancient(str(self.marker)) if self.marker.exists() else []
 
-    def backdate_outputs(self, name: str) -> None:
-        """Make a job's outputs older than the marker, even if they come from a machine whose clock is ahead."""
-        receipt = read_receipt(receipt_path(self.work.results, name))
-        if receipt is None or self.claim is None:
-            return
-        stamp = os.path.getmtime(self.marker) - 2  # some file systems keep times in steps of two seconds
-        for output in receipt.outputs:
-            if os.path.exists(output) and os.path.getmtime(output) > stamp:
-                os.utime(output, (stamp, stamp))
+        return stale
 
-    def job_file(self, name: str) -> str:
-        """Settings travel in a file: a command line is too short for them, and a report would show it unescaped."""
-        job = self.work.job(name)
-        if not (path := Path(f".snakemake/spacejam-jobs/{job.digest()}.json")).exists():
-            write_text(job.to_json(), path)
-        return path.as_posix()
+    def isolated(self, function: str, input: Any, output: Any, params: Any, log: Any, threads: int = 1) -> None:
+        """Call "MODULE:FUNCTION" in a process of its own, with the rule's inputs, outputs and params as keywords."""
+        inputs, outputs, keywords = *map(staleness.named_files, (input.items(), output.items())), dict(params.items())
+        name = staleness.job_name(self.results, log[0])
+        job = Job(function, inputs, outputs, keywords, self.results, name, settings_digest(inputs, keywords), threads)
+        try:
+            reason = in_own_process(run_job, job, str(log[0]), preload=self.workflow.is_main_process)
+        except ProcessEnded as error:
+            reason = f"error: {error}"
+            with suppress(OSError), open(log[0], "a") as stream:
+                print(reason, file=stream)
+        if reason:
+            self.console.failed_logs[log[0]] = reason
+            raise JobFailed(reason)
 
     def finish(self) -> None:
         """End a run whose jobs all ran. It has still failed if none of its fits succeeded."""
+        was_writing = self.is_writing
         self.close()
-        if self.closed and closing.nothing_was_fitted(self.work.results):
-            raise InputError("no fit succeeded; the warnings above give the reasons")
+        with one_line_errors():
+            if was_writing and closing.nothing_was_fitted(self.results):
+                raise InputError("no fit succeeded; the warnings above give the reasons")
 
     def close(self, failed: bool = False) -> None:
-        if self.closed or self.console is None or self.claim is None:
+        """Set aside what is out of date, and print the closing lines."""
+        if not self.is_writing:
             return
-        self.closed = True
-        receipts = [
-            receipt for path in Path(self.work.results, FOLDER).rglob("*.json") if (receipt := read_receipt(path))
-        ]
-        changes = self._changes(receipts)
-        ours = [receipt for receipt in receipts if receipt.run == os.environ[locks.TOKEN]]
-        notes = self._set_aside(receipts, changes, ours)
+        self.is_writing = False
+        failed = failed or self.console.has_failed
+        shutil.rmtree(Path(self.results, SCRATCH), ignore_errors=True)
+        receipts = all_receipts(self.results)
+        changes = staleness.changes(self.results, self.rules, receipts)
+        ours = [receipt for receipt in receipts if receipt.run == locks.TOKEN]
+        good = {file for one in receipts if not changes[one.name] or one.run == locks.TOKEN for file in one.outputs}
+        tables = {file for file in self._targets if file.startswith(f"{self.results}/")}
+        notes: list[Note] = [*self.notes]
+        notes += outdated.set_aside(self.results, sorted((tables | _shown_outputs(receipts)) - good))
         if edited := {change for receipt in ours if (change := changes[receipt.name])}:
             cause = f"{listing(sorted(edited))} changed during the run"
             notes.append(Caution("edited", cause, "run again to bring it in"))
         if retries := [receipt.name for receipt in ours if receipt.retry]:
-            logs = listing((f"{self.work.results}/logs/{name}.log" for name in sorted(retries)), 2)
+            logs = listing((f"{self.results}/logs/{name}.log" for name in sorted(retries)), 2)
             notes.append(f"The next run will try the failed fits again. Their errors are in {logs}")
-        self.console.close_run(closing.report(self.work.results, self.work.figures, failed) + notes, failed)
+        self.console.close_run([*closing.report(self.results, self.plan.figures, failed), *notes], failed)
 
-    def _close_if_idle(self) -> None:
-        """Snakemake calls no handler when there is nothing to do."""
-        if self.console and self.console.idle:
-            self.close()
+    def _newer_file_if_stale(self, name: str, wildcards: dict[str, str]) -> str | None:
+        newer = self._newer_file
+        rule = getattr(self.rules, name)
+        receipt = staleness.receipt_of(self.results, rule, wildcards)
+        if receipt and not receipt.retry and not receipt.change(staleness.settings_now(rule, wildcards)):
+            return None
+        if self.workflow.execution_settings is not None:  # a run, or a dry run
+            self.preflight.check(name, wildcards)
+        if self.is_writing:
+            _backdate([str(file).format_map(wildcards) for file in rule.output], newer)
+        return newer
 
-    def _changes(self, receipts: list[Receipt]) -> dict[str, str | None]:
-        """For each job, what has changed since it ran, or since one of the jobs behind it did."""
-        makers = {output: receipt for receipt in receipts for output in receipt.outputs}
-        changes: dict[str, str | None] = {}
+    @cached_property
+    def _newer_file(self) -> str:
+        """Begin, as Snakemake lists its first job. Only now is it known whether jobs will run, and a module has no
+        `onstart`. Return a file that is newer than any output."""
+        if self.config != self.config_as_read:
+            raise InputError("the config changed after the study had read it; put `configfile:` above the `include:`")
+        if not str(self.rules.tables.log[0]).startswith(f"{self.results}/"):
+            raise InputError("the study cannot take a module's prefix; give it a folder with the config key folder")
+        is_dry = self.workflow.output_settings.dryrun
+        runs_jobs = self.workflow.execution_settings is not None and not is_dry
+        if runs_jobs or (any(word.startswith("--delete-") for word in sys.argv) and not is_dry):
+            locks.claim(self.results)
+            receipts = all_receipts(self.results)
+            self.notes += outdated.keep_users_files(self.results, self._targets | _shown_outputs(receipts), receipts)
+        if not runs_jobs:
+            (stand_in := self.workflow.snakemake_tmp_dir / "receipt_does_not_hold").touch()
+            os.utime(stand_in, (FAR_AHEAD, FAR_AHEAD))
+            return str(stand_in)
+        write_text(locks.TOKEN, self.marker)
+        shutil.rmtree(Path(self.results, SCRATCH), ignore_errors=True)  # what killed jobs left
+        lift_default_rate_limit(self.workflow)
+        self.is_writing = True
+        atexit.register(self.close)  # Snakemake calls no handler of a module's, and none if there is nothing to do
+        return str(self.marker)
 
-        def change(receipt: Receipt) -> str | None:
-            if receipt.name not in changes:
-                try:
-                    own = receipt.change(self.work.job(receipt.name))
-                except (KeyError, AttributeError):
-                    own = "the config"
-                behind = (change(makers[file]) if file in makers else file for file in receipt.inputs)
-                changes[receipt.name] = own or next(filter(None, behind), None)
-            return changes[receipt.name]
+    @property
+    def _targets(self) -> set[str]:
+        return set(map(str, self.rules.study.input)) if self.rules.has("study") else set()
 
-        return {receipt.name: change(receipt) for receipt in receipts}
 
-    def _set_aside(self, receipts: list[Receipt], changes: dict[str, str | None], ours: list[Receipt]) -> list[str]:
-        """Move tables and figures that this run did not bring up to date, as when it failed or had other targets."""
-        shown = [receipt for receipt in receipts if receipt.name.partition("/")[0] in READ_BY_PEOPLE]
-        good = {file for receipt in shown if not changes[receipt.name] or receipt in ours for file in receipt.outputs}
-        known = {*self.work.targets, *(file for receipt in shown for file in receipt.outputs)}
-        outdated = sorted(file for file in known - good if os.path.exists(file))
-        home = Path(self.work.results, "outdated")
-        for file in outdated:
-            target = home / file.removeprefix(f"{self.work.results}/")
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.move(file, target)
-        return [f"Moved {len(outdated)} out-of-date tables and figures to {home.as_posix()}/"] if outdated else []
+def _shown_outputs(receipts: list[Receipt]) -> set[str]:
+    return {file for receipt in receipts if receipt.name.partition("/")[0] in SHOWN for file in receipt.outputs}
+
+
+def _backdate(outputs: list[str], marker: str) -> None:
+    """Make the outputs older than the marker, even if they come from a machine whose clock is ahead."""
+    stamp = os.path.getmtime(marker) - 2  # some file systems keep times in steps of two seconds
+    for output in outputs:
+        if os.path.exists(output) and os.path.getmtime(output) > stamp:
+            os.utime(output, (stamp, stamp))
+
+
+def lift_default_rate_limit(workflow: Any) -> None:
+    """Remove Snakemake's default limit on jobs a second, which no flag or profile can.
+
+    No local run nears it, but under it Snakemake rechecks the waiting jobs once a second for each finished one.
+    """
+    settings = workflow.scheduling_settings
+    limit = settings.max_jobs_per_timespan
+    if limit and workflow.local_exec and (limit.max_jobs, limit.timespan) == (100, 1):
+        settings.max_jobs_per_timespan = None

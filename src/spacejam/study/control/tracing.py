@@ -1,85 +1,86 @@
-"""What this process really loaded and read. Guessing that from a method's text would always miss something."""
+"""What a job's processes really loaded, read and started. Guessing that from a method's text would miss things."""
 
 import os
-import site
 import sys
-import sysconfig
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import FrameType
-from typing import Any
 
-_HOMES = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-INSTALLED = tuple(os.path.join(folder, "") for folder in _HOMES)
-# What libraries read here, such as time zones and fonts, differs between a cluster's nodes and changes no result.
-_SYSTEM = ("/proc/", "/sys/", "/etc/", "/usr/share/", "/usr/lib/", "/lib/", "/System/", "/Library/")
+from spacejam.study.control.tracer import sitecustomize as tracer
+
+# What libraries read or run here, such as fonts, differs between a cluster's nodes and changes no result.
+_SYSTEM = tuple(
+    f"/{folder}/" for folder in "proc sys etc bin sbin lib usr/share usr/lib usr/bin usr/sbin System Library".split()
+)
 # Python's bytecode, Numba's kernels and matplotlib's list of fonts, wherever a setting has put them.
 _CACHES = ("*.pyc", "*.nbi", "*.nbc", "fontlist-*.json")
-_WRITING = os.O_WRONLY | os.O_RDWR
+UNKNOWN = "unknown"  # in place of the digest of what changed while the job ran
+SCRATCH = ".scratch"  # the folder, among the results, of the files that jobs have not finished
 
 
 @dataclass
 class Trace:
-    modules: set[str] = field(default_factory=set)  # their files
-    named: set[str] = field(default_factory=set)  # files that count, wherever they are and whether they exist or not
-    opened: set[str] = field(default_factory=set)
+    opened: set[str] = field(default_factory=set)  # for reading, or for reading and writing
     written: set[str] = field(default_factory=set)
-    failed: bool = False  # a fit did, for a cause that may be gone by the next run
-
-    def merge(self, other: "Trace") -> None:
-        self.modules |= other.modules
-        self.named |= other.named
-        self.opened |= other.opened
-        self.written |= other.written
+    named: set[str] = field(default_factory=set)  # files that count, wherever they are and whether they exist or not
+    listed: dict[str, str] = field(default_factory=dict)  # the digest of each folder's names, as they were seen
+    commands: set[tuple[str, ...]] = field(default_factory=set)  # each is its folder, and then its words
+    retry: bool = False  # a fit failed, for a cause that may be gone by the next run
 
     def files_read(self) -> set[str]:
-        return {path for path in self.opened - self.written if _is_users(path)} | self.named
+        """Return the user's files among them."""
+        return {path for path in self.opened - self.written if is_users(path) and not os.path.isdir(path)} | self.named
 
 
-SEEN = Trace()
+def start(file: Path | None = None) -> None:
+    """Make this process, and every Python that it starts, write to that trace and find users' modules."""
+    if file is not None:
+        file.touch()
+        os.environ[tracer.VARIABLE] = str(file.absolute())
+    folders = [os.path.dirname(tracer.__file__), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
+    os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, folders)))
+    # Python would trust its bytecode after an edit that is made within the same second.
+    os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
+    sys.dont_write_bytecode = True
+    tracer.start()
 
 
-def is_on() -> bool:
-    return any(isinstance(finder, _MissingImports) for finder in sys.meta_path)
+def stop() -> None:
+    del os.environ[tracer.VARIABLE]
+    tracer.start()
 
 
-def start() -> None:
-    if is_on():  # as in a fork
-        return
-    sys.dont_write_bytecode = True  # Python would trust it after an edit made within the same second
-    sys.addaudithook(_note_open)
-    sys.meta_path.append(_MissingImports())
+def watch(*files: str | None) -> None:
+    """Count these files as read, though it may be compiled code that opens them."""
+    for file in filter(None, files):
+        tracer.note("named", os.path.abspath(file))
 
 
-def so_far() -> Trace:
-    for module in list(sys.modules.values()):
-        if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str):
-            SEEN.modules.add(os.path.abspath(file))
-    return SEEN
+def retry_next_run() -> None:
+    """Ask that the next run does this job again."""
+    tracer.note("retry")
 
 
-def _note_open(event: str, arguments: tuple[Any, ...]) -> None:
-    if event == "open" and not isinstance(arguments[0], int):
-        (SEEN.written if arguments[2] & _WRITING else SEEN.opened).add(os.path.abspath(os.fsdecode(arguments[0])))
+def read_trace(file: Path) -> Trace:
+    trace = Trace()
+    for record in dict.fromkeys(file.read_bytes().split(b"\0\0\n")[:-1]):
+        kind, *words = os.fsdecode(record).split("\0")
+        if kind == "retry":
+            trace.retry = True
+        elif kind == "ran":
+            trace.commands.add(tuple(words))
+        elif kind == "listed":
+            folder, digest = words
+            trace.listed[folder] = UNKNOWN if folder in trace.listed else digest  # it changed meanwhile
+        else:
+            getattr(trace, kind).update(words)
+    return trace
 
 
-class _MissingImports:
-    """Python asks this last. Where a user's code does without a module, note the places at which it may appear."""
-
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> None:
-        frame: FrameType | None = sys._getframe(1)
-        while frame and "importlib" in frame.f_code.co_filename:
-            frame = frame.f_back
-        if frame and not frame.f_code.co_filename.startswith((*INSTALLED, "<")):
-            places = [os.path.abspath(os.path.join(folder, name.rpartition(".")[2])) for folder in path or sys.path]
-            SEEN.named.update(place + ending for place in places for ending in ("", ".py"))
-
-
-def _is_users(path: str) -> bool:
-    """Say whether a file is the user's, and not Python's, the system's, a cache's or Snakemake's."""
+def is_users(path: str) -> bool:
+    """Say whether a file or a folder is the user's, and not Python's, the system's, a cache's or a run's."""
     file = Path(path)
-    if path.startswith(INSTALLED) or any(map(file.match, _CACHES)) or file.is_dir():
+    if tracer.is_installed(path) or any(map(file.match, _CACHES)):
         return False
     if file.is_relative_to(Path.cwd()):
-        return file.relative_to(Path.cwd()).parts[0] != ".snakemake"
-    return file.is_file() and not path.startswith(_SYSTEM)
+        return {".snakemake", SCRATCH}.isdisjoint(file.relative_to(Path.cwd()).parts)
+    return (file.is_file() or file.is_dir()) and not f"{path}/".startswith(_SYSTEM)

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ def load_generator(address: str, options: dict[str, Any]) -> Callable[..., Any]:
 def generate(recipe: Recipe, rng: np.random.Generator) -> DataSet:
     """Call the generator, and hold what it returns to its contract."""
     assert recipe.generator
-    result = load_generator(recipe.generator, recipe.options)(recipe.samples, rng, **recipe.options)
+    result = load_generator(recipe.generator, recipe.options)(recipe.samples, rng, **deepcopy(recipe.options))
     try:
         return _data_set(result, recipe)
     except InputError as error:

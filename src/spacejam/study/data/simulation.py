@@ -15,9 +15,8 @@ from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import causal_order, skeleton
 from spacejam.simulate.networks import read_network, sample_network
 from spacejam.simulate.patterns import extension, is_dag
-from spacejam.study import jobs
 from spacejam.study.config.schema import Recipe
-from spacejam.study.data.data_set import DataSet, stream, with_directed_truth, write_data_sets
+from spacejam.study.data.data_set import DataSet, stream, with_directed_truth
 from spacejam.study.data.files import Files, read_benchmark, read_files
 from spacejam.study.data.generators import generate
 from spacejam.study.data.twins import given_dag, real_table, twin_data_set
@@ -25,8 +24,11 @@ from spacejam.study.data.twins import given_dag, real_table, twin_data_set
 Streams = Callable[[str], np.random.Generator]  # a generator for each purpose, so that a new one changes no other
 
 
-def draw(recipe: Recipe, replicate: int) -> DataSet:
-    """Draw one data set. Replicates count from 0, and pilot data sets have negative numbers."""
+def draw(recipe: Recipe, replicate: int, authors_graph: str | None = None) -> DataSet:
+    """Draw one data set. Replicates count from 0, and pilot data sets have negative numbers.
+
+    `authors_graph` is the file of the graph that a method wrote for a twin.
+    """
 
     def rng(purpose: str) -> np.random.Generator:
         number = 0 if purpose in ("graph", "functions") and not recipe.redraw else replicate
@@ -34,7 +36,7 @@ def draw(recipe: Recipe, replicate: int) -> DataSet:
 
     is_users = recipe.generator or ":" in recipe.equations
     with global_generators(int(rng("globals").integers(2**31))) if is_users else nullcontext():
-        data = _complete(recipe, replicate, rng)
+        data = twin_data_set(recipe, rng, authors_graph) if recipe.like else _complete(recipe, replicate, rng)
     if recipe.signs == "random":
         data = data._replace(X=nuisance.with_random_signs(data.X, rng("signs")))
     return data._replace(X=nuisance.with_missing(data.X, recipe.missing, rng("gaps"))) if recipe.missing else data
@@ -45,8 +47,6 @@ def _complete(recipe: Recipe, replicate: int, rng: Streams) -> DataSet:
     if recipe.benchmark is not None:
         folder = recipe.folders[replicate % len(recipe.folders)]
         return read_benchmark(folder, recipe.benchmark, recipe.truth, recipe.reading)
-    if recipe.like:
-        return twin_data_set(recipe, rng)
     if recipe.generator:
         return generate(recipe, rng("generator"))
     if recipe.graph.network:
@@ -164,8 +164,3 @@ def _in_causal_order(found: Files, recipe: Recipe) -> Files:
         X=None if found.X is None else found.X[:, order],
         categorical=None if found.categorical is None else found.categorical[order],
     )
-
-
-def write_data(job: jobs.Simulate, outputs: list[str]) -> None:
-    data_sets = ((replicate, draw(job.recipe, replicate)) for replicate in job.replicates)
-    write_data_sets(outputs[0], job.model_dump(include={"recipe"}), data_sets)

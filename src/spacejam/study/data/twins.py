@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from spacejam.core.advice import Note
 from spacejam.core.errors import InputError, unknown
 from spacejam.core.files import uninert
 from spacejam.simulate.patterns import extension, is_dag
@@ -24,7 +25,7 @@ class RealTable(NamedTuple):
     X: np.ndarray  # with NaN where values are missing
     names: list[str]
     categorical: np.ndarray | None  # (d,): whether the numbers only name levels, if any do
-    notes: list[str]
+    notes: list[Note]
 
 
 def real_table(file: str, reading: dict[str, Any]) -> RealTable:
@@ -42,16 +43,17 @@ def _stamps(*files: str | None) -> tuple[Any, ...]:
 @lru_cache(1)
 def _read_once(file: str, reading: str, _: Any) -> RealTable:
     from spacejam.inference.prepare.columns import read_variables
-    from spacejam.tables import read_table
+    from spacejam.tables.read import marked_notes, read_table
 
     table = read_table(file, mixed=True, **json.loads(reading))
-    notes = list(table.notes)
+    notes = marked_notes(table)
     try:
         variables = read_variables(table.data, [], [], notes)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     if len(variables) < 2:
-        raise InputError(f"{file} has {len(variables)} variables, and a twin needs two. {'; '.join(notes)}".strip())
+        reasons = "; ".join(map(str, notes))
+        raise InputError(f"{file} has {len(variables)} variables, and a twin needs two. {reasons}".strip())
     for name, variable in variables.items():
         if (count := np.count_nonzero(~np.isnan(variable.values))) < MIN_ROWS:
             raise InputError(f"{file}: column {name!r} has {count} values, and a twin needs {MIN_ROWS}")
@@ -76,12 +78,12 @@ def given_dag(file: str, table: RealTable) -> np.ndarray:
     return dag
 
 
-def twin_data_set(recipe: Recipe, rng: Callable[[str], np.random.Generator]) -> DataSet:
+def twin_data_set(recipe: Recipe, rng: Callable[[str], np.random.Generator], authors_graph: str | None) -> DataSet:
     """Draw one data set."""
     assert recipe.like
-    graph_file = recipe.author_file or recipe.graph.file
+    graph_file = authors_graph or recipe.graph.file
     stamps = _stamps(recipe.like, graph_file, recipe.reading.get("metadata"))
-    twin, dag = _twin(recipe.like, json.dumps(recipe.reading), graph_file, bool(recipe.author_file), stamps)
+    twin, dag = _twin(recipe.like, json.dumps(recipe.reading), graph_file, bool(authors_graph), stamps)
     table = real_table(recipe.like, recipe.reading)
     X = twin.draw(recipe.samples or 0, rng("noise"))
     return with_directed_truth(X, dag, recipe.truth, names=np.array(table.names), categorical=table.categorical)

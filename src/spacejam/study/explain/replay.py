@@ -5,6 +5,7 @@ The command starts this module as a process of its own, so that it has a job's e
 
 import faulthandler
 import json
+import os
 import pdb  # noqa: T100
 import sys
 import traceback
@@ -14,19 +15,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spacejam.core.errors import InputError, listing, unknown
-from spacejam.core.files import inert, whole
-from spacejam.study import jobs, store
+from spacejam.core.files import inert, write_text
+from spacejam.study import store
+from spacejam.study.config.schema import MethodEntry
+from spacejam.study.control.fingerprints import PACKAGE
 from spacejam.study.data.data_set import DataSet, data_sets_in
-from spacejam.study.run.batches import fit_arguments
+from spacejam.study.run.batches import fit_seed, request
 from spacejam.study.run.fits import as_seen, fit_one
 from spacejam.study.run.grids import pilot_grid
-from spacejam.study.run.worker import load_method
+from spacejam.study.run.loading import load_method
+from spacejam.study.run.worker import prepare_for_users_code
 
 FAILED, REFUSED = 1, 2  # exit statuses
 
 
 class StoredFit(NamedTuple):
-    job: jobs.Fit
+    job: dict[str, Any]  # what `write_fits` kept of its settings
     alphas: list[float]
     number: int
     data: DataSet
@@ -34,7 +38,7 @@ class StoredFit(NamedTuple):
 
 
 def find_fit(results: Path, scenario: str, method: str, replicate: str) -> StoredFit:
-    """Find the newest fit of that name. A replicate goes by its number, or by a real data set's own name."""
+    """Find the fit that the tables show. A replicate goes by its number, or by a real data set's own name."""
     scenarios = sorted(folder.name for folder in (results / "fits").glob("*"))
     if not scenarios:
         others = [folder.parent.name for folder in Path("results").glob("*/fits")]
@@ -42,59 +46,80 @@ def find_fit(results: Path, scenario: str, method: str, replicate: str) -> Store
         raise InputError(f"{results} holds no fits; {hint}")
     if scenario not in scenarios:
         raise unknown("scenario", scenario, scenarios)
-    folder = _fits_folder(results, scenario, method)
-    seen = []
-    for file in sorted(folder.glob("[!.]*.npz"), key=lambda file: -file.stat().st_mtime):
+    files, fingerprints = _scored_fits(results, scenario, method)
+    seen, found = set(), []
+    for file in files:
         with store.open_arrays(file) as (header, _):
             if "job" not in header:
                 raise InputError(f"{file} is from an earlier release; run the study again")
-        job = jobs.Fit(**header["job"])
-        for number, data in data_sets_in(job.data):
+        for number, data in data_sets_in(header["job"]["data"]):
+            seen.add(number)
             if replicate in (str(number), data.name):
-                return StoredFit(job, header["alphas"], number, data, header["replicates"][str(number)]["error"])
-            seen.append(number)
-    raise InputError(f"{scenario} has no replicate {replicate}; it has {listing(sorted(set(seen)))}")
+                error = header["replicates"][str(number)]["error"]
+                found.append(StoredFit(header["job"], header["alphas"], number, data, error))
+        if found and fingerprints:
+            break
+    if not found:
+        raise InputError(f"{scenario} has no replicate {replicate}; it has {listing(sorted(seen))}")
+    fit = found[0]
+    is_ambiguous = any(other.number == fit.number for other in found[1:])
+    if is_ambiguous or fingerprints.get(str(fit.number), fit.data.fingerprint) != fit.data.fingerprint:
+        raise InputError(f"a run with other settings has left its files in {results}; run the study again")
+    return fit
 
 
-def _fits_folder(results: Path, scenario: str, method: str) -> Path:
-    """Return the folder of a competitor's fits, which the rules of one method share."""
+def _scored_fits(results: Path, scenario: str, method: str) -> tuple[list[Path], dict[str, str]]:
+    """Return the files that a competitor's scores came from, and the digests of their data sets.
+
+    A trial with other settings can leave further files beside them. Until there are scores, any file may be meant.
+    """
     if (scores := results / "scores" / scenario / "scores.npz").exists():
         with store.open_arrays(scores) as (header, _):
-            entrant = header.get("scenario", {}).get("entrants", {}).get(method)
-        if entrant and entrant["origin"]:
-            raise InputError(f"{method} was fitted in {entrant['origin'][0]}, so it can be replayed only there")
-        if entrant:
-            return (results / entrant["fits"][0]).parent
+            source = header.get("scenario")
+        if source:
+            # The rules of one method share its fits, so its own name will do too.
+            entrants = {Path(file).parent.name: one for one in source["entrants"].values() for file in one["fits"]}
+            entrants |= source["entrants"]
+            if method not in entrants:
+                raise unknown(f"method in {scenario}:", method, entrants)
+            if origin := entrants[method]["origin"]:
+                raise InputError(f"{method} was fitted in {origin[0]}, so it can be replayed only there")
+            return [results / file for file in entrants[method]["fits"]], source["fingerprints"]
     methods = sorted(folder.name for folder in (results / "fits" / scenario).glob("*"))
     if method not in methods:
         raise unknown(f"method in {scenario}:", method, methods)
-    return results / "fits" / scenario / method
+    return sorted((results / "fits" / scenario / method).glob("[!.]*.npz")), {}
 
 
 def replay(fit: StoredFit, save: str | None) -> None:
     """Fit under each setting, and say what came of it. The method's own errors pass through."""
-    job = fit.job
-    method, options = load_method(job.entry, job.truth, job.shuffle)
-    for setting in job.entry.settings:
-        arguments = fit_arguments(job, fit.alphas, fit.data, fit.number, setting)
-        seed = arguments[2]
-        if save:
-            with as_seen(method, options, fit.data, seed, job.shuffle, setting) as seen:
-                _save(seen.X, [fit.data.variables[k] for k in seen.columns], Path(save))
-            save = None
-        if method.is_path and not fit.alphas:  # its pilot failed, so that search is what there is to see
+    job, entry = fit.job, MethodEntry(**fit.job["entry"])
+    seed = fit_seed(job["seed"], job["scenario"], fit.number)
+    target = save and Path(save).absolute()  # the method may change the working directory
+    for setting in entry.settings:
+        prepare_for_users_code()
+        method, options = load_method(entry, job["truth"], job["shuffle"]).arguments
+        if target:
+            with as_seen(method, options, fit.data, seed, job["shuffle"], setting) as seen:
+                _save(seen.X, [fit.data.variables[k] for k in seen.columns], target)
+            target = None
+        alphas = fit.alphas
+        if method.is_path and not alphas:  # its pilot failed, so that search is what there is to see
             alphas = pilot_grid(method, options, fit.data, seed, setting)["alphas"]
-            arguments = fit_arguments(job, alphas, fit.data, fit.number, setting)
-        print(_described(*fit_one(method, options, *arguments), setting), flush=True)
+        asked = request(entry, setting, job["grid"])
+        facts, arrays = fit_one(method, options, fit.data, np.array(alphas), seed, job["shuffle"], asked)
+        print(_described(facts, arrays, setting), flush=True)
 
 
 def _save(X: np.ndarray, names: list[str], path: Path) -> None:
     """Write the table with every digit, so that reading it gives the same numbers."""
     import pandas as pd
 
-    with whole(path) as scratch:
-        pd.DataFrame(X, columns=[inert(name) for name in names]).to_csv(scratch, index=False, lineterminator="\n")
-    print(f"Wrote the {X.shape[0]} rows and {X.shape[1]} columns that it saw to {path}", flush=True)
+    text = pd.DataFrame(X, columns=[inert(name) for name in names]).to_csv(index=False, lineterminator="\n")
+    if path.exists() and (path.is_dir() or path.read_bytes() != text.encode()):
+        raise InputError(f"--save would replace {os.path.relpath(path)}; name a file that is not there yet")
+    write_text(text, path)
+    print(f"Wrote the {X.shape[0]} rows and {X.shape[1]} columns that it saw to {os.path.relpath(path)}", flush=True)
 
 
 def _described(facts: dict[str, Any], arrays: dict[str, np.ndarray], setting: dict[str, Any]) -> str:
@@ -132,9 +157,8 @@ def main(results: str, scenario: str, method: str, replicate: str, save: str | N
 
 def _is_raised_by_us(error: BaseException) -> bool:
     """Say whether no frame of the traceback is the method's own."""
-    package = Path(jobs.__file__).parents[1]
     frames = traceback.extract_tb(error.__traceback__)
-    return all(Path(frame.filename).is_relative_to(package) or "contextlib" in frame.filename for frame in frames)
+    return all(Path(frame.filename).is_relative_to(PACKAGE) or "contextlib" in frame.filename for frame in frames)
 
 
 if __name__ == "__main__":

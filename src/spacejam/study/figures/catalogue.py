@@ -1,5 +1,6 @@
 """Which figures a config calls for, and what goes into each."""
 
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,25 @@ SIZE_KEYS = ("samples", "nodes", "graph.nodes")
 COSTS = ["cpu_seconds", "peak_mb"]
 
 
+@dataclass(frozen=True, repr=False)
+class Picture:
+    """What one job draws."""
+
+    plots: list[str]  # each has a PDF and a PNG
+    titles: dict[str, str]  # by scenario
+    styles: dict[str, dict[str, Any]]  # by method
+    metrics: dict[str, str]  # the labels of the user's
+    style: str | None
+    directed: bool | None  # keeps only such methods; None gives each kind a panel of its own
+    rows: list[Row] = field(default_factory=list)  # for a sweep
+    sweeps: dict[str, str] = field(default_factory=dict)  # their titles, for a figure under the key `figures`
+    keywords: dict[str, Any] = field(default_factory=dict)  # and its keywords
+
+    def __repr__(self) -> str:
+        """Leave out the labels: Snakemake's report shows a job's params, and does not escape them."""
+        return f"{', '.join(self.plots)} of {', '.join(self.titles) or 'cell signalling'}"
+
+
 def look(config: Config, designs: dict[str, Design]) -> dict[str, Any]:
     """Return the titles of the sweeps, the labels of the user's metrics and the styles of all competitors."""
     competitors = [name for design in designs.values() for name in design.competitors]
@@ -36,27 +56,27 @@ def picture(
     scenarios: list[str],
     directed: bool | None = None,
     more: Any = (),
-) -> dict[str, Any]:
-    """Return the settings of the job that draws one kind of plot of these scenarios, with styles for `more` methods."""
+) -> Picture:
+    """Return one kind of plot of these scenarios, with styles for `more` methods."""
     methods = [*(method for name in scenarios for method in designs[name].competitors), *more, *config.included]
-    return {
-        "plots": list(SCENARIO_PLOTS) if kind == "scenario" else [kind],
-        "titles": {name: designs[name].label for name in scenarios},
-        "directed": directed,
-        "styles": styles(config, methods),
-        "metrics": {name: entry.label or name for name, entry in config.metrics.items()},
-        "style": config.style,
-    }
+    return Picture(
+        plots=list(SCENARIO_PLOTS) if kind == "scenario" else [kind],
+        titles={name: designs[name].label for name in scenarios},
+        directed=directed,
+        styles=styles(config, methods),
+        metrics={name: entry.label or name for name, entry in config.metrics.items()},
+        style=config.style,
+    )
 
 
-def pictures(config: Config, designs: dict[str, Design]) -> dict[str, dict[str, Any]]:
-    """Return the settings of each figure's job by its file name, apart from the figures that every scenario has."""
+def pictures(config: Config, designs: dict[str, Design]) -> dict[str, Picture]:
+    """Return each figure by its file name, apart from the figures that every scenario has."""
     own = partial(picture, config, designs)
 
-    def of_rows(rows: list[Row]) -> dict[str, Any]:
+    def of_rows(rows: list[Row]) -> Picture:
         points = [point for row in rows for point in row["points"]]
         scenarios = list(dict.fromkeys(point["scenario"] for point in points))
-        return own("sweep", scenarios, None, [point["line"] for point in points]) | {"rows": rows}
+        return replace(own("sweep", scenarios, None, [point["line"] for point in points]), rows=rows)
 
     found = {}
     sweeps = {sweep: {name: one for name, one in designs.items() if one.sweep == sweep} for sweep in config.scenarios}
@@ -87,8 +107,8 @@ def pictures(config: Config, designs: dict[str, Design]) -> dict[str, dict[str, 
     for plot in config.figures:
         if file_name(plot) in found:
             raise InputError(f"config key figures: the name {file_name(plot)} is taken by another figure")
-        settings = {"keywords": plot.model_dump(exclude={"name"}), "sweeps": look(config, designs)["sweeps"]}
-        found[file_name(plot)] = own("chosen", list(designs)) | settings
+        keywords, titles = plot.model_dump(exclude={"name"}), look(config, designs)["sweeps"]
+        found[file_name(plot)] = replace(own("chosen", list(designs)), keywords=keywords, sweeps=titles)
     return found
 
 

@@ -1,49 +1,61 @@
 """Read the tables behind a job's figures, draw them and save them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from spacejam.plots import comparisons, curves, sweeps
+from spacejam.plots import comparisons, sweeps
+from spacejam.plots.curves import plot_curves, plot_precision_recall
 from spacejam.plots.mistakes import plot_mistakes
 from spacejam.plots.style import Styles, save, style_sheet
-from spacejam.study import jobs, store
+from spacejam.study import store
 from spacejam.study.csv_files import read_csv
 from spacejam.study.figures.any_metric import plot_metric
+from spacejam.study.figures.catalogue import Picture
 from spacejam.study.figures.estimates import FLOORS, LABELS, annotated, estimates, with_told_order
 
 
-def write_figures(job: jobs.Figure, outputs: list[str]) -> None:
-    with style_sheet(job.style):
-        for kind, pdf, png in zip(job.plots, outputs[::2], outputs[1::2], strict=True):
-            figure = draw(job, kind)
+def write_figures(picture: Picture, pdfs: list[str], pngs: list[str], **files: list[str]) -> None:
+    """Draw each of the picture's plots from the files, which go by the keywords of `draw`."""
+    with style_sheet(picture.style):
+        for kind, pdf, png in zip(picture.plots, pdfs, pngs, strict=True):
+            figure = draw(picture, kind, **files)
             save(figure, png)
             figure.set_layout_engine(None)  # the layout stands, and finding it is half of the work
             save(figure, pdf)
 
 
-def draw(job: jobs.Figure, kind: str) -> Figure:
-    titles = job.titles
-    tables, others = job.inputs[: 3 * len(titles)], job.inputs[3 * len(titles) :]
+def draw(
+    picture: Picture,
+    kind: str,
+    summaries: Sequence[str] = (),
+    curves: Sequence[str] = (),
+    metrics: Sequence[str] = (),
+    scores: Sequence[str] = (),
+    sachs: Sequence[str] = (),
+) -> Figure:
+    """Return one plot. Each list has a file for each scenario, but `sachs`, which has those of cell signalling."""
+    titles = picture.titles
     if kind in ("nonlinearity", "signalling"):
-        return _signalling(kind, others, job.styles)
+        return _signalling(kind, sachs, picture.styles)
     if kind == "calibration":
-        return _calibration(others, job.styles, titles)
-    summary = read_csv(*tables[1::3])
-    if job.directed is not None:
-        summary = summary[summary["directed"] == job.directed]
+        return _calibration(scores, picture.styles, titles)
+    summary = read_csv(*summaries)
+    if picture.directed is not None:
+        summary = summary[summary["directed"] == picture.directed]
     if kind == "chosen":
-        look = {"sweeps": job.sweeps, "metrics": job.metrics, "styles": job.styles}
-        return plot_metric(summary, read_csv(*tables[2::3]), look, **job.keywords)
-    styles = with_told_order(job.styles, summary)
-    labels = LABELS | job.metrics
+        look = {"sweeps": picture.sweeps, "metrics": picture.metrics, "styles": picture.styles}
+        return plot_metric(summary, read_csv(*metrics), look, **picture.keywords)
+    styles = with_told_order(picture.styles, summary)
+    labels = LABELS | picture.metrics
     if kind == "sweep":
-        return _sweep(job.rows, summary, read_csv(*tables[2::3]), styles, labels)
+        return _sweep(picture.rows, summary, read_csv(*metrics), styles, labels)
     if kind == "errors":
         return plot_mistakes(summary, styles, *titles.values())
     if kind == "leaderboard":
-        signalling = [_signalling_board(read_csv(file)) for file in others]
+        signalling = [_signalling_board(read_csv(file)) for file in sachs]
         return comparisons.plot_leaderboard(_boards(summary, titles, labels) + signalling, styles)
     if kind == "accuracy_time":
         elsewhere = summary["method"][summary["included_from"].notna()]
@@ -51,8 +63,8 @@ def draw(job: jobs.Figure, kind: str) -> Figure:
             name: styles[name] | {"label": f"{styles[name]['label']} (timed on another machine)"} for name in elsewhere
         }
         return comparisons.plot_accuracy_time(_boards(summary, titles, labels), styles)
-    plot = curves.plot_curves if kind == "curves" else curves.plot_precision_recall
-    return plot(read_csv(*tables[::3]), summary, styles, titles)
+    plot = plot_curves if kind == "curves" else plot_precision_recall
+    return plot(read_csv(*curves), summary, styles, titles)
 
 
 def _sweep(
@@ -104,7 +116,7 @@ def _signalling_board(sachs: pd.DataFrame) -> comparisons.Board:
 # These two import what only they need, since every scenario's job loads this module.
 
 
-def _signalling(kind: str, files: list[str], styles: Styles) -> Figure:
+def _signalling(kind: str, files: Sequence[str], styles: Styles) -> Figure:
     from spacejam.datasets import MAIN_CONDITION, SACHS_EDGES
     from spacejam.plots import signalling
     from spacejam.study.paper.signalling import nonlinearity
@@ -116,7 +128,7 @@ def _signalling(kind: str, files: list[str], styles: Styles) -> Figure:
     return signalling.plot_networks(SACHS_EDGES, graphs, styles)
 
 
-def _calibration(files: list[str], styles: Styles, titles: dict[str, str]) -> Figure:
+def _calibration(files: Sequence[str], styles: Styles, titles: dict[str, str]) -> Figure:
     from spacejam.plots.calibration import plot_calibration
     from spacejam.study.score.calibration import calibration_curve
     from spacejam.study.score.counts import read_scores

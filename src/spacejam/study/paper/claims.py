@@ -1,6 +1,6 @@
 """claims.csv: each empirical claim of the paper, and whether this study's results bear it out."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,6 @@ import pandas as pd
 
 from spacejam.core.files import csv_text, write_text
 from spacejam.datasets import MAIN_CONDITION
-from spacejam.study import jobs
 from spacejam.study.csv_files import read_csv
 from spacejam.study.paper.comparison_rules import (
     NO,
@@ -188,10 +187,13 @@ def judge(
     return pd.DataFrame(rows, columns=["claim", "paper", *Evaluation._fields])
 
 
-def write_claims(job: jobs.Claims, outputs: list[str]) -> None:
-    scores = {
-        name: {method: found for method, found in read_scores(file).items() if method in methods}
-        for (name, methods), file in zip(job.scenarios.items(), job.inputs, strict=False)
+def write_claims(
+    claims: str, judged: dict[str, list[str]], scores: Sequence[str] = (), sachs: str = "", sachs_comparison: str = ""
+) -> None:
+    """Write the verdicts. `judged` has the paper's methods for each of the scenarios whose `scores` are given."""
+    found = {
+        name: {method: own for method, own in read_scores(file).items() if method in methods}
+        for (name, methods), file in zip(judged.items(), scores, strict=True)
     }
-    counts, gains = [read_csv(file) for file in job.inputs[len(scores) :]] or (None, None)
-    write_text(csv_text(judge(scores, counts, gains)), outputs[0])
+    counts, gains = (read_csv(file) if file else None for file in (sachs, sachs_comparison))
+    write_text(csv_text(judge(found, counts, gains)), claims)

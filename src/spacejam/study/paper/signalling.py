@@ -8,10 +8,12 @@ import pandas as pd
 from spacejam.core.data.matrices import transform
 from spacejam.core.files import csv_text, write_text
 from spacejam.datasets import MAIN_CONDITION, PROTEINS, SACHS_EDGES, load_sachs, sachs_conditions
-from spacejam.study import jobs, store
+from spacejam.study import store
+from spacejam.study.config.schema import MethodEntry
+from spacejam.study.control import tracing
 from spacejam.study.data.data_set import stream
 from spacejam.study.paper.signalling_tasks import bic_size, sized_graphs
-from spacejam.study.run.worker import Worker
+from spacejam.study.run.loading import method_worker
 
 REFERENCE = {frozenset(edge) for edge in SACHS_EDGES}
 COUNT_COLUMNS = "condition transform method target_edges edges correct note bic_edges warning".split()
@@ -20,17 +22,18 @@ COMPARISON_COLUMNS = (
 )
 
 
-def write_graphs(job: jobs.FitSignalling, outputs: list[str]) -> None:
-    """One method under one transform, on every condition."""
+def write_graphs(
+    graphs: str, method: str, entry: MethodEntry, scale: str, archive: str | None, sizes: list[int], seed: int
+) -> None:
+    """Write one method's graphs of those sizes for every condition, with the data transformed to that scale."""
+    tracing.watch(archive)
     records, chosen = [], None
-    with Worker(job.entry) as worker:
-        for condition, table in sachs_conditions(job.data).items():
-            X, seed = transform(table.to_numpy(), job.transform), stream(job.seed, "sachs", condition)
-            outcome = worker.run(sized_graphs, X, job.edges, seed, patience=3)
+    with method_worker(entry) as worker:
+        for condition, table in sachs_conditions(archive).items():
+            X, own_seed = transform(table.to_numpy(), scale), stream(seed, "sachs", condition)
+            outcome = worker.run(sized_graphs, X, sizes, own_seed, patience=3)
             outcome.report(condition)
-            for size, (edges, converged) in zip(
-                job.edges, outcome.value or [([], False)] * len(job.edges), strict=True
-            ):
+            for size, (edges, converged) in zip(sizes, outcome.value or [([], False)] * len(sizes), strict=True):
                 named = [[PROTEINS[j], PROTEINS[k]] for j, k in edges]
                 records.append(
                     {
@@ -42,12 +45,10 @@ def write_graphs(job: jobs.FitSignalling, outputs: list[str]) -> None:
                     }
                 )
             if condition == MAIN_CONDITION:
-                by_bic = worker.run(bic_size, X, seed)
+                by_bic = worker.run(bic_size, X, own_seed)
                 by_bic.report(f"{condition}, by BIC,")
                 chosen = by_bic.value
-    store.write_json(
-        outputs[0], {"method": job.method, "transform": job.transform, "bic_edges": chosen, "graphs": records}
-    )
+    store.write_json(graphs, {"method": method, "transform": scale, "bic_edges": chosen, "graphs": records})
 
 
 def _row(fit: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:
@@ -69,11 +70,12 @@ def _row(fit: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def write_tables(job: jobs.ScoreSignalling, outputs: list[str]) -> None:
-    fits = [store.read_json(file) for file in job.inputs]
+def write_tables(graphs: list[str], counts: str, comparison: str) -> None:
+    """Count each graph's correct edges, and compare the first method with the others."""
+    fits = [store.read_json(file) for file in graphs]
     table = pd.DataFrame([_row(fit, record) for fit in fits for record in fit["graphs"]], columns=COUNT_COLUMNS)
-    write_text(csv_text(table), outputs[0])
-    write_text(csv_text(compare(table, fits[0]["method"])), outputs[1])
+    write_text(csv_text(table), counts)
+    write_text(csv_text(compare(table, fits[0]["method"])), comparison)
 
 
 def compare(table: pd.DataFrame, first: str) -> pd.DataFrame:

@@ -4,6 +4,8 @@ A spare edge costs a twin little, as its effect is fitted and so is weak. A miss
 author is asked for more edges than usual: a peer runs at half of its usual alpha, and `posterior` counts every row.
 """
 
+from typing import Any
+
 import numpy as np
 
 from spacejam.core.contract.method import Method
@@ -14,34 +16,43 @@ from spacejam.fitting.paths import run_method
 from spacejam.fitting.selection import RULES, select_graph
 from spacejam.simulate.completion import completed
 from spacejam.simulate.patterns import nearest_dag
-from spacejam.study import jobs, store
+from spacejam.study import store
 from spacejam.study.config.schema import MethodEntry
+from spacejam.study.control import tracing
 from spacejam.study.data.data_set import DataSet, stream
 from spacejam.study.data.twins import real_table
-from spacejam.study.run.adapters import build_method
 from spacejam.study.run.blinding import Blinded
 from spacejam.study.run.fits import as_seen
+from spacejam.study.run.loading import method_worker
 from spacejam.study.score.evaluation import NO_EDGES, Fit
 
 
-def write_graph(job: jobs.Author, outputs: list[str]) -> None:
+def write_graph(graph: str, author: str, entry: MethodEntry, table: str, reading: dict[str, Any], seed: int) -> None:
     """Write the DAG as rows of (parent, child), which are places in the list of names."""
-    table = real_table(job.table, job.reading)
-    print("\n".join(table.notes))
-    try:
-        dag = authors_dag(job.entry, table.X, table.categorical, stream(job.seed, "author"), table.names)
-    except InputError as error:
+    tracing.watch(table, reading.get("metadata"))
+    real = real_table(table, reading)
+    print(*real.notes, sep="\n")
+    with method_worker(entry, "dag", True) as worker:
+        arguments = entry, real.X, real.categorical, stream(seed, "author"), real.names
+        outcome = worker.run(authors_dag, *arguments, patience=3)
+    if outcome.error:
+        print(outcome.trace, end="")
         cure = "name other authors, as in graph: {method: [posterior, glasso]}"
-        raise InputError(f"{job.author} cannot write a graph for the twin of {job.table}: {error}; {cure}") from None
-    store.write_json(outputs[0], {"names": table.names, "edges": dag.tolist()})
-    print(f"{job.author} found {len(dag)} edges")
+        raise InputError(f"{author} cannot write a graph for the twin of {table}: {outcome.error}; {cure}")
+    store.write_json(graph, {"names": real.names, "edges": outcome.value.tolist()})
+    print(f"{author} found {len(outcome.value)} edges")
 
 
 def authors_dag(
-    entry: MethodEntry, X: np.ndarray, categorical: np.ndarray | None, seed: list[int], names: list[str] | None = None
+    method: Method,
+    options: dict[str, Any],
+    entry: MethodEntry,
+    X: np.ndarray,
+    categorical: np.ndarray | None,
+    seed: list[int],
+    names: list[str] | None = None,
 ) -> np.ndarray:
     """Fit the method as a study that scores arrows would, and return a DAG with the edges that it chose."""
-    method, options = build_method(entry, "dag", True)
     if method.needs_order:
         raise InputError("it needs the causal order, which is not known")
     options = {"temper": False} | options if entry.use == "posterior" else options

@@ -4,49 +4,65 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.study import jobs, store
-from spacejam.study.data.data_set import DataSet, data_sets_in, stream
+from spacejam.study import store
+from spacejam.study.config.entries import is_directed
+from spacejam.study.config.schema import Grid, MethodEntry, Recipe
+from spacejam.study.data.data_set import data_sets_in, stream
 from spacejam.study.run.choices import REFITS
 from spacejam.study.run.fits import Fitted, Request, fit_one
 from spacejam.study.run.grids import read_grid
-from spacejam.study.run.worker import Outcome, Worker
+from spacejam.study.run.loading import method_worker
+from spacejam.study.run.worker import Outcome
 from spacejam.study.store import fit_key
 
 
-def fit_arguments(
-    job: jobs.Fit, alphas: list[float], data: DataSet, replicate: int, setting: dict[str, Any]
-) -> tuple[Any, ...]:
-    """Return what `fit_one` takes after the method and its options."""
-    rules = [rule for rule in job.entry.rules if rule not in ("own", "held_out")]
-    seed = stream(job.seed, job.scenario, "fit", replicate)
-    return data, np.array(alphas), seed, job.shuffle, Request(setting, rules, may_grow=job.grid is not None)
+def write_fits(
+    data: str,
+    fits: str,
+    entry: MethodEntry,
+    alphas: Grid | list[float] | None,
+    recipe: Recipe,
+    shuffle: bool,
+    grid: str | None = None,
+    held_out: str | None = None,
+) -> None:
+    """Store each fit under its replicate's number, which a later setting follows with its own, as in 7.2.
 
-
-def write_fits(job: jobs.Fit, outputs: list[str]) -> None:
-    """Store each fit under its replicate's number, which a later setting follows with its own, as in 7.2."""
-    grid = read_grid(job.grid, job.alphas)
-    header: dict[str, Any] = {"alphas": grid["alphas"], "exhausted": grid.get("exhausted", False), "replicates": {}}
-    header |= {"tune": job.entry.tune, "held_out": job.held_out and store.read_json(job.held_out)}
-    header |= {"job": job.model_dump(mode="json")}  # for a replay
-    patience = 1 + sum(REFITS.get(rule, 0) for rule in job.entry.rules)
-    with Worker(job.entry, job.truth, job.shuffle) as worker, store.array_writer(outputs[0], header, True) as write:
-        for replicate, data in data_sets_in(job.data):
+    `grid` is the pilot's file, unless the `alphas` are fixed. `held_out` is the file with that rule's choice.
+    """
+    found = read_grid(grid, alphas)
+    header: dict[str, Any] = {"alphas": found["alphas"], "exhausted": found.get("exhausted", False), "replicates": {}}
+    header |= {"tune": entry.tune, "held_out": held_out and store.read_json(held_out)}
+    for_replay = {"data": data, "grid": grid, "seed": recipe.seed, "scenario": recipe.name, "truth": recipe.truth}
+    header["job"] = for_replay | {"entry": entry.model_dump(mode="json"), "shuffle": shuffle}
+    patience = 1 + sum(REFITS.get(rule, 0) for rule in entry.rules)
+    with method_worker(entry, recipe.truth, shuffle) as worker, store.array_writer(fits, header, True) as write:
+        for replicate, data_set in data_sets_in(data):
+            seed = fit_seed(recipe.seed, recipe.name, replicate)
             by_setting = []
-            for place, setting in enumerate(job.entry.settings):
-                if "error" in grid:
-                    outcome = Outcome(error=grid["error"])
+            for place, setting in enumerate(entry.settings):
+                if "error" in found:
+                    outcome = Outcome(error=found["error"])
                 else:
-                    arguments = fit_arguments(job, grid["alphas"], data, replicate, setting)
+                    arguments = data_set, np.array(found["alphas"]), seed, shuffle, request(entry, setting, grid)
                     outcome = worker.run(fit_one, *arguments, patience=patience)
-                facts, arrays = _reported(outcome, data.title(replicate) + (f" with {setting}" if setting else ""))
+                facts, arrays = _reported(outcome, data_set.title(replicate) + (f" with {setting}" if setting else ""))
                 write({f"{name}_{fit_key(replicate, place)}": values for name, values in arrays.items()})
                 by_setting.append(facts)
-            header["replicates"][replicate] = by_setting[0] | (
-                {"later_settings": by_setting[1:]} if job.entry.tune else {}
-            )
-        header |= worker.loaded.value or {"directed": bool(job.directed), "returns": job.entry.returns or "path"}
-    fits = header["replicates"].values()
-    print(f"fitted {sum(not facts['error'] for facts in fits)} of {len(fits)} data sets")
+            header["replicates"][replicate] = by_setting[0] | ({"later_settings": by_setting[1:]} if entry.tune else {})
+        directed = recipe.scores_arrows if recipe.truth else bool(is_directed(entry))
+        header |= worker.loaded.value or {"directed": directed, "returns": entry.returns or "path"}
+    results = header["replicates"].values()
+    print(f"fitted {sum(not facts['error'] for facts in results)} of {len(results)} data sets")
+
+
+def fit_seed(seed: int, scenario: str, replicate: int) -> list[int]:
+    return stream(seed, scenario, "fit", replicate)
+
+
+def request(entry: MethodEntry, setting: dict[str, Any], grid: str | None) -> Request:
+    """Return what a fit is asked for under one setting. Only a pilot's `grid` may be followed past its end."""
+    return Request(setting, [rule for rule in entry.rules if rule not in ("own", "held_out")], grid is not None)
 
 
 def _reported(outcome: Outcome, title: str) -> Fitted:

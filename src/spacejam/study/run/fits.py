@@ -5,6 +5,7 @@ import time
 import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from copy import deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate
 from spacejam.core.seeds import global_generators
 from spacejam.fitting.paths import DENSE_PATH, is_all_numbers, run_method
+from spacejam.study.control.processes import family
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.run.blinding import Blinded, blind
 from spacejam.study.run.choices import Path, choose
@@ -39,7 +41,7 @@ class Request(NamedTuple):
 
 
 class Stopwatch:
-    """The CPU time of a block, with that of its commands and other interpreters, and without that of its imports."""
+    """The CPU time of a block, with that of the processes that it starts, and without imports or compiling."""
 
     seconds = 0.0
 
@@ -57,9 +59,9 @@ class Stopwatch:
 
     def _now(self) -> float:
         seconds = time.process_time() + os.times().children_user + os.times().children_system
-        for child in psutil.Process().children() if ExternalInterpreter.is_used else []:
+        for child in family(os.getpid())[1:]:  # those that still run, as a pool's do
             with suppress(psutil.Error):
-                seconds += sum(child.cpu_times()[:4])
+                seconds += sum(psutil.Process(child).cpu_times()[:4])
         return seconds - ExternalInterpreter.import_seconds
 
 
@@ -68,7 +70,8 @@ def as_seen(
     method: Method, options: dict[str, Any], data: DataSet, seed: list[int], shuffle: bool, setting: dict[str, Any]
 ) -> Iterator[Blinded]:
     """Yield what the method is to see, with the global generators seeded and the variables' names known."""
-    blinded = blind(data, method, method.check_options(options | setting) if setting else options, seed, shuffle)
+    options = deepcopy(method.check_options(options | setting) if setting else options)  # a method may change a list
+    blinded = blind(data, method, options, seed, shuffle)
     names = data.variables
     with (
         global_generators(int(np.random.default_rng([*seed, 3]).integers(2**31))),

@@ -1,19 +1,21 @@
 """The one grid that all of a scenario's replicates share for a method."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 
 from spacejam.core.contract.method import Method
 from spacejam.fitting.paths import descend
-from spacejam.study import jobs, store
-from spacejam.study.config.schema import Grid
+from spacejam.methods import BUILT_IN
+from spacejam.study import store
+from spacejam.study.config.schema import Grid, MethodEntry, Recipe
 from spacejam.study.control.locks import compiling
+from spacejam.study.data.batches import data_sets
 from spacejam.study.data.data_set import DataSet, stream
-from spacejam.study.data.simulation import draw
 from spacejam.study.run.blinding import Blinded
 from spacejam.study.run.fits import as_seen
-from spacejam.study.run.worker import Worker
+from spacejam.study.run.loading import method_worker
 
 POINTS = 100
 WIDEST_LOG_ODDS = 7.0  # a probability just under 0.001, below which no pair is listed
@@ -75,26 +77,26 @@ def _descended(method: Method, blinded: Blinded, data: DataSet, seed: list[int])
     return {"alphas": _rounded(alphas), "exhausted": not reached}
 
 
-def write_grid(job: jobs.Pilot, outputs: list[str]) -> None:
-    recipe, worker = job.recipe, Worker(job.entry, job.recipe.truth)
-    with compiling():
-        worker.start()
+def write_grid(grid: str, recipe: Recipe, entry: MethodEntry, authors_graph: str | None = None) -> None:
+    """Write the alphas that pilot data sets call for, or the reason why none were found."""
     grids, error = [], None
-    with worker:
+    with method_worker(entry, recipe.truth) as worker:
+        with compiling() if entry.use in BUILT_IN else nullcontext():
+            worker.start()
         if known := worker.run(known_grid).value:  # which spares drawing data, and so fitting a twin
-            store.write_json(outputs[0], known)
+            store.write_json(grid, known)
             return
-        for setting in job.entry.settings:  # one grid serves them all
+        for setting in entry.settings:  # one grid serves them all
             for pilot in range(1, (len(recipe.folders) or PILOTS) + 1):
+                ((_, data),) = data_sets(recipe, [-pilot], authors_graph)
                 seed = stream(recipe.seed, recipe.name, "pilot", pilot)
-                data = draw(recipe, -pilot)
                 outcome = worker.run(pilot_grid, data, seed, setting, patience=3)
                 outcome.report(f"pilot {pilot}" + (f" ({data.name})" if data.name else ""))
                 error = outcome.error
                 grids += [] if error else [outcome.value]
                 if not error and not recipe.folders:  # a benchmark's sets differ, so its grid must span them all
                     break
-    store.write_json(outputs[0], _spanning(grids) if grids else {"alphas": [], "error": f"no grid was found: {error}"})
+    store.write_json(grid, _spanning(grids) if grids else {"alphas": [], "error": f"no grid was found: {error}"})
 
 
 def _spanning(grids: list[dict[str, Any]]) -> dict[str, Any]:

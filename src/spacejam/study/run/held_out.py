@@ -4,35 +4,42 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.study import jobs, store
+from spacejam.study import store
+from spacejam.study.config.schema import Grid, MethodEntry, Recipe
+from spacejam.study.data.batches import data_sets
 from spacejam.study.data.data_set import stream
-from spacejam.study.data.simulation import draw
 from spacejam.study.run.fits import Request, fit_one
 from spacejam.study.run.grids import read_grid
-from spacejam.study.run.worker import Worker
+from spacejam.study.run.loading import method_worker
 from spacejam.study.score.evaluation import Evaluation, Fit, Thresholds, best_point
 
 DATA_SETS = 10
 FIRST = -1001  # their numbers count down from here, apart from those of the pilots and the replicates
 
 
-def write_choice(job: jobs.Tune, outputs: list[str]) -> None:
+def write_choice(
+    choice: str,
+    recipe: Recipe,
+    entry: MethodEntry,
+    alphas: Grid | list[float] | None,
+    shuffle: bool,
+    grid: str | None = None,
+    authors_graph: str | None = None,
+) -> None:
     """Write the choice, or the reason why there is none. A failed fit has an F1 of 0."""
-    grid = read_grid(job.grid, job.alphas)
-    if "error" in grid:
-        store.write_json(outputs[0], {"error": grid["error"]})
+    found = read_grid(grid, alphas)
+    if "error" in found:
+        store.write_json(choice, {"error": found["error"]})
         return
-    recipe = job.recipe
     totals: dict[int, Any] = {}  # by setting: the summed F1 at each alpha
     record: dict[str, Any] = {"data_sets": DATA_SETS, "cpu_seconds": 0.0, "failures": 0}
     thresholds = error = None
-    with Worker(job.entry, recipe.truth, job.shuffle) as worker:
+    with method_worker(entry, recipe.truth, shuffle) as worker:
         worker.start()
-        for number in range(FIRST, FIRST - DATA_SETS, -1):
-            data = draw(recipe, number)
+        for number, data in data_sets(recipe, range(FIRST, FIRST - DATA_SETS, -1), authors_graph):
             seed = stream(recipe.seed, recipe.name, "held_out", -number)
-            for place, setting in enumerate(job.entry.settings):
-                outcome = worker.run(fit_one, data, np.array(grid["alphas"]), seed, job.shuffle, Request(setting))
+            for place, setting in enumerate(entry.settings):
+                outcome = worker.run(fit_one, data, np.array(found["alphas"]), seed, shuffle, Request(setting))
                 outcome.report(f"held-out data set {FIRST - number + 1}")
                 if outcome.error:
                     error = outcome.error
@@ -40,13 +47,13 @@ def write_choice(job: jobs.Tune, outputs: list[str]) -> None:
                     continue
                 facts, arrays = outcome.value
                 traits = worker.loaded.value
-                thresholds = thresholds or Thresholds.of(traits["returns"], grid["alphas"], data.X.shape[1])
+                thresholds = thresholds or Thresholds.of(traits["returns"], found["alphas"], data.X.shape[1])
                 fit = Fit.read({f"{name}_0": values for name, values in arrays.items()}, "0", traits["directed"])
                 totals[place] = totals.get(place, 0) + Evaluation(fit, data, recipe.truth).f1_along(thresholds)
                 record["cpu_seconds"] += facts["cpu_seconds"]
     if thresholds is None:
-        store.write_json(outputs[0], {"error": f"every held-out fit failed: {error}"})
+        store.write_json(choice, {"error": f"every held-out fit failed: {error}"})
         return
     setting_place, point, at_end = best_point(totals)
     record |= {"setting": setting_place, "alpha": float(thresholds.alphas[point]), "at_end": at_end}
-    store.write_json(outputs[0], record | {"f1": float(totals[setting_place][point]) / DATA_SETS})
+    store.write_json(choice, record | {"f1": float(totals[setting_place][point]) / DATA_SETS})

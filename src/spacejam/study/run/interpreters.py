@@ -5,33 +5,24 @@ import json
 import os
 import subprocess
 from collections.abc import Callable
-from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 from spacejam.core.errors import ContractError, InputError, unknown
-from spacejam.study.control import tracing
 from spacejam.study.run import portable
 
 
 class ExternalInterpreter:
     """The other interpreter, with one function or estimator loaded. It lasts for a batch, so it imports only once."""
 
-    is_used = False  # in this process
     import_seconds = 0.0  # the CPU time that calls in any such interpreter have spent on imports
 
     def __init__(self, python: str, address: str) -> None:
-        ExternalInterpreter.is_used = True
         self.python = python
         self.address = address
-        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        try:
-            self.process = subprocess.Popen([python, portable.__file__], **pipes)
-        except OSError as error:
-            raise InputError(f"the interpreter {python} cannot be started: {error.strerror}") from None
-        answer = self._ask({"address": address})
+        answer = self._start()
         if "offered" in answer:
             home, _, name = address.rpartition(":" if ":" in address else ".")
             raise unknown(f"name in {home}:", name, answer["offered"])
@@ -54,6 +45,14 @@ class ExternalInterpreter:
         """Do what `portable.fit_estimator` does, in the other interpreter."""
         graphs, answer = self._call({"X": Z}, settings, attribute=attribute, seed=seed)
         return graphs[0], answer["converged"]
+
+    def _start(self) -> dict[str, Any]:
+        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        try:
+            self.process = subprocess.Popen([self.python, portable.__file__], **pipes)
+        except OSError as error:
+            raise InputError(f"the interpreter {self.python} cannot be started: {error.strerror}") from None
+        return self._ask({"address": self.address})
 
     def _call(self, arrays: dict[str, Any], options: dict[str, Any], **more: Any) -> tuple[list[Any], dict[str, Any]]:
         arrays = arrays | {name: value for name, value in options.items() if isinstance(value, np.ndarray)}
@@ -82,7 +81,10 @@ class ExternalInterpreter:
                 raise InputError(f"{self.python} ended with status {status}; it needs NumPy and Python 3.8 or later")
             os._exit(status % 256 or 1)  # the method crashed, and the batch starts both processes afresh
         answer = json.loads(line)
-        _watch(answer)
+        if answer.get("is_last"):  # the method's imports started threads, so that interpreter could not fork
+            self.process.kill()
+            self.process.communicate()
+            ExternalInterpreter.import_seconds += self._start().get("import_seconds", 0.0)
         if "error" in answer:
             raise ContractError(f"{self.address} raised {answer['error']}, in {self.python}")
         return answer
@@ -115,14 +117,3 @@ def _unpack(archive: Any, key: str, about: dict[str, Any]) -> Any:
         (nodes[j], nodes[k], w) for (j, k), w in zip(ends.tolist(), values[:, 2], strict=True)
     )
     return graph
-
-
-def _watch(answer: dict[str, Any]) -> None:
-    """Count the external interpreter's own files as ours.
-
-    Its installed packages count by the lists of files that pip keeps.
-    """
-    homes = tuple(os.path.join(home, "lib", "") for home in answer["homes"])
-    tracing.SEEN.opened.update(file for file in answer["files"] if not file.lower().startswith(homes))
-    listings = (file for folder in answer["path"] for file in Path(folder).glob("*.dist-info/RECORD"))
-    tracing.SEEN.named.update(map(str, listings))

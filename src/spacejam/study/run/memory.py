@@ -7,6 +7,8 @@ from pathlib import Path
 
 import psutil
 
+from spacejam.study.control.processes import family
+
 HAS_PROC = os.path.exists("/proc/self/clear_refs")  # Linux keeps each process's peak, and lets us reset it
 
 
@@ -15,16 +17,16 @@ class PeakMemory:
 
     def __init__(self, pid: int) -> None:
         self.pid = pid
-        self.before = {one: _reset(one) for one in _family(pid)}  # bytes
-        self.program = _program(pid)
+        self.before = {one: _reset(one) for one in family(pid)}  # bytes
+        self.by_program = {_program(one): size for one, size in reversed(self.before.items())}
         self.peak = 0
 
     def look(self) -> None:
         total = 0
-        for one in _family(self.pid):
+        for one in family(self.pid):
             # A fork starts with its parent's pages, until it becomes another program.
-            inherited = self.before[self.pid] if one not in self.before and _program(one) == self.program else 0
-            total += max(_peak(one) - self.before.get(one, inherited), 0)
+            start = self.before[one] if one in self.before else self.by_program.get(_program(one), 0)
+            total += max(_peak(one) - start, 0)
         self.peak = max(self.peak, total)
 
     @property
@@ -32,20 +34,10 @@ class PeakMemory:
         return round(self.peak / 1e6, 1)
 
 
-def _family(pid: int) -> list[int]:
-    """Return a process and its descendants. psutil would read the table of all processes for that."""
-    with suppress(OSError, psutil.Error):
-        lists = list(Path(f"/proc/{pid}/task").glob("*/children"))
-        if not lists:
-            return [pid, *(child.pid for child in psutil.Process(pid).children(recursive=True))]
-        return [pid, *(one for file in lists for child in file.read_text().split() for one in _family(int(child)))]
-    return [pid]
-
-
-def _program(pid: int) -> list[str]:
+def _program(pid: int) -> tuple[str, ...]:
     with suppress(psutil.Error):
-        return psutil.Process(pid).cmdline()
-    return []
+        return tuple(psutil.Process(pid).cmdline())
+    return ()
 
 
 def _reset(pid: int) -> int:

@@ -12,7 +12,7 @@ from spacejam.study.config.schema import Grid, MethodEntry
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.run.fits import fit_one
 from spacejam.study.run.grids import fixed_grid, pilot_grid
-from spacejam.study.run.worker import Worker
+from spacejam.study.run.loading import method_worker
 
 NODES, SAMPLES, ALPHAS, TIMEOUT = 8, 60, 5, 30.0
 UNSEEDED = (
@@ -40,7 +40,7 @@ def try_rules(method: Method, options: dict[str, Any], entry: MethodEntry) -> No
 def try_method(entry: MethodEntry) -> str:
     """Say what the method did, or raise a ContractError that says what it broke."""
     data = _tiny_problem()
-    with Worker(entry.model_copy(update={"timeout": min(entry.timeout or TIMEOUT, TIMEOUT)})) as worker:
+    with method_worker(entry.model_copy(update={"timeout": min(entry.timeout or TIMEOUT, TIMEOUT)})) as worker:
 
         def run(*call: Any) -> Any:
             outcome = worker.run(*call)
@@ -51,7 +51,7 @@ def try_method(entry: MethodEntry) -> str:
         def twice(alphas: np.ndarray) -> tuple[dict[str, Any], dict[str, np.ndarray], list[str]]:
             """Fit with one seed, and again in a fresh process. Return the first fit, and any warnings."""
             facts, arrays = run(fit_one, data, alphas, [0], False)
-            worker.restart()
+            worker.stop()
             again = run(fit_one, data, alphas, [0], False)[1]
             is_same = all(
                 np.shape(again.get(name)) == own.shape and np.allclose(again[name], own) for name, own in arrays.items()

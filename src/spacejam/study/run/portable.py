@@ -12,13 +12,18 @@ if __name__ == "__main__":
     del sys.path[0]  # this folder, whose files must not shadow the method's imports
 
 import builtins
+import contextlib
 import functools
+import glob
 import importlib
 import importlib.util
 import inspect
 import json
+import multiprocessing
 import os
+import pathlib
 import random
+import threading
 import time
 import traceback
 import warnings
@@ -50,7 +55,8 @@ def _load(address: str) -> tuple[Any, list[str]]:
     """Return the object at the address, or None, and the names that its module offers."""
     home, _, name = address.rpartition(":" if ":" in address else ".")
     if home.endswith(".py"):
-        spec = importlib.util.spec_from_file_location("spacejam_user_" + os.path.basename(home)[:-3], home)
+        # sitecustomize.py lets the processes that it starts import it by this name.
+        spec = importlib.util.spec_from_file_location("spacejam_user_" + os.fsencode(os.path.abspath(home)).hex(), home)
         assert spec
         sys.path.append(os.path.dirname(os.path.abspath(home)))
         module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
@@ -92,31 +98,85 @@ def seed_globals(seed: int) -> None:
     np.random.seed(seed)
 
 
+def start_fork(function: Any, *arguments: Any) -> Any:
+    """Return a started fork that calls the function, as this process would. multiprocessing would alter two things."""
+    start_method, state = multiprocessing.get_start_method(allow_none=True), random.getstate()
+
+    def call() -> None:
+        multiprocessing.set_start_method(start_method, force=True)
+        random.setstate(state)
+        function(*arguments)
+
+    fork = multiprocessing.get_context("fork").Process(target=call)
+    fork.start()
+    return fork
+
+
+def has_threads() -> bool:
+    """Say whether this process has threads that a fork of it would miss."""
+
+    def count() -> int:
+        # pyarrow's allocator keeps one, and sees to forks itself.
+        names = [pathlib.Path(file).read_text() for file in glob.glob("/proc/self/task/*/comm")]
+        return sum(not name.startswith("jemalloc") for name in names) or threading.active_count()
+
+    if count() > 1:  # BLAS ends its own threads at a fork, and starts them again when it needs them
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            os.waitpid(os.fork() or os._exit(0), 0)
+    return count() > 1
+
+
+def installed_since(before: set[str]) -> list[str]:
+    """List the installed modules that have been loaded since those."""
+    new = [name for name in list(sys.modules) if name not in before]
+    return [name for name in new if "-packages/" in str(getattr(sys.modules[name], "__dict__", {}).get("__file__"))]
+
+
+def import_quietly(names: list[str]) -> None:
+    """Import what a fork had to, so that the next one need not."""
+    for name in names:
+        with contextlib.suppress(Exception):
+            importlib.import_module(name)
+
+
 class ImportClock:
-    """Adds up the CPU time of the imports within a block. A method that imports late pays for that only once."""
+    """Adds up the CPU time that a block spends on imports and in Numba's compiler, which are no part of a fit."""
 
     seconds = 0.0
 
     def __enter__(self) -> ImportClock:
         self.original = builtins.__import__
-        self.is_inside = False
+        self.depth = 0
         builtins.__import__ = self._timed
+        self.listening = contextlib.ExitStack()
+        if event := sys.modules.get("numba.core.event"):
+            steps = {"on_start": lambda *_: self._begin(), "on_end": lambda *_: self._end(True)}
+            listener = type("Compiling", (event.Listener,), steps)()
+            self.listening.enter_context(event.install_listener("numba:compiler_lock", listener))
         return self
 
     def __exit__(self, *_: object) -> None:
         builtins.__import__ = self.original
+        self.listening.close()
+
+    def _begin(self) -> None:
+        self.depth += 1
+        if self.depth == 1:
+            self.began = time.process_time()
+
+    def _end(self, counts: bool) -> None:
+        self.depth -= 1
+        if self.depth == 0 and counts:
+            self.seconds += time.process_time() - self.began
 
     def _timed(self, *arguments: Any, **keywords: Any) -> Any:
-        if self.is_inside:
-            return self.original(*arguments, **keywords)
-        self.is_inside = True
-        modules, began = len(sys.modules), time.process_time()
+        modules = len(sys.modules)
+        self._begin()
         try:
             return self.original(*arguments, **keywords)
         finally:
-            self.is_inside = False
-            if len(sys.modules) > modules:
-                self.seconds += time.process_time() - began
+            self._end(len(sys.modules) > modules)
 
 
 def _call(function: Any, request: dict[str, Any]) -> dict[str, Any]:
@@ -146,43 +206,58 @@ def _describe(function: Any) -> dict[str, Any]:
     return {"parameters": [[p.name, p.kind.name, p.default is not p.empty] for p in parameters]}
 
 
+def _answered(step: Any, *arguments: Any) -> dict[str, Any]:
+    before = set(sys.modules)
+    try:
+        with ImportClock() as imports:
+            answer = step(*arguments)
+        return dict(answer, import_seconds=imports.seconds, imports=installed_since(before))
+    except NoSuchAttribute as error:
+        return {"offered": error.args[0]}
+    except BaseException as error:
+        traceback.print_exc()
+        return {"error": f"{type(error).__name__}: {error}"}
+
+
+def _call_in_fork(pipe: Any, function: Any, request: dict[str, Any]) -> None:
+    pipe.send(_answered(_call, function, request))
+    pipe.recv()  # it stays until the next request, so that its memory can be read
+
+
 def serve() -> None:
-    """Answer requests until the input ends. Each answer also lists the files that were newly loaded or read."""
-    answers = os.fdopen(os.dup(1), "w")
+    """Load the function that the first request names. Answer each later one in a fork, so that none sees another's."""
+    requests, answers = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever the method prints goes to the log
-    sys.dont_write_bytecode = True
-    read: set[str] = set()
-    written: set[str] = set()
-    reported: set[str] = set()
+    sys.stdout = sys.stderr
+    found = []
 
-    def note_open(event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open" and not isinstance(arguments[0], int):
-            is_writing = arguments[2] & (os.O_WRONLY | os.O_RDWR)
-            (written if is_writing else read).add(os.path.abspath(os.fsdecode(arguments[0])))
+    def load(address: str) -> dict[str, Any]:
+        seed_globals(0)
+        function, offered = _load(address)
+        found.append(function)
+        return _describe(function) if callable(function) else {"offered": offered}
 
-    sys.addaudithook(note_open)
-    function = None
-    for line in sys.stdin:
-        request = json.loads(line)
-        try:
-            if "address" in request:
-                seed_globals(0)
-                function, offered = _load(request["address"])
-                answer = _describe(function) if callable(function) else {"offered": offered}
-            else:
-                with ImportClock() as imports:
-                    returned = _call(function, request)
-                answer = dict(returned, import_seconds=imports.seconds)
-        except NoSuchAttribute as error:
-            answer = {"offered": error.args[0]}
-        except BaseException as error:
-            traceback.print_exc()
-            answer = {"error": f"{type(error).__name__}: {error}"}
-        modules = {getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values())}
-        files = {os.path.abspath(file) for file in modules if isinstance(file, str)} | (read - written)
-        answer.update(files=sorted(files - reported), homes=[sys.prefix, sys.base_prefix], path=sys.path)
-        reported |= files
+    print(json.dumps(_answered(load, json.loads(requests.readline())["address"])), file=answers, flush=True)
+    line = requests.readline()
+    while line:
+        if has_threads():
+            print(
+                json.dumps(dict(_answered(_call, found[0], json.loads(line)), is_last=True)), file=answers, flush=True
+            )
+            return
+        pipe, other_end = multiprocessing.Pipe()
+        fork = start_fork(_call_in_fork, other_end, found[0], json.loads(line))
+        while not pipe.poll(0.1):
+            if not fork.is_alive():
+                os._exit(abs(fork.exitcode or 1))
+        answer = pipe.recv()
         print(json.dumps(answer), file=answers, flush=True)
+        line = requests.readline()
+        pipe.send(None)
+        fork.join(2)
+        fork.kill()
+        import_quietly(answer.get("imports", []))
 
 
 if __name__ == "__main__":

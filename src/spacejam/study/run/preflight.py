@@ -1,79 +1,90 @@
 """Load the users' functions before any job starts, to catch a misspelt name or option.
 
-Only such slips stop a run. A function that fails in any other way, as for a missing import, may yet work where its jobs
-run, and is counted there if it does not. The checks have a process of their own, apart from Snakemake's.
+Only such typos stop a run. A function that fails in any other way, as for a missing import, may yet work where its jobs
+run, and is counted there if it does not.
 """
 
-import json
-import subprocess
-import sys
-from contextlib import redirect_stdout
+import os
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from spacejam.core.contract.addresses import load_object
-from spacejam.core.errors import InputError, SignatureError, UnknownName
-from spacejam.study.config.schema import MethodEntry, MetricEntry
+from spacejam.core.errors import InputError
+from spacejam.methods import NAMED
+from spacejam.study.config.entries import essential
+from spacejam.study.config.schema import MethodEntry
+from spacejam.study.config.validation import entry_key
+from spacejam.study.control.isolation import in_own_process
+from spacejam.study.control.job import end_with_the_run
+from spacejam.study.data.generators import load_generator
+from spacejam.study.plan import Plan
+from spacejam.study.run.loading import method_worker
+from spacejam.study.run.method_check import try_rules
+from spacejam.study.run.worker import Loaded, Worker
+from spacejam.study.score.user_metrics import load_metric
 
-ANSWER = "spacejam found: "  # starts the one line of output that is ours
-TIMEOUT = 300  # seconds; a method that takes longer to load is left to its jobs
-
-
-def check_names(
-    entries: dict[str, MethodEntry],
-    functions: dict[str, tuple[str, dict[str, Any] | None]],
-    metrics: dict[str, MetricEntry],
-) -> None:
-    """Raise the first slip. Both are by config key. A function has its address and, if a generator, its options."""
-    if not entries and not functions and not metrics:
-        return
-    addresses = {f"metrics.{name}": entry.use for name, entry in metrics.items()}
-    request = json.dumps(
-        [{key: entry.model_dump() for key, entry in entries.items()}, functions, addresses], default=str
-    )
-    command = [sys.executable, "-B", "-m", __name__]
-    try:
-        done = subprocess.run(command, input=request, capture_output=True, text=True, errors="replace", timeout=TIMEOUT)
-    except subprocess.TimeoutExpired:
-        return
-    for line in done.stdout.splitlines():
-        if line.startswith(ANSWER):
-            raise InputError(json.loads(line.removeprefix(ANSWER)))
+LOADING_TIME = 60  # seconds; code that takes longer to load is left to its jobs
+Check = Callable[[], str | None]  # it returns the message of any typo
 
 
-def _first_slip(entries: dict[str, Any], functions: dict[str, Any], metrics: dict[str, str]) -> str | None:
-    from spacejam.study.control import tracing
-    from spacejam.study.data.generators import load_generator
-    from spacejam.study.run.method_check import try_rules
-    from spacejam.study.run.worker import Worker
-    from spacejam.study.score.user_metrics import load_metric
+class Preflight:
+    """Checks each piece of a user's code once, and only if a job that must run will call it."""
 
-    tracing.start()  # which lets the workers be forks
-    for key, entry in entries.items():
-        with Worker(MethodEntry(**entry)) as worker:
-            worker.start()
-            if worker.loaded.is_slip:
-                return f"config key {key}: {worker.loaded.error}"
-            if (entry["select"] or entry["tune"]) and (tried := worker.run(try_rules, worker.entry)).is_slip:
-                return f"config key {key}.select: {tried.error}"
-    for key, address in metrics.items():
-        try:
-            load_metric(address)
-        except (UnknownName, SignatureError) as error:
-            return f"config key {key}: {error}"
-        except InputError:
-            continue
-    for key, (address, options) in functions.items():
-        try:
-            load_object(address) if options is None else load_generator(address, options)
-        except (UnknownName, SignatureError) as error:
-            return f"config key {key}: {error}"
-        except InputError:
-            continue
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.done: set[str] = set()
+
+    def check(self, rule: str, wildcards: Mapping[str, str]) -> None:
+        for name, check in self._checks(rule, wildcards):
+            if name not in self.done:
+                self.done.add(name)
+                if typo := in_own_process(_quietly, check):
+                    raise InputError(typo)
+
+    def _checks(self, rule: str, wildcards: Mapping[str, str]) -> Iterator[tuple[str, Check]]:
+        config = self.plan.config
+        if "method" in wildcards and (entry := config.entry(wildcards["method"])).use not in (None, *NAMED):
+            key = entry_key(config, wildcards["method"])
+            yield wildcards["method"], partial(_typo_in_method, key, essential(entry, select=entry.select))
+        if rule == "score":
+            for name, metric in config.metrics.items():
+                yield f"metrics.{name}", partial(_typo_in, f"metrics.{name}", load_metric, metric.use)
+        if rule == "simulate":
+            design = self.plan.designs[wildcards["scenario"]]
+            key, recipe = f"scenarios.{design.sweep}", design.recipe
+            if recipe.generator:
+                check = partial(_typo_in, f"{key}.generator", load_generator, recipe.generator, recipe.options)
+                yield f"{recipe.generator} {sorted(recipe.options)}", check
+            elif ":" in recipe.equations:
+                yield recipe.equations, partial(_typo_in, f"{key}.equations", load_object, recipe.equations)
+
+
+def _quietly(check: Check) -> str | None:
+    threading.Thread(target=end_with_the_run, daemon=True).start()
+    for number in (1, 2):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), number)
+    return check()
+
+
+def _typo_in_method(key: str, entry: MethodEntry) -> str | None:
+    with method_worker(entry) as worker:
+        worker.loading_time = LOADING_TIME
+        worker.start()
+        if worker.loaded.is_typo:
+            return f"config key {key}: {worker.loaded.error}"
+        if (entry.select or entry.tune) and (tried := worker.run(try_rules, entry)).is_typo:
+            return f"config key {key}.select: {tried.error}"
     return None
 
 
-if __name__ == "__main__":
-    with redirect_stdout(sys.stderr):
-        slip = _first_slip(*json.load(sys.stdin))
-    if slip:
-        print(f"\n{ANSWER}{json.dumps(slip)}")
+def _typo_in(key: str, load: Callable[..., Any], *arguments: Any) -> str | None:
+    with Worker(partial(_load, load, arguments), loading_time=LOADING_TIME) as worker:
+        worker.start()
+        return f"config key {key}: {worker.loaded.error}" if worker.loaded.is_typo else None
+
+
+def _load(load: Callable[..., Any], arguments: tuple[Any, ...]) -> Loaded:
+    load(*arguments)
+    return Loaded()

@@ -1,176 +1,216 @@
-"""Run a method in a process of its own, so that a crash or a hang costs one data set and no more."""
+"""Run someone's code in a process of its own, so that a crash or a hang costs one task and no more."""
 
 import contextlib
-import inspect
-import io
 import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import time
 import traceback
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple, Self
 
-import numpy as np
-
-from spacejam.core.contract.commands import filled
-from spacejam.core.contract.method import Method
+from spacejam.core.contract.addresses import search_last
 from spacejam.core.errors import InputError, RuleError, SignatureError, UnknownName
-from spacejam.methods import BUILT_IN, NAMED
-from spacejam.study.config.schema import MethodEntry
 from spacejam.study.control import tracing
-from spacejam.study.control.fingerprints import command_files
-from spacejam.study.control.locks import kill_children
-from spacejam.study.run.adapters import build_method
+from spacejam.study.control.processes import ending, kill_descendants, start_guard
+from spacejam.study.run import portable
 from spacejam.study.run.memory import HAS_PROC, PeakMemory
-from spacejam.study.run.portable import seed_globals
 
-DEFAULT_TIMEOUT = 600.0  # seconds for one data set, for a method that is not built in
-LOOK_EVERY = 0.01  # seconds, at a fit's memory
-LOADING_TIME = 60.0  # allowed beyond the timeout for its imports
+LOOK_EVERY = 0.01  # seconds, at a task's memory
+LOADING_TIME = 660.0  # seconds
+TIDYING_TIME = 2.0  # seconds, in which a task's process may close its pools
 
 
 class Outcome(NamedTuple):
     value: Any = None
     error: str | None = None
     trace: str = ""  # for a log
-    is_slip: bool = False  # the error is a misspelt name or option, which no second try would mend
+    is_typo: bool = False  # the error is a misspelt name or option, which no second try would mend
     peak_mb: float | None = None  # the memory that the task took
+    imports: list[str] = []  # the installed modules that it loaded
 
     def report(self, subject: str) -> None:
         if self.error:
-            tracing.SEEN.failed = True
+            tracing.retry_next_run()
             print(f"{self.trace}{subject} failed: {self.error}", flush=True)
 
 
-class Worker:
-    """`run(task, *args)` calls `task(method, options, *args)` in the child, which is restarted if it is lost."""
+class Loaded(NamedTuple):
+    """What a worker's `load` returns."""
 
-    def __init__(self, entry: MethodEntry, truth: str | None = None, shuffle: bool = False) -> None:
-        self.entry = entry
-        self.scoring = truth, shuffle
-        self.timeout = entry.timeout or (None if entry.use in BUILT_IN else DEFAULT_TIMEOUT)
+    arguments: tuple[Any, ...] = ()  # that go before each task's own
+    traits: Any = None  # for the process that started the worker
+
+
+class Ended(NamedTuple):
+    """A worker's message that a task's process has ended."""
+
+    status: int | None
+
+
+class Worker:
+    """A process that calls `load` once, and then runs tasks. It is started again if it is lost.
+
+    With `afresh`, each task runs in a fork of the process as `load` left it, so none sees what an earlier one did. If
+    loading started threads, which a fork would lose, each task gets a new worker instead.
+    """
+
+    def __init__(
+        self,
+        load: Callable[[], Loaded],
+        timeout: float | None = None,
+        afresh: bool = True,
+        loading_time: float | None = LOADING_TIME,
+        starts_processes: bool = True,
+    ) -> None:
+        self.load = load
+        self.timeout = timeout  # of one task
+        self.afresh = afresh
+        self.loading_time = loading_time
+        self.patience = LOOK_EVERY if starts_processes or not HAS_PROC else 1.0  # between looks at a task
         self.process: Any = None
-        self.is_first = True
-        self.loaded = Outcome()  # its value says whether the method is directed, and what it returns
+        self.loaded = Outcome()  # its value has the traits
+        self.imports: list[str] = []  # of the last task, which the next need not pay for again
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._stop()
+        self.stop()
 
-    def run(self, task: Callable[..., Any], *args: Any, patience: float = 1) -> Outcome:
+    def start(self) -> None:
+        # A fork spares the imports. It is safe, since no job that starts a worker runs a user's code itself.
+        context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        folder = tempfile.mkdtemp(prefix="spacejam-")
+        self.pipe, other_end = context.Pipe()
+        self.process = context.Process(target=_serve, args=(self.load, self.afresh, folder, other_end))
+        self.process.start()
+        other_end.close()
+        self.guard = start_guard(self.process.pid, folder)
+        with contextlib.suppress(OSError):
+            self.pipe.send(None)  # it runs nothing until it is guarded
+        self.loaded = self._outcome(self.loading_time)
+
+    def run(self, task: Callable[..., Any], *arguments: Any, patience: float = 1) -> Outcome:
+        """Call the task with the loaded arguments and then these, and allow it `patience` times the timeout."""
         if self.process is None and not self.loaded.error:
             self.start()
         if self.loaded.error:
             return self.loaded
-        with contextlib.suppress(OSError, EOFError):  # if the child is gone, receiving says how it ended
-            self.pipe.send((task, args))
-            self.pipe.recv()  # it holds its data now, which are not the task's own memory
-        memory = PeakMemory(self.process.pid)
+        with contextlib.suppress(OSError):  # if the worker is gone, receiving says how it ended
+            self.pipe.send((task, arguments, self.imports))
+        ready = self._outcome(self.loading_time)  # it holds its data now, which are not the task's own memory
+        if ready.error:
+            return ready
+        memory = PeakMemory(ready.value)
+        is_fork = ready.value != self.process.pid
         with contextlib.suppress(OSError):
             self.pipe.send(None)
-        outcome = self._receive(self.timeout and self.timeout * patience, memory)
+        outcome = self._outcome(self.timeout and self.timeout * patience, memory)
+        self.imports = outcome.imports if is_fork else []
+        if self.process and self.afresh and not (is_fork and self._ends_cleanly()):
+            self.stop()
         return outcome if outcome.error else outcome._replace(peak_mb=memory.megabytes)
 
-    def start(self) -> None:
-        # A fork spares the imports. It is safe only in a job that has run no user's code, which may start threads.
-        may_fork = sys.platform == "linux" and tracing.is_on() and self.is_first
-        context: Any = multiprocessing.get_context("fork" if may_fork else "spawn")
-        self.is_first = False
-        self.pipe, other_end = context.Pipe()
-        inherited = self.pipe if may_fork else None
-        self.process = context.Process(target=_serve, args=(self.entry, *self.scoring, other_end, inherited))
-        self.process.start()
-        other_end.close()
-        self.loaded = self._receive(None if self.entry.use in BUILT_IN else (self.timeout or 0) + LOADING_TIME)
-
-    def restart(self) -> None:
-        self._stop()
-        self.start()
-
-    def _wait(self, timeout: float | None, memory: PeakMemory | None) -> bool:
-        """Wait for an answer, and say whether it came in time."""
-        began = time.monotonic()
-        is_watched = memory and (self.entry.use not in BUILT_IN or not HAS_PROC)  # a built-in starts no process
-        while is_watched and memory and not self.pipe.poll(LOOK_EVERY):
-            memory.look()
-            if timeout and time.monotonic() - began > timeout:
-                return False
-        has_answered = self.pipe.poll(timeout)
-        if memory:
-            memory.look()
-        return has_answered
-
-    def _receive(self, timeout: float | None, memory: PeakMemory | None = None) -> Outcome:
-        try:
-            if self._wait(timeout, memory):
-                outcome, trace = self.pipe.recv()
-                tracing.SEEN.merge(trace)
-                return outcome
-            error = f"timed out after {timeout:g} s"
-        except (EOFError, OSError):
-            self.process.join(5)
-            code = self.process.exitcode or 0
-            error = f"its process ended abruptly ({signal.Signals(-code).name if code < 0 else f'status {code}'})"
-        self._stop()
-        return Outcome(error=error)
-
-    def _stop(self) -> None:
-        """End the child, and whatever it started."""
+    def stop(self) -> None:
+        """End the worker, and whatever it started."""
         if self.process is None:
             return
-        kill_children(self.process.pid)
+        kill_descendants(self.process.pid)
         self.process.kill()
+        self.guard.communicate(b"\n")
         self.process.join()
         self.pipe.close()
         self.process = None
 
+    def _ends_cleanly(self) -> bool:
+        with contextlib.suppress(OSError, EOFError):
+            self.pipe.send(None)
+            return bool(self.pipe.poll(TIDYING_TIME) and self.pipe.recv() == Ended(0))
+        return False
 
-def _serve(
-    entry: MethodEntry, truth: str | None, shuffle: bool, pipe: Connection, inherited: Connection | None
-) -> None:
-    if inherited:  # or it would never see that the job has gone
-        inherited.close()
-    if isinstance(sys.stdout, io.TextIOWrapper):  # the child ends by being killed, so nothing may wait in a buffer
-        sys.stdout.reconfigure(line_buffering=True)
+    def _outcome(self, timeout: float | None, memory: PeakMemory | None = None) -> Outcome:
+        """Wait for the next outcome. If the worker gives none, stop it and say why."""
+        try:
+            answer = self._receive(timeout, memory)
+        except TimeoutError:
+            answer = Outcome(error=f"timed out after {timeout:g} s")
+            self.stop()
+        except (EOFError, OSError):
+            self.process.join(5)
+            answer = Ended(self.process.exitcode)
+        if isinstance(answer, Outcome):
+            return answer
+        self.stop()
+        return Outcome(error=f"its process ended abruptly ({ending(answer.status)})")
+
+    def _receive(self, timeout: float | None, memory: PeakMemory | None) -> Outcome | Ended:
+        began = time.monotonic()
+        while not self.pipe.poll(self.patience):
+            if memory:
+                memory.look()
+            if not self.process.is_alive():  # a process that it started may hold the pipe open
+                return Ended(self.process.exitcode)
+            if timeout and time.monotonic() - began > timeout:
+                raise TimeoutError
+        if memory:
+            memory.look()
+        return self.pipe.recv()
+
+
+def _serve(load: Callable[[], Loaded], afresh: bool, folder: str, pipe: Connection) -> None:
+    os.setpgid(0, 0)  # all that it starts is in its group, even once their own parents have died
+    signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # which must not keep it from a terminal
+    if not pipe.poll(LOADING_TIME):
+        return
+    pipe.recv()
+    os.environ["TMPDIR"] = tempfile.tempdir = folder
+    for stream in (sys.stdout, sys.stderr):  # it ends by being killed, so nothing may wait in a buffer
+        with contextlib.suppress(AttributeError):
+            stream.reconfigure(line_buffering=True)  # type: ignore[union-attr]
+    prepare_for_users_code()
+    loaded = attempt(load)
+    pipe.send(loaded if loaded.error else Outcome(loaded.value.traits))
+    while not loaded.error:
+        task, arguments, imports = pipe.recv()
+        portable.import_quietly(imports)
+        call = pipe, task, (*loaded.value.arguments, *arguments)
+        if afresh and not portable.has_threads():
+            fork = portable.start_fork(_run_in_fork, *call)
+            fork.join()
+            pipe.send(Ended(fork.exitcode))
+        else:
+            _run_task(*call)
+
+
+def prepare_for_users_code() -> None:
+    """Make this process as a script's would be, but that the study's folder is the last place for imports."""
     tracing.start()
-    loaded = _attempt(load_method, entry, truth, shuffle)
-    traits = {} if loaded.error else {name: getattr(loaded.value[0], name) for name in ("directed", "returns")}
-    pipe.send((loaded if loaded.error else Outcome(traits), tracing.so_far()))
-    with contextlib.suppress(EOFError):
-        while not loaded.error:
-            task, args = pipe.recv()
-            pipe.send(None)
-            pipe.recv()
-            pipe.send((_attempt(task, *loaded.value, *args), tracing.so_far()))
+    search_last(os.getcwd())
+    multiprocessing.set_start_method(None, force=True)
+    portable.seed_globals(0)  # a file may draw numbers as it loads
 
 
-def load_method(entry: MethodEntry, truth: str | None, shuffle: bool) -> tuple[Method, dict[str, Any]]:
-    seed_globals(0)  # a file may draw numbers as it loads
-    method, options = build_method(entry, truth, shuffle)
-    if entry.command:
-        tracing.SEEN.named |= command_files(
-            [filled(word, entry.options | setting) for word in entry.command for setting in entry.settings]
-        )
-    elif file := getattr(inspect.getmodule(method.function), "__file__", None):  # even if pip installed it
-        tracing.SEEN.named.add(file)
-    if method.own_grid:  # load or compile the kernels now, so that no timing includes that
-        sizeless = {key: value for key, value in options.items() if key not in ("mask", "order", "lags")}
-        list(method.call(np.random.default_rng(0).normal(size=(12, 4)), np.array([0.5]), sizeless, 0))
-    elif entry.use in NAMED and not method.needs.startswith("R:"):  # nor a peer's imports
-        list(method.call(np.random.default_rng(0).normal(size=(40, 2)), np.array(method.grid[:1]), options, 0))
-    return method, options
+def _run_in_fork(pipe: Connection, task: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+    _run_task(pipe, task, arguments)
+    pipe.recv()  # its memory has been read
 
 
-def _attempt(function: Callable[..., Any], *args: Any) -> Outcome:
+def _run_task(pipe: Connection, task: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+    before = set(sys.modules)
+    pipe.send(Outcome(os.getpid()))
+    pipe.recv()
+    pipe.send(attempt(task, *arguments)._replace(imports=portable.installed_since(before)))
+
+
+def attempt(function: Callable[..., Any], *arguments: Any) -> Outcome:
     try:
-        return Outcome(function(*args))
+        return Outcome(function(*arguments))
     except InputError as error:
-        return Outcome(error=str(error), is_slip=isinstance(error, UnknownName | SignatureError | RuleError))
+        return Outcome(error=str(error), is_typo=isinstance(error, UnknownName | SignatureError | RuleError))
     except BaseException as error:  # SystemExit too: a method must not end the run
         place = traceback.extract_tb(error.__traceback__)[-1]
         kind = "a missing import, " if isinstance(error, ImportError) else ""

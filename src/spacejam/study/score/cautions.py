@@ -7,8 +7,8 @@ import numpy as np
 
 from spacejam.core.advice import Caution
 from spacejam.core.errors import listing
-from spacejam.study import jobs
 from spacejam.study.data.data_set import DataSet
+from spacejam.study.entrants import Entrant
 from spacejam.study.score.counts import Scores
 from spacejam.study.score.intervals import mean
 from spacejam.study.score.metrics import METRICS
@@ -46,15 +46,15 @@ def _is_nearly_complete(data: DataSet) -> bool:
 
 
 def about_fits(
-    job: jobs.Score, name: str, scores: Scores, row: dict[str, Any], truths: dict[int, DataSet]
+    entrant: Entrant, scores: Scores, row: dict[str, Any], truths: dict[int, DataSet], replay: str
 ) -> Iterator[Caution]:
     """Warn of one competitor's failures, of a grid that was too short, and of output that seems to be misread."""
-    facts, entrant = scores.facts, job.entrants[name]
+    facts, rank_by = scores.facts, row["ranked_by"]
     if facts["errors"]:
         number, error = next(iter(facts["errors"].items()))
         share = f"{len(facts['errors'])} of {len(facts['errors']) + row['replicates']} replicates"
         first = f"{own}: " if (own := truths[int(number)].name) else ""
-        remedy = f"to see why, run: {job.replay} {job.scenario} {name} {number}"
+        remedy = f"to see why, run: {replay} {number}"
         cause = f"failed on {share} ({first}{error[:LONGEST_ERROR]})"
         yield Caution("failed", cause) if entrant.origin else Caution("failed", cause, remedy)
     if points := [error for errors in facts["failed_points"].values() for error in errors.values()]:
@@ -63,12 +63,10 @@ def about_fits(
         )
     if count := sum(choice["failed_settings"] for choice in facts["choices"].values()):
         yield Caution("failed_settings", f"{count} fits under tune failed, so their settings could not be chosen there")
-    for metric in job.metrics:
-        if errors := [own[metric] for own in facts["metric_errors"].values() if metric in own]:
-            cause = (
-                f"the metric {metric} failed on {len(errors)} of {row['replicates']} fits ({errors[0][:LONGEST_ERROR]})"
-            )
-            yield Caution("failed_metric", cause)
+    for metric in dict.fromkeys(name for own in facts["metric_errors"].values() for name in own):
+        errors = [own[metric] for own in facts["metric_errors"].values() if metric in own]
+        cause = f"the metric {metric} failed on {len(errors)} of {row['replicates']} fits ({errors[0][:LONGEST_ERROR]})"
+        yield Caution("failed_metric", cause)
     if "warning" in facts:
         yield Caution("output", facts["warning"])
     if row["unconverged"]:
@@ -79,12 +77,12 @@ def about_fits(
     if not row["replicates"]:
         return
     if np.isnan(row.get("score", np.nan)) and not facts["metric_errors"] and scores.truth.any():
-        yield Caution("unranked", f"it has no {job.rank_by}, so it is not ranked", "give it a rule with the key select")
+        yield Caution("unranked", f"it has no {rank_by}, so it is not ranked", "give it a rule with the key select")
     if entrant.is_users:
         yield from _misread(scores, row["average_precision"])
     # A wider grid cannot help a method that has no more edges to give. A borrowed grid is a choice, and so is a single
     # alpha, unless the ranking would hold it against the method.
-    needs_path = job.rank_by in METRICS and METRICS[job.rank_by].needs_path
+    needs_path = rank_by in METRICS and METRICS[rank_by].needs_path
     is_meant = entrant.borrows_grid or (len(scores.alphas) == 1 and not needs_path)
     if row["max_false_edges"] + 1 < row["plotted_false_edges"] and not (facts["exhausted"] or is_meant):
         reach = f"{row['max_false_edges']:.0f} of the {row['plotted_false_edges']:.0f} false edges that are plotted"

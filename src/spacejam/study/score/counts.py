@@ -1,6 +1,7 @@
 """True and false edges for every replicate and alpha, and curves averaged from them."""
 
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,7 @@ class Scores:
         last = np.maximum.accumulate(np.where(np.isnan(true), 0, np.arange(len(self.alphas))), axis=1)
         true, false = (np.nan_to_num(np.take_along_axis(edges, last, axis=1)) for edges in (true, false))
         x = np.maximum.accumulate(true + false if of_all else false, axis=1)
-        values = np.array([np.interp(counts, [0, *a], [0, *b]) for a, b in zip(x, true, strict=True)])
+        values = _interpolated(np.asarray(counts), x, true)
         return np.where(np.asarray(counts) <= x[0, -1] + 1e-9, values, np.nan)
 
     def precision_recall(self) -> tuple[np.ndarray, np.ndarray]:
@@ -98,6 +99,17 @@ class Scores:
 ARRAYS = [one.name for one in fields(Scores)][1:-1]
 
 
+def _interpolated(at: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Do what `np.interp` does for each row of x and y, with the origin put before them."""
+    x, y = (np.pad(own, ((0, 0), (1, 0))) for own in (x, y))
+    left = (x[:, None, :] <= at.reshape(-1, 1)).sum(axis=2) - 1
+    right = np.minimum(left + 1, x.shape[1] - 1)
+    x0, x1, y0, y1 = (np.take_along_axis(own, end, axis=1) for own in (x, y) for end in (left, right))
+    slope = np.divide(y1 - y0, x1 - x0, out=np.zeros(y0.shape), where=right > left)
+    return (y0 + slope * (at.ravel() - x0)).reshape(len(x), *at.shape)
+
+
+@cache
 def resampling_weights(count: int) -> np.ndarray:
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), RESAMPLES)
     return np.vstack([np.ones(count), draws]) / count

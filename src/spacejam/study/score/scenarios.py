@@ -1,6 +1,7 @@
 """The job that scores one scenario, and writes its tables."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +10,12 @@ import pandas as pd
 from spacejam.core.advice import Caution
 from spacejam.core.data.matrices import standardize, with_medians
 from spacejam.core.files import csv_text, write_text
-from spacejam.study import jobs, store
+from spacejam.study import store
+from spacejam.study.config.schema import Included, MetricEntry
+from spacejam.study.config.sweeps import Design
+from spacejam.study.config.variants import value_text
 from spacejam.study.data.data_set import DataSet, data_sets_in, digest
+from spacejam.study.entrants import Entrant
 from spacejam.study.score import cautions, columns
 from spacejam.study.score.comparisons import Row, comparison_rows, metric_rows, ranking_columns, with_holm
 from spacejam.study.score.counts import Scores, write_scores
@@ -45,50 +50,85 @@ class Estimates(NamedTuple):
     pairs: list[Row]
 
 
-def write_scenario(job: jobs.Score, outputs: list[str]) -> None:
-    """Write the scores, then the curves, the summary, the replicates, the metrics, the comparisons and the tuning."""
-    truths = _read_truths([f"{job.results}/{name}" for name in job.data])
-    metrics = METRICS | {name: user_metric(name, entry) for name, entry in job.metrics.items()}
-    scenario = Scenario(
-        recipe=job.recipe.model_dump(mode="json"),
-        shuffle=job.shuffle,
-        data=job.data,
+class Scored(NamedTuple):
+    """One scenario, once its fits are scored."""
+
+    name: str
+    design: Design
+    entrants: dict[str, Entrant]
+    scores: dict[str, Scores]
+    truths: Truths
+    estimates: Estimates
+    own_metrics: list[str]  # the user's
+    replay: str  # the command, with any flag that names the config
+
+
+def write_scenario(
+    data: list[str],
+    fits: list[str],
+    scores: str,
+    scenario: str,
+    design: Design,
+    entrants: dict[str, Entrant],
+    own_metrics: dict[str, MetricEntry],
+    include: list[Included],
+    suite: int | None,
+    folder: str | None,
+    **tables: str,
+) -> None:
+    """Score the fits to a scenario's data sets, with those that `include` and `suite` bring, and write its tables."""
+    truths = _read_truths(data)
+    metrics = METRICS | {name: user_metric(name, entry) for name, entry in own_metrics.items()}
+    files: dict[str, Iterable[store.File]] = {}
+    source = Scenario(
+        recipe=design.recipe.model_dump(mode="json"),
+        shuffle=design.shuffle,
+        data=[_from_results(file, 3) for file in data],
         fingerprints=truths.fingerprints,
-        entrants=job.entrants,
+        entrants={},
     )
-    files: dict[str, Iterable[store.File]] = {
-        name: [f"{job.results}/{file}" for file in one.fits] for name, one in job.entrants.items()
-    }
-    for included in job.include:
-        study, entrants, warnings = join(included, scenario)
-        files |= {name: study.fits(*one.origin[1:]) for name, one in entrants.items() if one.origin}
-        scenario.entrants |= entrants
+    for name, (method, _) in design.competitors.items():
+        files[name] = own = [file for file in fits if Path(file).parent.name == method]
+        source.entrants[name] = entrants[name].model_copy(update={"fits": [_from_results(file, 4) for file in own]})
+    for included in include:
+        study, joined, warnings = join(included, source)
+        files |= {name: study.fits(*one.origin[1:]) for name, one in joined.items() if one.origin}
+        source.entrants |= joined
         truths.warnings.extend(warnings)
-    scores = {
-        name: score(files[name], truths.data, job.recipe.truth, one.rule, metrics)
-        for name, one in scenario.entrants.items()
+    found = {
+        name: score(files[name], truths.data, design.recipe.truth, one.rule, metrics)
+        for name, one in source.entrants.items()
     }
-    if job.suite:
-        entrants, stored, warnings = reference.join(job.suite, scenario)
-        scenario.entrants |= entrants
-        scores |= stored
+    if suite:
+        joined, stored, warnings = reference.join(suite, source)
+        source.entrants |= joined
+        found |= stored
         truths.warnings.extend(warnings)
-    job = job.model_copy(update={"entrants": scenario.entrants})
-    for own in scores.values():
-        for number, measures in own.facts["measures"].items():
+    for one in found.values():
+        for number, measures in one.facts["measures"].items():
             measures |= truths.sortabilities[int(number)]
-    estimates = _estimates(scores, metrics, job.rank_by)
-    by_competitor = [_tables(job, name, scores, truths, estimates) for name in scores]
-    curves, summary, replicates, by_metric, tuning = map(_stacked, zip(*by_competitor, strict=True))
-    pairs = pd.DataFrame(with_holm(estimates.pairs)).reindex(columns=columns.COMPARISON_COLUMNS)
-    oracles = [name for name, entrant in job.entrants.items() if entrant.rule == "oracle"]
+    estimates = _estimates(found, metrics, design.rank_by)
+    replay = f"spacejam replay --folder {folder}" if folder else "spacejam replay"
+    scored = Scored(scenario, design, source.entrants, found, truths, estimates, list(own_metrics), replay)
+    write_scores(scores, found, source.model_dump(mode="json"))
+    by_competitor = [_tables(scored, name) for name in found]
+    for name, file in tables.items():
+        table = _comparisons(scored) if name == "comparisons" else _stacked([own[name] for own in by_competitor])
+        write_text(csv_text(table), file)
+
+
+def _from_results(file: str, depth: int) -> str:
+    """Return the name of a file that lies so deep in the folder of results, from that folder."""
+    return "/".join(Path(file).parts[-depth:])
+
+
+def _comparisons(scored: Scored) -> pd.DataFrame:
+    pairs = pd.DataFrame(with_holm(scored.estimates.pairs)).reindex(columns=columns.COMPARISON_COLUMNS)
+    oracles = [name for name, entrant in scored.entrants.items() if entrant.rule == "oracle"]
     pairs["oracle"] = [
         " ".join(name for name in oracles if name in pair) for pair in zip(pairs["first"], pairs["second"], strict=True)
     ]
-    pairs = pairs.assign(scenario=job.scenario, metric=job.rank_by)
-    write_scores(outputs[0], scores, scenario.model_dump(mode="json"))
-    for table, output in zip([curves, summary, replicates, by_metric, pairs, tuning], outputs[1:], strict=True):
-        write_text(csv_text(table), output)
+    return pairs.assign(scenario=scored.name, metric=scored.design.rank_by)
 
 
 def _read_truths(files: list[str]) -> Truths:
@@ -120,44 +160,44 @@ def _estimates(scores: dict[str, Scores], metrics: dict[str, Metric], rank_by: s
     return found
 
 
-def _tables(
-    job: jobs.Score, name: str, scores: dict[str, Scores], truths: Truths, estimates: Estimates
-) -> list[pd.DataFrame]:
-    """Return one competitor's rows of the curves, the summary, the replicates, the metrics and the tuning."""
-    own = scores[name]
-    rivals = _rivals(scores, own)
-    baseline = job.baseline if job.baseline in rivals else next(iter(rivals), None)
+def _tables(scored: Scored, name: str) -> dict[str, pd.DataFrame]:
+    """Return one competitor's rows of each table."""
+    design, truths, entrant, own = scored.design, scored.truths, scored.entrants[name], scored.scores[name]
+    rivals = _rivals(scored.scores, own)
+    baseline = design.baseline if design.baseline in rivals else next(iter(rivals), None)
     tuning = tuning_row(own)
-    row = summary_row(own, truths.shape["nodes"], rivals.get(baseline or ""), [*METRICS, *job.metrics])
-    row |= estimates.ranked.get(name, {})
+    row = summary_row(own, truths.shape["nodes"], rivals.get(baseline or ""), [*METRICS, *scored.own_metrics])
+    row |= scored.estimates.ranked.get(name, {})
     row |= {
         "baseline": baseline if name in rivals else None,
-        "ranked_by": job.rank_by,
+        "ranked_by": design.rank_by,
         "choices_at_edge": tuning["at_edge"],
     }
-    row["included_from"] = (job.entrants[name].origin or [None])[0]
-    row |= {"twin_of": job.recipe.like, "is_author": job.entrants[name].is_author}
-    warnings = [*cautions.about_fits(job, name, own, row, truths.data), *truths.warnings]
-    row["warning"] = " ".join("; ".join(warnings).split())
-    replicates = replicate_table(job.scenario, name, own, list(job.metrics))
+    row["included_from"] = (entrant.origin or [None])[0]
+    row |= {"twin_of": design.recipe.like, "is_author": entrant.is_author}
+    replay = f"{scored.replay} {scored.name} {name}"
+    warnings = [*cautions.about_fits(entrant, own, row, truths.data, replay), *truths.warnings]
+    row["warning"] = " ".join("; ".join(map(str, warnings)).split())
+    replicates = replicate_table(scored.name, name, own, scored.own_metrics)
     replicates["data_set"] = [truths.data[number].name for number in replicates["replicate"]]
-    shared: dict[str, Any] = {"scenario": job.scenario, "method": name, "sweep": job.sweep, **truths.shape}
+    shared: dict[str, Any] = {"scenario": scored.name, "method": name, "sweep": design.sweep, **truths.shape}
     shared |= {"directed": own.facts["directed"], "chosen_by": own.facts["rule"]}
-    varied = _varied_columns(job, job.entrants[name].varied)
+    varied = _varied_columns(scored, entrant.varied)
 
     def table(rows: Any, names: list[str]) -> pd.DataFrame:
         return pd.DataFrame(rows).assign(**shared).reindex(columns=names).assign(**varied)
 
-    return [
-        table(curve(own) if len(own.replicates) else [], columns.CURVE_COLUMNS),
-        table([row], columns.SUMMARY_COLUMNS + [metric + end for metric in job.metrics for end in ("", "_se")]),
-        table(replicates, list(replicates)),
-        table(estimates.metrics[name], columns.METRIC_COLUMNS),
-        table([tuning], columns.TUNING_COLUMNS)[columns.TUNING_COLUMNS],
-    ]
+    own_columns = [metric + end for metric in scored.own_metrics for end in ("", "_se")]
+    return {
+        "curves": table(curve(own) if len(own.replicates) else [], columns.CURVE_COLUMNS),
+        "summary": table([row], columns.SUMMARY_COLUMNS + own_columns),
+        "replicates": table(replicates, list(replicates)),
+        "metrics": table(scored.estimates.metrics[name], columns.METRIC_COLUMNS),
+        "tuning": table([tuning], columns.TUNING_COLUMNS)[columns.TUNING_COLUMNS],
+    }
 
 
-def _stacked(tables: tuple[pd.DataFrame, ...]) -> pd.DataFrame:
+def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([table for table in tables if len(table)] or tables[:1])
 
 
@@ -170,10 +210,11 @@ def _rivals(scores: dict[str, Scores], own: Scores) -> dict[str, Scores]:
     }
 
 
-def _varied_columns(job: jobs.Score, of_method: dict[str, str]) -> dict[str, str]:
+def _varied_columns(scored: Scored, of_method: dict[str, str]) -> dict[str, str]:
     """Name a column for each key that varies. An option whose name is taken, such as alpha, gets a prefix."""
     sizes = ("samples", "nodes")  # the summary's own columns of these names mean the same
-    fixed = columns.FIXED_COLUMNS | job.metrics.keys()
-    found = {key if key in sizes or key not in fixed else f"scenario_{key}": v for key, v in job.varied.items()}
+    fixed = columns.FIXED_COLUMNS | set(scored.own_metrics)
+    varied = {key: value_text(value) for key, value in scored.design.varied.items()}
+    found = {key if key in sizes or key not in fixed else f"scenario_{key}": value for key, value in varied.items()}
     taken = fixed | found.keys()
     return found | {f"option_{key}" if key in taken else key: value for key, value in of_method.items()}

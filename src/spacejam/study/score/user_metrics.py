@@ -2,15 +2,19 @@
 
 import inspect
 import math
+import os
 import reprlib
 from collections.abc import Callable
+from contextlib import chdir
 from typing import Any
 
 import numpy as np
 
 from spacejam.core.contract.addresses import load_object
 from spacejam.core.errors import InputError, SignatureError
+from spacejam.core.seeds import global_generators
 from spacejam.study.config.schema import MetricEntry
+from spacejam.study.data.data_set import digest
 from spacejam.study.score.evaluation import Evaluation
 from spacejam.study.score.metrics import Metric
 
@@ -31,22 +35,17 @@ def load_metric(address: str) -> tuple[Callable[..., Any], list[str]]:
 
 
 def user_metric(name: str, entry: MetricEntry) -> Metric:
-    """Return the metric. If its file cannot be loaded, it fails for every fit."""
-    try:
-        loaded: Any = load_metric(entry.use)
-    except InputError as error:
-        loaded = error
+    """Return the metric. It is loaded and seeded anew for each fit, so that its value depends on that fit alone."""
 
     def compute(fit: Evaluation) -> float:
-        if isinstance(loaded, InputError):
-            raise loaded
-        function, wanted = loaded
-        if "chosen" in wanted and fit.chosen is None:
-            return math.nan
-        return _as_number(function(**{argument: _matrix(fit, argument) for argument in wanted}))
+        seed = int(digest(fit.truth, fit.fit.edges, fit.support), 16) % 2**31
+        with global_generators(seed), chdir(os.getcwd()):
+            function, wanted = load_metric(entry.use)
+            if "chosen" in wanted and fit.chosen is None:
+                return math.nan
+            return _as_number(function(**{argument: _matrix(fit, argument) for argument in wanted}))
 
-    meaning = "" if isinstance(loaded, InputError) else " ".join((inspect.getdoc(loaded[0]) or "").split())
-    return Metric(entry.label or name, meaning, compute, entry.lower_is_better, (-math.inf, math.inf))
+    return Metric(entry.label or name, "", compute, entry.lower_is_better, (-math.inf, math.inf))
 
 
 def _matrix(fit: Evaluation, argument: str) -> np.ndarray:

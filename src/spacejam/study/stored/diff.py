@@ -2,31 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
+from spacejam.core.errors import InputError
+from spacejam.study.config.loading import load_config
 from spacejam.study.config.schema import Config
-from spacejam.study.config.variants import value_text
+from spacejam.study.control.fingerprints import file_digest
 from spacejam.study.stored.archives import refusing_damage
 from spacejam.study.stored.reading import StoredStudy
-
-ABSENT = "absent"
-
-
-def differing(old: dict[str, Any], new: dict[str, Any], prefix: str = "") -> dict[str, tuple[str, str]]:
-    """Return the old and the new value, as text, of each dotted key that differs."""
-    found: dict[str, tuple[str, str]] = {}
-    for key in old | new:
-        before, after = old.get(key), new.get(key)
-        if isinstance(before, dict) and isinstance(after, dict):
-            found |= differing(before, after, f"{prefix}{key}.")
-        elif before != after:
-            found[f"{prefix}{key}"] = _shown(before), _shown(after)
-    return found
-
-
-def _shown(value: Any) -> str:
-    return ABSENT if value is None else "present" if isinstance(value, dict) else value_text(value)
+from spacejam.study.stored.sameness import ABSENT, differing
+from spacejam.study.stored.user_files import own_files
 
 
 def diff(old_path: Path, new_path: Path) -> list[str]:
@@ -41,11 +28,31 @@ def diff(old_path: Path, new_path: Path) -> list[str]:
             "Versions": _changes(old.run["versions"], new.run["versions"]),
             "Scores": list(_score_changes(old, new)),
         }
-    return [
-        line
-        for title, changes in parts.items()
-        for line in ([f"{title}:", *(f"  {change}" for change in changes)] if changes else [f"{title}: the same"])
-    ]
+    lines = []
+    for title, changes in parts.items():
+        lines += [f"{title}:", *(f"  {change}" for change in changes)] if changes else [f"{title}: the same"]
+    for study in studies:
+        if not study.archive and (unrun := [*unrun_settings(study), *_unrun_files(study)]):
+            lines += [f"Not yet run in {study.root}, and so not compared above:", *(f"  {one}" for one in unrun)]
+    return lines
+
+
+def unrun_settings(study: StoredStudy) -> list[str]:
+    """Return how the config's file, as it now stands, differs from the settings that a study's folder ran with."""
+    with chdir(study.root):
+        files = [name for name in [f"{study.run['config'].get('folder')}.yaml"] if Path(name).is_file()]
+        if not study.run["config"] or not (files or Path("config.yaml").is_file()):
+            return []
+        try:
+            return _changes(settings_of(study), load_config(files).model_dump(mode="json", by_alias=True))
+        except InputError as error:
+            return [str(error)]
+
+
+def _unrun_files(study: StoredStudy) -> list[str]:
+    files = own_files(study.path, study.root, study.run["config"])
+    now = {name: file_digest(str(study.root / name)) for name in files}
+    return [_file_change(name, *pair) for name, pair in differing(files, now).items()]
 
 
 def settings_of(study: StoredStudy) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import re
 from spacejam.core.advice import Caution
 from spacejam.core.errors import InputError, unknown
 from spacejam.study.config.schema import Config, Included, config_key
-from spacejam.study.jobs import Entrant
+from spacejam.study.entrants import Entrant
 from spacejam.study.stored.reading import Scenario, StoredStudy
 from spacejam.study.stored.sameness import has_our_data, why_not_joined
 from spacejam.study.suite import reference

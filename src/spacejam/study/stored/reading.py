@@ -14,7 +14,7 @@ from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.files import require_version
 from spacejam.study import store
 from spacejam.study.data.data_set import DataSet, data_sets_in
-from spacejam.study.jobs import Entrant
+from spacejam.study.entrants import Entrant
 from spacejam.study.stored import archives
 from spacejam.study.stored.user_files import own_files, packed_name
 
@@ -96,7 +96,7 @@ class StoredStudy:
         if self.archive:
             return self.contents["code"]
         files = own_files(self.path, self.root, self.run["config"])
-        return {packed_name(name): digest for name, digest in files.items()}
+        return {packed_name(name, self.root): digest for name, digest in files.items()}
 
     def scenario(self, name: str) -> Scenario:
         if name not in self.scenarios:

@@ -6,10 +6,27 @@ from typing import Any
 from spacejam.core.advice import Caution
 from spacejam.core.errors import listing
 from spacejam.study.config.schema import Recipe
-from spacejam.study.stored.diff import differing
+from spacejam.study.config.variants import value_text
 from spacejam.study.stored.reading import Scenario
 
 _KEYS = {"name": "the scenario's name, which seeds its data,", "folders": "benchmark"}  # as a user knows them
+ABSENT = "absent"
+
+
+def differing(old: dict[str, Any], new: dict[str, Any], prefix: str = "") -> dict[str, tuple[str, str]]:
+    """Return the old and the new value, as text, of each dotted key that differs."""
+    found: dict[str, tuple[str, str]] = {}
+    for key in old | new:
+        before, after = old.get(key), new.get(key)
+        if isinstance(before, dict) and isinstance(after, dict):
+            found |= differing(before, after, f"{prefix}{key}.")
+        elif before != after:
+            found[f"{prefix}{key}"] = _shown(before), _shown(after)
+    return found
+
+
+def _shown(value: Any) -> str:
+    return ABSENT if value is None else "present" if isinstance(value, dict) else value_text(value)
 
 
 def why_not_joined(source: str, candidates: dict[str, Scenario], ours: Scenario) -> Caution:

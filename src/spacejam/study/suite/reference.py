@@ -16,7 +16,7 @@ import numpy as np
 from spacejam.core.advice import Caution
 from spacejam.core.errors import unknown
 from spacejam.core.files import require_version
-from spacejam.study.jobs import SUITE, Entrant
+from spacejam.study.entrants import SUITE, Entrant
 from spacejam.study.score.counts import ARRAYS, Scores
 from spacejam.study.score.rankings import Ranking
 from spacejam.study.stored.reading import Scenario

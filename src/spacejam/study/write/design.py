@@ -4,13 +4,13 @@ import shlex
 from typing import Any
 
 from spacejam.core.errors import series
-from spacejam.study import jobs
 from spacejam.study.config.variants import value_text
 from spacejam.study.control.fingerprints import file_digest
 from spacejam.study.csv_files import Row
 from spacejam.study.score.metrics import METRICS
 from spacejam.study.write.markup import Bold, latex_text, markdown_text
 from spacejam.study.write.mechanisms import mechanism
+from spacejam.study.write.outline import Outline
 from spacejam.study.write.prose import Prose, maths, quoted_docstring, rendered
 
 Sections = dict[str, list[Prose]]  # paragraphs, by heading
@@ -37,12 +37,12 @@ RULES = {
 }
 
 
-def sections(job: jobs.Record, summary: Rows) -> Sections:
+def sections(study: Outline, summary: Rows) -> Sections:
     """Return the design. The `summary` says what only a run can: each method's own rule, and who was included."""
     names = list(dict.fromkeys(row["method"] for row in summary))
-    own = {method["name"]: method for method in job.methods}
+    own = {method["name"]: method for method in study.methods}
     by_method = {name: [row for row in summary if row["method"] == name] for name in names}
-    count = sum(len(scenario["members"]) for scenario in job.scenarios)
+    count = sum(len(scenario["members"]) for scenario in study.scenarios)
     who = f"{len(names)} methods recover" if len(names) > 1 else "one method recovers"
     aims = f"We compare how well {who} a known graph from data, in {count} scenario"
     rules = {_rule(own.get(row["method"], {}), row) for row in summary}
@@ -50,18 +50,18 @@ def sections(job: jobs.Record, summary: Rows) -> Sections:
     return {
         "Aims": [[aims + "s" * (count > 1) + "."]],
         "Data-generating mechanisms": [
-            *([Bold(f"{one['label']}."), " ", *mechanism(one["members"])] for one in job.scenarios),
-            [f"All random numbers follow from the seed {job.config['seed']}. Every method sees the same data sets."],
+            *([Bold(f"{one['label']}."), " ", *mechanism(one["members"])] for one in study.scenarios),
+            [f"All random numbers follow from the seed {study.config['seed']}. Every method sees the same data sets."],
         ],
-        "Targets": [_targets(job, summary)],
+        "Targets": [_targets(study, summary)],
         "Methods": [
             *(
-                _method(own[name], rows, not shared) if name in own else _included(job, rows)
+                _method(own[name], rows, not shared) if name in own else _included(study, rows)
                 for name, rows in by_method.items()
             ),
-            [f"Each method's one graph is chosen {shared}. "] * bool(shared) + _shared_by_methods(job, summary),
+            [f"Each method's one graph is chosen {shared}. "] * bool(shared) + _shared_by_methods(study, summary),
         ],
-        "Performance measures": [_measures(job)],
+        "Performance measures": [_measures(study)],
     }
 
 
@@ -75,8 +75,8 @@ def _rule(method: dict[str, Any], row: Row) -> str:
     return RULES.get(name, f"by its own rule, {name}")
 
 
-def _where(labels: list[str], job: jobs.Record) -> str:
-    return "In every scenario" if len(set(labels)) == len(job.scenarios) else f"In {series(labels)}"
+def _where(labels: list[str], study: Outline) -> str:
+    return "In every scenario" if len(set(labels)) == len(study.scenarios) else f"In {series(labels)}"
 
 
 def _truth(recipe: dict[str, Any]) -> str:
@@ -84,13 +84,13 @@ def _truth(recipe: dict[str, Any]) -> str:
     return "given" if is_undirected else recipe["truth"] or ("generated" if recipe["generator"] else "moral")
 
 
-def _targets(job: jobs.Record, summary: Rows) -> Prose:
+def _targets(study: Outline, summary: Rows) -> Prose:
     by_truth: dict[str, list[str]] = {}
-    for scenario in job.scenarios:
+    for scenario in study.scenarios:
         for member in scenario["members"]:
             by_truth.setdefault(_truth(member["recipe"]), []).append(scenario["label"])
-    parts = [f"{_where(labels, job)}, the target is {TRUTHS[truth]}. " for truth, labels in by_truth.items()]
-    plain = {one["name"] for one in job.scenarios if not one["members"][0]["recipe"]["truth"]}
+    parts = [f"{_where(labels, study)}, the target is {TRUTHS[truth]}. " for truth, labels in by_truth.items()]
+    plain = {one["name"] for one in study.scenarios if not one["members"][0]["recipe"]["truth"]}
     if any(row["directed"] == "True" and row["sweep"] in plain for row in summary):
         parts.append("Directed methods are scored against the DAG instead, and are ranked apart. ")
     return parts
@@ -127,43 +127,43 @@ def _grid(alphas: Any, returns: str, has_own: bool) -> str:
     return "Its path has a fixed grid. " if has_own else "Its path has a pilot's grid. "
 
 
-def _included(job: jobs.Record, rows: Rows) -> Prose:
-    label = job.look["styles"][rows[0]["method"]]["label"]
+def _included(study: Outline, rows: Rows) -> Prose:
+    label = study.look["styles"][rows[0]["method"]]["label"]
     source = (
         f"Its results on the same data sets are from {rows[0]['included_from']}, and were timed on another machine."
     )
     return [Bold(f"{label}."), " ", source]
 
 
-def _shared_by_methods(job: jobs.Record, summary: Rows) -> Prose:
+def _shared_by_methods(study: Outline, summary: Rows) -> Prose:
     parts = []
     paths = {row["method"] for row in summary if row["returns"] == "path"}
-    if any(one["name"] in paths and not one["has_grid"] and "alphas" not in one["entry"] for one in job.methods):
+    if any(one["name"] in paths and not one["has_grid"] and "alphas" not in one["entry"] for one in study.methods):
         parts.append(
             "A pilot's grid has 100 penalties, found on a further data set, from the empty graph to about twice as "
             "many false edges as true ones. A rule of selection follows the path past it where it has to. "
         )
-    members = [(one["label"], member) for one in job.scenarios for member in one["members"]]
+    members = [(one["label"], member) for one in study.scenarios for member in one["members"]]
     arrows = [label for label, member in members if member["recipe"]["truth"] in ("dag", "cpdag")]
     if shuffled := [label for label, member in members if member["shuffle"] and label not in arrows]:
-        parts.append(f"{_where(shuffled, job)}, methods see the columns in a random order. ")
+        parts.append(f"{_where(shuffled, study)}, methods see the columns in a random order. ")
     if arrows:
-        parts.append(f"{_where(arrows, job)}, methods see the columns standardised and in a random order. ")
+        parts.append(f"{_where(arrows, study)}, methods see the columns standardised and in a random order. ")
     if any(row["gaps"] == "column medians" for row in summary):
         parts.append("For a method that takes no missing values, each is replaced by its column's median. ")
-    versions = series(f"{name} {version}" for name, version in job.versions.items())
+    versions = series(f"{name} {version}" for name, version in study.versions.items())
     return [*parts, f"The study ran with {versions}."]
 
 
-def _measures(job: jobs.Record) -> Prose:
+def _measures(study: Outline) -> Prose:
     ranking: dict[str, list[str]] = {}
-    for scenario in job.scenarios:
+    for scenario in study.scenarios:
         for member in scenario["members"]:
             ranking.setdefault(member["rank_by"], []).append(scenario["label"])
-    own = job.config["metrics"]
-    labels = {name: metric.label for name, metric in METRICS.items()} | job.look["metrics"]
-    parts = [f"{_where(where, job)}, methods are ranked by “{labels[name]}”. " for name, where in ranking.items()]
-    for name in dict.fromkeys([*ranking, "f1", *(plot["y"] for plot in job.config["figures"]), *own]):
+    own = study.config["metrics"]
+    labels = {name: metric.label for name, metric in METRICS.items()} | study.look["metrics"]
+    parts = [f"{_where(where, study)}, methods are ranked by “{labels[name]}”. " for name, where in ranking.items()]
+    for name in dict.fromkeys([*ranking, "f1", *(plot["y"] for plot in study.config["figures"]), *own]):
         if name in own:
             parts += [f"{labels[name]} is computed by {own[name]['use']}. ", quoted_docstring(own[name]["use"])]
         elif name in METRICS:

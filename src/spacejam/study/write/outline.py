@@ -1,5 +1,7 @@
 """The facts of a config that its design is written from. No user's code runs here."""
 
+import platform
+from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
 from typing import Any
@@ -7,12 +9,54 @@ from typing import Any
 from spacejam import __version__
 from spacejam.core.contract.packages import installed_version
 from spacejam.methods import NAMED, find_method
+from spacejam.study.config.entries import needed_package
 from spacejam.study.config.schema import Config, MethodEntry
 from spacejam.study.config.sweeps import Design
-from spacejam.study.config.validation import needed_package
+from spacejam.study.plan import Plan
+from spacejam.study.score.metrics import METRICS
+
+PACKAGES = "spacejam numpy scipy numba scikit-learn pandas networkx matplotlib snakemake".split()
 
 
-def scenarios(config: Config, designs: dict[str, Design]) -> list[dict[str, Any]]:
+@dataclass(frozen=True)
+class Outline:
+    config: dict[str, Any]
+    versions: dict[str, str]
+    look: dict[str, Any]  # labels and styles, for figures that are drawn later
+    scenarios: list[dict[str, Any]]
+    methods: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Names:
+    """The label of each scenario, method and metric."""
+
+    scenarios: dict[str, str]
+    methods: dict[str, str]
+    metrics: dict[str, str]
+
+
+def names_in(plan: Plan) -> Names:
+    return Names(
+        {name: design.label for name, design in plan.designs.items()},
+        {name: style["label"] for name, style in plan.look["styles"].items()},
+        {name: metric.label for name, metric in METRICS.items()} | plan.look["metrics"],
+    )
+
+
+@cache
+def outline_of(plan: Plan) -> Outline:
+    versions = {name: str(installed_version(name)) for name in PACKAGES + plan.packages}
+    return Outline(
+        plan.config.model_dump(mode="json", by_alias=True),
+        {"python": platform.python_version()} | versions,
+        plan.look,
+        _scenarios(plan.config, plan.designs),
+        _methods(plan.config, plan.designs, plan.look["styles"]),
+    )
+
+
+def _scenarios(config: Config, designs: dict[str, Design]) -> list[dict[str, Any]]:
     """Return each scenario of the config, with the recipes of the members that its sweep has."""
     found = []
     for sweep, scenario in config.scenarios.items():
@@ -32,7 +76,7 @@ def scenarios(config: Config, designs: dict[str, Design]) -> list[dict[str, Any]
     return found
 
 
-def methods(config: Config, designs: dict[str, Design], styles: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
+def _methods(config: Config, designs: dict[str, Design], styles: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
     """Return each competitor, with where its code comes from and how it is tuned."""
     competitors = {name: one for design in designs.values() for name, one in design.competitors.items()}
     return [

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 
 from spacejam.core.contract.addresses import load_object
-from spacejam.core.errors import InputError
+from spacejam.study.run.worker import LOADING_TIME, Loaded, Worker
 from spacejam.study.write.markup import Formula
 
 Prose = list[str]  # parts, each of which is escaped on its own
@@ -17,14 +17,16 @@ def maths(text: str) -> Prose:
 
 def quoted_docstring(address: str) -> str:
     """Return a sentence that quotes the docstring of a user's function, up to any section on its parameters."""
-    try:
-        text = inspect.getdoc(load_object(address)) or ""
-    except InputError:
-        text = ""
+    with Worker(Loaded, timeout=LOADING_TIME) as worker:
+        text = worker.run(_docstring, address).value or ""
     lines = text.splitlines()
     end = next((place - 1 for place, line in enumerate(lines) if line.startswith("---")), len(lines))
     text = " ".join(" ".join(lines[:end]).split())
     return f"Its author describes it so: “{text}” " if text else "It has no docstring. "
+
+
+def _docstring(address: str) -> str | None:
+    return inspect.getdoc(load_object(address))
 
 
 def rendered(parts: Prose, escape: Callable[[str], str]) -> str:

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from spacejam.core.files import write_text
-from spacejam.study import jobs
 from spacejam.study.csv_files import read_csv, read_rows
 from spacejam.study.write import standings
 from spacejam.study.write.markup import Table, html_table, html_text, latex_table, markdown_table, markdown_text
+from spacejam.study.write.outline import Names
 from spacejam.study.write.table import score_tables
 from spacejam.study.write.twins import CAUTION, about_twins
 
@@ -23,44 +23,53 @@ HOW_TO_READ = (
 TUNING_NOTE = "Chosen is the commonest setting and the median alpha. The time is that of all data sets together."
 
 
-def write_ranking(job: jobs.Rank, outputs: list[str]) -> None:
-    summary, tuning = map(read_csv, job.inputs)
-    as_text = read_rows(job.inputs[0])
-    overall = [own.cells(job.labels[own.method]) for own in standings.standings(as_text)]
+def write_ranking(
+    summary: str,
+    tuning: str,
+    ranking_md: str,
+    ranking_tex: str,
+    table_md: str,
+    table_tex: str,
+    report_page: str,
+    names: Names,
+) -> None:
+    """Write the ranking, and the table of scores."""
+    as_text, scores = read_rows(summary), read_csv(summary)
+    overall = [own.cells(names.methods[own.method]) for own in standings.standings(as_text)]
     widths = [None, 0.4, None, None, None]
     tables = [Table("The whole suite", standings.HEADER, overall, widths, standings.NOTE)] * bool(overall)
     references = dict.fromkeys(row["method"] for row in as_text if standings.is_reference(row))
-    for (scenario, directed), rows in summary.groupby(["scenario", "directed"], sort=False):
+    for (scenario, directed), rows in scores.groupby(["scenario", "directed"], sort=False):
         count = int((rows["replicates"] + rows["failures"]).max())
-        title = f"{job.titles[scenario]}{', directed' * bool(directed)} ({count} data set{'s' * (count != 1)})"
+        title = f"{names.scenarios[scenario]}{', directed' * bool(directed)} ({count} data set{'s' * (count != 1)})"
         header = [
             "Rank",
             "Method",
-            job.metrics[rows["ranked_by"].iloc[0]],
+            names.metrics[rows["ranked_by"].iloc[0]],
             "Difference from the first",
             "F1",
             "False",
             "SHD",
             "Notes",
         ]
-        cells = [_cells(row, job.labels[row["method"]]) for row in in_order(rows).to_dict("records")]
+        cells = [_cells(row, names.methods[row["method"]]) for row in in_order(rows).to_dict("records")]
         if references.keys() & set(rows["method"]):
             absent = [name for name in references if name not in set(rows["method"])]
-            cells += [["", job.labels[name], *[""] * 5, "not run"] for name in absent]
+            cells += [["", names.methods[name], *[""] * 5, "not run"] for name in absent]
         note = CAUTION if rows["twin_of"].notna().any() else ""
         tables.append(Table(title, header, cells, [None, 0.18, 0.14, 0.16, None, None, None, 0.14], note))
-    elsewhere = dict.fromkeys(summary["method"][summary["included_from"].notna()], " (timed on another machine)")
-    labels = {method: label + elsewhere.get(method, "") for method, label in job.labels.items()}
+    elsewhere = dict.fromkeys(scores["method"][scores["included_from"].notna()], " (timed on another machine)")
+    labels = {method: label + elsewhere.get(method, "") for method, label in names.methods.items()}
     tuned = [
-        _tuning_table(rows, job.titles[str(scenario)], labels)
-        for scenario, rows in tuning.groupby("scenario", sort=False)
+        _tuning_table(rows, names.scenarios[str(scenario)], labels)
+        for scenario, rows in read_csv(tuning).groupby("scenario", sort=False)
     ]
-    write_text(as_markdown(tables, tuned, about_twins(as_text)), outputs[0])
-    write_text(as_latex(tables), outputs[1])
-    write_text(as_report_page(tables), outputs[2])
-    scores = score_tables(summary, job)
-    write_text("\n".join(map(markdown_table, scores)), outputs[3])
-    write_text("\n".join(latex_table(one, f"tab:scores{k + 1}") for k, one in enumerate(scores)), outputs[4])
+    write_text(as_markdown(tables, tuned, about_twins(as_text)), ranking_md)
+    write_text(as_latex(tables), ranking_tex)
+    write_text(as_report_page(tables), report_page)
+    by_metric = score_tables(scores, names)
+    write_text("\n".join(map(markdown_table, by_metric)), table_md)
+    write_text("\n".join(latex_table(one, f"tab:scores{k + 1}") for k, one in enumerate(by_metric)), table_tex)
 
 
 def in_order(rows: pd.DataFrame) -> pd.DataFrame:

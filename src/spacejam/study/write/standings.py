@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from spacejam.study.csv_files import Row
-from spacejam.study.jobs import SUITE
+from spacejam.study.entrants import SUITE
 
 HEADER = ["Place", "Method", "Mean gap to the best", "First or tied", "Not run"]
 NOTE = (

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from spacejam.study import jobs
 from spacejam.study.write.markup import Bold, Table
+from spacejam.study.write.outline import Names
 from spacejam.study.write.twins import CAUTION
 
 MAX_COLUMNS = 5  # of scenarios, across a page
@@ -26,12 +26,12 @@ def with_error(mean: float, error: float) -> str:
     return f"{round(mean, decimals) + 0.0:.{shown}f} ({round(error, decimals):.{shown}f})"
 
 
-def score_tables(summary: pd.DataFrame, job: jobs.Rank) -> list[Table]:
+def score_tables(summary: pd.DataFrame, names: Names) -> list[Table]:
     """Return a table for each metric that ranks, split to fit a page. Directed methods are ranked apart."""
     tables: list[Table] = []
     for (metric, directed), rows in summary.groupby(["ranked_by", "directed"], sort=False):
         cells = {key: cell for _, own in rows.groupby("scenario") for key, cell in _cells(own).items()}
-        title = job.metrics[metric] + ", against the directed truth" * bool(directed)
+        title = names.metrics[metric] + ", against the directed truth" * bool(directed)
         pieces = [
             (scenarios, methods)
             for scenarios in _split(list(rows["scenario"].unique()), MAX_COLUMNS)
@@ -40,7 +40,7 @@ def score_tables(summary: pd.DataFrame, job: jobs.Rank) -> list[Table]:
         for place, (scenarios, methods) in enumerate(pieces):
             body = [
                 [
-                    _label(rows[rows["method"] == method], job),
+                    _label(rows[rows["method"] == method], names),
                     *(cells.get((name, method), "not run") for name in scenarios),
                 ]
                 for method in methods
@@ -49,7 +49,7 @@ def score_tables(summary: pd.DataFrame, job: jobs.Rank) -> list[Table]:
             tables.append(
                 Table(
                     title + f" ({place + 1} of {len(pieces)})" * (len(pieces) > 1),
-                    ["Method", *(job.titles[name] for name in scenarios)],
+                    ["Method", *(names.scenarios[name] for name in scenarios)],
                     body,
                     [min(0.885 - width * len(scenarios), 0.4), *[width] * len(scenarios)],
                     "" if tables else NOTE + f" {CAUTION}" * bool(summary["twin_of"].notna().any()),
@@ -64,8 +64,8 @@ def _split(names: list[str], most: int) -> list[list[str]]:
     return [names[first : first + size] for first in range(0, len(names), size)]
 
 
-def _label(rows: pd.DataFrame, job: jobs.Rank) -> str:
-    return job.labels[rows["method"].iloc[0]] + " (told the order)" * bool(rows["told_order"].any())
+def _label(rows: pd.DataFrame, names: Names) -> str:
+    return names.methods[rows["method"].iloc[0]] + " (told the order)" * bool(rows["told_order"].any())
 
 
 def _cells(rows: pd.DataFrame) -> dict[tuple[str, str], str]:

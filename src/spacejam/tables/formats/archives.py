@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import IO, Any
 
+from spacejam.core.advice import Note
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 from spacejam.tables.formats import FORMATS
@@ -22,7 +23,7 @@ _NO_TABLES = ("__macosx", "provenance", "readme", "license", "licence", ".")  # 
 
 
 @contextmanager
-def unpacked(path: Path, sheet: str | None, notes: list[str]) -> Iterator[tuple[Path, str | None]]:
+def unpacked(path: Path, sheet: str | None, notes: list[Note]) -> Iterator[tuple[Path, str | None]]:
     """Yield a file that holds the table, and `sheet` unless it chose that file. Other files are yielded as they are."""
     start = b""
     if path.is_file():  # a pipe can be read only once, and a missing file is reported later
@@ -44,7 +45,7 @@ def unpacked(path: Path, sheet: str | None, notes: list[str]) -> Iterator[tuple[
         yield path, sheet
 
 
-def _from_zip(path: Path, sheet: str | None, folder: Path, notes: list[str]) -> tuple[Path, str | None]:
+def _from_zip(path: Path, sheet: str | None, folder: Path, notes: list[Note]) -> tuple[Path, str | None]:
     with zipfile.ZipFile(path) as archive:
         members = archive.namelist()
         if "[Content_Types].xml" in members or "mimetype" in members:  # a workbook, or another office document

@@ -8,6 +8,7 @@ import h5py
 import pandas as pd
 from biom import Table
 
+from spacejam.core.advice import Note
 from spacejam.core.limits import require_memory
 from spacejam.tables.formats.source import Matrix
 from spacejam.tables.text.cells import file_content
@@ -25,5 +26,5 @@ def read(path: Path) -> Matrix:
     taxa = [str(name) for name in table.ids("observation")]
     # By key, since JSON's keys have no order and a sample may lack one. The library's own DataFrame goes by position.
     annotations = pd.DataFrame([dict(facts or {}) for facts in table.metadata() or ()])
-    notes = [f"read {len(taxa)} taxa (see infer's --counts)"]
+    notes: list[Note] = [f"read {len(taxa)} taxa (see infer's --counts)"]
     return Matrix(table.matrix_data.T, taxa, notes, annotations, samples=list(map(str, table.ids())))

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from flowio.exceptions import DataOffsetDiscrepancyError, FlowIOException
 
+from spacejam.core.advice import Note
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 from spacejam.tables.formats.source import Source
@@ -82,7 +83,7 @@ def _source(events: Any) -> Source:
     names = [marker.strip() or detector for marker, detector in zip(events.pns_labels, events.pnn_labels, strict=True)]
     values = events.as_array()
     clocks = [k for k, detector in enumerate(events.pnn_labels) if _is_clock(detector, values[:, k])]
-    notes = []
+    notes: list[Note] = []
     channels = {k: events.channels[k + 1] for k in range(len(names)) if k not in clocks}
     if scaled := [repr(names[k]) for k, own in channels.items() if own["pne"][0] > 0 or own["png"] not in (0, 1)]:
         notes.append(f"undid the log amplification and gain that the file states for {listing(scaled)}")

@@ -9,6 +9,7 @@ import h5py
 import pandas as pd
 from anndata.io import read_elem
 
+from spacejam.core.advice import Note
 from spacejam.core.data.layers import choose_layer, layer_note
 from spacejam.core.errors import InputError
 from spacejam.core.limits import require_memory
@@ -45,5 +46,5 @@ def _read_old_layout(path: Path, layer: str | None) -> Matrix:
 
 def _matrix(values: Any, cells: pd.DataFrame, genes: pd.DataFrame, layer: str, layers: list[str]) -> Matrix:
     types = genes["feature_types"].to_numpy(str) if "feature_types" in genes else None
-    notes = layer_note(layer, layers, "--layer")
+    notes: list[Note] = [*layer_note(layer, layers, "--layer")]
     return Matrix(values, genes.index.tolist(), notes, cells.reset_index(drop=True), types, list(map(str, cells.index)))

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow.parquet import ParquetDataset
 
+from spacejam.core.advice import Note
 from spacejam.core.data.frames import EXACT_UP_TO
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
@@ -34,7 +35,9 @@ def read(path: Path) -> Source:
         if (exact := _exact(table[name])) is not None:
             data[name] = exact.to_numpy(zero_copy_only=False)
     lacking = [repr(name) for name in stored if not all(name in own.names for own in schemas)]
-    notes = [f"some parts lack {listing(lacking)}, so their rows have missing values there"] if lacking else []
+    notes: list[Note] = (
+        [f"some parts lack {listing(lacking)}, so their rows have missing values there"] if lacking else []
+    )
     return Source(data.rename(columns=str), notes)
 
 

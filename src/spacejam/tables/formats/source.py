@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from spacejam.core.advice import Note
+
 
 class Labels(NamedTuple):
     """The words that a column's codes stand for."""
@@ -19,7 +21,7 @@ class Source:
     """A table of typed columns, with samples in rows unless the user says otherwise."""
 
     data: pd.DataFrame
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     labels: dict[str, Labels] = field(default_factory=dict)  # by column
     aside: dict[str, str] = field(default_factory=dict)  # why a column is no variable, unless a flag names it
 
@@ -30,7 +32,7 @@ class Matrix:
 
     values: Any  # dense or sparse
     names: list[str]
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     annotations: pd.DataFrame = field(default_factory=pd.DataFrame)  # of the samples; they serve for --adjust
     feature_types: np.ndarray | None = None  # by column, as Cell Ranger gives them
     samples: list[str] = field(default_factory=list)  # their names, if the file has them

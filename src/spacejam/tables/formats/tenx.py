@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 from scipy.sparse import coo_array
 
+from spacejam.core.advice import Note
 from spacejam.core.errors import InputError
 from spacejam.core.limits import require_memory
 from spacejam.tables.formats.source import Matrix
@@ -36,7 +37,7 @@ def read(path: Path) -> Matrix:
     counts = coo_array((body["count"].to_numpy(float), places), (cells, rows))
     symbols = genes[min(1, genes.shape[1] - 1)].tolist()
     types = genes[2].to_numpy(str) if genes.shape[1] > 2 else None
-    notes = [f"read {rows} features in {cells} cells (see infer's --counts)"]
+    notes: list[Note] = [f"read {rows} features in {cells} cells (see infer's --counts)"]
     barcodes = [file for file in matrix.parent.iterdir() if file.name.startswith(f"{prefix}barcodes.tsv")]
     names = pd.read_csv(barcodes[0], sep="\t", header=None, dtype=str)[0].tolist() if barcodes else []
     return Matrix(counts, symbols, notes, feature_types=types, samples=names if len(names) == cells else [])

@@ -4,6 +4,7 @@ from collections import Counter
 
 import pandas as pd
 
+from spacejam.core.advice import Note
 from spacejam.core.data.frames import distinct, holds_collections, level_name
 from spacejam.core.errors import InputError, listing
 from spacejam.screening.shapes import TRANSPOSE_NOTE, named_like_genes
@@ -66,7 +67,7 @@ def _naming_columns(data: pd.DataFrame, row_names: pd.Series | None) -> pd.DataF
     return pd.concat(texts, axis=1) if texts else pd.DataFrame()
 
 
-def _transposed(data: pd.DataFrame, row_names: pd.Series | None, wanted: Wanted, notes: list[str]) -> pd.DataFrame:
+def _transposed(data: pd.DataFrame, row_names: pd.Series | None, wanted: Wanted, notes: list[Note]) -> pd.DataFrame:
     """Make each row a variable. The columns of numbers that are not dropped become the samples."""
     names = [f"V{k + 1}" for k in range(len(data))] if row_names is None else row_names.tolist()
     data = data.drop(columns=[*wanted.drop, getattr(row_names, "name", None)], errors="ignore")
@@ -78,7 +79,7 @@ def _transposed(data: pd.DataFrame, row_names: pd.Series | None, wanted: Wanted,
     return pd.DataFrame(samples.to_numpy(float, na_value=float("nan")).T, list(map(str, samples)), names)
 
 
-def _labelled(data: pd.DataFrame, labels: dict[str, Labels], wanted: Wanted, notes: list[str]) -> pd.DataFrame:
+def _labelled(data: pd.DataFrame, labels: dict[str, Labels], wanted: Wanted, notes: list[Note]) -> pd.DataFrame:
     """Turn labelled codes into categories. Where only numbers are wanted, codes that have an order stay numbers."""
     changed = {}
     taken_in_order = []

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from spacejam.core.advice import Note
 from spacejam.core.data.frames import most_variable
 from spacejam.core.errors import InputError
 from spacejam.tables.text.numbers import MISSING, as_labels, parse
@@ -30,7 +31,7 @@ def typed_text(column: pd.Series, may_be_label: bool = False) -> pd.Series:
     return column.mask(is_missing)
 
 
-def complete_rows(data: pd.DataFrame, drop_missing: bool, notes: list[str]) -> pd.DataFrame:
+def complete_rows(data: pd.DataFrame, drop_missing: bool, notes: list[Note]) -> pd.DataFrame:
     is_missing = data.isna().to_numpy()
     if not is_missing.any():
         return data
@@ -50,7 +51,7 @@ def without_rows(data: pd.DataFrame, numbers: Sequence[int]) -> pd.DataFrame:
     return data.drop(index=data.index[[number - 1 for number in numbers]])
 
 
-def top_columns(data: pd.DataFrame, top: int, spared: Sequence[str], notes: list[str]) -> pd.DataFrame:
+def top_columns(data: pd.DataFrame, top: int, spared: Sequence[str], notes: list[Note]) -> pd.DataFrame:
     """Categories, and the `spared` columns, do not compete."""
     numeric = data.select_dtypes("number").drop(columns=list(spared), errors="ignore")
     losers = numeric.columns.delete(most_variable(numeric.var().to_numpy(float), top))

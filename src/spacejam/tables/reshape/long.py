@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution, to_pass
+from spacejam.core.advice import Caution, Note, to_pass
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.limits import require_memory
 from spacejam.screening.values import MISSING_CODES
@@ -15,7 +15,7 @@ from spacejam.tables.text.cells import MEMORY_PER_CELL, Cells
 
 
 def widened(
-    text: pd.DataFrame, long: Sequence[str], separator: str, missing: Sequence[str], notes: list[str]
+    text: pd.DataFrame, long: Sequence[str], separator: str, missing: Sequence[str], notes: list[Note]
 ) -> tuple[Cells, pd.DataFrame]:
     """Return the wide table's cells, and the other columns that are the same in all of a sample's rows, by its name.
 
@@ -54,7 +54,7 @@ def widened(
     return Cells(rows, lines, separator, notes, ids_first=True), described
 
 
-def _averaged_codes(values: pd.Series, variable: np.ndarray, is_repeated: np.ndarray) -> list[str]:
+def _averaged_codes(values: pd.Series, variable: np.ndarray, is_repeated: np.ndarray) -> list[Caution]:
     """Warn of a usual code for a missing value that is about to be averaged, after which no screen could see it."""
     numbers = typed_text(values)
     if numbers.dtype.kind != "f":
@@ -80,7 +80,7 @@ def _joined(text: pd.DataFrame, names: list[str]) -> pd.Series:
 
 
 def _means(
-    text: pd.DataFrame, cell: pd.Series, long: Sequence[str], parts: list[list[str]], notes: list[str]
+    text: pd.DataFrame, cell: pd.Series, long: Sequence[str], parts: list[list[str]], notes: list[Note]
 ) -> pd.Series:
     """Return the mean of each cell that is measured more than once, unless another column tells those apart."""
     example = f"{text[parts[0][0]].iloc[0]!r} has several values of {text[parts[1][0]].iloc[0]!r}"

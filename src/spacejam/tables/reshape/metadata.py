@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import Caution, Note
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 from spacejam.tables.options import starred_part
@@ -22,9 +22,9 @@ _SAMPLES_HEADING = re.compile(
 )
 
 
-def read_metadata(path: str | Path, encoding: str | None, notes: list[str]) -> pd.DataFrame:
+def read_metadata(path: str | Path, encoding: str | None, notes: list[Note]) -> pd.DataFrame:
     """Return the file's cells as text."""
-    own: list[str] = []
+    own: list[Note] = []
     try:
         text, _ = read_plain(Path(path), own, encoding)
     except InputError as error:
@@ -52,7 +52,7 @@ class Key(NamedTuple):
 
 
 def joined(
-    names: pd.DataFrame, metadata: pd.DataFrame, patterns: Sequence[str], notes: list[str]
+    names: pd.DataFrame, metadata: pd.DataFrame, patterns: Sequence[str], notes: list[Note]
 ) -> tuple[pd.DataFrame, str]:
     """Return each sample's metadata, which is missing for one that it lacks; and the metadata's key column.
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from spacejam.core.advice import Note
 from spacejam.core.data.frames import distinct, level_name
 from spacejam.core.errors import InputError
 from spacejam.tables.formats import read_format
@@ -17,7 +18,7 @@ from spacejam.tables.text.qiime import tidy_metadata
 
 
 def read_plain(
-    path: Path, notes: list[str], encoding: str | None = None, sheet: str | None = None, header_line: int | None = None
+    path: Path, notes: list[Note], encoding: str | None = None, sheet: str | None = None, header_line: int | None = None
 ) -> tuple[pd.DataFrame, str]:
     """Return the cells as text, with "" for a missing value, and the separator that stood between them.
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import mode
 
+from spacejam.core.advice import Note
 from spacejam.core.errors import InputError
 from spacejam.core.files import decode
 from spacejam.core.limits import memory_limit, require_memory
@@ -27,7 +28,7 @@ class Cells:
     rows: list[list[str]]  # none of them blank
     lines: list[int]  # where each row is in the file, from 1
     separator: str = ""
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     ids_first: bool = False  # the first column is known to name the rows
     categorical: list[str] = field(default_factory=list)  # the columns that the file declares to be categories
 

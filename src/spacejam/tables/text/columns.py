@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import to_pass
+from spacejam.core.advice import Note, to_pass
 from spacejam.core.data.censored import censored_note, side_of, tied_at_limits
 from spacejam.core.data.frames import distinct, labelled_numbers
 from spacejam.core.errors import InputError, listing
@@ -38,7 +38,7 @@ def word_columns(text: pd.DataFrame, named: Sequence[str], decimal: str) -> dict
 def measurements(
     layout: Layout,
     wanted: Wanted,
-    notes: list[str],
+    notes: list[Note],
     ids_first: bool,
 ) -> pd.DataFrame:
     """The cells that hold measurements, as in the file, labelled (name, line) by row and by name by column."""
@@ -120,7 +120,7 @@ def _why_no_measurement(name: str, column: np.ndarray, leftmost: bool) -> str | 
     return None
 
 
-def to_numbers(text: pd.DataFrame, decimal: str, transpose: bool, gaps: bool, notes: list[str]) -> pd.DataFrame:
+def to_numbers(text: pd.DataFrame, decimal: str, transpose: bool, gaps: bool, notes: list[Note]) -> pd.DataFrame:
     """Read the cells as numbers, with a variable in each column. Text among them is an error."""
     cells = text.to_numpy()
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from spacejam.core.advice import Note
 from spacejam.core.errors import listing
 from spacejam.tables.text.layout import Layout, is_about_columns
 from spacejam.tables.text.numbers import MISSING, is_number
@@ -12,7 +13,7 @@ MIN_TABLE_ROWS = 8
 MAX_ANSWERS = 12  # distinct words in a column of answers, where one that is seen only once stands out
 
 
-def without_descriptor_rows(layout: Layout, notes: list[str]) -> Layout:
+def without_descriptor_rows(layout: Layout, notes: list[Note]) -> Layout:
     """Leave out such rows, with a note. Where the header has blanks, a second one fills them."""
     if layout.header is None or len(layout.rows) < MIN_TABLE_ROWS:
         return layout
@@ -33,7 +34,7 @@ def without_descriptor_rows(layout: Layout, notes: list[str]) -> Layout:
     return Layout(header, layout.rows[start:end], layout.lines[start:end], above)
 
 
-def _without_repeated_headers(layout: Layout, notes: list[str]) -> Layout:
+def _without_repeated_headers(layout: Layout, notes: list[Note]) -> Layout:
     """Skip the header where it comes again, as in joined files. Under a title, it starts another table."""
     repeats = [i for i, row in enumerate(layout.rows) if row == layout.header]
     if not repeats:

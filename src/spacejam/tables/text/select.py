@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.advice import Caution, Note
 from spacejam.core.errors import InputError
 from spacejam.screening.shapes import Margins, shape_warnings
 from spacejam.tables.options import Wanted, chosen_samples
@@ -58,7 +59,7 @@ def from_cells(
     return found
 
 
-def _shape_warnings(layout: Layout, wanted: Wanted, ids_first: bool) -> list[str]:
+def _shape_warnings(layout: Layout, wanted: Wanted, ids_first: bool) -> list[Caution]:
     """Warn if the table's margins suggest that its variables are in rows."""
     if layout.header is None or not layout.rows:
         return []
@@ -78,7 +79,7 @@ def _shape_warnings(layout: Layout, wanted: Wanted, ids_first: bool) -> list[str
     return shape_warnings(margins, wanted.transpose, bool(wanted.samples), bool(wanted.keep), wanted.counts)
 
 
-def _of_samples(layout: Layout, wanted: Wanted, ids_first: bool, notes: list[str]) -> Layout:
+def _of_samples(layout: Layout, wanted: Wanted, ids_first: bool, notes: list[Note]) -> Layout:
     """Return the layout with only the samples that `wanted` names, whether they are rows or columns."""
     ids = naming_column(reasons_against(layout, ids_first))
     if wanted.transpose:
@@ -97,7 +98,7 @@ def _of_samples(layout: Layout, wanted: Wanted, ids_first: bool, notes: list[str
 def _select(
     layout: Layout, wanted: Wanted, ids_first: bool, cells: Cells, decimal: str | None, allow_missing: bool
 ) -> Selection:
-    def select(wanted: Wanted, notes: list[str]) -> pd.DataFrame:
+    def select(wanted: Wanted, notes: list[Note]) -> pd.DataFrame:
         text = measurements(layout, wanted, notes, ids_first)
         if not wanted.transpose and (rows := [row - 1 for row in wanted.drop_rows if 0 < row <= len(text)]):
             text.iloc[rows] = ""  # whatever they hold must not be refused

@@ -10,6 +10,7 @@ from typing import Any
 from openpyxl import load_workbook
 from openpyxl.utils import get_column_letter
 
+from spacejam.core.advice import Note
 from spacejam.core.errors import InputError
 from spacejam.core.limits import require_memory
 
@@ -17,7 +18,7 @@ Rows = dict[int, dict[int, str | None]]  # by row and column, from 1; None is a 
 _FORMULA = re.compile(rb"<(\w+:)?f[ />]")
 
 
-def sheet_rows(content: bytes, name: str | None, notes: list[str]) -> Iterator[tuple[int, list[str]]]:
+def sheet_rows(content: bytes, name: str | None, notes: list[Note]) -> Iterator[tuple[int, list[str]]]:
     """The rows of the one sheet that holds a table, with their numbers."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         require_memory(8 * sum(member.file_size for member in archive.infolist()), "reading it")

@@ -1,0 +1,45 @@
+"""What a method's entry says, without running any of a user's code."""
+
+from typing import Any
+
+from spacejam.methods import NAMED, PEERS, find_method
+from spacejam.study.config.schema import Grid, MethodEntry
+
+# The keys that can change a method's graphs. A failure for want of memory or time is retried anyway.
+ESSENTIAL_KEYS = {"use", "command", "sweep", "attribute", "options", "directed", "timeout", "files"}
+ESSENTIAL_KEYS |= {"returns", "python", "needs_order", "gaps", "tune"}
+
+
+def essential(entry: MethodEntry, **changes: Any) -> MethodEntry:
+    """Return the entry without what cannot change its graphs, so that a new label refits nothing."""
+    return MethodEntry(**{key: getattr(entry, key) for key in ESSENTIAL_KEYS} | changes)
+
+
+def with_fitted_rules(entry: MethodEntry) -> MethodEntry:
+    """Return what a fit depends on. The oracle chooses among stored graphs, so adding it refits nothing."""
+    return essential(entry, select=sorted(set(entry.rules) - {"own", "oracle"}) or None)
+
+
+def is_directed(entry: MethodEntry) -> bool | None:
+    """None where only running the user's function could tell."""
+    if entry.use in NAMED:
+        return find_method(entry.use).directed
+    return bool(entry.directed) if entry.command or entry.attribute else entry.directed
+
+
+def returns(entry: MethodEntry) -> str | None:
+    """Say what the method returns; None where only loading the user's function could tell."""
+    return find_method(entry.use).returns if entry.use in NAMED else entry.returns
+
+
+def needed_package(entry: MethodEntry) -> str:
+    """Return the package that a peer comes from, which its option `solver` may name."""
+    return entry.options.get("solver", find_method(entry.use).needs) if entry.use in PEERS else ""
+
+
+def fixed_alphas(entry: MethodEntry) -> Grid | list[float] | None:
+    """Return the config's, or a peer's own, or none at all if it gives no path; None where a pilot must find them."""
+    assert not isinstance(entry.alphas, str)
+    if returns(entry) not in (None, "path"):
+        return entry.alphas or []
+    return entry.alphas or (list(find_method(entry.use).grid) if entry.use in PEERS else None)

@@ -1,0 +1,1 @@
+"""The one file that every Python process of a job runs as it starts."""

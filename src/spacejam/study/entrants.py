@@ -1,0 +1,22 @@
+"""Where a competitor's fits in a scenario are, and where they came from."""
+
+from pydantic import BaseModel
+
+SUITE = "standard suite "  # with its version, the origin of a reference method
+
+
+class Entrant(BaseModel):
+    """One competitor's fits in one scenario."""
+
+    fits: list[str] = []  # a file for each batch, from the folder of results
+    rule: str = "own"
+    is_users: bool = False  # its output may follow another convention than ours
+    borrows_grid: bool = False
+    varied: dict[str, str] = {}  # its values of the options that vary
+    origin: tuple[str, str, str] | None = None  # if it is included: the other study, its scenario and its name there
+    is_author: bool = False  # of the twin's graph
+
+    @property
+    def is_reference(self) -> bool:
+        """Whether it comes from the standard suite, which has scores and no fits."""
+        return bool(self.origin and self.origin[0].startswith(SUITE))

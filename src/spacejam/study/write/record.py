@@ -1,0 +1,16 @@
+"""What a run says about itself: its settings, its versions and its design."""
+
+from spacejam.core.files import write_text
+from spacejam.study import store
+from spacejam.study.csv_files import read_rows
+from spacejam.study.write import design
+from spacejam.study.write.outline import Outline
+
+
+def write_record(summary: str, run: str, design_md: str, design_tex: str, outline: Outline) -> None:
+    """Write run.json, and the study's design in prose."""
+    record = {"seed": outline.config["seed"], "versions": outline.versions, "config": outline.config}
+    store.write_json(run, record | {"look": outline.look})
+    sections = design.sections(outline, read_rows(summary))
+    write_text(design.as_markdown(sections), design_md)
+    write_text(design.as_latex(sections), design_tex)
