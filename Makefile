@@ -1,17 +1,20 @@
 PYTHON ?= python3
 CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 BIN := .venv/bin
+# A .venv that another version of Python made is made anew.
+VERSION := $(shell $(PYTHON) -c 'import platform; print(platform.python_version())')
+BASE := .venv/base-$(VERSION)
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 
-.PHONY: study quick wide peers stress arrows suite report docs setup check test lint lint-page benchmark
+.PHONY: study quick wide peers stress arrows suite report docs setup check test validate lint lint-page benchmark
 
-study: .venv/base  ## the paper's study
+study: $(BASE)  ## the paper's study
 	$(SNAKEMAKE)
 
-quick: .venv/base  ## a first look
+quick: $(BASE)  ## a first look
 	$(SNAKEMAKE) --config replicates=3 'sachs={options: {random_forest: {subsamples: 10}}}'
 
-wide: .venv/base  ## the new methods and the paper's, in more settings
+wide: $(BASE)  ## the new methods and the paper's, in more settings
 	$(SNAKEMAKE) --configfile wide.yaml
 
 peers: setup  ## other projects' methods; BENCHMARKS=FOLDER adds outside data
@@ -37,24 +40,27 @@ setup: .venv/installed
 
 # The study needs none of the extras, which take longer to install than all the rest.
 # pip would compile bytecode on one core, for the libraries' tests too. Jobs write none, so ours is compiled here.
-.venv/base: pyproject.toml constraints.txt
-	$(PYTHON) -m venv .venv
+$(BASE): pyproject.toml constraints.txt
+	$(PYTHON) -m venv $$(grep -qsx 'version = $(VERSION)' .venv/pyvenv.cfg || echo --clear) .venv
 	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable .
 	-$(BIN)/python -m compileall -qq -j $(CORES) -x /tests/ .venv/lib
 	-$(BIN)/python -m compileall -qq --invalidation-mode checked-hash src
 	touch $@
 
 # DoWhy caps SciPy and causalchange caps NumPy, both below our pins. What we use of them needs nothing that is capped.
-.venv/installed: .venv/base
+.venv/installed: $(BASE)
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,slurm]'
-	$(BIN)/pip install --quiet --constraint constraints.txt --no-deps dowhy causalchange
+	$(BIN)/pip install --quiet --constraint constraints.txt --no-deps 'dowhy; python_version < "3.14"' causalchange
 	touch $@
 
 check: lint  ## the linters and the quick tests
-	$(BIN)/pytest --numprocesses 2 --quiet -m 'not slow'
+	$(BIN)/pytest --numprocesses 2 --quiet -m 'not slow and not battery'
 
 test: setup
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m 'not battery'
+
+validate: setup  ## the Monte Carlo batteries
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m battery
 
 lint: setup
 	$(BIN)/ruff check .

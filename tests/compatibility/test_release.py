@@ -224,8 +224,8 @@ def test_a_released_study_gives_its_edges_and_a_figure(stored):
 @pytest.mark.parametrize("name", ["plain", "arrows", "resampled"])
 def test_a_network_of_0_4_is_written_back_as_it_was(tmp_path, name):
     network = read_network(STORED_0_4 / f"{name}.json")
-    terms, rows = (0, 200) if name == "resampled" else (1, 300)
-    assert len(network.terms) >= terms and network.effective_rows == rows and "0.4.0" in network.methods()
+    has_terms, rows = (False, 200) if name == "resampled" else (True, 300)
+    assert bool(len(network.terms)) == has_terms and network.effective_rows == rows and "0.4.0" in network.methods()
     assert network.edges[["slope_low", "effect_high", "stability"]].notna().all(axis=None)
     for ending in "json", "csv", "graphml":
         write_network(network, tmp_path / f"{name}.{ending}")

@@ -51,6 +51,7 @@ def failed(network):
         ("hubs", "hidden", 26, 1),
     ],
 )
+@pytest.mark.battery
 def test_with_the_flag_the_error_rate_holds(name, flag, least_true, most_false):
     counts = []
     for seed in range(4):
@@ -71,6 +72,7 @@ def test_with_the_flag_the_error_rate_holds(name, flag, least_true, most_false):
         ("clusters", "hidden"),
     ],
 )
+@pytest.mark.battery
 def test_without_the_flag_the_right_check_fails_and_nothing_is_promised(name, check):
     with pytest.warns(SpaceJamWarning, match=f"--{check}") as caught:
         network = infer(world(name, 1)[0], direct=True)
@@ -106,6 +108,7 @@ def test_a_diarys_factor_is_found_though_its_variables_seem_to_differ_in_memory(
     assert network.factors.shape[1] == 1 and true == 10 and false <= 1
 
 
+@pytest.mark.battery
 def test_the_warning_names_the_columns_and_its_flags_give_the_graph(tmp_path):
     table, dag = diary(0)
     table.to_csv(tmp_path / "d.csv", index=False)
@@ -121,6 +124,7 @@ def test_the_warning_names_the_columns_and_its_flags_give_the_graph(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "factors"), [("linear", 0), ("one_factor", 1)])
+@pytest.mark.battery
 def test_gaps_are_not_taken_for_a_hidden_cause(name, factors):
     table, dag, _ = world(name, 2)
     table = table.mask(np.random.default_rng(0).random(table.shape) < 0.3)

@@ -42,6 +42,7 @@ def sure_shares(name, seeds):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "least"), [("plain", 0.75), ("linear", 0.5), ("experiments", 0.85)])
+@pytest.mark.battery
 def test_sure_arrows_are_right(name, least):
     right, wrong = sure_shares(name, range(1000, 1006))
     assert right >= least and wrong <= 0.05 * (right + wrong)

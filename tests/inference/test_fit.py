@@ -38,6 +38,7 @@ def reported(name, **keywords):
         ("shared_spread", 5, 0.7),
     ],
 )
+@pytest.mark.battery
 def test_plain_effects_of_ordinary_studies(name, least, most):
     found = [
         is_true(infer(table, direct=True).edges, dag) for table, dag in (small(name, seed) for seed in range(200, 210))
@@ -47,6 +48,7 @@ def test_plain_effects_of_ordinary_studies(name, least, most):
 
 
 @pytest.mark.parametrize("name", ["additive_process", "products", "location_scale", "strong_linear"])
+@pytest.mark.battery
 def test_mechanisms_beyond_cubics(name):
     found = [
         is_true(infer(table, direct=True).edges, dag) for table, dag in (draw(name, seed) for seed in range(200, 204))
@@ -105,6 +107,7 @@ def test_rich_terms_work_with(flag):
     assert pairs_of(network.terms) >= set(map(frozenset, ["ac", "bc", "de"]))
 
 
+@pytest.mark.battery
 def test_tables_from_the_prior_are_calibrated_and_count_all_their_rows():
     networks = [(infer(table, direct=True), dag) for table, dag in map(from_the_prior, range(200, 300))]
     assert sum(not network.checks.loc["fit", "passed"] for network, _ in networks) <= 5
@@ -114,6 +117,7 @@ def test_tables_from_the_prior_are_calibrated_and_count_all_their_rows():
     np.testing.assert_allclose(means["probability"], means["true"], atol=0.05)
 
 
+@pytest.mark.battery
 def test_a_misfit_lowers_the_rows_unless_asked_not_to():
     (tempered, truth), (whole, _) = (reported("smoothed-rows", temper=temper) for temper in (True, False))
     assert tempered.effective_rows < 200 and whole.effective_rows == 400 and whole.settings["temper"] is False

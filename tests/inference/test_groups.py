@@ -36,6 +36,7 @@ def test_only_the_changed_edge_is_reported(sizes, slope, kind, seed):
 
 
 @pytest.mark.slow
+@pytest.mark.battery
 def test_an_edge_that_a_small_group_lacks_is_mostly_reported():
     """The power is about 90% here, so any one data set may lie on the threshold."""
     tables = (stacked(chain(400, rng), chain(80, rng, np.zeros_like)) for rng in map(np.random.default_rng, range(30)))
@@ -50,6 +51,7 @@ def test_a_u_that_one_of_three_groups_lacks():
 
 @pytest.mark.parametrize("change", [lambda X: X, lambda X: X + np.arange(8), lambda X: X * np.geomspace(0.2, 5, 8)])
 @pytest.mark.slow
+@pytest.mark.battery
 def test_power_means_and_units_are_no_differences(change):
     tables = [simulated(480, seed=seed, equations=("linear", "cubic")[seed % 2])[0] for seed in range(10)]
     assert sum(len(found(stacked(X[:400], change(X[400:])))) for X in tables) < 3

@@ -27,6 +27,7 @@ def related(rng, n, levels, share, chances=None):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("levels", "share"), [(4, 0.16), (12, 0.11), (50, 0.12)])
+@pytest.mark.battery
 def test_two_categories_are_found_about_as_often_as_by_chi_squared(levels, share):
     tables = [related(np.random.default_rng(seed), 400, levels, share) for seed in range(1000, 1030)]
     found = sum(len(infer(table).edges) for table in tables)
@@ -72,6 +73,7 @@ def test_an_easy_table_stops_early_and_lists_faint_pairs():
 
 
 @pytest.mark.slow
+@pytest.mark.battery
 def test_a_hard_table_runs_on_and_its_seeds_agree():
     rng = np.random.default_rng(0)
     X = np.tanh(rng.normal(size=(1000, 3)) @ rng.normal(size=(3, 14))) + 0.05 * rng.normal(size=(1000, 14))
@@ -88,6 +90,7 @@ def test_the_effort_has_limits():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("n", "levels"), [(40, 3), (60, 3), (60, 6), (200, 4)])
+@pytest.mark.battery
 def test_one_category_among_numbers_becomes_no_hub_by_chance(n, levels):
     edges = 0
     for rng in map(np.random.default_rng, range(1000, 1010)):

@@ -47,6 +47,7 @@ INDEPENDENT = {
 
 
 @pytest.mark.parametrize("kind", INDEPENDENT)
+@pytest.mark.battery
 def test_independent_columns_give_no_edges(kind):
     tables = [INDEPENDENT[kind](np.random.default_rng(n), (n, 40)) for n in (60, 200, 1500)]
     assert np.mean([len(infer(table).edges) for table in tables]) < 1

@@ -93,6 +93,7 @@ def with_missing(X, seed):
     return np.where(np.random.default_rng(seed).random(X.shape) < 0.1, np.nan, X)
 
 
+@pytest.mark.battery
 def test_gaps_cost_little_and_invent_nothing():
     def f1(X, truth):
         found = as_set(infer(X).edges[["source", "target"]])
@@ -149,6 +150,7 @@ def test_adjusting_sparse_counts_for_a_batch_and_a_covariate():
 
 
 @needs_shared
+@pytest.mark.battery
 def test_public_files():
     home = SHARED / "real-files"
     edges = network_of(home / "bfi.csv")[0].edges.set_index(["source", "target"])["effect"]

@@ -60,6 +60,7 @@ def cohort(seed, rows, n=300):
 
 
 @pytest.mark.parametrize("rows", ["independent", "series", "subjects"])
+@pytest.mark.battery
 def test_intervals_hold_the_truth_as_often_as_they_say(rows):
     truths = {("a", "y"): 2, ("b", "y"): -0.03, ("a", "z"): 1}
     correlations = {("b", "y"): -1.5 / np.hypot(1.5, 2)} if rows != "series" else {}
@@ -130,6 +131,7 @@ def test_intervals_and_stability_work_with_other_keywords(name, keywords):
     assert edges["slope"].between(edges["slope_low"], edges["slope_high"]).all()
 
 
+@pytest.mark.battery
 def test_the_smallest_effect_is_found_about_four_times_in_five():
     def table(seed, effect):
         X = np.random.default_rng(seed).normal(size=(400, 12))
@@ -169,6 +171,7 @@ def test_bad_tiers_are_refused(tiers, message):
 
 
 @pytest.mark.parametrize("loading", [0.3, 0.45, 0.6, 1])
+@pytest.mark.battery
 def test_the_check_and_the_cure_for_hidden_causes_agree(loading):
     rng = np.random.default_rng(0)
     X = rng.normal(size=(300, 18)) + loading * rng.normal(size=(300, 3)).repeat(6, axis=1)

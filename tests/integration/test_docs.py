@@ -88,7 +88,7 @@ def test_the_python_pages(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not find_spec("dowhy"), reason="needs DoWhy, which `make setup` installs")
+@pytest.mark.skipif(not find_spec("dowhy"), reason="needs DoWhy, which `make setup` installs below Python 3.14")
 def test_the_hand_off_to_dowhy(tmp_path):
     (code,) = [block for block in blocks("infer.md", "python") if "dowhy" in block]
     printed = run([sys.executable, "-c", f"{code}print(estimate.value)"], tmp_path)

@@ -27,7 +27,7 @@ methods:
 
 def block(first_line):
     """Return the code that the manual shows under that line."""
-    return re.search(rf"```snakemake\n(# {first_line}\n.*?)```", (ROOT / "docs/snakemake.md").read_text(), re.DOTALL)[1]
+    return re.search(rf"```py\n(# {first_line}\n.*?)```", (ROOT / "docs/snakemake.md").read_text(), re.DOTALL)[1]
 
 
 @pytest.fixture(scope="module")

@@ -84,6 +84,7 @@ def assert_right(edges, pairs, missed=0):
         ("regulator-list.csv --causes regulator-list.tfs.txt", None),
     ],
 )
+@pytest.mark.battery
 def test_a_case_is_right_or_its_one_warning_makes_it_so(given, advice, monkeypatch):
     monkeypatch.chdir(CASES)
     edges, warnings = run(given.split())

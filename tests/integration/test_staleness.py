@@ -96,6 +96,7 @@ def study(finished, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("SPACEJAM_TEST_SEEDS", 2))))
+@pytest.mark.battery
 def test_any_history_ends_in_the_tables_of_a_fresh_study(study, seed):
     rng, settings = random.Random(seed), {}
     for _ in range(3):

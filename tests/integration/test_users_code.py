@@ -222,3 +222,22 @@ def test_a_file_with_the_name_of_one_of_pythons_modules_hides_nothing(tmp_path):
     (tmp_path / "random.py").write_text("import random\n\ndef fit(X):\n    return abs(X.T @ X) * random.random()\n")
     snakemake(tmp_path, "results/summary.csv")
     assert pd.read_csv(tmp_path / "results/summary.csv")["replicates"].tolist() == [2, 2]
+
+
+THREADS = """
+import os, numba, numpy as np, threadpoolctl
+
+def fit(X, expected):
+    pools = [pool["num_threads"] for pool in threadpoolctl.threadpool_info()]
+    assert {*pools, numba.get_num_threads(), int(os.environ["OMP_NUM_THREADS"])} == {expected}, pools
+    return np.abs(X.T @ X)
+"""
+
+
+def test_a_method_gets_the_threads_that_it_asks_for(tmp_path):
+    methods = {f"m{k}": ENTRY | {"use": "m.py:fit", "options": {"expected": k}, "threads": k} for k in (1, 2)}
+    scenario = {"graph": {"family": "chain", "nodes": 5}, "samples": 30, "methods": list(methods)}
+    make_study(tmp_path, {"replicates": 2, "methods": methods, "scenarios": {"s": scenario}}, methods=False)
+    (tmp_path / "m.py").write_text(THREADS)
+    snakemake(tmp_path, "results/summary.csv")
+    assert pd.read_csv(tmp_path / "results/summary.csv")["replicates"].tolist() == [2, 2]

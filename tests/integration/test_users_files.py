@@ -121,6 +121,6 @@ def test_a_full_disk_is_named_though_the_log_cannot_say_so(tmp_path, monkeypatch
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv(locks.VARIABLE, "token")
     write_text("token", locks.marker("."))
-    job = Job("builtins:print", {}, {}, {"end": "fitted\n"}, ".", "name", "settings", 1)
+    job = Job("builtins:print", {}, {}, {"end": "fitted\n"}, ".", "name", "settings")
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         assert pool.apply(run_job, [job, "/dev/full"]) == "error: [Errno 28] No space left on device"

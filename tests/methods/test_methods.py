@@ -179,6 +179,7 @@ def test_spanning_forest_matches_networkx():
 @needs_r("randomForest")
 @pytest.mark.parametrize("n", [50, 150])
 @pytest.mark.slow
+@pytest.mark.battery
 def test_forest_importances_agree_with_r(tmp_path, n):
     Z, runs = standardize(simulated(n, 10, 3)[0]), 30
     Z[:, 2] = Z[:, 2].round()  # ties

@@ -17,6 +17,7 @@ from spacejam.core.data.matrices import standardize
 from spacejam.fitting.paths import run_method
 from spacejam.methods import PEERS, find_method
 from spacejam.methods.peers import genie3
+from spacejam.simulate import networks
 from spacejam.simulate.networks import read_network, sample_network
 from spacejam.study.config.loading import parse_config
 from spacejam.study.config.schema import MethodEntry
@@ -173,3 +174,9 @@ def test_flop_keeps_the_points_before_it_fails(monkeypatch):
     assert [(len(estimate.edges), bool(estimate.error)) for estimate in path] == [(3, False), (0, True)]
     with pytest.raises(InputError, match="FLOP failed at alpha = 1"):
         fit_path(collider(), "flop", [1])
+
+
+def test_a_pgmpy_that_ships_no_networks_is_named(monkeypatch, tmp_path):
+    monkeypatch.setattr(networks, "files", lambda _: tmp_path)
+    with pytest.raises(InputError, match="does not ship the network asia; install one that does"):
+        networks.read_network.__wrapped__("asia")

@@ -10,6 +10,7 @@ from spacejam import InputError, fit_path
 from spacejam.datasets import load_sachs
 from spacejam.methods import find_method
 from spacejam.plots.curves import legend_entries
+from spacejam.solvers.sklearn_precision import by_sklearn
 from spacejam.study import store
 from spacejam.study.control.staleness import inputs_and_params
 from spacejam.study.data.data_set import DataSet
@@ -85,3 +86,16 @@ def test_it_does_not_stall_on_strong_pairs(condition):
     assert theirs.converged.all()
     for i in range(len(alphas)):
         np.testing.assert_allclose(weight_matrix(theirs, i), weight_matrix(ours, i), atol=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_path_meets_the_optimality_conditions_though_leaves_are_solved_apart(seed):
+    X = simulated(n=30, d=25, seed=seed)[0]
+    S, alphas = np.corrcoef(X.T), np.sort(np.random.default_rng(seed).uniform(0.15, 0.9, 12))[::-1]
+    for alpha in alphas:  # from starts that miss some or all of the edges
+        for start in np.eye(25) + (1 - alpha) * (S - np.eye(25)), S + alpha * (np.eye(25) - S) * 0.5:
+            covariance, precision, converged = by_sklearn(S, start, alpha, 1e-8, 1000)
+            slack, edges = covariance - S, (precision != 0) & ~np.eye(25, dtype=bool)
+            np.testing.assert_allclose(covariance @ precision, np.eye(25), atol=1e-5)
+            np.testing.assert_allclose(slack[edges], alpha * np.sign(precision[edges]), atol=1e-5)
+            assert converged and np.abs(slack).max() < alpha + 1e-5

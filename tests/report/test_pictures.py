@@ -68,7 +68,7 @@ def dense(d):
     return pd.DataFrame(X, columns=[f"variable {'x' * (k % 9)}{k}" for k in range(d)])
 
 
-@pytest.fixture(scope="module", params=[12, 60, "plain-tables"])
+@pytest.fixture(scope="module", params=[12, 60, pytest.param("plain-tables", marks=pytest.mark.battery)])
 def networks(request):
     if request.param != "plain-tables":
         return [infer(dense(request.param), direct=True)]

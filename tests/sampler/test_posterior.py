@@ -82,6 +82,7 @@ def enumerated(features, family_evidence=family_evidence, barred=()):
 
 
 @pytest.mark.parametrize(("seed", "swaps", "gram"), [(0, 0.0, True), (1, 1.0, True), (2, 0.3, False)])
+@pytest.mark.battery
 def test_four_variables_match_an_enumeration(seed, swaps, gram, monkeypatch):
     monkeypatch.setattr(module, "MAX_OUTLIER_CANDIDATES", ROWS)
     features, rng = small_problem(seed), np.random.default_rng(0)
@@ -116,6 +117,7 @@ def with_reversals(features, prior=PRIOR, rounds=30_000, rich=None, least_turned
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("seed", "barred"), [(0, []), (2, []), (1, [(0, 2), (3, 1)])])
+@pytest.mark.battery
 def test_reversals_match_an_enumeration(seed, barred, monkeypatch):
     monkeypatch.setattr(module, "MAX_OUTLIER_CANDIDATES", ROWS)
     features = small_problem(seed, constraints=Constraints(D, forbidden=np.array(barred, int).reshape(-1, 2)))
@@ -152,6 +154,7 @@ def block_evidence(features, j, parents):
 
 
 @pytest.mark.slow
+@pytest.mark.battery
 def test_categories_match_an_enumeration(monkeypatch):
     monkeypatch.setattr(module, "MAX_OUTLIER_CANDIDATES", ROWS)
     X = small_problem(0).scores
@@ -221,6 +224,7 @@ with compiling_notice():
 
 
 @pytest.mark.slow
+@pytest.mark.battery
 def test_the_run_that_compiles_draws_what_later_runs_do(tmp_path):
     settings = {"cwd": ROOT / "tests", "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "capture_output": True}
     first, second = (subprocess.run([sys.executable, "-c", MANY_RUNS], check=True, **settings) for _ in range(2))
@@ -248,6 +252,7 @@ print(len(chain.sweeps.signatures))
 
 
 @pytest.mark.slow
+@pytest.mark.battery
 def test_the_two_compiled_samplers_stay_within_their_arrays_for_every_shape(tmp_path):
     checked = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_BOUNDSCHECK": "1"}
     assert subprocess.check_output([sys.executable, "-c", EVERY_SHAPE], env=checked, text=True) == "2\n"

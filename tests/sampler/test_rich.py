@@ -74,6 +74,7 @@ def test_a_family_of_lines_has_no_rich_likelihood():
 
 
 @pytest.mark.slow
+@pytest.mark.battery
 def test_the_moves_match_an_enumeration_under_the_rich_likelihood(monkeypatch):
     monkeypatch.setattr(design, "MAX_OUTLIER_CANDIDATES", plain.ROWS)
     rng = np.random.default_rng(3)

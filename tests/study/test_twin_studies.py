@@ -112,3 +112,11 @@ def test_init_writes_a_study_that_answers_with_a_figure(tmp_path):
     assert set(load_results("twin").summary["samples"]) == {50, 150, 600}
     assert "Left out, as they may be real data" in spacejam("archive", "twin.zip", cwd="twin").stdout
     assert "jobs done" not in snakemake(tmp_path / "twin", "--config", "replicates=1").stderr
+
+
+def test_a_sweep_of_tables_gives_each_twin_the_graph_of_its_own():
+    pd.read_csv("cohort.csv").iloc[:, ::-1].to_csv("turned.csv", index=False)
+    scenario = {"graph": {"method": "flop"}, "vary": {"like": ["cohort.csv", "turned.csv"]}, "samples": 50}
+    results = without_snakemake({"replicates": 1, "scenarios": {"twin": scenario | {"methods": ["flop"]}}})
+    first, second = (true_pairs(results, name) for name in results.summary["scenario"])
+    assert first == second

@@ -30,6 +30,11 @@ def read_network(name: str) -> tuple[list[Any], np.ndarray]:
     from pgmpy.models import LinearGaussianBayesianNetwork
 
     examples = Path(str(files("pgmpy")), "utils", "example_models")
+    if name in NETWORKS and not any(examples.glob(f"{name}.*")):
+        raise InputError(
+            f"this version of pgmpy does not ship the network {name}; install one that does with: pip install "
+            "'pgmpy>=1.1.2,<1.2', or give the bnlearn repository's BIF file as graph: {file: FILE}"
+        )
     if name in GAUSSIAN:
         model = LinearGaussianBayesianNetwork.load(str(examples / f"{name}.json"))
     else:

@@ -48,7 +48,7 @@ def _forget_users_modules() -> None:
         homes = [os.path.join(folder, name.partition(".")[0]) for folder in _FOLDERS]
         is_found_there = any(file == f"{home}.py" or file.startswith(home + os.sep) for home in homes)
         is_namespace = not file and any(map(os.path.isdir, homes)) and hasattr(sys.modules[name], "__path__")
-        if (is_found_there and file.endswith(".py")) or is_namespace:
+        if name.partition(".")[0] != "spacejam" and (is_namespace or (is_found_there and file.endswith(".py"))):
             del sys.modules[name]
         else:
             _CHECKED.add(name)

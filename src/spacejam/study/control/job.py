@@ -15,14 +15,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from spacejam.core.contract.addresses import search_last
 from spacejam.core.errors import InputError
 from spacejam.core.files import whole
 from spacejam.study.control import locks, receipts, tracing
 from spacejam.study.control.fingerprints import PACKAGE, file_digest, libraries, portable_name
-from spacejam.study.control.processes import kill_descendants, set_threads
+from spacejam.study.control.processes import kill_descendants
 
 Files = dict[str, str | list[str]]  # by their names in the rule
 REPLACED = "stopped, because the run that started this job is over"
@@ -39,7 +37,6 @@ class Job:
     results: str  # the folder
     name: str  # of its log and its receipt
     settings: str  # the digest of its params, and of the names of its inputs
-    threads: int
 
 
 @dataclass
@@ -75,7 +72,7 @@ def listed(files: Iterable[str | list[str]]) -> list[str]:
 def run_job(job: Job, log: str) -> str | None:
     """Run the job with its output in the log. Return why it failed, if it did, since a full disk keeps no log."""
     try:
-        _enter(log, job.threads)
+        _enter(log)
         threading.Thread(target=end_with_the_run, args=(job.results,), daemon=True).start()
         (home := Path(job.results, tracing.SCRATCH)).mkdir(exist_ok=True)
         with TemporaryDirectory(dir=home, ignore_cleanup_errors=True) as scratch:
@@ -107,19 +104,13 @@ def end_with_the_run(results: str | None = None) -> None:
     os._exit(1)
 
 
-def _enter(log: str, threads: int) -> None:
+def _enter(log: str) -> None:
     with open(log, "w") as stream:
         for number in (1, 2):
             os.dup2(stream.fileno(), number)
     for own in (sys.stdout, sys.stderr):  # a worker ends by being killed, so nothing may wait in a buffer
         own.reconfigure(line_buffering=True, errors="backslashreplace")  # type: ignore[union-attr]
     faulthandler.enable()
-    set_threads(threads)
-    if threads > 1:
-        import numba
-
-        threadpool_limits(threads)
-        numba.config.reload_config()  # type: ignore[attr-defined]
     search_last(os.getcwd())
 
 

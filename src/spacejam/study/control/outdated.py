@@ -6,7 +6,6 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
-from spacejam.core.advice import Caution
 from spacejam.core.errors import InputError, listing
 from spacejam.core.files import unused_path
 from spacejam.study import store
@@ -14,7 +13,7 @@ from spacejam.study.control.fingerprints import file_digest
 from spacejam.study.control.receipts import FOLDER, Receipt
 
 
-def keep_users_files(results: str, outputs: Iterable[str], receipts: list[Receipt]) -> list[Caution]:
+def keep_users_files(results: str, outputs: Iterable[str], receipts: list[Receipt]) -> list[str]:
     """Copy each output that is not as a job left it, before Snakemake deletes it. Refuse a folder that is not ours."""
     written = {pair for receipt in receipts for pair in receipt.outputs.items()}
     foreign = [file for file in sorted(outputs) if os.path.isfile(file) and (file, file_digest(file)) not in written]
@@ -26,8 +25,8 @@ def keep_users_files(results: str, outputs: Iterable[str], receipts: list[Receip
         copy = _place(results, "kept", file)
         if not any(filecmp.cmp(file, other, False) for other in copy.parent.glob(f"{copy.stem}*{copy.suffix}")):
             copies.append(shutil.copy2(file, unused_path(copy)))
-    cause = f"some tables or figures are not as a job left them, and may be replaced; copies are in {results}/kept/"
-    return [Caution("kept", cause)] if copies else []
+    note = f"No receipt vouched for {len(copies)} of the tables and figures, so copies are in {results}/kept/"
+    return [note] if copies else []
 
 
 def set_aside(results: str, files: Iterable[str]) -> list[str]:

@@ -5,13 +5,10 @@ Whatever is loaded here counts in every job's receipt. So no method is, nor our 
 
 import gc
 
-from spacejam.study.control.processes import set_threads
-
 GARBAGE_EVERY = 50_000  # new objects; at Python's 700, much of a short job goes on looking through its imports
 
 
 def _load() -> None:
-    set_threads(1)  # BLAS starts its threads as it loads, and they do not fork
     gc.set_threshold(GARBAGE_EVERY)
     import numba
     import pandas  # noqa: F401

@@ -1,6 +1,5 @@
 """A process with all that it has started."""
 
-import os
 import signal
 import subprocess
 from contextlib import suppress
@@ -10,12 +9,6 @@ import psutil
 
 # It waits for its input to end, which the operating system sees to however its parent ends.
 _GUARD = 'read -r _; kill -s KILL -- "-$1"; rm -rf -- "$2"'
-
-
-def set_threads(count: int) -> None:
-    """Give that many threads to each numerical library that is yet to load, here or in a process that we start."""
-    for library in ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA"):
-        os.environ[f"{library}_NUM_THREADS"] = str(count)
 
 
 def family(pid: int) -> list[int]:

@@ -110,7 +110,7 @@ def sources_read(trace: Trace, began: float) -> Digests:
         name: UNKNOWN if _changed_since(locate(name), began) else file_digest(name)
         for name in sorted(map(portable_name, files))
     }
-    folders = {name: digest for name, digest in trace.listed.items() if is_users(name)}
+    folders = {name: digest for name, digest in trace.listed.items() if is_users(name) and os.path.isdir(name)}
     return found | {portable_name(name): own for name, own in folders.items() if not name.startswith(str(PACKAGE))}
 
 

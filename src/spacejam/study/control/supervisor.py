@@ -49,7 +49,7 @@ class Supervisor:
         self.marker = locks.marker(self.results)
         self.preflight = Preflight(self.plan)
         self.is_writing = False
-        self.notes: list[Caution] = []
+        self.notes: list[str] = []
         self.console = Console(workflow.output_settings)
         if workflow.is_main_process:
             os.environ[locks.VARIABLE] = locks.TOKEN
@@ -73,9 +73,11 @@ class Supervisor:
         """Call "MODULE:FUNCTION" in a process of its own, with the rule's inputs, outputs and params as keywords."""
         inputs, outputs, keywords = *map(staleness.named_files, (input.items(), output.items())), dict(params.items())
         name = staleness.job_name(self.results, log[0])
-        job = Job(function, inputs, outputs, keywords, self.results, name, settings_digest(inputs, keywords), threads)
+        job = Job(function, inputs, outputs, keywords, self.results, name, settings_digest(inputs, keywords))
         try:
-            reason = in_own_process(run_job, job, str(log[0]), preload=self.workflow.is_main_process)
+            reason = in_own_process(
+                run_job, job, str(log[0]), threads=threads, is_one_of_many=self.workflow.is_main_process
+            )
         except ProcessEnded as error:
             reason = f"error: {error}"
             with suppress(OSError), open(log[0], "a") as stream:

@@ -21,7 +21,6 @@ import inspect
 import json
 import multiprocessing
 import os
-import pathlib
 import random
 import threading
 import time
@@ -116,8 +115,11 @@ def has_threads() -> bool:
     """Say whether this process has threads that a fork of it would miss."""
 
     def count() -> int:
+        names = []
+        for file in glob.glob("/proc/self/task/*/comm"):
+            with contextlib.suppress(OSError), open(file) as stream:  # the thread may have just ended
+                names.append(stream.read())
         # pyarrow's allocator keeps one, and sees to forks itself.
-        names = [pathlib.Path(file).read_text() for file in glob.glob("/proc/self/task/*/comm")]
         return sum(not name.startswith("jemalloc") for name in names) or threading.active_count()
 
     if count() > 1:  # BLAS ends its own threads at a fork, and starts them again when it needs them

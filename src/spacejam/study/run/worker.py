@@ -164,7 +164,7 @@ class Worker:
 def _serve(load: Callable[[], Loaded], afresh: bool, folder: str, pipe: Connection) -> None:
     os.setpgid(0, 0)  # all that it starts is in its group, even once their own parents have died
     signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # which must not keep it from a terminal
-    if not pipe.poll(LOADING_TIME):
+    if not pipe.poll(60):  # the job died before it could start a guard
         return
     pipe.recv()
     os.environ["TMPDIR"] = tempfile.tempdir = folder
