@@ -4,7 +4,6 @@ replicates: 10
 folder: arrows
 paper: false
 leaderboard: true
-signs: random  # so that no method gains by expecting positive dependence
 baseline: posterior
 
 methods:

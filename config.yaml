@@ -4,6 +4,10 @@ replicates: 100
 redraw: true       # false draws one graph and one set of functions for all replicates, as the paper did
 convention: paper  # "package" simulates as the authors' R package does
 baseline: spacejam_cubic
+# Methods see the data as the paper drew them. Without these three, order, signs and scales give nothing away.
+shuffle: false
+signs: as_drawn
+scales: as_drawn
 
 methods:
   spacejam_cubic: {use: spacejam, label: "SpaCE JAM: x, x², x³", options: {basis: cubic}}

@@ -4,8 +4,6 @@ replicates: 5
 folder: peers
 paper: false
 leaderboard: true
-shuffle: true
-signs: random  # so that no method gains by expecting positive dependence
 baseline: posterior
 
 methods:

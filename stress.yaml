@@ -3,8 +3,6 @@ seed: 2017
 replicates: 5
 folder: stress
 paper: false
-shuffle: true
-signs: random  # so that no method gains by expecting positive dependence
 baseline: posterior
 
 methods:

@@ -4,8 +4,6 @@ replicates: 100
 folder: wide
 paper: false
 leaderboard: true
-shuffle: true  # so that the column order cannot give away a DAG
-signs: random  # so that no method gains by expecting positive dependence
 baseline: spacejam_cubic
 
 methods:

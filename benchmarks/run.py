@@ -12,6 +12,7 @@ ON_REQUEST = [
     "groups",
     "study",
     "loop",
+    "scoring",
     "private_options",
     "release",
     "assumptions",

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import surface
+import yaml
 from helpers import ROOT, snakemake, spacejam
 
 from spacejam.study import load_results, store
@@ -16,6 +17,7 @@ from spacejam.study.config.sweeps import designs
 from spacejam.study.data.simulation import draw
 from spacejam.study.score.counts import read_scores
 from spacejam.study.stored.diff import diff
+from spacejam.study.stored.early import RETIRED_COLUMNS
 from spacejam.tables import read_network, write_network
 
 STORED = ROOT / "tests/stored/format_1"
@@ -23,14 +25,34 @@ STORED_0_2 = ROOT / "tests/stored/release_0.2.0"
 STORED_0_3 = ROOT / "tests/stored/release_0.3.0"
 STORED_0_4 = ROOT / "tests/stored/release_0.4.0"
 COSTS = ["cpu_seconds", "peak_mb"]  # which differ between runs
+# The changelog's upgrade steps: the keys that give the earlier defaults, and the columns that have gone or changed.
+AS_RELEASED = {"shuffle": False, "signs": "as_drawn", "scales": "as_drawn"}
+DROPPED = [*RETIRED_COLUMNS, "auprc", "auprc_se"]
+REDEFINED = "rank tied score_diff score_diff_low score_diff_high arrow_precision arrow_precision_se".split()
+REDEFINED += "arrow_recall arrow_recall_se realised_fdr replicates_needed warning".split()
 RELEASES = [json.loads(file.read_text()) for file in sorted(ROOT.glob("tests/stored/surface_*.json"))]
 
 
 def upgraded(stored, tmp_path):
-    """Return a copy of a released study, after the changelog's step."""
+    """Return a copy of a released study, after the changelog's steps."""
     folder = shutil.copytree(stored, tmp_path / "study")
     assert "edited" not in spacejam("init", folder, "--upgrade").stdout
+    keep_released_defaults(folder)
     return folder
+
+
+def keep_released_defaults(folder):
+    file = folder / "config.yaml"
+    file.write_text(yaml.safe_dump(AS_RELEASED | yaml.safe_load(file.read_text()), sort_keys=False))
+
+
+def assert_same_table(old, new):
+    """Compare what a release stored with today's table. The summary leaves out columns that are empty."""
+    same = old.columns.drop([*COSTS, *DROPPED, *REDEFINED], errors="ignore")
+    new = new.reindex(columns=same)
+    if "twin_of" in old:  # only a twin has an author
+        new["is_author"] = new["is_author"].fillna(False)
+    pd.testing.assert_frame_equal(new, old[same], rtol=1e-4, check_dtype=False)
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -48,7 +70,7 @@ def test_names_signatures_and_defaults(release):
 @pytest.mark.parametrize("release", RELEASES)
 def test_flags_and_config_keys(release):
     assert release["flags"].items() <= surface.flags().items()
-    today = surface.config_keys()
+    today = surface.config_keys() | {"Config.shuffle": "False", "Config.signs": "'as_drawn'"}  # as in AS_RELEASED
     required = {key for key, default in release["config_keys"].items() if default == "required"}
     sections = {key.partition(".")[0] for key in release["config_keys"]}  # a released config has no other
     asked = {key for key, default in today.items() if default == "required" and key.partition(".")[0] in sections}
@@ -62,9 +84,7 @@ def test_a_released_study_runs_to_its_stored_tables(tmp_path):
     snakemake(folder, "--config", "replicates=2")
     for name in ("curves.csv", "summary.csv"):
         old, new = (pd.read_csv(home / "results" / name) for home in (STORED / "study", folder))
-        assert list(new)[: len(old.columns)] == list(old)
-        same = old.columns.drop("cpu_seconds", errors="ignore")
-        pd.testing.assert_frame_equal(new[same], old[same], rtol=1e-4)
+        assert_same_table(old, new)
     old, new = (store.read_json(home / "results/run.json") for home in (STORED / "study", folder))
     assert old.keys() <= new.keys() and old["config"].keys() <= new["config"].keys()
 
@@ -93,12 +113,13 @@ def test_fit_writes_what_it_wrote(tmp_path):
 def test_table_columns(stored):
     from spacejam.study.paper.claims import judge
     from spacejam.study.paper.signalling import COMPARISON_COLUMNS, COUNT_COLUMNS
-    from spacejam.study.score.columns import CURVE_COLUMNS, REPLICATE_COLUMNS, SUMMARY_COLUMNS
+    from spacejam.study.score.columns import CURVE_COLUMNS, replicate_columns, summary_columns
 
-    today = [CURVE_COLUMNS, SUMMARY_COLUMNS, COUNT_COLUMNS, COMPARISON_COLUMNS, list(judge({}, None, None))]
+    today = [CURVE_COLUMNS, summary_columns(), COUNT_COLUMNS, COMPARISON_COLUMNS, list(judge({}, None, None))]
     released = json.loads((stored / "columns.json").read_text()).values()
-    for old, new in zip(released, today + [REPLICATE_COLUMNS] * (stored == STORED_0_3), strict=True):
-        assert new[: len(old)] == old
+    for old, new in zip(released, today + [replicate_columns()] * (stored == STORED_0_3), strict=True):
+        assert set(old) <= {*new, *DROPPED}
+        assert new[: len(old)] == old or "f1" in old  # those with metrics are in order of meaning
 
 
 def test_infer_writes_all_that_it_wrote(tmp_path):
@@ -120,10 +141,9 @@ def test_a_study_of_0_2_draws_its_data_and_runs_to_its_tables(tmp_path):
             np.testing.assert_allclose(new[name], values, rtol=1e-9, atol=1e-9)
     for name in ("curves.csv", "summary.csv"):
         old, new = (pd.read_csv(home / "results" / name) for home in (STORED_0_2 / "study", folder))
-        assert list(new)[: len(old.columns)] == list(old) and new["method"].equals(old["method"])
-        same = old.columns.drop("cpu_seconds", errors="ignore")
+        assert new["method"].equals(old["method"])
         fixed = old["method"] != "posterior"  # a sampler's draws may change between releases
-        pd.testing.assert_frame_equal(new.loc[fixed, same], old.loc[fixed, same], rtol=1e-4, check_dtype=False)
+        assert_same_table(old[fixed], new[fixed])
 
 
 def test_the_scores_of_0_2_open():
@@ -194,11 +214,14 @@ def test_a_network_of_0_3_with_arrows_groups_and_factors_is_written_back_as_it_w
 @pytest.mark.parametrize("release", [STORED_0_3, STORED_0_4])
 def test_every_kind_of_simulated_data_set_is_drawn_again(release):
     stored = dict(np.load(release / "simulated.npz"))
-    scenarios = designs(parse_config(json.loads(str(stored.pop("config")))))
+    config = json.loads(str(stored.pop("config")))
+    scenarios, at_defaults = (designs(parse_config(own | config)) for own in (AS_RELEASED, {}))
     drawn = {name: draw(design.recipe, 1) for name, design in scenarios.items()}
     for key, values in stored.items():
         name, field = key.split(".")
         np.testing.assert_allclose(getattr(drawn[name], field), values, rtol=1e-9, atol=1e-9, err_msg=key)
+    for name, design in at_defaults.items():
+        np.testing.assert_array_equal(np.abs(draw(design.recipe, 1).X), np.abs(drawn[name].X))
 
 
 @pytest.mark.slow
@@ -208,8 +231,7 @@ def test_a_study_that_init_wrote_in_0_3_runs_to_its_tables(tmp_path):
     snakemake(folder, "results/summary.csv", "results/run.json", "results/ranking.md")
     for name in ("curves.csv", "summary.csv", "replicates.csv"):
         old, new = (pd.read_csv(home / "results" / name) for home in (stored, folder))
-        same = old.columns.drop(["cpu_seconds", "warning"], errors="ignore")
-        pd.testing.assert_frame_equal(new[same], old[same], rtol=1e-4, check_dtype=False)
+        assert_same_table(old, new)
 
 
 @pytest.mark.parametrize("stored", [STORED / "study", STORED_0_2 / "study", STORED_0_3 / "study"])
@@ -249,14 +271,15 @@ def test_an_archive_of_0_4_opens_whole():
 def test_an_archive_of_0_4_runs_again_to_its_tables(tmp_path):
     shutil.unpack_archive(STORED_0_4 / "study.zip", tmp_path)
     spacejam("init", tmp_path / "study", "--upgrade")
+    keep_released_defaults(tmp_path / "study")
     snakemake(tmp_path / "study")
     for name in "curves summary replicates metrics comparisons tuning".split():
         old, new = (pd.read_csv(home / f"results/{name}.csv") for home in (tmp_path, tmp_path / "study"))
-        assert list(new)[: len(old.columns)] == list(old)
         if name == "metrics":
-            old, new = (own[~own["metric"].isin(COSTS)] for own in (old, new))
-        same = old.columns.drop([*COSTS, "warning"], errors="ignore")
-        pd.testing.assert_frame_equal(new[same], old[same], rtol=1e-4, check_dtype=False)
+            old = old[~old["metric"].isin(COSTS)].reset_index(drop=True)
+            new = old[["scenario", "method", "metric"]].merge(new)
+            old.loc[old["se"] == 0, ["low", "high"]] = new[["low", "high"]]  # which had no width
+        assert_same_table(old, new)
 
 
 @pytest.mark.parametrize("name", ["tuned", "tuned.zip", "suite.zip"])
@@ -278,6 +301,8 @@ def test_a_study_of_0_4_opens_whole(name, tmp_path):
 
 def test_a_study_of_0_4_is_compared_replayed_and_packed(tmp_path):
     folder = shutil.copytree(STORED_0_4 / "tuned", tmp_path / "study")
+    assert "  shuffle: false -> true" in diff(folder, STORED_0_4 / "tuned.zip")  # as not yet run
+    keep_released_defaults(folder)
     assert [line for line in diff(folder, STORED_0_4 / "tuned.zip") if not line.endswith("the same")] == []
     assert "with {'power': 2} gave 4 graphs" in spacejam("replay", "small", "mine", 1, cwd=folder).stdout
     assert "metrics.py, mine.py" in spacejam("archive", "again.zip", cwd=folder).stdout

@@ -17,7 +17,7 @@ from spacejam.datasets import load_sachs
 from spacejam.methods import NAMED
 from spacejam.simulate.equations import EQUATIONS
 from spacejam.study.config import schema as config
-from spacejam.study.score.columns import SUMMARY_COLUMNS
+from spacejam.study.score.columns import summary_columns
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -114,11 +114,11 @@ def test_every_mechanism_and_method_is_documented():
 
 
 def test_every_config_key_and_summary_column_is_documented():
-    keys, columns = ((ROOT / "docs" / page).read_text() for page in ("config.md", "outputs.md"))
+    keys, outputs, metrics = ((ROOT / "docs" / page).read_text() for page in ("config.md", "outputs.md", "tuning.md"))
     for section in (config.Config, config.MethodEntry, config.Scenario, config.Graph, config.Sachs):
         assert [key for key in section.model_fields if f"`{key}`" not in keys] == []
-    stems = {re.sub(r"(_\d+)?(_se|_low|_high)?$", "", name) for name in SUMMARY_COLUMNS}
-    assert [stem for stem in stems if stem not in columns] == []
+    stems = {re.sub(r"(_\d+)?(_se|_low|_high)?$", "", name) for name in summary_columns()}
+    assert [stem for stem in stems if stem not in outputs + metrics] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

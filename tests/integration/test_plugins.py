@@ -9,7 +9,8 @@ from helpers import TEMPLATE, make_study, needs_r, simulated, snakemake, weight_
 from spacejam import fit_path
 from spacejam.core.contract.commands import command_method
 from spacejam.plots.curves import legend_entries
-from spacejam.study.run.adapters import estimator_method
+from spacejam.study.config.schema import MethodEntry
+from spacejam.study.run.adapters import build_method
 
 FLAKY = """
 import os, subprocess
@@ -98,7 +99,7 @@ def test_the_papers_figures_a_sweep_and_a_leaderboard(tmp_path):
     )
     assert all((tmp_path / f"figures/{name}.pdf").stat().st_size > 5000 for name in names.split())
     summary = pd.read_csv(tmp_path / "results/summary.csv").set_index("scenario")
-    assert summary.loc["growing_n500", "auprc"] > summary.loc["growing_n20", "auprc"]
+    assert summary.loc["growing_n500", "average_precision"] > summary.loc["growing_n20", "average_precision"]
     verdicts = pd.read_csv(tmp_path / "results/claims.csv").set_index("claim")["verdict"]
     assert verdicts["Cell signalling: edges chosen by BIC"] == "reproduced"
     assert verdicts["Cell signalling: correct edges of spacejam"] == "not reproduced"
@@ -107,9 +108,10 @@ def test_the_papers_figures_a_sweep_and_a_leaderboard(tmp_path):
 
 def test_an_estimator_by_name_gives_the_graphical_lasso():
     X = simulated()[0]
-    theirs = fit_path(
-        X, estimator_method("sklearn.covariance.GraphicalLasso", "alpha", "precision_", False), [0.3], enet_tol=1e-8
+    method, _ = build_method(
+        MethodEntry(use="sklearn.covariance.GraphicalLasso", sweep="alpha", attribute="precision_")
     )
+    theirs = fit_path(X, method, [0.3], enet_tol=1e-8)
     assert theirs.edges(0).tolist() == fit_path(X, "glasso", [0.3 * 80 / 79]).edges(0).tolist() != []
 
 

@@ -140,7 +140,7 @@ def finished(tmp_path_factory):
 
 def test_a_method_may_start_processes_as_any_script_would(finished):
     summary = pd.read_csv(finished / "results/summary.csv")
-    assert summary["failures"].sum() == 0, summary["warning"].tolist()
+    assert summary["failures"].sum() == 0, summary.get("warning")
     assert summary["average_precision"][:-1].nunique() == 1
     assert "changed during" not in (printed := (finished / ".printed").read_text()) and "leaked" not in printed
 

@@ -69,7 +69,7 @@ def test_outputs(finished):
     ours = curves[curves["method"] == "spacejam"]
     assert len(ours) == 100 and (ours["replicates"] == 4).all() and ours["false_edges"].max() > 5
     assert ours[ours["false_edges"] < 1]["true_edges"].max() > 6  # so the shuffled columns were mapped back
-    assert summary["failures"].tolist() == [0, 0] and summary["auprc"].min() > 0.9
+    assert summary["failures"].tolist() == [0, 0] and summary["average_precision"].min() > 0.9
     record = json.loads((finished / "results/run.json").read_text())
     assert record["seed"] == 2013 and record["config"]["redraw"] is True and "numba" in record["versions"]
     assert len(list((finished / "figures/scenarios").glob("tiny_*.p??"))) == 6

@@ -66,7 +66,7 @@ def test_each_nuisance_has_its_stated_size():
 
 
 def test_an_experiment_cuts_its_variable_from_its_parents_and_moves_its_children():
-    data = one(interventions=0.3)
+    data = one(interventions=0.3, signs="as_drawn")
     rows = data.X[data.intervened == 2]
     assert np.mean(data.intervened >= 0) == 0.3 and abs(np.corrcoef(rows[:, 1], rows[:, 2])[0, 1]) < 0.1
     assert abs(rows[:, 1].mean()) < 0.3 < 1 < rows[:, 3].mean()
@@ -96,7 +96,7 @@ def test_a_generator_a_sweep_and_varied_options():
         own["basis"].fillna("").tolist() == ["linear", "bspline:4", ""] * 2
         and own["slope"].tolist() == [0.01] * 3 + [1.5] * 3
     )
-    assert own["graph_edges"].tolist() == [3, 3, 2] * 2 and own["baseline"].iloc[1] == "spacejam_basis_linear"
+    assert own["graph_edges"].tolist() == [3, 3, 2] * 2 and own["score_diff"].iloc[3] == 0
     assert own["average_precision"].iloc[-1] == 1 > own["average_precision"].iloc[2]  # so the order was found
     assert {"slope", "basis", "samples"} <= set(results.curves) & set(results.replicates)
     pictures = Plan(parse_config(settings)).pictures

@@ -112,7 +112,7 @@ def test_scores_earn_what_scikit_learn_gives_them_in_every_form():
         upper = np.triu_indices(12, 1)
         earned.append(average_precision_score(truth[upper], np.abs(np.corrcoef(data.X.T))[upper]))
     np.testing.assert_allclose(results.replicates["average_precision"], earned * len(methods), rtol=1e-5)
-    assert results.summary["warning"].isna().all() and results.summary["tied"].all()
+    assert "warning" not in results.summary and results.summary["tied"].all()
     curve = results.curves.query("method == 'function'")
     assert (curve["true_edges"] + curve["false_edges"])[:66].tolist() == pytest.approx(range(1, 67), abs=1e-3)
 
@@ -124,10 +124,10 @@ def test_probabilities_get_an_error_rate_and_one_graph_its_f1():
     }
     results = without_snakemake(study(methods))
     chance, graph = results.summary.to_dict("records")
-    assert chance["chosen_by"] == "fdr" and 0 < chance["realised_fdr"] == chance["false_share"] < 0.5
+    assert chance["chosen_by"] == "fdr" and 0 < chance["realised_fdr"] == chance["fdp"] < 0.5
     (point,) = results.curves.query("method == 'graph'").to_dict("records")
     assert graph["shd"] == pytest.approx(point["false_edges"] + graph["graph_edges"] - point["true_edges"], abs=1e-3)
-    assert 0.5 < graph["f1"] < 1 and results.summary["warning"].isna().all()
+    assert 0.5 < graph["f1"] < 1 and "warning" not in results.summary
     assert "calibration" in Plan(parse_config(study(methods))).pictures
 
 
@@ -148,7 +148,7 @@ def test_scores_in_the_wrong_form_get_a_warning():
 @pytest.mark.parametrize("python", [None, sys.executable])
 def test_a_method_gets_the_facts_that_it_names(python):
     entry = {"use": "user.py:facts", "returns": "scores", "python": python}
-    keys = {"autocorrelation": 0.5, "subjects": 4, "interventions": 0.3, "truth": "dag"}
+    keys = {"autocorrelation": 0.5, "subjects": 4, "interventions": 0.3, "truth": "dag", "signs": "as_drawn"}
     assert without_snakemake(study({"facts": entry}, **keys)).summary["failures"].tolist() == [0]
 
 

@@ -27,7 +27,7 @@ def changed(key, value):
         ("replicates", 0, "config key replicates: should be greater than or equal to 1"),
         ("replicates", True, "should be a number"),
         ("scenarios.gaussian.graph.node", 3, "scenarios.gaussian.graph.node: .*Valid choices: family"),
-        ("scenarios.gaussian.graph.edges", 5000, "scenarios.gaussian: edges is 5000.* 1 to 4950"),
+        ("scenarios.gaussian.graph.edges", 5000, "scenarios.gaussian: edges is 5000.* 0 to 4950"),
         ("scenarios.gaussian.graph.family", "ring", "graph.family: unknown graph family 'ring'"),
         ("scenarios.gaussian.graph.groups", 3, "graph.groups: unknown setting of random_dag"),
         ("scenarios.gaussian.samples", [50, 2], "gaussian.samples: should be greater"),

@@ -74,7 +74,7 @@ def test_cheats_do_no_better_than_a_coin(truth):
 
 
 def test_the_same_cheats_win_where_the_order_and_scales_are_shown():
-    summary = run(graphs("by_column", "by_variance", directed=True), 5).summary
+    summary = run(graphs("by_column", "by_variance", directed=True), 5, scales="as_drawn").summary
     assert (summary["arrow_recall"] > 0.8).all() and summary["told_order"].all()
     assert (summary["varsortability"] > 0.85).all()
 
@@ -155,14 +155,16 @@ def test_a_ranking_has_no_lead_over_its_own_coarse_copy(seed):
     assert matched_difference(first, Ranking.of(np.ones(300), right, right.sum(), 300)) > 0.2  # the complete graph
 
 
-def test_a_finer_grid_alone_wins_no_rank():
+def test_a_rank_that_a_coarse_grid_decides_is_remarked():
     methods = {name: {"use": f"cheats.py:{name}", "returns": "scores"} for name in ("size", "noise")}
     results = run(methods | {"coarse": {"use": "cheats.py:coarse", "alphas": [0.7, 0.5, 0.3]}}, 8)
     summary = results.summary.set_index("method")
-    assert summary[["rank", "tied"]].to_numpy().tolist() == [[1, True], [3, False], [1, True]]
-    coarse = summary.loc["coarse"]
-    assert coarse["average_precision_diff_high"] < 0 and coarse["matched_diff"] == pytest.approx(0, abs=1e-9)
-    assert coarse["average_precision_half_grid"] < coarse["average_precision"]
+    assert summary[["rank", "tied"]].to_numpy().tolist() == [[1, True], [3, False], [2, False]]
+    assert summary.index[summary["coarse_grid"].notna()].tolist() == ["coarse"]
+    assert (
+        "may put it behind size" in summary.loc["coarse", "warning"] and "is 0.000 at" in summary["warning"]["coarse"]
+    )
+    assert all("coarse grid" in Path(f"results/{name}").read_text() for name in ("ranking.md", "table.tex"))
     own = results.replicates.query("method == 'size'")["average_precision"]
     limits = summary.loc["size", ["average_precision_low", "average_precision_high"]].tolist()
     assert limits == pytest.approx(stats.t.interval(0.95, 7, own.mean(), stats.sem(own)), abs=1e-5)

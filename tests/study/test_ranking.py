@@ -6,12 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import without_snakemake
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import sparse, stats
 
 from spacejam import fit_path
 from spacejam.core.contract.graphs import to_estimate, to_ranking
+from spacejam.methods import CONTROLS
 from spacejam.study.config.loading import parse_config
 from spacejam.study.config.schema import MethodEntry
 from spacejam.study.config.sweeps import designs
@@ -21,7 +20,6 @@ from spacejam.study.run.method_check import try_method
 from spacejam.study.score import directions
 from spacejam.study.score.evaluation import Evaluation, Fit
 from spacejam.study.score.metrics import METRICS
-from spacejam.study.score.ranks import Values, ranks
 
 METHODS = """
 import random
@@ -64,32 +62,6 @@ def scores(name):
 def config(methods, replicates=4, scenario=SCENARIO, **more):
     scenarios = {"s": scenario | {"methods": list(methods)} | more}
     return {"replicates": replicates, "methods": methods, "scenarios": scenarios}
-
-
-@settings(max_examples=300)
-@given(st.integers(0, 10**6), st.integers(2, 5), st.integers(1, 12))
-def test_a_failure_never_lifts_a_method_that_was_above_chance(seed, count, replicates):
-    rng = np.random.default_rng(seed)
-    chance = 0.1
-    table = rng.uniform(0.3, 0.6, replicates) + rng.normal(0, 0.04, (count, 1))
-    table = (table + rng.choice([0.001, 0.03]) * rng.normal(size=(count, replicates))).clip(chance + 0.01, 1)
-    failed = rng.random(table.shape) < 0.1
-
-    def ranked():
-        return ranks({str(k): Values(np.where(failed[k], chance, table[k]), failed[k].copy()) for k in range(count)})
-
-    before = ranked()
-    failed[0, rng.integers(replicates)] = True
-    assert ranked()["0"]["rank"] >= before["0"]["rank"]
-
-
-def test_a_group_holds_no_pair_that_can_be_told_apart():
-    noise = np.random.default_rng(0).normal(size=(2, 10))
-    noise -= noise.mean(axis=1, keepdims=True)
-    steady = 0.5 + 0.01 * noise[1]
-    values = {"wild": 0.52 + 0.2 * noise[0], "better": steady + 0.01, "worse": steady - 0.001 * noise[0]}
-    found = ranks({name: Values(own, np.zeros(10, bool)) for name, own in values.items()})
-    assert [row["rank"] for row in found.values()] == [1, 1, 3] and found["worse"]["tied_with"] == "wild"
 
 
 def test_every_difference_has_students_paired_interval_and_holms_correction():
@@ -152,10 +124,10 @@ def test_a_methods_lazy_imports_are_not_timed():
 
 @pytest.mark.parametrize("truth", ["moral", "dag", "cpdag"])
 def test_built_ins_and_controls_get_no_warning_about_their_output(truth):
-    names = ["neighborhood", "correlation", "dag_lasso", "random", "empty", "var_sort", "r2_sort"]
+    names = ["neighborhood", "correlation", "dag_lasso", *CONTROLS]
     methods = {name: {} for name in names} | {"noise": scores("globally")}
-    warnings = " ".join(without_snakemake(config(methods, 3, truth=truth)).summary["warning"].dropna())
-    assert not any(word in warnings for word in ("transpose", "smaller scores", "endpoint", "identical"))
+    summary = without_snakemake(config(methods, 3, truth=truth)).summary
+    assert "warning" not in summary and summary["rank"].notna().all()
 
 
 def test_random_signs_negate_half_of_the_columns_and_nothing_else():

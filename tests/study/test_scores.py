@@ -12,9 +12,10 @@ from spacejam.study.data.data_set import data_sets_in
 from spacejam.study.paper import claims
 from spacejam.study.paper import comparison_rules as verdicts
 from spacejam.study.paper.signalling import compare
-from spacejam.study.score.counts import Scores, read_scores
+from spacejam.study.score.counts import Scores, interval, paired, read_scores
 from spacejam.study.score.scoring import score
-from spacejam.study.score.summaries import differences, measures
+from spacejam.study.score.summaries import along_curve
+from spacejam.study.stored.early import replicate_table
 
 
 def scores(gain=0.0, count=30, noise=0.0, seconds=1.0, first=0):
@@ -25,22 +26,28 @@ def scores(gain=0.0, count=30, noise=0.0, seconds=1.0, first=0):
     ones = np.ones(len(numbers), int)
     false = np.outer(ones, [0, 0, 50, 100])
     by_replicate = 100 * ones, seconds * ones, ones, ones, true[:, 2] / 100
-    return Scores({"rule": "bic"}, np.arange(4), numbers, true, false, true >= 0, *by_replicate)
+    return Scores({"rule": "bic", "errors": {}}, np.arange(4), numbers, true, false, true >= 0, *by_replicate)
 
 
-def test_measures():
-    row = measures(scores(), 100)
-    assert (row["true_at_25"], row["true_at_100"], row["bic_edges"]) == pytest.approx((50, 80, 40))
+def test_true_edges_are_read_off_the_curve_only_where_it_goes():
+    row = along_curve(scores())
+    assert (row["true_at_25"], row["true_at_100"]) == pytest.approx((50, 80))
     assert row["true_at_50_se"] == pytest.approx(stats.sem(scores().true[:, 2]), rel=0.1)
-    single = measures(scores(count=1), 100)
-    assert single["f1"] == pytest.approx(80 / 140)
-    assert single["auprc"] == pytest.approx(0.4 + 0.2 * (1 + 6 / 11) / 2 + 0.2 * (6 / 11 + 8 / 18) / 2)
     assert np.isnan(scores().at(101)[0])
+    late = scores()
+    late.false += 30  # its first graph has 30 false edges
+    assert np.isnan(late.at([10, 25])[0]).all() and late.at(80)[0] == pytest.approx(60)
 
 
-def test_differences_are_paired_on_shared_replicates():
-    found = differences(scores(1, first=10), scores())
-    assert [found[f"true_at_50_diff{end}"] for end in ("_low", "", "_high")] == pytest.approx([1, 1, 1])
+def test_the_replicates_of_the_first_releases_are_worked_out_from_their_counts():
+    (row,) = replicate_table("s", "m", scores(count=1)).to_dict("records")
+    assert row["f1"] == pytest.approx(80 / 140)
+    assert row["auprc"] == pytest.approx(0.4 + 0.2 * (1 + 6 / 11) / 2 + 0.2 * (6 / 11 + 8 / 18) / 2)
+
+
+def test_curves_are_paired_on_shared_replicates():
+    later, every = paired(scores(1, first=10), scores())
+    assert interval(later.at(50) - every.at(50)) == pytest.approx([1, 1, 1])
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ def test_the_stored_scores_give_the_ranking_of_a_refit(small_suite, replicates):
     with chdir("../refit"):
         both = ["mine", "spacejam", "glasso"]
         refitted = without_snakemake(small([*both, "random"], both, methods=MINE, replicates=replicates))
-    columns = "scenario method rank score score_diff f1 matched_diff true_at_10 auroc tied_with replicates".split()
+    columns = "scenario method rank score score_diff tied f1 fdp fpr true_at_10 auroc replicates".split()
     pd.testing.assert_frame_equal(joined.summary[columns], refitted.summary[columns], atol=1e-5)
     with pytest.raises(InputError, match="has its scores and not its graphs"):
         joined.edges("a", "glasso", 0)
@@ -71,6 +71,7 @@ def test_what_ships_is_the_committed_design_and_its_data_sets_are_drawn_again():
     assert shipped["design"] == yaml.safe_load((ROOT / "suite.yaml").read_text())
     assert reference.file_of(1).stat().st_size < 2e6 and len(shipped["scenarios"]) >= 16
     config = yaml.safe_load(suite_config()) | {"methods": MINE}
+    assert shipped["scenarios"].keys() - config["scenarios"].keys() == {"counts", "binary", "tall", "dropout"}
     for name, design in designs(parse_config(config)).items():
         stored = shipped["scenarios"][name]
         assert len(stored["entrants"]) >= 10 and len(stored["fingerprints"]) == design.replicates >= 20

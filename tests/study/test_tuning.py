@@ -112,7 +112,7 @@ def test_a_users_metric_ranks_and_fails_for_one_fit_alone():
     )
     rows = results.replicates.query("method == 'neighborhood'")
     assert rows["chosen_true"].tolist() == rows["chosen_true_edges"].tolist() and rows["error"].isna().all()
-    assert 0 < rows["moody"].isna().sum() == rows["metric_errors"].str.contains("odd").sum() < 8
+    assert 0 < rows["moody"].eq(-np.inf).sum() == rows["metric_errors"].str.contains("odd").sum() < 8
     assert "'many', which is no number" in results.summary["warning"][0] and results.summary["rank"].tolist() == [1, 2]
     assert "The true edges that are chosen." in Path("results/design.md").read_text()
 

@@ -83,16 +83,10 @@ def test_an_author_with_no_one_graph_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("recalls", "failures", "answer"),
-    [
-        ((0.7, 0.9), 0, "about 200"),
-        ((0.8, 0.9), 0, "at most 100"),
-        ((0.1, 0.7), 0, "over 400"),
-        ((1, 1), 1, "over 400"),
-    ],
+    ("recalls", "answer"), [((0.7, 0.9), "about 200"), ((0.8, 0.9), "at most 100"), ((0.1, 0.7), "over 400")]
 )
-def test_the_rows_that_are_needed(recalls, failures, answer):
-    shared = {"twin_of": "x.csv", "method": "m", "is_author": "False", "replicates": "2", "failures": str(failures)}
+def test_the_rows_that_are_needed(recalls, answer):
+    shared = {"twin_of": "x.csv", "method": "m", "is_author": "False"}
     rows = [
         shared | {"scenario": f"s_n{n}", "samples": str(n), "recall": str(own)}
         for n, own in zip((100, 400), recalls, strict=True)

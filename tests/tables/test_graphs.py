@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import REPORTED
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -28,7 +29,12 @@ TEXTS = {
     "tetrad.txt": "Graph Nodes:\na;b;c;d\n\nGraph Edges:\n1. a --> b\n2. b <-- c\n3. b --> d\n",
     "g.dot": 'digraph G { // note\n node [shape=box]; "a" -> b -> d [color=red]; c -> b }',
     "g.dagitty": 'dag {\nbb="0,0,1,1"\na [exposure]\n{a c} -> b\nd <- b\n}',
-    "g.sif": "a\tpp\tb\nc\tpp\tb\nb\tpp\td\n",
+    "g.sif": "a\tpd\tb\nc\tpd\tb\nb\tpd\td\n",
+    "edges.sifted.csv": "a,b\nc,b\nb,d\n",
+    "counted_by_r.csv": '"","a","b","c","d"\n"1",0,1,0,0\n"2",0,0,0,1\n"3",0,1,0,0\n"4",0,0,0,0\n',
+    "counted_above.csv": ",V1,V2,V3,V4\na,0,1,0,0\nb,0,0,0,1\nc,0,1,0,0\nd,0,0,0,0\n",
+    "defaults.dot": "digraph { a -> b; { edge [dir=back] b -> c }\n b -> d; edge [style=invis] a -> d }",
+    "ends.csv": "target,source,mark1,mark2\nb,a,arrow,tail\nc,b,tail,arrow\nd,b,arrow,circle\n",
 }
 
 
@@ -96,3 +102,53 @@ def test_no_damage_gives_a_traceback(tmp_path_factory, name, place, length, inse
         assert all(len(edge) == 2 for edge in read_edges(path, names=NAMES))
     except InputError as error:
         assert name in str(error)
+
+
+@pytest.mark.parametrize(
+    ("name", "edges"),
+    [
+        ("lines-then-arrows.dot", "AC CA BC CB DF EF"),
+        ("invisible.dot", "ab cd"),
+        ("numbered-rows.csv", "AB BC CD"),
+        ("pp.sif", "AB BA BC"),
+        ("endpoint-columns.csv", "ab cb"),
+    ],
+)
+def test_a_reported_graph_is_read(name, edges):
+    assert set(read_edges(REPORTED / "graphs" / name)) == set(map(tuple, edges.split()))
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("same-label.dot", "several nodes with the label 'x'"),
+        ("front-door.dagitty", "X <-> Y is a hidden cause"),
+        ("latent-tetrad.txt", "'L1' is a hidden cause"),
+        ("nested.graphml", "nested"),
+    ],
+)
+def test_what_is_no_one_graph_is_refused_by_name(name, cause):
+    with pytest.raises(InputError, match=f"{name}: .*{cause}"):
+        read_edges(REPORTED / "graphs" / name)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'dag { u [latent,pos="1,2"] u -> a u -> b }',
+        "Graph Nodes:\na;b\n\nGraph Edges:\n1. a <-> b\n",
+        "from,to,endpoint1,endpoint2\na,b,ARROW,ARROW\n",
+    ],
+)
+def test_a_hidden_cause_is_refused_in_any_language(tmp_path, text):
+    (tmp_path / "g.txt").write_text(text)
+    with pytest.raises(InputError, match="is a hidden cause"):
+        read_edges(tmp_path / "g.txt")
+
+
+@pytest.mark.parametrize(
+    "rows", ["Source,Target,Type\na,b,Undirected\nb,c,Directed", "from,to,directed\na,b,FALSE\nb,c,TRUE"]
+)
+def test_a_column_may_say_which_edges_are_directed(tmp_path, rows):
+    (tmp_path / "g.csv").write_text(rows)
+    assert set(read_edges(tmp_path / "g.csv")) == {("a", "b"), ("b", "a"), ("b", "c")}

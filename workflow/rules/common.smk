@@ -39,7 +39,7 @@ def design(wildcards):
 
 
 def entry(wildcards):
-    return plan.config.entry(wildcards.method)
+    return plan.entry(wildcards.method, getattr(wildcards, "scenario", None))
 
 
 def authors_graph(wildcards):

@@ -1,7 +1,6 @@
 # A small study. Edit it, and run `snakemake --cores 8`; only what changed is run again.
 seed: 1
 replicates: 10
-signs: random  # so that no method gains by expecting positive dependence
 baseline: spacejam
 
 methods:  # a built-in needs an entry only to change its options; `spacejam methods` lists them

@@ -1,4 +1,4 @@
-"""What follows from the edges' probabilities: how many to choose, and how sure each degree is."""
+"""What follows from the edges' probabilities or p-values: which to choose, and how sure each degree is."""
 
 import numpy as np
 
@@ -14,6 +14,18 @@ def count_within_fdr(probability: np.ndarray, fdr: float = DEFAULT_FDR) -> int:
     ordered = np.sort(probability)[::-1]
     expected_share = np.cumsum(1 - ordered) / np.arange(1, len(ordered) + 1)
     return int(np.count_nonzero((expected_share <= fdr) & (ordered >= min(0.5, 1 - fdr))))
+
+
+def benjamini_hochberg(p_values: np.ndarray, tests: int, fdr: float = DEFAULT_FDR) -> np.ndarray:
+    """Return the places of the p-values that Benjamini and Hochberg (1995) reject. The other `tests` have p = 1."""
+    order = np.argsort(p_values, kind="stable")
+    passing = np.flatnonzero(p_values[order] <= fdr * np.arange(1, len(order) + 1) / tests)
+    return np.sort(order[: passing.max(initial=-1) + 1])
+
+
+def evidence(p_values: np.ndarray) -> np.ndarray:
+    """Return -log10 p, so that larger is likelier. It is finite for p = 0 too."""
+    return 0.0 - np.log10(p_values.clip(np.finfo(float).smallest_subnormal))
 
 
 def degree_intervals(pairs: np.ndarray, probability: np.ndarray, d: int) -> np.ndarray:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from spacejam.core.advice import Caution, warn
-from spacejam.core.contract.graphs import to_estimate
 from spacejam.core.contract.labels import variables_named
 from spacejam.core.contract.method import RETURNS_HINT, Method
 from spacejam.core.contract.path import Estimate, GraphPath
@@ -80,7 +79,14 @@ def fit_path(
         warn(Caution("unconverged", cause, remedy))
     if method.is_path and not method.is_ours and is_all_numbers(estimates, len(names)):
         warn(Caution(DENSE_PATH.kind, f"{method.name}: {DENSE_PATH.cause}", DENSE_PATH.remedy))
+    for note in notes_on(estimates):
+        warn(Caution("cured", f"{method.name}: {note}"))
     return GraphPath(estimates, names, method.directed)
+
+
+def notes_on(estimates: list[Estimate]) -> list[str]:
+    """List the cures that any of the graphs got."""
+    return list(dict.fromkeys(note for estimate in estimates for note in estimate.notes))
 
 
 def is_all_numbers(estimates: list[Estimate], d: int) -> bool:
@@ -161,7 +167,7 @@ def _on_grid(
             raise ContractError(f"too many graphs: {method.name} gave more than one for each of {count} alphas")
         alpha = float(alphas[count])
         try:
-            estimate = graph if method.own_grid else to_estimate(graph, X.shape[1], method.directed, method.lines)
+            estimate = graph if method.own_grid else method.read(graph, X)
         except ContractError as error:
             raise ContractError(f"graph {count + 1} of {method.name} (alpha {alpha:.4g}) {error}") from None
         if estimate.error and not keep_going:

@@ -16,8 +16,9 @@ from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import correlation, ranks
 from spacejam.core.data.validation import check_data
 from spacejam.core.errors import InputError, unknown
-from spacejam.fitting.paths import fit_path, is_saturated
+from spacejam.fitting.paths import fit_path
 from spacejam.fitting.resampling import Resampler
+from spacejam.fitting.rules import DEFAULTS, RULES, Settings, by_criterion, by_stability, criterion_along
 from spacejam.methods import find_method
 
 if TYPE_CHECKING:
@@ -25,8 +26,6 @@ if TYPE_CHECKING:
 
     from spacejam.methods._shared.additive import AdditiveModel
 
-RULES = ("bic", "ebic", "cv", "stars", "stability", "held_out", "fdr")
-INSTABILITY = 0.1
 Several = Annotated[int, Field(ge=2)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
@@ -73,11 +72,11 @@ def select_graph(
     select: str | None = None,
     alphas: Any = None,
     *,
-    gamma: float = 0.5,
-    folds: int = 5,
+    gamma: float = DEFAULTS.gamma,
+    folds: int = DEFAULTS.folds,
     subsamples: int | None = None,
-    threshold: float = 0.75,
-    false_edges: float = 1.0,
+    threshold: float = DEFAULTS.threshold,
+    false_edges: float = DEFAULTS.false_edges,
     n_jobs: int | None = None,
     random_state: Any = 0,
     progress: Callable[[], None] | None = None,
@@ -134,8 +133,8 @@ def select_graph(
     rule = select or method.select
     if rule not in RULES:
         raise unknown("selection rule", rule, RULES)
-    if rule == "fdr" and not method.probabilities:
-        raise InputError(f"{method.name} gives no probabilities, so it has no fdr; spacejam infer does")
+    if rule == "fdr" and not method.has_fdr:
+        raise InputError(f"{method.name} gives no probabilities or p-values, so it has no fdr; spacejam infer does")
     data, names = check_data(X)
     gamma = check_value("gamma", Annotated[float, Field(ge=0)], gamma)
     folds = check_value("folds", Annotated[int, Field(ge=2, le=len(data))], folds)
@@ -147,33 +146,27 @@ def select_graph(
     path = fit_path(X, method, alphas, random_state=random_state, progress=progress, **options)
     checked = method.check_options(options, names)
     resampler = Resampler(method, data, names, checked, make_rng(random_state), n_jobs, progress)
+    settings = Settings(gamma, folds, subsamples, threshold, false_edges)
     if rule == "stability":
-        return stable_graph(path, resampler, subsamples or 100, threshold, false_edges)
-    criterion: np.ndarray | None
-    if rule == "stars":
-        criterion = resampler.instability(path.alphas, subsamples or 20)
-        index = max(0, int(np.argmax(np.append(criterion, 1.0) >= INSTABILITY)) - 1)
-        if alphas is None and index == len(path) - 1 and is_saturated(path.estimates[-1], path.directed, *data.shape):
-            # Among very many pairs, even thousands of chance edges are too few to lift the mean to the threshold.
-            cause = (
-                f"stars cannot choose among {len(names)} variables: it accepts even the densest graph, of "
-                f"{path.n_edges[-1]} edges, which overfits. The graph is from stability selection instead"
-            )
-            warn(Caution("stars_saturated", cause))
-            return stable_graph(path, resampler, subsamples or 100, threshold, false_edges)
-    else:
-        criterion = resampler.prediction_error(path.alphas, folds) if rule == "cv" else path.criterion(rule, gamma)
-        if criterion is None:
-            raise InputError(f"{method.name} has no {rule}; choose by cv, stars or stability, or fix the size")
-        index = int(np.nanargmin(criterion))
-    if len(path) > 1 and rule != "fdr" and (index == len(path) - 1 or (index == 0 and _may_miss_edges(path, data))):
+        return Selection(path, *by_stability(path, resampler, settings))
+    if (criterion := criterion_along(path, rule, resampler, settings)) is None:
+        raise InputError(f"{method.name} has no {rule}; choose by cv, stars or stability, or fix the size")
+    choice = by_criterion(path, rule, criterion, resampler, alphas is None, settings)
+    index = choice.place
+    if choice.rule != rule:
+        cause = (
+            f"stars cannot choose among {len(names)} variables: it accepts even the densest graph, of "
+            f"{path.n_edges[-1]} edges, which overfits. The graph is from stability selection instead"
+        )
+        warn(Caution("stars_saturated", cause))
+    elif len(path) > 1 and rule != "fdr" and (index == len(path) - 1 or (index == 0 and _may_miss_edges(path, data))):
         advice = "try another rule (--select), or fix the size (--edges)" if alphas is None else "extend the alphas"
         cause = (
             f"{rule} chose the {'sparsest' if index == 0 else 'densest'} graph, at an end of the grid "
             f"(alpha = {path.alphas[index]:.3g}, {path.n_edges[index]} edges)"
         )
         warn(Caution("end_of_grid", cause, advice))
-    return Selection(path, rule, index, path.estimates[index], criterion)
+    return Selection(path, *choice)
 
 
 def _may_miss_edges(path: GraphPath, X: np.ndarray) -> bool:
@@ -183,24 +176,3 @@ def _may_miss_edges(path: GraphPath, X: np.ndarray) -> bool:
         return first is not None
     strongest = max(abs(correlation(ranks(X[:, edge]))[0, 1]) for edge in first[:10])
     return strongest * np.sqrt(len(X) - 1) > -NormalDist().inv_cdf(0.01 / X.shape[1] ** 2)
-
-
-def stable_graph(
-    path: GraphPath, resampler: Resampler, subsamples: int, threshold: float, false_edges: float
-) -> Selection:
-    """Meinshausen and Bühlmann (2010): E(false edges) <= budget^2 / ((2 threshold - 1) pairs)."""
-    d = len(path.names)
-    pairs = d * (d - 1) // 2
-    if (mask := resampler.options.get("mask")) is not None:
-        allowed = np.asarray(mask, dtype=bool)
-        pairs = int(np.triu(allowed | allowed.T, 1).sum())
-    budget = min(int(np.sqrt(false_edges * (2 * threshold - 1) * pairs)), pairs)
-    if budget < 1:
-        raise InputError(f"with {pairs} possible edges, stability selection needs a higher bound than {false_edges:g}")
-    edges, shares = resampler.frequencies(budget, subsamples)
-    kept = shares >= threshold
-    index = int(np.argmin(np.abs(path.n_edges - kept.sum())))
-    bound = budget**2 / ((2 * threshold - 1) * pairs)
-    return Selection(
-        path, "stability", index, Estimate(edges[kept], shares[kept]), None, Estimate(edges, shares), bound
-    )

@@ -25,7 +25,7 @@ class FittedDAG(NamedTuple):
     cubic: np.ndarray  # whether each edge took the cubic basis
 
 
-@method(own_grid=True, select="ebic", orients=True, memory=lambda n, d: 150.0 * d * d + 16.0 * n * d)
+@method(target="any", own_grid=True, select="ebic", orients=True, memory=lambda n, d: 150.0 * d * d + 16.0 * n * d)
 def fit(
     X: np.ndarray, alphas: np.ndarray | None, tabu: bool = True, direct: bool = False, *, arrows: bool = False
 ) -> Iterator[Estimate]:

@@ -10,7 +10,7 @@ from spacejam.core.data.matrices import correlation, ranks
 from spacejam.methods._shared.common import thresholded
 
 
-@method(own_grid=True)
+@method(target="moral", own_grid=True)
 def fit(X: np.ndarray, alphas: np.ndarray | None) -> Iterator[Estimate]:
     """Mutual information from rank correlations, less the weakest edge of every triangle."""
     information = -0.5 * np.log1p(-np.minimum(correlation(ranks(X)) ** 2, 0.999999))

@@ -13,7 +13,7 @@ from spacejam.methods import spacejam_dag
 from spacejam.methods._shared.additive import MAX_SWEEPS, memory
 
 
-@method(directed=True, needs_order=True, own_grid=True, select="bic", basis="linear", memory=memory)
+@method(target="arrows", directed=True, needs_order=True, own_grid=True, select="bic", basis="linear", memory=memory)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray | None,

@@ -13,7 +13,7 @@ from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.common import thresholded, upper_edges
 
 
-@method(own_grid=True, select="held_out", memory=lambda n, d: 64.0 * d * d + 300.0 * n * d)
+@method(target="moral", own_grid=True, select="held_out", memory=lambda n, d: 64.0 * d * d + 300.0 * n * d)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray | None,

@@ -17,7 +17,7 @@ from spacejam.solvers.sklearn_precision import by_sklearn
 Solver = Literal["compiled", "sklearn"]
 
 
-@method(own_grid=True, select="bic", basis="linear")
+@method(target="moral", own_grid=True, select="bic", basis="linear")
 def fit(
     X: np.ndarray,
     alphas: np.ndarray | None,

@@ -14,7 +14,7 @@ from spacejam.methods._shared.additive import MAX_SWEEPS, additive_path, allowed
 from spacejam.solvers.group_lasso import GroupLasso
 
 
-@method(own_grid=True, select="bic", basis="linear", memory=memory)
+@method(target="moral", own_grid=True, select="bic", basis="linear", memory=memory)
 def fit(
     X: np.ndarray, alphas: np.ndarray | None, mask: Any = None, tol: Tolerance = 1e-5, max_iter: Count = MAX_SWEEPS
 ) -> Iterator[Estimate]:

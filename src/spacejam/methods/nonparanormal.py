@@ -11,7 +11,7 @@ from spacejam.core.data.matrices import correlation, ranks
 from spacejam.methods.glasso import Solver, precision_path
 
 
-@method(own_grid=True, select="bic")
+@method(target="moral", own_grid=True, select="bic")
 def fit(
     X: np.ndarray,
     alphas: np.ndarray | None,

@@ -20,7 +20,9 @@ from spacejam.sampler.run import sample_table
 from spacejam.sampler.summary.orientation import orient
 
 
-@method(own_grid=True, stepwise=True, probabilities=True, gaps=True, orients=True, select="fdr", memory=memory)
+@method(
+    target="any", own_grid=True, stepwise=True, probabilities=True, gaps=True, orients=True, select="fdr", memory=memory
+)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray | None,

@@ -15,7 +15,7 @@ from spacejam.methods._shared.common import thresholded, upper_edges
 from spacejam.solvers.forest import importances
 
 
-@method(own_grid=True, stepwise=True)
+@method(target="moral", own_grid=True, stepwise=True)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray | None,

@@ -13,7 +13,7 @@ from spacejam.methods._shared.common import bic, default_grid, upper_edges
 from spacejam.solvers.precision import partial_correlations
 
 
-@method(own_grid=True, select="bic", basis="linear")
+@method(target="moral", own_grid=True, select="bic", basis="linear")
 def fit(
     X: np.ndarray,
     alphas: np.ndarray | None,

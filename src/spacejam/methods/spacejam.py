@@ -15,7 +15,7 @@ from spacejam.solvers.group_lasso import GroupLasso
 from spacejam.solvers.screening import components
 
 
-@method(own_grid=True, select="bic", memory=memory)
+@method(target="moral", own_grid=True, select="bic", memory=memory)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray | None,

@@ -13,7 +13,7 @@ from spacejam.methods._shared.additive import MAX_SWEEPS, additive_path, allowed
 from spacejam.solvers.group_lasso import GroupLasso
 
 
-@method(directed=True, needs_order=True, own_grid=True, select="bic", memory=memory)
+@method(target="arrows", directed=True, needs_order=True, own_grid=True, select="bic", memory=memory)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray | None,

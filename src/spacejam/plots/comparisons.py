@@ -15,7 +15,7 @@ GAPS = {"wspace": 0.08, "hspace": 0.08}
 class Board(NamedTuple):
     title: str
     label: str  # of the metric
-    table: pd.DataFrame  # by method, with the columns mean, low, high, failures and is_best
+    table: pd.DataFrame  # by method, with the columns mean, low, high, failures, tied and marks
 
 
 def _errors(row: Any) -> list[list[float]]:
@@ -24,7 +24,7 @@ def _errors(row: Any) -> list[list[float]]:
 
 @styled
 def plot_leaderboard(panels: list[Board], styles: Styles) -> Figure:
-    """Draw a panel for each ranking, with every method's mean and 95% interval. The best are filled in."""
+    """Draw a panel for each ranking, with every method's mean and 95% interval, filled if it is tied."""
     methods = list(dict.fromkeys(method for _, _, table in panels for method in table.index))
     columns = min(4, len(panels))
     height = -(-len(panels) // columns)
@@ -33,18 +33,12 @@ def plot_leaderboard(panels: list[Board], styles: Styles) -> Figure:
     for ax, (title, measure, table) in zip(axes, panels, strict=False):
         for method, row in table.iterrows():
             y, color = methods.index(method), styles[method]["color"]
-            face = color if row["is_best"] else "white"
+            face = color if row["tied"] else "white"
             ax.errorbar(row["mean"], y, xerr=_errors(row), color=color, marker="o", markersize=5, markerfacecolor=face)
-            if row["failures"]:
-                ax.text(
-                    1,
-                    y,
-                    f"{row['failures']:.0f} failed",
-                    ha="right",
-                    va="bottom",
-                    size=7,
-                    transform=ax.get_yaxis_transform(),
-                )
+            if marks := [*row["marks"], *([f"{row['failures']:.0f} failed"] if row["failures"] else [])]:
+                is_right = row["mean"] > (table["mean"].min() + table["mean"].max()) / 2  # so its marks go left
+                side = {"x": 0.01, "ha": "left"} if is_right else {"x": 1, "ha": "right"}
+                ax.text(y=y, s=", ".join(marks), va="bottom", size=7, transform=ax.get_yaxis_transform(), **side)
         ax.set_title(fill(plain(title), 26), size=9)
         ax.set_xlabel(plain(measure), size=8)
         ax.locator_params(axis="x", nbins=4)
@@ -53,13 +47,16 @@ def plot_leaderboard(panels: list[Board], styles: Styles) -> Figure:
     axes[0].set_ylim(len(methods) - 0.4, -0.6)
     for ax in axes[len(panels) :]:
         ax.set_visible(False)
-    figure.supxlabel("Means with 95% intervals. The best, and those tied with it, are filled.", size=8.5)
+    notes = ["Means with 95% intervals. The first, and those tied with it, are filled."]
+    if any("†" in marks for panel in panels for marks in panel.table["marks"]):
+        notes.append("† estimates another graph than the one that is scored.")
+    figure.supxlabel("\n".join(notes), size=8.5)
     return figure
 
 
 @styled
 def plot_accuracy_time(panels: list[Board], styles: Styles) -> Figure:
-    """Draw a panel for each ranking: the score, with its 95% interval, against the column cpu_seconds."""
+    """Draw a panel for each ranking: the score, with its 95% interval, against the time that it took to get it."""
     columns = max(1, min(4, len(panels)))
     height = max(1, -(-len(panels) // columns))
     figure = Figure(figsize=(max(4.5, 0.4 + 2.4 * columns), 0.3 + 2.1 * height))
@@ -70,7 +67,8 @@ def plot_accuracy_time(panels: list[Board], styles: Styles) -> Figure:
 
     for ax, (title, measure, table) in zip(axes, panels, strict=False):
         for method, row in table.iterrows():
-            ax.errorbar(max(row["cpu_seconds"], 1e-3), row["mean"], _errors(row), elinewidth=0.8, **dot(styles[method]))
+            seconds = max(row["tuned_cpu_seconds"], 1e-3)
+            ax.errorbar(seconds, row["mean"], _errors(row), elinewidth=0.8, **dot(styles[method]))
         ax.set_title(fill(plain(title), 28), size=9)
         ax.set(xscale="log", ylabel=plain(measure))
         ax.xaxis.set_major_formatter("{x:g}")
@@ -79,7 +77,7 @@ def plot_accuracy_time(panels: list[Board], styles: Styles) -> Figure:
     for ax in axes[max(1, len(panels)) :]:
         ax.set_visible(False)
     for ax in axes[: len(panels)][-columns:]:
-        ax.set_xlabel("CPU seconds for one path")
+        ax.set_xlabel("CPU seconds, with tuning")
     failures = pd.concat([panel.table["failures"] for panel in panels]).groupby(level=0, sort=False).sum()
     labels = {name: styles[name]["label"] + f" ({count} failed)" * bool(count) for name, count in failures.items()}
     legend_below(figure, {label: dot(styles[name]) for name, label in labels.items()}, 4)

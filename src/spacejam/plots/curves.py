@@ -1,4 +1,7 @@
-"""Curves averaged over replicates, from curves.csv and summary.csv."""
+"""Curves averaged over replicates, from curves.csv and summary.csv.
+
+The summary also has `plotted_false_edges`, where the axis ends, and `against`, the name of the graph that is scored.
+"""
 
 from collections.abc import Callable, Collection
 from typing import Any
@@ -35,7 +38,7 @@ def plot_curves(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, tit
     note = "Dots mark the mean choice of BIC. " * bool(with_bic) + "Bands are one standard error."
     legend_below(figure, legend_entries(summary, styles, with_bic), 3, note)
     for ax in figure.axes:
-        ax.set(xlabel="Incorrect edges", ylim=(0, None))
+        ax.set(xlabel="Incorrect edges", ylim=(0, max(ax.get_ylim()[1], 1)))
     figure.axes[0].set_ylabel("Correct edges")
     return figure
 
@@ -65,10 +68,10 @@ def _panels(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles:
     figure = Figure(figsize=(7.6 if len(groups) > 1 else 5.2, 4.2))
     axes = figure.subplots(1, max(1, len(groups)), sharey=True, squeeze=False)[0]
     axes[0].set_title("No method of this kind was run")
-    for ax, ((scenario, directed), rows) in zip(axes, groups, strict=False):
+    for ax, ((scenario, _), rows) in zip(axes, groups, strict=False):
         count = int((rows["replicates"] + rows["failures"]).max())
-        kind = ", directed" if directed else ""
-        ax.set_title(plain(f"{titles[scenario]}{kind} ({count} data set{'s' * (count != 1)})"))
+        sets = f"{count} data set{'' if count == 1 else 's'}"
+        ax.set_title(plain(f"{titles[scenario]}\n{sets}, scored against {rows['against'].iloc[0]}"), size=9.5)
         ax.grid(alpha=0.25, linewidth=0.5)
         for row in rows[rows["replicates"] > 0][::-1].itertuples():  # the first method is drawn on top
             draw(

@@ -16,7 +16,7 @@ KINDS = {  # each with its label, colour and hatching
 
 
 @styled
-def plot_mistakes(summary: pd.DataFrame, styles: Styles, title: str) -> Figure:
+def plot_mistakes(summary: pd.DataFrame, styles: Styles, title: str, scored_against: str) -> Figure:
     """Draw a bar for each method of one scenario, in which the mean numbers of its mistakes are stacked."""
     table = summary.assign(distant_edges=summary["extra_edges"] - summary["indirect_edges"])
     figure = Figure(figsize=(7, 1.55 + 0.24 * len(table)))
@@ -34,7 +34,9 @@ def plot_mistakes(summary: pd.DataFrame, styles: Styles, title: str) -> Figure:
         for row in table.itertuples()
     ]
     ax.set_yticks(range(len(table)), labels)
-    ax.set(title=plain(title), xlabel="Mistakes of the chosen graph (mean over the fits that worked)")
+    ax.set(
+        title=plain(title), xlabel=f"Mistakes of the chosen graph (mean over the fits that worked).\n{scored_against}"
+    )
     ax.set(xlim=(0, 1.03 * max(left.max(), 1)), ylim=(len(table) - 0.4, -0.6))
     ax.grid(axis="x", alpha=0.25, linewidth=0.5)
     if ax.containers:

@@ -26,7 +26,7 @@ class Panel(NamedTuple):
 
 
 @styled
-def plot_rows(rows: list[list[Panel]], styles: Styles) -> Figure:
+def plot_rows(rows: list[list[Panel]], styles: Styles, scored_against: str) -> Figure:
     """Draw a row of panels for each sweep, under the title of its first."""
     figure = Figure(figsize=(9, 0.2 + 2.35 * len(rows)))
     grid = figure.add_gridspec(len(rows), 3)
@@ -35,7 +35,7 @@ def plot_rows(rows: list[list[Panel]], styles: Styles) -> Figure:
             ax = figure.add_subplot(grid[place, column])
             _draw(ax, panel, styles)
             ax.set_title(plain(panel.title) if column == 0 else "", loc="left")
-    note = f"{NOTE}. A method that chooses no graph of its own has no F1."
+    note = f"{NOTE}. {scored_against} A method that chooses no graph of its own has no F1."
     legend_below(figure, _entries(styles), 3, note)
     return figure
 
@@ -57,7 +57,7 @@ def plot_panels(panels: list[Panel], styles: Styles, ax: Axes | None = None, cau
         _draw(own, panel, styles)
         own.set_title(plain(panel.title), size=9, wrap=True)
         own.yaxis.label.set_visible(place % columns == 0)
-    legend_below(figure, _entries(styles), 4, f"{NOTE}\n{caution}".strip())
+    legend_below(figure, _entries(styles), 4, f"{NOTE}.\n{caution}".strip())
     return figure
 
 

@@ -74,8 +74,8 @@ def _uniform_within(blocks: list[np.ndarray], edges: int, rng: np.random.Generat
     """Number the pairs that lie within a block and draw numbers, so that no list of all pairs is made."""
     later = np.concatenate([np.arange(len(block))[::-1] for block in blocks])
     ends = np.cumsum(later)
-    if not 1 <= edges <= ends[-1]:
-        raise InputError(f"edges is {edges}, but {len(later)} nodes have room for from 1 to {ends[-1]}")
+    if not 0 <= edges <= ends[-1]:
+        raise InputError(f"edges is {edges}, but {len(later)} nodes have room for from 0 to {ends[-1]}")
     drawn = rng.choice(ends[-1], edges, replace=False)
     j = np.searchsorted(ends, drawn, side="right")
     return list(zip(j, j + ends[j] - drawn, strict=True))

@@ -49,7 +49,17 @@ def with_missing(X: np.ndarray, share: float, rng: np.random.Generator) -> np.nd
     return np.where(rng.random(X.shape) < share, np.nan, X)
 
 
+def continuous_columns(X: np.ndarray) -> np.ndarray:
+    """Say which columns are measurements, and so are not counts, categories' numbers or two values."""
+    has_fractions = (np.nan_to_num(X) % 1 != 0).any(axis=0)
+    return has_fractions & ((np.nanmin(X, axis=0) < X) & (np.nanmax(X, axis=0) > X)).any(axis=0)
+
+
 def with_random_signs(X: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Negate a random half of the columns, so that no method gains from dependence being mostly positive."""
+    """Negate a random half of the columns, so that no method gains from dependence being mostly positive.
+
+    A column stays as it is unless it is continuous and has a negative value. A method may take logs of any other.
+    """
     d = X.shape[1]
-    return X * np.where(rng.permutation(d) < d // 2, -1.0, 1.0)
+    has_sign = continuous_columns(X) & (X < 0).any(axis=0)
+    return X * np.where((rng.permutation(d) < d // 2) & has_sign, -1.0, 1.0)

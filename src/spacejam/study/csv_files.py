@@ -1,6 +1,7 @@
 """Read the tables that a study writes."""
 
 import csv
+from collections import defaultdict
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
@@ -23,11 +24,14 @@ NAME_COLUMNS = (
 
 
 def read_rows(file: str) -> list[Row]:
-    """Read one of our own tables as text, which needs no pandas. One that is not there has no rows."""
+    """Read one of our own tables as text, which needs no pandas.
+
+    A table that is not there has no rows, and a column that is not there is empty.
+    """
     if not Path(file).exists():
         return []
     with open(file, newline="", encoding="utf-8") as stream:
-        return list(csv.DictReader(stream))
+        return [defaultdict(str, row) for row in csv.DictReader(stream)]
 
 
 def read_csv(*files: str | Path | IO[bytes]) -> "pd.DataFrame":

@@ -10,7 +10,10 @@ class Entrant(BaseModel):
 
     fits: list[str] = []  # a file for each batch, from the folder of results
     rule: str = "own"
+    inherits: bool = False  # that rule is its scenario's, and gives way to its own where it cannot serve
+    fdr: float | None = None  # the level of the rule fdr
     is_users: bool = False  # its output may follow another convention than ours
+    as_is: bool = False  # and is ranked all the same
     borrows_grid: bool = False
     varied: dict[str, str] = {}  # its values of the options that vary
     origin: tuple[str, str, str] | None = None  # if it is included: the other study, its scenario and its name there

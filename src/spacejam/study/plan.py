@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.methods import NAMED
 from spacejam.study.config.entries import essential, fixed_alphas, needed_package
 from spacejam.study.config.schema import Config, Grid, MethodEntry, Recipe
@@ -35,6 +36,10 @@ class Plan:
     def look(self) -> dict[str, Any]:
         return look(self.config, self.designs)
 
+    def entry(self, method: str, scenario: str | None) -> MethodEntry:
+        """Return the method's entry, with the rule that it has in the scenario if there is one."""
+        return self.designs[scenario].entry(method, self.config) if scenario else self.config.entry(method)
+
     def grid_owner(self, method: str) -> str:
         """Return the method whose grid this one uses, which is mostly itself."""
         alphas = self.config.entry(method).alphas
@@ -59,7 +64,10 @@ class Plan:
         return {
             competitor: Entrant(
                 rule=rule,
+                inherits=method in design.inherited,
+                fdr=self.config.entry(method).fdr or DEFAULT_FDR,
                 is_users=self.config.entry(method).use not in NAMED,
+                as_is=self.config.entry(method).as_is,
                 is_author=self._is_author(method, design.recipe),
                 borrows_grid=self.grid_owner(method) != method,
                 varied={key: value_text(v) for key, v in variants[method].values.items()} if method in variants else {},

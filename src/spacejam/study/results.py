@@ -13,8 +13,8 @@ from spacejam.study.csv_files import read_csv
 from spacejam.study.explain.edges import edge_table
 from spacejam.study.figures.styles import default_styles
 from spacejam.study.score.counts import read_scores
-from spacejam.study.score.replicates import replicate_table
 from spacejam.study.stored.archives import refusing_damage
+from spacejam.study.stored.early import replicate_table
 from spacejam.study.stored.reading import StoredStudy
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class Results:
 
     @cached_property
     def metrics(self) -> pd.DataFrame:
-        """A row for each scenario, method and metric, in which failures count."""
+        """A row for each scenario, method and metric."""
         return self._table("metrics.csv")
 
     @cached_property

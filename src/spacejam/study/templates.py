@@ -5,6 +5,8 @@ from typing import Any
 
 import yaml
 
+from spacejam.study.config.schema import Recipe
+from spacejam.study.data.simulation import draw
 from spacejam.study.data.twins import RealTable
 from spacejam.study.suite import reference
 
@@ -32,7 +34,7 @@ scenarios:
 
 figures:
   - {{x: samples, y: recall, panel: author, name: rows_needed}}
-  - {{x: samples, y: false_share, panel: author, name: false_edges}}
+  - {{x: samples, y: fdp, panel: author, name: false_edges}}
 """
 SUITE = """\
 # Your method in the standard suite. Edit methods/mine.py, run `snakemake --cores 8`, and open results/ranking.md.
@@ -79,10 +81,18 @@ def suite_config() -> str:
     version = reference.versions()[-1]
     design = reference.contents(version)["design"]
     settings = {key: design[key] for key in ("seed", "replicates", "shuffle", "signs", "rank_by", "paper")}
+    settings["scales"] = Recipe(**next(iter(reference.contents(version)["scenarios"].values()))["recipe"]).scales
+    kept = {name: own for name, own in design["scenarios"].items() if _is_drawn_again(version, name)}
     scenarios = [
         f"  {name}: {_flow(own | {'methods': 'METHODS'}).replace('METHODS', '*mine' if place else '&mine [mine]')}\n"
-        for place, (name, own) in enumerate(design["scenarios"].items())
+        for place, (name, own) in enumerate(kept.items())
     ]
     return SUITE.format(
         version=version, settings=yaml.safe_dump(settings, sort_keys=False), scenarios="".join(scenarios)
     )
+
+
+def _is_drawn_again(version: int, scenario: str) -> bool:
+    """Say whether this release draws the suite's data sets. Version 1 negated counts, which is no longer done."""
+    stored = reference.contents(version)["scenarios"][scenario]
+    return draw(Recipe(**stored["recipe"]), 0).fingerprint == stored["fingerprints"]["0"]

@@ -16,7 +16,7 @@ from spacejam.core.contract.path import Estimate
 from spacejam.core.errors import ContractError
 
 ROW_FACTS = ("time", "subject", "intervened")
-WEIGHT_COLUMNS = ("weight", "score", "probability")
+WEIGHT_COLUMNS = ("weight", "score", "probability", "pvalue", "p_value")
 
 
 def command_method(command: list[str], directed: bool, returns: Returns = "path") -> Method:

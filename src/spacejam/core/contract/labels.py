@@ -24,19 +24,29 @@ def variables_named(names: Sequence[Any]) -> Iterator[None]:
         _NAMES.reset(token)
 
 
-def columns_of(labels: Sequence[Any], d: int) -> np.ndarray | None:
+def columns_of(labels: Sequence[Any], d: int, may_lack: bool = False) -> np.ndarray | None:
     """Return the column of each of d labels, which count from 0 or 1, as x1 does, or are the data's own; else None.
 
     Counting comes first. A method gets its columns without names, and perhaps shuffled, so that is how it labels them.
+    A graph that is built from its edges `may_lack` some. Its x3 is then the third column, unless it has an x0.
     """
+    if len(labels) != d and not (may_lack and len(labels) < d):
+        return None
+    place = {str(name): k for k, name in enumerate(_NAMES.get())}
+    are_own = len(place) == d and len(set(map(str, labels)) & place.keys()) == len(labels)
+    counted = _counted(labels, d)
+    if are_own and (counted is None or _counted(list(place), d) is None):  # CD4 and CD8 are no counts
+        return np.array([place[str(label)] for label in labels])
+    return counted
+
+
+def _counted(labels: Sequence[Any], d: int) -> np.ndarray | None:
     matches = [match for label in labels if (match := _NUMBERED.fullmatch(str(label)))]
     numbers = np.array([int(match[2]) for match in matches if match[1] == matches[0][1] and len(match[2]) < 10], int)
-    if len(numbers) == len(labels) == d and numbers.min() <= 1 and set(numbers - numbers.min()) == set(range(d)):
-        return numbers - numbers.min()
-    place = {str(name): k for k, name in enumerate(_NAMES.get())}
-    if len(labels) == len(place) == d and set(map(str, labels)) == place.keys():
-        return np.array([place[str(label)] for label in labels])
-    return None
+    if not len(labels) or len(set(numbers)) < len(labels):
+        return None
+    first = int(numbers.min() > 0 and (bool(matches[0][1]) or numbers.max() == d))  # bare numbers count from 0
+    return numbers - first if numbers.max() - first < d else None
 
 
 def by_position(table: Any, d: int) -> np.ndarray:
@@ -45,9 +55,9 @@ def by_position(table: Any, d: int) -> np.ndarray:
     if values.shape != (d, d):
         return values
     rows, columns = (columns_of(list(axis), d) for axis in table.axes)
-    if hasattr(table.index, "step") and table.index.step == 1:  # rows without labels follow the columns
+    if _follows(table.index, table.columns):
         rows = columns
-    elif hasattr(table.columns, "step") and table.columns.step == 1:
+    elif _follows(table.columns, table.index):
         columns = rows
     if rows is not None and columns is not None:
         return values[np.ix_(np.argsort(rows), np.argsort(columns))]
@@ -57,3 +67,8 @@ def by_position(table: Any, d: int) -> np.ndarray:
             f"has its rows and columns in different orders, under labels such as {shown}; use x1 to x{d}"
         )
     return values
+
+
+def _follows(axis: Any, other: Any) -> bool:
+    """Say whether an axis has no labels, and so is in the other's order. Beside column numbers, it has some."""
+    return getattr(axis, "step", None) == 1 and set(axis) != set(other)

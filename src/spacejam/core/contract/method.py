@@ -9,18 +9,21 @@ from typing import Any, Literal, TypeVar, get_args
 import numpy as np
 
 from spacejam.core.contract.addresses import load_object
-from spacejam.core.contract.graphs import to_estimate, to_ranking
+from spacejam.core.contract.graphs import read_result
 from spacejam.core.contract.options import check_value, mask_by_position, order_by_position
 from spacejam.core.contract.packages import require_package
 from spacejam.core.contract.path import Estimate
 from spacejam.core.contract.thresholds import above
+from spacejam.core.discoveries import evidence
 from spacejam.core.errors import ContractError, InputError, SignatureError, unknown
 
 F = TypeVar("F", bound=Callable[..., Any])
-Returns = Literal["path", "scores", "probabilities", "graph"]
+Returns = Literal["path", "scores", "probabilities", "pvalues", "graph"]
+# What a method estimates: conditional dependence, direct links, their directions, or dependence of any kind.
+Target = Literal["moral", "skeleton", "arrows", "marginal"]
 # What a study knows about a data set. A function that has a parameter of one of these names gets that array.
 FACTS = ("time", "subject", "intervened", "categorical")
-RETURNS_HINT = "if it gives one matrix, write it as fit(X) and set `returns` to scores, probabilities or graph"
+RETURNS_HINT = "if it gives one matrix, write it as fit(X) and set `returns` to scores, probabilities, pvalues or graph"
 
 
 def method(*, directed: bool = False, **traits: Any) -> Callable[[F], F]:
@@ -31,8 +34,9 @@ def method(*, directed: bool = False, **traits: Any) -> Callable[[F], F]:
     directed : bool
         Its result has directions.
     **traits
-        `returns` is "path", "scores", "probabilities" or "graph". `gaps=True` says that it takes NaN, and
-        `needs_order=True` that it must get its columns in causal order.
+        `returns` is "path", "scores", "probabilities", "pvalues" or "graph". `target` is the graph that it estimates:
+        "moral", "skeleton" or "arrows". `gaps=True` says that it takes NaN, and `needs_order=True` that it must get
+        its columns in causal order.
 
     Returns
     -------
@@ -75,12 +79,16 @@ class Method:
     orients: bool = False  # it can find directions, and gives them if its keyword `arrows` is true
     lines: bool = False  # though directed, it may leave edges undirected, as entries both ways
     facts: tuple[str, ...] = ()  # those of FACTS that it takes though it has no parameters of their names
+    target: Target | Literal["any"] | None = None  # "any" can be set to the scenario's, and None is taken to be that
+    as_is: bool = False  # its results get no cure
 
     def __post_init__(self) -> None:
         if self.returns not in get_args(Returns):
             raise unknown(f"value of returns for {self.name}:", self.returns, get_args(Returns))
-        if self.returns == "probabilities":
-            vars(self).update(probabilities=True, select="fdr")
+        if self.target not in (None, "any", *get_args(Target)):
+            raise unknown(f"target of {self.name}:", self.target, get_args(Target))
+        if self.returns in ("probabilities", "pvalues"):
+            vars(self).update(probabilities=self.returns == "probabilities", select="fdr")
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """A function from a user's file cannot be imported by name, so another process loads it from its address."""
@@ -107,10 +115,15 @@ class Method:
         return str(self.function.__module__).startswith("spacejam.methods.")
 
     @property
+    def has_fdr(self) -> bool:
+        """Whether its graph can be chosen at a false discovery rate."""
+        return self.probabilities or self.returns == "pvalues"
+
+    @property
     def own_rule(self) -> str | None:
         """The rule by which a study takes its one graph, unless the config names another."""
         if not self.is_path:
-            return {"graph": "itself", "probabilities": "fdr"}.get(self.returns)
+            return {"graph": "itself", "probabilities": "fdr", "pvalues": "fdr"}.get(self.returns)
         if self.usual is not None:
             return "usual"
         return self.select if self.select in ("bic", "ebic", "held_out", "fdr") else None
@@ -154,9 +167,9 @@ class Method:
             return (replace(graph, alpha=alpha) for alpha in ([0.0] if alphas is None else alphas.tolist()))
         if not self.is_path:
             ranking = self.call_once(X, options, seed)
-            if ranking.weights.min(initial=0) < 0:  # a threshold cannot be negative
-                ranking.weights = ranking.weights - ranking.weights.min()
-            return above(ranking.edges, ranking.weights, alphas)
+            weights = evidence(ranking.weights) if self.returns == "pvalues" else ranking.weights
+            weights = weights - weights.min(initial=0)  # a threshold cannot be negative
+            return (replace(one, notes=ranking.notes) for one in above(ranking.edges, weights, alphas))
         require_package(self.needs, self.name)
         if not self.own_grid and alphas is not None:  # a user's method may well work in place
             X = X.copy()
@@ -169,17 +182,19 @@ class Method:
         return iter(graphs)
 
     def call_once(self, X: np.ndarray, options: dict[str, Any], seed: Any) -> Estimate:
-        """Return the one result of a method that gives no path. Scores and probabilities become the weights."""
+        """Return the one result of a method that gives no path. Its values for the pairs become the weights."""
         require_package(self.needs, self.name)
         result = self.function(X.copy(), **self._keywords(options, seed))
         if inspect.isgenerator(result):
             raise ContractError(f"{self.name} yields, but with returns: {self.returns} it must return one matrix")
         try:
-            if self.returns == "graph":
-                return to_estimate(result, X.shape[1], self.directed, self.lines)
-            return to_ranking(result, X.shape[1], self.directed, self.probabilities)
+            return self.read(result, X)
         except ContractError as error:
             raise ContractError(f"the result of {self.name} {error}") from None
+
+    def read(self, result: Any, X: np.ndarray) -> Estimate:
+        """Read its one result, or one graph of its path."""
+        return read_result(result, X, self.returns, self.directed, self.lines, not (self.is_ours or self.as_is))
 
     def _keywords(self, options: dict[str, Any], seed: Any) -> dict[str, Any]:
         """Add to the options what we supply: a generator, whether to orient, and None for facts that are not known."""

@@ -34,6 +34,8 @@ class Estimate:
         Whatever else the method fitted, such as coefficients or a DAG.
     error : str, optional
         Why the fit failed at this alpha alone. A study counts that, and elsewhere it is raised.
+    notes : tuple of str
+        How the method's result was put right as it was read.
     """
 
     edges: np.ndarray
@@ -46,6 +48,7 @@ class Estimate:
     alpha: float = float("nan")
     model: Any = None
     error: str | None = None
+    notes: tuple[str, ...] = ()
 
     def to_networkx(self, names: Sequence[Any], directed: bool) -> "nx.Graph":
         """Convert the graph for NetworkX.

@@ -5,7 +5,7 @@ import numpy as np
 from spacejam.core.contract.method import method
 
 
-@method(returns="graph", gaps=True)
+@method(target="any", returns="graph", gaps=True)
 def fit(X: np.ndarray) -> np.ndarray:
     """Control: no edge at all."""
     return np.zeros((X.shape[1], X.shape[1]), bool)

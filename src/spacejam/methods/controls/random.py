@@ -9,7 +9,7 @@ from spacejam.core.contract.method import method
 from spacejam.methods._shared.patterns import from_pattern
 
 
-@method(returns="graph", gaps=True, orients=True)
+@method(target="any", returns="graph", gaps=True, orients=True)
 def fit(
     X: np.ndarray,
     edges_per_node: Annotated[float, Field(gt=0)] = 1.0,

@@ -7,7 +7,7 @@ from spacejam.methods._shared.patterns import from_pattern
 from spacejam.methods._shared.sorting import sort_and_regress
 
 
-@method(returns="graph", orients=True)
+@method(target="any", returns="graph", orients=True)
 def fit(X: np.ndarray, direct: bool = False, *, arrows: bool = False, rng: np.random.Generator) -> np.ndarray:
     """Control: a lasso of each variable on those of smaller variance."""
     dag = sort_and_regress(X, np.log(X.var(axis=0)), rng)

@@ -18,6 +18,7 @@ graphs <- list(fit$p_links)
 
 
 @method(
+    target="moral",
     needs="R:BDgraph",
     probabilities=True,
     grid=(1.0, 0.9999, 0.999, *np.linspace(0.99, 0.01, 99).round(2), 0.0),

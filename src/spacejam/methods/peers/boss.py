@@ -12,7 +12,7 @@ from spacejam.methods._shared.patterns import PENALTIES, at_penalties, from_caus
 
 
 # The package's default, a lambda_value of 2, is four times BIC's penalty.
-@method(needs="causal-learn", grid=PENALTIES, usual=4.0, orients=True)
+@method(target="any", needs="causal-learn", grid=PENALTIES, usual=4.0, orients=True)
 def fit(
     X: np.ndarray, alphas: np.ndarray, direct: bool = False, *, arrows: bool = False, rng: np.random.Generator
 ) -> Iterator[np.ndarray]:

@@ -10,7 +10,7 @@ from spacejam.core.data.matrices import correlation
 from spacejam.methods._shared.common import thresholded
 
 
-@method(grid=tuple(np.linspace(1, 0, 401)))
+@method(target="marginal", grid=tuple(np.linspace(1, 0, 401)))
 def fit(X: np.ndarray, alphas: np.ndarray) -> Iterator[Estimate]:
     """The pairs whose absolute Pearson correlation exceeds alpha."""
     return thresholded(np.abs(correlation(X)), alphas)

@@ -15,7 +15,7 @@ from spacejam.methods._shared.patterns import from_pattern
 HIDDEN_UNITS = 10  # as in the package's example
 
 
-@method(needs="dagma", grid=tuple(np.round(np.arange(60, 0, -1) * 0.05, 2)), usual=0.3, orients=True)
+@method(target="any", needs="dagma", grid=tuple(np.round(np.arange(60, 0, -1) * 0.05, 2)), usual=0.3, orients=True)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray,

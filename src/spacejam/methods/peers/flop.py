@@ -11,7 +11,7 @@ from spacejam.core.errors import InputError
 from spacejam.methods._shared.patterns import PENALTIES, from_pattern
 
 
-@method(needs="flopsearch", grid=PENALTIES, usual=2.0, orients=True)
+@method(target="any", needs="flopsearch", grid=PENALTIES, usual=2.0, orients=True)
 def fit(
     X: np.ndarray, alphas: np.ndarray, direct: bool = False, restarts: int = 50, *, arrows: bool = False
 ) -> Iterator[np.ndarray | Estimate]:

@@ -10,7 +10,7 @@ from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.common import thresholded
 
 
-@method(grid=tuple(np.geomspace(2, 0.002, 300)))
+@method(target="moral", grid=tuple(np.geomspace(2, 0.002, 300)))
 def fit(X: np.ndarray, alphas: np.ndarray, trees: int = 1000, *, rng: np.random.Generator) -> Iterator[Estimate]:
     """GENIE3: the pairs whose importances in each other's random forest sum to more than alpha."""
     from sklearn import config_context

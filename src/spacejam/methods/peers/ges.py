@@ -12,7 +12,7 @@ from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.patterns import PENALTIES, at_penalties, from_andrey, from_causal_learn
 
 
-@method(needs="causal-learn", grid=PENALTIES, usual=1.0, orients=True)
+@method(target="any", needs="causal-learn", grid=PENALTIES, usual=1.0, orients=True)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray,

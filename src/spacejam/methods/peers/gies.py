@@ -10,7 +10,7 @@ from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.patterns import PENALTIES, at_penalties, from_pattern
 
 
-@method(needs="gies", grid=PENALTIES, usual=1.0, orients=True)
+@method(target="any", needs="gies", grid=PENALTIES, usual=1.0, orients=True)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray,

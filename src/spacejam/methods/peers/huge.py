@@ -16,7 +16,7 @@ graphs <- huge::huge(x, lambda = alphas, method = "{estimator}", verbose = FALSE
 """
 
 
-@method(needs="R:huge", grid=tuple(np.geomspace(1, 0.01, 100)))
+@method(target="moral", needs="R:huge", grid=tuple(np.geomspace(1, 0.01, 100)))
 def fit(
     X: np.ndarray,
     alphas: np.ndarray,

@@ -14,7 +14,7 @@ from spacejam.core.data.matrices import correlation
 from spacejam.methods._shared.common import upper_edges
 
 
-@method(needs="gglasso", grid=tuple(np.geomspace(1, 0.005, 120)), select="ebic", basis="linear")
+@method(target="moral", needs="gglasso", grid=tuple(np.geomspace(1, 0.005, 120)), select="ebic", basis="linear")
 def fit(X: np.ndarray, alphas: np.ndarray, ratio: Annotated[float, Field(gt=0)] | None = None) -> Iterator[Estimate]:
     """A sparse precision matrix less one of low rank, whose trace costs `ratio` times alpha."""
     from gglasso.solver.single_admm_solver import ADMM_SGL

@@ -6,7 +6,7 @@ from spacejam.core.contract.method import method
 from spacejam.core.data.matrices import normal_scores, standardize
 
 
-@method(returns="scores")
+@method(target="moral", returns="scores")
 def fit(X: np.ndarray) -> np.ndarray:
     """The size of each partial correlation of normal scores, with Ledoit and Wolf's shrinkage."""
     from sklearn.covariance import LedoitWolf

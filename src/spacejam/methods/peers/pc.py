@@ -13,7 +13,9 @@ from spacejam.methods._shared.patterns import at_levels, from_causal_learn
 MAX_LEVELS = 10
 
 
-@method(needs="causal-learn", grid=(10.0, 5.0, 3.0, 2.0, 1.3, 1.0, 0.7, 0.45, 0.25), usual=1.3, orients=True)
+@method(
+    target="any", needs="causal-learn", grid=(10.0, 5.0, 3.0, 2.0, 1.3, 1.0, 0.7, 0.45, 0.25), usual=1.3, orients=True
+)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray,

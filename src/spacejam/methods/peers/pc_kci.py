@@ -9,7 +9,7 @@ from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.patterns import NONLINEAR_LEVELS, at_levels, from_causal_learn
 
 
-@method(needs="causal-learn", grid=NONLINEAR_LEVELS, usual=1.3, orients=True)
+@method(target="any", needs="causal-learn", grid=NONLINEAR_LEVELS, usual=1.3, orients=True)
 def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, *, arrows: bool = False) -> Iterator[np.ndarray]:
     """PC, with kernel tests at the level 10^-alpha. Each test's time grows as the cube of the rows."""
     from causallearn.search.ConstraintBased.PC import pc

@@ -10,7 +10,7 @@ from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.patterns import NONLINEAR_LEVELS, at_levels, from_andrey
 
 
-@method(needs="andrey-core", grid=NONLINEAR_LEVELS, usual=1.3, orients=True)
+@method(target="any", needs="andrey-core", grid=NONLINEAR_LEVELS, usual=1.3, orients=True)
 def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, *, arrows: bool = False) -> Iterator[np.ndarray]:
     """PC, with tests at the level 10^-alpha that approximate a kernel's by random features."""
     import andrey

@@ -14,7 +14,7 @@ from spacejam.methods._shared.patterns import from_pattern
 from spacejam.sampler.nuisance.rows import Rows
 
 
-@method(needs="tigramite", grid=tuple(2 * 2 ** (np.arange(80, -61, -1) / 12)), usual=2.0, orients=True)
+@method(target="any", needs="tigramite", grid=tuple(2 * 2 ** (np.arange(80, -61, -1) / 12)), usual=2.0, orients=True)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray,

@@ -10,7 +10,7 @@ from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.patterns import from_pattern
 
 
-@method(needs="causalchange", grid=(*np.geomspace(1000, 1, 40), 0.0), usual=0.0, orients=True)
+@method(target="any", needs="causalchange", grid=(*np.geomspace(1000, 1, 40), 0.0), usual=0.0, orients=True)
 def fit(
     X: np.ndarray,
     alphas: np.ndarray,

@@ -7,7 +7,7 @@ from spacejam.study.config.schema import Grid, MethodEntry
 
 # The keys that can change a method's graphs. A failure for want of memory or time is retried anyway.
 ESSENTIAL_KEYS = {"use", "command", "sweep", "attribute", "options", "directed", "timeout", "files"}
-ESSENTIAL_KEYS |= {"returns", "python", "needs_order", "gaps", "tune"}
+ESSENTIAL_KEYS |= {"returns", "python", "needs_order", "gaps", "tune", "target", "as_is"}
 
 
 def essential(entry: MethodEntry, **changes: Any) -> MethodEntry:
@@ -30,6 +30,18 @@ def is_directed(entry: MethodEntry) -> bool | None:
 def returns(entry: MethodEntry) -> str | None:
     """Say what the method returns; None where only loading the user's function could tell."""
     return find_method(entry.use).returns if entry.use in NAMED else entry.returns
+
+
+def named_target(use: str | None) -> str | None:
+    """Return what one of ours estimates; None if it follows the scenario, or is not ours."""
+    return target if use in NAMED and (target := find_method(use).target) != "any" else None
+
+
+def has_fdr(entry: MethodEntry) -> bool | None:
+    """Say whether the method gives p-values or probabilities; None where only its own code could tell."""
+    if entry.use in NAMED:
+        return find_method(entry.use).has_fdr
+    return None if entry.returns is None else entry.returns in ("pvalues", "probabilities")
 
 
 def needed_package(entry: MethodEntry) -> str:

@@ -2,8 +2,8 @@
 
 from spacejam.core.contract.method import Method
 from spacejam.core.errors import InputError, RuleError
-from spacejam.study.config.schema import MethodEntry
-from spacejam.study.config.sweeps import Design
+from spacejam.methods import NAMED, find_method
+from spacejam.study.config.schema import MethodEntry, Recipe
 
 BY_TRUTH = ("held_out", "oracle")  # they need only graphs to compare
 COMPARE_SETTINGS = ("bic", "ebic", "cv", *BY_TRUTH)
@@ -17,6 +17,20 @@ def check_rules(entry: MethodEntry, method: Method, has_bic: bool | None = None)
             raise RuleError(f"{'its own rule' if rule == 'own' else rule} cannot serve {method.name}: {reason}")
 
 
+def may_serve(rule: str, entry: MethodEntry, recipe: Recipe) -> bool:
+    """Say whether a scenario's rule may serve a method. Of a user's function, only a fit can tell for sure."""
+    if rule == "held_out" and _is_real(recipe):
+        return False
+    if entry.use in NAMED:
+        method = find_method(entry.use)
+        return not _why_not(rule, entry, method, method.select in ("bic", "ebic"))
+    return not _why_not(rule, entry, Method(may_serve, "", returns=entry.returns or "path"), has_bic=True)
+
+
+def _is_real(recipe: Recipe) -> bool:
+    return bool(recipe.data or recipe.folders)
+
+
 def _why_not(rule: str, entry: MethodEntry, method: Method, has_bic: bool) -> str | None:
     if rule == "own":
         rule = "bic" if method.is_path and has_bic and method.own_rule in (None, "bic", "ebic") else "own"
@@ -25,7 +39,7 @@ def _why_not(rule: str, entry: MethodEntry, method: Method, has_bic: bool) -> st
     if rule == "own":
         return None
     if rule == "fdr":
-        return None if method.probabilities else "it gives no probabilities"
+        return None if method.has_fdr else "it gives no probabilities or p-values"
     if rule in BY_TRUTH:
         return (
             "it gives one graph, and has nothing under tune" if method.returns == "graph" and not entry.tune else None
@@ -37,10 +51,10 @@ def _why_not(rule: str, entry: MethodEntry, method: Method, has_bic: bool) -> st
     return None
 
 
-def check_held_out(entry: MethodEntry, design: Design) -> None:
+def check_held_out(entry: MethodEntry, recipe: Recipe) -> None:
     """Refuse `held_out` where no further data sets can be drawn."""
-    if "held_out" in entry.rules and (design.recipe.data or design.recipe.folders):
+    if "held_out" in entry.rules and _is_real(recipe):
         raise InputError(
-            f"held_out cannot serve the scenario {design.sweep}: it needs further data sets that are not scored, and "
+            f"held_out cannot serve the scenario {recipe.name}: it needs further data sets that are not scored, and "
             "real data have none; select another rule there"
         )

@@ -19,7 +19,7 @@ from pydantic import (
     model_validator,
 )
 
-from spacejam.core.contract.method import Returns
+from spacejam.core.contract.method import Returns, Target
 from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError, unknown
 from spacejam.simulate.graphs import FAMILIES
@@ -114,6 +114,7 @@ Rules = Annotated[
     Discriminator(lambda v: "<list>" if isinstance(v, list) else "<name>"),
 ]
 Signs = Literal["as_drawn", "random"]
+Scales = Literal["as_drawn", "unit"]
 Texts = Annotated[list[str], BeforeValidator(_as_list)]
 
 
@@ -199,6 +200,9 @@ class MethodEntry(Section):
     color: Annotated[str, AfterValidator(_colour)] | None = None
     select: Rules | None = None  # a list gives a competitor for each rule
     tune: Vary = {}
+    target: Target | None = None
+    fdr: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    as_is: bool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -211,6 +215,8 @@ class MethodEntry(Section):
             raise InputError("an estimator needs all three of the keys use, sweep and attribute; or else returns")
         if self.command and (self.attribute or self.python):
             raise InputError("a command names its own program, so it takes no sweep, attribute or python")
+        if self.target and self.directed not in (None, self.target == "arrows"):
+            raise InputError(f"target: {self.target} and directed: {str(self.directed).lower()} disagree; remove one")
         if both := self.tune.keys() & (self.vary.keys() | self.options.keys()):
             raise InputError(f"{min(both)} is under tune, so it cannot be under options or vary too")
         if math.prod(map(len, self.tune.values())) > MAX_SETTINGS:
@@ -232,7 +238,7 @@ class Graph(Section):
     file: str | None = None
     method: Name | None = None  # the author of a twin's graph
     nodes: Annotated[list[Annotated[Whole, Field(ge=2)]], *ONE_OR_MORE] | None = None
-    edges: Count | None = None
+    edges: Annotated[Whole, Field(ge=0)] | None = None
     edges_per_node: Annotated[Number, Field(gt=0, le=1e6)] | None = None
     groups: Count | None = None
     attach: Count | None = None
@@ -245,7 +251,7 @@ class Graph(Section):
             raise InputError("needs exactly one of the keys family and file or, for a twin, method")
         if self.family in FAMILIES and not self.nodes:
             raise InputError("needs the key nodes")
-        if self.edges and self.edges_per_node:
+        if self.edges is not None and self.edges_per_node:
             raise InputError("takes only one of the keys edges and edges_per_node")
         return self
 
@@ -281,6 +287,8 @@ class Scenario(Section):
     convention: Convention | None = None
     shuffle: bool | None = None
     signs: Signs | None = None
+    scales: Scales | None = None
+    select: Rule | None = None
     rank_by: str | None = None
 
     @model_validator(mode="after")
@@ -364,6 +372,7 @@ class Recipe(BaseModel):
     missing: float = 0.0
     interventions: float = 0.0
     signs: Signs = "as_drawn"
+    scales: Scales = "as_drawn"
     benchmark: str | None = None  # the folder that holds `folders`
     reading: dict[str, Any] = {}  # keywords of `read_table`, for the data, the benchmark or a twin's table
     like: str | None = None
@@ -401,8 +410,10 @@ class Config(Section):
     batch_size: Count = 50
     redraw: bool = True
     convention: Convention = "paper"
-    shuffle: bool = False
-    signs: Signs = "as_drawn"  # of simulated data
+    shuffle: bool = True
+    signs: Signs = "random"  # of simulated data
+    scales: Scales = "unit"  # likewise
+    select: Rule | None = None
     rank_by: str = "average_precision"
     metrics: dict[Name, Annotated[MetricEntry, BeforeValidator(lambda v: {"use": v} if isinstance(v, str) else v)]] = {}
     include: Annotated[
@@ -423,6 +434,12 @@ class Config(Section):
 
     _variants: dict[str, Variant] = {}
     _included: dict[str, str] = {}
+
+    @model_validator(mode="after")
+    def _as_the_suite(self) -> Self:
+        if self.suite == 1 and "scales" not in self.model_fields_set:  # its methods saw the columns as drawn
+            self.scales = "as_drawn"
+        return self
 
     @property
     def results(self) -> str:

@@ -6,8 +6,21 @@ from typing import Any
 
 from spacejam.core.errors import InputError
 from spacejam.study.config.benchmarks import data_folders
-from spacejam.study.config.schema import Competitor, Config, GraphRecipe, Recipe, Scenario, Source, config_key, path_of
+from spacejam.study.config.rules import may_serve
+from spacejam.study.config.schema import (
+    Competitor,
+    Config,
+    GraphRecipe,
+    MethodEntry,
+    Recipe,
+    Rule,
+    Scenario,
+    Source,
+    config_key,
+    path_of,
+)
 from spacejam.study.config.variants import Member, described, members
+from spacejam.study.score.metrics import METRICS
 
 # The keys that pass from a scenario to its recipe as they stand.
 RECIPE_KEYS = {
@@ -29,6 +42,12 @@ class Design:
     sizes: dict[str, int]  # those of d and n that a list gave it
     competitors: dict[str, Competitor]  # that are ranked
     rank_by: str
+    inherited: dict[str, Rule]  # by method: the scenario's or the study's rule, for those that name none
+
+    def entry(self, method: str, config: Config) -> MethodEntry:
+        """Return a method's entry, with the rule that it has here."""
+        entry = config.entry(method)
+        return entry.model_copy(update={"select": self.inherited[method]}) if method in self.inherited else entry
 
 
 def designs(config: Config) -> dict[str, Design]:
@@ -52,6 +71,12 @@ def _design(config: Config, member: Member, recipe: Recipe, sizes: dict[str, int
     scenario = member.scenario
     drawn = (scenario.replicates or config.replicates) if recipe.samples else 1  # a whole data file is one data set
     competitors = {name: one for listed in scenario.methods for name, one in config.competitors(listed).items()}
+    inherited: dict[str, Rule] = {}
+    if (rule := scenario.select or config.select) and rule != "own":
+        open_to_it = [name for name in competitors if config.entry(name).select is None]
+        inherited = {name: rule for name in open_to_it if may_serve(rule, config.entry(name), recipe)}
+        competitors |= {name: Competitor(name, rule) for name in inherited}
+    is_null = recipe.graph.edges == 0 and config.rank_by in METRICS and METRICS[config.rank_by].needs_edges
     baseline = scenario.baseline or config.baseline
     return Design(
         sweep=member.sweep,
@@ -60,7 +85,8 @@ def _design(config: Config, member: Member, recipe: Recipe, sizes: dict[str, int
         replicates=len(recipe.folders) or drawn,
         methods=list(dict.fromkeys(one.method for one in competitors.values())),
         competitors=competitors,
-        rank_by=scenario.rank_by or config.rank_by,
+        rank_by=scenario.rank_by or ("fdp" if is_null else config.rank_by),
+        inherited=inherited,
         baseline=baseline and next(iter(config.competitors(baseline))),
         shuffle=(config.shuffle or bool(recipe.folders or recipe.like))
         if scenario.shuffle is None
@@ -84,6 +110,7 @@ def _recipe(config: Config, name: str, scenario: Scenario, nodes: int | None, sa
         benchmark=path_of(scenario.benchmark),
         reading=source.model_dump(exclude={"file"}, exclude_defaults=True) if isinstance(source, Source) else {},
         signs=scenario.signs or ("as_drawn" if source else config.signs),
+        scales=scenario.scales or ("as_drawn" if source else config.scales),
         folders=folders,
         truth=scenario.truth or ("skeleton" if folders or scenario.like else None),
         name=name,

@@ -4,6 +4,7 @@ from spacejam.core.advice import Caution
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.mechanisms import MECHANISMS
 from spacejam.simulate.networks import is_network
+from spacejam.study.config.entries import has_fdr
 from spacejam.study.config.schema import Config, Scenario
 from spacejam.study.config.variants import members
 
@@ -23,6 +24,8 @@ def unused_keys(config: Config) -> list[Caution]:
     for name, entry in config.methods.items():
         if entry.returns == "graph" and entry.alphas:
             warnings.append(f"config key methods.{name}.alphas has no effect: the method returns one graph")
+        if entry.fdr and has_fdr(entry) is False:
+            warnings.append(f"config key methods.{name}.fdr has no effect: it returns no pvalues or probabilities")
         for key in [*entry.options, *entry.tune] if entry.command else ():
             if f"{{{key}}}" not in " ".join(entry.command or ()):
                 section = "tune" if key in entry.tune else "options"

@@ -13,7 +13,7 @@ from spacejam.methods import NAMED, find_method
 from spacejam.simulate.equations import EQUATIONS
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import FAMILIES
-from spacejam.study.config.entries import is_directed, needed_package, returns
+from spacejam.study.config.entries import is_directed, named_target, needed_package, returns
 from spacejam.study.config.rules import check_held_out, check_rules
 from spacejam.study.config.schema import DIRECTED_TRUTHS, Config, MethodEntry, Scenario, config_key
 from spacejam.study.config.sweeps import Design, designs
@@ -50,7 +50,9 @@ def check_config(config: Config) -> None:
                 raise InputError(f"its methods and batches bring the study to over {MAX_FIT_JOBS:,} jobs; split it")
         for name in design.methods:
             with config_key(f"{entry_key(config, name)}.select"):
-                check_held_out(config.entry(name), design)
+                check_held_out(entry := design.entry(name, config), design.recipe)
+                if entry.tune and entry.use in NAMED:  # whose settings the scenario's rule may have to compare
+                    check_rules(entry, find_method(entry.use))
     if config.sachs:
         with config_key("sachs.methods"):
             _require("method", config.sachs.methods, known)
@@ -151,6 +153,8 @@ def _check_entry(key: str, entry: MethodEntry, config: Config, known: list[str])
             raise InputError(f"{entry.use} is built in, so sweep, attribute and directed cannot be set")
         if entry.use in NAMED and (entry.python or entry.gaps or entry.returns not in (None, returns(entry))):
             raise InputError(f"{entry.use} is built in, so python, returns and gaps: true cannot be set")
+    if entry.target and (own := named_target(entry.use)) not in (None, entry.target):
+        raise InputError(f"config key {key}.target: {entry.use} has the target {own}, which cannot be set")
     if entry.python and not shutil.which(entry.python):
         raise InputError(f"config key {key}.python: there is no interpreter {entry.python}")
     with config_key(f"{key}.options"):
@@ -159,7 +163,7 @@ def _check_entry(key: str, entry: MethodEntry, config: Config, known: list[str])
         for setting in entry.settings if entry.tune else ():
             _check_options(entry, entry.options | setting)
     with config_key(f"{key}.select"):
-        if entry.use in NAMED:
+        if entry.use in NAMED and entry.select:
             check_rules(entry, find_method(entry.use))
     with config_key(f"{key}.files"):
         _require_files(*entry.files)

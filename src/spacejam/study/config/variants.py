@@ -10,7 +10,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from spacejam.core.errors import InputError, unknown
-from spacejam.study.config.schema import Config, Graph, Scenario, Variant, config_key
+from spacejam.study.config.entries import has_fdr
+from spacejam.study.config.schema import Config, Graph, MethodEntry, Scenario, Variant, config_key
 
 MAX_VARIANTS = 1000
 MAX_SCENARIOS = 10_000  # of a study, with all its sweeps written out
@@ -67,7 +68,7 @@ def expand_methods(config: Config) -> None:
             for name, values in combinations.items():
                 if values and (name in config.methods or name in entries):
                     raise InputError(f"the name {name} is taken by another method")
-                entries[name] = entry.model_copy(update={"options": entry.options | values, "vary": {}})
+                entries[name] = _variant(entry, values)
                 if values:
                     config.variants[name] = Variant(base, values)
         names[base] = list(combinations)
@@ -88,6 +89,18 @@ def expand_methods(config: Config) -> None:
     if sachs := config.sachs:
         sachs.methods = every(sachs.methods)
         sachs.options = {name: options for base, options in sachs.options.items() for name in every([base])}
+
+
+def _variant(entry: MethodEntry, values: dict[str, Any]) -> MethodEntry:
+    """Return the entry with those options. For p-values and probabilities, `fdr` is the entry's own key."""
+    changes: dict[str, Any] = {"options": entry.options | values, "vary": {}}
+    if "fdr" in values and has_fdr(entry) is not False:
+        if not (isinstance(values["fdr"], float) and 0 < values["fdr"] < 1):
+            raise InputError(f"fdr should be between 0 and 1 (found {values['fdr']!r})")
+        changes["fdr"] = values["fdr"]
+        if has_fdr(entry):
+            del changes["options"]["fdr"]
+    return entry.model_copy(update=changes)
 
 
 def with_values(scenario: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:

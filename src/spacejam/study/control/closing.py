@@ -1,11 +1,10 @@
 """The lines that end a run: the methods in order, its standing warnings, and where to look."""
 
-from itertools import groupby
 from pathlib import Path
 
 from spacejam.core.advice import Caution, Note
 from spacejam.study.csv_files import Row, read_rows
-from spacejam.study.write import standings
+from spacejam.study.write import standings, views
 from spacejam.study.write.twins import about_twins
 
 FALSE_EDGES = (50, 25, 10)
@@ -35,15 +34,22 @@ def _table(summary: list[Row]) -> list[str]:
     """Rank each scenario's methods. True edges are given at the number of false ones that most curves reach."""
     count = max(FALSE_EDGES, key=lambda count: sum(bool(row[f"true_at_{count}"]) for row in summary))
     metrics = " or ".join(dict.fromkeys(row["ranked_by"].replace("_", " ") for row in summary))
-    cells = [["scenario", "rank", "method", f"{metrics} (95%)", f"true edges at {count} false", "failures"]]
-    for _, rows in groupby(summary, key=lambda row: row["scenario"]):
-        cells += [_cells(row, count) for row in _shown(sorted(rows, key=_place))]
-    lines = _aligned(cells, "<<<<><")
-    if any(row["tied"] == "True" for row in summary):
-        lines.append("= marks methods that these data sets cannot tell apart")
-    if any(row["failures"] != "0" for row in summary):
-        lines.append("A failed fit counts as the empty graph")
-    return lines
+    has_levels = any(row["fdr"] for row in summary)
+    extra = "false discovery rate" if has_levels else f"true edges at {count} false"
+    cells = [["scenario (truth)", "rank", "method", f"{metrics} (95%)", extra, "failures"]]
+    for rows in views.rankings(summary):
+        for row in _shown(rows):
+            cells.append(
+                _cells(row, views.error_rate(row) if has_levels else views.number(row, f"true_at_{count}", ".1f"))
+            )
+    notes = {
+        "* marks the first, and all that paired tests with Holm's correction cannot tell from it.": any(
+            row["rank"] for row in summary
+        ),
+        views.ONE_DATA_SET: any(views.data_sets(row) == 1 and row["rank"] not in ("", "1") for row in summary),
+        views.FAILURES: any(row["failures"] != "0" for row in summary),
+    }
+    return [*_aligned(cells, "<<<<><"), *(note for note, applies in notes.items() if applies)]
 
 
 def _shown(rows: list[Row]) -> list[Row]:
@@ -53,8 +59,10 @@ def _shown(rows: list[Row]) -> list[Row]:
 
 
 def _standings(summary: list[Row]) -> list[str]:
-    cells = [own.cells(own.method) for own in standings.standings(summary)]
-    return [*_aligned([[name.lower() for name in standings.HEADER], *cells], "<<>>>"), ""] if cells else []
+    if not (found := standings.standings(summary)):
+        return []
+    lines = _aligned([[name.lower() for name in standings.HEADER], *(own.cells(own.method) for own in found)], "<<>>>")
+    return [*lines, views.OFF_TARGET, ""] if any(own.off_target for own in found) else [*lines, ""]
 
 
 def _aligned(cells: list[list[str]], sides: str) -> list[str]:
@@ -63,29 +71,13 @@ def _aligned(cells: list[list[str]], sides: str) -> list[str]:
     return ["  ".join(map(format, row, forms)).rstrip() for row in cells]
 
 
-def _place(row: Row) -> tuple[str, float, float]:
-    return row["directed"], float(row["rank"] or "inf"), abs(float(row["score_diff"] or 0))
-
-
-def _cells(row: Row, count: int) -> list[str]:
-    def number(column: str, form: str) -> str:
-        return format(float(row[column]), form) if row[column] else "-"
-
-    score = number("score", ".3f")
-    if row["score_low"]:
-        score += f" ({number('score_low', '.3f')} to {number('score_high', '.3f')})"
+def _cells(row: Row, extra: str) -> list[str]:
     points = int(row["failed_points"] or 0)
-    is_unnamed_oracle = row["chosen_by"] == "oracle" and not row["method"].endswith("_oracle")
-    marks = {
-        "told the order": row["told_order"] == "True",
-        "oracle": is_unnamed_oracle,
-        "author": row.get("is_author") == "True",
-    }
     return [
-        row["scenario"] + " (directed)" * (row["directed"] == "True"),
-        number("rank", ".0f") + "=" * (row["tied"] == "True"),
-        row["method"] + "".join(f" ({mark})" for mark, holds in marks.items() if holds),
-        score,
-        number(f"true_at_{count}", ".1f"),
+        f"{row['scenario']} ({row['scored_graph']})",
+        (row["rank"] or "-") + ("*" if views.holds(row, "tied") else ""),
+        row["method"] + "".join(f" ({mark})" for mark in views.marks(row, row["method"])),
+        views.with_interval(row, "score") or "-",
+        extra or "-",
         row["failures"] + (f" (and {points} points)" if points else ""),
     ]

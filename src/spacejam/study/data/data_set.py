@@ -29,6 +29,8 @@ class DataSet(NamedTuple):
     categorical: np.ndarray | None = None  # (d,): whether the column's numbers only name levels
     name: str | None = None  # of a real data set
     names: np.ndarray | None = None  # (d,): its variables', as text
+    note: str | None = None  # how its files were read, where a user must know
+    rescaled: np.ndarray | None = None  # (d,): whether methods see the column at unit variance
 
     @property
     def variables(self) -> list[str]:
@@ -38,7 +40,12 @@ class DataSet(NamedTuple):
     @property
     def fingerprint(self) -> str:
         """A digest of all that a method sees or is scored against."""
-        return digest(*(value for name, value in self._asdict().items() if name not in ("name", "names")))
+        fields = self._asdict()
+        for name in "name", "names", "note":
+            del fields[name]
+        if self.rescaled is None:  # so that it is the digest that releases without this field stored
+            del fields["rescaled"]
+        return digest(*fields.values())
 
     def without_rows(self) -> "DataSet":
         return self._replace(X=np.empty((0, self.X.shape[1])), time=None, subject=None, intervened=None)
@@ -87,8 +94,7 @@ def data_sets_in(path: store.File) -> Iterator[tuple[int, DataSet]]:
             fields: dict[str, Any] = {
                 name: arrays[f"{name}_{i}"] for name in DataSet._fields if f"{name}_{i}" in arrays
             }
-            if "name" in fields:
-                fields["name"] = str(fields["name"])
+            fields |= {name: str(fields[name]) for name in ("name", "note") if name in fields}
             yield i, DataSet(**fields)
 
 

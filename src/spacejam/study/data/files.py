@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -33,6 +34,7 @@ class Files(NamedTuple):
     X: np.ndarray | None = None  # a column of words has its levels numbered
     categorical: np.ndarray | None = None  # (d,): which columns those are, if any
     rows: list[int] = []  # the numbers of X's rows in their file
+    note: str | None = None  # what it took to match the two
 
     def arrows(self, truth: str | None) -> np.ndarray:
         """Return directed edges from which that truth can be made. A graph with lines gives one DAG of its class."""
@@ -63,50 +65,56 @@ def _read_once(graph_file: str, data_file: str | None, reading: str, scored_file
     if data_file is None:
         graph = read_graph(graph_file)
         return Files(numbered(graph, graph.names, graph_file), bool(graph.lines), graph.names)
-    table, graphs = _table_and_graphs(data_file, json.loads(reading), files)
+    table, graphs, cure = _table_and_graphs(data_file, json.loads(reading), files)
     for note in table.notes:
         print(f"{data_file}: {note}")
     found = _as_numbers(table, {name for graph in graphs for name in graph.names}, data_file)
     edges, *scored = (numbered(graph, found.names, file) for graph, file in zip(graphs, files, strict=True))
-    return found._replace(edges=edges, has_lines=bool(graphs[0].lines), scored=scored[0] if scored else None)
+    return found._replace(edges=edges, has_lines=bool(graphs[0].lines), scored=scored[0] if scored else None, note=cure)
 
 
-def _table_and_graphs(data_file: str, reading: dict[str, Any], files: list[str]) -> tuple["Table", list["Graph"]]:
-    """Read the table as numbers or, if it has missing values or the graphs name its words, as it comes."""
+def _table_and_graphs(
+    data_file: str, reading: dict[str, Any], files: list[str]
+) -> tuple["Table", list["Graph"], str | None]:
+    """Read the table so that it has the graphs' variables. Return also a note of what that took, if anything.
+
+    It is read as numbers or, if it has missing values or the graphs name its words, as it comes.
+    """
+    from spacejam.study.data import matching
     from spacejam.tables import read_table
     from spacejam.tables.graphs.read import read_graph
 
-    def read(mixed: bool) -> tuple["Table", list["Graph"]]:
-        table = read_table(data_file, mixed=mixed, **reading)
-        graphs = [read_graph(file, list(map(uninert, table.data))) for file in files]
+    def read(mixed: bool, **keywords: Any) -> tuple["Table", list["Graph"], list[str]]:
+        table = read_table(data_file, mixed=mixed, **reading | keywords)
+        names = list(map(uninert, table.data))
+        graphs = [matching.in_their_case(read_graph(file, names), list(positions(list(table.data)))) for file in files]
+        return table, graphs, names
+
+    def lacking(table: "Table", graph: "Graph") -> list[str]:
         known = positions(list(table.data))
-        for graph, file in zip(graphs, files, strict=True):
-            if lacking := [name for name in graph.names if name not in known]:
-                raise InputError(f"{file}: {_not_in_data(lacking, table, data_file, reading)}")
-        return table, graphs
+        return [name for name in graph.names if name not in known]
 
-    try:
-        return read(mixed=False)
-    except InputError:
-        return read(mixed=True)
-
-
-def _not_in_data(lacking: list[str], table: "Table", data_file: str, reading: dict[str, Any]) -> str:
-    """Say which name the table lacks, or that the table has those names down its side."""
-    from spacejam.tables import read_table
-
-    turn = not reading.get("transpose")
-    try:
-        turned = list(read_table(data_file, mixed=True, transpose=turn).data)
-    except InputError:
-        turned = []
-    if 2 * len(set(lacking) & set(turned)) <= len(lacking):
-        return str(unknown(f"column of {data_file}:", lacking[0], table.data))
-    keys = f"data: {{file: FILE, transpose: {str(turn).lower()}}}"
-    return (
-        f"{listing(map(repr, lacking), 3)} name the {'rows' if turn else 'columns'} of {data_file}; turn the table "
-        f"with the key transpose, as in {keys}, or likewise under benchmark with folder in place of file"
-    )
+    with suppress(InputError):
+        table, graphs, _ = read(mixed=False)
+        if not any(lacking(table, graph) for graph in graphs):
+            return table, graphs, None
+    table, graphs, names = read(mixed=True)
+    notes = []
+    if len(lacking(table, graphs[0])) == len(graphs[0].names):
+        with suppress(InputError):
+            turned = read(mixed=True, transpose=not reading.get("transpose"))
+            if len(lacking(turned[0], turned[1][0])) < len(graphs[0].names):
+                table, graphs, names = turned
+                notes.append(f"{Path(data_file).name} is turned, since the truth names what were its rows")
+    for place, (graph, file) in enumerate(zip(graphs, files, strict=True)):
+        if absent := lacking(table, graph):
+            if not matching.is_wider(graph, names):
+                raise InputError(f"{file}: {unknown(f'column of {data_file}:', absent[0], table.data)}")
+            graphs[place], note = matching.measured_part(graph, names)
+            if not graphs[place].edges:
+                raise InputError(f"{file}: no edge joins two of the variables in {data_file}")
+            notes += [note] if place == 0 else []
+    return table, graphs, "; ".join(notes) or None
 
 
 def _as_numbers(table: "Table", mentioned: set[str], file: str) -> Files:
@@ -158,7 +166,7 @@ def read_benchmark(folder: str, home: str, truth: str | None, reading: dict[str,
     facts = row_facts(folder, found.rows, positions(found.names))
     facts |= {"scored": found.scored, "categorical": found.categorical, "name": name, "names": np.array(found.names)}
     try:
-        data = with_directed_truth(found.X, found.arrows(truth), truth, **facts)
+        data = with_directed_truth(found.X, found.arrows(truth), truth, note=found.note, **facts)
     except InputError as error:
         raise InputError(f"{graph_file}: {error}") from None
     # An edge list's directions mean something only where the scenario says that they are scored.

@@ -39,6 +39,8 @@ def draw(recipe: Recipe, replicate: int, authors_graph: str | None = None) -> Da
         data = twin_data_set(recipe, rng, authors_graph) if recipe.like else _complete(recipe, replicate, rng)
     if recipe.signs == "random":
         data = data._replace(X=nuisance.with_random_signs(data.X, rng("signs")))
+    if recipe.scales == "unit" and data.arrows is None:  # where arrows are scored, all columns are standardised
+        data = data._replace(rescaled=nuisance.continuous_columns(data.X))
     return data._replace(X=nuisance.with_missing(data.X, recipe.missing, rng("gaps"))) if recipe.missing else data
 
 
@@ -56,7 +58,7 @@ def _complete(recipe: Recipe, replicate: int, rng: Streams) -> DataSet:
     facts: dict[str, Any] = {"names": np.array(found.names) if recipe.graph.file else None}
     if found.X is not None:
         X = found.X[np.sort(rng("rows").choice(len(found.X), samples or len(found.X), replace=False))]
-        facts |= {"categorical": found.categorical, "name": Path(recipe.data or "").name}
+        facts |= {"categorical": found.categorical, "name": Path(recipe.data or "").name, "note": found.note}
     elif recipe.equations in FIELDS:
         X = sample_field(edges, nodes, samples, rng("noise"), recipe.equations != FIELDS[0], recipe.strength)
     else:

@@ -52,7 +52,7 @@ def _evaluation(study: StoredStudy, scenario: str, method: str, number: int, dat
             thresholds = Thresholds.of(header.get("returns", "path"), header["alphas"], d)
             try:
                 selected = Stored(header, arrays, thresholds, truth_kind).select(
-                    str(number), data, own.entrants[method].rule
+                    str(number), data, own.entrants[method]
                 )
             except Failed as failure:
                 raise InputError(f"{method} failed on {data.title(number)} of {scenario}: {failure}") from None

@@ -131,6 +131,7 @@ def _described(facts: dict[str, Any], arrays: dict[str, np.ndarray], setting: di
     lines = [f"The fit{f' with {setting}' if setting else ''} gave {gave} in {facts['cpu_seconds']:.2g} s"]
     lines += facts["failed_points"].values()
     lines += [choice["error"] for choice in facts["choices"].values() if "error" in choice]
+    lines += [f"note: {note}" for note in facts["notes"]]
     return "\n".join(lines + ([f"warning: {facts['warning']}"] if "warning" in facts else []))
 
 

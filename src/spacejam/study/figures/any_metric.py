@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.plots.sweeps import Panel, plot_panels
-from spacejam.study.figures.estimates import FLOORS, LABELS, annotated, estimates, with_told_order
-from spacejam.study.score.columns import PLOTTED_COLUMNS, SUMMARY_COLUMNS
+from spacejam.study.figures.estimates import FLOORS, LABELS, annotated, estimates, scored_against, with_marks
+from spacejam.study.score.columns import PLOTTED_COLUMNS, summary_columns
+from spacejam.study.stored.early import RETIRED_COLUMNS, RETIRED_METRICS
 
 NAMES = ("scenario", "sweep")
 LETTERS = {"nodes": "d", "samples": "n"}
@@ -29,17 +30,17 @@ def plot_metric(
     ax: Axes | None = None,
 ) -> Figure:
     """Return the figure. `look` has the titles of the sweeps, the labels of the user's metrics, and the styles."""
-    known = [name for name in (*PLOTTED_COLUMNS, *look["metrics"]) if name in summary]
+    known = [*PLOTTED_COLUMNS, *look["metrics"], *(name for name in RETIRED_METRICS if name in summary)]
     if y not in known:
         raise unknown("metric", y, known)
-    taken = {*SUMMARY_COLUMNS, *known, *(f"{name}_se" for name in known)}
+    taken = {*summary_columns(), *RETIRED_COLUMNS, *known, *(f"{name}_se" for name in known)} - {"fdr"}
     keys = [*LETTERS, *(column for column in summary if column not in taken)]
     column = _column(x, keys)
     rows = _chosen(estimates(summary, metrics, y), methods, scenarios).dropna(subset=column)
     if rows["mean"].isna().all():
         raise InputError(f"none of these methods has a value of {y}")
     rows, groups = _grouped(rows, column, panel and _column(panel, keys), keys)
-    styles = with_told_order(look["styles"], rows)
+    styles = with_marks(look["styles"], rows)
     # The variants of a method that differ only in the option on the axis make one line.
     on_axis = rf", {re.escape(x)} = .*?(?=, [\w.]+ = | \(|$)"
     labels = {name: re.sub(on_axis, "", styles[name]["label"]) for name in rows["method"]}
@@ -62,7 +63,8 @@ def plot_metric(
         titles = listing((one.title for one in panels), 4)
         raise InputError(f"one ax cannot hold the panels {titles}; choose one with the keyword scenarios")
     is_twin = "twin_of" in rows and rows["twin_of"].notna().any()
-    return plot_panels(panels, lines, ax, "A twin favours its author, and understates false edges" * bool(is_twin))
+    notes = [scored_against(rows), "A twin favours its author, and understates false edges." if is_twin else ""]
+    return plot_panels(panels, lines, ax, "\n".join(filter(None, notes)))
 
 
 def _column(key: str, keys: list[str]) -> str:
@@ -112,6 +114,7 @@ def _grouped(rows: pd.DataFrame, x: str, panel: str | None, keys: list[str]) -> 
 def _swept_keys(rows: pd.DataFrame, keys: list[str]) -> list[str]:
     """Return the scenarios' keys that vary within a sweep. A size that only follows from another key is none."""
     swept = [key for key in keys if _is_of_scenario(rows, key) and (rows.groupby("sweep")[key].nunique() > 1).any()]
+    swept = [key for key in swept if key != "fdr"]
     named = [key for key in swept if key not in LETTERS]
     return [
         key for key in swept if key in named or (rows.groupby(["sweep", *named], dropna=False)[key].nunique() > 1).any()

@@ -119,8 +119,10 @@ def _swept(design: Design) -> dict[str, Any]:
 
 
 def _metrics(design: Design, key: str) -> list[str]:
+    if design.rank_by == "fdp":
+        return ["fdp", "fpr", "recall"]
     second = "f1" if design.rank_by != "f1" else "average_precision"
-    return [design.rank_by, second, "exact_recovery" if key in SIZE_KEYS else "false_share"]
+    return [design.rank_by, second, "exact_recovery" if key in SIZE_KEYS else "fdp"]
 
 
 def _scenario_rows(title: str, members: dict[str, Design], key: str, included: list[str]) -> list[Row]:

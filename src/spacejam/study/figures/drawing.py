@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -14,7 +15,9 @@ from spacejam.study import store
 from spacejam.study.csv_files import read_csv
 from spacejam.study.figures.any_metric import plot_metric
 from spacejam.study.figures.catalogue import Picture
-from spacejam.study.figures.estimates import FLOORS, LABELS, annotated, estimates, with_told_order
+from spacejam.study.figures.estimates import FLOORS, LABELS, annotated, estimates, scored_against, with_marks
+from spacejam.study.score.counts import plotted_false_edges, read_scores
+from spacejam.study.write import views
 
 
 def write_figures(picture: Picture, pdfs: list[str], pngs: list[str], **files: list[str]) -> None:
@@ -48,22 +51,24 @@ def draw(
     if kind == "chosen":
         look = {"sweeps": picture.sweeps, "metrics": picture.metrics, "styles": picture.styles}
         return plot_metric(summary, read_csv(*metrics), look, **picture.keywords)
-    styles = with_told_order(picture.styles, summary)
+    styles = with_marks(picture.styles, summary)
     labels = LABELS | picture.metrics
     if kind == "sweep":
         return _sweep(picture.rows, summary, read_csv(*metrics), styles, labels)
     if kind == "errors":
-        return plot_mistakes(summary, styles, *titles.values())
+        return plot_mistakes(summary, styles, next(iter(titles.values())), scored_against(summary))
     if kind == "leaderboard":
         signalling = [_signalling_board(read_csv(file)) for file in sachs]
-        return comparisons.plot_leaderboard(_boards(summary, titles, labels) + signalling, styles)
+        return comparisons.plot_leaderboard(_boards(summary, picture, labels) + signalling, picture.styles)
     if kind == "accuracy_time":
         elsewhere = summary["method"][summary["included_from"].notna()]
         styles |= {
             name: styles[name] | {"label": f"{styles[name]['label']} (timed on another machine)"} for name in elsewhere
         }
-        return comparisons.plot_accuracy_time(_boards(summary, titles, labels), styles)
+        return comparisons.plot_accuracy_time(_boards(summary, picture, labels), styles)
     plot = plot_curves if kind == "curves" else plot_precision_recall
+    limits = list(map(plotted_false_edges, summary["graph_edges"].fillna(0), summary["nodes"]))
+    summary = summary.assign(plotted_false_edges=limits, against=summary["scored_graph"].map(views.GRAPHS))
     return plot(read_csv(*curves), summary, styles, titles)
 
 
@@ -86,34 +91,40 @@ def _sweep(
     lines = {
         str(name): annotated(styles[str(name)], own, shows_cost) for name, own in shown.groupby("line", sort=False)
     }
-    return sweeps.plot_rows(panels, lines)
+    return sweeps.plot_rows(panels, lines, scored_against(shown))
 
 
-def _boards(summary: pd.DataFrame, titles: dict[str, str], labels: dict[str, str]) -> list[comparisons.Board]:
-    """Return each ranking's scores, in which failures count."""
+def _boards(summary: pd.DataFrame, picture: Picture, labels: dict[str, str]) -> list[comparisons.Board]:
+    """Return each ranking's scores."""
     boards = []
-    for (scenario, directed), rows in summary.groupby(["scenario", "directed"], sort=False):
+    for (scenario, graph), rows in summary.groupby(["scenario", "scored_graph"], sort=False):
+        records: list[Any] = rows.to_dict("records")
         table = rows.set_index("method").rename(columns={"score": "mean", "score_low": "low", "score_high": "high"})
-        title = titles[scenario] + ", directed" * bool(directed)
-        boards.append(
-            comparisons.Board(title, labels[rows["ranked_by"].iloc[0]], table.assign(is_best=table["rank"] == 1))
+        table = table.replace({"mean": [-np.inf, np.inf]}, np.nan).assign(
+            tied=[views.holds(row, "tied") for row in records],
+            marks=[views.marks(row, picture.styles[row["method"]]["label"], in_words=False) for row in records],
         )
+        title = f"{picture.titles[scenario]}, against {views.GRAPHS[graph]}"
+        boards.append(comparisons.Board(title, labels[rows["ranked_by"].iloc[0]], table))
     return boards
 
 
+# These three import what only they need, since every scenario's job loads this module.
+
+
 def _signalling_board(sachs: pd.DataFrame) -> comparisons.Board:
-    from spacejam.study.score.intervals import mean_interval
+    """Rank the methods as in a scenario, with each condition as one data set."""
+    from spacejam.study.score.metrics import METRICS
+    from spacejam.study.score.values import means
+    from spacejam.study.score.verdict import verdict
 
     size = int(sachs["target_edges"].quantile(0.5, interpolation="lower"))
     rows = sachs[(sachs["transform"] == sachs["transform"].iloc[0]) & (sachs["target_edges"] == size)]
-    shares = (rows["correct"] / rows["edges"]).groupby(rows["method"], sort=False)
-    found = {method: (*mean_interval(own.fillna(0).to_numpy()), own.isna().sum()) for method, own in shares}
-    table = pd.DataFrame.from_dict(found, orient="index", columns=["mean", "low", "high", "failures"])
-    table["is_best"] = table["mean"] == table["mean"].max()
+    shares = (rows["correct"] / rows["edges"]).fillna(0)
+    values = rows.assign(replicate=rows["condition"], metric="precision", value=shares, failed=rows["edges"].isna())
+    table = means(values, METRICS).set_index("method")
+    table = table.assign(tied=table.index.isin(verdict(values, METRICS["precision"]).tied), marks=[[]] * len(table))
     return comparisons.Board("Cell signalling", f"Share correct, at about {size} edges", table)
-
-
-# These two import what only they need, since every scenario's job loads this module.
 
 
 def _signalling(kind: str, files: Sequence[str], styles: Styles) -> Figure:
@@ -131,7 +142,6 @@ def _signalling(kind: str, files: Sequence[str], styles: Styles) -> Figure:
 def _calibration(files: Sequence[str], styles: Styles, titles: dict[str, str]) -> Figure:
     from spacejam.plots.calibration import plot_calibration
     from spacejam.study.score.calibration import calibration_curve
-    from spacejam.study.score.counts import read_scores
 
     def own_curves(file: str) -> dict[str, Any]:
         tallies = {method: scores.facts["calibration"] for method, scores in read_scores(file).items()}

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.errors import series
 from spacejam.study.score.metrics import METRICS
+from spacejam.study.write import views
 
 LABELS = {name: metric.label for name, metric in METRICS.items()} | {
     "false_share": "Share of chosen edges false",
-    "exact_recovery": "Exact recovery on the path",
-    "auprc": "Area under precision-recall",
+    "auprc": "Area under precision-recall",  # which only runs up to 0.4.0 have
 }
 FLOORS = {"cpu_seconds": 1e-4, "peak_mb": 0.1}  # the least that can be measured
 
@@ -19,17 +20,13 @@ def estimates(summary: pd.DataFrame, metrics: pd.DataFrame | None, name: str) ->
     """Return the summary with the columns mean, low and high: from metrics.csv, or else from the summary's own."""
     if metrics is not None and (metrics["metric"] == name).any():
         rows = metrics.loc[metrics["metric"] == name, ["scenario", "method", "mean", "low", "high"]]
-        return summary.merge(rows, how="left", on=["scenario", "method"])
+        return summary.merge(rows.replace([-np.inf, np.inf], np.nan), how="left", on=["scenario", "method"])
     from scipy.special import stdtrit
 
-    mean, count = summary[name], summary["replicates"]
+    mean, count = summary.get(name, np.nan * summary["replicates"]), summary["replicates"]
     error = summary.get(f"{name}_se", np.nan)
-    if name == "exact_recovery":  # a failed fit has not recovered it
-        count = count + summary["failures"]
-        mean = mean.fillna(0) * summary["replicates"] / count
-        error = np.sqrt(mean * (1 - mean) / (count - 1))
     half_width = stdtrit((count - 1).clip(lower=1), 0.975) * error
-    limits = (0, 1) if name in ("exact_recovery", "false_share", "auprc") else (None, None)
+    limits = (0, 1) if name in ("false_share", "auprc") else (None, None)
     return summary.assign(mean=mean, low=(mean - half_width).clip(*limits), high=(mean + half_width).clip(*limits))
 
 
@@ -45,8 +42,19 @@ def annotated(style: dict[str, Any], rows: pd.DataFrame, shows_cost: bool) -> di
     return style | {"label": style["label"] + "".join(f" ({note})" for note, holds in notes.items() if holds)}
 
 
-def with_told_order(styles: dict[str, dict[str, Any]], summary: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    told = set(summary["method"][summary["told_order"].eq(True)]) if "told_order" in summary else set()
+def with_marks(styles: dict[str, dict[str, Any]], summary: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """Add to each method's label what must stand beside its scores in any of those rows."""
+    marks: dict[str, dict[str, None]] = {name: {} for name in styles}
+    records: list[Any] = summary.to_dict("records")
+    for row in records:
+        marks[row["method"]] |= dict.fromkeys(views.marks(row, styles[row["method"]]["label"]))
     return {
-        name: style | {"label": style["label"] + " (told the order)" * (name in told)} for name, style in styles.items()
+        name: style | {"label": style["label"] + "".join(f" ({mark})" for mark in marks[name])}
+        for name, style in styles.items()
     }
+
+
+def scored_against(summary: pd.DataFrame) -> str:
+    """Name the graphs that those rows are scored against, for a legend. A run up to 0.4.0 did not record them."""
+    graphs = [views.GRAPHS[name] for name in dict.fromkeys(summary.get("scored_graph", ()))]
+    return f"Scored against {series(graphs, 'or')}." if graphs else ""

@@ -48,6 +48,9 @@ _KNOWN = {
     "empty": ("Control: no edges", "#AAAAAA", "-"),
     "random": ("Control: random", "#AAAAAA", "--"),
     "var_sort": ("Control: sort by variance", "#AAAAAA", ":"),
+    "order_cheat": ("Control: cheat by order", "#555555", "--"),
+    "variance_cheat": ("Control: cheat by variance", "#555555", ":"),
+    "sign_cheat": ("Control: cheat by sign", "#555555", "-."),
     "r2_sort": ("Control: sort by R²", "#AAAAAA", "-."),
 }
 _RULES = {

@@ -22,7 +22,7 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
 
 def is_papers_scenario(name: str, design: Design) -> bool:
     recipe, graph = design.recipe, design.recipe.graph
-    common = graph.family, graph.nodes, graph.edges or 80, recipe.noise, recipe.truth
+    common = graph.family, graph.nodes, 80 if graph.edges is None else graph.edges, recipe.noise, recipe.truth
     nuisances = recipe.hidden, recipe.autocorrelation, recipe.subjects, recipe.missing, recipe.interventions
     if common != ("random_dag", 100, 80, "gaussian", None) or recipe.signal != 1 or any(nuisances):
         return False

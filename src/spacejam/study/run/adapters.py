@@ -1,23 +1,23 @@
 """From a config's entry to a Method: a function, an estimator or a command, fitted to what a scenario scores."""
 
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial, wraps
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from spacejam.core.contract.addresses import load_object
 from spacejam.core.contract.commands import command_method
-from spacejam.core.contract.graphs import to_estimate, to_ranking
-from spacejam.core.contract.method import Method, Returns
+from spacejam.core.contract.graphs import read_result
+from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate
 from spacejam.core.data.matrices import standardize
 from spacejam.core.errors import ContractError, unknown
 from spacejam.methods import NAMED, find_method
-from spacejam.simulate.graphs import moralize, skeleton
 from spacejam.study.config.schema import DIRECTED_TRUTHS, MethodEntry
+from spacejam.study.run.conversion import undirected
 from spacejam.study.run.interpreters import ExternalInterpreter
 from spacejam.study.run.portable import NoSuchAttribute, fit_estimator
 
@@ -25,88 +25,84 @@ from spacejam.study.run.portable import NoSuchAttribute, fit_estimator
 def build_method(entry: MethodEntry, truth: str | None = None, shuffle: bool = False) -> tuple[Method, dict[str, Any]]:
     """Return the method as the scenario runs it, and its checked options."""
     scores_arrows = truth in DIRECTED_TRUTHS
-    # Where directions are scored, a user's result is read as arrows unless the entry says that it has none.
-    directed = True if scores_arrows and entry.directed is None and entry.use not in NAMED else entry.directed
-    method = _as_written(entry, directed, scores_arrows)
-    options = method.check_options(entry.options | entry.settings[0])
-    if truth in ("skeleton", *DIRECTED_TRUTHS) and entry.use in NAMED and "direct" in method.options:
-        options = {"direct": True} | options
+    interpreter = ExternalInterpreter(entry.python, entry.use) if entry.python and entry.use else None
+    function = None if entry.command or entry.attribute else _function(entry, interpreter)
+    target = entry.target or (function.target if function and function.target != "any" else None)
+    directed = bool(function and function.directed) if entry.directed is None else entry.directed
+    if entry.use not in NAMED and entry.directed is None:
+        if target == "arrows" and not directed:  # so it is converted, and not told the order and ranked apart
+            truth = truth or "moral"
+        directed = directed or target == "arrows" or (scores_arrows and target is None)
+    lines = scores_arrows or target == "arrows"
+    method = function or _without_function(entry, directed, lines, interpreter)
+    if scores_arrows and method.orients and target in (None, "arrows"):
+        directed = True
+    method = replace(method, directed=directed, lines=lines, as_is=entry.as_is)
 
-    if scores_arrows:
-        method = replace(method, directed=method.directed or method.orients, lines=True)
-    elif method.directed and not (truth and shuffle):  # its columns stay in causal order
+    given = entry.options | entry.settings[0]
+    if method.has_fdr and "fdr" not in method.options:  # `vary` sweeps the level, which scoring applies
+        given.pop("fdr", None)
+    options = method.check_options(given)
+    if entry.use in NAMED and "direct" in method.options:
+        if target == "skeleton" or (target != "moral" and truth in ("skeleton", *DIRECTED_TRUTHS)):
+            options = {"direct": True} | options
+        if not directed:
+            target = "skeleton" if options.get("direct") else "moral"
+    method = replace(method, target=target)
+
+    if directed and not scores_arrows and not (truth and shuffle):  # its columns stay in causal order
         method = replace(method, needs_order=True)
-    elif method.is_ours:
+    elif method.is_ours and not scores_arrows:
         method = replace(method, needs_order=False)
-    if truth and not scores_arrows and method.directed:
+    if truth and directed and not scores_arrows:
         method = undirected(method, truth)
     declared = {key: value for key in ("needs_order", "gaps") if (value := getattr(entry, key)) is not None}
     return replace(method, **declared), options
 
 
-def _as_written(entry: MethodEntry, directed: bool | None, lines: bool) -> Method:
-    returns = entry.returns or "path"
+def _function(entry: MethodEntry, interpreter: ExternalInterpreter | None) -> Method:
+    method = Method(interpreter.function(), str(entry.use)) if interpreter else find_method(entry.use)
+    return replace(method, returns=entry.returns or method.returns)
+
+
+def _without_function(
+    entry: MethodEntry, directed: bool, lines: bool, interpreter: ExternalInterpreter | None
+) -> Method:
     if entry.command:
-        return command_method(entry.command, bool(directed), returns)
-    assert entry.use
-    interpreter = ExternalInterpreter(entry.python, entry.use) if entry.python else None
-    if entry.attribute:
-        return estimator_method(
-            entry.use,
-            entry.sweep,
-            entry.attribute,
-            bool(directed),
-            returns,
-            lines,
-            interpreter,
-            entry.options | entry.settings[0],
-        )
-    method = Method(interpreter.function(), entry.use) if interpreter else find_method(entry.use)
-    declared: dict[str, Any] = {"directed": directed, "returns": entry.returns}
-    return replace(method, **{key: value for key, value in declared.items() if value is not None})
+        return command_method(entry.command, directed, entry.returns or "path")
+    return estimator_method(entry, directed, lines, interpreter)
 
 
 def estimator_method(
-    dotted_name: str,
-    sweep: str | None,
-    attribute: str,
-    directed: bool,
-    returns: Returns = "path",
-    lines: bool = False,
-    interpreter: ExternalInterpreter | None = None,
-    options: dict[str, Any] | None = None,
+    entry: MethodEntry, directed: bool, lines: bool, interpreter: ExternalInterpreter | None
 ) -> Method:
     """Fit the estimator to the standardised data: once, or once for each alpha, given as its parameter `sweep`."""
-    factory = None if interpreter else load_object(dotted_name)
+    name, attribute, returns = str(entry.use), str(entry.attribute), entry.returns or "path"
+    factory = None if interpreter else load_object(name)
     run = interpreter.fit_estimator if interpreter else partial(fit_estimator, factory)
-    _check_parameters(
-        dotted_name, interpreter.function() if interpreter else factory, [*(options or {}), *filter(None, [sweep])]
-    )
+    given = [*entry.options, *entry.settings[0], *filter(None, [entry.sweep])]
+    _check_parameters(name, interpreter.function() if interpreter else factory, given)
 
     def estimate(Z: np.ndarray, settings: dict[str, Any], seed: int) -> Estimate:
         try:
             graph, converged = run(Z, settings, attribute, seed)
         except NoSuchAttribute as error:
-            raise unknown(f"attribute of {dotted_name}:", attribute, error.args[0]) from None
+            raise unknown(f"attribute of {name}:", attribute, error.args[0]) from None
         try:
-            if returns in ("path", "graph"):
-                found = to_estimate(graph, Z.shape[1], directed, lines)
-            else:
-                found = to_ranking(graph, Z.shape[1], directed, returns == "probabilities")
+            return replace(read_result(graph, Z, returns, directed, lines, not entry.as_is), converged=converged)
         except ContractError as error:
-            raise ContractError(f"{attribute} of {dotted_name} {error}") from None
-        return replace(found, converged=converged)
+            raise ContractError(f"{attribute} of {name} {error}") from None
 
     def fit_path(X: np.ndarray, alphas: np.ndarray, *, rng: np.random.Generator, **options: Any) -> Iterator[Estimate]:
         Z = standardize(X)
         seed = int(rng.integers(2**31))
         for alpha in alphas.tolist():
-            yield estimate(Z, options | {str(sweep): alpha}, seed)
+            yield estimate(Z, options | {str(entry.sweep): alpha}, seed)
 
     def fit_once(X: np.ndarray, *, rng: np.random.Generator, **options: Any) -> Estimate:
         return estimate(standardize(X), options, int(rng.integers(2**31)))
 
-    return Method(fit_path if returns == "path" else fit_once, dotted_name, directed, returns=returns)
+    return Method(fit_path if returns == "path" else fit_once, name, directed, returns=returns)
 
 
 def _check_parameters(name: str, factory: Any, given: list[str]) -> None:
@@ -119,40 +115,3 @@ def _check_parameters(name: str, factory: Any, given: list[str]) -> None:
         for key in given:
             if key not in known:
                 raise unknown(f"parameter of {name}:", key, known)
-
-
-def undirected(method: Method, truth: str) -> Method:
-    """Turn a directed method's results into those for the skeleton or for the moral graph."""
-
-    def converted(estimate: Estimate) -> Estimate:
-        edges = skeleton(estimate.edges) if truth == "skeleton" else moralize(estimate.edges)
-        return replace(estimate, edges=edges, weights=np.ones(len(edges)))
-
-    def fit_path(X: np.ndarray, alphas: np.ndarray | None, **options: Any) -> Iterator[Estimate]:
-        seed = options.pop("rng", None)
-        for graph in method.call(X, alphas, options, seed):
-            yield converted(to_estimate(graph, X.shape[1], directed=True))
-
-    def fit_once(X: np.ndarray, **options: Any) -> Any:
-        seed = options.pop("rng", None)
-        found = method.call_once(X, options, seed)
-        if method.returns == "graph":
-            return converted(found)
-        return _undirected_ranking(found, X.shape[1], method.probabilities, marry=truth == "moral")
-
-    fit: Callable[..., Any] = fit_path if method.is_path else fit_once
-    return replace(method, function=wraps(method.function)(fit), directed=False)
-
-
-def _undirected_ranking(found: Estimate, d: int, are_probabilities: bool, marry: bool) -> Estimate:
-    """Score a pair by its likelier arrow, or by the sum of both if they are probabilities.
-
-    Two parents of a child are married as surely as the weaker of their two arrows is there.
-    """
-    arrows = np.full((d, d), 0.0 if are_probabilities else -np.inf)
-    arrows[*found.edges.T] = found.weights
-    pairs = np.minimum(arrows + arrows.T, 1) if are_probabilities else np.maximum(arrows, arrows.T)
-    for into_child in arrows.T if marry else ():
-        np.maximum(pairs, np.minimum.outer(into_child, into_child), out=pairs)
-    edges = np.argwhere(np.triu(np.isfinite(pairs), 1))
-    return replace(found, edges=edges, weights=pairs[*edges.T])

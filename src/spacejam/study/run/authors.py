@@ -11,9 +11,11 @@ import numpy as np
 from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate
 from spacejam.core.data.matrices import normal_scores
+from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.core.errors import InputError
 from spacejam.fitting.paths import run_method
-from spacejam.fitting.selection import RULES, select_graph
+from spacejam.fitting.rules import RULES
+from spacejam.fitting.selection import select_graph
 from spacejam.simulate.completion import completed
 from spacejam.simulate.patterns import nearest_dag
 from spacejam.study import store
@@ -83,9 +85,11 @@ def _own_graph(method: Method, blinded: Blinded, rule: str, seed: list[int]) -> 
 
     if method.returns == "scores":
         raise InputError("it gives scores, and no one graph")
-    if method.probabilities:
-        found = fitted(0.0)
-        return Fit(found.edges, method.directed, None, found.weights, True).by_fdr(method.directed)
+    if method.has_fdr:
+        found = fitted(0.0) if method.probabilities else method.call_once(blinded.X, blinded.options, seed)
+        p_values = None if method.probabilities else found.weights
+        fit = Fit(found.edges, method.directed, None, found.weights, method.probabilities, p_values=p_values)
+        return fit.by_fdr(DEFAULT_FDR, blinded.X.shape[1], method.directed)
     if method.returns == "graph":
         return fitted(0.0).edges
     if method.usual is not None and rule not in RULES:

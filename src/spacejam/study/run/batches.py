@@ -50,10 +50,17 @@ def write_fits(
                 write({f"{name}_{fit_key(replicate, place)}": values for name, values in arrays.items()})
                 by_setting.append(facts)
             header["replicates"][replicate] = by_setting[0] | ({"later_settings": by_setting[1:]} if entry.tune else {})
+        _without_warm_up([facts for facts in header["replicates"].values() if not facts["error"]])
         directed = recipe.scores_arrows if recipe.truth else bool(is_directed(entry))
         header |= worker.loaded.value or {"directed": directed, "returns": entry.returns or "path"}
     results = header["replicates"].values()
     print(f"fitted {sum(not facts['error'] for facts in results)} of {len(results)} data sets")
+
+
+def _without_warm_up(worked: list[dict[str, Any]]) -> None:
+    """Forget the first fit's memory if there are others. It includes whatever the method loads on its first call."""
+    if len(worked) > 1:
+        worked[0]["peak_mb"] = None
 
 
 def fit_seed(seed: int, scenario: str, replicate: int) -> list[int]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spacejam.core.contract.method import FACTS, Method
+from spacejam.core.contract.options import check_mask, order_by_position
 from spacejam.core.data.matrices import with_medians
 from spacejam.core.data.validation import check_data
 from spacejam.core.errors import InputError
@@ -21,10 +22,10 @@ class Blinded(NamedTuple):
 
 
 def blind(data: DataSet, method: Method, options: dict[str, Any], seed: list[int], shuffle: bool) -> Blinded:
-    """Order or shuffle the columns, fill any missing values, and standardise where directions are scored."""
+    """Order or shuffle the columns, fill any missing values, and hide their scales."""
     data.truth(method.directed)
     filled, _ = check_data(with_medians(data.X), None if data.names is None else data.variables)
-    X = data.X if method.gaps else filled
+    X = rescaled(data.X if method.gaps else filled, data)
     d = X.shape[1]
     scores_arrows = data.arrows is not None
     told_order = method.needs_order and (len(data.dag) > 0 or not len(data.graph))
@@ -38,18 +39,33 @@ def blind(data: DataSet, method: Method, options: dict[str, Any], seed: list[int
         columns = np.arange(d)
     if (columns != np.arange(d)).any():
         X = X[:, columns]
-    if scores_arrows:  # in most simulations a child varies more than its parents
-        X = (X - np.nanmean(X, axis=0)) / np.nanstd(X, axis=0, ddof=1)
+        options = _renumbered(options, columns) if method.is_ours else options
     handling = "" if not np.isnan(data.X).any() else "its own" if method.gaps else "column medians"
-    return Blinded(X, columns, _facts(data, method, columns) | options, told_order, handling)
+    return Blinded(X, columns, _renumbered(_facts(data, method), columns) | options, told_order, handling)
 
 
-def _facts(data: DataSet, method: Method, columns: np.ndarray) -> dict[str, np.ndarray]:
-    """Return copies of the facts that the method has parameters for, in terms of the columns as it sees them."""
+def rescaled(X: np.ndarray, data: DataSet) -> np.ndarray:
+    """Return the data set's values as methods see them. In most simulations a child varies more than its parents."""
+    if data.arrows is not None:
+        return (X - np.nanmean(X, axis=0)) / np.nanstd(X, axis=0, ddof=1)
+    return X if data.rescaled is None else X / np.where(data.rescaled, np.nanstd(X, axis=0, ddof=1), 1)
+
+
+def _renumbered(options: dict[str, Any], columns: np.ndarray) -> dict[str, Any]:
+    """Return the options or facts, with those that speak of columns in the order that the method sees them."""
+    options = dict(options)
+    if options.get("mask") is not None:
+        options["mask"] = check_mask(options["mask"], len(columns))[np.ix_(columns, columns)]
+    if options.get("categorical") is not None:
+        options["categorical"] = np.asarray(options["categorical"])[columns]
+    if options.get("intervened") is not None:
+        options["intervened"] = np.append(np.argsort(columns), -1)[options["intervened"]]  # -1 stays -1
+    if options.get("order") is not None:
+        options["order"] = np.argsort(columns)[order_by_position(options["order"], range(len(columns)))].tolist()
+    return options
+
+
+def _facts(data: DataSet, method: Method) -> dict[str, np.ndarray]:
+    """Return copies of the facts that the method has parameters for."""
     wanted = [name for name in FACTS if name in method.options or name in method.facts]
-    facts = {name: value.copy() for name in wanted if (value := getattr(data, name)) is not None}
-    if "intervened" in facts:
-        facts["intervened"] = np.append(np.argsort(columns), -1)[facts["intervened"]]  # -1 stays -1
-    if "categorical" in facts:
-        facts["categorical"] = facts["categorical"][columns]
-    return facts
+    return {name: value.copy() for name in wanted if (value := getattr(data, name)) is not None}

@@ -1,4 +1,4 @@
-"""The one graph that a rule chooses from a fitted path.
+"""Apply a rule of selection to a path that a study has fitted.
 
 A pilot ends its grid by the truth, which no rule may see. So where a rule's criterion has not turned by the end of such
 a grid, the path is followed further. Those graphs serve the choice alone, and are no part of the curves.
@@ -15,37 +15,46 @@ import numpy as np
 from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.core.errors import InputError, SpaceJamWarning
+from spacejam.fitting import rules
 from spacejam.fitting.paths import is_saturated, run_method
 from spacejam.fitting.resampling import Resampler
-from spacejam.fitting.selection import INSTABILITY, stable_graph
 
 STRETCH = 0.93 ** np.arange(1, 11)  # the further alphas of one step, which about halves alpha
 MAX_STRETCHES = 13  # four decades
 TURNED_BY = 10  # edges' penalties, by which BIC must have risen again; it zigzags as single edges enter
-# These are the defaults of `select_graph`.
-FOLDS = 5
-STARS_SUBSAMPLES = 20
-STABILITY_SUBSAMPLES = 100
-REFITS = {"cv": FOLDS, "stars": STARS_SUBSAMPLES, "stability": STABILITY_SUBSAMPLES}
+REFITS = {  # at most, for a rule that resamples
+    "cv": rules.DEFAULTS.folds,
+    "stars": rules.STARS_SUBSAMPLES + rules.STABILITY_SUBSAMPLES,
+    "stability": rules.STABILITY_SUBSAMPLES,
+}
 
 
-class Choice(NamedTuple):
+class Chosen(NamedTuple):
     estimate: Estimate
     point: int | None  # its place on the grid, if it has one
     criterion: float | None  # by which settings compare; less is better
     at_end: bool  # of the path, though the method has more graphs beyond it
+    gave_way: bool = False  # StARS did, to stability selection
 
 
 @dataclass
 class Path:
-    """A fitted path, with all that it takes to fit more. It `may_grow` if its grid is a pilot's."""
+    """A fitted path, with all that it takes to fit more. It `is_piloted` if a pilot found its grid."""
 
     method: Method
     X: np.ndarray
     options: dict[str, Any]
     seed: list[int]
     estimates: list[Estimate]
-    may_grow: bool
+    is_piloted: bool
+
+    @property
+    def may_grow(self) -> bool:
+        return self.is_piloted and not (self.method.grid or self.method.stepwise)
+
+    @property
+    def has_default_grid(self) -> bool:
+        return self.is_piloted or [one.alpha for one in self.estimates] == sorted(self.method.grid, reverse=True)
 
     def graphs(self, estimates: list[Estimate]) -> GraphPath:
         return GraphPath(estimates, list(range(self.X.shape[1])), self.method.directed)
@@ -73,55 +82,54 @@ class Path:
         return len(estimate.edges) >= d * (d - 1) // 2
 
 
-def choose(path: Path, rule: str) -> Choice | None:
+def choose(path: Path, rule: str) -> Chosen | None:
     """Return the graph that the rule chooses, or None if the path has no such criterion."""
     with warnings.catch_warnings(action="ignore", category=SpaceJamWarning):  # of single subsamples
         if rule == "stability":
-            graphs = path.graphs(path.estimates)
-            stable = stable_graph(graphs, path.resampler(), STABILITY_SUBSAMPLES, threshold=0.75, false_edges=1.0)
-            return Choice(stable.estimate, None, None, False)
-        if rule == "fdr":  # it reads the last graph's probabilities, and its thresholds owe nothing to the truth
-            point = int(np.argmin(np.asarray(path.graphs(path.estimates).criterion(rule))))
-            return Choice(path.estimates[point], point, None, False)
-        return _by_criterion(path, rule)
+            return Chosen(rules.by_stability(path.graphs(path.estimates), path.resampler()).estimate, None, None, False)
+        estimates = _unsaturated(path)
+        values = _criterion(path, estimates, rule)
+        if np.isnan(values).all():
+            return None
+        before = 0
+        if path.may_grow and rule != "fdr":  # whose thresholds owe nothing to the truth
+            estimates, values, before = _grown(path, estimates, values, rule)
+        choice = rules.by_criterion(path.graphs(estimates), rule, values, path.resampler(), path.has_default_grid)
+    if choice.rule != rule:
+        return Chosen(choice.estimate, None, None, False, gave_way=True)
+    is_last = choice.place == len(estimates) - 1 and not path.is_complete(choice.estimate)
+    is_first = choice.place == 0 and len(choice.estimate.edges) > 0
+    at_end = len(estimates) > 1 and not path.may_grow and rule != "fdr" and (is_last or is_first)
+    point = choice.place - before
+    return Chosen(
+        choice.estimate, point if 0 <= point < len(path.estimates) else None, float(values[choice.place]), at_end
+    )
 
 
-def _criterion(path: Path, estimates: list[Estimate], rule: str) -> np.ndarray | None:
-    graphs = path.graphs(estimates)
-    if rule == "stars":
-        return path.resampler().instability(graphs.alphas, STARS_SUBSAMPLES)
-    return path.resampler().prediction_error(graphs.alphas, FOLDS) if rule == "cv" else graphs.criterion(rule)
+def _criterion(path: Path, estimates: list[Estimate], rule: str) -> np.ndarray:
+    found = rules.criterion_along(path.graphs(estimates), rule, path.resampler()) if estimates else None
+    return np.full(len(estimates), np.nan) if found is None else found
 
 
-def _by_criterion(path: Path, rule: str) -> Choice | None:
-    def criterion(estimates: list[Estimate]) -> np.ndarray:
-        found = _criterion(path, estimates, rule) if estimates else None
-        return np.full(len(estimates), np.nan) if found is None else found
-
-    estimates = _unsaturated(path)
-    values = criterion(estimates)
-    if np.isnan(values).all():
-        return None
+def _grown(
+    path: Path, estimates: list[Estimate], values: np.ndarray, rule: str
+) -> tuple[list[Estimate], np.ndarray, int]:
+    """Follow the path at either end until the criterion turns. Return also how many graphs now come before the grid."""
     before = 0
-    for _ in range(MAX_STRETCHES * path.may_grow):
+    for _ in range(MAX_STRETCHES):
         first, last = estimates[0], estimates[-1]
-        if _best(values, rule) == 0 and len(first.edges):
+        if rules.best_place(values, rule) == 0 and len(first.edges):
             more = path.fitted(first.alpha / STRETCH[::-1], lambda _: False)
-            estimates, values, before = more + estimates, np.append(criterion(more), values), before + len(more)
+            estimates, values = more + estimates, np.append(_criterion(path, more, rule), values)
+            before += len(more)
         elif not (_has_turned(values, rule, len(path.X)) or path.is_saturated(last) or path.is_complete(last)):
             more = path.fitted(last.alpha * STRETCH, path.is_saturated)
-            estimates, values = estimates + more, np.append(values, criterion(more))
+            estimates, values = estimates + more, np.append(values, _criterion(path, more, rule))
         else:
             break
         if not more:
             break
-    best = _best(values, rule)
-    chosen = estimates[best]
-    is_last = best == len(estimates) - 1 and not path.is_complete(chosen)
-    at_end = len(estimates) > 1 and not path.may_grow and (is_last or (best == 0 and len(chosen.edges) > 0))
-    return Choice(
-        chosen, best - before if 0 <= best - before < len(path.estimates) else None, float(values[best]), at_end
-    )
+    return estimates, values, before
 
 
 def _unsaturated(path: Path) -> list[Estimate]:
@@ -130,14 +138,8 @@ def _unsaturated(path: Path) -> list[Estimate]:
     return path.estimates[: next(ends, len(path.estimates)) + 1]
 
 
-def _best(values: np.ndarray, rule: str) -> int:
-    if rule == "stars":
-        return max(0, int(np.argmax(np.append(values, 1.0) >= INSTABILITY)) - 1)
-    return int(np.nanargmin(values))
-
-
 def _has_turned(values: np.ndarray, rule: str, n: int) -> bool:
     if rule == "stars":
-        return bool((values >= INSTABILITY).any())
-    best = _best(values, rule)
+        return bool((values >= rules.INSTABILITY).any())
+    best = rules.best_place(values, rule)
     return bool(np.nanmax(values[best:]) - values[best] > (TURNED_BY * np.log(n) if rule in ("bic", "ebic") else 0))

@@ -16,7 +16,7 @@ from spacejam.core.contract.labels import variables_named
 from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate
 from spacejam.core.seeds import global_generators
-from spacejam.fitting.paths import DENSE_PATH, is_all_numbers, run_method
+from spacejam.fitting.paths import DENSE_PATH, is_all_numbers, notes_on, run_method
 from spacejam.study.control.processes import family
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.run.blinding import Blinded, blind
@@ -27,8 +27,8 @@ from spacejam.study.run.portable import ImportClock
 Fitted = tuple[dict[str, Any], dict[str, np.ndarray]]  # facts for the header, and arrays
 
 ENDPOINT_CODES = (
-    "its graphs seem to be in endpoint codes, as causal-learn's -1 and 1 are, so every arrow counts as undirected; "
-    "return a matrix that is not 0 in row j and column k for j -> k, as (A == -1) is for causal-learn's A"
+    "its graphs seem to be in endpoint codes, so every arrow counts as undirected; return a matrix that is not 0 in "
+    "row j and column k for j -> k, as (A == 2) is for pcalg's A"
 )
 
 
@@ -37,7 +37,7 @@ class Request(NamedTuple):
 
     setting: dict[str, Any] = {}  # laid over the method's options
     rules: Sequence[str] = ()  # to choose by, beside BIC and the method's own
-    may_grow: bool = False  # the grid is a pilot's
+    is_piloted: bool = False  # the grid is a pilot's
 
 
 class Stopwatch:
@@ -96,21 +96,22 @@ def fit_one(
                 estimates = list(run_method(method, blinded.X, alphas, blinded.options, seed, keep_going=True))
             else:
                 estimates = [method.call_once(blinded.X, blinded.options, seed)]
-        may_grow = request.may_grow and not (method.grid or method.stepwise)
-        path = Path(method, blinded.X, blinded.options, seed, estimates, may_grow)
+        path = Path(method, blinded.X, blinded.options, seed, estimates, request.is_piloted)
         choices, graphs = _choices(path, request.rules)
     facts = {
         "cpu_seconds": watch.seconds,
         "told_order": blinded.told_order,
         "gaps": blinded.gaps,
+        "notes": notes_on(estimates),
         "failed_points": {k: estimate.error for k, estimate in enumerate(estimates) if estimate.error},
     }
-    if method.is_path and not method.is_ours and is_all_numbers(estimates, len(blinded.columns)):
+    arrays = _arrays(method, estimates, blinded.columns)
+    if "present" in arrays and not method.is_ours and is_all_numbers(estimates, len(blinded.columns)):
         facts["warning"] = str(DENSE_PATH)
-    if method.directed and not method.is_ours and any(map(in_endpoint_codes, estimates)):
+    if method.directed and "present" in arrays and not method.is_ours and any(map(in_endpoint_codes, estimates)):
         facts["warning"] = ENDPOINT_CODES
     off_grid = {f"chosen_by_{rule}": _renumbered(method, edges, blinded.columns) for rule, edges in graphs.items()}
-    return facts | choices, _arrays(method, estimates, blinded.columns) | off_grid
+    return facts | choices, arrays | off_grid
 
 
 def _renumbered(method: Method, edges: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -130,8 +131,8 @@ def _arrays(method: Method, estimates: list[Estimate], columns: np.ndarray) -> d
         steps = np.repeat(np.arange(len(estimates)), [len(estimate.edges) for estimate in estimates])
         arrays["present"] = np.zeros((len(estimates), len(codes)), bool)
         arrays["present"][steps, which] = True
-    if method.probabilities or method.returns == "scores":
-        weights = arrays["probability" if method.probabilities else "score"] = np.zeros(len(codes))
+    if name := "probability" if method.probabilities else {"scores": "score", "pvalues": "pvalue"}.get(method.returns):
+        weights = arrays[name] = np.zeros(len(codes))
         weights[which] = np.concatenate([estimate.weights for estimate in estimates])
     return arrays
 

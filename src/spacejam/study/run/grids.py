@@ -61,7 +61,7 @@ def _descended(method: Method, blinded: Blinded, data: DataSet, seed: list[int])
     d = len(blinded.columns)
     truth = np.argsort(blinded.columns)[data.truth(method.directed)]
     truth = truth if method.directed else np.sort(truth, axis=1)
-    target = max(1, min(2 * len(truth), 0.9 * (d * (d - 1) // 2 - len(truth))))
+    target = max(1, min(2 * len(truth) or d, 0.9 * (d * (d - 1) // 2 - len(truth))))
     top, bottom, size, reached = 0.0, 0.0, -1, False
     for estimate in descend(method, blinded.X, blinded.options, seed, keep_going=True):
         if estimate.error:

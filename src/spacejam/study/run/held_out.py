@@ -49,7 +49,8 @@ def write_choice(
                 traits = worker.loaded.value
                 thresholds = thresholds or Thresholds.of(traits["returns"], found["alphas"], data.X.shape[1])
                 fit = Fit.read({f"{name}_0": values for name, values in arrays.items()}, "0", traits["directed"])
-                totals[place] = totals.get(place, 0) + Evaluation(fit, data, recipe.truth).f1_along(thresholds)
+                evaluation = Evaluation(fit, data, recipe.truth, thresholds=thresholds)
+                totals[place] = totals.get(place, 0) + evaluation.f1_along()
                 record["cpu_seconds"] += facts["cpu_seconds"]
     if thresholds is None:
         store.write_json(choice, {"error": f"every held-out fit failed: {error}"})

@@ -20,7 +20,7 @@ LOADING_TIME = 60.0  # allowed beyond the timeout for its imports
 
 
 def method_worker(entry: MethodEntry, truth: str | None = None, shuffle: bool = False) -> Worker:
-    """Return a worker whose tasks take the method and its options first. Its traits are `directed` and `returns`.
+    """Return a worker whose tasks take the method and its options first. Its traits go into the fits' header.
 
     Only a user's function or estimator needs a fork for each fit. Ours keep no state, a command starts anew, and
     another interpreter makes its own forks.
@@ -50,4 +50,4 @@ def load_method(entry: MethodEntry, truth: str | None, shuffle: bool) -> Loaded:
         list(method.call(np.random.default_rng(0).normal(size=(12, 4)), np.array([0.5]), sizeless, 0))
     elif entry.use in NAMED and not method.needs.startswith("R:"):  # nor a peer's imports
         list(method.call(np.random.default_rng(0).normal(size=(40, 2)), np.array(method.grid[:1]), options, 0))
-    return Loaded((method, options), {"directed": method.directed, "returns": method.returns})
+    return Loaded((method, options), {"directed": method.directed, "returns": method.returns, "target": method.target})

@@ -56,11 +56,8 @@ def try_method(entry: MethodEntry) -> str:
             is_same = all(
                 np.shape(again.get(name)) == own.shape and np.allclose(again[name], own) for name, own in arrays.items()
             )
-            return (
-                facts,
-                arrays,
-                [f"warning: {text}" for text in (facts.get("warning"), None if is_same else UNSEEDED) if text],
-            )
+            warnings = [f"warning: {text}" for text in (facts.get("warning"), None if is_same else UNSEEDED) if text]
+            return facts, arrays, [*(f"note: {note}" for note in facts["notes"]), *warnings]
 
         worker.start()
         if (worker.loaded.value or {}).get("returns", "path") != "path":

@@ -42,7 +42,7 @@ def fit_estimator(factory: Any, Z: np.ndarray, settings: dict[str, Any], attribu
         estimator.random_state = seed
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        estimator.fit(Z)
+        estimator.fit(Z.copy())  # it may work in place
     try:
         graph = functools.reduce(getattr, attribute.split("."), estimator)
     except AttributeError:
@@ -78,9 +78,9 @@ def _pack(graph: Any, key: str, arrays: dict[str, Any]) -> dict[str, Any]:
         graph = graph.tocoo()
         arrays[key] = np.column_stack([graph.row, graph.col, graph.data]).astype(float)
         return {"kind": "sparse", "shape": list(map(int, graph.shape))}
-    arrays[key] = np.asarray(graph, dtype=float)
+    arrays[key] = np.array(graph, dtype=float)  # a copy, as a path may update one matrix
     if np.ma.isMaskedArray(graph):
-        arrays[key + "_mask"] = np.ma.getmaskarray(graph)
+        arrays[key + "_mask"] = np.ma.getmaskarray(graph).copy()
     if hasattr(graph, "iloc") and graph.ndim == 2:
         is_default = [getattr(axis, "step", None) == 1 for axis in graph.axes]
         return {"kind": "table", "axes": [None if is_default[k] else list(map(_label, graph.axes[k])) for k in (0, 1)]}

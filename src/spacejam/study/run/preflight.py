@@ -47,7 +47,12 @@ class Preflight:
         config = self.plan.config
         if "method" in wildcards and (entry := config.entry(wildcards["method"])).use not in (None, *NAMED):
             key = entry_key(config, wildcards["method"])
-            yield wildcards["method"], partial(_typo_in_method, key, essential(entry, select=entry.select))
+            if entry.tune:  # only then can it fail for want of the scenario's rule
+                entry = self.plan.entry(wildcards["method"], wildcards.get("scenario"))
+            yield (
+                f"{wildcards['method']} {entry.select}",
+                partial(_typo_in_method, key, essential(entry, select=entry.select)),
+            )
         if rule == "score":
             for name, metric in config.metrics.items():
                 yield f"metrics.{name}", partial(_typo_in, f"metrics.{name}", load_metric, metric.use)

@@ -10,9 +10,9 @@ BINS = np.array([0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97, 1.0])
 COLUMNS = ["fdr_true_edges", "fdr_false_edges", "realised_fdr", "fdr_recall", "degree_coverage"]
 
 
-def tally(probability: np.ndarray, right: np.ndarray) -> dict[str, Any]:
+def tally(probability: np.ndarray, right: np.ndarray, fdr: float) -> dict[str, Any]:
     """One replicate: the true and false edges chosen, and each bin's pairs, summed probability and true pairs."""
-    chosen = right[np.argsort(-probability, kind="stable")[: count_within_fdr(probability)]]
+    chosen = right[np.argsort(-probability, kind="stable")[: count_within_fdr(probability, fdr)]]
     weights = np.ones(len(right)), probability, right.astype(float)
     bins = [np.histogram(probability, BINS, weights=weight)[0].tolist() for weight in weights]
     return {"chosen": [int(chosen.sum()), int((~chosen).sum())], "bins": bins}
@@ -27,8 +27,9 @@ def degree_coverage(pairs: np.ndarray, probability: np.ndarray, truth: np.ndarra
 def rates(tallies: list[dict[str, Any]], graph_edges: float) -> dict[str, float]:
     if not tallies:
         return {}
-    true, false = np.mean([one["chosen"] for one in tallies], axis=0)
-    rate, covered = false / (true + false) if true + false else 0.0, np.mean([one["covered"] for one in tallies])
+    chosen = np.array([one["chosen"] for one in tallies])
+    true, false = chosen.mean(axis=0)
+    rate, covered = np.mean(chosen[:, 1] / chosen.sum(axis=1).clip(1)), np.mean([one["covered"] for one in tallies])
     size = np.mean([one.get("of", graph_edges) for one in tallies])
     return dict(zip(COLUMNS, (true, false, rate, true / size if size else np.nan, covered), strict=True))
 

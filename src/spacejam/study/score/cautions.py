@@ -1,4 +1,4 @@
-"""The warnings that stand beside a competitor's scores. None of them changes a score."""
+"""The warnings that stand beside a competitor's scores."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,35 +9,40 @@ from spacejam.core.advice import Caution
 from spacejam.core.errors import listing
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.entrants import Entrant
-from spacejam.study.score.counts import Scores
-from spacejam.study.score.intervals import mean
-from spacejam.study.score.metrics import METRICS
+from spacejam.study.score.counts import Scores, plotted_false_edges
+from spacejam.study.score.intervals import known, mean, p_value
+from spacejam.study.score.metrics import Metric
+from spacejam.study.score.rankings import matched_difference
 from spacejam.study.score.tuning import at_edges
+from spacejam.study.score.verdict import LEVEL, Verdict
 
-SIGNS_MATTER_FROM = 0.02  # of average precision
-FAR_BETTER = 0.25  # of average precision, which must also double; chance does not do both
 NEARLY_ALL = 0.9  # of the pairs
 LARGE_FROM = 10  # variables
 LONGEST_ERROR = 300  # characters
 
 
-def about_data(truths: dict[int, DataSet], digests: list[str]) -> Iterator[Caution]:
-    """Warn of data sets that cannot bear what is said of them. `digests` has a fingerprint of each one's values."""
-    if (distinct := len(set(digests))) < len(digests):
-        cause = (
-            f"the {len(digests)} replicates are identical"
-            if distinct == 1
-            else f"only {distinct} of the {len(digests)} replicates differ, as the others are identical"
-        )
-        remedy = "a generator must draw from the rng that it is given, and set no seed of its own"
-        yield Caution("identical_replicates", f"{cause}, so the intervals are too narrow", remedy)
-    if empty := [data.title(number) for number, data in truths.items() if not len(data.graph)]:
-        yield Caution(
-            "no_true_edge", f"{listing(empty, 3)} has no true edge, so a ranking of pairs is not scored there"
-        )
+def identical_replicates(distinct: int, count: int) -> Caution:
+    """Return the warning that only so many of the data sets differ."""
+    cause = (
+        f"the {count} replicates are identical"
+        if distinct == 1
+        else f"only {distinct} of the {count} replicates differ, as the others are identical"
+    )
+    remedy = "a generator must draw from the rng that it is given and set no seed, and a benchmark must list a set once"
+    return Caution("identical_replicates", f"{cause}, so there are no intervals and no ranks", remedy)
+
+
+def about_data(truths: dict[int, DataSet], rank_by: Metric) -> Iterator[Caution]:
+    """Warn of data sets that cannot bear what is said of them, and say how their files were read."""
+    empty = [data.title(number) for number, data in truths.items() if not len(data.graph)]
+    if empty and rank_by.needs_edges:
+        cause = f"{listing(empty, 3)} has no true edge, so a ranking of pairs is not scored there"
+        yield Caution("no_true_edge", cause, "for a null scenario, set rank_by: fdp")
     if dense := [data.title(number) for number, data in truths.items() if _is_nearly_complete(data)]:
         cause = f"nearly every pair is a true edge in {listing(dense, 3)}, so any method scores well"
         yield Caution("dense_truth", cause, "see whether the truth lists pairs that are no edges")
+    if notes := list(dict.fromkeys(data.note for data in truths.values() if data.note)):
+        yield Caution("reading", notes[0] + (f" (and the like in {len(notes) - 1} more)" if notes[1:] else ""))
 
 
 def _is_nearly_complete(data: DataSet) -> bool:
@@ -45,14 +50,12 @@ def _is_nearly_complete(data: DataSet) -> bool:
     return d >= LARGE_FROM and len(data.graph) >= NEARLY_ALL * d * (d - 1) / 2
 
 
-def about_fits(
-    entrant: Entrant, scores: Scores, row: dict[str, Any], truths: dict[int, DataSet], replay: str
-) -> Iterator[Caution]:
-    """Warn of one competitor's failures, of a grid that was too short, and of output that seems to be misread."""
-    facts, rank_by = scores.facts, row["ranked_by"]
+def about_failures(entrant: Entrant, scores: Scores, truths: dict[int, DataSet], replay: str) -> Iterator[Caution]:
+    """Warn of whatever failed, or did not converge, among one competitor's fits."""
+    facts, fitted = scores.facts, len(scores.replicates)
     if facts["errors"]:
         number, error = next(iter(facts["errors"].items()))
-        share = f"{len(facts['errors'])} of {len(facts['errors']) + row['replicates']} replicates"
+        share = f"{len(facts['errors'])} of {len(facts['errors']) + fitted} replicates"
         first = f"{own}: " if (own := truths[int(number)].name) else ""
         remedy = f"to see why, run: {replay} {number}"
         cause = f"failed on {share} ({first}{error[:LONGEST_ERROR]})"
@@ -65,48 +68,56 @@ def about_fits(
         yield Caution("failed_settings", f"{count} fits under tune failed, so their settings could not be chosen there")
     for metric in dict.fromkeys(name for own in facts["metric_errors"].values() for name in own):
         errors = [own[metric] for own in facts["metric_errors"].values() if metric in own]
-        cause = f"the metric {metric} failed on {len(errors)} of {row['replicates']} fits ({errors[0][:LONGEST_ERROR]})"
+        cause = f"the metric {metric} failed on {len(errors)} of {fitted} fits ({errors[0][:LONGEST_ERROR]})"
         yield Caution("failed_metric", cause)
-    if "warning" in facts:
-        yield Caution("output", facts["warning"])
-    if row["unconverged"]:
-        yield Caution("unconverged", f"did not converge at {row['unconverged']} points, which are scored as they stand")
-    for what, count in at_edges(scores).items():
-        cause = f"{facts['rule']} chose at the edge of its grid of {what} in {count} of {row['replicates']} replicates"
-        yield Caution("edge_of_grid", f"{cause}, so the grid decides its graph", "extend the grid past that end")
-    if not row["replicates"]:
+    if count := scores.converged.size - np.count_nonzero(scores.converged):
+        yield Caution("unconverged", f"did not converge at {count} points, which are scored as they stand")
+
+
+def about_choices(entrant: Entrant, scores: Scores, row: dict[str, Any], rank_by: Metric) -> Iterator[Caution]:
+    """Warn of a grid or a rule that did not serve. `row` is the competitor's in the summary."""
+    facts, fitted = scores.facts, len(scores.replicates)
+    if not fitted:
         return
-    if np.isnan(row.get("score", np.nan)) and not facts["metric_errors"] and scores.truth.any():
-        yield Caution("unranked", f"it has no {rank_by}, so it is not ranked", "give it a rule with the key select")
-    if entrant.is_users:
-        yield from _misread(scores, row["average_precision"])
+    for what, count in at_edges(scores).items():
+        cause = f"{facts['rule']} chose at the edge of its grid of {what} in {count} of {fitted} replicates"
+        yield Caution("edge_of_grid", f"{cause}, so the grid decides its graph", "extend the grid past that end")
+    if count := sum(bool(choice.get("gave_way")) for choice in facts["choices"].values()):
+        cause = f"stars accepted even the densest graph in {count} of {fitted} replicates, so stability selection chose"
+        yield Caution("stars_saturated", cause)
+    if "score" not in row and (scores.truth.any() or not rank_by.needs_edges):
+        cause = f"it has no {row['ranked_by']}, so it is not ranked"
+        yield Caution("unranked", cause, "rank by another metric" if facts["rule"] else "give it a rule with select")
     # A wider grid cannot help a method that has no more edges to give. A borrowed grid is a choice, and so is a single
     # alpha, unless the ranking would hold it against the method.
-    needs_path = rank_by in METRICS and METRICS[rank_by].needs_path
-    is_meant = entrant.borrows_grid or (len(scores.alphas) == 1 and not needs_path)
-    if row["max_false_edges"] + 1 < row["plotted_false_edges"] and not (facts["exhausted"] or is_meant):
-        reach = f"{row['max_false_edges']:.0f} of the {row['plotted_false_edges']:.0f} false edges that are plotted"
+    is_meant = entrant.borrows_grid or (len(scores.alphas) == 1 and not rank_by.needs_path)
+    plotted = plotted_false_edges(row["graph_edges"], row["nodes"])
+    if row["max_false_edges"] + 1 < plotted and not (facts["exhausted"] or is_meant):
+        reach = f"{row['max_false_edges']:.0f} of the {plotted:.0f} false edges that are plotted"
         yield Caution("short_grid", f"its grid stops short, at {reach}", "extend its alphas to smaller values")
 
 
-def _misread(scores: Scores, precision: float) -> Iterator[Caution]:
-    """Warn if the output would score far better under another convention."""
-    other = {name: mean(scores.measure(name)) for name in ("transposed", "reversed", "by_size")}
-    far_better = max(precision + FAR_BETTER, 2 * precision)
+def coarse_grids(found: Verdict, scores: dict[str, Scores], rank_by: str) -> dict[str, Caution]:
+    """Warn of each method that loses to the first, or to the one before it, only because it gives few graphs."""
+    order = list(found.ranks)
+    warnings = {}
+    for before, method in zip(order, order[1:], strict=False):
+        for rival in dict.fromkeys([before, order[0]]):
+            shared = np.intersect1d(scores[rival].replicates, scores[method].replicates)
+            pairs = [(scores[rival].rankings[number], scores[method].rankings[number]) for number in shared]
+            leads = known(np.array([getattr(a, rank_by)() - getattr(b, rank_by)() for a, b in pairs]))
+            if not _is_sure(leads):
+                continue
+            matched = known(np.array([matched_difference(*pair, rank_by) for pair in pairs]))
+            if not _is_sure(matched) and mean(matched) < mean(leads) / 2:
+                cause = (
+                    f"it gives few graphs, and that alone may put it behind {rival}, whose lead of {mean(leads):.3f} "
+                    f"is {round(mean(matched), 3) + 0.0:.3f} at those graphs' sizes"
+                )
+                warnings[method] = Caution("coarse_grid", cause, "give it more alphas, or rank by f1")
+    return warnings
 
-    def better(name: str) -> str:
-        return f"an average precision of {other[name]:.2f}, against {precision:.2f}"
 
-    if other["transposed"] > far_better:
-        cause = f"its transpose scores far better, with {better('transposed')}"
-        yield Caution(
-            "transposed",
-            cause,
-            "we read row j and column k as j -> k, so if it has causes in columns, return its transpose",
-        )
-    if other["reversed"] > far_better and not other["by_size"] > other["reversed"]:
-        cause = f"smaller scores seem to mean likelier edges: reversed, they have {better('reversed')}"
-        yield Caution("reversed", cause, "if they are p-values, distances or ranks, return their negatives")
-    if other["by_size"] > precision + SIGNS_MATTER_FROM:
-        cause = "its negative scores rank last, but their size would rank better"
-        yield Caution("signed", cause, "return their absolute values")
+def _is_sure(leads: np.ndarray) -> bool:
+    """Say whether a lead is above 0 by Student's test. One data set has to be believed."""
+    return mean(leads) > 1e-9 and not p_value(leads) >= LEVEL

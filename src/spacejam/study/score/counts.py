@@ -10,6 +10,7 @@ from spacejam.study import store
 from spacejam.study.score.rankings import Ranking
 
 RESAMPLES = 1000
+PLOTTED = 1.25  # false edges are drawn up to this multiple of the true graph's size
 
 
 @dataclass
@@ -27,7 +28,7 @@ class Scores:
     bic: np.ndarray  # the index that BIC chose, or -1
     chosen: np.ndarray  # the same for the method's own rule
     average_precision: np.ndarray
-    rankings: dict[int, Ranking] = field(default_factory=dict)  # by replicate, failed ones too; they are not stored
+    rankings: dict[int, Ranking] = field(default_factory=dict)  # by replicate; they are not stored
 
     @property
     def fitted(self) -> np.ndarray:
@@ -42,7 +43,7 @@ class Scores:
         return Scores(self.facts, self.alphas, *(getattr(self, name)[rows] for name in ARRAYS[1:]))
 
     def at(self, counts: Any, of_all: bool = False) -> np.ndarray:
-        """True edges on the averaged curve at `counts` false ones (or edges `of_all` kinds); NaN beyond its end.
+        """True edges on the averaged curve at `counts` false ones (or edges `of_all` kinds); NaN beyond either end.
 
         Row 0 is the estimate and the others are bootstrap resamples of the replicates. The resamples are the
         same for every method, so that differences are paired.
@@ -56,39 +57,8 @@ class Scores:
         true, false = (np.nan_to_num(np.take_along_axis(edges, last, axis=1)) for edges in (true, false))
         x = np.maximum.accumulate(true + false if of_all else false, axis=1)
         values = _interpolated(np.asarray(counts), x, true)
-        return np.where(np.asarray(counts) <= x[0, -1] + 1e-9, values, np.nan)
-
-    def precision_recall(self) -> tuple[np.ndarray, np.ndarray]:
-        """Precision is NaN for an empty graph."""
-        size = self.true + self.false
-        return self.true / np.where(size > 0, size, np.nan), self.true / np.where(self.truth > 0, self.truth, np.nan)[
-            :, None
-        ]
-
-    def auprc(self) -> np.ndarray:
-        """Each replicate's area under its precision-recall curve, as far as the grid reaches."""
-        areas = []
-        for precision, recall in zip(*self.precision_recall(), strict=True):
-            order = np.argsort(recall, kind="stable")
-            order = order[~np.isnan(precision[order])]
-            x, y = recall[order], precision[order]
-            areas.append(np.trapezoid([y[0], *y], [0, *x]) if len(x) else 0.0)
-        return np.where(self.truth > 0, areas, np.nan)
-
-    def picked(self, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """True and false edges at one alpha for each replicate; NaN where none was chosen."""
-        rows, missing = np.arange(len(index)), np.where(index < 0, np.nan, 0)
-        return self.true[rows, index] + missing, self.false[rows, index] + missing
-
-    def chosen_counts(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return the true and false edges of each replicate's chosen graph, which need not lie on the grid."""
-        return (self.measure("true"), self.measure("false")) if "measures" in self.facts else self.picked(self.chosen)
-
-    def bic_counts(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return the same for the graph that BIC chose."""
-        return (
-            (self.measure("bic_true"), self.measure("bic_false")) if "measures" in self.facts else self.picked(self.bic)
-        )
+        is_reached = (np.asarray(counts) >= x[0, 0] - 1e-9) & (np.asarray(counts) <= x[0, -1] + 1e-9)
+        return np.where(is_reached, values, np.nan)
 
     def measure(self, name: str) -> np.ndarray:
         """Return one of the further measures for each replicate; NaN where it does not apply."""
@@ -97,6 +67,11 @@ class Scores:
 
 
 ARRAYS = [one.name for one in fields(Scores)][1:-1]
+
+
+def plotted_false_edges(true_edges: float, nodes: int) -> float:
+    """Return how far a figure's axis of false edges goes, which is also how far a grid should reach."""
+    return max(1, min(PLOTTED * true_edges or nodes / 2, 0.6 * (nodes * (nodes - 1) / 2 - true_edges)))
 
 
 def _interpolated(at: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:

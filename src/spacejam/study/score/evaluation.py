@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spacejam.core.contract.thresholds import spread
-from spacejam.core.discoveries import count_within_fdr
+from spacejam.core.discoveries import benjamini_hochberg, count_within_fdr, evidence
 from spacejam.simulate.patterns import cpdag, is_dag, split
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.score.calibration import degree_coverage, tally
@@ -56,39 +56,44 @@ class Fit:
     support: np.ndarray | None = None  # (m,): a score or a probability
     has_probabilities: bool = False
     chosen: np.ndarray | None = None  # the edges of its one graph, if it has a rule
+    p_values: np.ndarray | None = None  # (m,): if it tests each pair; its support is then -log10 of these
 
     @staticmethod
     def read(arrays: Mapping[str, np.ndarray], key: str, directed: bool) -> "Fit":
         """Read a stored fit, which has no chosen graph yet."""
+        if (p_values := arrays.get(f"pvalue_{key}")) is not None:
+            return Fit(arrays[f"edges_{key}"], directed, None, evidence(p_values), p_values=p_values)
         probability = arrays.get(f"probability_{key}")
         support = arrays.get(f"score_{key}") if probability is None else probability
         return Fit(arrays[f"edges_{key}"], directed, arrays.get(f"present_{key}"), support, probability is not None)
 
     @staticmethod
-    def failed(directed: bool) -> "Fit":
-        """Return what a failed fit counts as: the empty graph, with all pairs tied."""
+    def empty(directed: bool) -> "Fit":
+        """Return the empty graph, with all pairs tied."""
         return Fit(NO_EDGES, directed, np.zeros((1, 0), bool), chosen=NO_EDGES)
 
     def taking(self, places: np.ndarray, edges: np.ndarray) -> "Fit":
         """Return the fit for other `edges`, each of which takes its values from one of these `places`."""
-        by_edge = {"present": self.present, "support": self.support}
+        by_edge = {"present": self.present, "support": self.support, "p_values": self.p_values}
         taken: Any = {name: None if values is None else values[..., places] for name, values in by_edge.items()}
         return replace(self, edges=edges, **taken)
 
-    def by_fdr(self, are_arrows: bool) -> np.ndarray:
-        """Return the edges within the false-discovery rate.
+    def by_fdr(self, fdr: float, d: int, are_arrows: bool) -> np.ndarray:
+        """Return the edges within the false discovery rate, among `d` variables.
 
         Arrows are chosen by the summed probability of a pair's two, and then the likelier, or both if they are tied.
         Choosing among the arrows themselves would drop a certain edge whose direction is in doubt.
         """
+        if self.p_values is not None:
+            tests = d * (d - 1) // (1 if are_arrows else 2)
+            return self.edges[benjamini_hochberg(self.p_values, tests, fdr)]
         assert self.support is not None
-        pair = np.unique(np.sort(self.edges, axis=1) if are_arrows else self.edges, axis=0, return_inverse=True)[
-            1
-        ].ravel()
+        ends = np.sort(self.edges, axis=1) if are_arrows else self.edges
+        pair = np.unique(ends @ (d, 1), return_inverse=True)[1]
         joined = np.bincount(pair, self.support).clip(max=1)
         likeliest = np.zeros(len(joined))
         np.maximum.at(likeliest, pair, self.support)
-        chosen = np.argsort(-joined, kind="stable")[: count_within_fdr(joined)]
+        chosen = np.argsort(-joined, kind="stable")[: count_within_fdr(joined, fdr)]
         return self.edges[np.isin(pair, chosen) & (self.support == likeliest[pair])]
 
 
@@ -98,7 +103,15 @@ class Evaluation:
     Where directions are scored, an undirected edge is listed both ways, and against a CPDAG a DAG is its class.
     """
 
-    def __init__(self, fit: Fit, data: DataSet, truth_kind: str | None, facts: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self,
+        fit: Fit,
+        data: DataSet,
+        truth_kind: str | None,
+        facts: Mapping[str, Any] | None = None,
+        thresholds: Thresholds = Thresholds(np.zeros(1)),  # noqa: B008
+    ) -> None:
+        self.thresholds = thresholds
         self.given = fit
         self.data = data
         self.truth_kind = truth_kind
@@ -110,6 +123,11 @@ class Evaluation:
             self.pairs = len(self._scored_codes(self.directed))
         else:  # a method that is told the order has only one direction to choose from for each pair
             self.pairs = self.d * (self.d - 1) // (1 if data.arrows is not None else 2)
+
+    @property
+    def unordered_pairs(self) -> int:
+        """The number of pairs that the truth speaks of, in either direction."""
+        return self.d * (self.d - 1) // 2 if self.data.scored is None else len(self._scored_codes(False))
 
     @cached_property
     def fit(self) -> Fit:
@@ -185,37 +203,43 @@ class Evaluation:
         true = int(self.is_true(graph).sum())
         return true, len(graph) - true
 
-    def counts_along(self, thresholds: Thresholds) -> tuple[np.ndarray, np.ndarray]:
-        """Return the true and the false edges at each alpha."""
+    @cached_property
+    def curve(self) -> tuple[np.ndarray, np.ndarray]:
+        """The true and the false edges at each alpha."""
         if self.fit.present is not None:
             return self.fit.present[:, self.right].sum(axis=1), self.fit.present[:, ~self.right].sum(axis=1)
         order = np.argsort(-self.support, kind="stable")
-        sizes = np.searchsorted(-self.support[order], -thresholds.cuts(self.support))
+        sizes = np.searchsorted(-self.support[order], -self.thresholds.cuts(self.support))
         true = np.append(0, self.right[order].cumsum())[sizes]
         return true, sizes - true
 
-    def f1_along(self, thresholds: Thresholds) -> np.ndarray:
-        true, false = self.counts_along(thresholds)
-        return 2 * true / np.maximum(true + false + len(self.truth), 1)
+    def f1_along(self) -> np.ndarray:
+        return f1_score(*self.curve, len(self.truth))
 
-    def graph_at(self, thresholds: Thresholds, point: int) -> np.ndarray:
+    def graph_at(self, point: int) -> np.ndarray:
         """Return the method's graph at one alpha, in its own terms."""
         if self.given.present is not None:
             return self.given.edges[self.given.present[point]]
         fit = self.fit if self.given.directed else self.given
         assert fit.support is not None
-        return fit.edges[fit.support > thresholds.cuts(self.support)[point]]
+        return fit.edges[fit.support > self.thresholds.cuts(self.support)[point]]
 
-    def calibration(self) -> dict[str, Any]:
-        """Tally the probabilities against what they are of: arrows if the method is directed, and else pairs."""
-        fit = self.given
-        assert fit.support is not None
-        is_scored = self._is_scored(fit.edges, fit.directed)
-        edges, probability = fit.edges[is_scored], fit.support[is_scored]
-        truth = self._scored(self.data.truth(fit.directed), fit.directed)
+    def calibration(self, fdr: float) -> dict[str, Any]:
+        """Tally the probabilities against what they are of: arrows if the method is directed, and else pairs.
+
+        A CPDAG leaves some directions open, so against one a pair counts once, with the sum of its two probabilities.
+        """
+        edges, probability, directed = self.given.edges, self.given.support, self.given.directed
+        assert probability is not None
+        if directed and self.truth_kind == "cpdag":
+            edges, pair = np.unique(np.sort(edges, axis=1), axis=0, return_inverse=True)
+            probability, directed = np.bincount(pair.ravel(), probability, len(edges)).clip(max=1), False
+        is_scored = self._is_scored(edges, directed)
+        edges, probability = edges[is_scored], probability[is_scored]
+        truth = self._scored(self.data.truth(directed), directed)
         right = np.isin(edges @ (self.d, 1), truth @ (self.d, 1))
         covered = degree_coverage(edges, probability, truth, self.d)
-        return tally(probability, right) | {"covered": covered, "of": len(truth)}
+        return tally(probability, right, fdr) | {"covered": covered, "of": len(truth)}
 
     def _scored_codes(self, directed: bool) -> np.ndarray:
         assert self.data.scored is not None
@@ -229,6 +253,11 @@ class Evaluation:
 
     def _scored(self, edges: np.ndarray, directed: bool) -> np.ndarray:
         return edges[self._is_scored(edges, directed)]
+
+
+def f1_score(true: Any, false: Any, true_edges: int) -> Any:
+    """Return F1 from the counts of a graph's true and false edges, or from arrays of them."""
+    return 2 * true / np.maximum(true + false + true_edges, 1)
 
 
 def best_point(by_setting: dict[int, np.ndarray]) -> tuple[int, int, bool]:
@@ -278,4 +307,5 @@ def _ranked_as_class(fit: Fit, data: DataSet) -> Fit:
     if fit.present is not None:
         present = np.zeros((len(fit.present), len(edges)), bool)
         np.logical_or.at(present.T, which.ravel(), fit.present.T[places])
-    return replace(fit, edges=edges, present=present, support=support.clip(max=1) if fit.has_probabilities else support)
+    support = support.clip(max=1) if fit.has_probabilities else support
+    return replace(fit, edges=edges, present=present, support=support, p_values=None)

@@ -1,11 +1,12 @@
-"""Means over the data sets, with their Monte Carlo errors and Student's intervals and tests."""
+"""Averages over the data sets, with their Monte Carlo errors, intervals and tests."""
 
-from typing import Any
+import math
 
 import numpy as np
-from scipy.special import ndtri, stdtr, stdtrit
+from scipy.special import bdtr, betaincinv, ndtri, stdtr, stdtrit
 
 POWER = 0.8
+ROUNDING = 1e-13  # a standard error below this share of the values' size is none
 
 
 def known(values: np.ndarray) -> np.ndarray:
@@ -14,18 +15,39 @@ def known(values: np.ndarray) -> np.ndarray:
 
 
 def mean(values: np.ndarray) -> float:
-    return float(known(values).mean()) if len(known(values)) else np.nan
-
-
-def standard_error(values: np.ndarray) -> Any:
     values = known(values)
-    return values.std(ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
+    return float(values.mean()) if len(values) else np.nan
+
+
+def standard_error(values: np.ndarray) -> float:
+    values = known(values)
+    if len(values) < 2:
+        return np.nan
+    error = float(values.std(ddof=1)) / math.sqrt(len(values))
+    return error if error > ROUNDING * abs(values[0]) else 0.0
 
 
 def mean_interval(values: np.ndarray) -> tuple[float, float, float]:
-    """Return the mean and Student's 95% interval, which a single value does not have."""
-    half_width = float(stdtrit(max(len(known(values)) - 1, 1), 0.975) * standard_error(values))
-    return mean(values), mean(values) - half_width, mean(values) + half_width
+    """Return the mean and Student's 95% interval, which values with no spread do not have."""
+    centre, error = mean(values), standard_error(values)
+    half_width = float(stdtrit(len(known(values)) - 1, 0.975)) * error if error > 0 else np.nan
+    return centre, centre - half_width, centre + half_width
+
+
+def share_interval(successes: int, count: int) -> tuple[float, float]:
+    """Return Clopper and Pearson's 95% interval."""
+    low = betaincinv(successes, count - successes + 1, 0.025) if successes else 0.0
+    high = betaincinv(successes + 1, count - successes, 0.975) if successes < count else 1.0
+    return float(low), float(high)
+
+
+def median_interval(values: np.ndarray) -> tuple[float, float]:
+    """Return the two order statistics that hold the median 95% of the time; or the range, of under six values."""
+    if len(values) < 2:
+        return np.nan, np.nan
+    outside = np.count_nonzero(bdtr(np.arange(1, len(values)), len(values), 0.5) <= 0.025)
+    ordered = np.sort(values)
+    return float(ordered[outside]), float(ordered[-1 - outside])
 
 
 def p_value(differences: np.ndarray) -> float:
@@ -44,10 +66,11 @@ def holm(p_values: np.ndarray) -> np.ndarray:
     return corrected.clip(max=1)
 
 
-def replicates_needed(differences: np.ndarray) -> float:
-    """Return about how many data sets would show a difference of this size, 80% of the time at the 5% level."""
-    if len(differences) < 2 or abs(mean(differences)) < 1e-12:
+def replicates_needed(differences: np.ndarray, level: float) -> float:
+    """Return about how many data sets would show a difference of this size, 80% of the time at that level."""
+    size = abs(mean(differences))
+    if len(differences) < 2 or size < 1e-12:
         return np.nan
-    z = ndtri(0.975)
+    z = ndtri(1 - level / 2)
     # The second term allows for the variance being estimated (Guenther 1981).
-    return float(np.ceil(((z + ndtri(POWER)) * differences.std(ddof=1) / mean(differences)) ** 2 + z * z / 2))
+    return float(np.ceil(((z + ndtri(POWER)) * differences.std(ddof=1) / size) ** 2 + z * z / 2))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from spacejam.study.score.evaluation import Evaluation
+from spacejam.study.score.evaluation import Evaluation, f1_score
 
 
 class Metric(NamedTuple):
@@ -15,33 +15,54 @@ class Metric(NamedTuple):
     compute: Callable[[Evaluation], float]
     lower_is_better: bool = False
     limits: tuple[float, float] = (0.0, 1.0)
-    ranks: bool = True  # it can order a ranking, and a failed fit has the value of the empty graph
-    is_cost: bool = False  # a failed fit has no value, and figures have a log axis
+    bound: Callable[[Evaluation], float] | None = None  # its worst value, if that depends on the data set
+    ranks: bool = True  # it can order a ranking, so a failed fit takes its worst value; else it has none
+    is_cost: bool = False  # its average is the median, which one slow start does not move
     needs_path: bool = False  # it scores a ranking of all pairs, which one graph does not give
+    needs_edges: bool = True  # it cannot tell methods apart where the truth has no edge
+
+    def worst(self, fit: Evaluation) -> float:
+        """Return the worst value that any result could have on the fit's data set. It is infinite if there is none."""
+        low, high = self.limits
+        return self.bound(fit) if self.bound else high if self.lower_is_better else low
 
 
 def _ratio(part: float, whole: float) -> float:
     return part / whole if whole else math.nan
 
 
-def _f1(fit: Evaluation) -> float:
-    true, false = fit.counts
-    return 2 * true / max(true + false + len(fit.truth), 1)
+def _share_of_chosen(part: float, chosen: float) -> float:
+    """Give an empty graph 0. To leave it out would average a method over the data sets that suited it."""
+    return part / chosen if chosen else 0.0
 
 
 def _mcc(fit: Evaluation) -> float:
     true, false = fit.counts
     edges = len(fit.truth)
     margins = (true + false) * max(fit.pairs - true - false, 0) * edges * (fit.pairs - edges)
-    return (true * fit.pairs - (true + false) * edges) / math.sqrt(margins) if margins else 0.0
+    return (true * fit.pairs - (true + false) * edges) / math.sqrt(margins) if margins else 0.0 * true
+
+
+def _false_positive_rate(fit: Evaluation) -> float:
+    return min(_ratio(fit.counts[1], fit.pairs - len(fit.truth)), 1.0)  # one that is told the order may go against it
+
+
+def _exact_recovery(fit: Evaluation) -> float:
+    true, false = fit.curve
+    return float(((true == len(fit.truth)) & (false == 0)).any())
 
 
 def _distance(name: str) -> Callable[[Evaluation], float]:
     return lambda fit: fit.distances.get(name, math.nan)
 
 
-def _arrow_share(whole: str) -> Callable[[Evaluation], float]:
-    return lambda fit: _ratio(fit.distances.get("right_arrows", math.nan), fit.distances.get(whole, math.nan))
+def _arrow_precision(fit: Evaluation) -> float:
+    counts = fit.distances
+    return _share_of_chosen(counts["right_arrows"], counts["arrows"]) if counts.get("true_arrows") else math.nan
+
+
+def _arrow_recall(fit: Evaluation) -> float:
+    return _ratio(fit.distances.get("right_arrows", 0), fit.distances.get("true_arrows", 0))
 
 
 def _mistakes(kind: str, label: str, meaning: str) -> Metric:
@@ -62,6 +83,12 @@ METRICS = {
         lambda fit: fit.ranking.average_precision(),
         needs_path=True,
     ),
+    "chance": Metric(
+        "Chance",
+        "the average precision of a ranking in which all pairs tie",
+        lambda fit: _ratio(len(fit.truth), fit.pairs),
+        ranks=False,
+    ),
     "auroc": Metric(
         "AUROC",
         "the chance that a true edge ranks above a pair that is none",
@@ -74,17 +101,37 @@ METRICS = {
         lambda fit: fit.ranking.early_precision(),
         needs_path=True,
     ),
-    "chance": Metric(
-        "Chance",
-        "the average precision of a ranking in which all pairs tie",
-        lambda fit: _ratio(len(fit.truth), fit.pairs),
-        ranks=False,
+    "exact_recovery": Metric(
+        "Exact recovery on the path", "1 if the true graph is somewhere on the path, and else 0", _exact_recovery
     ),
-    "f1": Metric("F1", "the harmonic mean of the chosen graph's precision and recall", _f1),
+    "f1": Metric(
+        "F1",
+        "the harmonic mean of the chosen graph's precision and recall",
+        lambda fit: f1_score(*fit.counts, len(fit.truth)),
+    ),
+    "precision": Metric(
+        "Precision",
+        "the share of the chosen graph's edges that are true, and 0 if it has none",
+        lambda fit: _share_of_chosen(fit.counts[0], sum(fit.counts)),
+    ),
     "recall": Metric(
         "Share of true edges found",
         "the share of the true edges that the chosen graph has",
         lambda fit: _ratio(fit.counts[0], len(fit.truth)),
+    ),
+    "fdp": Metric(
+        "False discovery rate",
+        "the mean share of the chosen graph's edges that are false, where a graph with none has 0",
+        lambda fit: _share_of_chosen(fit.counts[1], sum(fit.counts)),
+        lower_is_better=True,
+        needs_edges=False,
+    ),
+    "fpr": Metric(
+        "False positive rate",
+        "the share of the absent pairs that the chosen graph joins",
+        _false_positive_rate,
+        lower_is_better=True,
+        needs_edges=False,
     ),
     "mcc": Metric("MCC", "Matthews's correlation between the chosen graph and the truth", _mcc, limits=(-1, 1)),
     "shd": Metric(
@@ -93,6 +140,8 @@ METRICS = {
         _distance("shd"),
         lower_is_better=True,
         limits=(0, math.inf),
+        bound=lambda fit: fit.unordered_pairs,
+        needs_edges=False,
     ),
     "aid": Metric(
         "AID",
@@ -101,9 +150,9 @@ METRICS = {
         lower_is_better=True,
     ),
     "arrow_precision": Metric(
-        "Arrow precision", "the share of the chosen arrows that are true", _arrow_share("arrows"), ranks=False
+        "Arrow precision", "the share of the chosen arrows that are true, and 0 if there are none", _arrow_precision
     ),
-    "arrow_recall": Metric("Arrow recall", "the share of the true arrows that are chosen", _arrow_share("true_arrows")),
+    "arrow_recall": Metric("Arrow recall", "the share of the true arrows that are chosen", _arrow_recall),
     "missed_edges": _mistakes("missed", "Missed edges", "the number of true pairs that are not joined"),
     "extra_edges": _mistakes("extra", "Extra edges", "the number of joined pairs that are not true"),
     "indirect_edges": _mistakes("indirect", "Indirect edges", "the number of extra edges that skip one variable"),

@@ -64,8 +64,8 @@ class Ranking(NamedTuple):
         return self._replace(sizes=sizes, hits=hits)
 
 
-def matched_difference(first: Ranking, second: Ranking) -> float:
-    """Return the first's lead in average precision, once the finer ranking is cut at the coarser one's graph sizes.
+def matched_difference(first: Ranking, second: Ranking, measure: str = "average_precision") -> float:
+    """Return the first's lead in that measure, once the finer ranking is cut at the coarser one's graph sizes.
 
     A method with a few graphs loses precision to its ties. That says something of its grid, and nothing of the method.
     """
@@ -73,7 +73,7 @@ def matched_difference(first: Ranking, second: Ranking) -> float:
         first = first.cut_at(second.sizes)
     elif second.levels > first.levels and _has_sparse_graph(first):
         second = second.cut_at(first.sizes)
-    return first.average_precision() - second.average_precision()
+    return getattr(first, measure)() - getattr(second, measure)()
 
 
 def _has_sparse_graph(ranking: Ranking) -> bool:

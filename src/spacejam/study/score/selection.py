@@ -1,4 +1,4 @@
-"""Which stored fit a competitor stands by on one data set, and which graph of it."""
+"""Apply a selection rule to stored fits, to get one graph for each data set."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.study.data.data_set import DataSet
+from spacejam.study.entrants import Entrant
 from spacejam.study.score.evaluation import Evaluation, Fit, Thresholds, best_point
 from spacejam.study.store import fit_key
 
@@ -35,16 +37,17 @@ class Stored(NamedTuple):
         first = self.header["replicates"][number]
         return [first, *first.get("later_settings", ())]
 
-    def select(self, number: str, data: DataSet, rule: str) -> Selected:
-        """Apply the rule to one data set's fits, or raise Failed."""
+    def select(self, number: str, data: DataSet, entrant: Entrant) -> Selected:
+        """Apply the entrant's rule to one data set's fits, or raise Failed."""
         settings = self.settings(number)
         worked = [place for place, facts in enumerate(settings) if not facts["error"]]
         if not worked:
             raise Failed(settings[0]["error"])
+        rule = "own" if entrant.inherits and not self._serves(entrant.rule, settings[worked[0]]) else entrant.rule
         choice: dict[str, Any]
         chosen: np.ndarray | None
         if rule == "oracle":
-            by_setting = {place: self._evaluation(number, place, data).f1_along(self.thresholds) for place in worked}
+            by_setting = {place: self._evaluation(number, place, data).f1_along() for place in worked}
             choice = dict(zip(("setting", "point", "at_end"), best_point(by_setting), strict=True))
         elif rule == "held_out":
             choice = self._held_out(settings)
@@ -56,10 +59,11 @@ class Stored(NamedTuple):
         fit = evaluation.given
         name = settings[place]["rule"] if rule == "own" else rule
         are_arrows = data.arrows is not None and fit.directed
-        if name == "fdr" and fit.has_probabilities and (are_arrows or fit.present is None):
-            chosen = fit.by_fdr(are_arrows)
+        # Up to 0.4.0 an entrant had no level, and a path's graph was the nearest on its grid.
+        if name == "fdr" and (entrant.fdr or are_arrows or fit.present is None):
+            chosen = fit.by_fdr(entrant.fdr or DEFAULT_FDR, evaluation.d, are_arrows)
         elif choice.get("point") is not None:
-            chosen = evaluation.graph_at(self.thresholds, choice["point"])
+            chosen = evaluation.graph_at(choice["point"])
             choice["alpha"] = float(self.thresholds.alphas[choice["point"]])
         else:
             chosen = self.arrays.get(f"chosen_by_{rule}_{key}")
@@ -73,7 +77,14 @@ class Stored(NamedTuple):
         return fit.edges[fit.present[point]]
 
     def _evaluation(self, number: str, place: int, data: DataSet) -> Evaluation:
-        return Evaluation(Fit.read(self.arrays, fit_key(number, place), self.header["directed"]), data, self.truth_kind)
+        fit = Fit.read(self.arrays, fit_key(number, place), self.header["directed"])
+        return Evaluation(fit, data, self.truth_kind, thresholds=self.thresholds)
+
+    def _serves(self, rule: str, facts: dict[str, Any]) -> bool:
+        """Say whether a rule that the scenario set could be applied. Of a user's method, only a fit can tell."""
+        if rule in ("oracle", "held_out"):
+            return self.header["returns"] != "graph" or bool(self.header["tune"])
+        return rule in facts["choices"]
 
     def _held_out(self, settings: list[dict[str, Any]]) -> dict[str, Any]:
         record = self.header["held_out"]

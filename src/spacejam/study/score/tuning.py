@@ -48,3 +48,9 @@ def tuning_row(scores: Scores) -> dict[str, Any]:
         "failed_settings": sum(choice["failed_settings"] for choice in choices) + held_out.get("failures", 0),
         "cpu_seconds": sum(choice["cpu_seconds"] for choice in choices) + held_out.get("cpu_seconds", 0),
     }
+
+
+def tuned_seconds(scores: Scores) -> float:
+    """Return the CPU time that it takes to get the scored graph of one data set, with all its tuning and choosing."""
+    seconds = [choice["cpu_seconds"] for choice in scores.facts["choices"].values()]
+    return np.median(seconds) + (scores.facts["held_out"] or {}).get("cpu_seconds", 0) if seconds else np.nan

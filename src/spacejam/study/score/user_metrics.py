@@ -45,7 +45,7 @@ def user_metric(name: str, entry: MetricEntry) -> Metric:
                 return math.nan
             return _as_number(function(**{argument: _matrix(fit, argument) for argument in wanted}))
 
-    return Metric(entry.label or name, "", compute, entry.lower_is_better, (-math.inf, math.inf))
+    return Metric(entry.label or name, "", compute, entry.lower_is_better, (-math.inf, math.inf), needs_edges=False)
 
 
 def _matrix(fit: Evaluation, argument: str) -> np.ndarray:

@@ -57,7 +57,8 @@ def _unrun_files(study: StoredStudy) -> list[str]:
 
 def settings_of(study: StoredStudy) -> dict[str, Any]:
     """Return the config with today's defaults, so that a key which an earlier release lacked is no difference."""
-    return Config.model_validate(study.run["config"]).model_dump(mode="json", by_alias=True)
+    as_released = {"shuffle": False, "signs": "as_drawn", "scales": "as_drawn"}  # before it had these keys
+    return Config.model_validate(as_released | study.run["config"]).model_dump(mode="json", by_alias=True)
 
 
 def _changes(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
@@ -93,7 +94,7 @@ def _scores(study: StoredStudy) -> dict[tuple[str, str, str], tuple[float, float
     found = {}
     for row in study.summary:
         columns = {name: name for name in ("average_precision", "f1", *study.run["config"].get("metrics", ()))}
-        columns |= {row["ranked_by"]: "score"} if row.get("ranked_by") else {}  # in which failures count
+        columns |= {row["ranked_by"]: "score"} if row.get("ranked_by") else {}
         for metric, column in (columns | {"failures": "failures"}).items():
             if row.get(column):
                 found[row["scenario"], row["method"], metric] = (

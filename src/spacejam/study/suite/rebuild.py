@@ -38,8 +38,8 @@ def _scores_of(study: StoredStudy, name: str) -> dict[str, Any]:
     truths = dict(study.data_sets(name))
     found = read_scores(study.open(f"scores/{name}/scores.npz"))
     for method, scores in found.items():
-        rule = scenario.entrants[method].rule
-        scores.rankings = score(study.fits(name, method), truths, scenario.recipe["truth"], rule, {}).rankings
+        entrant = scenario.entrants[method]
+        scores.rankings = score(study.fits(name, method), truths, scenario.recipe["truth"], entrant, {}).rankings
     return {method: reference.packed(scores) for method, scores in found.items()}
 
 

@@ -6,9 +6,11 @@ only the line that it needs.
 
 import json
 import lzma
+import math
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -16,14 +18,17 @@ import numpy as np
 from spacejam.core.advice import Caution
 from spacejam.core.errors import unknown
 from spacejam.core.files import require_version
+from spacejam.study.config.entries import named_target
 from spacejam.study.entrants import SUITE, Entrant
 from spacejam.study.score.counts import ARRAYS, Scores
+from spacejam.study.score.metrics import METRICS
 from spacejam.study.score.rankings import Ranking
 from spacejam.study.stored.reading import Scenario
 from spacejam.study.stored.sameness import has_our_data, why_not_joined
 
 FORMAT_VERSION = 1
 FOLDER = Path(__file__).parent
+FROM_COUNTS = ("exact_recovery", "precision", "fdp", "fpr", "arrow_precision")  # metrics that version 1 did not store
 
 
 def file_of(version: int) -> Path:
@@ -63,6 +68,8 @@ def join(version: int, ours: Scenario) -> tuple[dict[str, Entrant], dict[str, Sc
         if has_our_data(theirs, ours):
             line = next(line for number, line in enumerate(_lines(version)) if number == place)
             scores = {method: _unpacked(own, list(ours.fingerprints)) for method, own in json.loads(line).items()}
+            for method, own in scores.items():
+                own.facts.setdefault("target", named_target(method))
             entrants = {
                 method: Entrant(fits=[], rule=entrant.rule, origin=(origin_of(version), name, method))
                 for method, entrant in theirs.entrants.items()
@@ -88,7 +95,7 @@ def _unpacked(record: dict[str, Any], numbers: list[int]) -> Scores:
     arrays |= {name: arrays[name].cumsum(axis=-1) for name in ("true", "false")}
     kept = set(map(str, numbers))
     facts = record["facts"]
-    for part in "errors", "failed_points", "measures", "as_failed", "metric_errors", "choices":
+    for part in "errors", "failed_points", "measures", "metric_errors", "choices":
         facts[part] = {number: own for number, own in facts[part].items() if number in kept}
     facts["calibration"] = [
         own for own, k in zip(facts["calibration"], record["replicates"], strict=False) if k in numbers
@@ -97,4 +104,18 @@ def _unpacked(record: dict[str, Any], numbers: list[int]) -> Scores:
     for number, (sizes, hits, *rest) in record["rankings"].items():
         if number in kept:
             scores.rankings[int(number)] = Ranking(np.cumsum(sizes, dtype=int), np.cumsum(hits, dtype=float), *rest)
+    _add_from_counts(scores)
     return scores
+
+
+def _add_from_counts(scores: Scores) -> None:
+    for row, number in enumerate(scores.replicates):
+        measures, ranking = scores.facts["measures"][str(number)], scores.rankings[number]
+        fit: Any = SimpleNamespace(
+            counts=(measures.get("true", math.nan), measures.get("false", math.nan)),
+            curve=(scores.true[row], scores.false[row]),
+            truth=range(ranking.true_edges),
+            pairs=ranking.pairs,
+            distances=measures,
+        )
+        measures |= {name: METRICS[name].compute(fit) for name in FROM_COUNTS}

@@ -8,6 +8,7 @@ from spacejam.study.config.variants import value_text
 from spacejam.study.control.fingerprints import file_digest
 from spacejam.study.csv_files import Row
 from spacejam.study.score.metrics import METRICS
+from spacejam.study.write import views
 from spacejam.study.write.markup import Bold, latex_text, markdown_text
 from spacejam.study.write.mechanisms import mechanism
 from spacejam.study.write.outline import Outline
@@ -21,8 +22,7 @@ TRUTHS = {
     "skeleton": "the skeleton, which is the true edges without their directions",
     "dag": "the directed graph",
     "cpdag": "the CPDAG, in which an edge has a direction only if all equivalent DAGs agree on it",
-    "generated": "the generator's graph, which is moralised if it is directed",
-    "given": "the undirected graph itself",
+    "undirected": "the undirected graph itself",
 }
 RULES = {
     "bic": "by BIC",
@@ -30,7 +30,7 @@ RULES = {
     "cv": "by five-fold cross-validation",
     "stars": "by StARS",
     "stability": "by stability selection",
-    "fdr": "to keep the expected share of false edges within 10%",
+    "fdr": "to keep the expected share of false edges within {level}",
     "usual": "at its authors' usual setting",
     "held_out": "by the best mean F1 on ten further data sets, which are not scored",
     "oracle": "by an oracle, as the best F1 on the scored data set itself, which no user could do",
@@ -70,29 +70,40 @@ def _rule(method: dict[str, Any], row: Row) -> str:
     name = row["chosen_by"]
     if not name or (row["returns"] == "graph" and not method.get("entry", {}).get("tune")):
         return ""
-    if name == "held_out" and method.get("rule") == "own":
+    if name == "held_out" and method.get("rules", {}).get(row["scenario"]) == "own":
         return "by its loss on held-out rows"
-    return RULES.get(name, f"by its own rule, {name}")
+    level = f"{100 * float(row['fdr'] or 'nan'):g}%"
+    if name == "fdr" and row["returns"] == "pvalues":
+        return f"by Benjamini and Hochberg's rule at {level}"
+    return RULES[name].format(level=level) if name in RULES else f"by its own rule, {name}"
 
 
 def _where(labels: list[str], study: Outline) -> str:
     return "In every scenario" if len(set(labels)) == len(study.scenarios) else f"In {series(labels)}"
 
 
-def _truth(recipe: dict[str, Any]) -> str:
-    is_undirected = recipe["equations"].endswith("_field") or (recipe["data"] and not recipe["graph"]["directed"])
-    return "given" if is_undirected else recipe["truth"] or ("generated" if recipe["generator"] else "moral")
-
-
 def _targets(study: Outline, summary: Rows) -> Prose:
-    by_truth: dict[str, list[str]] = {}
-    for scenario in study.scenarios:
-        for member in scenario["members"]:
-            by_truth.setdefault(_truth(member["recipe"]), []).append(scenario["label"])
-    parts = [f"{_where(labels, study)}, the target is {TRUTHS[truth]}. " for truth, labels in by_truth.items()]
-    plain = {one["name"] for one in study.scenarios if not one["members"][0]["recipe"]["truth"]}
-    if any(row["directed"] == "True" and row["sweep"] in plain for row in summary):
+    labels = {scenario["name"]: scenario["label"] for scenario in study.scenarios}
+    with_undirected = {row["scenario"] for row in summary if not views.holds(row, "directed")}
+    by_graph: dict[str, list[str]] = {}
+    off_target: dict[tuple[str, str], Rows] = {}
+    is_apart = False
+    for row in summary:
+        if views.holds(row, "directed") and row["scenario"] in with_undirected:
+            is_apart = True
+        else:
+            by_graph.setdefault(row["scored_graph"], []).append(labels[row["sweep"]])
+        if views.holds(row, "off_target"):
+            off_target.setdefault((row["target"], row["scored_graph"]), []).append(row)
+    parts = [f"{_where(where, study)}, the target is {TRUTHS[graph]}. " for graph, where in by_graph.items()]
+    if is_apart:
         parts.append("Directed methods are scored against the DAG instead, and are ranked apart. ")
+    for (target, graph), rows in off_target.items():
+        names = "; ".join(dict.fromkeys(study.look["styles"][row["method"]]["label"] for row in rows))
+        parts.append(
+            f"Where {views.GRAPHS[graph]} is scored, some of what these methods rightly find counts as wrong, as they "
+            f"aim at {views.GRAPHS[target]}: {names}. "
+        )
     return parts
 
 
@@ -117,7 +128,8 @@ def _method(method: dict[str, Any], rows: Rows, states_rule: bool) -> Prose:
 
 def _grid(alphas: Any, returns: str, has_own: bool) -> str:
     if returns != "path":
-        return "It gives one graph. " if returns == "graph" else f"It gives {returns} for the pairs. "
+        what = "p-values" if returns == "pvalues" else returns
+        return "It gives one graph. " if returns == "graph" else f"It gives {what} for the pairs. "
     if isinstance(alphas, dict):
         return f"Its path has {alphas.get('count', 100)} penalties from {alphas['from']:g} to {alphas['to']:g}. "
     if isinstance(alphas, list):
@@ -144,15 +156,21 @@ def _shared_by_methods(study: Outline, summary: Rows) -> Prose:
             "many false edges as true ones. A rule of selection follows the path past it where it has to. "
         )
     members = [(one["label"], member) for one in study.scenarios for member in one["members"]]
-    arrows = [label for label, member in members if member["recipe"]["truth"] in ("dag", "cpdag")]
-    if shuffled := [label for label, member in members if member["shuffle"] and label not in arrows]:
-        parts.append(f"{_where(shuffled, study)}, methods see the columns in a random order. ")
-    if arrows:
-        parts.append(f"{_where(arrows, study)}, methods see the columns standardised and in a random order. ")
+    seen: dict[str, list[str]] = {}
+    for label, member in members:
+        seen.setdefault(_as_seen(member), []).append(label)
+    parts += [f"{_where(labels, study)}, methods see the columns {how}. " for how, labels in seen.items()]
     if any(row["gaps"] == "column medians" for row in summary):
         parts.append("For a method that takes no missing values, each is replaced by its column's median. ")
     versions = series(f"{name} {version}" for name, version in study.versions.items())
     return [*parts, f"The study ran with {versions}."]
+
+
+def _as_seen(member: dict[str, Any]) -> str:
+    if member["recipe"]["truth"] in ("dag", "cpdag"):
+        return "standardised and in a random order"
+    order = "in a random order" if member["shuffle"] else "in their own order"
+    return f"{order}, and the continuous ones at unit variance" if member["recipe"]["scales"] == "unit" else order
 
 
 def _measures(study: Outline) -> Prose:
@@ -163,15 +181,15 @@ def _measures(study: Outline) -> Prose:
     own = study.config["metrics"]
     labels = {name: metric.label for name, metric in METRICS.items()} | study.look["metrics"]
     parts = [f"{_where(where, study)}, methods are ranked by “{labels[name]}”. " for name, where in ranking.items()]
-    for name in dict.fromkeys([*ranking, "f1", *(plot["y"] for plot in study.config["figures"]), *own]):
+    for name in dict.fromkeys([*ranking, "f1", "fdp", *(plot["y"] for plot in study.config["figures"]), *own]):
         if name in own:
             parts += [f"{labels[name]} is computed by {own[name]['use']}. ", quoted_docstring(own[name]["use"])]
         elif name in METRICS:
             parts.append(f"{labels[name]} is {METRICS[name].meaning}. ")
     return parts + maths(
-        "A failed fit counts as the empty graph, with all pairs tied. We report the mean over the $R$ data sets, with "
-        r"its Monte Carlo standard error $\mathrm{sd} / \sqrt{R}$. Two methods are compared by Student's paired 95% "
-        "interval, and the $p$-values of a scenario's pairs are corrected by Holm's method."
+        r"We report the mean over the $R$ data sets, with its Monte Carlo standard error $\mathrm{sd} / \sqrt{R}$. "
+        "Methods are ranked by that mean. One is tied with the first if Student's paired test cannot tell them apart "
+        f"at the 5% level, after Holm's correction for all pairs in the ranking. {views.FAILURES}"
     )
 
 

@@ -153,7 +153,8 @@ def html_table(table: Table) -> list[str]:
     ]
 
     def line(cells: list[str], tag: str) -> str:
-        parts = (f'<{tag} style="{style}">{html_text(cell)}</{tag}>' for cell, style in zip(cells, styles, strict=True))
+        texts = (f"<strong>{html_text(cell)}</strong>" if isinstance(cell, Bold) else html_text(cell) for cell in cells)
+        parts = (f'<{tag} style="{style}">{text}</{tag}>' for text, style in zip(texts, styles, strict=True))
         return f"<tr>{''.join(parts)}</tr>"
 
     rows = [line(row, "td") for row in table.rows]

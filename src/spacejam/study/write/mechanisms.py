@@ -87,7 +87,10 @@ def _graph(recipes: list[Recipe]) -> Prose:
         return [f"The graph is that in {first.graph.file}. {repeated}"]
     family = first.graph.family or ""
     sizes = {  # each with the families that have it, and `draw_graph`'s default
-        "edges": (("random_dag", "cluster"), [graph.edges or round(0.8 * (graph.nodes or 0)) for graph in graphs]),
+        "edges": (
+            ("random_dag", "cluster"),
+            [round(0.8 * (one.nodes or 0)) if one.edges is None else one.edges for one in graphs],
+        ),
         "groups": (("hub", "cluster"), [graph.groups or max(1, (graph.nodes or 0) // 10) for graph in graphs]),
         "parents for each new variable": (("scale_free",), [graph.attach or 1 for graph in graphs]),
     }
@@ -161,7 +164,9 @@ def _nuisances(recipes: list[Recipe]) -> Prose:
 
 
 def _afterwards(recipes: list[Recipe]) -> Prose:
-    parts = ["A random half of the columns is then negated. "] * (recipes[0].signs == "random")
+    parts = ["Of a random half of the columns, those that are continuous and signed are then negated. "] * (
+        recipes[0].signs == "random"
+    )
     if any(recipe.missing for recipe in recipes):
         parts.append(f"Each value is missing completely at random, with probability {_values(recipes, 'missing')}. ")
     return parts

@@ -29,11 +29,12 @@ class Outline:
 
 @dataclass(frozen=True)
 class Names:
-    """The label of each scenario, method and metric."""
+    """The label of each scenario, method and metric, and the name of each scenario's baseline."""
 
     scenarios: dict[str, str]
     methods: dict[str, str]
     metrics: dict[str, str]
+    baselines: dict[str, str | None]
 
 
 def names_in(plan: Plan) -> Names:
@@ -41,6 +42,7 @@ def names_in(plan: Plan) -> Names:
         {name: design.label for name, design in plan.designs.items()},
         {name: style["label"] for name, style in plan.look["styles"].items()},
         {name: metric.label for name, metric in METRICS.items()} | plan.look["metrics"],
+        {name: design.baseline for name, design in plan.designs.items()},
     )
 
 
@@ -78,16 +80,19 @@ def _scenarios(config: Config, designs: dict[str, Design]) -> list[dict[str, Any
 
 def _methods(config: Config, designs: dict[str, Design], styles: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
     """Return each competitor, with where its code comes from and how it is tuned."""
-    competitors = {name: one for design in designs.values() for name, one in design.competitors.items()}
+    rules: dict[str, dict[str, str]] = {}  # by competitor and scenario
+    for scenario, design in designs.items():
+        for name, one in design.competitors.items():
+            rules.setdefault(name, {})[scenario] = one.rule
     return [
         {
             "name": name,
             "label": styles[name]["label"],
-            "rule": one.rule,
+            "rules": own,
             "entry": config.entry(name).model_dump(mode="json", by_alias=True, exclude_defaults=True),
             **_source(config.entry(name)),
         }
-        for name, one in competitors.items()
+        for name, own in rules.items()
     ]
 
 

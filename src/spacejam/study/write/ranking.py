@@ -1,24 +1,19 @@
 """The ranking and the tuning behind it, for a paper and for the report's first page."""
 
 from collections.abc import Sequence
-from typing import Any
-
-import pandas as pd
+from itertools import groupby
 
 from spacejam.core.files import write_text
-from spacejam.study.csv_files import read_csv, read_rows
-from spacejam.study.write import standings
-from spacejam.study.write.markup import Table, html_table, html_text, latex_table, markdown_table, markdown_text
+from spacejam.study.csv_files import Row, read_rows
+from spacejam.study.write import standings, views
+from spacejam.study.write.markup import Bold, Table, html_table, html_text, latex_table, markdown_table, markdown_text
 from spacejam.study.write.outline import Names
 from spacejam.study.write.table import score_tables
 from spacejam.study.write.twins import CAUTION, about_twins
 
 HOW_TO_READ = (
-    "Methods are in order of their mean score, with its 95% interval over the data sets. A failed fit counts as the "
-    "empty graph, with all pairs tied. The difference from the first is paired, with Student's 95% interval. An equals "
-    "sign marks methods of which none leads another for sure; in average precision, a lead must also hold once the "
-    "finer ranking is cut at the coarser one's graph sizes. F1, the share of false edges and the structural Hamming "
-    "distance (SHD) are those of the chosen graph, over the fits that worked."
+    f"{views.VERDICT} {views.FAILURES} Scores and paired differences have 95% intervals over the data sets. F1, the "
+    "false discovery rate (FDR) and the structural Hamming distance (SHD) are those of the chosen graph."
 )
 TUNING_NOTE = "Chosen is the commonest setting and the median alpha. The time is that of all data sets together."
 
@@ -34,97 +29,79 @@ def write_ranking(
     names: Names,
 ) -> None:
     """Write the ranking, and the table of scores."""
-    as_text, scores = read_rows(summary), read_csv(summary)
-    overall = [own.cells(names.methods[own.method]) for own in standings.standings(as_text)]
-    widths = [None, 0.4, None, None, None]
-    tables = [Table("The whole suite", standings.HEADER, overall, widths, standings.NOTE)] * bool(overall)
-    references = dict.fromkeys(row["method"] for row in as_text if standings.is_reference(row))
-    for (scenario, directed), rows in scores.groupby(["scenario", "directed"], sort=False):
-        count = int((rows["replicates"] + rows["failures"]).max())
-        title = f"{names.scenarios[scenario]}{', directed' * bool(directed)} ({count} data set{'s' * (count != 1)})"
-        header = [
-            "Rank",
-            "Method",
-            names.metrics[rows["ranked_by"].iloc[0]],
-            "Difference from the first",
-            "F1",
-            "False",
-            "SHD",
-            "Notes",
-        ]
-        cells = [_cells(row, names.methods[row["method"]]) for row in in_order(rows).to_dict("records")]
-        if references.keys() & set(rows["method"]):
-            absent = [name for name in references if name not in set(rows["method"])]
-            cells += [["", names.methods[name], *[""] * 5, "not run"] for name in absent]
-        note = CAUTION if rows["twin_of"].notna().any() else ""
-        tables.append(Table(title, header, cells, [None, 0.18, 0.14, 0.16, None, None, None, 0.14], note))
-    elsewhere = dict.fromkeys(scores["method"][scores["included_from"].notna()], " (timed on another machine)")
+    rows = read_rows(summary)
+    tables = []
+    if overall := [own.cells(names.methods[own.method]) for own in standings.standings(rows)]:
+        tables.append(
+            Table("The whole suite", standings.HEADER, overall, [None, 0.4, None, None, None], standings.NOTE)
+        )
+    references = list(dict.fromkeys(row["method"] for row in rows if standings.is_reference(row)))
+    tables += [_ranking_table(own, names, references) for own in views.rankings(rows)]
+    elsewhere = {row["method"]: " (timed on another machine)" for row in rows if row["included_from"]}
     labels = {method: label + elsewhere.get(method, "") for method, label in names.methods.items()}
     tuned = [
-        _tuning_table(rows, names.scenarios[str(scenario)], labels)
-        for scenario, rows in read_csv(tuning).groupby("scenario", sort=False)
+        _tuning_table(list(own), names.scenarios[scenario], labels)
+        for scenario, own in groupby(read_rows(tuning), key=lambda row: row["scenario"])
     ]
-    write_text(as_markdown(tables, tuned, about_twins(as_text)), ranking_md)
+    write_text(as_markdown(tables, tuned, about_twins(rows)), ranking_md)
     write_text(as_latex(tables), ranking_tex)
     write_text(as_report_page(tables), report_page)
-    by_metric = score_tables(scores, names)
+    by_metric = score_tables(rows, names)
     write_text("\n".join(map(markdown_table, by_metric)), table_md)
     write_text("\n".join(latex_table(one, f"tab:scores{k + 1}") for k, one in enumerate(by_metric)), table_tex)
 
 
-def in_order(rows: pd.DataFrame) -> pd.DataFrame:
-    """Sort one ranking's rows of the summary, the best first."""
-    return rows.assign(behind=rows["score_diff"].abs()).sort_values(["rank", "behind"], kind="stable")
+def _ranking_table(rows: list[Row], names: Names, references: list[str]) -> Table:
+    """Return one ranking. Those of the suite's `references` that were not run there are listed last."""
+    first, present = rows[0], [row["method"] for row in rows]
+    count = views.data_sets(first)
+    title = f"{names.scenarios[first['scenario']]}, against {views.GRAPHS[first['scored_graph']]}"
+    ranked = [row["method"] for row in rows if row["rank"]] or present
+    compared = views.compared_with(ranked, names.baselines.get(first["scenario"]))
+    difference = f"Difference from {'the first' if compared == ranked[0] else names.methods[compared]}"
+    header = ["Rank", "Method", names.metrics[first["ranked_by"]], difference, "F1", "FDR", "SHD", "Notes"]
+    cells = [_cells(row, names.methods[row["method"]], row["method"] == compared) for row in rows]
+    if set(references) & set(present):
+        cells += [["", names.methods[name], *[""] * 5, "not run"] for name in references if name not in present]
+    notes = {CAUTION: first["twin_of"], views.ONE_DATA_SET: count == 1 and len(ranked) > 1}
+    return Table(
+        f"{title} ({count} data set{'' if count == 1 else 's'})",
+        header,
+        cells,
+        [None, 0.2, 0.14, 0.14, None, 0.07, None, 0.12],
+        " ".join(note for note, applies in notes.items() if applies),
+    )
 
 
-def _number(value: Any, form: str) -> str:
-    return "" if pd.isna(value) else format(value, form)
-
-
-def _with_interval(row: dict[str, Any], column: str) -> str:
-    form = ".3f" if abs(row["score"]) < 10 else ".1f"
-    value, low, high = (_number(row[column + end], form) for end in ("", "_low", "_high"))
-    return f"{value} ({low} to {high})" if low else value
-
-
-def notes_on(row: dict[str, Any]) -> list[str]:
-    """Return what a reader must know of one row of the summary."""
-    is_elsewhere = pd.notna(row["included_from"]) and not standings.is_reference(row)
+def _cells(row: Row, label: str, is_compared_with: bool) -> list[str]:
+    style = Bold if views.holds(row, "tied") else str
+    is_elsewhere = row["included_from"] and not standings.is_reference(row)
     notes = {
-        "told the order": row["told_order"] is True,
         f"from {row['included_from']}, and timed on another machine": is_elsewhere,
-        "author of this twin's graph": row["is_author"] is True,
         "one graph": row["returns"] == "graph",
         "missing values filled with medians": row["gaps"] == "column medians",
-        f"{row['failures']} failed": row["failures"] > 0,
-        f"{row['failed_points']} points failed": row["failed_points"] > 0,
-        f"{row['unconverged']} points unconverged": row["unconverged"] > 0,
-        f"{row['choices_at_edge']} choices at the edge of its grid": row["choices_at_edge"] > 0,
+        f"{row['choices_at_edge']} choices at the edge of its grid": row["choices_at_edge"] != "0",
     }
-    return [note for note, holds in notes.items() if holds]
-
-
-def _cells(row: dict[str, Any], label: str) -> list[str]:
-    is_first = row["score_diff"] == 0 and not row["score_diff_high"] > 0
     return [
-        _number(row["rank"], ".0f") + "=" * (row["tied"] is True),
-        label,
-        _with_interval(row, "score"),
-        "" if is_first else _with_interval(row, "score_diff"),
-        _number(row["f1"], ".2f"),
-        _number(row["false_share"], ".0%"),
-        _number(row["shd"], ".1f"),
-        "; ".join(notes_on(row)),
+        row["rank"],
+        style(label),
+        views.with_interval(row, "score"),
+        "" if is_compared_with else views.with_interval(row, "score_diff"),
+        views.number(row, "f1", ".2f"),
+        views.error_rate(row),
+        views.number(row, "shd", ".1f"),
+        "; ".join([*views.marks(row, label), *views.failure_counts(row), *(note for note in notes if notes[note])]),
     ]
 
 
-def _tuning_table(rows: pd.DataFrame, title: str, labels: dict[str, str]) -> Table:
+def _tuning_table(rows: list[Row], title: str, labels: dict[str, str]) -> Table:
     cells = []
-    for row in rows.astype({"tried": object, "chosen": object}).fillna({"tried": "", "chosen": ""}).to_dict("records"):
-        tried = [row["tried"], f"{row['alphas']} alphas" * (row["alphas"] > 1)]
-        chosen = [row["chosen"], "" if pd.isna(row["chosen_alpha"]) else f"alpha = {row['chosen_alpha']:.3g}"]
+    for row in rows:
+        tried = [row["tried"], f"{row['alphas']} alphas" if int(row["alphas"]) > 1 else ""]
+        chosen = [row["chosen"], row["chosen_alpha"] and f"alpha = {float(row['chosen_alpha']):.3g}"]
         texts = ["; ".join(filter(None, parts)) for parts in (tried, chosen)]
-        cells.append([labels[row["method"]], row["rule"], *texts, str(row["at_edge"]), f"{row['cpu_seconds']:.3g}"])
+        seconds = views.number(row, "cpu_seconds", ".3g")
+        cells.append([labels[row["method"]], row["rule"], *texts, row["at_edge"], seconds])
     return Table(
         title,
         ["Method", "Rule", "Tried", "Chosen", "At an edge", "CPU seconds"],

@@ -1,20 +1,16 @@
 """table.md and table.tex: methods by scenarios, as mean (Monte Carlo error)."""
 
 import math
-from typing import Any
 
-import pandas as pd
-
+from spacejam.study.csv_files import Row
+from spacejam.study.write import views
 from spacejam.study.write.markup import Bold, Table
 from spacejam.study.write.outline import Names
 from spacejam.study.write.twins import CAUTION
 
 MAX_COLUMNS = 5  # of scenarios, across a page
 MAX_ROWS = 20
-NOTE = (
-    "Each entry is the mean over the data sets, with its Monte Carlo standard error. The best is in bold, as are those "
-    "that a paired comparison cannot tell from it. A failed fit counts as the empty graph."
-)
+NOTE = f"Each entry is the mean over the data sets, with its Monte Carlo standard error. {views.VERDICT}"
 
 
 def with_error(mean: float, error: float) -> str:
@@ -26,33 +22,30 @@ def with_error(mean: float, error: float) -> str:
     return f"{round(mean, decimals) + 0.0:.{shown}f} ({round(error, decimals):.{shown}f})"
 
 
-def score_tables(summary: pd.DataFrame, names: Names) -> list[Table]:
-    """Return a table for each metric that ranks, split to fit a page. Directed methods are ranked apart."""
+def score_tables(summary: list[Row], names: Names) -> list[Table]:
+    """Return a table for each metric that ranks and each graph that is scored, split to fit a page."""
+    groups: dict[tuple[str, str], dict[str, dict[str, Row]]] = {}
+    for row in summary:
+        by_scenario = groups.setdefault((row["ranked_by"], row["scored_graph"]), {})
+        by_scenario.setdefault(row["scenario"], {})[row["method"]] = row
     tables: list[Table] = []
-    for (metric, directed), rows in summary.groupby(["ranked_by", "directed"], sort=False):
-        cells = {key: cell for _, own in rows.groupby("scenario") for key, cell in _cells(own).items()}
-        title = names.metrics[metric] + ", against the directed truth" * bool(directed)
+    for (metric, graph), rows in groups.items():
         pieces = [
             (scenarios, methods)
-            for scenarios in _split(list(rows["scenario"].unique()), MAX_COLUMNS)
-            for methods in _split(list(rows["method"][rows["scenario"].isin(scenarios)].unique()), MAX_ROWS)
+            for scenarios in _split(list(rows), MAX_COLUMNS)
+            for methods in _split(list(dict.fromkeys(name for own in scenarios for name in rows[own])), MAX_ROWS)
         ]
         for place, (scenarios, methods) in enumerate(pieces):
-            body = [
-                [
-                    _label(rows[rows["method"] == method], names),
-                    *(cells.get((name, method), "not run") for name in scenarios),
-                ]
-                for method in methods
-            ]
+            title = f"{names.metrics[metric]}, against {views.GRAPHS[graph]}"
+            shown = [[rows[scenario].get(method) for scenario in scenarios] for method in methods]
             width = min(0.675 / len(scenarios), 0.2)
             tables.append(
                 Table(
-                    title + f" ({place + 1} of {len(pieces)})" * (len(pieces) > 1),
+                    f"{title} ({place + 1} of {len(pieces)})" if len(pieces) > 1 else title,
                     ["Method", *(names.scenarios[name] for name in scenarios)],
-                    body,
+                    [_line(names.methods[method], own) for method, own in zip(methods, shown, strict=True)],
                     [min(0.885 - width * len(scenarios), 0.4), *[width] * len(scenarios)],
-                    "" if tables else NOTE + f" {CAUTION}" * bool(summary["twin_of"].notna().any()),
+                    _note([row for own in shown for row in own if row], is_first=not tables),
                 )
             )
     return tables
@@ -64,20 +57,33 @@ def _split(names: list[str], most: int) -> list[list[str]]:
     return [names[first : first + size] for first in range(0, len(names), size)]
 
 
-def _label(rows: pd.DataFrame, names: Names) -> str:
-    return names.methods[rows["method"].iloc[0]] + " (told the order)" * bool(rows["told_order"].any())
+def _line(label: str, rows: list[Row | None]) -> list[str]:
+    """Return one method's line. A mark that all its entries have stands beside its name."""
+    every = [views.marks(row, label, in_words=False) for row in rows if row]
+    shared = [mark for mark in every[0] if all(mark in own for own in every)]
+    name = label + "".join(f" {mark}" if mark == "†" else f" ({mark})" for mark in shared)
+    return [name, *(_cell(row, label, shared) if row else "not run" for row in rows)]
 
 
-def _cells(rows: pd.DataFrame) -> dict[tuple[str, str], str]:
-    """Return the entries of one ranking, by scenario and method."""
-    records: list[Any] = rows.astype({"tied_with": object}).fillna({"tied_with": ""}).to_dict("records")
-    leaders = [row for row in records if row["rank"] == 1 and row["score_diff"] == 0]
-    best = {name for row in leaders for name in (row["method"], *row["tied_with"].split())}
-    cells = {}
-    for row in records:
-        text = "no score" if pd.isna(row["score"]) else with_error(row["score"], row["score_se"])
-        counts = {"failed": row["failures"], "points failed": row["failed_points"], "unconverged": row["unconverged"]}
-        text += "".join(f", {count} {what}" for what, count in counts.items() if count)
-        text += ", author" * (row["is_author"] is True)
-        cells[row["scenario"], row["method"]] = Bold(text) if row["method"] in best else text
-    return cells
+def _cell(row: Row, label: str, shared: list[str]) -> str:
+    score = float(row["score"] or "nan")
+    if math.isfinite(score):
+        parts = [with_error(score, float(row["score_se"] or "nan"))]
+    else:
+        parts = ["no mean" if row["score"] else "no score"]
+    parts += [mark for mark in views.marks(row, label, in_words=False) if mark not in shared]
+    if row["fdr"]:
+        parts.append(f"FDR {views.error_rate(row)}")
+    text = ", ".join([*parts, *views.failure_counts(row)]).replace(", †", " †")
+    return Bold(text) if views.holds(row, "tied") else text
+
+
+def _note(rows: list[Row], is_first: bool) -> str:
+    notes = {
+        NOTE: is_first,
+        views.FAILURES: any(row["failures"] != "0" for row in rows),
+        views.ONE_DATA_SET: any(views.data_sets(row) == 1 and row["rank"] not in ("", "1") for row in rows),
+        views.OFF_TARGET: any(views.holds(row, "off_target") for row in rows),
+        CAUTION: any(row["twin_of"] for row in rows),
+    }
+    return " ".join(note for note, applies in notes.items() if applies)

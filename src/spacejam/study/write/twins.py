@@ -26,15 +26,9 @@ def about_twins(summary: list[Row]) -> list[str]:
 def _rows_needed(curves: dict[tuple[str, str], list[Row]]) -> Iterator[str]:
     for (sweep, method), rows in curves.items():
         if len(rows) > 1:
-            points = sorted((int(row["samples"]), _recall(row)) for row in rows)
+            points = sorted((int(row["samples"]), float(row["recall"])) for row in rows)
             who = method + ", its author," * (rows[0]["is_author"] == "True")
             yield f"In {sweep}, {who} needs {_needed(points)} rows to find {ENOUGH:.0%} of the edges."
-
-
-def _recall(row: Row) -> float:
-    """Return the mean recall, in which a failed fit has found nothing."""
-    fitted = int(row["replicates"])
-    return float(row["recall"]) * fitted / (fitted + int(row["failures"]))
 
 
 def _needed(points: list[tuple[int, float]]) -> str:

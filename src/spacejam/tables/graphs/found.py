@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
+from spacejam.core.errors import InputError
+
 Pair = tuple[str, str]
 # Tetrad's circles leave an end open, and a bar ends an inhibition.
 MARK = re.compile(r"[<o|]?[-=—–]+[>o|]|[<o|][-=—–]+|--+|[—–→←↔]")
@@ -35,3 +37,8 @@ class Graph:
         """The arrows, and each line both ways, without loops."""
         both_ways = [pair for a, b in self.lines for pair in ((a, b), (b, a))]
         return [(a, b) for a, b in self.arrows + both_ways if a != b]
+
+
+def hidden_cause(what: str) -> InputError:
+    """Return the refusal of a graph with a bidirected edge or a latent variable, which no one graph can stand for."""
+    return InputError(f"{what} is a hidden cause; give the graph among the observed variables that is to be scored")

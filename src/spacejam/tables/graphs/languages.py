@@ -2,16 +2,19 @@
 
 import io
 import re
+from collections import Counter
 from collections.abc import Collection
 from contextlib import redirect_stdout
 from typing import Any
 
 from spacejam.core.errors import InputError
-from spacejam.tables.graphs.found import MARK, Graph
+from spacejam.tables.graphs.found import MARK, Graph, hidden_cause
 
 _COMMENT = re.compile(r'("(?:[^"\\]|\\.)*")|//[^\n]*|/\*.*?\*/|^[ \t]*#[^\n]*', re.DOTALL | re.MULTILINE)
 _DAGITTY_WORD = re.compile(r'"(?:[^"\\]|\\.)*"|<->|[<@]?--?[>@]|[<@]--?|--|[{}]|[^\s{};,"<>@-]+')
-_DOT_MARKS = {"forward": "->", "back": "<-", "both": "--", "none": "--"}
+_DOT_MARKS = {"forward": "->", "back": "<-", "none": "--"}
+# Kinds of interaction that have no direction: Cytoscape's, and those of Pathway Commons.
+_SIF_LINES = re.compile(r"(?i)ppi?|gl|binds?|binding|(interacts|in.complex|reacts)(.with)?|neighbor.of|co.?express\w*")
 
 
 def without_comments(text: str) -> str:
@@ -21,11 +24,17 @@ def without_comments(text: str) -> str:
 def from_networkx(found: Any, known: Collection[str]) -> Graph:
     """Take each node by its ID, or by its name or label where those are what the data have."""
     choices = [
-        {node: str(facts.get(key, node)) for node, facts in found.nodes(data=True)} for key in ("name", "label", None)
+        {
+            node: str(node if facts.get(key) in (None, "", r"\N") else facts[key])
+            for node, facts in found.nodes(data=True)
+        }
+        for key in ("name", "label", None)
     ]
     names = max(
         choices, key=lambda own: sum(name in known for name in own.values()) + any(own[k] != str(k) for k in own) / 2
     )
+    if repeated := [name for name, count in Counter(names.values()).items() if count > 1]:
+        raise InputError(f"has several nodes with the label {repeated[0]!r}; give each variable one node and one name")
     graph = Graph(nodes=list(names.values()))
     for source, target, facts in found.edges(data=True):
         graph.add(names[source], facts.get("mark", "->" if found.is_directed() else "--"), names[target])
@@ -35,6 +44,8 @@ def from_networkx(found: Any, known: Collection[str]) -> Graph:
 def from_graphml(text: str, known: Collection[str]) -> Graph:
     import networkx as nx
 
+    if len(re.findall(r"<graph[\s>]", text)) > 1 + text.count('yfiles.foldertype="group"'):  # yEd's groups are read
+        raise InputError("holds nested or several graphs; save one flat graph")
     return from_networkx(nx.parse_graphml(re.sub(r"^\s*<\?xml[^>]*>", "", text)), known)
 
 
@@ -55,37 +66,43 @@ def from_dot(text: str, known: Collection[str]) -> Graph:
         raise InputError(f"is no valid DOT: {said.getvalue().strip().splitlines()[-1]}")
     found = nx.MultiDiGraph()
 
-    def members(part: Any, mark: str) -> list[str]:
-        """Add a graph or a subgraph, and return its nodes."""
+    def members(part: Any, defaults: dict[str, str]) -> list[str]:
+        """Add a graph or a subgraph, and return its nodes. A default holds from its statement to the part's end."""
         if isinstance(part, str):
             return [_dot_name(part)]
         part = part if isinstance(part, pydot.Graph) else pydot.Subgraph(obj_dict=dict(part))
         nodes = []
-        for node in part.get_nodes():
-            if node.get_name() == "edge":
-                mark = _DOT_MARKS.get(_unquoted(node.get("dir") or ""), mark)
-            elif node.get_name() not in ("node", "graph") and _dot_name(node.get_name()).strip() not in ("", r"\n"):
-                nodes.append(_dot_name(node.get_name()))
-                found.add_node(nodes[-1], **{"label": _unquoted(node.get("label"))} if node.get("label") else {})
-        for edge in part.get_edges():
-            sources, targets = members(edge.get_source(), mark), members(edge.get_destination(), mark)
-            own = _dot_mark({key: _unquoted(value or "") for key, value in edge.get_attributes().items()}, mark)
-            found.add_edges_from(((a, b) for a in sources for b in targets if own), mark=own)
-            nodes += sources + targets
-        return nodes + [node for inner in part.get_subgraphs() for node in members(inner, mark)]
+        statements = [*part.get_nodes(), *part.get_edges(), *part.get_subgraphs()]
+        for one in sorted(statements, key=lambda one: one.get_sequence()):
+            facts = {key: _unquoted(value or "") for key, value in one.get_attributes().items()}
+            if isinstance(one, pydot.Graph):
+                nodes += members(one, defaults)
+            elif isinstance(one, pydot.Edge):
+                sources, targets = members(one.get_source(), defaults), members(one.get_destination(), defaults)
+                if mark := _dot_mark(defaults | facts):
+                    found.add_edges_from(((a, b) for a in sources for b in targets), mark=mark)
+                nodes += sources + targets
+            elif one.get_name() == "edge":
+                defaults = defaults | facts
+            elif one.get_name() not in ("node", "graph") and _dot_name(one.get_name()).strip() not in ("", r"\n"):
+                nodes.append(_dot_name(one.get_name()))
+                if "invis" not in facts.get("style", ""):
+                    found.add_node(nodes[-1], **{"label": facts["label"]} if "label" in facts else {})
+        return nodes
 
-    members(parsed[0], "->" if parsed[0].get_type() == "digraph" else "--")
+    members(parsed[0], {"dir": "forward" if parsed[0].get_type() == "digraph" else "none"})
     return from_networkx(found, known)
 
 
-def _dot_mark(facts: dict[str, str], usual: str) -> str | None:
+def _dot_mark(facts: dict[str, str]) -> str | None:
     """Return an edge's mark as it is drawn, or None if it is there only to shape the picture."""
-    if facts.get("style") == "invis":
+    if "invis" in facts.get("style", ""):
         return None
-    if facts.get("dir") == "both":  # as causal-learn and Tetrad write every edge, with the heads that it has
+    if facts["dir"] == "both":  # as causal-learn and Tetrad write every edge, with the heads that it has
         left, right = (facts.get(key, "normal") not in ("none", "odot") for key in ("arrowtail", "arrowhead"))
-        return "<" * left + "--" + ">" * right
-    return "--" if facts.get("arrowhead") == "none" else _DOT_MARKS.get(facts.get("dir", ""), usual)
+        return ("<" if left else "") + "--" + (">" if right else "")
+    head = facts.get("arrowtail" if facts["dir"] == "back" else "arrowhead")
+    return "--" if head == "none" else _DOT_MARKS.get(facts["dir"], "->")
 
 
 def _dot_name(word: str) -> str:
@@ -101,6 +118,8 @@ def _unquoted(word: str) -> str:
 def from_dagitty(text: str, _: Collection[str]) -> Graph:
     """Read statements such as `a -> {b c} <- d [pos="1,2"]`."""
     body = without_comments(text).partition("{")[2].rpartition("}")[0]
+    if latent := re.search(r'("[^"]*"|[^\s{};"]+)\s*\[(?:"[^"]*"|[^\]"])*?\b(latent|unobserved)\b', body):
+        raise hidden_cause(f"the latent variable {_unquoted(latent[1])!r}")
     body = re.sub(
         r'("(?:[^"\\]|\\.)*")|\[(?:"[^"]*"|[^\]"])*\]|\b\w+\s*=\s*(?:"[^"]*"|\S+)', lambda found: found[1] or " ", body
     )
@@ -122,21 +141,30 @@ def from_dagitty(text: str, _: Collection[str]) -> Graph:
             if word == "}":
                 nodes, last, mark = open_groups.pop()
             for left, right in ((left, right) for left in last for right in these if mark):
-                graph.add(left, mark, right)
+                _add_causal(graph, left, mark, right)
             nodes, last, mark = nodes + these, these, ""
     graph.nodes = nodes
     return graph
+
+
+def _add_causal(graph: Graph, left: str, mark: str, right: str) -> None:
+    """Add an edge in a language of causal graphs, in which two heads make no line."""
+    if mark == "<->":
+        raise hidden_cause(f"the bidirected edge {left} <-> {right}")
+    graph.add(left, mark, right)
 
 
 def from_tetrad(text: str, _: Collection[str]) -> Graph:
     """Read the lists under "Graph Nodes:" and "Graph Edges:". Later sections and an edge's notes are passed over."""
     nodes = re.search(r"Graph Nodes:\s*\n(.*)", text)
     graph = Graph(nodes=[name.strip() for name in re.split("[;,]", nodes[1]) if name.strip()] if nodes else [])
+    if latent := [name for name in graph.nodes if name.startswith("(") and name.endswith(")")]:
+        raise hidden_cause(f"the latent variable {latent[0][1:-1]!r}")
     for line in text.partition("Graph Edges:")[2].splitlines():
         if edge := re.match(rf"\s*\d+\.\s+(\S.*?)\s+({MARK.pattern})\s+(\S.*)", line):
             words = edge[3].split()
             starts = [" ".join(words[:count]) for count in range(len(words), 0, -1)]
-            graph.add(edge[1], edge[2], next((name for name in starts if name in graph.nodes), words[0]))
+            _add_causal(graph, edge[1], edge[2], next((name for name in starts if name in graph.nodes), words[0]))
         elif line.strip():
             break
     return graph
@@ -151,7 +179,8 @@ def from_sif(text: str, _: Collection[str]) -> Graph:
             raise InputError(f"is SIF, but the line {line!r} has no kind of interaction between its names")
         graph.nodes.append(source)
         for target in filter(None, rest[1:]):
-            graph.add(source, rest[0] if MARK.fullmatch(rest[0]) else "->", target)
+            usual = "--" if _SIF_LINES.fullmatch(rest[0]) else "->"
+            graph.add(source, rest[0] if MARK.fullmatch(rest[0]) else usual, target)
     return graph
 
 

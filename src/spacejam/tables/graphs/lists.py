@@ -1,6 +1,6 @@
 """A table with a row for each pair.
 
-It may have a column of marks such as <--, or one that is 0 where there is no edge.
+It may have a column of marks such as <--, columns that say the same in words, or one that is 0 where there is no edge.
 """
 
 import re
@@ -9,7 +9,7 @@ from collections.abc import Collection
 from spacejam.core.data.edge_tables import end_columns, ends_or_first
 from spacejam.core.errors import InputError
 from spacejam.core.files import uninert
-from spacejam.tables.graphs.found import MARK, Graph
+from spacejam.tables.graphs.found import MARK, Graph, hidden_cause
 from spacejam.tables.text.cells import Cells
 from spacejam.tables.text.numbers import parse
 
@@ -19,6 +19,8 @@ _OTHER_FACT = re.compile(
     r"(?i)|unnamed.*|[pq]([\W_]?val.*)?|.*(lag|delay|sign|direct|activ|inhib|repress|mode|type|index|id)\w*"
 )
 _ANSWERS = {"yes": 1.0, "no": 0.0, "y": 1.0, "n": 0.0, "t": 1.0, "f": 0.0}
+_HEADS = {"arrow": True, "arrowhead": True, "head": True, "tail": False, "circle": False}
+_HAS_DIRECTION = {"directed": True, "undirected": False}
 
 
 def from_list(cells: Cells, known: Collection[str]) -> Graph:
@@ -37,6 +39,7 @@ def from_list(cells: Cells, known: Collection[str]) -> Graph:
     a, b = _ends(header, columns, marks, known)
     others = [k for k in range(len(columns)) if k not in (a, b, marks)]
     is_edge = _edge_rows(header, columns, others if header else [k for k in others if k > b][:1], graph.notes)
+    drawn = columns[marks] if marks is not None else _marks_in_words(header, columns, others, a < b)
     for row, line in enumerate(lines):
         source, target = columns[a][row], columns[b][row]
         if not source or not target:
@@ -44,10 +47,27 @@ def from_list(cells: Cells, known: Collection[str]) -> Graph:
         graph.nodes += [source, target]
         if is_edge[row]:
             # A mark is drawn between its ends as they stand in the row.
-            left, right = (source, target) if marks is None or a < b else (target, source)
-            graph.add(left, "->" if marks is None else columns[marks][row], right)
+            left, right = (source, target) if drawn is None or a < b else (target, source)
+            if marks is None and drawn and drawn[row] == "<->":
+                raise hidden_cause(f"the bidirected edge {left} <-> {right}")
+            graph.add(left, "->" if drawn is None else drawn[row], right)
             graph.first_loop = graph.first_loop or (line if source == target else None)
     return graph
+
+
+def _marks_in_words(
+    header: list[str], columns: list[list[str]], places: list[int], is_forward: bool
+) -> list[str] | None:
+    """Return each row's mark, from Tetrad's two columns of endpoints or from one that says which edges are directed."""
+    words = {k: [cell.lower() for cell in columns[k]] for k in places}
+    if len(ends := [own for own in words.values() if set(own) <= _HEADS.keys()]) == 2:
+        return [("<" if _HEADS[a] else "-") + "-" + (">" if _HEADS[b] else "-") for a, b in zip(*ends, strict=True)]
+    for k, own in words.items():
+        is_flag = [name.lower() for name in header[k : k + 1]] == ["directed"]
+        answers = [_HAS_DIRECTION.get(cell, _ANSWERS.get(cell, parse(cell, ".")) if is_flag else None) for cell in own]
+        if None not in answers:
+            return [("->" if is_forward else "<-") if answer else "--" for answer in answers]
+    return None
 
 
 def _is_header(rows: list[list[str]], known: Collection[str]) -> bool:

@@ -49,11 +49,23 @@ def _numbers(body: list[list[str]]) -> np.ndarray | None:
     return np.nan_to_num(np.array([[numbers[cell] for cell in row] for row in body], float))
 
 
+def _are_places(labels: Sequence[str], known: Sequence[str]) -> bool:
+    """Say whether the labels only count the rows or columns, as pandas and R do for want of names."""
+    counts = ([f"{prefix}{first + k}" for k in range(len(labels))] for prefix, first in (("", 0), ("", 1), ("V", 1)))
+    return list(labels) in counts and not set(labels) <= set(known)
+
+
 def from_matrix(
     values: np.ndarray, known: Sequence[str], sources: Sequence[str] = (), targets: Sequence[str] = ()
 ) -> Graph:
     """Read each entry that is not 0 as an edge. A matrix without names has the data's columns in their order."""
     graph = Graph()
+    if (
+        len(sources) == len(targets)
+        and set(sources).isdisjoint(targets)
+        and _are_places(sources, known) != _are_places(targets, known)
+    ):
+        sources = targets = targets if _are_places(sources, known) else sources  # one side is numbered, and one named
     is_counted = list(sources) == list(targets) == list(map(str, range(len(sources))))  # as pandas writes by default
     if not sources or (is_counted and known and not set(sources) <= set(known)):
         if values.ndim != 2 or len(values) != values.shape[1] or (known and len(known) != len(values)):

@@ -77,7 +77,7 @@ def _read(path: Path, names: Sequence[str]) -> Graph:
             return from_matrix(_guarded("NumPy file of numbers", _numpy_matrix, content), names)
         text = "" if content.startswith((b"PK\x03\x04", b"\xd0\xcf")) else decode(content)[0]
         text = re.sub(r"\r\n?", "\n", text)
-        if ".sif" in path.name.lower():
+        if re.search(r"(?i)\.sif(\.(txt|gz|bz2|xz|zip))*$", path.name):
             return languages.from_sif(text, known)
         start = languages.without_comments(text[:HEAD]).lstrip()
         for title, pattern, read in LANGUAGES:

@@ -1,0 +1,186 @@
+"""A scenario's tables. Each is a view of its long table, its means and its verdicts."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from spacejam.core.advice import Caution
+from spacejam.core.discoveries import DEFAULT_FDR
+from spacejam.study.config.sweeps import Design
+from spacejam.study.config.variants import value_text
+from spacejam.study.data.data_set import DataSet
+from spacejam.study.entrants import Entrant
+from spacejam.study.score import cautions, columns
+from spacejam.study.score.counts import Scores
+from spacejam.study.score.metrics import METRICS, Metric
+from spacejam.study.score.misread import misreading
+from spacejam.study.score.replicates import replicate_rows
+from spacejam.study.score.summaries import curve, description
+from spacejam.study.score.targets import is_off_target, scored_graph
+from spacejam.study.score.tuning import tuned_seconds, tuning_row
+from spacejam.study.score.values import long_table, means
+from spacejam.study.score.verdict import differences_from, verdict
+from spacejam.study.write.views import compared_with
+
+Row = dict[str, Any]
+NO_RANK = "It has no rank until that is mended, or its entry says as_is: true"
+
+
+class Scored(NamedTuple):
+    """One scenario, once its fits are scored."""
+
+    name: str
+    design: Design
+    entrants: dict[str, Entrant]
+    scores: dict[str, Scores]
+    metrics: dict[str, Metric]
+    truths: dict[int, DataSet]  # without their rows
+    shape: dict[str, int]  # the mean nodes and samples, as a benchmark's sets may differ
+    are_distinct: bool  # its data sets; if not, it has no intervals and no verdict
+    warnings: list[Caution]  # of the data
+    replay: str  # the command, with any flag that names the config
+
+    @property
+    def own_metrics(self) -> list[str]:
+        """The user's."""
+        return [name for name in self.metrics if name not in METRICS]
+
+
+class Standing(NamedTuple):
+    """What the verdicts say of each competitor."""
+
+    rows: dict[str, Row]  # its columns of the summary
+    warnings: dict[str, list[Caution | str]]
+    pairs: pd.DataFrame
+
+
+def scenario_tables(scored: Scored) -> dict[str, pd.DataFrame]:
+    """Return each of the tables by name."""
+    table = long_table(scored.scores, scored.truths, scored.design.recipe.truth, scored.metrics)
+    averages = means(table, scored.metrics, scored.are_distinct)
+    standing = _standing(scored, table)
+    by_competitor = [
+        _tables_of(scored, name, table[table["method"] == name], averages[averages["method"] == name], standing)
+        for name in scored.scores
+    ]
+    found = {name: _stacked([own[name] for own in by_competitor]) for name in by_competitor[0]}
+    found["summary"] = found["summary"].astype({"rank": "Int64", "tied": "boolean", "coarse_grid": "boolean"})
+    if not scored.are_distinct:
+        for own in found.values():
+            own[[name for name in own if name.endswith("_se")]] = np.nan
+    return found | {"comparisons": _comparisons(scored, standing.pairs)}
+
+
+def _standing(scored: Scored, table: pd.DataFrame) -> Standing:
+    """Rank the directed competitors and the undirected ones apart, as they are scored against different graphs."""
+    rank_by = scored.design.rank_by
+    metric = scored.metrics[rank_by]
+    rows: dict[str, Row] = {name: {} for name in scored.scores}
+    warnings: dict[str, list[Caution | str]] = {name: [] for name in scored.scores}
+    groups: dict[bool, list[str]] = {False: [], True: []}
+    for name, own in scored.scores.items():
+        entrant = scored.entrants[name]
+        doubt, is_sure = misreading(own) if entrant.is_users and not entrant.as_is else (None, False)
+        if doubt:
+            warnings[name].append(f"{doubt}. {NO_RANK}" if is_sure else doubt)
+        if scored.are_distinct and not is_sure:
+            groups[own.facts["directed"]].append(name)
+    verdicts = [
+        verdict(table[(table["metric"] == rank_by) & table["method"].isin(group)], metric) for group in groups.values()
+    ]
+    for found in (found for found in verdicts if found.ranks):
+        differences = differences_from(found, compared_with(list(found.ranks), scored.design.baseline))
+        for name, rank in found.ranks.items():
+            rows[name] = {"rank": rank, "tied": name in found.tied}
+            rows[name] |= zip(("score_diff", "score_diff_low", "score_diff_high"), differences[name], strict=True)
+        if metric.needs_path:
+            for name, warning in cautions.coarse_grids(found, scored.scores, rank_by).items():
+                rows[name]["coarse_grid"] = True
+                warnings[name].append(warning)
+    return Standing(rows, warnings, _stacked([found.pairs for found in verdicts]))
+
+
+def _comparisons(scored: Scored, pairs: pd.DataFrame) -> pd.DataFrame:
+    oracles = [name for name, own in scored.scores.items() if own.facts["rule"] == "oracle"]
+    both = zip(pairs["first"], pairs["second"], strict=True)
+    pairs = pairs.assign(oracle=[" ".join(name for name in oracles if name in pair) for pair in both])
+    return pairs.assign(scenario=scored.name, metric=scored.design.rank_by)[columns.COMPARISON_COLUMNS]
+
+
+def _tables_of(
+    scored: Scored, name: str, values: pd.DataFrame, averages: pd.DataFrame, standing: Standing
+) -> dict[str, pd.DataFrame]:
+    """Return one competitor's rows of each table."""
+    own = scored.scores[name]
+    tuning = tuning_row(own)
+    replicates = replicate_rows(values, own)
+    replicates["data_set"] = [scored.truths[number].name for number in replicates["replicate"]]
+    shared: Row = {"scenario": scored.name, "method": name, "sweep": scored.design.sweep, **scored.shape}
+    shared |= {"directed": own.facts["directed"], "chosen_by": own.facts["rule"]}
+    summary = shared | _metric_columns(averages, scored.design.rank_by) | standing.rows[name] | description(own)
+    summary |= _circumstances(scored, name) | {"choices_at_edge": tuning["at_edge"]}
+    summary["warning"] = _warning(scored, name, summary, standing.warnings[name])
+    varied = _varied_columns(scored, scored.entrants[name].varied)
+
+    def table(rows: Any, names: list[str]) -> pd.DataFrame:
+        return pd.DataFrame(rows).assign(**shared).reindex(columns=names).assign(**varied)
+
+    return {
+        "curves": table(curve(own) if len(own.replicates) else [], columns.CURVE_COLUMNS),
+        "summary": table([summary], columns.summary_columns(scored.own_metrics)),
+        "replicates": table(replicates, columns.replicate_columns(scored.own_metrics)),
+        "metrics": table(averages, columns.METRIC_COLUMNS),
+        "tuning": table([tuning], columns.TUNING_COLUMNS)[columns.TUNING_COLUMNS],
+    }
+
+
+def _metric_columns(averages: pd.DataFrame, rank_by: str) -> Row:
+    """Lay one competitor's means side by side. Those of the metric that ranks are also its `score`."""
+    row: Row = {"ranked_by": rank_by}
+    for name, *estimate in averages[["metric", "mean", "se", "low", "high"]].itertuples(index=False):
+        for column in (name, "score") if name == rank_by else (name,):
+            row |= zip((column, f"{column}_se", f"{column}_low", f"{column}_high"), estimate, strict=True)
+    return row
+
+
+def _circumstances(scored: Scored, name: str) -> Row:
+    """Return what a reader must know to judge one competitor's scores."""
+    entrant, facts, recipe = scored.entrants[name], scored.scores[name].facts, scored.design.recipe
+    graph = scored_graph(recipe, scored.truths.values(), facts["directed"])
+    return {
+        "scored_graph": graph,
+        "target": facts.get("target") or ("arrows" if facts["directed"] else graph),
+        "off_target": is_off_target(facts.get("target"), graph, scored.truths.values()),
+        "fdr": (entrant.fdr or DEFAULT_FDR) if facts["rule"] == "fdr" else None,
+        "tuned_cpu_seconds": tuned_seconds(scored.scores[name]),
+        "included_from": entrant.origin[0] if entrant.origin else None,
+        "twin_of": recipe.like,
+        "is_author": entrant.is_author if recipe.like else None,
+    }
+
+
+def _warning(scored: Scored, name: str, row: Row, of_verdict: list[Caution | str]) -> str:
+    entrant, own = scored.entrants[name], scored.scores[name]
+    warnings = [
+        *cautions.about_failures(entrant, own, scored.truths, f"{scored.replay} {scored.name} {name}"),
+        *of_verdict,
+        *own.facts.get("notes", ()),
+        *cautions.about_choices(entrant, own, row, scored.metrics[scored.design.rank_by]),
+        *scored.warnings,
+    ]
+    return " ".join("; ".join(map(str, warnings)).split())
+
+
+def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+
+
+def _varied_columns(scored: Scored, of_method: dict[str, str]) -> dict[str, str]:
+    """Name a column for each key that varies. An option whose name is taken, such as alpha, gets a prefix."""
+    sizes = ("samples", "nodes")  # the summary's own columns of these names mean the same, as does its fdr
+    fixed = columns.FIXED_COLUMNS | set(scored.own_metrics)
+    varied = {key: value_text(value) for key, value in scored.design.varied.items()}
+    found = {key if key in sizes or key not in fixed else f"scenario_{key}": value for key, value in varied.items()}
+    taken = (fixed | found.keys()) - {"fdr"}
+    return found | {f"option_{key}" if key in taken else key: value for key, value in of_method.items()}
