@@ -50,6 +50,9 @@ def assert_same_table(old, new):
     """Compare what a release stored with today's table. The summary leaves out columns that are empty."""
     same = old.columns.drop([*COSTS, *DROPPED, *REDEFINED], errors="ignore")
     new = new.reindex(columns=same)
+    if "average_precision_low" in old:  # an interval of no width is now none
+        limits = ["average_precision_low", "average_precision_high"]
+        new.loc[old["average_precision_se"] == 0, limits] = old[limits]
     if "twin_of" in old:  # only a twin has an author
         new["is_author"] = new["is_author"].fillna(False)
     pd.testing.assert_frame_equal(new, old[same], rtol=1e-4, check_dtype=False)

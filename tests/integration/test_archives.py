@@ -29,7 +29,8 @@ def fit(X, rng):
 SIMULATED = {"graph": {"family": "random_dag", "nodes": 8}, "samples": 50, "missing": 0.1}
 CONFIG = {
     "replicates": 6,
-    "shuffle": True,
+    "signs": "as_drawn",
+    "scales": "as_drawn",
     "style": "ggplot",
     "figures": [{"x": "scenario", "y": "auroc"}],
     "methods": {"theirs": {"use": "theirs.py:fit", "returns": "scores"}, "neighborhood": {"select": ["bic", "oracle"]}},
@@ -178,6 +179,8 @@ def test_a_released_study_can_be_included(tmp_path, monkeypatch):
     config |= {
         "methods": {},
         "baseline": None,
+        "signs": "as_drawn",
+        "scales": "as_drawn",
         "scenarios": scenarios,
         "include": {"folder": str(stored), "prefix": "old_"},
     }

@@ -59,7 +59,7 @@ def test_failures_are_counted_and_everything_else_finishes(tmp_path):
         },
     }
     scenario = {"graph": {"file": "edges.csv"}, "equations": "user.py:wave", "samples": 30, "methods": list(methods)}
-    make_study(tmp_path, {"replicates": 6, "methods": methods, "scenarios": {"own": scenario}})
+    make_study(tmp_path, {"replicates": 6, "shuffle": False, "methods": methods, "scenarios": {"own": scenario}})
     (tmp_path / "user.py").write_text(FLAKY)
     (tmp_path / "a 'b' c.py").write_text(SCRIPT)
     (tmp_path / "edges.csv").write_text("a,b\nb,c\nc,d\n")

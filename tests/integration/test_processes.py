@@ -60,7 +60,7 @@ def hanging_run(tmp_path, file="mine.py"):
         env=os.environ | {"TMPDIR": str(tmp_path / "tmp")},
         stderr=subprocess.DEVNULL,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+        preexec_fn=lambda: [signal.signal(number, signal.SIG_DFL) for number in (signal.SIGINT, signal.SIGHUP)],
     )
     wait_for(lambda: (tmp_path / "hanging").exists() and (tmp_path / "hanging").read_text())
     assert len(processes_in(folder)) > 5

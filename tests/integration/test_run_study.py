@@ -99,8 +99,8 @@ def test_adding_or_editing_a_built_in_reruns_only_that_method(tmp_path, monkeypa
 @pytest.mark.parametrize("release", ["format_1", "release_0.2.0"])
 def test_earlier_releases_results_load(release):
     results = load_results(ROOT / "tests/stored" / release / "study")
-    means = results.replicates.groupby(["scenario", "method"], sort=False)[["average_precision", "f1"]].mean()
-    pd.testing.assert_frame_equal(means.reset_index(drop=True), results.summary[["average_precision", "f1"]], rtol=1e-4)
+    means = results.replicates.groupby(["scenario", "method"], sort=False)[["auprc", "f1"]].mean()
+    pd.testing.assert_frame_equal(means.reset_index(drop=True), results.summary[["auprc", "f1"]], rtol=1e-4)
 
 
 def test_bad_calls_are_named(tmp_path):

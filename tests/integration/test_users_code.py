@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from helpers import make_study, settings_of, snakemake, spacejam
+from joblib.externals.loky import get_reusable_executor
 
 from spacejam import fit_path
 from spacejam.datasets import load_sachs
@@ -191,6 +192,7 @@ def test_two_files_in_one_program_get_their_own_helpers_and_joblib_works(finishe
     assert [load_object(f"{finished}/{who}/own.py:metric")() for who in ("alice", "bob", "alice")] == [2, 3, 2]
     wrapper = Path(finished, "methods/wrapper.py")
     wrapper.write_text(PARALLEL + "\ndef fit(X, alphas):\n    return [by_joblib(X) > alpha for alpha in alphas]\n")
+    get_reusable_executor().shutdown()  # workers that an earlier test started have an earlier sys.path
     assert fit_path(load_sachs(), f"{wrapper}:fit", [0.5]).n_edges[0] > 0
 
 

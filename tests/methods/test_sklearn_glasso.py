@@ -54,7 +54,9 @@ def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypat
         fit_path(X, "glasso", alphas, **options)
 
     inputs = [str(tmp_path / name) for name in ("data.npz", "g/fits.npz")]
-    tables = {name: str(tmp_path / name) for name in ("curves", "summary")}
+    tables = {
+        name: str(tmp_path / name) for name in ("curves", "summary", "replicates", "metrics", "comparisons", "tuning")
+    }
     store.write_arrays(
         inputs[0],
         {"replicates": [0, 1]},
@@ -68,7 +70,7 @@ def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypat
         _, params = inputs_and_params(rules.score, {"scenario": "s"})
     write_scenario(inputs[:1], inputs[1:], str(tmp_path / "scores.npz"), **params, **tables)
 
-    curves, summary = map(pd.read_csv, tables.values())
+    curves, summary, *_ = map(pd.read_csv, tables.values())
     assert curves["replicates"].tolist() == [2, 1, 2] and curves["failed_points"].tolist() == [0, 1, 0]
     assert (curves["true_edges"] + curves["false_edges"]).tolist() == fits[0][1]["present"].sum(axis=1).tolist()
     expected = np.interp(10, [0, *curves["false_edges"]], [0, *curves["true_edges"]])

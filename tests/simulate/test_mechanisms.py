@@ -72,7 +72,7 @@ def test_hidden_causes_subjects_experiments_and_missing_values_reach_it(name):
     assert dependence(drawn(name, hidden=1, **nearly_empty).X) > 2 * dependence(drawn(name, **nearly_empty).X)
     X = drawn(name, subjects=20).X
     assert np.median(X.reshape(20, 20, 8).mean(axis=1).var(axis=0) / X.var(axis=0)) > 0.15  # chance gives 0.05
-    data = drawn(name, interventions=0.3)
+    data = drawn(name, interventions=0.3, signs="as_drawn")
     assert all(data.X[data.intervened == j, j].mean() > data.X[:, j].mean() for j in range(8))
     assert name not in ("binary", "counts", "ordinal") or (data.X.round().clip(0) == data.X).all()
     assert np.isnan(drawn(name, missing=0.2).X).mean() == pytest.approx(0.2, abs=0.03)

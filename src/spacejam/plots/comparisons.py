@@ -56,7 +56,7 @@ def plot_leaderboard(panels: list[Board], styles: Styles) -> Figure:
 
 @styled
 def plot_accuracy_time(panels: list[Board], styles: Styles) -> Figure:
-    """Draw a panel for each ranking: the score, with its 95% interval, against the time that it took to get it."""
+    """Draw a panel for each ranking: the score, with its 95% interval, against the column tuned_cpu_seconds."""
     columns = max(1, min(4, len(panels)))
     height = max(1, -(-len(panels) // columns))
     figure = Figure(figsize=(max(4.5, 0.4 + 2.4 * columns), 0.3 + 2.1 * height))

@@ -156,7 +156,6 @@ def _permutation_loss(
 ) -> np.ndarray:
     """For each predictor, the rise in out-of-bag squared error when its values are shuffled."""
     d, n = values.shape
-    feature, value, left = tree
     out, donors, size = np.empty(n, np.uint32), np.empty(n, np.uint32), 0
     for i in range(n):
         if count[i] == 0:
@@ -164,20 +163,60 @@ def _permutation_loss(
             out[size], donors[size] = i, donors[swap]
             donors[swap] = i
             size += 1
-    loss, seen, route = np.zeros(d), np.full(d, -1), np.empty(n + 1, np.uint32)
-    for a in range(size):
-        i, donor, depth, node = out[a], donors[a], 0, 0
-        while feature[node] >= 0:
-            route[depth] = node
-            depth += 1
-            node = left[node] + (values[feature[node], i] > value[node])
-        error = (y[i] - value[node]) ** 2
-        # Only a predictor on the row's own route can change its prediction.
-        for step in range(depth):
-            node, k = route[step], feature[route[step]]
-            if seen[k] != a and (values[k, donor] > value[node]) != (values[k, i] > value[node]):
-                seen[k] = a
-                while feature[node] >= 0:
-                    node = left[node] + (values[feature[node], donor if feature[node] == k else i] > value[node])
-                loss[k] += ((y[i] - value[node]) ** 2 - error) / size
+    leaves, detours = _routes(values, tree, out[:size], donors)
+    _follow(values, tree, out, donors, detours)
+    loss = np.zeros(d)
+    for t in range(len(detours)):
+        a, k, leaf = detours[t, 0], detours[t, 1], detours[t, 2]
+        loss[k] += ((y[out[a]] - tree.value[leaf]) ** 2 - (y[out[a]] - tree.value[leaves[a]]) ** 2) / size
     return loss
+
+
+# A step down a tree waits for the one before it, so these two let all rows take their steps in turn, with no branch.
+
+
+@kernel
+def _routes(values: np.ndarray, tree: Tree, rows: np.ndarray, donors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each row's leaf, and its detours: the row, a predictor, and the first node that the donor's value changes.
+
+    Only a predictor on the row's own route can change its prediction.
+    """
+    (d, n), size = values.shape, len(rows)
+    feature, value, left = tree
+    at, has_parted = np.zeros(size, np.uint32), np.zeros((size, d), np.bool_)
+    detours, found = np.empty((size * min(d, n) + 1, 3), np.uint32), 0
+    waiting, remaining = np.arange(size).astype(np.uint32), size if feature[0] >= 0 else 0
+    while remaining:
+        turn, remaining = remaining, 0
+        for place in range(turn):
+            a = waiting[place]
+            node = at[a]
+            k = np.uint32(feature[node])
+            goes_right, donor_goes_right = values[k, rows[a]] > value[node], values[k, donors[a]] > value[node]
+            parts = (goes_right != donor_goes_right) & (not has_parted[a, k])
+            has_parted[a, k] |= parts
+            detours[found, 0], detours[found, 1], detours[found, 2] = a, k, left[node] + donor_goes_right
+            found += parts
+            at[a] = left[node] + goes_right
+            waiting[remaining] = a
+            remaining += feature[at[a]] >= 0
+    return at, detours[:found]
+
+
+@kernel
+def _follow(values: np.ndarray, tree: Tree, rows: np.ndarray, donors: np.ndarray, detours: np.ndarray) -> None:
+    """Move each detour down to its leaf, with the donor's value of its predictor."""
+    feature, value, left = tree
+    waiting, remaining = np.empty(len(detours) + 1, np.uint32), 0
+    for t in range(len(detours)):
+        waiting[remaining] = t
+        remaining += feature[detours[t, 2]] >= 0
+    while remaining:
+        turn, remaining = remaining, 0
+        for place in range(turn):
+            t = waiting[place]
+            a, k, node = detours[t, 0], detours[t, 1], detours[t, 2]
+            own = np.uint32(feature[node])
+            detours[t, 2] = node = left[node] + (values[own, donors[a] if own == k else rows[a]] > value[node])
+            waiting[remaining] = t
+            remaining += feature[node] >= 0

@@ -7,7 +7,8 @@ from difflib import get_close_matches
 from spacejam.core.errors import listing
 from spacejam.tables.graphs.found import Graph
 
-TYPO = 0.8  # the least likeness of a misspelt name to the right one
+FEW = 2  # names
+VERY_LIKE = 0.8  # by difflib's ratio
 
 
 def in_their_case(graph: Graph, names: list[str]) -> Graph:
@@ -29,14 +30,17 @@ def in_their_case(graph: Graph, names: list[str]) -> Graph:
 def is_wider(graph: Graph, names: list[str]) -> bool:
     """Say whether the graph is a reference that covers more than was measured, and not a wrong or misspelt one.
 
-    It must have at least half of the table's variables. If each name that the table lacks is like one that the graph
-    lacks, those are typos.
+    It must have at least half of the table's variables. Its other names are typos if they are few and each is like one
+    of the table's, or if each is very like one that the graph lacks.
     """
     in_graph, in_table = set(graph.names), set(names)
     unmentioned = [name for name in names if name not in in_graph]
+    lacking = [name for name in graph.names if name not in in_table]
     if 2 * len(unmentioned) > len(names):
         return False
-    return not all(get_close_matches(name, unmentioned, 1, TYPO) for name in graph.names if name not in in_table)
+    if len(lacking) <= FEW and all(get_close_matches(name, names) for name in lacking):
+        return False
+    return not all(get_close_matches(name, unmentioned, cutoff=VERY_LIKE) for name in lacking)
 
 
 def measured_part(graph: Graph, names: list[str]) -> tuple[Graph, str]:

@@ -17,6 +17,7 @@ from spacejam.study.figures.any_metric import plot_metric
 from spacejam.study.figures.catalogue import Picture
 from spacejam.study.figures.estimates import FLOORS, LABELS, annotated, estimates, scored_against, with_marks
 from spacejam.study.score.counts import plotted_false_edges, read_scores
+from spacejam.study.score.tuning import tuned_seconds
 from spacejam.study.write import views
 
 
@@ -65,7 +66,10 @@ def draw(
         styles |= {
             name: styles[name] | {"label": f"{styles[name]['label']} (timed on another machine)"} for name in elsewhere
         }
-        return comparisons.plot_accuracy_time(_boards(summary, picture, labels), styles)
+        seconds = [tuned_seconds(own) for file in scores for own in read_scores(file).values()]
+        return comparisons.plot_accuracy_time(
+            _boards(summary.assign(tuned_cpu_seconds=seconds), picture, labels), styles
+        )
     plot = plot_curves if kind == "curves" else plot_precision_recall
     limits = list(map(plotted_false_edges, summary["graph_edges"].fillna(0), summary["nodes"]))
     summary = summary.assign(plotted_false_edges=limits, against=summary["scored_graph"].map(views.GRAPHS))

@@ -23,7 +23,6 @@ _BESIDE = {  # the columns that stand beside a metric's own, in the summary
     "average_precision": ["average_precision_low", "average_precision_high"],
     "fdp": ["fdr", "false_share", "false_share_se"],
     "aid": ["aid_replicates"],
-    "cpu_seconds": ["tuned_cpu_seconds"],
 }
 
 

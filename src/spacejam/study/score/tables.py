@@ -18,7 +18,7 @@ from spacejam.study.score.misread import misreading
 from spacejam.study.score.replicates import replicate_rows
 from spacejam.study.score.summaries import curve, description
 from spacejam.study.score.targets import is_off_target, scored_graph
-from spacejam.study.score.tuning import tuned_seconds, tuning_row
+from spacejam.study.score.tuning import tuning_row
 from spacejam.study.score.values import long_table, means
 from spacejam.study.score.verdict import differences_from, verdict
 from spacejam.study.write.views import compared_with
@@ -153,7 +153,6 @@ def _circumstances(scored: Scored, name: str) -> Row:
         "target": facts.get("target") or ("arrows" if facts["directed"] else graph),
         "off_target": is_off_target(facts.get("target"), graph, scored.truths.values()),
         "fdr": (entrant.fdr or DEFAULT_FDR) if facts["rule"] == "fdr" else None,
-        "tuned_cpu_seconds": tuned_seconds(scored.scores[name]),
         "included_from": entrant.origin[0] if entrant.origin else None,
         "twin_of": recipe.like,
         "is_author": entrant.is_author if recipe.like else None,

@@ -25,6 +25,7 @@ def long_table(
     value on any data set, as for want of a rule of selection, has no rows for that metric.
     """
     numbers, names = np.array(list(truths)), np.array(list(metrics))
+    can_rank = np.array([metric.ranks for metric in metrics.values()])
     worst = {
         directed: np.array([_worst_values(data, directed, truth_kind, metrics) for data in truths.values()])
         for directed in {own.facts["directed"] for own in scores.values()}
@@ -37,7 +38,8 @@ def long_table(
         failed = np.array([[name in errors for name in metrics] for errors in metric_errors])
         has_metric = (~np.isnan(values) | failed).any(axis=0) | (not len(own.replicates))
         failed[~np.isin(numbers, own.replicates)] = True
-        values = np.where(np.isnan(values), worst[own.facts["directed"]], values)
+        otherwise = worst[own.facts["directed"]]
+        values = np.where(np.isnan(values) | (can_rank & np.isnan(otherwise)), otherwise, values)
         rows, columns = np.nonzero(has_metric & (failed | ~np.isnan(values)))
         cells = {"value": values[rows, columns], "failed": failed[rows, columns]}
         parts.append(pd.DataFrame({"method": method, "replicate": numbers[rows], "metric": names[columns], **cells}))
