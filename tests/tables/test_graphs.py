@@ -32,6 +32,7 @@ TEXTS = {
     "g.sif": "a\tpd\tb\nc\tpd\tb\nb\tpd\td\n",
     "edges.sifted.csv": "a,b\nc,b\nb,d\n",
     "counted_by_r.csv": '"","a","b","c","d"\n"1",0,1,0,0\n"2",0,0,0,1\n"3",0,1,0,0\n"4",0,0,0,0\n',
+    "counted_in_excel.csv": ",a,b,c,d,\n0.0,0,1,0,0,\n1.0,0,0,0,1,\n2.0,0,1,0,0,\n3.0,0,0,0,0,\n",
     "counted_above.csv": ",V1,V2,V3,V4\na,0,1,0,0\nb,0,0,0,1\nc,0,1,0,0\nd,0,0,0,0\n",
     "defaults.dot": "digraph { a -> b; { edge [dir=back] b -> c }\n b -> d; edge [style=invis] a -> d }",
     "ends.csv": "target,source,mark1,mark2\nb,a,arrow,tail\nc,b,tail,arrow\nd,b,arrow,circle\n",
@@ -152,3 +153,9 @@ def test_a_hidden_cause_is_refused_in_any_language(tmp_path, text):
 def test_a_column_may_say_which_edges_are_directed(tmp_path, rows):
     (tmp_path / "g.csv").write_text(rows)
     assert set(read_edges(tmp_path / "g.csv")) == {("a", "b"), ("b", "a"), ("b", "c")}
+
+
+def test_an_unknown_endpoint_is_refused(tmp_path):
+    (tmp_path / "g.csv").write_text("from,to,endpoint1,endpoint2\na,b,TAIL,STAR\n")
+    with pytest.raises(InputError, match="two columns of endpoints"):
+        read_edges(tmp_path / "g.csv")

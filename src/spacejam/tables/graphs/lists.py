@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection
 
 from spacejam.core.data.edge_tables import end_columns, ends_or_first
-from spacejam.core.errors import InputError
+from spacejam.core.errors import InputError, series
 from spacejam.core.files import uninert
 from spacejam.tables.graphs.found import MARK, Graph, hidden_cause
 from spacejam.tables.text.cells import Cells
@@ -62,6 +62,8 @@ def _marks_in_words(
     words = {k: [cell.lower() for cell in columns[k]] for k in places}
     if len(ends := [own for own in words.values() if set(own) <= _HEADS.keys()]) == 2:
         return [("<" if _HEADS[a] else "-") + "-" + (">" if _HEADS[b] else "-") for a, b in zip(*ends, strict=True)]
+    if any(name.lower().startswith("endpoint") for name in (header[k] for k in places if k < len(header))):
+        raise InputError(f"needs two columns of endpoints, which hold only {series(_HEADS, 'or')}")
     for k, own in words.items():
         is_flag = [name.lower() for name in header[k : k + 1]] == ["directed"]
         answers = [_HAS_DIRECTION.get(cell, _ANSWERS.get(cell, parse(cell, ".")) if is_flag else None) for cell in own]

@@ -15,6 +15,8 @@ MIN_UNMISTAKABLE = 4  # columns of numbers, which a list of edges hardly has
 
 def matrix_in(rows: list[list[str]], known: Sequence[str]) -> Graph | None:
     """Read the rows as a matrix, or return None if they are none."""
+    if all(len(row) > len(rows) and not row[-1] for row in rows):  # each line ends with a separator
+        rows = [row[:-1] for row in rows]
     width = len(rows[-1])
     if width < 2 or any(len(row) != width for row in rows[1:]) or len(rows[0]) not in (width - 1, width):
         return None
@@ -51,8 +53,8 @@ def _numbers(body: list[list[str]]) -> np.ndarray | None:
 
 def _are_places(labels: Sequence[str], known: Sequence[str]) -> bool:
     """Say whether the labels only count the rows or columns, as pandas and R do for want of names."""
-    counts = ([f"{prefix}{first + k}" for k in range(len(labels))] for prefix, first in (("", 0), ("", 1), ("V", 1)))
-    return list(labels) in counts and not set(labels) <= set(known)
+    are_numbers = all(label and parse(label.removeprefix("V"), ".") is not None for label in labels)
+    return are_numbers and not set(labels) <= set(known)
 
 
 def from_matrix(
