@@ -39,6 +39,7 @@ def test_edges_go_to_stdout_and_the_rest_to_stderr(data):
     assert "set aside column 1 (row names)" in done.stderr and "16 edges" in done.stderr
 
 
+@pytest.mark.slow
 def test_output_formats(data, tmp_path):
     for name in ("g.graphml", "g.json"):
         assert not spacejam("fit", data, "--edges", 5, "--method", "glasso", "--output", tmp_path / name).stdout
@@ -61,6 +62,7 @@ def test_output_formats(data, tmp_path):
         (["--output", "g.txt"], ".graphml"),
     ],
 )
+@pytest.mark.slow
 def test_mistakes_get_one_message(data, arguments, message):
     done = spacejam("fit", data, *arguments, cwd=data.parent)
     assert done.returncode == 2 and message in done.stderr and not done.stdout
@@ -80,6 +82,7 @@ SCENARIO = {"a": {"graph": {"family": "chain", "nodes": 5}, "samples": 20, "meth
         ("while True: pass", "timed out after 1 s"),
     ],
 )
+@pytest.mark.slow
 def test_check_explains(tmp_path, body, message):
     make_study(tmp_path, {"methods": {"m": {"use": "m.py:fit", "timeout": 1}}, "scenarios": SCENARIO})
     (tmp_path / "m.py").write_text(f"import numpy as np\ndef fit(X, alphas):\n    {body}\n")

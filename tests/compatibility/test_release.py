@@ -101,6 +101,7 @@ def test_a_released_studys_files_open():
     assert len(store.read_json(results / "grids/small/mine.json")["alphas"]) == 100
 
 
+@pytest.mark.slow
 def test_fit_writes_what_it_wrote(tmp_path):
     (tmp_path / "cells.csv").write_text(spacejam("example").stdout)
     for name in ("fit.json", "fit.graphml"):
@@ -125,6 +126,7 @@ def test_table_columns(stored):
         assert new[: len(old)] == old or "f1" in old  # those with metrics are in order of meaning
 
 
+@pytest.mark.slow
 def test_infer_writes_all_that_it_wrote(tmp_path):
     (tmp_path / "cells.csv").write_text(spacejam("example").stdout)
     spacejam("infer", "cells.csv", "--keep", "Raf,Mek,Erk,Akt", "-o", "infer.json", cwd=tmp_path)

@@ -63,6 +63,7 @@ def test_other_libraries_tables(make):
             entry(make(columns | {"word": ["x"] * len(X)}))
 
 
+@pytest.mark.slow
 def test_a_users_file_runs_in_several_processes(tmp_path):
     TABLE.to_csv(tmp_path / "d.csv", index=False)
     method = f"{ROOT}/tests/stored/format_1/study/methods/mine.py:fit"
@@ -114,6 +115,7 @@ def test_python_threads_leave_blas_as_it_was():
         assert after_first == second.result() == blas_threads() == before
 
 
+@pytest.mark.slow
 def test_nothing_of_ours_needs_posix_to_load():
     code = """
 import builtins, importlib, pkgutil, spacejam

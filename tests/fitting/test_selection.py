@@ -50,6 +50,7 @@ def test_workers_do_not_change_the_result():
 
 @pytest.mark.parametrize("name", BUILT_IN)
 @pytest.mark.parametrize("rule", ["cv", "stars", "stability"])
+@pytest.mark.slow
 def test_a_column_that_is_constant_in_a_subsample(name, rule):
     data = simulated(40, 6, equations="linear")[0]
     data[:, 2] = np.arange(40) == 3

@@ -81,6 +81,7 @@ def test_without_the_flag_the_right_check_fails_and_nothing_is_promised(name, ch
 
 
 @pytest.mark.parametrize("name", ["plain", "hubs", "linear", "likert"])
+@pytest.mark.slow
 def test_clean_tables_pass_even_when_sorted(name):
     table = world(name, 0)[0].assign(age=np.random.default_rng(0).integers(20, 60, 300))
     for rows in (table, table.sort_values("x3")):
@@ -145,6 +146,7 @@ def test_weak_edges_are_not_taken_for_a_hidden_cause():
 
 
 @pytest.mark.parametrize("more", ["gaps", "adjust", "hidden", "by", "traits"])
+@pytest.mark.slow
 def test_a_diary_with_the_other_keywords(more):
     table, dag = diary(1, d=30, hidden=1) if more == "hidden" else diary(1)
     rng = np.random.default_rng(0)
@@ -170,6 +172,7 @@ def test_a_diary_with_the_other_keywords(more):
     assert (network.factors.shape[1] > 0) == (more == "hidden") and (more != "by" or network.differences.empty)
 
 
+@pytest.mark.slow
 def test_counts_from_repeated_samples():
     rng = np.random.default_rng(0)
     person = np.arange(300) // 10

@@ -48,6 +48,7 @@ def test_sure_arrows_are_right(name, least):
     assert right >= least and wrong <= 0.05 * (right + wrong)
 
 
+@pytest.mark.slow
 def test_a_parent_that_acts_on_the_spread_gets_no_sure_arrow():
     assert sure_shares("spread", range(1000, 1003))[1] <= 0.1
 
@@ -135,6 +136,7 @@ def test_the_lagged_world():
     assert right >= 28 and len(edges) - right <= 2
 
 
+@pytest.mark.slow
 def test_lags_with_gaps_groups_factors_and_experiments(feedback):
     table = feedback.assign(half=feedback["day"] % 2, guide=np.where(feedback["day"] > 180, "d", ""))
     table.iloc[::17, 0] = np.nan
@@ -167,6 +169,7 @@ def test_only_a_sure_direction_gets_a_head():
 
 @pytest.mark.parametrize("keywords", [{}, {"arrows": True}])
 @pytest.mark.parametrize("d", [30, 320])
+@pytest.mark.slow
 def test_causes_and_forbidden_arrows_are_never_violated(d, keywords):
     table, dag, _ = world("plain", 0, n=100, d=d, edges=d)
     causes, true = list(table)[: d // 2], sorted(arrows_of(dag))
@@ -229,6 +232,7 @@ def test_the_study_scores_the_arrows_of_posterior(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("arrows", [False, True])
+@pytest.mark.slow
 def test_posterior_with_lags_is_infer_with_each_edge_at_its_likeliest_lag(arrows):
     X, truth, facts = series.draw(300, np.random.default_rng(0), nodes=6, edges=5)
     (found,) = posterior_method.fit(X, np.array([0.9]), lags=2, arrows=arrows, rng=np.random.default_rng(0), **facts)

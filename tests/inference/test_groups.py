@@ -30,6 +30,7 @@ def found(table, **options):
     ("sizes", "slope", "kind"),
     [((400, 80), -0.8, "sign"), ((200, 200), -0.8, "sign"), ((400, 400), 0.3, "strength")],
 )
+@pytest.mark.slow
 def test_only_the_changed_edge_is_reported(sizes, slope, kind, seed):
     rng = np.random.default_rng(seed)
     assert found(stacked(chain(sizes[0], rng), chain(sizes[1], rng, lambda x: slope * x))) == [["b", "c", kind]]
@@ -85,6 +86,7 @@ def test_bad_groups_are_named(by, message):
         infer(stacked(chain(50, rng), chain(7, rng)).assign(same=1), by=by)
 
 
+@pytest.mark.slow
 def test_the_command_line(tmp_path):
     rng = np.random.default_rng(0)
     stacked(chain(200, rng), chain(100, rng, lambda x: -0.5 * x)).to_csv(tmp_path / "data.csv", index=False)

@@ -46,6 +46,7 @@ def edges_of(network):
         ("proportions.csv", {}, {"counts": True}, ""),
     ],
 )
+@pytest.mark.slow
 def test_the_pairs_are_found(name, reading, arguments, note):
     network, notes = network_of(CASES / name, reading, **arguments)
     names = network.nodes.index
@@ -77,6 +78,7 @@ def test_a_correlation_matrix_in_any_form(form):
         infer(form(np.corrcoef(simulated(d=6)[0].T)))
 
 
+@pytest.mark.slow
 def test_clean_simulations_raise_no_suspicion():
     found = designs(load_config([ROOT / "wide.yaml"]))
     tables = [draw(design.recipe, replicate).X for design in found.values() for replicate in range(10)]
@@ -139,6 +141,7 @@ def test_a_slip_of_spelling_is_no_new_level():
     assert network.pairs.equals(infer(table).pairs) and "'Lung' as 'lung'" in network.notes[0]
 
 
+@pytest.mark.slow
 def test_adjusting_sparse_counts_for_a_batch_and_a_covariate():
     rng = np.random.default_rng(0)
     batch, age = rng.integers(0, 3, (300, 1)), rng.normal(size=(300, 1))

@@ -69,6 +69,7 @@ def test_a_table_of_short_numbers(tmp_path):
 
 
 @pytest.mark.parametrize(("rows", "message"), [(900, "more than 900 rows can determine"), (6000, "would need about")])
+@pytest.mark.slow
 def test_a_huge_basis(tmp_path, rows, message):
     np.savetxt(tmp_path / "d.csv", np.random.default_rng(0).normal(size=(rows, 11)), delimiter=",")
     assert message in capped("fit", "d.csv", "--basis", "bspline:5000", cwd=tmp_path).stderr

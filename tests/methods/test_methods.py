@@ -68,6 +68,7 @@ def awkward(kind):
 
 @every_method
 @pytest.mark.parametrize("kind", ["duplicate", "binary", "heavy", "mostly zeros", "tiny", "collinear"])
+@pytest.mark.slow
 def test_awkward_columns(name, options, kind):
     path = fit_path(awkward(kind), name, **options)
     assert_valid(path)

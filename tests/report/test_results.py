@@ -76,6 +76,7 @@ def test_a_curve_is_the_true_function_with_the_other_parent_removed():
 
 
 @pytest.mark.parametrize("name", ["g{}", "a very long name of question number {}"])
+@pytest.mark.slow
 def test_thirty_labels_do_not_collide(name):
     X = simulated(300, 30)[0]
     figure = plot_graph(infer(pd.DataFrame(X + X[:, :1], columns=[name.format(k) for k in range(30)])))
@@ -188,6 +189,7 @@ def test_an_empty_graph(page, tmp_path, d):
     assert ElementTree.fromstring(saved(page, "#save-svg")).findall(".//{*}polyline") == []
 
 
+@pytest.mark.slow
 def test_the_command_line_writes_the_page(table, tmp_path):
     table.to_csv(tmp_path / "data.csv", index=False)
     assert spacejam("infer", "data.csv", "--report", "page.html", "--seed", "3", cwd=tmp_path).returncode == 0

@@ -175,6 +175,7 @@ def test_what_is_remembered_changes_nothing(monkeypatch):
 
 
 @pytest.mark.parametrize("noise", [1e-2, 1e-5, 0])
+@pytest.mark.slow
 def test_single_precision_invents_no_edge_among_exact_relations(noise):
     X = np.random.default_rng(0).normal(size=(20_000, 10))
     X[:, 1], X[:, 4], X[:, 6] = noise * X[:, [1, 4, 6]].T + [X[:, 0], X[:, 2] + X[:, 3], X[:, 5] ** 3]

@@ -152,6 +152,7 @@ def test_a_method_gets_the_facts_that_it_names(python):
     assert without_snakemake(study({"facts": entry}, **keys)).summary["failures"].tolist() == [0]
 
 
+@pytest.mark.slow
 def test_gaps_are_filled_for_a_method_that_cannot_take_them():
     methods = {
         "filled": {"use": "user.py:size", "returns": "scores"},

@@ -194,6 +194,7 @@ def test_benjamini_and_hochberg_are_scipys(seed):
 
 
 @pytest.mark.parametrize("edges", [0, 8])
+@pytest.mark.slow
 def test_exact_tests_keep_their_level_and_the_tables_show_both(edges):
     entry = {"use": "mine.py:tests", "returns": "pvalues", "vary": {"fdr": [0.05, 0.2]}}
     results = run({"m": entry}, LINEAR | {"graph": {"family": "random_dag", "nodes": 10, "edges": edges}}, 200)
@@ -222,6 +223,7 @@ def test_a_null_scenario_serves_any_method():
     assert "warning" not in summary and "with 0 edges" in Path("results/design.md").read_text()
 
 
+@pytest.mark.slow
 def test_the_narrowest_select_wins_and_one_that_cannot_serve_gives_way():
     methods = {
         "neighborhood": {},

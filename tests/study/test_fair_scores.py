@@ -67,6 +67,7 @@ def run(methods, replicates, **scenario):
 
 
 @pytest.mark.parametrize("truth", ["dag", "cpdag"])
+@pytest.mark.slow
 def test_cheats_do_no_better_than_a_coin(truth):
     summary = run(graphs("by_column", "by_variance") | {"var_sort": {}}, 20, truth=truth).summary
     assert (summary["arrow_precision"] < 0.55).all() and (summary["varsortability"] == 0.5).all()

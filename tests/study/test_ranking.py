@@ -123,6 +123,7 @@ def test_a_methods_lazy_imports_are_not_timed():
 
 
 @pytest.mark.parametrize("truth", ["moral", "dag", "cpdag"])
+@pytest.mark.slow
 def test_built_ins_and_controls_get_no_warning_about_their_output(truth):
     names = ["neighborhood", "correlation", "dag_lasso", *CONTROLS]
     methods = {name: {} for name in names} | {"noise": scores("globally")}

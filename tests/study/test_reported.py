@@ -40,6 +40,7 @@ def test_it_is_right_with_no_warning(settings, name):
         ("wider-reference", "lacks 10 of the truth's variables (Zfpm1, Epor, Csf1r and 7 more), so 8 of its edges"),
     ],
 )
+@pytest.mark.slow
 def test_an_output_is_put_right_in_any_interpreter(settings, name, note, python):
     config = settings(name, "outputs")
     config["methods"]["mine"]["python"] = python

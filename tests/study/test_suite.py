@@ -43,6 +43,7 @@ def small_suite(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("replicates", [4, 3])
+@pytest.mark.slow
 def test_the_stored_scores_give_the_ranking_of_a_refit(small_suite, replicates):
     joined = without_snakemake(small("mine", "mine", methods=MINE, suite=7, replicates=replicates))
     assert [folder.name for folder in Path("results/fits/a").iterdir()] == ["mine"]

@@ -42,6 +42,7 @@ def config(methods, **more):
     return {"replicates": 4, "methods": methods, "scenarios": {"s": SCENARIO | {"methods": list(methods)}}} | more
 
 
+@pytest.mark.slow
 def test_rules_share_one_path_and_none_beats_the_oracle():
     rules = ["bic", "ebic", "cv", "stars", "stability", "held_out", "oracle"]
     results = without_snakemake(config({"neighborhood": {"select": rules}}, rank_by="f1"))

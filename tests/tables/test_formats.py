@@ -146,6 +146,7 @@ def test_an_empty_column_costs_no_rows(tmp_path):
     assert table.data.shape == counts(0).shape and table.notes == ["set aside 'blank' (empty)"]
 
 
+@pytest.mark.slow
 def test_annotations_serve_for_adjusting_in_a_file_and_in_python(tmp_path):
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(100, 5)), columns=list("abcde"))
     table = table.add(5.0 * (table.index % 2), axis=0)

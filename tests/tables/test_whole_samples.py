@@ -59,6 +59,7 @@ def edges(network):
 
 @pytest.mark.parametrize("name", WRITERS)
 @pytest.mark.parametrize("selection", [{"top": 10}, {"keep": ["g0", "g1", "g2", "g3"], "drop_rows": [2, 5]}])
+@pytest.mark.slow
 def test_selected_genes_keep_the_depth_of_all(tmp_path, name, selection):
     WRITERS[name](genes(), tmp_path / name)
     table = read_table(tmp_path / name, mixed=True, counts=True, transpose=name == "turned.csv", **selection)
@@ -66,6 +67,7 @@ def test_selected_genes_keep_the_depth_of_all(tmp_path, name, selection):
     assert edges(network) == [["g0", "g1"]] and table.depth.parts == 500 and network.notes == []
 
 
+@pytest.mark.slow
 def test_sparse_genes_at_the_command_line(tmp_path):
     WRITERS["d.h5ad"](genes(300, 2000, level=-1.5), tmp_path / "d.h5ad")
     done = spacejam("infer", "d.h5ad", "--counts", "--top", 10, "--by", "batch", cwd=tmp_path)
@@ -120,6 +122,7 @@ def test_keep_and_drop_come_before_the_matrix_is_made_dense(tmp_path):
     assert list(read_table(tmp_path / "d.h5ad", top=4, drop=["G1", "G900"]).data) == ["G0", "G2", "G3", "G4"]
 
 
+@pytest.mark.slow
 def test_layers_and_raw_are_named_and_can_be_chosen(tmp_path):
     table = genes(60, 40, level=4)
     data = annotated(np.log1p(table), layers={"counts": table.to_numpy()})

@@ -28,27 +28,22 @@ def build_method(entry: MethodEntry, truth: str | None = None, shuffle: bool = F
     interpreter = ExternalInterpreter(entry.python, entry.use) if entry.python and entry.use else None
     function = None if entry.command or entry.attribute else _function(entry, interpreter)
     target = entry.target or (function.target if function and function.target != "any" else None)
-    directed = bool(function and function.directed) if entry.directed is None else entry.directed
-    if entry.use not in NAMED and entry.directed is None:
-        if target == "arrows" and not directed:  # so it is converted, and not told the order and ranked apart
-            truth = truth or "moral"
-        directed = directed or target == "arrows" or (scores_arrows and target is None)
+    is_declared = bool(function and function.directed) if entry.directed is None else entry.directed
+    directed = is_declared or _gives_arrows(entry, function, target, scores_arrows)
+    if directed and not is_declared:  # so it is converted, and not told the order and ranked apart
+        truth = truth or "moral"
     lines = scores_arrows or target == "arrows"
     method = function or _without_function(entry, directed, lines, interpreter)
-    if scores_arrows and method.orients and target in (None, "arrows"):
-        directed = True
-    method = replace(method, directed=directed, lines=lines, as_is=entry.as_is)
 
     given = entry.options | entry.settings[0]
     if method.has_fdr and "fdr" not in method.options:  # `vary` sweeps the level, which scoring applies
         given.pop("fdr", None)
     options = method.check_options(given)
-    if entry.use in NAMED and "direct" in method.options:
+    if entry.use in NAMED and "direct" in method.options:  # the option that sets its target
         if target == "skeleton" or (target != "moral" and truth in ("skeleton", *DIRECTED_TRUTHS)):
             options = {"direct": True} | options
-        if not directed:
-            target = "skeleton" if options.get("direct") else "moral"
-    method = replace(method, target=target)
+        target = "arrows" if directed else "skeleton" if options.get("direct") else "moral"
+    method = replace(method, directed=directed, lines=lines, target=target, as_is=entry.as_is)
 
     if directed and not scores_arrows and not (truth and shuffle):  # its columns stay in causal order
         method = replace(method, needs_order=True)
@@ -58,6 +53,13 @@ def build_method(entry: MethodEntry, truth: str | None = None, shuffle: bool = F
         method = undirected(method, truth)
     declared = {key: value for key in ("needs_order", "gaps") if (value := getattr(entry, key)) is not None}
     return replace(method, **declared), options
+
+
+def _gives_arrows(entry: MethodEntry, function: Method | None, target: str | None, scores_arrows: bool) -> bool:
+    """Say whether the result of a method that is not declared directed is to be read as arrows."""
+    if entry.use in NAMED:
+        return scores_arrows and bool(function and function.orients) and target in (None, "arrows")
+    return entry.directed is None and (target == "arrows" or (scores_arrows and target is None))
 
 
 def _function(entry: MethodEntry, interpreter: ExternalInterpreter | None) -> Method:
