@@ -122,15 +122,21 @@ def coin(X, rng):
 
 def uncut(X):
     return np.corrcoef(X.T)
+
+def barely_cut(X):
+    sizes = np.abs(np.corrcoef(X.T))
+    return sizes * (sizes > sizes.min() + 1e-9)
 """
 
 
 def test_a_method_that_is_merely_poor_keeps_its_rank(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("mine.py").write_text(CODE)
-    methods = {name: {"use": f"mine.py:{name}", "returns": "graph"} for name in ("coin", "uncut")}
+    methods = {name: {"use": f"mine.py:{name}", "returns": "graph"} for name in ("coin", "uncut", "barely_cut")}
     methods["noise"] = {"use": "mine.py:noise", "returns": "scores"}
     small = {"equations": "linear", "samples": 100, "truth": "dag", "methods": list(methods)}
     scenarios = {f"s{k}": small | {"graph": {"family": "chain", "nodes": 4 + k % 3}} for k in range(12)}
+    scenarios["large"] = small | {"graph": {"family": "chain", "nodes": 10}}
     summary = without_snakemake({"replicates": 1, "methods": methods, "scenarios": scenarios}).summary
-    assert summary["rank"].isna().tolist() == [False, True, False] * 12  # but scores that pose as a graph have none
+    unranked = summary.loc[summary["rank"].isna(), ["scenario", "method"]]
+    assert unranked.to_numpy().tolist() == [["large", "uncut"]]  # whose scores pose as a graph

@@ -26,6 +26,7 @@ from spacejam.study.run.portable import ImportClock
 
 Fitted = tuple[dict[str, Any], dict[str, np.ndarray]]  # facts for the header, and arrays
 
+NO_LUCK_FROM = 8  # variables; among fewer, a poor method may well join every pair
 ENDPOINT_CODES = (
     "its graphs seem to be in endpoint codes, so every arrow counts as undirected; return a matrix that is not 0 in "
     "row j and column k for j -> k, as (A == 2) is for pcalg's A"
@@ -98,16 +99,19 @@ def fit_one(
                 estimates = [method.call_once(blinded.X, blinded.options, seed)]
         path = Path(method, blinded.X, blinded.options, seed, estimates, request.is_piloted)
         choices, graphs = _choices(path, request.rules)
-    facts = {
+    facts: dict[str, Any] = {
         "cpu_seconds": watch.seconds,
         "told_order": blinded.told_order,
         "gaps": blinded.gaps,
         "notes": notes_on(estimates),
         "failed_points": {k: estimate.error for k, estimate in enumerate(estimates) if estimate.error},
     }
-    arrays = _arrays(method, estimates, blinded.columns)
-    if "present" in arrays and not method.is_ours and is_all_numbers(estimates, len(blinded.columns)):
-        facts["warning"] = str(DENSE_PATH)
+    arrays, d = _arrays(method, estimates, blinded.columns), len(blinded.columns)
+    if "present" in arrays and not method.is_ours and is_all_numbers(estimates, d):
+        if all(len(estimate.edges) >= d * (d - 1) // 2 for estimate in estimates) and d >= NO_LUCK_FROM:
+            facts["warning"] = str(DENSE_PATH)
+        elif method.is_path:  # it may only be poor, so it keeps its rank
+            facts["notes"].append(str(DENSE_PATH))
     if method.directed and "present" in arrays and not method.is_ours and any(map(in_endpoint_codes, estimates)):
         facts["warning"] = ENDPOINT_CODES
     off_grid = {f"chosen_by_{rule}": _renumbered(method, edges, blinded.columns) for rule, edges in graphs.items()}
