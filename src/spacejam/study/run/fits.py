@@ -108,7 +108,8 @@ def fit_one(
     }
     arrays, d = _arrays(method, estimates, blinded.columns), len(blinded.columns)
     if "present" in arrays and not method.is_ours and is_all_numbers(estimates, d):
-        if all(len(estimate.edges) >= d * (d - 1) // 2 for estimate in estimates) and d >= NO_LUCK_FROM:
+        pairs = d * (d - 1) // (1 if method.directed else 2)
+        if all(len(estimate.edges) == pairs for estimate in estimates) and d >= NO_LUCK_FROM:
             facts["warning"] = str(DENSE_PATH)
         elif method.is_path:  # it may only be poor, so it keeps its rank
             facts["notes"].append(str(DENSE_PATH))
