@@ -52,7 +52,7 @@ def assert_same_table(old, new):
     new = new.reindex(columns=same)
     if "average_precision_low" in old:  # an interval of no width is now none
         limits = ["average_precision_low", "average_precision_high"]
-        new.loc[old["average_precision_se"] == 0, limits] = old[limits]
+        new[limits] = new[limits].mask(old["average_precision_se"] == 0, old[limits], axis=0)
     if "twin_of" in old:  # only a twin has an author
         new["is_author"] = new["is_author"].fillna(False)
     pd.testing.assert_frame_equal(new, old[same], rtol=1e-4, check_dtype=False)
@@ -283,7 +283,8 @@ def test_an_archive_of_0_4_runs_again_to_its_tables(tmp_path):
         if name == "metrics":
             old = old[~old["metric"].isin(COSTS)].reset_index(drop=True)
             new = old[["scenario", "method", "metric"]].merge(new)
-            old.loc[old["se"] == 0, ["low", "high"]] = new[["low", "high"]]  # which had no width
+            limits = ["low", "high"]
+            old[limits] = old[limits].mask(old["se"] == 0, new[limits], axis=0)  # which had no width
         assert_same_table(old, new)
 
 

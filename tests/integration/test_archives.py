@@ -22,15 +22,13 @@ import numpy as np
 
 def fit(X, rng):
     print("saw", repr(float(X[0] @ np.arange(X.shape[1]))), rng.random(), np.random.rand())
-    if X[0, 0] > X[1, 0]:
+    if abs(X[0, 0]) > abs(X[1, 0]):
         raise ZeroDivisionError("too large")
     return np.abs(np.corrcoef(X.T))
 """
 SIMULATED = {"graph": {"family": "random_dag", "nodes": 8}, "samples": 50, "missing": 0.1}
 CONFIG = {
     "replicates": 6,
-    "signs": "as_drawn",
-    "scales": "as_drawn",
     "style": "ggplot",
     "figures": [{"x": "scenario", "y": "auroc"}],
     "methods": {"theirs": {"use": "theirs.py:fit", "returns": "scores"}, "neighborhood": {"select": ["bic", "oracle"]}},
@@ -149,7 +147,7 @@ def test_diff_names_settings_code_versions_and_scores(study, tmp_path):
 def test_included_methods_join_the_same_data_sets_and_no_others(study, tmp_path, monkeypatch, source):
     monkeypatch.chdir(tmp_path)
     scenarios = {"s": SIMULATED | {"samples": [50, 60], "methods": "correlation"}}
-    config = {"replicates": 4, "shuffle": True, "include": [str(study / source)], "scenarios": scenarios}
+    config = {"replicates": 4, "include": [str(study / source)], "scenarios": scenarios}
     results = without_snakemake(config)
     joined, apart = (rows for _, rows in results.summary.groupby("scenario"))
     assert joined["method"].tolist() == ["correlation", "theirs", "neighborhood_bic", "neighborhood_oracle"]
