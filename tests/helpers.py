@@ -3,7 +3,7 @@ import shutil
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -175,3 +175,12 @@ def without_snakemake(settings):
     """Run the rules behind a study's tables in this process, and return the tables."""
     in_this_process({"sachs": None} | settings, "results/summary.csv", "results/ranking.md", "results/run.json")
     return load_results(".")
+
+
+def run_in(folder, code, settings):
+    """Run a study in that folder, with the code as its mine.py, and return the tables."""
+    with chdir(folder):
+        Path("mine.py").write_text(code)
+        found = without_snakemake(settings)
+    found.folder = folder / "results"
+    return found

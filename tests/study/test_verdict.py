@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import rules_of, without_snakemake
+from helpers import rules_of, run_in, without_snakemake
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -146,11 +146,7 @@ CONFIG = {
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    with chdir(folder := tmp_path_factory.mktemp("study")):
-        Path("mine.py").write_text(CODE)
-        found = without_snakemake(CONFIG)
-    found.folder = folder / "results"
-    return found
+    return run_in(tmp_path_factory.mktemp("study"), CODE, CONFIG)
 
 
 def test_every_view_has_the_same_verdict(results):

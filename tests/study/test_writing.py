@@ -2,11 +2,10 @@
 
 import subprocess
 from contextlib import chdir
-from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import needs_latex, rules_of, without_snakemake
+from helpers import needs_latex, rules_of, run_in
 from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 
@@ -58,11 +57,7 @@ CONFIG = {
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    with chdir(folder := tmp_path_factory.mktemp("study")):
-        Path("mine.py").write_text(CODE)
-        found = without_snakemake(CONFIG)
-    found.folder = folder / "results"
-    return found
+    return run_in(tmp_path_factory.mktemp("study"), CODE, CONFIG)
 
 
 @pytest.mark.parametrize(

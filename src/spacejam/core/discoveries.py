@@ -16,6 +16,11 @@ def count_within_fdr(probability: np.ndarray, fdr: float = DEFAULT_FDR) -> int:
     return int(np.count_nonzero((expected_share <= fdr) & (ordered >= min(0.5, 1 - fdr))))
 
 
+def possible_edges(d: int, directed: bool) -> int:
+    """Count the pairs among d variables, in both directions if edges are arrows."""
+    return d * (d - 1) // (1 if directed else 2)
+
+
 def benjamini_hochberg(p_values: np.ndarray, tests: int, fdr: float = DEFAULT_FDR) -> np.ndarray:
     """Return the places of the p-values that Benjamini and Hochberg (1995) reject. The other `tests` have p = 1."""
     order = np.argsort(p_values, kind="stable")

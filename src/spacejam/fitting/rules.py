@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spacejam.core.contract.path import Estimate, GraphPath
-from spacejam.core.discoveries import benjamini_hochberg
+from spacejam.core.discoveries import benjamini_hochberg, possible_edges
 from spacejam.core.errors import InputError
 from spacejam.fitting.paths import is_saturated
 from spacejam.fitting.resampling import Resampler
@@ -49,8 +49,8 @@ def criterion_along(
     if rule == "cv":
         return resampler.prediction_error(path.alphas, settings.folds)
     if rule == "fdr" and resampler.method.returns == "pvalues":
-        d = len(path.names)
-        rejected = benjamini_hochberg(10 ** -path.estimates[-1].weights, d * (d - 1) // (1 if path.directed else 2))
+        tests = possible_edges(len(path.names), path.directed)
+        rejected = benjamini_hochberg(10 ** -path.estimates[-1].weights, tests)
         return np.abs(path.n_edges - len(rejected)).astype(float)
     return path.criterion(rule, settings.gamma)
 

@@ -42,14 +42,9 @@ def _table(summary: list[Row]) -> list[str]:
             cells.append(
                 _cells(row, views.error_rate(row) if has_levels else views.number(row, f"true_at_{count}", ".1f"))
             )
-    notes = {
-        "* marks the first, and all that paired tests with Holm's correction cannot tell from it.": any(
-            row["rank"] for row in summary
-        ),
-        views.ONE_DATA_SET: any(views.data_sets(row) == 1 and row["rank"] not in ("", "1") for row in summary),
-        views.FAILURES: any(row["failures"] != "0" for row in summary),
-    }
-    return [*_aligned(cells, "<<<<><"), *(note for note, applies in notes.items() if applies)]
+    star = "* marks the first, and all that paired tests with Holm's correction cannot tell from it."
+    notes = [star] if any(row["rank"] for row in summary) else []
+    return [*_aligned(cells, "<<<<><"), *notes, *views.limits_of(summary)]
 
 
 def _shown(rows: list[Row]) -> list[Row]:

@@ -113,8 +113,8 @@ def _grouped(rows: pd.DataFrame, x: str, panel: str | None, keys: list[str]) -> 
 
 def _swept_keys(rows: pd.DataFrame, keys: list[str]) -> list[str]:
     """Return the scenarios' keys that vary within a sweep. A size that only follows from another key is none."""
+    keys = [key for key in keys if key != "fdr"]  # a method's, even where one method alone has it
     swept = [key for key in keys if _is_of_scenario(rows, key) and (rows.groupby("sweep")[key].nunique() > 1).any()]
-    swept = [key for key in swept if key != "fdr"]
     named = [key for key in swept if key not in LETTERS]
     return [
         key for key in swept if key in named or (rows.groupby(["sweep", *named], dropna=False)[key].nunique() > 1).any()

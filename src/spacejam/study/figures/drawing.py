@@ -17,6 +17,7 @@ from spacejam.study.figures.any_metric import plot_metric
 from spacejam.study.figures.catalogue import Picture
 from spacejam.study.figures.estimates import FLOORS, LABELS, annotated, estimates, scored_against, with_marks
 from spacejam.study.score.counts import plotted_false_edges, read_scores
+from spacejam.study.score.metrics import METRICS
 from spacejam.study.score.tuning import tuned_seconds
 from spacejam.study.write import views
 
@@ -118,7 +119,6 @@ def _boards(summary: pd.DataFrame, picture: Picture, labels: dict[str, str]) -> 
 
 def _signalling_board(sachs: pd.DataFrame) -> comparisons.Board:
     """Rank the methods as in a scenario, with each condition as one data set."""
-    from spacejam.study.score.metrics import METRICS
     from spacejam.study.score.values import means
     from spacejam.study.score.verdict import verdict
 

@@ -15,6 +15,7 @@ from spacejam.core.contract.graphs import in_endpoint_codes
 from spacejam.core.contract.labels import variables_named
 from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate
+from spacejam.core.discoveries import possible_edges
 from spacejam.core.seeds import global_generators
 from spacejam.fitting.paths import DENSE_PATH, is_all_numbers, notes_on, run_method
 from spacejam.study.control.processes import family
@@ -108,7 +109,7 @@ def fit_one(
     }
     arrays, d = _arrays(method, estimates, blinded.columns), len(blinded.columns)
     if "present" in arrays and not method.is_ours and is_all_numbers(estimates, d):
-        pairs = d * (d - 1) // (1 if method.directed else 2)
+        pairs = possible_edges(d, method.directed)
         if all(len(estimate.edges) == pairs for estimate in estimates) and d >= NO_LUCK_FROM:
             facts["warning"] = str(DENSE_PATH)
         elif method.is_path:  # it may only be poor, so it keeps its rank

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spacejam.core.contract.thresholds import spread
-from spacejam.core.discoveries import benjamini_hochberg, count_within_fdr, evidence
+from spacejam.core.discoveries import benjamini_hochberg, count_within_fdr, evidence, possible_edges
 from spacejam.simulate.patterns import cpdag, is_dag, split
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.score.calibration import degree_coverage, tally
@@ -85,8 +85,7 @@ class Fit:
         Choosing among the arrows themselves would drop a certain edge whose direction is in doubt.
         """
         if self.p_values is not None:
-            tests = d * (d - 1) // (1 if are_arrows else 2)
-            return self.edges[benjamini_hochberg(self.p_values, tests, fdr)]
+            return self.edges[benjamini_hochberg(self.p_values, possible_edges(d, are_arrows), fdr)]
         assert self.support is not None
         ends = np.sort(self.edges, axis=1) if are_arrows else self.edges
         pair = np.unique(ends @ (d, 1), return_inverse=True)[1]
@@ -122,12 +121,12 @@ class Evaluation:
         if data.scored is not None:
             self.pairs = len(self._scored_codes(self.directed))
         else:  # a method that is told the order has only one direction to choose from for each pair
-            self.pairs = self.d * (self.d - 1) // (1 if data.arrows is not None else 2)
+            self.pairs = possible_edges(self.d, data.arrows is not None)
 
     @property
     def unordered_pairs(self) -> int:
         """The number of pairs that the truth speaks of, in either direction."""
-        return self.d * (self.d - 1) // 2 if self.data.scored is None else len(self._scored_codes(False))
+        return possible_edges(self.d, False) if self.data.scored is None else len(self._scored_codes(False))
 
     @cached_property
     def fit(self) -> Fit:

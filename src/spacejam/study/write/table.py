@@ -81,8 +81,7 @@ def _cell(row: Row, label: str, shared: list[str]) -> str:
 def _note(rows: list[Row], is_first: bool) -> str:
     notes = {
         NOTE: is_first,
-        views.FAILURES: any(row["failures"] != "0" for row in rows),
-        views.ONE_DATA_SET: any(views.data_sets(row) == 1 and row["rank"] not in ("", "1") for row in rows),
+        **dict.fromkeys(views.limits_of(rows), True),
         views.OFF_TARGET: any(views.holds(row, "off_target") for row in rows),
         CAUTION: any(row["twin_of"] for row in rows),
     }

@@ -67,6 +67,15 @@ def failure_counts(row: Row) -> list[str]:
     return [f"{row[column]} {what}" for what, column in columns.items() if float(row[column] or 0)]
 
 
+def limits_of(rows: list[Row]) -> list[str]:
+    """Say what the verdict on these rows cannot show, and how their failures count."""
+    notes = {
+        FAILURES: any(row["failures"] != "0" for row in rows),
+        ONE_DATA_SET: any(data_sets(row) == 1 and row["rank"] not in ("", "1") for row in rows),
+    }
+    return [note for note, applies in notes.items() if applies]
+
+
 def data_sets(row: Row) -> int:
     """Count those that were fitted and those that failed."""
     return int(row["replicates"]) + int(row["failures"])
