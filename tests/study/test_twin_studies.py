@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import snakemake, spacejam, without_snakemake
+from helpers import simulated, snakemake, spacejam, without_snakemake
 
 from spacejam import InputError
 from spacejam.study import load_results
@@ -114,3 +114,12 @@ def test_a_sweep_of_tables_gives_each_twin_the_graph_of_its_own():
     results = without_snakemake({"replicates": 1, "scenarios": {"twin": scenario | {"methods": ["flop"]}}})
     first, second = (true_pairs(results, name) for name in results.summary["scenario"])
     assert first == second
+
+
+@pytest.mark.slow
+def test_an_author_does_not_take_the_studys_rule(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pd.DataFrame(simulated(d=4)[0], columns=list("abcd")).to_csv("real.csv", index=False)
+    twin = {"like": "real.csv", "graph": {"method": "neighborhood"}, "samples": 40, "methods": "neighborhood"}
+    summary = without_snakemake({"replicates": 1, "select": "held_out", "scenarios": {"s": twin}}).summary
+    assert summary[["chosen_by", "failures"]].to_numpy().tolist() == [["held_out", 0]]

@@ -13,7 +13,7 @@ rule author:
         runtime=lambda wildcards: entry(wildcards).minutes,
     params:
         author="{method}",
-        entry=lambda wildcards: with_fitted_rules(entry(wildcards)),
+        entry=lambda wildcards: with_fitted_rules(plan.config.entry(wildcards.method)),
         table=lambda wildcards: design(wildcards).recipe.like,
         reading=lambda wildcards: design(wildcards).recipe.reading,
         seed=plan.config.seed,
