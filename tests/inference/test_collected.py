@@ -12,7 +12,7 @@ from helpers import ROOT, spacejam, without_snakemake
 from worlds import autoregressive, propagate, random_dag, rotated, world
 
 from spacejam import InputError, SpaceJamWarning, infer
-from spacejam.inference.prepare.times import read_times
+from spacejam.core.data.times import read_times
 from spacejam.plots import plot_graph
 from spacejam.report import write_report
 from spacejam.sampler.inputs import Observations, Run

@@ -6,9 +6,9 @@ import pytest
 from collected import with_flag
 
 from spacejam import InputError, infer
+from spacejam.core.data.times import read_times
 from spacejam.inference.check import rows
 from spacejam.inference.prepare.table import Roles, prepare
-from spacejam.inference.prepare.times import read_times
 
 DAILY = pd.date_range("2023-01-01", periods=100)
 MONTHLY = pd.date_range("1960-01-01", periods=600, freq="MS")

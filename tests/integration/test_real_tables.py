@@ -19,6 +19,7 @@ from spacejam import InputError, SpaceJamWarning, infer
 from spacejam.cli import app
 from spacejam.core.advice import Caution, has_wrong_rows, to_pass
 from spacejam.inference.prepare.table import Roles, prepare
+from spacejam.screening.inputs import read_input
 from spacejam.tables import read_table
 
 CASES = ROOT / "tests/cases"
@@ -168,7 +169,7 @@ def test_a_category_of_many_levels_is_named_and_then_found():
 
 
 def notes_of(table, **roles):
-    return prepare(table, Roles(**roles)).notes
+    return prepare(read_input(table), Roles(**roles)).notes
 
 
 def test_clean_tables_stay_quiet():
@@ -203,7 +204,7 @@ def test_the_order_of_answers():
     table = pd.DataFrame(
         {"a": ["s", "m", "l"] * 5, "b": ["1 - never", "2", "3 (always)", "2", "2"] * 3, "c": range(15)}
     )
-    prepared = prepare(table, Roles(order=[["S", "M", "L", "XL"]]))
+    prepared = prepare(read_input(table), Roles(order=[["S", "M", "L", "XL"]]))
     assert prepared.kinds[:2] == ["ordinal"] * 2 and prepared.values[:3, :2].T.tolist() == [[0, 1, 2], [1, 2, 3]]
     with pytest.raises(InputError, match="no column has the answers of --order: 'x', 'y' .in Python: order=."):
         infer(table, order=["x", "y"])
@@ -215,7 +216,11 @@ def test_cells_beyond_a_limit_tie_at_the_end(cell, tmp_path):
     table.to_csv(tmp_path / "t.csv", index=False)
     table.T.to_csv(tmp_path / "turned.csv", header=[f"s{k}" for k in range(6)])
     turned = read_table(tmp_path / "turned.csv", transpose=True).data
-    for values in read_table(tmp_path / "t.csv").data.to_numpy(), turned.to_numpy(), prepare(table, Roles()).values:
+    for values in (
+        read_table(tmp_path / "t.csv").data.to_numpy(),
+        turned.to_numpy(),
+        prepare(read_input(table), Roles()).values,
+    ):
         assert values[:, 0].tolist() == [1, 2, 4, 1, 1, 1] and values[:, 1].argmax() == 2
 
 
@@ -237,7 +242,7 @@ def test_two_header_rows_name_the_columns_together(tmp_path):
 def test_indicators_without_their_first_level_and_columns_that_never_meet():
     table, _ = paired()
     site = np.random.default_rng(0).choice(list("abcd"), 200)
-    prepared = prepare(table.join(pd.get_dummies(site, prefix="site", drop_first=True)), Roles())
+    prepared = prepare(read_input(table.join(pd.get_dummies(site, prefix="site", drop_first=True))), Roles())
     assert prepared.names[-1] == "site" and len(np.unique(prepared.values[:, -1])) == 4
     table.iloc[:100, :3] = table.iloc[100:, 3:] = np.nan
     assert "never share a row with" in str(notes_of(table)[0])

@@ -16,6 +16,7 @@ from scipy.stats import binom
 from spacejam import InputError, infer
 from spacejam.core.discoveries import count_within_fdr, degree_intervals
 from spacejam.core.files import uninert
+from spacejam.datasets import load_sachs
 from spacejam.plots import plot_edge, plot_graph, save
 from spacejam.report import write_report
 from spacejam.tables import read_network, write_network
@@ -205,3 +206,67 @@ def test_degree_intervals_are_binomial_quantiles_when_chances_are_equal():
         np.testing.assert_array_equal(limits[:, hub], binom.ppf([0.05, 0.95], leaves, chance))
         assert limits[:, first].tolist() == [0, 1]
     assert limits[:, 209].tolist() == [0, 0]
+
+
+CYTOSCAPE = "document.getElementById('graph')._cyreg.cy"
+
+
+@pytest.mark.slow
+@needs_chromium
+def test_a_click_on_a_name_shows_that_variable_everywhere(page, tmp_path):
+    network = infer(load_sachs())
+    page.set_viewport_size({"width": 400, "height": 800})
+    show(page, network, tmp_path)
+    for k, name in enumerate(network.nodes.index):
+        page.click("#fit")
+        box = page.evaluate(f"{CYTOSCAPE}.getElementById('{k}').renderedBoundingBox({{includeNodes: false}})")
+        page.click("#graph", position={"x": (box["x1"] + box["x2"]) / 2, "y": (box["y1"] + box["y2"]) / 2})
+        assert page.input_value("#search") == name and page.locator("#nodes td button").all_inner_texts() == [name]
+        assert page.locator("#edges tbody tr").count() == network.graph.degree[name]
+    picture = ElementTree.fromstring(saved(page, "#save-svg"))
+    clear = [one for one in picture.findall("{*}g[{*}circle]") if one.get("opacity") == "1"]
+    assert len(clear) == 1 + network.graph.degree[name]
+
+
+@pytest.mark.slow
+@needs_chromium
+def test_a_drag_a_zoom_a_curve_and_the_way_back(page, tmp_path):
+    x, y, a, b = np.random.default_rng(0).normal(size=(4, 300))
+    network = infer(pd.DataFrame({"y": x * x + 0.3 * y, "x": x, "a": a, "b": a + b}))
+    show(page, network, tmp_path)
+    place = f"{CYTOSCAPE}.getElementById('0').position()"
+    before, frame = page.evaluate(place), page.locator("#graph").bounding_box()
+    dot = page.evaluate(f"{CYTOSCAPE}.getElementById('0').renderedPosition()")
+    page.mouse.move(frame["x"] + dot["x"], frame["y"] + dot["y"])
+    page.mouse.down()
+    page.mouse.move(frame["x"] + dot["x"] + 60, frame["y"] + dot["y"] + 20, steps=5)
+    page.mouse.up()
+    assert page.evaluate(place) != before
+    page.click("#fit")
+    assert page.evaluate(place) == before
+
+    page.click("#zoom-out")
+    zoom = page.evaluate(f"{CYTOSCAPE}.zoom()")
+    page.set_viewport_size({"width": 1000, "height": 600})
+    page.wait_for_timeout(200)
+    assert page.evaluate(f"{CYTOSCAPE}.zoom()") == zoom
+
+    row = page.locator("#edges td button", has_text="y")
+    row.press("Enter")
+    assert page.get_attribute("#detail > svg", "aria-label") == "y against x"
+    page.keyboard.press("Escape")
+    assert row.evaluate("button => button === document.activeElement")
+
+
+@pytest.mark.slow
+@needs_chromium
+@pytest.mark.filterwarnings("ignore::spacejam.SpaceJamWarning")
+def test_cures_failed_checks_and_unsure_directions_are_shown(page, tmp_path):
+    X = np.random.default_rng(0).normal(size=(200, 8))
+    X[:, 1] += X[:, 0]
+    X[5] = 50
+    show(page, infer(X, arrows=True), tmp_path)
+    assert "Data row 6" in page.inner_text("#cures") and "row 6" not in page.inner_text("#notes")
+    assert "No direction is sure" in page.inner_text("#count") and page.is_hidden("#failures")
+    show(page, infer(X, as_is=True), tmp_path)
+    assert page.is_hidden("#cures") and page.inner_text("#failed code") == "--drop-rows 6"

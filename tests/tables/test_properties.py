@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spacejam import InputError
+from spacejam.core.data.times import read_times
 from spacejam.core.files import csv_text
-from spacejam.inference.prepare.times import read_times
 from spacejam.tables import read_edges, read_network, read_table
 
 NAMES = st.from_regex(r"v[a-zé%(),;' ]{0,6}[a-z]", fullmatch=True)

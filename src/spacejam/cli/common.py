@@ -16,6 +16,7 @@ Names = list[str] | None
 PICTURES, GRAPH_FILES = (".png", ".pdf", ".svg"), (".csv", ".graphml", ".json")
 
 Data = Annotated[Path, Argument(help="A table with a row per sample, or a file of genes, taxa or survey answers.")]
+AsIs = Annotated[bool, Option("--as-is", help="Take the table as it stands, with no cure and no stop.")]
 Output = Annotated[Path | None, Option("--output", "-o", help="Write a .csv, .graphml or .json file.")]
 
 

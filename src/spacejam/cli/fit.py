@@ -1,7 +1,9 @@
 """`spacejam fit` and `spacejam example`."""
 
 import sys
+import warnings
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -25,10 +27,11 @@ def fit(
     order: Annotated[Names, Option(metavar="A,B,..", help="A causal order; gives a directed graph.")] = None,
     alpha: Annotated[float | None, Option(help="Fix the penalty. Larger is sparser.")] = None,
     edges: Annotated[int | None, Option(help="Fix the number of edges.")] = None,
-    select: Annotated[str | None, Option(help="bic, ebic, cv, stars or stability. Default: the method's own.")] = None,
+    select: Annotated[str | None, Option(help="refit (default), bic, ebic, cv, stars or stability.")] = None,
     false_edges: Annotated[float, Option(help="For stability: the bound on expected false edges.")] = 1.0,
     transform: Annotated[str, Option(help="none, log or normal_scores.")] = "none",
     *,
+    as_is: common.AsIs = False,
     reading: Reading,
     output: common.Output = None,
     plot: Annotated[Path | None, Option(help="Draw the graph, path and curves to a .png, .pdf or .svg.")] = None,
@@ -46,18 +49,22 @@ def fit(
     common.check_target("--output", output, common.GRAPH_FILES, data)
     common.check_target("--plot", plot, common.PICTURES, data)
 
-    from spacejam.core.data import matrices, validation
+    from spacejam.core.data import validation
     from spacejam.core.files import csv_text
-    from spacejam.screening.values import screen_values
+    from spacejam.fitting.curing import cured_data
+    from spacejam.screening.inputs import read_input
     from spacejam.tables.write.graph_files import edge_table, write_graph
 
     table = reading.read(data)
-    values, names = validation.check_data(table.data)
-    sys.stderr.writelines(f"warning: {doubt}\n" for doubt in screen_values(values, names))
-    X = table.data
-    X[:] = matrices.transform(values, transform.replace("-", "_"), names)
+    validation.check_data(table.data)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        cured = cured_data(read_input(table), as_is, transform.replace("-", "_"))
+    for count, one in enumerate(caught):
+        print(f"{'note' if count < len(cured.cures) else 'warning'}: {one.message}", file=sys.stderr)
+    X = cured.table
     options = _options(option, basis, order)
     if order:
+        options["order"] = [name for name in options["order"] if name in X or name not in table.data]
         method = {"spacejam": "spacejam_dag", "neighborhood": "dag_lasso"}.get(method, method)
     with common.progress_bar("graphs and subsamples") as progress:
         selection = _choose(
@@ -65,7 +72,8 @@ def fit(
         )
     print(_summary(selection, method, len(X)), file=sys.stderr)
     if output:
-        write_graph(selection, output, {"method": method, "options": options, "transform": transform, "seed": seed})
+        settings = {"method": method, "options": options, "transform": transform, "seed": seed}
+        write_graph(selection, output, settings | ({"cures": list(map(asdict, cured.cures))} if cured.cures else {}))
     else:
         sys.stdout.write(csv_text(edge_table(selection)))
     if plot:

@@ -10,7 +10,7 @@ from typer import Option
 
 from spacejam.cli import common
 from spacejam.cli.common import Names
-from spacejam.cli.reading import Reading, with_reading_flags
+from spacejam.cli.reading import Reading, plain_notes, with_reading_flags
 from spacejam.core.errors import InputError
 
 
@@ -51,6 +51,7 @@ def infer(
     no_temper: Annotated[
         bool, Option("--no-temper", help="Count every row in full, even if the model does not fit.")
     ] = False,
+    as_is: common.AsIs = False,
     reading: Reading,
     output: common.Output = None,
     plot: Annotated[Path | None, Option(help="Draw the graph to a .png, .pdf or .svg.")] = None,
@@ -115,15 +116,17 @@ def infer(
             intervals=intervals,
             resamples=resamples,
             temper=not no_temper,
+            as_is=as_is,
             random_state=seed,
             n_jobs=jobs,
             progress=progress,
         )
     raised = [str(one.message) for one in caught]
-    sys.stderr.writelines(f"note: {note}\n" for note in network.notes if note not in raised)
-    sys.stderr.writelines(f"warning: {caution}\n" for caution in raised if caution not in table.notes)
+    cautions = [message for message in raised if message not in network.notes[: len(network.cures)]]
+    sys.stderr.writelines(f"note: {note}\n" for note in network.notes if note not in cautions)
+    sys.stderr.writelines(f"warning: {caution}\n" for caution in cautions)
     print(network.summary(), file=sys.stderr)
-    network.notes[:0] = [note for note in table.notes if note not in network.notes]
+    network.notes[len(network.cures) : len(network.cures)] = plain_notes(table)
     if output:
         write_network(network, output, every_pair)
     else:

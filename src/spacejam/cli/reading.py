@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from spacejam.cli.common import Names, names
-from spacejam.core.advice import Caution, Note
 from spacejam.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -53,17 +52,18 @@ class Reading:
         return asdict(self) | lists
 
     def read(self, path: Path, **more: Any) -> "Table":
-        """Read the table, and print its notes."""
-        from spacejam.tables.read import marked_notes, read_table
+        """Read the table, and print its notes. Its warnings wait until it is known which of them are cured."""
+        from spacejam.tables.read import read_table
 
         table = read_table(path, **self.keywords(), **more)
-        print_notes(marked_notes(table))
+        sys.stderr.writelines(f"note: {note}\n" for note in plain_notes(table))
         return table
 
 
-def print_notes(notes: list[Note]) -> None:
-    """Print notes and warnings about a table to standard error."""
-    sys.stderr.writelines(f"{'warning' if isinstance(note, Caution) else 'note'}: {note}\n" for note in notes)
+def plain_notes(table: "Table") -> list[str]:
+    """Return the table's notes that are no warnings."""
+    warnings = set(map(str, table.cautions))
+    return [note for note in table.notes if note not in warnings]
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,12 +1,14 @@
 """`spacejam methods`, `spacejam check` and `spacejam init`."""
 
 import os
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from spacejam.cli.reading import Reading, print_notes, with_reading_flags
+from spacejam.cli.reading import Reading, with_reading_flags
+from spacejam.core.advice import Caution
 from spacejam.core.errors import InputError, listing, unknown
 
 if TYPE_CHECKING:
@@ -34,10 +36,10 @@ def methods(config: ConfigFile = Path("config.yaml")) -> None:
 def _how_it_chooses(method: "Method") -> str:
     if method.returns == "graph":
         return "gives one graph"
-    if method.own_rule == method.select:
-        return f"chooses by {method.select}"
-    in_study = f"at alpha = {method.usual:g}" if method.own_rule else "only by the key select"
-    return f"chooses by {method.select}, and in a study {in_study}"
+    if method.own_rule == method.default_rule:
+        return f"chooses by {method.default_rule}"
+    in_study = {None: "only by the key select", "usual": f"at alpha = {method.usual or 0:g}"}
+    return f"chooses by {method.default_rule}, and in a study {in_study.get(method.own_rule, f'by {method.own_rule}')}"
 
 
 def check(
@@ -110,6 +112,6 @@ def _twin_config(table: Path, reading: Reading, folder: Path) -> str:
     keywords = {key: value for key, value in reading.keywords().items() if value != defaults[key]}
     keywords |= {"metadata": str(reading.metadata)} if reading.metadata else {}
     found = real_table(str(table), keywords)
-    print_notes(found.notes)
+    sys.stderr.writelines(f"{'warning' if isinstance(note, Caution) else 'note'}: {note}\n" for note in found.notes)
     keywords |= {"metadata": from_folder(reading.metadata)} if reading.metadata else {}
     return twin_config(from_folder(table), keywords, found)

@@ -37,6 +37,11 @@ class Caution:
         self.remedy = f"{remedy} {to_pass(**keywords)}".strip() if keywords else remedy
         self.keywords = keywords
 
+    def cured_by(self, **keywords: Any) -> "Caution":
+        """Set keywords that mend the cause, but which are no use as flags to paste."""
+        self.keywords = keywords
+        return self
+
     def __str__(self) -> str:
         return f"{self.cause}; {self.remedy}" if self.remedy else self.cause
 
@@ -44,7 +49,7 @@ class Caution:
 Note = str | Caution  # what was done with a table, or a warning about it
 
 
-def warn(caution: Caution) -> None:
+def warn(caution: object) -> None:
     warnings.warn(SpaceJamWarning(str(caution)), stacklevel=3)
 
 

@@ -28,6 +28,18 @@ class SpaceJamWarning(UserWarning):
     """A result that should not be taken at face value."""
 
 
+class NotComputable(ArithmeticError):
+    """A check's statistic is no number, so the check has not passed."""
+
+
+def require_numbers(*statistics: object) -> None:
+    """Refuse a NaN, which would compare as smaller than any threshold, and so pass."""
+    import numpy as np  # not sooner, so that `spacejam --help` answers at once
+
+    if any(np.isnan(np.asarray(statistic, float)).any() for statistic in statistics):
+        raise NotComputable
+
+
 def listing(items: Iterable[object], most: int = 8) -> str:
     names = [str(item) for item in items]
     rest = f" and {len(names) - most} more" if len(names) > most else ""

@@ -1,5 +1,6 @@
 """SpaCE JAM as scikit-learn estimators."""
 
+from dataclasses import asdict, replace
 from typing import Annotated, Any, Self
 
 import networkx as nx
@@ -13,9 +14,11 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from spacejam.core.contract.options import check_mask, check_value, mask_by_position
 from spacejam.core.data.validation import MIN_ROWS, as_matrix, as_table, check_data
 from spacejam.core.errors import InputError, unknown
+from spacejam.fitting.curing import CuredData, cured_data
 from spacejam.fitting.paths import check_alphas, fit_path
 from spacejam.fitting.selection import Selection, select_graph
 from spacejam.methods._shared.additive import MAX_SWEEPS
+from spacejam.screening.inputs import read_input
 
 
 class _AdditiveGraph(BaseEstimator):
@@ -24,6 +27,7 @@ class _AdditiveGraph(BaseEstimator):
     basis: Any
     alpha: float | None
     select: str
+    as_is: bool
     select_options: dict[str, Any] | None
     alphas: Any
     mask: Any
@@ -56,16 +60,41 @@ class _AdditiveGraph(BaseEstimator):
             X = validate_data(self, X, ensure_all_finite=False)
         data, self._names = check_data(X)
         validate_data(self, X, skip_check_array=True)
+        check_value("lags", Annotated[int, Field(ge=0, le=len(data) - MIN_ROWS)], self.lags)
+        given = pd.DataFrame(data, columns=pd.Index(self._names, tupleize_cols=False))
+        labelled = given.set_axis(X.index) if isinstance(X, pd.DataFrame) else given  # an index may name subjects
+        cured = cured_data(read_input(labelled), check_value("as_is", bool, self.as_is), is_series=self.lags > 0)
+        self.cures_ = [asdict(cure) for cure in cured.cures]
+
         method, options = self._method()
-        options = {"basis": self.basis, "mask": self.mask, "tol": self.tol, "max_iter": self.max_iter, **options}
-        if check_value("lags", Annotated[int, Field(ge=0, le=len(data) - MIN_ROWS)], self.lags):
-            X, method, options = self._lagged_problem(data, options)
-        self.selection_ = self._choose(X, method, options)
+        options = {
+            "basis": self.basis,
+            "mask": self._mask(cured),
+            "tol": self.tol,
+            "max_iter": self.max_iter,
+            **options,
+        }
+        original = given.loc[cured.table.index]
+        fitted = cured.table.combine_first(original)[given.columns] if cured.cures else given
+        if self.lags:
+            original, fitted = (self._with_past(table, len(given)) for table in (original, fitted))
+            method, options = "spacejam_dag", self._lagged_options(options, list(fitted))
+        self.selection_ = self._choose(fitted, method, options)
         self.path_, self.alpha_ = self.selection_.path, self.selection_.alpha
-        self._model = self.selection_.functions(X, self.basis)
+        if cured.is_rescaled:  # predictions are in the table's own units
+            self.selection_.estimate = replace(self.selection_.estimate, model=None)
+        self._model = self.selection_.functions(original, self.basis)
         self.n_iter_ = len(self.path_)
         self.graph_ = self._lagged_graph() if self.lags else self.selection_.graph
         return self
+
+    def _mask(self, cured: CuredData) -> Any:
+        """Return the user's mask, less the columns that a cure set aside."""
+        is_kept = np.array([name in cured.table for name in self._names])
+        if is_kept.all():
+            return self.mask
+        given = mask_by_position(self.mask, self._names)
+        return np.outer(is_kept, is_kept) & (True if given is None else check_mask(given, len(is_kept)))
 
     def _choose(self, X: Any, method: str, options: dict[str, Any]) -> Selection:
         if self.alpha is None:
@@ -176,17 +205,20 @@ class _AdditiveGraph(BaseEstimator):
             raise unknown("variable", name, self._names)
         return lag * len(self._names) + (self._names.index(name) if name in self._names else int(name))
 
-    def _lagged_problem(self, data: np.ndarray, options: dict[str, Any]) -> tuple[pd.DataFrame, str, dict[str, Any]]:
-        """A directed fit in which only the past may explain the present."""
+    def _with_past(self, table: pd.DataFrame, n: int) -> pd.DataFrame:
+        """Return each row beside the rows before it, unless a cure left out any of those."""
+        names = [f"{name}[t-{lag}]" if lag else f"{name}[t]" for lag in range(self.lags + 1) for name in self._names]
+        return pd.DataFrame(_with_past(table.reindex(range(n)).to_numpy(), self.lags), columns=names).dropna()
+
+    def _lagged_options(self, options: dict[str, Any], names: list[str]) -> dict[str, Any]:
+        """Return those of a directed fit in which only the past may explain the present."""
         if options.pop("screen") or options.pop("adaptive"):
             raise InputError("screen and adaptive are for undirected graphs, and cannot be combined with lags")
-        d, size = data.shape[1], data.shape[1] * (self.lags + 1)
-        mask = np.zeros((size, size), bool)
-        given = mask_by_position(self.mask, self._names)
+        d = len(self._names)
+        mask = np.zeros((len(names), len(names)), bool)
+        given = mask_by_position(options["mask"], self._names)
         mask[d:, :d] = True if given is None else np.tile(check_mask(given, d), (self.lags, 1))
-        names = [f"{name}[t-{lag}]" if lag else f"{name}[t]" for lag in range(self.lags + 1) for name in self._names]
-        table = pd.DataFrame(_with_past(data, self.lags), columns=names)
-        return table, "spacejam_dag", {**options, "mask": mask, "order": names[::-1]}
+        return {**options, "mask": mask, "order": names[::-1]}
 
     def _lagged_graph(self) -> nx.DiGraph:
         graph, estimate = nx.DiGraph(), self.selection_.estimate
@@ -214,8 +246,8 @@ class SpaceJam(_AdditiveGraph):
         an (n, r) array.
     alpha : float, optional
         The penalty. By default the rule `select` chooses it.
-    select : {"bic", "ebic", "cv", "stars", "stability"}
-        The rule that chooses the penalty.
+    select : {"refit", "bic", "ebic", "cv", "stars", "stability"}
+        The rule that chooses the penalty. "bic" is the paper's.
     select_options : dict, optional
         Keywords for `select_graph`.
     alphas : list of float, optional
@@ -232,6 +264,8 @@ class SpaceJam(_AdditiveGraph):
         How near to its optimum each edge must be.
     max_iter : int
         The most sweeps at one alpha.
+    as_is : bool
+        Take the table as it stands. By default a sure cure is applied where one is needed, with a warning.
     n_jobs : int, optional
         Processes for the rules that resample.
     random_state : int or numpy.random.Generator
@@ -247,6 +281,8 @@ class SpaceJam(_AdditiveGraph):
         All the fitted graphs.
     selection_ : Selection
         How one was chosen, as `select_graph` returns it.
+    cures_ : list of dict
+        What was done to the table unasked, as in a `Network`. A column that was set aside has no edge.
     n_iter_ : int
         The number of alphas solved.
 
@@ -262,7 +298,7 @@ class SpaceJam(_AdditiveGraph):
         basis: Any = "cubic",
         alpha: float | None = None,
         *,
-        select: str = "bic",
+        select: str = "refit",
         select_options: dict[str, Any] | None = None,
         alphas: Any = None,
         mask: Any = None,
@@ -271,11 +307,12 @@ class SpaceJam(_AdditiveGraph):
         lags: int = 0,
         tol: float = 1e-5,
         max_iter: int = MAX_SWEEPS,
+        as_is: bool = False,
         n_jobs: int | None = None,
         random_state: Any = 0,
     ) -> None:
         self.basis, self.alpha, self.alphas, self.mask = basis, alpha, alphas, mask
-        self.select, self.select_options = select, select_options
+        self.select, self.select_options, self.as_is = select, select_options, as_is
         self.screen, self.adaptive, self.lags = screen, adaptive, lags
         self.tol, self.max_iter, self.n_jobs, self.random_state = tol, max_iter, n_jobs, random_state
 
@@ -295,8 +332,8 @@ class SpaceJamDAG(_AdditiveGraph):
         The penalty. By default the rule `select` chooses it.
     order : list, optional
         The column names or numbers, causes first. By default it is the order of the columns.
-    select : {"bic", "ebic", "cv", "stars", "stability"}
-        The rule that chooses the penalty.
+    select : {"refit", "bic", "ebic", "cv", "stars", "stability"}
+        The rule that chooses the penalty. "bic" is the paper's.
     select_options : dict, optional
         Keywords for `select_graph`.
     alphas : list of float, optional
@@ -307,6 +344,8 @@ class SpaceJamDAG(_AdditiveGraph):
         How near to its optimum each edge must be.
     max_iter : int
         The most sweeps at one alpha.
+    as_is : bool
+        Take the table as it stands. By default a sure cure is applied where one is needed, with a warning.
     n_jobs : int, optional
         Processes for the rules that resample.
     random_state : int or numpy.random.Generator
@@ -322,6 +361,8 @@ class SpaceJamDAG(_AdditiveGraph):
         All the fitted graphs.
     selection_ : Selection
         How one was chosen, as `select_graph` returns it.
+    cures_ : list of dict
+        What was done to the table unasked, as in a `Network`. A column that was set aside has no edge.
     n_iter_ : int
         The number of alphas solved.
 
@@ -339,17 +380,18 @@ class SpaceJamDAG(_AdditiveGraph):
         alpha: float | None = None,
         *,
         order: Any = None,
-        select: str = "bic",
+        select: str = "refit",
         select_options: dict[str, Any] | None = None,
         alphas: Any = None,
         mask: Any = None,
         tol: float = 1e-6,
         max_iter: int = MAX_SWEEPS,
+        as_is: bool = False,
         n_jobs: int | None = None,
         random_state: Any = 0,
     ) -> None:
         self.basis, self.alpha, self.alphas, self.mask, self.order = basis, alpha, alphas, mask, order
-        self.select, self.select_options = select, select_options
+        self.select, self.select_options, self.as_is = select, select_options, as_is
         self.tol, self.max_iter, self.n_jobs, self.random_state = tol, max_iter, n_jobs, random_state
 
     def _method(self) -> tuple[str, dict[str, Any]]:

@@ -27,6 +27,10 @@ class Resampler:
     n_jobs: int | None = None
     progress: Callable[[], None] | None = None
 
+    @property
+    def basis(self) -> Any:
+        return self.method.refit_basis(self.options)
+
     def prediction_error(self, alphas: np.ndarray, folds: int) -> np.ndarray:
         """For each alpha, the held-out error when each variable is refitted on its neighbours by least squares."""
         rows = self.rng.permutation(len(self.X))
@@ -133,7 +137,7 @@ def _fold_errors(subsample: Subsample, alphas: np.ndarray) -> list[float]:
     train, test = X[subsample.rows], np.delete(X, subsample.rows, axis=0)
     from spacejam.solvers.least_squares import least_squares  # it loads Numba, which many a job does without
 
-    expansion = Expansion(train, subsample.options.get("basis", method.basis) if method.own_grid else method.basis)
+    expansion = Expansion(train, method.refit_basis(subsample.options))
     psi, z = expansion.design(train)
     # A polynomial beyond the training range can be wrong by so much that one row would decide the choice.
     psi_test = expansion(test.clip(train.min(axis=0), train.max(axis=0)))

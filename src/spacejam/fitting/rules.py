@@ -8,9 +8,10 @@ from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.core.discoveries import benjamini_hochberg, possible_edges
 from spacejam.core.errors import InputError
 from spacejam.fitting.paths import is_saturated
+from spacejam.fitting.refitting import refitted_criterion
 from spacejam.fitting.resampling import Resampler
 
-RULES = ("bic", "ebic", "cv", "stars", "stability", "held_out", "fdr")
+RULES = ("refit", "bic", "ebic", "cv", "stars", "stability", "held_out", "fdr")
 INSTABILITY = 0.1
 STARS_SUBSAMPLES = 20
 STABILITY_SUBSAMPLES = 100
@@ -46,6 +47,8 @@ def criterion_along(
     """Return the rule's criterion at each alpha, or None if the method has no such criterion."""
     if rule == "stars":
         return resampler.instability(path.alphas, settings.subsamples or STARS_SUBSAMPLES)
+    if rule == "refit":
+        return refitted_criterion(path, resampler.X, resampler.basis, settings.gamma)
     if rule == "cv":
         return resampler.prediction_error(path.alphas, settings.folds)
     if rule == "fdr" and resampler.method.returns == "pvalues":

@@ -91,13 +91,14 @@ def select_graph(
         A row for each observation and a column for each variable, with no missing values.
     method : str or function
         A built-in method's name, `"file.py:function"`, or a function that keeps the method contract.
-    select : {"bic", "ebic", "cv", "stars", "stability"}, optional
-        The rule that chooses. The default is the method's own.
+    select : {"refit", "bic", "ebic", "cv", "stars", "stability"}, optional
+        The rule that chooses. The default is "refit", an extended BIC of the graphs refitted with no penalty,
+        except for a method that gives probabilities or a held-out loss.
     alphas : list of float, optional
         The penalties, which are sorted into decreasing order. By default a grid starts at the empty graph, and stops
         before the fits saturate.
     gamma : float
-        For "ebic", the weight of the extra penalty.
+        For "refit" and "ebic", the weight of the extra penalty.
     folds : int
         For "cv", the number of folds.
     subsamples : int, optional
@@ -130,7 +131,7 @@ def select_graph(
     16
     """
     method, options = find_method(method), {**(options or {}), **more_options}
-    rule = select or method.select
+    rule = select or method.default_rule
     if rule not in RULES:
         raise unknown("selection rule", rule, RULES)
     if rule == "fdr" and not method.has_fdr:
@@ -150,7 +151,7 @@ def select_graph(
     if rule == "stability":
         return Selection(path, *by_stability(path, resampler, settings))
     if (criterion := criterion_along(path, rule, resampler, settings)) is None:
-        raise InputError(f"{method.name} has no {rule}; choose by cv, stars or stability, or fix the size")
+        raise InputError(f"{method.name} has no {rule}; choose by refit, cv, stars or stability, or fix the size")
     choice = by_criterion(path, rule, criterion, resampler, alphas is None, settings)
     index = choice.place
     if choice.rule != rule:

@@ -1,6 +1,7 @@
 """`infer`: check the arguments, then prepare, sample, summarise and check."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -13,13 +14,16 @@ from spacejam.core.contract.options import check_hidden, check_jobs, check_value
 from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.inference.check.checks import CHECKS, cautions, check
 from spacejam.inference.network import Network
-from spacejam.inference.prepare.table import Roles, prepare
+from spacejam.inference.prepare.curing import prepare_and_cure
+from spacejam.inference.prepare.table import Roles
 from spacejam.inference.resample import stability
 from spacejam.inference.result import to_network
 from spacejam.inference.sample import sample
 from spacejam.inference.summarise.summary import summarise
 from spacejam.sampler.inputs import CHAINS, Run
 from spacejam.sampler.model.exogenous import MAX_LAGS
+from spacejam.screening.cures import Treatment, treat
+from spacejam.screening.inputs import read_input
 from spacejam.solvers.threads import one_blas_thread
 
 
@@ -46,6 +50,7 @@ def infer(
     order: Any = None,
     layer: str | None = None,
     temper: bool = True,
+    as_is: bool = False,
     random_state: Any = 0,
     n_jobs: int | None = 1,
     progress: Callable[[], None] | None = None,
@@ -102,6 +107,9 @@ def infer(
     temper : bool
         Where the model does not fit, count the rows for less, by the misfit that is measured. If False, every row
         counts in full. The result's `effective_rows` says how many counted.
+    as_is : bool
+        Take the table as it stands. By default a sure cure is applied where one is needed, as for a series, counts or
+        a wild row, and a table that has two readings is refused. The checks report either way.
     random_state : int or numpy.random.Generator
         Fixes the result, whatever `n_jobs`.
     n_jobs : int
@@ -112,7 +120,8 @@ def infer(
     Returns
     -------
     Network
-        The edges, and `checks` of the assumptions behind their error rate. A broken one also gives a warning.
+        The edges, and `checks` of the assumptions behind their error rate. A broken one gives a warning, and so
+        does each of the `cures`.
 
     Examples
     --------
@@ -129,15 +138,13 @@ def infer(
     intervals = check_value("intervals", bool, intervals)
     resamples = check_value("resamples", Annotated[int, Field(ge=0)], resamples)
     check_jobs(check_value("n_jobs", int | None, n_jobs))
+    as_is = check_value("as_is", bool, as_is)
     run = Run(direct, make_rng(random_state), _threads(n_jobs or 1), progress, tempers=temper)
-    seed = int(random_state) if isinstance(random_state, int | np.integer) else None
-
     roles = Roles(
         adjust=adjust,
         categorical=categorical,
         counts=counts,
         by=by,
-        layer=layer,
         time=time,
         subject=subject,
         hidden=check_hidden(hidden),
@@ -148,32 +155,36 @@ def infer(
         tiers=tiers,
         order=order,
     )
-    settings = {
-        "direct": direct,
-        "counts": counts,
-        "seed": seed,
-        "arrows": arrows,
-        "lags": lags,
-        "intervened": intervened,
-        "temper": temper,
-        "intervals": intervals,
-        "resamples": resamples,
-    }
     with naming_keywords():
-        prepared = prepare(X, roles, run.threads)
-    for note in prepared.notes:
-        if isinstance(note, Caution):
-            warn(note)
+        treatment: Treatment | None = Treatment(read_input(X, layer))
     with one_blas_thread:
-        sampled = sample(prepared, run)
+        while treatment:  # the checks may find a series or subjects that the screens did not
+            with naming_keywords():
+                treated = prepare_and_cure(treatment, roles, run.threads, as_is)
+            own_run = replace(run, direct=direct or treated.roles.lags > 0, rng=make_rng(random_state))
+            sampled = sample(treated.table, own_run)
+            findings = check(sampled, fdr)
+            found = [finding.caution for finding in findings.values() if finding.caution]
+            treatment = None if as_is else treat(treated.treatment, found)
+        settings = {
+            "direct": own_run.direct,
+            "counts": treated.roles.counts,
+            "seed": int(random_state) if isinstance(random_state, int | np.integer) else None,
+            "arrows": arrows,
+            "lags": treated.roles.lags,
+            "intervened": intervened,
+            "temper": temper,
+            "intervals": intervals,
+            "resamples": resamples,
+            "as_is": as_is,
+        }
         summary = summarise(sampled, fdr, arrows)
-        findings = check(sampled, fdr)
-        network = to_network(
-            summary, findings, settings, stability(sampled, run, resamples, fdr) if resamples else None
-        )
+        stable = stability(sampled, own_run, resamples, fdr) if resamples else None
+        network = to_network(summary, findings, settings, stable, treated.cures)
     by_remedy = {caution.remedy: caution for caution in cautions(findings) if CHECKS[caution.kind].warns}
-    for caution in by_remedy.values():  # two checks with one remedy give one warning
-        warn(caution)
+    about_the_table = [note for note in treated.table.notes if isinstance(note, Caution)]
+    for message in [*treated.cures, *about_the_table, *by_remedy.values()]:  # two checks with one remedy warn once
+        warn(message)
     return network
 
 

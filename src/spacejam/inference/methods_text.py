@@ -24,10 +24,12 @@ def _data(network: Network) -> list[str]:
     rows = network.settings["rows"]
     version = f"spacejam {run['version']}" if run else "spacejam, in a version that was not recorded"
     text = [f"The graph was estimated from {len(network.nodes)} variables in {rows} rows, with `infer` of {version}."]
-    if run and run["rows_given"] > rows:
+    text += [f"{cure['cause'][0].upper()}{cure['cause'][1:]}; so {cure['action']}." for cure in network.cures]
+    cured = sum(len(cure["keywords"].get("drop_rows", ())) for cure in network.cures)
+    if run and (lost := run["rows_given"] - rows - cured) > 0:
         text.append(
-            f"Of the {run['rows_given']} rows given, {run['rows_given'] - rows} were left out, since they lacked a "
-            "group, a subject, a time or the earlier rows that lags need, or were joined with another."
+            f"Of the {run['rows_given']} rows given, {lost}{' more' if cured else ''} were left out, since they "
+            "lacked a group, a subject, a time or the earlier rows that lags need, or were joined with another."
         )
     if run and run["set_aside"]:
         text.append(f"These columns were not variables: {_named(run['set_aside'])}.")

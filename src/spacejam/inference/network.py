@@ -46,7 +46,7 @@ class Network:
     ----------
     edges : DataFrame
         The chosen edges, most probable first: source, target, probability, effect and shape. With `arrows` they also
-        have a `direction`, and with `lags` a `lag`. `intervals` and `resamples` add further columns.
+        have a `direction`, and for a series a `lag`. `intervals` and `resamples` add further columns.
     pairs : DataFrame
         The same for every pair with a probability of 0.001 or more.
     nodes : DataFrame
@@ -73,6 +73,8 @@ class Network:
         The partial correlation at which a straight edge would be found four times in five.
     run : dict
         What `methods` needs beside the settings, such as the version. It is empty if the network was stored without it.
+    cures : list of dict
+        What was done to the table unasked: each cure's `kind`, `cause`, `action` and `keywords`.
     """
 
     edges: pd.DataFrame
@@ -88,21 +90,29 @@ class Network:
     terms: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["source", "target", "product", "spread"]))
     smallest_effect: float | None = None
     run: dict[str, Any] = field(default_factory=dict)
+    cures: list[dict[str, Any]] = field(default_factory=list)
 
     @cached_property
     def graph(self) -> "nx.Graph":
         """Every variable and chosen edge, with its columns. An edge's `weight` is the size of its effect.
 
-        With `arrows` it is a DiGraph, in which each edge points the likelier way; see its `direction`. With `lags` it
-        is a MultiDiGraph, whose keys are the lags.
+        With `arrows` it is a DiGraph, in which an edge whose direction is not sure runs both ways, each with its own
+        `direction`. With `lags` it is a MultiDiGraph, whose keys are the lags.
         """
         import networkx as nx
 
-        graph = nx.MultiDiGraph() if "lag" in self.edges else nx.DiGraph() if "direction" in self.edges else nx.Graph()
+        is_directed = "direction" in self.edges
+        has_lags = is_directed and "lag" in self.edges
+        graph = nx.MultiDiGraph() if has_lags else nx.DiGraph() if is_directed else nx.Graph()
         graph.add_nodes_from(zip(self.nodes.index.tolist(), self.nodes.to_dict("records"), strict=True))
         for edge in self.edges.to_dict("records"):
-            key = [edge["lag"]] if "lag" in edge else []
-            graph.add_edge(edge.pop("source"), edge.pop("target"), *key, weight=abs(edge["effect"]), **edge)
+            source, target = edge.pop("source"), edge.pop("target")
+            key = [edge["lag"]] if has_lags else []
+            graph.add_edge(source, target, *key, weight=abs(edge["effect"]), **edge)
+            if is_directed and edge["direction"] < SURE and not edge.get("lag"):
+                back = {name: value for name, value in edge.items() if not name.startswith("slope")}
+                back["direction"] = 1 - edge["direction"]
+                graph.add_edge(target, source, *key, weight=abs(edge["effect"]), **back)
         return graph
 
     @property

@@ -1,5 +1,6 @@
 """Put the summary and the checks' findings together as a Network."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,15 @@ from spacejam.inference.check.checks import Findings, cautions
 from spacejam.inference.check.finding import Untested
 from spacejam.inference.network import Network
 from spacejam.inference.summarise.notes import term_notes
-from spacejam.inference.summarise.summary import Summary
+from spacejam.inference.summarise.summary import Summary, degree_columns
 from spacejam.sampler.model.constraints import NO_TIER
+from spacejam.screening.cures import Cure
+
+TIED = 0.01  # probabilities that differ by less
 
 
 def to_network(
-    summary: Summary, findings: Findings, arguments: dict[str, Any], stability: np.ndarray | None
+    summary: Summary, findings: Findings, arguments: dict[str, Any], stability: np.ndarray | None, cures: list[Cure]
 ) -> Network:
     """Return the Network. `arguments` holds the values of `infer`'s keywords, for its settings."""
     holds = all(finding.passed for finding in findings.values())
@@ -23,22 +27,46 @@ def to_network(
     if stability is not None:
         pairs["stability"] = stability[: len(pairs)]
     terms = summary.term_table(pairs)
-    notes = [*summary.sampled.table.notes, *summary.notes, *term_notes(terms), *cautions(findings)]
+    edges, nodes, differences = pairs[: summary.chosen].copy(), summary.nodes, summary.differences
+    if arguments["lags"] and not arguments["arrows"]:
+        edges, pairs, terms = (_one_row_for_each_pair(table) for table in (edges, pairs, terms))
+        differences = None if differences is None else _one_row_for_each_pair(differences)
+        nodes = _with_degrees(nodes, pairs, len(edges))
+    notes = [*cures, *summary.sampled.table.notes, *summary.notes, *term_notes(terms), *cautions(findings)]
     return Network(
-        edges=pairs[: summary.chosen].copy(),
+        edges=edges,
         pairs=pairs,
-        nodes=summary.nodes,
+        nodes=nodes,
         notes=[str(note) for note in notes],
         settings=_settings(summary, arguments),
-        differences=summary.differences,
+        differences=differences,
         curves=summary.effects.curves,
-        checks=pd.DataFrame(findings.values(), pd.Index(findings, name="check")),
+        checks=pd.DataFrame(findings.values(), pd.Index(findings, name="check")).drop(columns="caution"),
         factors=summary.factors,
         effective_rows=summary.sampled.posterior.effective_rows,
         terms=terms,
         smallest_effect=summary.smallest_effect,
         run=_run(summary, findings),
+        cures=[asdict(cure) for cure in cures],
     )
+
+
+def _one_row_for_each_pair(table: pd.DataFrame) -> pd.DataFrame:
+    """Keep each pair's likeliest lag. Where it is all but sure to act within a row too, that row stands for it."""
+    pair = pd.Series(map(frozenset, zip(table["source"], table["target"], strict=True)), table.index, object)
+    if "probability" not in table:
+        return table[~pair.duplicated()].reset_index(drop=True)
+    likeliest = table["probability"].groupby(pair, sort=False).transform("max")
+    is_within = (table["lag"] == 0) & (table["probability"] > likeliest - TIED)
+    first = pd.Series(table.index, table.index).where(is_within).groupby(pair, sort=False).transform("min")
+    leads = ~pair.duplicated()
+    rows = first[leads].fillna(first.index.to_series()[leads]).astype(int)
+    return table.loc[rows].assign(probability=likeliest[leads].to_numpy()).reset_index(drop=True)
+
+
+def _with_degrees(nodes: pd.DataFrame, pairs: pd.DataFrame, chosen: int) -> pd.DataFrame:
+    ends = np.column_stack([nodes.index.get_indexer(pairs[end]) for end in ("source", "target")])
+    return nodes.assign(**degree_columns(ends, pairs["probability"].to_numpy(), chosen, len(nodes)))
 
 
 def _run(summary: Summary, findings: Findings) -> dict[str, Any]:
@@ -65,7 +93,7 @@ def _settings(summary: Summary, arguments: dict[str, Any]) -> dict[str, Any]:
         "rows": len(table.values),
     }
     corrections = {"time": table.time, "subject": table.subject, "hidden": table.hidden or None}
-    corrections |= {key: arguments[key] or None for key in ("arrows", "lags", "intervals", "resamples")} | {
+    corrections |= {key: arguments[key] or None for key in ("arrows", "lags", "intervals", "resamples", "as_is")} | {
         "intervened": arguments["intervened"]
     }
     settings |= {key: value for key, value in corrections.items() if value is not None}

@@ -10,7 +10,7 @@ from spacejam.core.contract.method import method
 from spacejam.core.contract.options import Count, Tolerance
 from spacejam.core.contract.path import Estimate
 from spacejam.core.data.basis import Expansion
-from spacejam.methods._shared.additive import MAX_SWEEPS, additive_path, allowed_pairs, memory
+from spacejam.methods._shared.additive import MAX_SWEEPS, additive_path, allowed_pairs, memory, with_signs
 from spacejam.solvers.group_lasso import GroupLasso
 
 
@@ -22,4 +22,4 @@ def fit(
     d, expansion = X.shape[1], Expansion(X, "linear")
     solver = GroupLasso(*expansion.design(X), False, allowed_pairs(d, mask, undirected=True))
     for estimate in additive_path(expansion, solver, alphas, tol, max_iter):
-        yield to_estimate(estimate, d, directed=False)
+        yield to_estimate(with_signs(estimate), d, directed=False)

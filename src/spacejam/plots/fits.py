@@ -20,6 +20,7 @@ from spacejam.plots.inferred import draw_curve, draw_network
 from spacejam.plots.style import BLUE, GREY, RED, log_axis, plain, styled
 
 CRITERIA = {
+    "refit": "Extended BIC after refitting",
     "bic": "BIC",
     "ebic": "EBIC",
     "cv": "Cross-validated error",

@@ -50,6 +50,16 @@ function crosstab({ down, across, counts, excess }, yName, xName) {
   return [html("div", { class: "scroll" }, html("table", {}, head, ...rows)), html("p", { class: "caution" }, caption)];
 }
 
+// How far a response's fitted curve rises and falls over the middle of its predictor's range, in normal scores.
+export function reach(data, response, predictor) {
+  const fits = data.curves?.pairs[`${response},${predictor}`]?.fits ?? [];
+  const heights = fits.flatMap((fit) => {
+    const points = unpacked(fit, data.curves.steps);
+    return points.filter((_, k) => k % 2 && Math.abs(points[k - 1]) < 1.5);
+  });
+  return heights.length ? Math.max(...heights) - Math.min(...heights) : 0;
+}
+
 export function curvePicture(data, response, predictor) {
   const curve = data.curves?.pairs[`${response},${predictor}`];
   if (curve?.counts)

@@ -17,6 +17,8 @@ const STYLE = [
       "min-zoomed-font-size": 6,
       "text-outline-color": "white",
       "text-outline-width": 2,
+      "text-events": "yes",
+      "text-margin-y": -4, // so that a click on a line just under a name opens the line
     },
   },
   {
@@ -90,6 +92,10 @@ export function legend(data, shade) {
 
 export function zoom(graph, factor) {
   graph.zoom({ level: graph.zoom() * factor, renderedPosition: { x: graph.width() / 2, y: graph.height() / 2 } });
+}
+
+export function putBack(graph, data) {
+  graph.nodes().positions((node) => ({ ...data.nodes[node.id()].position }));
 }
 
 export function shadeBy(graph, data, shade) {

@@ -1,8 +1,8 @@
 // Ties the slider, the search, the graph and the tables together.
 
-import { curvePicture } from "./curve.js";
+import { curvePicture, reach } from "./curve.js";
 import { button, byId, counted, download, html } from "./elements.js";
-import { legend, makeGraph, shadeBy, zoom } from "./graph.js";
+import { legend, makeGraph, putBack, shadeBy, zoom } from "./graph.js";
 import { graphAsSvg } from "./picture.js";
 import { makeTable } from "./table.js";
 
@@ -21,13 +21,16 @@ let chosen = [];
 let trust = "";
 let lit = graph.collection(); // the variables whose neighbours stand out
 let open = null; // the edge in the side panel
+let opener = null; // the table's button that opened it
+let isMoved = false; // the reader has zoomed or panned
 
 // The longest list, most probable first, that expects at most that share to be false.
 function choose(fdr) {
   let count = 0;
   let expected = 0;
   for (const { probability } of edges) {
-    if (probability < Math.min(0.5, 1 - fdr) || (expected + 1 - probability) / (count + 1) > fdr) break;
+    const isTooMany = probability < Math.min(0.5, 1 - fdr) || (expected + 1 - probability) / (count + 1) > fdr;
+    if (fdr === settings.fdr ? count === data.chosen : isTooMany) break;
     count += 1;
     expected += 1 - probability;
   }
@@ -36,21 +39,25 @@ function choose(fdr) {
   const rest = data.broken
     ? `. How many are false cannot be told, as ${data.broken}.`
     : `, of which the model expects ${expected.toFixed(1)} to be false.`;
-  trust = `${counted(count, "edge")}${rest}`;
+  const sure = chosen.filter((edge) => edge.direction >= data.sure).length;
+  const directions = sure ? ` ${counted(sure, "direction")} ${sure > 1 ? "are" : "is"} sure.` : " No direction is sure.";
+  trust = `${counted(count, "edge")}${rest}${settings.arrows && count ? directions : ""}`;
   byId("count").textContent = `${fdr}: ${trust}${all}`;
   for (const node of data.nodes) node.degree = 0;
   for (const end of chosen.flatMap((edge) => edge.ends)) data.nodes[end].degree += 1;
   graph.batch(() => {
     for (const edge of graph.edges()) edge.toggleClass("unchosen", edge.data("rank") >= count);
   });
-  highlight(lit);
+  if (lit.length) frame(); // new neighbours must come into view
   sayIfRemoved();
   fillTables();
 }
 
 // A whole name finds that variable alone, so that G1 can be told from G10.
 function matcher() {
-  const wanted = byId("search").value.trim().toLowerCase();
+  const typed = byId("search").value;
+  if (data.nodes.some((node) => node.variable === typed)) return (name) => name === typed;
+  const wanted = typed.trim().toLowerCase();
   const isWhole = data.nodes.some((node) => node.variable.toLowerCase() === wanted);
   return (name) => (isWhole ? name.toLowerCase() === wanted : name.toLowerCase().includes(wanted));
 }
@@ -83,8 +90,10 @@ function highlight(nodes) {
 function frame() {
   graph.resize();
   graph.fit(lit.length ? highlight(lit) : graph.elements().not(".unchosen"), 30);
+  isMoved = false;
 }
 
+// The search box alone says which variables the graph and the tables show.
 function search() {
   const searching = byId("search").value.trim() !== "";
   const matches = matcher();
@@ -95,9 +104,14 @@ function search() {
   fillTables();
 }
 
-function showAll() {
-  byId("search").value = "";
+function find(text) {
+  byId("search").value = text;
   search();
+}
+
+function showAll() {
+  putBack(graph, data);
+  find("");
 }
 
 function shade() {
@@ -128,17 +142,18 @@ function estimates({ effect_low, effect_high, slope, slope_low, slope_high, stab
 }
 
 function directionOf({ direction, lag }) {
-  if (direction === undefined) return { sign: "–", words: "" };
+  if (direction === undefined) return { sign: "–", words: lag ? ` It acts ${counted(lag, "row")} later.` : "" };
   if (lag && direction >= data.sure) return { sign: "→", words: ` It acts ${counted(lag, "row")} later.` };
   const isSure = direction >= data.sure;
   const words = ` The direction is ${isSure ? "sure" : "unsure"}: ${direction.toFixed(2)} that it runs from the first to the second.`;
   return { sign: isSure ? "→" : "–", words };
 }
 
-// A category's levels have no order, so it goes on the horizontal axis.
-function usualAxes({ ends, lag }) {
+// A category's levels have no order, so it goes on the horizontal axis. A curve is flat when seen from its side.
+function usualAxes({ ends, lag, shape }) {
   const [first, second] = ends.map((end) => data.nodes[end].kind === "categorical");
-  return second && !first && !lag ? [...ends].reverse() : ends;
+  const isFlat = shape === "curved" && reach(data, ends[1], ends[0]) < reach(data, ...ends);
+  return ((second && !first) || isFlat) && !lag ? [...ends].reverse() : ends;
 }
 
 function showEdge(edge, [predictor, response] = usualAxes(edge)) {
@@ -165,14 +180,14 @@ function showEdge(edge, [predictor, response] = usualAxes(edge)) {
   byId("detail").scrollIntoView({ block: "nearest" });
 }
 
-function openEdge(edge) {
+function openEdge(edge, source) {
+  opener = source;
   showEdge(edge);
   byId("detail").focus();
 }
 
 function openNode({ node }) {
-  highlight(graph.getElementById(`${data.nodes.indexOf(node)}`));
-  frame();
+  find(node.variable);
   byId("graph").focus();
 }
 
@@ -207,6 +222,12 @@ const setNodes = makeTable(byId("nodes"), [
   { key: "degree_high", title: "to", digits: 0 },
 ]);
 
+// With a capital and a full stop, and with any flags as code.
+function sentence(text) {
+  const parts = `${text[0].toUpperCase()}${text.slice(1)}.`.split(/(?<=pass )(--.*?)(?= \(in Python)/);
+  return parts.map((part, k) => (k % 2 ? html("code", {}, part) : part));
+}
+
 function describe() {
   document.title = data.title;
   byId("title").textContent = data.title;
@@ -219,7 +240,12 @@ function describe() {
     `${counted(data.nodes.length, "variable")} and ${counted(settings.rows, "row")}. Two are joined if ${meaning}.${adjusted}${smallest}`;
   byId("notes").append(...data.notes.map((note) => html("li", {}, note)));
   byId("failures").hidden = !data.broken;
-  byId("failed").append(...data.failures.map((failure) => html("li", {}, failure)));
+  for (const { check, finding, remedy } of data.failures) {
+    const parts = [finding, remedy].filter(Boolean).map((text) => html("dd", {}, ...sentence(text)));
+    byId("failed").append(html("dt", {}, `The check “${check}”`), ...parts);
+  }
+  byId("cures").hidden = !data.cures.length;
+  byId("cured").append(...data.cures.map((cure) => html("li", {}, ...sentence(cure))));
   byId("shading").hidden = !settings.resamples;
   const leftOut = data.nodes.length - graph.nodes().length;
   const capped = edges.length > data.drawn ? `Only the ${data.drawn} most probable edges are drawn. ` : "";
@@ -244,7 +270,13 @@ const sliderAtFirst = byId("fdr").valueAsNumber;
 followControls();
 frame();
 addEventListener("pageshow", () => setTimeout(followControls));
-addEventListener("resize", frame);
+addEventListener("resize", () => (isMoved ? graph.resize() : frame()));
+graph.on("viewport", () => {
+  isMoved = true;
+});
+byId("detail").addEventListener("keydown", (event) => {
+  if (event.key === "Escape") (opener?.isConnected ? opener : byId("graph")).focus();
+});
 byId("fdr").addEventListener("input", followControls);
 byId("shade").addEventListener("input", followControls);
 byId("search").addEventListener("input", search);
@@ -255,7 +287,10 @@ byId("save-svg").addEventListener("click", () =>
   download("graph.svg", "image/svg+xml", graphAsSvg(graph, data, shade(), trust)),
 );
 graph.on("tap", (event) => {
-  if (event.target === graph) highlight(graph.collection());
-  else if (event.target.isEdge()) showEdge(edges[event.target.data("rank")]);
-  else highlight(event.target);
+  if (event.target === graph) {
+    if (byId("search").value) find("");
+  } else if (event.target.isEdge()) {
+    opener = null;
+    showEdge(edges[event.target.data("rank")]);
+  } else find(data.nodes[event.target.id()].variable);
 });

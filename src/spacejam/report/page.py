@@ -75,6 +75,7 @@ def _content(network: Network) -> dict[str, Any]:
         return [row | {end: place[row[end]] for end in ("source", "target")} for row in json_records(table)]
 
     reach = count_within_fdr(network.pairs["probability"].to_numpy(), max(HIGHEST_FDR, network.settings["fdr"]))
+    reach = max(reach, len(network.edges))
     edges = records(network.pairs[:reach].assign(differs=differing(network, network.pairs[:reach])))
     differences = None if network.differences is None else records(network.differences)
     # A curve's columns are the variables, and then their copies at each lag.
@@ -84,11 +85,15 @@ def _content(network: Network) -> dict[str, Any]:
         node |= {"variable": str(name), "label": label, "size": round(8 + 3 * node["degree"] ** 0.5)}
     _place(nodes, edges[:MAX_EDGES])
     failed = network.checks[~network.checks["passed"].astype(bool)]
-    failures = ["; ".join(filter(None, parts)) for parts in zip(failed["finding"], failed["remedy"], strict=True)]
+    failures = failed.reset_index()[["check", "finding", "remedy"]].to_dict("records")
+    shown = {"; ".join(filter(None, [one["finding"], one["remedy"]])) for one in failures}
+    cures = [f"{cure['cause']}; so {cure['action']}" for cure in network.cures]
     return {
         "settings": network.settings,
         "groups": list(network.settings.get("groups", [])),  # JavaScript would reorder keys that are numbers
-        "notes": [note for note in network.notes if note not in failures],
+        "notes": [note for note in network.notes if note not in shown and not note.startswith(tuple(cures))],
+        "cures": cures,
+        "chosen": len(network.edges),
         "failures": failures,
         "smallestEffect": network.smallest_effect,
         "routedUpTo": ROUTED_UP_TO,

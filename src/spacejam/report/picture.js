@@ -18,6 +18,10 @@ function pointAlong(points, share) {
   return { x: points[k].x + part * dx, y: points[k].y + part * dy, angle: (Math.atan2(dy, dx) * 180) / Math.PI };
 }
 
+function fading(element) {
+  return element.hasClass("faded") ? 0.15 : 1;
+}
+
 function edgeAsSvg(edge, data) {
   const { shape, width, opacity, colour, isSure, differs, weights, lag } = edge.data();
   const points = [edge.source().position(), ...((weights && edge.segmentPoints()) || []), edge.target().position()];
@@ -33,7 +37,7 @@ function edgeAsSvg(edge, data) {
     const { x, y } = pointAlong(points, 0.33);
     parts.push(svg("text", { x, y: y + 4, "font-size": 11, ...HALO }, `${lag}`));
   }
-  return svg("g", { opacity }, ...parts);
+  return svg("g", { opacity: opacity * fading(edge) }, ...parts);
 }
 
 function wrapped(text, letters) {
@@ -49,7 +53,7 @@ export function graphAsSvg(graph, data, shade, trust) {
     const label = node.data("label").replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, "\ufffd"); // XML cannot hold these
     return svg(
       "g",
-      {},
+      { opacity: fading(node) },
       svg("circle", { cx: x, cy: y, r, fill: "#333" }),
       svg("text", { x, y: y - r - 3, ...HALO }, label),
     );

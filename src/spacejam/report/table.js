@@ -57,7 +57,7 @@ export function makeTable(section, columns) {
     return html(
       "td",
       look(column),
-      column.action ? button(text, () => column.action(row)) : text,
+      column.action ? button(text, (event) => column.action(row, event.currentTarget)) : text,
       column.mark?.(row) ?? "",
     );
   }

@@ -124,11 +124,13 @@ def run_chain(
     if terms.held:
         hidden = next_draw(features, families, terms.held, rng)._replace(factors=terms.held.factors)
     every_draw = np.concatenate(draws)
+    has_product = np.bincount(features.child, through[0] > 0.5, len(jacobian)) > 0
+    is_beyond_cubics = np.where(terms.rich.is_logistic, has_product, np.mean(rich_shares, axis=0) > 0.5)
     line_odds = [prior.edge[: RISING + 1, :FIRST_CUBIC_BASIS].sum() for prior in priors]
     return Chain(
         adjacent=state.adjacent / sum(schedule.kept),
         drawn=np.bincount(slots_of(every_draw), minlength=len(state.basis)) / len(every_draw),
-        coparents=coparents(features, every_draw, np.mean(rich_shares, axis=0) > 0.5),
+        coparents=coparents(features, every_draw, is_beyond_cubics),
         n=n,
         g=float(np.mean([prior.g for prior in priors])),
         line_odds=float(np.exp(np.mean(np.log(line_odds)))),

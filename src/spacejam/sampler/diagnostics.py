@@ -1,9 +1,12 @@
 """Whether the chains found the same graph, and how well they mixed."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
+from spacejam.core.data.matrices import ranks
 from spacejam.core.discoveries import DEFAULT_FDR, count_within_fdr
 from spacejam.sampler.summary.probabilities import Posterior
 
@@ -38,18 +41,36 @@ def agreement(found: Posterior, fdr: float = DEFAULT_FDR, is_strict: bool = Fals
     return Agreement(int(disputed), max(1, TOLERATED_SHARE * chosen))
 
 
-def split_r_hat(traces: np.ndarray) -> float:
-    """Return the largest split R-hat among the statistics in `traces`, (chains, draws, statistics).
+def has_one_stray(found: Posterior) -> bool:
+    """Say whether the chains disagree, but would dispute under half as many pairs as is tolerated without one."""
+    verdict = agreement(found, is_strict=True)
+    if verdict.holds or len(found.by_chain) > 1:  # repeated chains are cheap, and so are their later stages
+        return False
+    without_one = (
+        replace(found, by_chain=np.delete(found.by_chain, k, axis=1)) for k in range(found.by_chain.shape[1])
+    )
+    return min(agreement(others).disputed for others in without_one) < verdict.tolerated / 2
 
-    It is the root of the variance in all half-chains together over that within them (Gelman et al. 2013, 11.4).
+
+def split_r_hat(traces: np.ndarray) -> float:
+    """Return the largest rank-normalised split R-hat among the statistics in `traces`, (chains, draws, statistics).
+
+    It is the worse of the bulk's and the tails', as in Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
     """
-    within, pooled = _variances(_halves(traces))
+    halves = _halves(traces)
+    folded = np.abs(halves - np.median(halves, axis=(0, 1)))
+    within, pooled = _variances(_rank_normalised(np.concatenate([halves, folded], axis=2)))
     return float(np.sqrt(pooled / within).max())
+
+
+def _rank_normalised(chains: np.ndarray) -> np.ndarray:
+    draws = chains.reshape(-1, chains.shape[2])
+    return ndtri((ranks(draws) - 3 / 8) / (len(draws) + 1 / 4)).reshape(chains.shape)
 
 
 def effective_draws(traces: np.ndarray) -> float:
     """Return the least effective number of draws among the statistics, by Geyer's initial positive sequence."""
-    halves = _halves(traces)
+    halves = _rank_normalised(_halves(traces))
     chains, draws, _ = halves.shape
     within, pooled = _variances(halves)
     spectra = np.fft.rfft(halves - halves.mean(axis=1, keepdims=True), 2 * draws, axis=1)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spacejam.sampler.diagnostics import agreement
+from spacejam.sampler.diagnostics import agreement, has_one_stray
 from spacejam.sampler.inputs import MIN_SAMPLED_ROWS, Observations, Run
 from spacejam.sampler.nuisance.adaptation import Model
 from spacejam.sampler.nuisance.imputation import ROWS_PER_PREDICTOR, imputed
@@ -24,7 +24,10 @@ def sample_table(table: Observations, run: Run, model: Model | None = None) -> t
     # `hidden="auto"` would count the factors in that same imputation, so the check `hidden` agrees with it.
     target = target_of(imputations[0], run, model)
     found = _stage(target, imputations[1:], run)
-    for schedule in later_stages(target.features.modelled, found.width) if run.goes_on else ():
+    later = later_stages(target.features.modelled, found.width) if run.goes_on else []
+    if later and has_one_stray(found):  # it may only have been unlucky
+        found = _stage(target, imputations[1:], run)
+    for schedule in later:
         if agreement(found, is_strict=True).holds:
             break
         found = _stage(target, imputations[1:], replace(run, schedule=schedule))

@@ -90,7 +90,10 @@ def _adapted(fits: RichFits, factors: int, run: Run, pool: ThreadPoolExecutor) -
     features = fits.features
     rng = np.random.default_rng(PILOT_SEED)
 
-    def pilots(shortlists: Shortlists, schedule: Schedule) -> list[Chain]:
+    def pilots(shortlists: Shortlists, schedule: Schedule, rows: float) -> list[Chain]:
+        if not factors:
+            fits.of(shortlists)  # before n* falls, since the main chains may need them at the n* that it has now
+        features.effective_rows = rows
         rngs = rng.spawn(1 if features.modelled > ONE_PILOT_FROM else PILOT_CHAINS * _repeats(features, schedule))
         return _run_chains(fits, factors, shortlists, schedule, rngs, 1, pool, None)
 

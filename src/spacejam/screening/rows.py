@@ -23,6 +23,7 @@ _LABORATORY = re.compile(
 MIN_COLUMNS = 4  # from which a row can be said to be unlike the others throughout
 MAX_LISTED = 300  # rows in a flag that is to be pasted
 FAR = 4.0  # robust standard deviations
+DECILE_RANGE = 2.563  # standard deviations between a Gaussian's first and ninth deciles
 MAX_COMPARED = 3000  # rows, since copies are sought among all pairs
 MAX_COPIES = 6  # of one sample
 NEAR = 0.15  # a copy's squared distance, as a share of that to the nearest row that cannot be one
@@ -31,7 +32,7 @@ NEAR = 0.15  # a copy's squared distance, as a share of that to the nearest row 
 def _to_drop(kind: str, cause: str, condition: str, rows: list[int]) -> Caution:
     """Return a warning whose remedy is to drop those rows."""
     if len(rows) > MAX_LISTED:
-        return Caution(kind, cause, f"{condition} leave them out of the file")
+        return Caution(kind, cause, f"{condition} leave them out of the file").cured_by(drop_rows=rows)
     return Caution(kind, cause, condition, drop_rows=rows)
 
 
@@ -64,6 +65,8 @@ def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[Caution]:
     if far.shape[1] < MIN_COLUMNS:
         return []
     is_wild = far.mean(axis=1) >= 0.75
+    if far.shape[1] >= 2 * MIN_COLUMNS:
+        is_wild |= _stand_apart(np.median((np.abs(X - middle) / (high - low))[:, high > low], axis=1) * DECILE_RANGE)
     if (X > 0).all():  # blanks are far below the rest only as ratios, and may be more than a tenth of the rows
         lower, middle, upper = np.percentile(np.log(X), [25, 50, 75], axis=0)
         is_low = np.mean(np.log(X) < middle - np.maximum(FAR * (upper - lower) / 1.35, np.log(5)), axis=1) >= 0.6
@@ -75,6 +78,13 @@ def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[Caution]:
     return [
         _to_drop("wild_rows", f"data row {listing(rows)} is far out in nearly every column", "correct it, or", rows)
     ]
+
+
+def _stand_apart(distances: np.ndarray) -> np.ndarray:
+    """Say which rows are far out, and twice as far as any of the rest. A heavy tail thins out with no such gap."""
+    ordered = -np.sort(-distances)[: len(distances) // 10 + 1]
+    gaps = np.flatnonzero(ordered[:-1] > np.maximum(FAR, 2 * ordered[1:]))
+    return distances >= (ordered[gaps[-1]] if len(gaps) else np.inf)
 
 
 def failed_samples(X: np.ndarray, numbers: np.ndarray) -> list[Caution]:
@@ -109,7 +119,13 @@ def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[Caution]:
     sizes = np.bincount(sample)
     if np.mean(sizes[sample] > 1) < 0.6 or sizes.max() > 2 * MAX_COPIES:
         return []
-    later = np.delete(numbers[: len(sample)], np.unique(sample, return_index=True)[1]).tolist()
+    if len(X) > MAX_COMPARED:
+        from sklearn.neighbors import radius_neighbors_graph
+
+        near = radius_neighbors_graph(normal_scores(X[:, varied]), np.sqrt(NEAR * apart))
+        _, sample = connected_components(near, directed=False)
+        sizes = np.bincount(sample)
+    later = np.delete(numbers, np.unique(sample, return_index=True)[1]).tolist()
     cause = (
         f"the rows come in near copies, as technical replicates do: {len(sample)} rows are only {len(sizes)} samples"
     )

@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 
 from spacejam.core.advice import Caution
-from spacejam.core.data.depth import MOSTLY_WHOLE, count_columns
-from spacejam.core.data.matrices import ranks, with_medians
+from spacejam.core.data.depth import MIN_PARTS, MOSTLY_WHOLE, count_columns
+from spacejam.core.data.matrices import correlation, ranks, with_medians
 from spacejam.core.errors import listing
 from spacejam.screening.derived import derived_columns
+from spacejam.screening.edits import filled_values, selected_by_total
 from spacejam.screening.rows import failed_samples, near_copies, wild_rows
-from spacejam.screening.selection import filled_values, selected_by_total
 from spacejam.screening.structure import WIDEST, apart_warning, nested_names
 
 MISSING_CODES = (-9999, -999, -99, -9, 99, 999, 9999)
 SMALL_CODES = (-9, -8, -7, -6, -5, -4, -3, -2, -1, 6, 7, 8, 9, 66, 77, 88, 95, 96, 97, 98, 99)  # beside a short scale
 MAX_SLOPE_ERROR = 0.35  # in four columns of five; columns that act on one another do not follow exactly
+MIN_DILUTED = 10  # rows and columns
+SPAN = 8  # rows, over which a series moves much further than over one
 MAX_POINTS = 11  # of a scale
 
 
@@ -53,7 +55,8 @@ def screen_values(
         found = apart_warning(X, names) or wild_rows(filled, numbers)
         found = found or (near_copies(filled, numbers) if are_independent else [])
         found = found or derived_columns(X[~np.isnan(X).any(axis=1)], names)
-        return found or filled_values(X, names) or selected_by_total(filled)
+        found = found or filled_values(X, names) or selected_by_total(filled)
+        return found or ([] if counts else dilution_warning(filled))
 
 
 def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
@@ -107,11 +110,11 @@ def _codes_in(X: np.ndarray, names: Sequence[Any], columns: list[int], codes: li
 def depth_warning(X: np.ndarray) -> list[Caution]:
     """Warn if the rows' totals look like sequencing depth, or like the whole of some shares."""
     is_part = count_columns(X)
-    if is_part.sum() < 3:
+    if is_part.sum() < MIN_PARTS:
         return []
     X = X if is_part.all() else X[:, is_part]
     totals = X.sum(axis=1)
-    remedy = "for `spacejam infer` to allow for that,"
+    remedy = "to allow for that,"
     if np.ptp(totals) < 0.005 * totals.mean() and np.isclose(totals.mean(), [1, 100, 1e4, 1e6], rtol=0.005).any():
         cause = f"every row sums to {totals.mean():.3g}, as shares of a whole do, which links everything"
         return [Caution("depth", cause, remedy, counts=True)]
@@ -125,8 +128,46 @@ def depth_warning(X: np.ndarray) -> list[Caution]:
     with_the_rest = np.einsum("ij,ij->j", ranked, ranked.sum(axis=1, keepdims=True) - ranked)
     if np.mean(with_the_rest > 0) < 0.9:
         return []
+    if not _scale_with(X, totals) or _is_series(np.log1p(totals)):
+        return []
     cause = f"the row totals, mostly {low:.0f} to {high:.0f}, look like sequencing depth, which links everything"
     return [Caution("depth", cause, remedy, counts=True)]
+
+
+def _scale_with(X: np.ndarray, totals: np.ndarray) -> bool:
+    """Say whether most columns grow in proportion to the totals. Measures of size grow too, each in its own way."""
+    low, high = np.quantile(totals, [1 / 3, 2 / 3])
+    shallow, deep = X[totals <= low].mean(axis=0), X[totals >= high].mean(axis=0)
+    is_seen = (shallow > 0) & (deep > 0)
+    slopes = np.log(deep[is_seen] / shallow[is_seen]) / np.log(deep.sum() / shallow.sum())
+    return not is_seen.any() or bool(np.median(slopes) > 1 - MAX_SLOPE_ERROR)
+
+
+def _is_series(sizes: np.ndarray) -> bool:
+    """Say whether the rows' sizes rise and fall smoothly, as counts of cases do. Batches of samples move in steps."""
+    sizes = sizes - sizes.mean()
+    steps = np.diff(sizes)
+    if (steps >= 0).all() or (steps <= 0).all() or sizes[1:] @ sizes[:-1] < 0.5 * sizes @ sizes:
+        return False
+    return bool(np.median(np.abs(sizes[SPAN:] - sizes[:-SPAN])) > 1.5 * np.median(np.abs(steps)))
+
+
+def dilution_warning(X: np.ndarray) -> list[Caution]:
+    """Warn if one multiplier for each row is all that most pairs of columns have in common."""
+    n, d = X.shape
+    if d < MIN_DILUTED or n < MIN_DILUTED or not share_a_multiplier(X):
+        return []
+    logs = np.log(X[:, np.linspace(0, d - 1, min(d, 200)).astype(int)])
+    sizes = logs.mean(axis=1)
+    pairs = np.triu_indices(logs.shape[1], 1)
+    shared = np.median(correlation(logs)[pairs])
+    left = np.median(np.abs(correlation(logs - sizes[:, None])[pairs]))
+    by_chance = np.hypot(1 / np.sqrt(n), 1.5 / logs.shape[1])  # the second is what taking out a mean leaves
+    is_scale = np.median([len(np.unique(column)) for column in logs[:200].T]) <= MAX_POINTS
+    if shared < max(0.15, 2 / np.sqrt(n)) or left > by_chance or is_scale or _is_series(sizes):
+        return []
+    cause = "each row's amounts share one multiplier, as under unequal dilution, which links everything"
+    return [Caution("depth", cause, "to allow for that,", counts=True)]
 
 
 def _nearly_whole(X: np.ndarray, totals: np.ndarray) -> int:

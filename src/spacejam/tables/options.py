@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 from functools import cached_property
 
 from spacejam.core.advice import Note
+from spacejam.core.data.patterns import fitting, matches
 from spacejam.core.errors import InputError, listing, unknown
 
 
@@ -48,21 +48,11 @@ class Wanted:
         return self.counts and bool(self.keep or self.drop or self.top)
 
 
-def matches(entry: str, name: object) -> bool:
-    """Say whether a name fits a pattern, in which * is any text and ? one character. Brackets are plain, for units."""
-    return fnmatchcase(str(name), entry.replace("[", "[[]"))
-
-
 def starred_part(entry: str, name: str) -> str:
     """Return what a name has between a pattern's fixed start and end, or all of it if it does not fit."""
     if "*" not in entry or not matches(entry, name):
         return name
     return name[entry.index("*") : len(name) - len(entry.rpartition("*")[2])]
-
-
-def fitting(entry: str, names: Collection[str]) -> list[str]:
-    """Return the one name that is `entry`, or else those that it matches as a pattern."""
-    return [entry] if entry in names else [name for name in names if matches(str(entry), name)]
 
 
 def matching(what: str, entry: str, names: Collection[str], others: Collection[str] = ()) -> list[str]:

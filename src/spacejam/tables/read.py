@@ -8,17 +8,19 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from spacejam.core.advice import Caution, Note, naming_keywords
+from spacejam.core.data.codes import unmatched_note, without_codes
 from spacejam.core.data.depth import Depth, whole_sample_depth
+from spacejam.core.data.patterns import fitting
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.screening.rows import controls_by_name
+from spacejam.screening.values import depth_warning
 from spacejam.tables.formats import read_format
 from spacejam.tables.formats.archives import unpacked
 from spacejam.tables.formats.matrices import from_matrix
 from spacejam.tables.formats.source import Matrix
 from spacejam.tables.formats.typed import from_source
-from spacejam.tables.options import Wanted, fitting
+from spacejam.tables.options import Wanted
 from spacejam.tables.reshape import frames
-from spacejam.tables.reshape.codes import unmatched_note, without_codes
 from spacejam.tables.reshape.long import widened
 from spacejam.tables.reshape.metadata import joined, read_metadata
 from spacejam.tables.reshape.plain import read_plain
@@ -146,6 +148,9 @@ def read_table(
             wanted = replace(wanted, described=() if described is None else list(described))
             how = _How(header_line, decimal, encoding, sheet, layer, long, drop_missing or mixed or bool(drop_rows))
             found = _select(Path(path), wanted, how, notes)
+            if not counts and (keep or drop or top) and _look_like_counts(found.data):  # for the cure
+                wanted = replace(wanted, counts=True)
+                found = _select(Path(path), wanted, how, [])
             annotations = found.annotations
             if described is not None:
                 own, key = joined(found.names, described, wanted.samples, notes)
@@ -166,6 +171,11 @@ class _How(NamedTuple):
     layer: str | None
     long: Sequence[str] | None
     allow_missing: bool
+
+
+def _look_like_counts(data: pd.DataFrame) -> bool:
+    numbers = data.select_dtypes("number").to_numpy(float, na_value=0.0)
+    return min(numbers.shape) >= 3 and bool(depth_warning(numbers))
 
 
 def _borrowed(wanted: Wanted, key: str) -> list[str]:
@@ -219,6 +229,7 @@ def _finished(
     if found.names.size:
         notes += controls_by_name(found.names.loc[data.index])
     depth = _depth(found.everything, data, wanted, notes) if wanted.needs_whole_depth else None
+    annotations = pd.concat([annotations, _other_names(found.names, [*data, *annotations])], axis=1)
     others = without_codes(annotations.drop(columns=list(data), errors="ignore"), wanted.missing)
     others = others.loc[data.index].reset_index(drop=True) if others.size else pd.DataFrame()
     notes.sort(key=lambda note: not isinstance(note, Caution))
@@ -228,6 +239,16 @@ def _finished(
     cautions = [note for note in notes if isinstance(note, Caution)]
     texts = list(map(str, notes))
     return Table(data.reset_index(drop=True), texts, depth, others, numbers, labels.reset_index(drop=True), cautions)
+
+
+def _other_names(names: pd.DataFrame, taken: list[str]) -> pd.DataFrame:
+    """Return the columns of text that are no variables, since they may hold times or subjects."""
+    others = {}
+    for name, column in names.items():
+        if name and name != "sample" and name not in taken:
+            numbers = pd.to_numeric(column, errors="coerce")
+            others[name] = column.mask(column == "") if numbers.hasnans else numbers
+    return pd.DataFrame(others)
 
 
 def _depth(everything: Any, data: pd.DataFrame, wanted: Wanted, notes: list[Note]) -> Depth | None:

@@ -63,8 +63,8 @@ class Method:
     function: Callable[..., Any]
     name: str
     directed: bool = False
-    select: str = "stars"  # the rule that chooses its graph unless the user names another
-    basis: str = "cubic"  # for refitting its graphs in cross-validation, unless its options name one
+    select: str | None = None  # its authors' rule, if they give one
+    basis: str = "cubic"  # for refitting its graphs, unless its options name one
     own_grid: bool = False  # it takes `alphas=None`, and yields well-formed Estimates that carry their alpha
     stepwise: bool = False  # its own grid holds every graph that it can give
     memory: Callable[[int, int], float] = lambda n, d: 64.0 * d * d + 24.0 * n * d  # bytes, roughly
@@ -127,6 +127,14 @@ class Method:
         if self.usual is not None:
             return "usual"
         return self.select if self.select in ("bic", "ebic", "held_out", "fdr") else None
+
+    @property
+    def default_rule(self) -> str:
+        """The rule by which `select_graph` takes its one graph, unless the user names another."""
+        return self.select if self.select in ("fdr", "held_out") else "refit"
+
+    def refit_basis(self, options: dict[str, Any]) -> Any:
+        return options.get("basis", self.basis) if self.own_grid else self.basis
 
     @property
     def options(self) -> dict[str, inspect.Parameter]:

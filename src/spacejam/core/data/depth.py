@@ -7,6 +7,7 @@ import numpy as np
 
 from spacejam.core.data.matrices import ranks, standardize
 
+MIN_PARTS = 5  # columns, from which depth can be told
 HALF_A_READ = 0.5  # stands in for a zero, whose logarithm is needed
 MOSTLY_WHOLE = 0.75  # of the cells, since some programs share an ambiguous read among several genes
 

@@ -5,11 +5,11 @@ import pandas as pd
 
 from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.inference.check.checks import check
-from spacejam.inference.prepare.dependence import find_clues
 from spacejam.inference.prepare.prepared import Prepared
 from spacejam.inference.sample import Sampled
 from spacejam.sampler.inputs import Observations
 from spacejam.sampler.summary.probabilities import Posterior
+from spacejam.screening.clues import find_clues
 from spacejam.screening.values import screen_values
 
 
@@ -37,5 +37,6 @@ def all_checks_pass(table: Observations, found: Posterior, imputed: np.ndarray) 
         hidden=table.hidden,
         clues=find_clues(pd.DataFrame(X)),
         constraints=constraints,
+        numbers=np.arange(1, len(X) + 1),
     )
     return all(finding.passed for finding in check(Sampled(prepared, found, imputed, []), DEFAULT_FDR).values())

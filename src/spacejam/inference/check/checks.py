@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from spacejam.core.advice import Caution, has_wrong_rows, to_pass
-from spacejam.inference.check.finding import Finding, NotComputable, Untested
+from spacejam.core.errors import NotComputable
+from spacejam.inference.check.finding import Finding, Untested
 from spacejam.inference.check.fit import check_fit
 from spacejam.inference.check.rows import check_rows
 from spacejam.inference.sample import Sampled
 from spacejam.sampler.diagnostics import agreement, effective_draws, split_r_hat
+from spacejam.sampler.nuisance.factors import fall_into_kinds
 from spacejam.screening.values import share_a_multiplier
 
 Findings = dict[str, Finding]  # by check
@@ -72,17 +74,18 @@ def _check_hidden(sampled: Sampled, _fdr: float, earlier: Findings) -> Finding:
         return Untested(True, "not tested until the checks above pass")
     if model.misses_factors:
         causes = f"more than {count} unmeasured causes" if count else "unmeasured causes"
-        finding = f"{causes} seem to act on many variables at once, which makes false edges"
         is_number = np.array(sampled.table.kinds) == "numeric"
-        if share_a_multiplier(sampled.variables[:, is_number]):
-            finding = (
-                "each row's amounts seem to share one multiplier, as under unequal dilution, which makes false edges"
-            )
-            return Finding(False, finding, to_pass(counts=True))
-        readings = "as it stands, the graph also joins variables that only share such a cause. To leave those edges out"
-        return Finding(
-            False, finding, f"{readings}, adjust for the causes if you know them, or {to_pass(hidden='auto')}"
+        finding = (
+            f"{causes} seem to act on many variables at once. The edges that they make are true dependences given "
+            "the other columns, but no direct links"
         )
+        remedy = f"to leave those edges out, adjust for the causes if you know them, or {to_pass(hidden='auto')}"
+        if share_a_multiplier(sampled.variables[:, is_number]):
+            remedy += f". If the cause is unequal dilution, {to_pass(counts=True)}"
+        return Finding(False, finding, remedy)
+    if count and fall_into_kinds(noise.factors):
+        finding = "the rows fall into distinct kinds, within which a curve may differ; factors allow only for shifts"
+        return Finding(False, finding, f"cluster the rows, and {to_pass(adjust='COLUMN')}")
     if count:
         return Finding(True, f"{count} hidden cause{'s were' if count > 1 else ' was'} allowed for")
     return Finding(True, "no sign of a hidden cause that acts on many variables")

@@ -1,25 +1,16 @@
 """The result of one check."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
+from spacejam.core.advice import Caution
 
 
 class Finding(NamedTuple):
     passed: bool
     finding: str
     remedy: str = ""  # a failed check has one, unless it could not be computed
+    caution: Caution | None = None  # the same as a warning, if it has a cure
 
 
 class Untested(Finding):
     """The finding of a check that was not run. It counts as passed, since another note gives the reason."""
-
-
-class NotComputable(ArithmeticError):
-    """A check's statistic is no number, so the check has not passed."""
-
-
-def require_numbers(*statistics: Any) -> None:
-    """Refuse a NaN, which would compare as smaller than any threshold, and so pass."""
-    if any(np.isnan(statistic).any() for statistic in statistics):
-        raise NotComputable

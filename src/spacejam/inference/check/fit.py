@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.errors import listing
-from spacejam.inference.check.finding import Finding, require_numbers
+from spacejam.core.errors import listing, require_numbers
+from spacejam.inference.check.finding import Finding
 from spacejam.inference.sample import Sampled
 
 MAX_NAMED = 6

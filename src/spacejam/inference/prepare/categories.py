@@ -1,6 +1,5 @@
 """What a column of words is: ordered answers, plain categories, or no variable at all."""
 
-import re
 import unicodedata
 from typing import Any
 
@@ -8,16 +7,12 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.advice import Note
+from spacejam.core.data.dates import looks_like_dates
 from spacejam.core.errors import listing
 from spacejam.inference.prepare.scales import KNOWN, Ranks, plain, ranks_of
 
 MAX_LEVELS = 50
 MANY_LEVELS = "IDs or free text"  # why a column with more is set aside
-_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_DATE = re.compile(
-    r"(?i)\d{4}[-/]\d\d?[-/]\d\d?.*|\d\d?[-/.]\d\d?[-/.]\d{2,4}.*|\d\d?:\d\d.*"
-    rf"|(\w+,? )?(\d\d?[- ]{_MONTH}|{_MONTH}\.? \d\d?),?[- ]\d{{2,4}}.*"
-)
 
 
 def respelt(name: Any, column: pd.Series, notes: list[Note]) -> pd.Series:
@@ -40,10 +35,6 @@ def respellings(column: pd.Series) -> dict[str, str]:
             if spelling != level and 4 * count <= its_count:
                 found[level] = spelling
     return found
-
-
-def looks_like_dates(column: pd.Series) -> bool:
-    return all(_DATE.fullmatch(str(level)) for level in column.unique()[:50])
 
 
 def why_no_variable(column: pd.Series, declared: bool) -> str | None:

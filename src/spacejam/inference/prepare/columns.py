@@ -13,8 +13,8 @@ from spacejam.core.data.matrices import constant_columns
 from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError, listing
 from spacejam.inference.prepare.categories import MANY_LEVELS, MAX_LEVELS, level_codes, respelt, why_no_variable
-from spacejam.inference.prepare.dependence import SUBJECT_NAME
 from spacejam.inference.prepare.scales import Ranks, plain, scale_warnings
+from spacejam.screening.clues import SUBJECT_NAME
 
 # Two columns that are constant in all but two rows can agree exactly by chance. In a short table that is no surprise.
 RARE_ROWS = 2

@@ -29,6 +29,7 @@ def with_lags(table: Prepared, lags: int) -> tuple[Prepared, np.ndarray]:
         rows=table.rows.subset(kept),
         clues=table.clues.of_rows(kept),
         constraints=known,
+        numbers=table.numbers[kept],
         unadjusted=None if unadjusted is None else with_past(unadjusted, table.constraints, kept, earlier)[0],
     )
     return lagged, kept

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from spacejam.core.advice import Note
-from spacejam.inference.prepare.dependence import Clues
 from spacejam.inference.prepare.groups import Groups
 from spacejam.sampler.inputs import Hidden
 from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.nuisance.rows import Rows
+from spacejam.screening.clues import Clues
 
 
 @dataclass
@@ -33,6 +33,7 @@ class Prepared:
     hidden: Hidden
     clues: Clues
     constraints: Constraints  # what the exogenous columns are, and which edges can be
+    numbers: np.ndarray  # each row's number in the table that was given, from 1
     unadjusted: np.ndarray | None = None  # the variables and their past before `adjust`, if that changed them
     rows_given: int = 0
     set_aside: Sequence[Any] = ()  # the columns that have no role, and are no variables

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.advice import Caution, Note
+from spacejam.core.data.dates import looks_like_dates
 from spacejam.core.data.frames import holds_collections, level_name
 from spacejam.core.errors import listing
-from spacejam.inference.prepare.categories import looks_like_dates
-from spacejam.inference.prepare.dependence import SUBJECT_NAME
-from spacejam.inference.prepare.inputs import InputTable
+from spacejam.screening.clues import SUBJECT_NAME
+from spacejam.screening.inputs import InputTable
 from spacejam.screening.structure import never_together
 
 _TICKS = {"x", "yes", "y", "checked", "selected", "true", "1", "✓", "✔"}

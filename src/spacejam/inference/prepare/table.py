@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.advice import Note, has_wrong_rows
-from spacejam.core.data.depth import count_columns
 from spacejam.core.data.validation import as_matrix, refuse_correlations, require_rows
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
@@ -20,12 +19,11 @@ from spacejam.inference.prepare.constraints import (
     read_tiers,
     require_some_edge,
 )
-from spacejam.inference.prepare.counts import relative_abundances
-from spacejam.inference.prepare.covariates import Covariate, covariate_basis, read_covariate, without_shifts
-from spacejam.inference.prepare.dependence import find_clues, read_rows
+from spacejam.inference.prepare.counts import with_relative_counts
+from spacejam.inference.prepare.covariates import covariate_basis, read_covariate, without_shifts
+from spacejam.inference.prepare.dependence import read_rows
 from spacejam.inference.prepare.exogenous import with_experiments, with_lags
 from spacejam.inference.prepare.groups import find_groups
-from spacejam.inference.prepare.inputs import InputTable, read_input
 from spacejam.inference.prepare.prepared import Prepared
 from spacejam.inference.prepare.reshaping import (
     long_table_warning,
@@ -38,6 +36,8 @@ from spacejam.sampler.inputs import Hidden
 from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.model.design import memory
 from spacejam.sampler.nuisance.factors import max_factors
+from spacejam.screening.clues import find_clues
+from spacejam.screening.inputs import InputTable
 from spacejam.screening.values import screen_values
 
 
@@ -49,7 +49,6 @@ class Roles:
     categorical: Any = None
     counts: bool = False
     by: Any = None
-    layer: str | None = None
     time: Any = None
     subject: Any = None
     hidden: Hidden = 0
@@ -61,10 +60,9 @@ class Roles:
     order: Any = None
 
 
-def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
+def prepare(given: InputTable, roles: Roles, threads: int = 1) -> Prepared:
     """Turn a user's table into numbers. `threads` matters only for the check that there is memory enough."""
-    notes: list[Note] = []
-    given = read_input(X, roles.layer, notes)
+    notes: list[Note] = list(given.notes)
     adjust = given.named("adjust", roles.adjust)
     declared = given.named("categorical", roles.categorical)
     by = given.one_named("by", roles.by)
@@ -116,11 +114,8 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
 
     covariates = [read_covariate(name, column, name in [*declared, by], notes) for name, column in nuisance.items()]
     if roles.counts:
-        parts = np.flatnonzero(numeric)[count_columns(values[:, numeric])]
-        if measured := [repr(names[k]) for k in np.setdiff1d(np.flatnonzero(numeric), parts)]:
-            notes.append(f"took {listing(measured)} for measurements and not counts, and left them as they are")
-        values[:, parts], depth = relative_abundances(values[:, parts], [names[k] for k in parts], given.depth, notes)
-        covariates += [Covariate(measure, is_optional=True) for measure in (depth.size, depth.zeros)]
+        values, depth = with_relative_counts(values, names, numeric, given.depth, notes)
+        covariates += depth
     basis = covariate_basis(covariates, len(values))
     unadjusted = values
     values, determined = without_shifts(values, basis, numeric)
@@ -135,7 +130,7 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
     known = Names([names[k] for k in kept])
     causes = read_causes(roles.causes, known, notes)
     forbidden = read_forbidden(roles.forbid, known, notes)
-    tier = read_tiers(roles.tiers, known, Names([*given.table, *given.annotations]), notes)
+    tier = read_tiers(roles.tiers, known, Names([*given.table, *given.annotations, *given.set_aside]), notes)
     used = {*known.names, *nuisance, *labels}
     prepared = Prepared(
         values=values[:, kept],
@@ -153,8 +148,9 @@ def prepare(X: Any, roles: Roles, threads: int = 1) -> Prepared:
         clues=clues,
         constraints=Constraints(len(kept), causes=causes, forbidden=forbidden, tier=tier),
         unadjusted=unadjusted[:, kept] if basis.size else None,
+        numbers=given.numbers,
         rows_given=n,
-        set_aside=[name for name in given.table if name not in used],
+        set_aside=[*given.set_aside, *(name for name in given.table if name not in used)],
     )
     require_some_edge(prepared.constraints)
     prepared, kept_rows = with_lags(prepared, roles.lags) if roles.lags else (prepared, np.arange(len(values)))

@@ -114,14 +114,17 @@ def _node_table(sampled: Sampled, chosen: int, effects: Effects) -> pd.DataFrame
     posterior = sampled.posterior
     d = len(table.names)
     pairs = table.constraints.variable[posterior.pairs]
-    low, high = degree_intervals(pairs, posterior.probability, d)
-    degree = np.bincount(pairs[:chosen].ravel(), minlength=d)
     columns = {
         "kind": table.kinds,
         "missing": np.isnan(table.values[:, :d]).mean(axis=0),
         "r2": effects.r_squared(),
-        "degree": degree,
-        "degree_low": np.minimum(low, degree),
-        "degree_high": np.maximum(high, degree),
+        **degree_columns(pairs, posterior.probability, chosen, d),
     }
     return pd.DataFrame(columns, pd.Index(table.names, name="variable", tupleize_cols=False))
+
+
+def degree_columns(pairs: np.ndarray, probability: np.ndarray, chosen: int, d: int) -> dict[str, np.ndarray]:
+    """Return each variable's degree among the first `chosen` of the pairs, and an interval that holds it."""
+    low, high = degree_intervals(pairs, probability, d)
+    degree = np.bincount(pairs[:chosen].ravel(), minlength=d)
+    return {"degree": degree, "degree_low": np.minimum(low, degree), "degree_high": np.maximum(high, degree)}

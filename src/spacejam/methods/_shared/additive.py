@@ -1,7 +1,7 @@
 """Penalised additive regressions of each variable on the others: what four of the methods share."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -89,3 +89,10 @@ def as_estimate(expansion: Expansion, solution: Solution, alpha: float) -> Estim
     model = AdditiveModel(expansion, pairs, beta)
     criterion = bic_from_logs(log_rss, df, n, len(rss))
     return Estimate(edges.astype(np.int64), weights, converged, criterion, total * (n - 1), df, None, alpha, model)
+
+
+def with_signs(estimate: Estimate) -> Estimate:
+    """Give the weight of each straight edge the sign of its slope."""
+    model = estimate.model
+    rises = np.sign(model.expansion(model.expansion.scaling.mean[None] + model.expansion.scaling.sd)[:, 0, 0])
+    return replace(estimate, weights=estimate.weights * np.sign(model.beta[:, 0, 0]) * rises[model.pairs[:, 1]])

@@ -96,8 +96,13 @@ class RichFits:
         self.last: tuple[Shortlists, RichTerms] | None = None
 
     def of(self, shortlists: Shortlists) -> RichTerms:
-        """Return the terms of those shortlists, as selected at about the features' present n*."""
-        if self.last and self.last[0] is shortlists and is_settled(self.last[1].n, self.features.effective_rows):
+        """Return the terms of those shortlists, as selected at the features' present n* or at up to about twice that.
+
+        Filling their table is most of a run's time on many rows. Terms that were selected at a larger n* are a few too
+        many, which only makes a family's rich likelihood a little cautious.
+        """
+        rows = self.features.effective_rows
+        if self.last and self.last[0] is shortlists and SETTLED < self.last[1].n / rows < 2 / SETTLED:
             return self.last[1]
         self.last = None  # to free its memory first
         self.last = shortlists, rich_terms(self.features, shortlists)

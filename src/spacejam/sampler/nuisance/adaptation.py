@@ -1,9 +1,9 @@
 """Fit the model to the table before the main chains run: its rich terms, and its effective sample size n*.
 
-No model is exactly true, and with enough rows every misfit would be explained by an edge. So where pilot chains
-measure a variance inflation, the rows count for their number over it. A dense graph hides part of its own misfit, so
-the pilots are run again at that n*, until it falls no further. They have a fixed seed, since the model must
-not change with the user's.
+No model is exactly true, and with enough rows every misfit would be explained by an edge. So if pilot chains leave
+residuals that are inflated by a factor c, the likelihood is tempered with n* = n / c. A dense graph hides part of its
+own misfit, so c is measured again at that n*. The pilots have a fixed seed, since the model must not change with the
+user's.
 """
 
 from collections.abc import Callable
@@ -14,15 +14,17 @@ import numpy as np
 from spacejam.sampler.chain import Chain
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.rich_design import Shortlists, is_settled
+from spacejam.sampler.model.terms import OWN
 from spacejam.sampler.nuisance.errors import errors_of
 from spacejam.sampler.nuisance.misfit import global_inflation
 from spacejam.sampler.nuisance.shortlists import choose_shortlists
 from spacejam.sampler.schedule import CAREFUL_PILOT, ONE_PILOT_FROM, PILOT, Schedule
 
-Pilots = Callable[[Shortlists, Schedule], list[Chain]]  # runs a few short chains at the features' present n*
+Pilots = Callable[[Shortlists, Schedule, float], list[Chain]]  # sets n*, and runs a few short chains
 
 MIN_ROWS = 50  # below which n* is not taken, since so few rows find too few edges to tell a misfit from those missed
 MAX_STEPS = 5
+KEPT_SHARE = 1 / 3  # of the edges, without which the pilots say more about the lost ones than about a misfit
 MEASURED_CHAINS = 3
 DENSE_FROM = 10  # variables. Among fewer, a graph that joins most pairs may well be true
 
@@ -48,31 +50,41 @@ def adapt(features: Features, factors: int, tempers: bool, pilots: Pilots) -> Mo
         draws = [errors_of(features, chain) for chain in chains[:MEASURED_CHAINS]]
         return global_inflation(draws, features.free_rows - factors)
 
-    chains = pilots(Shortlists(), PILOT)
+    chains = pilots(Shortlists(), PILOT, most)
     shortlists = shortlists_from(chains)
     if shortlists.parents and most > MIN_ROWS and features.modelled <= ONE_PILOT_FROM:
-        chains = pilots(shortlists, PILOT)
+        chains = pilots(shortlists, PILOT, most)
         shortlists = shortlists_from(chains)
     if not tempers or most <= MIN_ROWS:
         return Model(most, 1.0, shortlists)
     inflation, is_misfit = inflation_in(chains)
     for step in range(MAX_STEPS):
-        rows = features.free_rows / max(inflation, 1)
-        if _may_hide_misfit(features, chains[0], is_first=step == 0):
-            rows = min(rows, features.effective_rows / 2)
-        rows = max(rows, MIN_ROWS)
-        if rows > features.effective_rows or is_settled(rows, features.effective_rows):
+        last_rows, last_edges = features.effective_rows, _likely_edges(features, chains)
+        must_thin = _may_hide_misfit(features, chains[0], is_first=step == 0)
+        rows = max(min(features.free_rows / max(inflation, 1), last_rows / 2 if must_thin else np.inf), MIN_ROWS)
+        if rows > last_rows or is_settled(rows, last_rows):
             break
-        features.effective_rows = rows
-        chains = pilots(shortlists, CAREFUL_PILOT)
-        inflation, shows_misfit = inflation_in(chains)
-        # Fewer rows miss more true edges, which inflate the next measure. So only the first step can show a misfit.
+        chains = pilots(shortlists, CAREFUL_PILOT, rows)
+        measured, shows_misfit = inflation_in(chains)
+        # Fewer rows miss more true edges, which inflate the residuals too. A measure that comes with the loss of most
+        # edges, or that rises nearly as fast as the rows fall, is their doing, and would drive n* down without end.
+        has_collapsed = _likely_edges(features, chains) < KEPT_SHARE * last_edges
+        runs_away = step > 0 and not must_thin and measured / inflation > np.sqrt(last_rows / rows)
+        if has_collapsed or runs_away:
+            break
+        inflation = measured
         is_misfit = shows_misfit if step == 0 else is_misfit
         if not is_misfit:
             break
     inflation = max(inflation, 1.0) if is_misfit else 1.0
     features.effective_rows = float(np.clip(features.free_rows / inflation, MIN_ROWS, most))
     return Model(features.effective_rows, inflation, shortlists)
+
+
+def _likely_edges(features: Features, chains: list[Chain]) -> int:
+    """Count the pairs that are joined likelier than not, apart from a variable and its own past."""
+    is_likely = np.mean([chain.adjacent for chain in chains], axis=0) > 0.5
+    return int(np.count_nonzero(is_likely & (features.prior_class != OWN)))
 
 
 def _may_hide_misfit(features: Features, chain: Chain, is_first: bool) -> bool:

@@ -3,6 +3,7 @@
 A chain draws the factors in turn with the DAG. Their mean would not do: it is a sum of the columns, and ties them.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.priors import OUTLIERS
 from spacejam.sampler.model.terms import BASES, MAX_FACTORS
+from spacejam.sampler.nuisance import field
 from spacejam.sampler.nuisance.residuals import Families, Residuals, no_families, residuals_of
 
 FIRST_STEPS = 20  # of expectation-maximisation, from principal components
@@ -96,6 +98,25 @@ def log_evidence(features: Features, draw: Draw) -> float:
     return float(log_likelihood - 0.5 * np.log(n) * coefficients - places)
 
 
+def field_evidence(features: Features) -> float:
+    """Return what `log_evidence` does, but for a Gaussian Markov field of the normal scores, with no factor."""
+    d = features.modelled
+    if d > field.WIDEST:
+        return -np.inf
+    families = no_families(features)
+    noise = residuals_of(features, families).whitened
+    variances = _variances(noise)
+    correlation = noise.T @ noise / np.sqrt(np.outer(variances, variances))
+    n = features.effective_rows
+    is_edge = field.searched_field(correlation, n)
+    log_determinant = np.log(variances).sum() + field.fitted_log_determinant(correlation, is_edge)
+    log_likelihood = n * (features.negentropy[:d].sum() - 0.5 * (log_determinant + d))
+    edges = int(is_edge.sum()) // 2
+    coefficients = edges + families.n_columns.sum()
+    places = math.log(math.comb(d * (d - 1) // 2, edges))
+    return float(log_likelihood - 0.5 * np.log(n) * coefficients - places)
+
+
 def _free_loadings(d: int, count: int | np.ndarray) -> float | np.ndarray:
     """Count the loadings of `count` factors, less those that a rotation can set to 0."""
     return d * count - count * (count - 1) / 2
@@ -111,6 +132,13 @@ def rests_on_one_row(draw: Draw) -> bool:
     expected = draw.residuals.whitened @ draw.loadings.posterior()[0]
     leverages = np.square(np.linalg.qr(expected)[0]).sum(axis=1)
     return bool(leverages.max() > ONE_ROWS_SHARE + leverages.mean())
+
+
+def fall_into_kinds(factors: np.ndarray) -> bool:
+    """Say whether the rows' factors, (n, k), lie in clusters. Their kurtosis (Mardia 1970) is then far too low."""
+    n, k = factors.shape
+    distances = n * np.square(_orthonormal(factors)).sum(axis=1)
+    return bool(np.mean(distances**2) < k * (k + 2) - 4 * np.sqrt(8 * k * (k + 2) / n))
 
 
 def max_factors(n: int, d: int) -> int:

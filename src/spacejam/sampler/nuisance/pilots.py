@@ -14,7 +14,14 @@ from spacejam.sampler.model.design import Features, max_designs, with_columns
 from spacejam.sampler.model.terms import MAX_FACTORS
 from spacejam.sampler.nuisance.dependence import bic_of_models, learn_whitening
 from spacejam.sampler.nuisance.effective_size import inflation
-from spacejam.sampler.nuisance.factors import Draw, log_evidence, max_factors, plausible_count, rests_on_one_row
+from spacejam.sampler.nuisance.factors import (
+    Draw,
+    field_evidence,
+    log_evidence,
+    max_factors,
+    plausible_count,
+    rests_on_one_row,
+)
 from spacejam.sampler.nuisance.residuals import Families, no_families, residuals_of
 from spacejam.sampler.nuisance.rows import Rows
 from spacejam.sampler.nuisance.seasons import season_columns
@@ -46,8 +53,7 @@ def corrected_features(table: Observations, pilot: Pilot, each: Map) -> tuple[Fe
         features.whiten(learn_whitening(noise, rows, 1 if is_shared else max_designs(*X.shape)), each)
         features.allow_for_inflation(inflation(features, families, noise, rows))
 
-    def learn_from_pilot(factors: int) -> None:
-        draw = pilot(features, factors)
+    def learn_from_draw(draw: Draw) -> None:
         weights, _ = draw.loadings.posterior()
         by_factors = draw.residuals.plain @ weights @ draw.loadings.L.T
         learn_from(draw.families, draw.residuals.plain - by_factors)
@@ -63,16 +69,32 @@ def corrected_features(table: Observations, pilot: Pilot, each: Map) -> tuple[Fe
         # The factors are first counted under one whitener. Each variable's own would follow its share of them, and a
         # factor is then not the same column for all. Those of a DAG without factors would suit its false edges.
         learn_from(*_without_parents(features, rows), is_shared=True)
-    learn_from_pilot(_count(features, hidden, pilot))
+    draws = [pilot(features, _count(features, hidden, pilot))]
+    if features.constraints.lag.any() and not hidden:
+        # A series' memory may lie in its own past or in its noise. If the past is given all of it, a slow parent must
+        # enter at two lags at once, which a chain seldom tries. So a second pilot starts with all of it in the noise.
+        learn_from(*_without_parents(features, rows, has_past=False))
+        draws.append(pilot(features, 0))
+    learn_from_draw(min(draws, key=lambda draw: _bic(features, draw, rows)) if len(draws) > 1 else draws[0])
     return features, _count(features, hidden, pilot)
 
 
-def _without_parents(features: Features, rows: Rows) -> tuple[Families, np.ndarray]:
+def _bic(features: Features, draw: Draw, rows: Rows) -> float:
+    """Return the BIC of a draw's families, each under the whitener that suits its residuals best."""
+    n, d = draw.residuals.plain.shape
+    deviance = bic_of_models(draw.residuals.plain, rows)[1].min(axis=0).sum()
+    deviance -= 2 * n * features.negentropy[:d] @ draw.families.by_scores
+    return float(deviance + np.log(n) * draw.families.n_columns.sum() + 2 * np.log(d) * draw.families.edges)
+
+
+def _without_parents(features: Features, rows: Rows, has_past: bool = True) -> tuple[Families, np.ndarray]:
     """Return the empty graph with each variable's likelier response, and what it leaves of them, (n, d).
 
     A smooth series may need quite another whitener in its values than in its scores.
     """
     families = no_families(features)
+    if not has_past:
+        families = families._replace(n_columns=np.zeros_like(families.n_columns))
     values = residuals_of(features, families._replace(by_scores=~families.by_scores)).plain
     scores = residuals_of(features, families).plain
     by_values, by_scores = np.split(bic_of_models(np.hstack([values, scores]), rows)[1].min(axis=0), 2)
@@ -101,6 +123,7 @@ def _better_counts(features: Features, count: int, pilot: Pilot) -> Iterator[int
     most = min(2 * plausible, max_factors(len(features.scores), features.modelled))
     rivals = [log_evidence(features, pilot(features, count))]
     best = rivals[0]
+    by_field = field_evidence(features) if count == 0 else -np.inf
     misses = 0
     for more in (more for more in COUNTS if count < more <= most):
         evidence = _evidence_for(features, more, pilot)
@@ -110,6 +133,8 @@ def _better_counts(features: Features, count: int, pilot: Pilot) -> Iterator[int
         if misses:
             continue
         best = evidence
+        if evidence < by_field + MARGIN:
+            continue
         needed = MARGIN + MARGIN_PER_VARIABLE * features.modelled
         while (
             len(rivals) <= FURTHER_PILOTS and needed < evidence - max(rivals) < CLEAR_GAIN * features.modelled + MARGIN

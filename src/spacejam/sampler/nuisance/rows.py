@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 LONGEST_STEP = 1000  # usual steps; after a longer break a series remembers nothing that matters
+MAX_REPEATED_SHARE = 0.1  # of the rows; more mean that the subjects hold several series each
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,17 @@ class Rows:
         waits = np.diff(self.time[self.order].astype(float), prepend=0.0)
         usual = np.quantile(waits[self.continues & (waits > 0)], 0.5, method="lower")
         return np.where(self.continues, np.clip(np.round(waits / usual), 1, LONGEST_STEP), 0).astype(int)
+
+    @cached_property
+    def repeated_times(self) -> np.ndarray:
+        """The places in `order` whose row has the subject and the time of the one before."""
+        assert self.time is not None
+        return np.flatnonzero((np.diff(self.time[self.order], prepend=np.nan) == 0) & self.continues)
+
+    @property
+    def is_ordered(self) -> bool:
+        """Whether the times order the rows. A subject may be sampled twice at a few visits."""
+        return len(self.repeated_times) <= (0 if self.subject is None else MAX_REPEATED_SHARE * len(self))
 
     def repeats(self, X: np.ndarray) -> np.ndarray:
         """Return, for each column, the share of rows that have the very value of their subject's row before."""

@@ -11,6 +11,7 @@ import numpy as np
 from spacejam.sampler.kernel.state import NONE
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.likelihood import log_marginal
+from spacejam.sampler.model.rich_design import takes_logistic
 from spacejam.sampler.model.terms import BASES, FIRST_CUBIC_BASIS, MAX_PARENTS
 from spacejam.sampler.summary.mixture import learned_share, posterior_chance
 from spacejam.sampler.summary.neighbours import ROWS_PER_NEIGHBOUR, neighbours_of, other_neighbours
@@ -34,7 +35,7 @@ class Coparents:
 
 
 def coparents(features: Features, draws: np.ndarray, is_rich: np.ndarray) -> Coparents:
-    """Count the co-parents in `draws`, (sweeps, d, MAX_PARENTS). `is_rich` says whose rich likelihood leads."""
+    """Count the co-parents in `draws`, (sweeps, d, MAX_PARENTS). `is_rich` says who has more than lines and cubics."""
     count, d, _ = draws.shape
     # Exogenous columns have the highest numbers, so their edges come last in each family, and can be left out.
     edges = np.flatnonzero(draws != NONE)
@@ -55,7 +56,9 @@ def coparents(features: Features, draws: np.ndarray, is_rich: np.ndarray) -> Cop
 
     # A pair may share several children in one draw, and counts once.
     found, which = np.unique(keys(draw[later], parent[later], parent[earlier]), return_inverse=True)
-    is_curved = (bases >= FIRST_CUBIC_BASIS) | is_rich[child]
+    # A cubic in two values is a line, and so is a logistic regression, whatever the basis.
+    is_cubic = (bases >= FIRST_CUBIC_BASIS) & (features.levels[parent] > 2) & ~takes_logistic(features)[child]
+    is_curved = is_cubic | is_rich[child]
     if features.blocks:
         is_curved |= features.blocks.size[parent] + features.blocks.size[child] > 0
     linear = np.bincount(which, is_curved[later] | is_curved[earlier], len(found)) == 0

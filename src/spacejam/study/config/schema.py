@@ -108,7 +108,7 @@ Command = Annotated[
 ]
 
 
-Rule = Literal["own", "bic", "ebic", "cv", "stars", "stability", "fdr", "held_out", "oracle"]
+Rule = Literal["own", "refit", "bic", "ebic", "cv", "stars", "stability", "fdr", "held_out", "oracle"]
 Rules = Annotated[
     Annotated[Rule, Tag("<name>")] | Annotated[list[Rule], *ONE_OR_MORE, Tag("<list>")],
     Discriminator(lambda v: "<list>" if isinstance(v, list) else "<name>"),

@@ -58,6 +58,7 @@ _RULES = {
     "bic": "BIC",
     "ebic": "EBIC",
     "cv": "CV",
+    "refit": "refitted BIC",
     "stars": "StARS",
     "fdr": "FDR",
     "held_out": "held out",

@@ -141,5 +141,9 @@ def _unsaturated(path: Path) -> list[Estimate]:
 def _has_turned(values: np.ndarray, rule: str, n: int) -> bool:
     if rule == "stars":
         return bool((values >= rules.INSTABILITY).any())
+    if rule == "refit" and np.isnan(values[-1]):  # it gave up the rest
+        return True
     best = rules.best_place(values, rule)
-    return bool(np.nanmax(values[best:]) - values[best] > (TURNED_BY * np.log(n) if rule in ("bic", "ebic") else 0))
+    return bool(
+        np.nanmax(values[best:]) - values[best] > (TURNED_BY * np.log(n) if rule in ("refit", "bic", "ebic") else 0)
+    )

@@ -150,7 +150,9 @@ def _choices(path: Path, rules: Sequence[str]) -> tuple[dict[str, Any], dict[str
         point = 0 if method.returns == "graph" else None
         own = {} if point is None else {"own": {"point": point}}
         return {"rule": method.own_rule, "choices": own, "bic": None, "chosen": point}, {}
-    own_rule = method.select if path.graphs(path.estimates).criterion(method.select) is not None else "bic"
+    own_rule = method.select or "bic"
+    if path.graphs(path.estimates).criterion(own_rule) is None:
+        own_rule = "bic"
     records: dict[str, dict[str, Any]] = {}
     graphs: dict[str, np.ndarray] = {}
     # The method's own rule may be a loss on held-out rows, which is not the rule `held_out` of a config.

@@ -28,6 +28,7 @@ RULES = {
     "bic": "by BIC",
     "ebic": "by the extended BIC",
     "cv": "by five-fold cross-validation",
+    "refit": "by an extended BIC of the graphs refitted with no penalty",
     "stars": "by StARS",
     "stability": "by stability selection",
     "fdr": "to keep the expected share of false edges within {level}",

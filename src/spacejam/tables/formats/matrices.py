@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.data.codes import without_codes
 from spacejam.core.data.frames import GENES, dense_frame, distinct, most_variable, variances
 from spacejam.core.errors import InputError, listing
 from spacejam.tables.formats.source import Matrix
 from spacejam.tables.options import Wanted, chosen_samples
-from spacejam.tables.reshape.codes import without_codes
 from spacejam.tables.selection import Selection
 
 

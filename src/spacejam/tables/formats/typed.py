@@ -5,12 +5,12 @@ from collections import Counter
 import pandas as pd
 
 from spacejam.core.advice import Note
+from spacejam.core.data.codes import without_codes
 from spacejam.core.data.frames import distinct, holds_collections, level_name
 from spacejam.core.errors import InputError, listing
 from spacejam.screening.shapes import TRANSPOSE_NOTE, named_like_genes
 from spacejam.tables.formats.source import Labels, Source
 from spacejam.tables.options import Wanted, chosen_samples
-from spacejam.tables.reshape.codes import without_codes
 from spacejam.tables.selection import Selection
 from spacejam.tables.text.layout import ID_NAME
 

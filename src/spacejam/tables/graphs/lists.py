@@ -7,11 +7,11 @@ import re
 from collections.abc import Collection
 
 from spacejam.core.data.edge_tables import end_columns, ends_or_first
+from spacejam.core.data.numbers import parse
 from spacejam.core.errors import InputError, series
 from spacejam.core.files import uninert
 from spacejam.tables.graphs.found import MARK, Graph, hidden_cause
 from spacejam.tables.text.cells import Cells
-from spacejam.tables.text.numbers import parse
 
 # A 0 under the first kind of heading means no edge, and under the second it says something else of an edge.
 _STRENGTH = re.compile(r"(?i).*(weight|edge|value|score|strength|coef|label|tru|gold|present|exist|link|connect).*")

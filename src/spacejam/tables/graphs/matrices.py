@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from spacejam.core.data.edge_tables import end_columns
+from spacejam.core.data.numbers import parse
 from spacejam.core.errors import InputError
 from spacejam.core.files import uninert
 from spacejam.tables.graphs.found import Graph
-from spacejam.tables.text.numbers import parse
 
 MIN_UNMISTAKABLE = 4  # columns of numbers, which a list of edges hardly has
 

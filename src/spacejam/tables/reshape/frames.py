@@ -7,8 +7,8 @@ import pandas as pd
 
 from spacejam.core.advice import Note
 from spacejam.core.data.frames import most_variable
+from spacejam.core.data.numbers import MISSING, as_labels, parse
 from spacejam.core.errors import InputError
-from spacejam.tables.text.numbers import MISSING, as_labels, parse
 
 
 def typed_text(column: pd.Series, may_be_label: bool = False) -> pd.Series:

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.advice import Caution, Note, to_pass
+from spacejam.core.data.codes import holds_code
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.limits import require_memory
 from spacejam.screening.values import MISSING_CODES
-from spacejam.tables.reshape.codes import holds_code
 from spacejam.tables.reshape.frames import typed_text
 from spacejam.tables.text.cells import MEMORY_PER_CELL, Cells
 

@@ -12,10 +12,10 @@ from pathlib import Path
 from statistics import mode
 
 from spacejam.core.advice import Note
+from spacejam.core.data.numbers import is_value
 from spacejam.core.errors import InputError
 from spacejam.core.files import decode
 from spacejam.core.limits import memory_limit, require_memory
-from spacejam.tables.text.numbers import is_value
 
 SEPARATORS = "\t;,| "
 # These programs' headers show their separator. Their other cells, such as the starts of a gene's exons, hold lists.

@@ -11,11 +11,11 @@ import pandas as pd
 from spacejam.core.advice import Note, to_pass
 from spacejam.core.data.censored import censored_note, side_of, tied_at_limits
 from spacejam.core.data.frames import distinct, labelled_numbers
+from spacejam.core.data.numbers import MISSING, is_number, parse
 from spacejam.core.errors import InputError, listing
 from spacejam.screening.shapes import TRANSPOSE_NOTE, named_like_genes
 from spacejam.tables.options import Wanted
 from spacejam.tables.text.layout import ID_NAME, Layout
-from spacejam.tables.text.numbers import MISSING, is_number, parse
 
 _INDEX_NAME = re.compile(r"|Unnamed: \d+")
 _QUANTITY = re.compile(r"[<>~$€£] ?[\d.,]+|-?[\d.,]+( ?%| \D+)")  # a measurement with a mark or a unit

@@ -3,9 +3,9 @@
 import numpy as np
 
 from spacejam.core.advice import Note
+from spacejam.core.data.numbers import MISSING, is_number
 from spacejam.core.errors import listing
 from spacejam.tables.text.layout import Layout, is_about_columns
-from spacejam.tables.text.numbers import MISSING, is_number
 
 MAX_AT_AN_END = 6
 SAMPLED_ROWS = 200  # from the middle, which show what a sample is like

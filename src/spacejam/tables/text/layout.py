@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from spacejam.core.data.numbers import is_number, is_value, parse
 from spacejam.core.errors import InputError, listing
 from spacejam.tables.text.cells import Cells
-from spacejam.tables.text.numbers import is_number, is_value, parse
 
 _TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
 _DESCRIPTOR = re.compile(

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.advice import Caution, Note
+from spacejam.core.data.codes import holds_code
+from spacejam.core.data.numbers import as_labels, decimal_mark, parse
 from spacejam.core.errors import InputError
 from spacejam.screening.shapes import Margins, shape_warnings
 from spacejam.tables.options import Wanted, chosen_samples
-from spacejam.tables.reshape.codes import holds_code
 from spacejam.tables.reshape.frames import typed_text
 from spacejam.tables.selection import Selection
 from spacejam.tables.text.cells import Cells
@@ -25,7 +26,6 @@ from spacejam.tables.text.columns import (
 from spacejam.tables.text.descriptor_rows import without_descriptor_rows
 from spacejam.tables.text.dialects import recognise
 from spacejam.tables.text.layout import ID_NAME, Layout, find_layout, is_about_columns
-from spacejam.tables.text.numbers import as_labels, decimal_mark, parse
 from spacejam.tables.text.qiime import tidy_metadata
 
 SAMPLED_ROWS = 200

@@ -13,7 +13,7 @@ from spacejam.inference.network import INTERVAL_COLUMNS, Network, edge_keys, no_
 from spacejam.tables.write.graphml import write_graphml
 
 FORMAT_VERSION = 2  # 1 has no directions or lags, and is still written without them, so that older releases can read it
-LATER_FIELDS = ("effective_rows", "smallest_effect", "run")  # which 0.3.0 did not store
+LATER_FIELDS = ("effective_rows", "smallest_effect", "run", "cures")  # which earlier releases may not have stored
 EDGE_COLUMNS = ["source", "target", "probability", "effect", "shape"]
 
 
@@ -37,6 +37,8 @@ def write_network(network: Network, path: str | Path, every_pair: bool = False) 
         shown.graph.graph["format_version"] = _version(network)
         for name, passed, finding in network.checks[["passed", "finding"]].itertuples():
             shown.graph.graph[f"check_{name}"] = f"{'passed' if passed else 'failed'}: {finding}"
+        if network.cures:
+            shown.graph.graph["cures"] = ". ".join(f"{cure['cause']}; so {cure['action']}" for cure in network.cures)
         write_graphml(shown.graph, path)
     elif ending == ".json":
         write_text(json.dumps(network_record(network), indent=1, ensure_ascii=False, default=str) + "\n", path)
@@ -45,7 +47,7 @@ def write_network(network: Network, path: str | Path, every_pair: bool = False) 
 
 
 def _version(network: Network) -> int:
-    return FORMAT_VERSION if network.settings.get("arrows") else 1
+    return FORMAT_VERSION if network.settings.get("arrows") or network.settings.get("lags") else 1
 
 
 def network_record(network: Network) -> dict[str, Any]:
@@ -58,7 +60,7 @@ def network_record(network: Network) -> dict[str, Any]:
     if len(network.terms):
         tables["terms"] = network.terms
     record = {"format_version": _version(network), "kind": "network", **network.settings, "notes": network.notes}
-    record |= {key: getattr(network, key) for key in LATER_FIELDS if getattr(network, key) not in (None, {})}
+    record |= {key: getattr(network, key) for key in LATER_FIELDS if getattr(network, key) not in (None, {}, [])}
     return record | {name: json_records(table) for name, table in tables.items()}
 
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.data.numbers import parse
+from spacejam.core.data.patterns import fitting
 from spacejam.core.errors import listing
-from spacejam.tables.options import fitting
-from spacejam.tables.text.numbers import parse
 
 MAX_DECIMALS = 10
 

@@ -27,7 +27,7 @@ def filled_values(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
         return []
     shown = listing((f"{value:.10g} in {names[k]!r}" for k, value in filled.items()), 4)
     cause = f"many cells hold their column's mean or median, as if missing values had been filled with it: {shown}"
-    missing = [f"{names[k]}={value:.15g}" for k, value in filled.items()]
+    missing = [f"{names[k]}={value!r}" for k, value in filled.items()]
     return [Caution("filled", cause, "that makes false edges, so give the table as it was, or", missing=missing)]
 
 

@@ -6,7 +6,7 @@ LONGEST_RUN = 200  # rows; a longer one is found as several
 BOUNDARY_PENALTY = 6.0  # in BIC: twice the log odds against a new run at any one row, for runs of about 20
 
 
-def find_blocks(scores: np.ndarray) -> tuple[np.ndarray, float]:
+def find_runs(scores: np.ndarray) -> tuple[np.ndarray, float]:
     """Return each row's run in the best partition of `scores`, (n, d), by dynamic programming, and its BIC penalty."""
     n, d = scores.shape
     Z = (scores - scores.mean(axis=0)) / np.maximum(scores.std(axis=0), 1e-12)

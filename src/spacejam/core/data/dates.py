@@ -11,6 +11,11 @@ import pandas as pd
 from spacejam.core.errors import InputError
 
 MONTHS = "january february march april may june july august september october november december".split()
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATE = re.compile(
+    r"(?i)\d{4}[-/]\d\d?[-/]\d\d?.*|\d\d?[-/.]\d\d?[-/.]\d{2,4}.*|\d\d?:\d\d.*"
+    rf"|(\w+,? )?(\d\d?[- ]{_MONTH}|{_MONTH}\.? \d\d?),?[- ]\d{{2,4}}.*"
+)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ].*)?")
 _CLOCK = re.compile(
     r"(?i)(?:(?<=\d)T|\b(?:at )?)"
@@ -176,3 +181,7 @@ def _mixed_or_best(name: Any, cells: list[Cell], readings: dict[str, pd.Series])
                 "write dates as 2024-03-31"
             )
     return max(readings.values(), key=lambda days: days.count())
+
+
+def looks_like_dates(column: pd.Series) -> bool:
+    return all(_DATE.fullmatch(str(level)) for level in column.unique()[:50])

@@ -1,6 +1,6 @@
-"""Any table that `infer` takes as a DataFrame, and the columns that its keywords name."""
+"""Any table that a user may give, as a DataFrame, and the columns that its keywords name."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,6 +26,8 @@ class InputTable:
     numbers: np.ndarray  # each row's number in its file, from 1
     warnings: list[Note]  # from reading that file
     labels: pd.DataFrame  # the text of columns whose numbers do not tell all their cells apart
+    notes: Sequence[Note] = ()  # on how it became a DataFrame
+    set_aside: Sequence[Any] = ()  # the columns that a cure took out
 
     def named(self, keyword: str, names: Any) -> list[Any]:
         """Return a keyword's value as a list of columns that exist."""
@@ -49,14 +51,15 @@ class InputTable:
     def of_rows(self, kept: np.ndarray) -> "InputTable":
         """Return the rows that a mask keeps."""
         annotations = self.annotations[kept] if len(self.annotations) else self.annotations
-        return InputTable(
-            self.table[kept],
-            annotations,
-            self.depth and self.depth.of_rows(kept),
-            self.numbers[kept],
-            self.warnings,
-            self.labels,
-        )
+        depth = self.depth and self.depth.of_rows(kept)
+        return replace(self, table=self.table[kept], annotations=annotations, depth=depth, numbers=self.numbers[kept])
+
+    def without_columns(self, names: list[Any]) -> "InputTable":
+        """Return the table with those columns set aside."""
+        return replace(self, table=self.table.drop(columns=names), set_aside=[*self.set_aside, *names])
+
+    def with_annotation(self, name: str, values: np.ndarray) -> "InputTable":
+        return replace(self, annotations=self.annotations.reindex(self.table.index).assign(**{name: values}))
 
     def with_labels(self, names: list[Any]) -> "InputTable":
         """Return the table with those columns as their file wrote them, since they hold labels and no amounts."""
@@ -67,8 +70,9 @@ class InputTable:
         return self.table[name] if name in self.table else self.annotations[name]
 
 
-def read_input(X: Any, layer: str | None, notes: list[Note]) -> InputTable:
+def read_input(X: Any, layer: str | None = None) -> InputTable:
     """Read an array, a sparse matrix, an AnnData, a pandas, polars or pyarrow table, or what `read_table` returned."""
+    notes: list[Note] = []
     annotations = pd.DataFrame()
     spellings = pd.DataFrame()
     depth = None
@@ -96,7 +100,7 @@ def read_input(X: Any, layer: str | None, notes: list[Note]) -> InputTable:
     annotations = annotations.assign(**{str(name): table.index.get_level_values(name) for name in labels})
     table = table.set_axis(names, axis=1).reset_index(drop=True)
     return InputTable(
-        table, annotations, depth, np.array(numbers or range(1, len(table) + 1)), list(warnings), spellings
+        table, annotations, depth, np.array(numbers or range(1, len(table) + 1)), list(warnings), spellings, notes
     )
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.core.data.dates import read_dates
 from spacejam.core.errors import InputError
-from spacejam.inference.prepare.dates import read_dates
 
 _CLOCK = re.compile(r"\d{1,6}:\d\d(:\d\d(\.\d+)?)?", re.ASCII)
 _COMPACT_DATES = (19000101, 21001231)  # whole numbers such as 20240131
