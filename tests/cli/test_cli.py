@@ -36,7 +36,7 @@ def test_edges_go_to_stdout_and_the_rest_to_stderr(data):
     assert edges["weight"].tolist() == pytest.approx(
         sorted((w for *_, w in graph.edges(data="weight")), reverse=True), rel=1e-5
     )
-    assert "set aside column 1 (row names)" in done.stderr and "16 edges" in done.stderr
+    assert "set aside column 1 (row names)" in done.stderr and "10 edges" in done.stderr
 
 
 @pytest.mark.slow

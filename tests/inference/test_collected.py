@@ -73,9 +73,9 @@ def test_with_the_flag_the_error_rate_holds(name, flag, least_true, most_false):
     ],
 )
 @pytest.mark.battery
-def test_without_the_flag_the_right_check_fails_and_nothing_is_promised(name, check):
+def test_as_it_stands_the_right_check_fails_and_nothing_is_promised(name, check):
     with pytest.warns(SpaceJamWarning, match=f"--{check}") as caught:
-        network = infer(world(name, 1)[0], direct=True)
+        network = infer(world(name, 1)[0], direct=True, as_is=True)
     assert failed(network) == [check] and len(caught) == 1
     assert "cannot be told" in network.summary() and "expected" not in network.summary()
 
@@ -113,7 +113,7 @@ def test_a_diarys_factor_is_found_though_its_variables_seem_to_differ_in_memory(
 def test_the_warning_names_the_columns_and_its_flags_give_the_graph(tmp_path):
     table, dag = diary(0)
     table.to_csv(tmp_path / "d.csv", index=False)
-    first = spacejam("infer", "d.csv", "--direct", cwd=tmp_path).stderr
+    first = spacejam("infer", "d.csv", "--direct", "--as-is", cwd=tmp_path).stderr
     (warning,) = [line for line in first.splitlines() if line.startswith("warning:")]
     flags = shlex.split(warning.partition("; pass ")[2].partition(" (in Python")[0])
     assert flags == ["--subject", "who", "--time", "date"] and "cannot be told" in first
@@ -180,7 +180,7 @@ def test_counts_from_repeated_samples():
     logs[:, 1] += logs[:, 0]
     table = pd.DataFrame(rng.poisson(np.exp(4 + logs + rng.normal(0, 0.5, (300, 1))))).assign(person=person)
     assert list(infer(table, counts=True, subject="person").graph.edges) == [(0, 1)]
-    assert "--subject person" in infer(table, counts=True).checks.loc["subject", "remedy"]
+    assert "--subject person" in infer(table, counts=True, as_is=True).checks.loc["subject", "remedy"]
 
 
 @pytest.mark.parametrize("cause", ["subject", "time", "hidden"])

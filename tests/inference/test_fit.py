@@ -149,7 +149,7 @@ def test_a_batch_is_not_explained_by_more_than_its_entropy():
 
 @pytest.mark.parametrize(("name", "words"), [("filled-gaps", "0.05 in 'v0'"), ("selected-by-total", "selected by")])
 def test_reported_tables_name_their_cause(name, words):
-    checks = reported(name)[0].checks
+    checks = reported(name, as_is=True)[0].checks
     assert words in checks.loc["table", "finding"] and checks.loc["hidden", "passed"]
 
 
@@ -180,7 +180,7 @@ def test_shares_of_the_commoner_parts_are_seen_to_be_shares():
 def test_unequal_dilution_is_sent_to_counts():
     rng = np.random.default_rng(0)
     amounts = np.exp(0.5 * rng.normal(size=(300, 30)) + 0.6 * rng.normal(size=(300, 1)))
-    assert "--counts" in infer(amounts).checks.loc["hidden", "remedy"]
+    assert "--counts" in infer(amounts, as_is=True).checks.loc["table", "remedy"]
     assert len(infer(amounts, counts=True).edges) <= 1
 
 
@@ -190,7 +190,7 @@ def test_seasons_are_sent_to_their_dates_and_taken_out(n):
     X = rng.normal(size=(n, 10)) + 2 * np.sin(2 * np.pi * np.arange(n)[:, None] / 12 + rng.uniform(0, 6, 10))
     X[:, 1:8:2] += 0.7 * X[:, :8:2]
     table = pd.DataFrame(X).assign(month=pd.date_range("2001-01-01", periods=n, freq="MS"))
-    assert "--time month" in infer(table).checks.loc["time", "remedy"]
+    assert "--time month" in infer(table, as_is=True).checks.loc["time", "remedy"]
     assert pairs_of(infer(table, time="month").edges) == {frozenset((k, k + 1)) for k in range(0, 8, 2)}
 
 
@@ -199,7 +199,7 @@ def test_a_few_visits_may_be_sampled_twice():
     table = pd.DataFrame(np.vstack([autoregressive(rng, 12, 6, 0.8) for _ in range(25)]))
     table = table.assign(person=np.arange(300) // 12, visit=np.arange(300) % 12)
     table.loc[5::60, "visit"] -= 1
-    assert "--time visit" in infer(table, subject="person").checks.loc["time", "remedy"]
+    assert "--time visit" in infer(table, subject="person", as_is=True).checks.loc["time", "remedy"]
     assert any("5 rows repeat a time" in note for note in infer(table, subject="person", time="visit").notes)
 
 
@@ -226,7 +226,7 @@ def test_the_study_doubts_its_arrows_when_infer_does():
     X = autoregressive(np.random.default_rng(0), 400, 6, 0.6)
     X[:, 1] += X[:, 0] ** 2
     with warnings.catch_warnings(action="ignore"):
-        network = infer(X, arrows=True)
+        network = infer(X, arrows=True, as_is=True)
         (estimate,) = posterior.fit(X, np.zeros(1), arrows=True, rng=np.random.default_rng(0))
     assert not network.checks.loc["time", "passed"] and network.checks.loc["chains", "passed"]
     assert estimate.weights.max() == pytest.approx((network.edges["probability"] * network.edges["direction"]).max())

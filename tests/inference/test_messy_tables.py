@@ -69,7 +69,7 @@ def test_the_pairs_are_found(name, reading, arguments, note):
 )
 @pytest.mark.slow
 def test_what_is_suspect_is_said(command, name, message):
-    assert message in spacejam(command, CASES / name).stderr
+    assert message in spacejam(command, CASES / name, "--as-is").stderr
 
 
 @pytest.mark.parametrize("form", [np.triu, np.tril, lambda S: S - np.eye(6), lambda S: np.where(np.tril(S), S, np.nan)])

@@ -9,6 +9,7 @@ from spacejam import InputError, infer
 from spacejam.core.data.times import read_times
 from spacejam.inference.check import rows
 from spacejam.inference.prepare.table import Roles, prepare
+from spacejam.screening.inputs import read_input
 
 DAILY = pd.date_range("2023-01-01", periods=100)
 MONTHLY = pd.date_range("1960-01-01", periods=600, freq="MS")
@@ -50,9 +51,9 @@ def test_dates_in_doubt_are_refused(dates, form, message):
 @pytest.mark.parametrize("keyword", ["time", "adjust", "causes"])
 def test_numpys_numbers_name_columns(keyword):
     table = np.column_stack([np.arange(40), X])
-    plain, numpy = (prepare(table, Roles(**{keyword: name})) for name in (0, np.int64(0)))
+    plain, numpy = (prepare(read_input(table), Roles(**{keyword: name})) for name in (0, np.int64(0)))
     assert (plain.names, plain.time, plain.adjusted) == (numpy.names, numpy.time, numpy.adjusted)
-    assert prepare(table, Roles(time=np.True_)).time is True
+    assert prepare(read_input(table), Roles(time=np.True_)).time is True
 
 
 @pytest.mark.parametrize(
@@ -65,19 +66,19 @@ def test_numpys_numbers_name_columns(keyword):
     ],
 )
 def test_forbid_reads_a_table_by_its_headings(columns):
-    assert prepare(X, Roles(forbid=pd.DataFrame([columns]))).constraints.forbidden.tolist() == [[0, 1]]
+    assert prepare(read_input(X), Roles(forbid=pd.DataFrame([columns]))).constraints.forbidden.tolist() == [[0, 1]]
 
 
 def test_an_unordered_pair_is_no_arrow():
     with pytest.raises(InputError, match="forbid takes a list of"):
-        prepare(X, Roles(forbid=[{"a", "b"}]))
+        prepare(read_input(X), Roles(forbid=[{"a", "b"}]))
 
 
 @pytest.mark.filterwarnings("ignore::spacejam.SpaceJamWarning")
 def test_under_lags_a_subject_with_one_row_does_not_turn_off_the_checks():
     table, _, _ = with_flag("subjects", "subject", 0, d=10, edges=8)
     table.loc[0, "person"] = "alone"
-    network = infer(table, time=True, lags=1)
+    network = infer(table, time=True, lags=1, as_is=True)
     assert not network.checks["passed"]["subject"] and "expected to be false" not in network.summary()
 
 

@@ -70,7 +70,7 @@ def assert_right(edges, pairs, missed=0):
         ("below-detection.csv", None),
         ("unrecognised-depth.tsv --transpose", "--counts"),
         ("counts-with-measurements.csv", "--counts"),
-        ("two-libraries.csv --counts", "--hidden auto"),
+        ("two-libraries.csv --counts", None),
         ("blanks-and-pools.csv", "--drop-rows 16,19,40,42,43,50,52,83"),
         ("metadata-beside.counts.csv --transpose --counts --metadata metadata-beside.coldata.csv --adjust batch", None),
         ("long-format.csv", "--long SampleID,Assay,NPX"),
@@ -88,12 +88,24 @@ def assert_right(edges, pairs, missed=0):
 @pytest.mark.battery
 def test_a_case_is_right_or_its_one_warning_makes_it_so(given, advice, monkeypatch):
     monkeypatch.chdir(CASES)
-    edges, warnings = run(given.split())
+    edges, warnings = run([*given.split(), "--as-is"])
     if advice:
         assert len(warnings) == 1 and advice in warnings[0]
         edges, warnings = run(given.split() + flags_in(warnings[0]))
     assert not warnings
     assert_right(edges, PAIRS[given.split()[0]])
+
+
+@pytest.mark.battery
+@pytest.mark.parametrize("name", PAIRS)
+def test_with_no_flag_a_case_is_right_or_stops(name):
+    try:
+        edges, warnings = run([CASES / name])
+    except InputError as error:
+        assert "--as-is" in str(error) and re.search("--transpose|--long", str(error))
+    else:
+        assert not warnings
+        assert_right(edges, PAIRS[name], missed=name == "unknown-scale.csv")
 
 
 def test_worded_answers_give_what_their_numbers_do():
@@ -152,7 +164,7 @@ def spoilt(kind):
 )
 def test_other_forms_make_the_round_trip(kind, tmp_path):
     spoilt(kind).to_csv(file := tmp_path / "t.csv", index=False)
-    _, (warning,) = run([file])
+    _, (warning,) = run([file, "--as-is"])
     edges, warnings = run([file, *flags_in(warning)])
     assert not warnings and "categorical" not in set(edges["shape"])
     assert_right(edges, paired()[1])

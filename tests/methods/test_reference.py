@@ -29,7 +29,9 @@ def test_reference_case(name, case):
         expected[j, k] = weight
     assert path.converged.all()
     np.testing.assert_array_equal(weight_matrix(path) != 0, expected != 0)
-    np.testing.assert_allclose(weight_matrix(path), expected, atol=3e-4)
+    found = weight_matrix(path)
+    # The reference gives neighbourhood selection's weights no signs.
+    np.testing.assert_allclose(np.abs(found) if case["method"] == "neighborhood" else found, expected, atol=3e-4)
     if "bic" in case:
         np.testing.assert_allclose([path.rss[0], path.df[0]], [case["rss"], case["df"]], rtol=5e-5)
         assert path.bic[0] == pytest.approx(case["bic"], abs=0.05)
@@ -56,7 +58,7 @@ def test_the_papers_config_solves_a_near_tie_as_r_does():
 
 
 def test_bic_chooses_as_r_does():
-    assert SpaceJam().fit(load_sachs()).graph_.number_of_edges() == 16
+    assert SpaceJam(select="bic").fit(load_sachs()).graph_.number_of_edges() == 16
 
 
 def test_quadratic_terms_of_p38():

@@ -190,7 +190,7 @@ class TestThePage:
         assert all_in_view(opened)
 
     def test_a_failed_check_stands_out_and_is_saved(self, opened):
-        assert "the rows form a series" in opened.inner_text("[role=alert]")
+        assert "The rows form a series." in opened.inner_text("[role=alert]")
         assert "the rows form a series" in " ".join(ElementTree.fromstring(saved(opened, "#save-svg")).itertext())
 
     def test_the_groups_are_on_the_first_screen_and_in_the_picture(self, opened):

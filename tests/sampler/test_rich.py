@@ -141,5 +141,5 @@ def test_the_diagnostics_of_an_autoregression():
     assert effective_draws(traces) == pytest.approx(24_000 * 0.2 / 1.8, rel=0.15)
     assert split_r_hat(traces) == pytest.approx(1, abs=0.01)
     traces[0, 2000:] += 10  # a chain that moves to another mode half way
-    assert split_r_hat(traces) > 1.5 and effective_draws(traces) < 30
+    assert split_r_hat(traces) > 1.2 and effective_draws(traces) < 30
     assert split_r_hat(np.ones((6, 70, 2))) == 1

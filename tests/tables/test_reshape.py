@@ -7,6 +7,7 @@ from helpers import REPORTED
 
 from spacejam import InputError, infer
 from spacejam.inference.prepare.table import Roles, prepare
+from spacejam.screening.inputs import read_input
 from spacejam.tables import read_network, read_table, write_network
 
 N = 48
@@ -73,17 +74,17 @@ def test_labels_stay_text(tmp_path, labels, where):
         table = read_table(tmp_path / "d.parquet", mixed=True)
     else:
         table = read(tmp_path, data, named=["family"] * (where == "named"))
-    assert len(np.unique(prepare(table, Roles(subject="family")).rows.subject)) == 12
-    assert len(prepare(table, Roles(categorical="family")).levels["family"]) == 12
+    assert len(np.unique(prepare(read_input(table), Roles(subject="family")).rows.subject)) == 12
+    assert len(prepare(read_input(table), Roles(categorical="family")).levels["family"]) == 12
     if where != "parquet":
-        assert prepare(table, Roles(adjust="family")).covariates.shape[1] == 11
+        assert prepare(read_input(table), Roles(adjust="family")).covariates.shape[1] == 11
 
 
 def test_an_amount_in_two_spellings_stays_an_amount(tmp_path):
     age = [f"{20 + k // 2:.{k % 2}f}" for k in range(N)]
     table = read(tmp_path, NUMBERS.assign(age=age), named=["age"])
-    assert prepare(table, Roles(adjust="age")).covariates.shape[1] <= 4
-    assert prepare(table, Roles()).values[:, -1].tolist() == list(map(float, age))
+    assert prepare(read_input(table), Roles(adjust="age")).covariates.shape[1] <= 4
+    assert prepare(read_input(table), Roles()).values[:, -1].tolist() == list(map(float, age))
 
 
 @pytest.mark.parametrize(("cell", "code"), [("-999", "-999"), ("-999.0", "-999"), ("-999", "a*=-999"), ("nd?", "nd?")])
@@ -121,7 +122,7 @@ def test_qiimes_declared_categories_and_comments(tmp_path, as_metadata):
         (tmp_path / "m.tsv").write_text(text)
         table = read_table(tmp_path / "m.tsv", mixed=True)
     assert table.data["ph"].tolist() == list(np.arange(N) + 0.5)
-    assert prepare(table, Roles(adjust="run")).covariates.shape[1] == 11
+    assert prepare(read_input(table), Roles(adjust="run")).covariates.shape[1] == 11
 
 
 def test_a_parquet_folders_order_and_columns(tmp_path):

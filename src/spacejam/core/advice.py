@@ -60,9 +60,12 @@ def has_wrong_rows(notes: list[Note]) -> bool:
 
 def to_pass(**keywords: Any) -> str:
     """Give keywords as flags to paste, and as they are written in Python."""
-    flags = [flag for key, value in keywords.items() for flag in _flags(key, value)]
     in_python = ", ".join(f"{key}={value!r}" for key, value in keywords.items())
-    return f"pass {' '.join(flags)} (in Python, {in_python})"
+    return f"pass {as_flags(keywords)} (in Python, {in_python})"
+
+
+def as_flags(keywords: dict[str, Any]) -> str:
+    return " ".join(flag for key, value in keywords.items() for flag in _flags(key, value))
 
 
 def _flags(key: str, value: Any) -> list[str]:

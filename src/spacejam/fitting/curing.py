@@ -23,7 +23,7 @@ from spacejam.screening.values import screen_values
 WHITENERS = 8  # that the columns share
 # What each cure means for such a method, beyond what it does for `infer`.
 AFTERWARDS = {
-    "time": " by whitening each column. That loses links that take time, which `infer` finds",
+    "time": " by whitening each column, which loses the links that take time; `infer` finds those",
     **dict.fromkeys(["missing_code", "filled"], ", and their rows were left out"),
 }
 
@@ -62,7 +62,10 @@ def cured_data(given: InputTable, as_is: bool, scale: str = "none", is_series: b
         table = pd.DataFrame(transform(table.to_numpy(), scale, list(table)), table.index, table.columns)
     table = _whitened(table, treatment)
     cures = [replace(cure, action=cure.action + AFTERWARDS.get(cure.kind, "")) for cure in treatment.cures]
-    for message in [*cures, *(note for note in notes if isinstance(note, Caution))]:
+    for message in [
+        *(cure.line(with_flags=False) for cure in cures),
+        *(note for note in notes if isinstance(note, Caution)),
+    ]:
         warn(message)
     if cures:
         table = table.loc[:, ~constant_columns(table.to_numpy())]

@@ -290,7 +290,7 @@ class SpaceJam(_AdditiveGraph):
     --------
     >>> from spacejam.datasets import load_sachs
     >>> SpaceJam().fit(load_sachs()).graph_.number_of_edges()
-    16
+    10
     """
 
     def __init__(

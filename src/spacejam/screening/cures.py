@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution, Note, to_pass
+from spacejam.core.advice import Caution, Note, as_flags, to_pass
 from spacejam.core.data.codes import without_codes
 from spacejam.core.data.patterns import fitting
 from spacejam.core.errors import InputError, listing
@@ -39,6 +39,7 @@ STOPS = {
     "selection": "you want the graph among the selected rows",
 }
 MAX_ROUNDS = 4  # of one kind of cure. Each may uncover more, but a table must not be pared away
+LONGEST_FLAGS = 60  # characters, that are worth a place in a cure's one line
 RUNS = "runs of rows"  # the name of the subjects, where no column names them
 
 
@@ -52,7 +53,13 @@ class Cure:
     keywords: dict[str, Any]  # of `read_table` and `infer`, which do the same
 
     def __str__(self) -> str:
-        return f"{self.cause}; so {self.action}. To decline, {to_pass(as_is=True)}"
+        return self.line(with_flags=self.keywords.get("subject") != RUNS)
+
+    def line(self, with_flags: bool) -> str:
+        """Say what was done and how to decline it. The flags are `infer`'s."""
+        flags = as_flags(self.keywords)
+        same = f" (as with {flags})" if with_flags and len(flags) <= LONGEST_FLAGS else ""
+        return f"{self.cause}; so {self.action}{same}. To decline, {to_pass(as_is=True)}"
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from spacejam.core.data.matrices import normal_scores, standardize
 from spacejam.core.errors import require_numbers
 from spacejam.sampler.nuisance.dependence import bic_of_models
 from spacejam.sampler.nuisance.rows import Rows
-from spacejam.screening.clues import Clues
+from spacejam.screening.clues import SUBJECT_NAME, Clues
 from spacejam.screening.runs import find_runs
 
 MAX_COLUMNS = 100  # the tests are of means over the columns, for which this many are plenty
@@ -28,6 +28,7 @@ SORTED_FROM = 0.8  # the share of rows that repeat the last one's value
 MARGIN = 4.0  # of BIC for each column, that a second flag must gain
 NEIGHBOURS = 3  # that stand in for a variable's parents, before any graph is known
 MIN_ROWS = 12
+MIN_OTHERS = 4  # variables
 
 
 class Explanation(NamedTuple):
@@ -171,7 +172,8 @@ def _likeliest_subject(clues: Clues, scores: np.ndarray, names: list[Any], measu
     n = len(scores)
     for name, codes in clues.subjects.items():
         others = scores[:, [other != name for other in names]]
-        if not others.size:
+        # Among a few variables, a category that acts on most of them is no more than a common cause.
+        if others.shape[1] < (2 if SUBJECT_NAME.fullmatch(str(name)) or name not in names else MIN_OTHERS):
             continue
         spent = 1
         least_share = MIN_SHARE

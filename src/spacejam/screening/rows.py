@@ -66,7 +66,9 @@ def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[Caution]:
         return []
     is_wild = far.mean(axis=1) >= 0.75
     if far.shape[1] >= 2 * MIN_COLUMNS:
-        is_wild |= _stand_apart(np.median((np.abs(X - middle) / (high - low))[:, high > low], axis=1) * DECILE_RANGE)
+        distances = DECILE_RANGE * np.abs(X - middle)[:, high > low] / (high - low)[high > low]
+        # One large value that the graph hands on moves the others by about as much. A wild row is wilder in some.
+        is_wild |= _stand_apart(np.quantile(distances, 0.25, axis=1)) & (distances.max(axis=1) > 5 * FAR)
     if (X > 0).all():  # blanks are far below the rest only as ratios, and may be more than a tenth of the rows
         lower, middle, upper = np.percentile(np.log(X), [25, 50, 75], axis=0)
         is_low = np.mean(np.log(X) < middle - np.maximum(FAR * (upper - lower) / 1.35, np.log(5)), axis=1) >= 0.6
@@ -81,9 +83,9 @@ def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[Caution]:
 
 
 def _stand_apart(distances: np.ndarray) -> np.ndarray:
-    """Say which rows are far out, and twice as far as any of the rest. A heavy tail thins out with no such gap."""
+    """Say which rows lie beyond 3, and far beyond all the rest. A heavy tail thins out with no such gap."""
     ordered = -np.sort(-distances)[: len(distances) // 10 + 1]
-    gaps = np.flatnonzero(ordered[:-1] > np.maximum(FAR, 2 * ordered[1:]))
+    gaps = np.flatnonzero(ordered[:-1] > np.maximum(3, 2.5 * ordered[1:]))
     return distances >= (ordered[gaps[-1]] if len(gaps) else np.inf)
 
 

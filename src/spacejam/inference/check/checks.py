@@ -88,7 +88,7 @@ def _check_hidden(sampled: Sampled, _fdr: float, earlier: Findings) -> Finding:
         return Finding(False, finding, f"cluster the rows, and {to_pass(adjust='COLUMN')}")
     if count:
         return Finding(True, f"{count} hidden cause{'s were' if count > 1 else ' was'} allowed for")
-    return Finding(True, "no sign of a hidden cause that acts on many variables")
+    return Finding(True, "no hidden cause of many variables explains the table clearly better than edges do")
 
 
 def _check_chains(sampled: Sampled, fdr: float, _: Findings) -> Finding:

@@ -11,8 +11,11 @@ from spacejam.screening.dependence import Diagnosis, Evidence, diagnose, evidenc
 
 
 def screen_rows(table: Prepared) -> list[Caution]:
-    """Warn of series and subjects, if the user named neither. That saves sampling from a model that cannot fit."""
-    if table.rows is not None or has_wrong_rows(table.notes):
+    """Warn of series and subjects, if the user named neither. That saves sampling from a model that cannot fit.
+
+    Experiments make runs of rows that are alike too, which only the model can tell from subjects.
+    """
+    if table.rows is not None or has_wrong_rows(table.notes) or table.constraints.is_indicator.any():
         return []
     columns = tested_columns(len(table.names))
     values = with_medians(table.values[:, columns])

@@ -11,7 +11,7 @@ from spacejam.inference.prepare.table import Roles, prepare
 from spacejam.sampler.model.exogenous import earlier_rows
 from spacejam.screening.cures import Cure, Treatment, treat
 
-WITH_A_LAG = ", with effects that take one row; an edge then means that one variable acts on the other"
+WITH_A_LAG = ", with effects that take one row, and an edge means that one variable acts on the other"
 
 
 class Cured(NamedTuple):

@@ -16,7 +16,8 @@ from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.rich_design import Shortlists, is_settled
 from spacejam.sampler.model.terms import OWN
 from spacejam.sampler.nuisance.errors import errors_of
-from spacejam.sampler.nuisance.misfit import global_inflation
+from spacejam.sampler.nuisance.misfit import fits_as_a_field, global_inflation
+from spacejam.sampler.nuisance.residuals import no_families, residuals_of
 from spacejam.sampler.nuisance.shortlists import choose_shortlists
 from spacejam.sampler.schedule import CAREFUL_PILOT, ONE_PILOT_FROM, PILOT, Schedule
 
@@ -76,6 +77,9 @@ def adapt(features: Features, factors: int, tempers: bool, pilots: Pilots) -> Mo
         is_misfit = shows_misfit if step == 0 else is_misfit
         if not is_misfit:
             break
+    if is_misfit:
+        noise = residuals_of(features, no_families(features)).whitened
+        is_misfit = not fits_as_a_field(noise, most)
     inflation = max(inflation, 1.0) if is_misfit else 1.0
     features.effective_rows = float(np.clip(features.free_rows / inflation, MIN_ROWS, most))
     return Model(features.effective_rows, inflation, shortlists)

@@ -113,8 +113,7 @@ def field_evidence(features: Features) -> float:
     log_likelihood = n * (features.negentropy[:d].sum() - 0.5 * (log_determinant + d))
     edges = int(is_edge.sum()) // 2
     coefficients = edges + families.n_columns.sum()
-    places = math.log(math.comb(d * (d - 1) // 2, edges))
-    return float(log_likelihood - 0.5 * np.log(n) * coefficients - places)
+    return float(log_likelihood - 0.5 * np.log(n) * coefficients - math.log(math.comb(d * (d - 1) // 2, edges)))
 
 
 def _free_loadings(d: int, count: int | np.ndarray) -> float | np.ndarray:

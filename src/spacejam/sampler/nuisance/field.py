@@ -1,7 +1,7 @@
-"""A Gaussian Markov field, as a rival that hidden factors must beat.
+"""A Gaussian Markov field, as a rival explanation of what looks like a hidden factor or a misfit.
 
 A DAG can imitate a field's cycles only with extra edges. A factor saves some of those, and would win against the DAG
-alone, though nothing is hidden.
+alone, though nothing is hidden. And a DAG that lacks some of them leaves inflated residuals, though nothing is amiss.
 """
 
 import numpy as np
@@ -32,6 +32,12 @@ def searched_field(correlation: np.ndarray, n: float) -> np.ndarray:
         for end in j, k:
             deviances[end] = _deviances(correlation, is_edge[end], int(end), n)
     return is_edge
+
+
+def leftover_deviances(correlation: np.ndarray, is_edge: np.ndarray, n: float) -> np.ndarray:
+    """Return a statistic for each pair that is no edge, which is chi-squared if the field is true."""
+    deviances = np.array([_deviances(correlation, own, j, n) for j, own in enumerate(is_edge)])
+    return deviances[~is_edge & ~np.eye(len(is_edge), dtype=bool)]
 
 
 def _deviances(correlation: np.ndarray, is_neighbour: np.ndarray, j: int, n: float) -> np.ndarray:

@@ -13,6 +13,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import chdtr, chdtrc, chdtri, ndtri
 
+from spacejam.core.data.matrices import correlation
+from spacejam.sampler.nuisance import field
 from spacejam.simulate.graphs import parents_of
 
 # A statistic counts for at most CAP times the scale, so that a few edges that a draw missed are no misfit.
@@ -63,6 +65,16 @@ def global_inflation(draws: list[Errors], rows: float) -> tuple[float, bool]:
     inflation = float(np.median([_inflation_of_all(draw, rows) for draw in draws]))
     separated, pairs = np.median([_inflation_of_separated(draw, rows) for draw in draws], axis=0)
     return inflation, bool(inflation > MIN_INFLATION and pairs >= 1 and separated > chdtri(pairs, LEVEL) / pairs)
+
+
+def fits_as_a_field(noise: np.ndarray, rows: float) -> bool:
+    """Say whether a Markov field of `noise`, (n, d), leaves no inflation."""
+    if noise.shape[1] > field.WIDEST:
+        return False
+    correlations = correlation(noise)
+    left = field.leftover_deviances(correlations, field.searched_field(correlations, rows), rows)
+    pairs = len(left) / 2
+    return pairs > 0 and _scale(left, np.ones(len(left))) < max(MIN_INFLATION, chdtri(pairs, LEVEL) / pairs)
 
 
 def _inflation_of_all(draw: Errors, rows: float) -> float:

@@ -111,11 +111,14 @@ def _count(features: Features, hidden: Hidden, pilot: Pilot) -> int:
 
 
 def missed_factors(features: Features, count: int, pilot: Pilot) -> bool:
-    """Say whether `hidden="auto"` would find more than `count` factors."""
-    return any(_better_counts(features, count, pilot))
+    """Say whether `hidden="auto"` would find more than `count` factors.
+
+    A user who asked for none hears of them only if they also beat a Markov field, which needs no hidden cause.
+    """
+    return any(_better_counts(features, count, pilot, against_a_field=count == 0))
 
 
-def _better_counts(features: Features, count: int, pilot: Pilot) -> Iterator[int]:
+def _better_counts(features: Features, count: int, pilot: Pilot, against_a_field: bool = False) -> Iterator[int]:
     """Yield rising numbers of factors, each better than the last, and far better than `count`."""
     plausible = plausible_count(features)
     if plausible <= count:
@@ -123,17 +126,18 @@ def _better_counts(features: Features, count: int, pilot: Pilot) -> Iterator[int
     most = min(2 * plausible, max_factors(len(features.scores), features.modelled))
     rivals = [log_evidence(features, pilot(features, count))]
     best = rivals[0]
-    by_field = field_evidence(features) if count == 0 else -np.inf
+    least = field_evidence(features) + MARGIN + features.modelled if against_a_field else -np.inf
     misses = 0
     for more in (more for more in COUNTS if count < more <= most):
-        evidence = _evidence_for(features, more, pilot)
+        draw = pilot(features, more)
+        evidence = -np.inf if rests_on_one_row(draw) else log_evidence(features, draw)
         misses = 0 if evidence > best + MARGIN else misses + 1
         if misses == PATIENCE:
             return
         if misses:
             continue
         best = evidence
-        if evidence < by_field + MARGIN:
+        if evidence < least:
             continue
         needed = MARGIN + MARGIN_PER_VARIABLE * features.modelled
         while (
@@ -142,8 +146,3 @@ def _better_counts(features: Features, count: int, pilot: Pilot) -> Iterator[int
             rivals.append(log_evidence(features, pilot(features, count)))
         if evidence - max(rivals) > needed:
             yield more
-
-
-def _evidence_for(features: Features, count: int, pilot: Pilot) -> float:
-    draw = pilot(features, count)
-    return -np.inf if rests_on_one_row(draw) else log_evidence(features, draw)
