@@ -75,6 +75,8 @@ lint-page:  ## needs Node.js
 	npm install --silent --no-package-lock
 	node_modules/.bin/biome ci --error-on-warnings
 	cmp node_modules/cytoscape/dist/cytoscape.min.js src/spacejam/report/vendor/cytoscape.min.js
+	cmp node_modules/d3/dist/d3.min.js src/spacejam/report/vendor/d3.min.js
+	cmp node_modules/@observablehq/plot/dist/plot.umd.min.js src/spacejam/report/vendor/plot.min.js
 
 benchmark: setup
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[benchmark]'

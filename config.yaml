@@ -4,6 +4,7 @@ replicates: 100
 redraw: true       # false draws one graph and one set of functions for all replicates, as the paper did
 convention: paper  # "package" simulates as the authors' R package does
 baseline: spacejam_cubic
+select: own        # each method's authors' rule, which for most is the paper's BIC
 # Methods see the data as the paper drew them. Without these three, order, signs and scales give nothing away.
 shuffle: false
 signs: as_drawn

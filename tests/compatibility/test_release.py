@@ -26,7 +26,7 @@ STORED_0_3 = ROOT / "tests/stored/release_0.3.0"
 STORED_0_4 = ROOT / "tests/stored/release_0.4.0"
 COSTS = ["cpu_seconds", "peak_mb"]  # which differ between runs
 # The changelog's upgrade steps: the keys that give the earlier defaults, and the columns that have gone or changed.
-AS_RELEASED = {"shuffle": False, "signs": "as_drawn", "scales": "as_drawn"}
+AS_RELEASED = {"shuffle": False, "signs": "as_drawn", "scales": "as_drawn", "select": "own"}
 DROPPED = [*RETIRED_COLUMNS, "auprc", "auprc_se"]
 REDEFINED = "rank tied score_diff score_diff_low score_diff_high arrow_precision arrow_precision_se".split()
 REDEFINED += "arrow_recall arrow_recall_se realised_fdr replicates_needed warning".split()

@@ -8,8 +8,8 @@ from helpers import TEMPLATE, make_study, needs_r, simulated, snakemake, weight_
 
 from spacejam import fit_path
 from spacejam.core.contract.commands import command_method
-from spacejam.plots.curves import legend_entries
 from spacejam.study.config.schema import MethodEntry
+from spacejam.study.figures.plots.curves import legend_entries
 from spacejam.study.run.adapters import build_method
 
 FLAKY = """

@@ -9,11 +9,11 @@ from sklearn.covariance import _graph_lasso
 from spacejam import InputError, fit_path
 from spacejam.datasets import load_sachs
 from spacejam.methods import find_method
-from spacejam.plots.curves import legend_entries
 from spacejam.solvers.sklearn_precision import by_sklearn
 from spacejam.study import store
 from spacejam.study.control.staleness import inputs_and_params
 from spacejam.study.data.data_set import DataSet
+from spacejam.study.figures.plots.curves import legend_entries
 from spacejam.study.run.fits import fit_one
 from spacejam.study.score.scenarios import write_scenario
 

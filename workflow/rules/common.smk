@@ -3,9 +3,9 @@ import re
 
 from spacejam.study.config.entries import essential, with_fitted_rules
 from spacejam.study.control.supervisor import Supervisor
-from spacejam.study.figures.catalogue import SCENARIO_PLOTS, picture
+from spacejam.study.figures.catalogue import sweeps_for_the_page
 from spacejam.study.plan import replicates_in
-from spacejam.study.write.outline import names_in, outline_of
+from spacejam.study.write.outline import lower_is_better, names_in, outline_of
 
 supervisor = Supervisor(workflow, rules, config)
 plan = supervisor.plan
@@ -30,7 +30,8 @@ report: os.path.abspath(REPORT_PAGE) if os.path.exists(REPORT_PAGE) else "../rep
 wildcard_constraints:
     scenario=r"[\w-]+",
     method=r"[\w-]+",
-    batch=r"\d+-\d+",
+    batch=r"\d+-\d+|all",
+    table=r"[\w-]+",
     figure="|".join(map(re.escape, plan.pictures)) or "none",
 
 
@@ -85,20 +86,11 @@ def sachs_graphs(transforms):
 
 def sachs_in_figure(wildcards):
     """The graphs under the first transform for the paper's Figure 3, and their counts for the leaderboard."""
-    plots, sachs = plan.pictures[wildcards.figure].plots, plan.config.sachs
-    if plots == ["signalling"]:
+    kind, sachs = plan.pictures[wildcards.figure].kind, plan.config.sachs
+    if kind == "signalling":
         return sachs_graphs(sachs.transform[:1])
-    return [f"{RESULTS}/sachs.csv"] if sachs and plots == ["leaderboard"] else []
+    return [f"{RESULTS}/sachs.csv"] if sachs and kind == "leaderboard" else []
 
 
 def figure_category(wildcards):
     return "Scenarios" if wildcards.figure.startswith("scenarios") else "Main figures"
-
-
-def scenario_figure(plot):
-    return report(
-        f"{FIGURES}/scenarios/{{scenario}}_{plot}.png",
-        caption=f"../report/{plot}.rst",
-        category="Scenarios",
-        labels={"figure": f"{{scenario}}_{plot}"},
-    )

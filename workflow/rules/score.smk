@@ -6,6 +6,7 @@ rule score:
         stale=unless_receipt_holds("score"),
     output:
         scores=f"{RESULTS}/scores/{{scenario}}/scores.npz",
+        graphs=f"{RESULTS}/scores/{{scenario}}/graphs.json",
         curves=f"{RESULTS}/scores/{{scenario}}/curves.csv",
         summary=f"{RESULTS}/scores/{{scenario}}/summary.csv",
         replicates=f"{RESULTS}/scores/{{scenario}}/replicates.csv",
@@ -48,46 +49,3 @@ rule tables:
         runtime=10,
     run:
         isolated("spacejam.study.score.joining:join_tables", input, output, params, log)
-
-
-rule ranking:
-    """Write the methods' ranking for a paper, and for the report's first page."""
-    input:
-        summary=f"{RESULTS}/summary.csv",
-        tuning=f"{RESULTS}/tuning.csv",
-        stale=unless_receipt_holds("ranking"),
-    output:
-        ranking_md=f"{RESULTS}/ranking.md",
-        ranking_tex=f"{RESULTS}/ranking.tex",
-        table_md=f"{RESULTS}/table.md",
-        table_tex=f"{RESULTS}/table.tex",
-        report_page=REPORT_PAGE,
-    log:
-        f"{RESULTS}/logs/ranking.log",
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        names=names_in(plan),
-    run:
-        isolated("spacejam.study.write.ranking:write_ranking", input, output, params, log)
-
-
-rule record:
-    """Keep the resolved config, the seed and the versions beside the results, and describe the design."""
-    input:
-        summary=f"{RESULTS}/summary.csv",
-        stale=unless_receipt_holds("record"),
-    output:
-        run=f"{RESULTS}/run.json",
-        design_md=f"{RESULTS}/design.md",
-        design_tex=f"{RESULTS}/design.tex",
-    log:
-        f"{RESULTS}/logs/record.log",
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        outline=lambda wildcards: outline_of(plan),
-    run:
-        isolated("spacejam.study.write.record:write_record", input, output, params, log)

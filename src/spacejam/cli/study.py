@@ -34,9 +34,11 @@ def methods(config: ConfigFile = Path("config.yaml")) -> None:
 
 
 def _how_it_chooses(method: "Method") -> str:
+    from spacejam.methods import BUILT_IN
+
     if method.returns == "graph":
         return "gives one graph"
-    if method.own_rule == method.default_rule:
+    if method.name in BUILT_IN:
         return f"chooses by {method.default_rule}"
     in_study = {None: "only by the key select", "usual": f"at alpha = {method.usual or 0:g}"}
     return f"chooses by {method.default_rule}, and in a study {in_study.get(method.own_rule, f'by {method.own_rule}')}"

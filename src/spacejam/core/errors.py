@@ -52,6 +52,11 @@ def series(values: Iterable[object], word: str = "and") -> str:
     return f"{', '.join(others)} {word} {last}" if others else last
 
 
+def counted(count: int, noun: str) -> str:
+    """Write as in "1 edge" and "2 edges"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def unknown(what: str, name: object, choices: Iterable[object]) -> UnknownName:
     """Return the error for a name that is none of `choices`, with the nearest of them."""
     names = [str(choice) for choice in choices]

@@ -12,7 +12,7 @@ from scipy.special import gammaln
 
 from spacejam.core.contract.path import GraphPath
 from spacejam.core.data.basis import Expansion
-from spacejam.core.data.matrices import normal_scores, standardize
+from spacejam.core.data.matrices import normal_scores, standardize, with_medians
 from spacejam.sampler.model.design import negentropy
 
 RIDGE = 1e-8
@@ -23,7 +23,7 @@ PATIENCE = 25  # edges' penalties, by which the criterion must have risen before
 def refitted_criterion(path: GraphPath, X: np.ndarray, basis: Any, gamma: float) -> np.ndarray:
     """Return the criterion at each alpha. It is NaN beyond where it has risen far above its least."""
     n, d = X.shape
-    family_criterion = _family_criteria(X, basis)
+    family_criterion = _family_criteria(with_medians(X), basis)
     pairs = d * (d - 1) / 2
     regressions = 1 if path.directed else 2  # in which an edge stands
     found = np.full(len(path), np.nan)

@@ -72,7 +72,9 @@ def precision_path(
         edges, values = upper_edges(precision)
         weights = -values / np.sqrt(precision.diagonal()[edges].prod(axis=1))
         bic = n * (np.vdot(S, precision) - log_det) + np.log(n) * len(edges)
-        yield Estimate(edges, weights, converged and bool(np.isfinite(bic)), float(bic), alpha=alpha)
+        converged = converged and bool(np.isfinite(bic))
+        partial = np.column_stack([edges, weights])
+        yield Estimate(edges, weights, converged, float(bic), alpha=alpha, partial_correlations=partial)
 
 
 def _extrapolated(S: np.ndarray, solved: list[tuple[float, np.ndarray]], alpha: float, other: np.ndarray) -> np.ndarray:

@@ -33,3 +33,15 @@ export function download(name, type, text) {
   html("a", { href: address, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60000);
 }
+
+// Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text.
+function csvCell(value) {
+  if (typeof value !== "string") return value ?? "";
+  const text = /^'*[=+\-@\t\r]/.test(value) ? `'${value}` : value;
+  return `"${text.replaceAll('"', '""')}"`;
+}
+
+// The mark at the start tells Excel that it is UTF-8.
+export function csvFile(lines) {
+  return `\ufeff${lines.map((line) => line.map(csvCell).join(",")).join("\n")}\n`;
+}

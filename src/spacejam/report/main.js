@@ -40,7 +40,9 @@ function choose(fdr) {
     ? `. How many are false cannot be told, as ${data.broken}.`
     : `, of which the model expects ${expected.toFixed(1)} to be false.`;
   const sure = chosen.filter((edge) => edge.direction >= data.sure).length;
-  const directions = sure ? ` ${counted(sure, "direction")} ${sure > 1 ? "are" : "is"} sure.` : " No direction is sure.";
+  const directions = sure
+    ? ` ${counted(sure, "direction")} ${sure > 1 ? "are" : "is"} sure.`
+    : " No direction is sure.";
   trust = `${counted(count, "edge")}${rest}${settings.arrows && count ? directions : ""}`;
   byId("count").textContent = `${fdr}: ${trust}${all}`;
   for (const node of data.nodes) node.degree = 0;

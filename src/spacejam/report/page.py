@@ -1,10 +1,7 @@
 """Fill the template with the scripts and the network. Users' text reaches the page only inside JSON."""
 
 import base64
-import json
-import re
 import warnings
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 from unicodedata import east_asian_width
@@ -14,6 +11,7 @@ import numpy as np
 from spacejam import __version__
 from spacejam.core.discoveries import SURE, count_within_fdr
 from spacejam.core.files import json_records, write_text
+from spacejam.core.pages import as_json, filled_page
 from spacejam.inference.network import Network, differing
 from spacejam.inference.summarise.curves import Curves
 from spacejam.plots.drawing import HALO, LONERS_UP_TO, label_sizes
@@ -22,14 +20,7 @@ from spacejam.plots.layout import layout, separate, short_name, short_names
 from spacejam.plots.routes import ROUTED_UP_TO, routes
 from spacejam.plots.style import GROUP_COLOURS
 
-MODULES = [
-    "elements.js",
-    "table.js",
-    "curve.js",
-    "graph.js",
-    "picture.js",
-    "main.js",
-]  # each after those that it imports
+MODULES = ["elements.js", "table.js", "curve.js", "graph.js", "picture.js", "main.js"]
 HIGHEST_FDR = 0.5  # of the slider
 MAX_CURVES = 6000  # edges
 MAX_POINTS, ALL_POINTS = 600, 1_200_000  # for one curve, and for all
@@ -52,20 +43,8 @@ def write_report(network: Network, path: str | Path, title: str = "Network", com
     command : str
         The command that made the network, to show on the page.
     """
-    home = files("spacejam.report")
-
-    def read(name: str) -> str:
-        return home.joinpath(name).read_text(encoding="utf-8")
-
     content = _content(network) | {"title": title, "command": command, "version": __version__}
-    text = json.dumps(content, separators=(",", ":"), allow_nan=False, default=str).replace("<", "\\u003c")
-    script = re.sub(r"^import .*|^export ", "", "".join(map(read, MODULES)), flags=re.MULTILINE)
-    parts = {
-        "style": f"<style>{read('page.css')}</style>",
-        "data": f'<script id="data" type="application/json">{text}</script>',
-        "scripts": f'<script>{read("vendor/cytoscape.min.js")}</script><script type="module">{script}</script>',
-    }
-    write_text(re.sub(r"<!-- (\w+) -->", lambda match: parts[match[1]], read("page.html")), path)
+    write_text(filled_page("page.html", ["page.css"], ["cytoscape"], MODULES, {"data": as_json(content)}), path)
 
 
 def _content(network: Network) -> dict[str, Any]:

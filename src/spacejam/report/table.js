@@ -1,19 +1,12 @@
 // A sortable table that exports itself as CSV.
 
-import { button, counted, download, html } from "./elements.js";
+import { button, counted, csvFile, download, html } from "./elements.js";
 
 const PAGE = 200; // rows shown at first, and added at a time
 const collator = new Intl.Collator("en", { numeric: true });
 
 function compare(a, b) {
   return typeof a === "string" ? collator.compare(a, b) : (a ?? -Infinity) - (b ?? -Infinity) || 0;
-}
-
-// Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text.
-function csvCell(value) {
-  if (typeof value !== "string") return value ?? "";
-  const text = /^'*[=+\-@\t\r]/.test(value) ? `'${value}` : value;
-  return `"${text.replaceAll('"', '""')}"`;
 }
 
 // A number in the table's own units, of any size, has no set `digits`.
@@ -73,8 +66,7 @@ export function makeTable(section, columns) {
 
   function save() {
     const keys = columns.map((column) => column.key);
-    const lines = [keys, ...rows.map((row) => keys.map((key) => row[key]))].map((line) => line.map(csvCell).join(","));
-    download(`${section.id}.csv`, "text/csv", `\ufeff${lines.join("\n")}\n`); // the mark tells Excel that it is UTF-8
+    download(`${section.id}.csv`, "text/csv", csvFile([keys, ...rows.map((row) => keys.map((key) => row[key]))]));
   }
 
   const table = html("table", {}, html("thead", {}, html("tr", {}, ...heads)), body);

@@ -20,6 +20,8 @@ NAME_COLUMNS = (
     "metric",
     "included_from",
     "twin_of",
+    "source",
+    "target",
 )
 
 

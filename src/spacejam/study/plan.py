@@ -8,9 +8,10 @@ from typing import Any
 from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.methods import NAMED
 from spacejam.study.config.entries import essential, fixed_alphas, needed_package
-from spacejam.study.config.schema import Config, Grid, MethodEntry, Recipe
+from spacejam.study.config.schema import Config, Grid, MethodEntry, OrderedTable, Recipe
 from spacejam.study.config.sweeps import designs
 from spacejam.study.config.variants import value_text
+from spacejam.study.data.data_set import WHOLE, WHOLE_NAME
 from spacejam.study.entrants import Entrant
 from spacejam.study.figures.catalogue import look, pictures
 from spacejam.study.paper import matching
@@ -29,8 +30,18 @@ class Plan:
         """The names of each scenario's batches."""
         return {
             name: batches(design.replicates, self.config.batch_size, Path(self.results, "data", name))
+            + ([WHOLE_NAME] if name in self.real else [])
             for name, design in self.designs.items()
         }
+
+    @cached_property
+    def real(self) -> list[str]:
+        """The scenarios that have no truth."""
+        return [name for name, design in self.designs.items() if not design.recipe.has_truth]
+
+    @cached_property
+    def tables(self) -> dict[str, OrderedTable]:
+        return {table.name: table for table in self.config.tables}
 
     @cached_property
     def look(self) -> dict[str, Any]:
@@ -132,5 +143,7 @@ def batches(replicates: int, size: int, folder: Path) -> list[str]:
 
 
 def replicates_in(batch: str) -> list[int]:
+    if batch == WHOLE_NAME:
+        return [WHOLE]
     first, last = map(int, batch.split("-"))
     return list(range(first, last + 1))

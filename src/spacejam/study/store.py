@@ -22,11 +22,13 @@ def fit_key(replicate: int | str, setting: int) -> str:
     return f"{replicate}.{setting}" if setting else str(replicate)
 
 
-def write_json(path: str | Path, record: dict[str, Any]) -> None:
-    write_text(json.dumps({"format_version": FORMAT_VERSION, **record}, indent=1, ensure_ascii=False) + "\n", path)
+def write_json(path: str | Path, record: dict[str, Any], indent: int | None = 1) -> None:
+    write_text(json.dumps({"format_version": FORMAT_VERSION, **record}, indent=indent, ensure_ascii=False) + "\n", path)
 
 
-def read_json(path: str | Path) -> dict[str, Any]:
+def read_json(path: File) -> dict[str, Any]:
+    if not isinstance(path, str | Path):
+        return _versioned(path.name, path.read().decode())
     return _versioned(path, Path(path).read_text(encoding="utf-8"))
 
 

@@ -64,6 +64,17 @@ def from_precision(ends: np.ndarray, values: np.ndarray, X: np.ndarray) -> Cured
     )
 
 
+def as_if_precision(ends: np.ndarray, values: np.ndarray, d: int) -> np.ndarray | None:
+    """Return the partial correlations that a matrix has if it is a precision matrix, or None if it cannot be one."""
+    if (scales := _scales(ends, values, d)) is None:
+        return None
+    is_upper, is_lower = (values != 0) & (ends[:, 0] < ends[:, 1]), (values != 0) & (ends[:, 0] > ends[:, 1])
+    partial = -(values / scales)[is_upper]
+    if is_upper.sum() != is_lower.sum() or not np.abs(partial).max(initial=0) < 1:
+        return None
+    return np.column_stack([ends[is_upper], partial])
+
+
 def _diagonal(ends: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Return the places of the positive entries on the diagonal."""
     return np.flatnonzero((ends[:, 0] == ends[:, 1]) & (values > 0) & np.isfinite(values))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.contract.cures import from_endpoint_codes, from_precision, without_dust
+from spacejam.core.contract.cures import as_if_precision, from_endpoint_codes, from_precision, without_dust
 from spacejam.core.contract.labels import by_position, columns_of
 from spacejam.core.contract.path import Estimate
 from spacejam.core.errors import ContractError
@@ -39,7 +39,9 @@ def to_estimate(graph: Any, d: int, directed: bool, lines: bool = False, cures: 
             if cured := cure(ends, np.nan_to_num(weights, posinf=0, neginf=0), d):
                 ends, weights, note = cured
                 notes.append(note)
-    return _distinct(graph, ends, weights, np.abs(weights), d, directed, notes)
+    estimate = _distinct(graph, ends, weights, np.abs(weights), d, directed, notes)
+    partial = None if directed else as_if_precision(ends, weights, d)
+    return estimate if partial is None else replace(estimate, partial_correlations=partial)
 
 
 def to_ranking(graph: Any, d: int, directed: bool, are_probabilities: bool, X: np.ndarray | None = None) -> Estimate:
@@ -50,7 +52,9 @@ def to_ranking(graph: Any, d: int, directed: bool, are_probabilities: bool, X: n
     """
     ends, scores = _checked_entries(graph, d, False, keep_zeros=True)
     notes = []
+    partial = None
     if X is not None and (cured := from_precision(ends, scores, X)):
+        partial = as_if_precision(ends, scores, d)
         ends, scores, note = cured
         notes.append(note)
     is_pair = ends[:, 0] != ends[:, 1]
@@ -64,7 +68,8 @@ def to_ranking(graph: Any, d: int, directed: bool, are_probabilities: bool, X: n
         )
     scores = scores.clip(0, 1) if are_probabilities else np.nan_to_num(scores)
     is_listed = _are_scores(ends, scores, d, directed)
-    return _distinct(graph, ends[is_listed], scores[is_listed], scores[is_listed], d, directed, notes)
+    estimate = _distinct(graph, ends[is_listed], scores[is_listed], scores[is_listed], d, directed, notes)
+    return estimate if partial is None else replace(estimate, partial_correlations=partial)
 
 
 def to_p_values(graph: Any, d: int, directed: bool) -> Estimate:

@@ -121,7 +121,7 @@ class Method:
 
     @property
     def own_rule(self) -> str | None:
-        """The rule by which a study takes its one graph, unless the config names another."""
+        """The rule by which its authors take its one graph, which `select: own` names in a study."""
         if not self.is_path:
             return {"graph": "itself", "probabilities": "fdr", "pvalues": "fdr"}.get(self.returns)
         if self.usual is not None:

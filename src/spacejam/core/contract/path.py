@@ -36,6 +36,8 @@ class Estimate:
         Why the fit failed at this alpha alone. A study counts that, and elsewhere it is raised.
     notes : tuple of str
         How the method's result was put right as it was read.
+    partial_correlations : array of shape (m, 3), optional
+        If it estimates a precision matrix: j, k and their partial correlation, for each pair j < k that has one.
     """
 
     edges: np.ndarray
@@ -49,6 +51,7 @@ class Estimate:
     model: Any = None
     error: str | None = None
     notes: tuple[str, ...] = ()
+    partial_correlations: np.ndarray | None = None
 
     def to_networkx(self, names: Sequence[Any], directed: bool) -> "nx.Graph":
         """Convert the graph for NetworkX.

@@ -33,7 +33,7 @@ def fit(
     *,
     rng: np.random.Generator,
 ) -> Iterator[Estimate]:
-    """BDgraph: the pairs whose posterior probability exceeds alpha."""
+    """BDgraph: the pairs whose probability exceeds alpha, by birth-death MCMC over Gaussian graphical models."""
     prior = prior or min(0.2, 2 / (X.shape[1] - 1))  # its own default, 0.2, expects far too many edges in a wide table
     (found,) = run_r(CODE, standardize(X), alphas[:1], rng, model=model, iterations=iterations, prior=prior)
     return above(found.edges.reshape(-1, 2), found.weights, alphas)

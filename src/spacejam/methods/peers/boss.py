@@ -16,7 +16,7 @@ from spacejam.methods._shared.patterns import PENALTIES, at_penalties, from_caus
 def fit(
     X: np.ndarray, alphas: np.ndarray, direct: bool = False, *, arrows: bool = False, rng: np.random.Generator
 ) -> Iterator[np.ndarray]:
-    """BOSS, with alpha times the Gaussian BIC's penalty."""
+    """BOSS: a greedy search over causal orders, scored by the Gaussian BIC with alpha times its penalty."""
     from causallearn.search.PermutationBased.BOSS import boss
 
     def search(alpha: float) -> np.ndarray:

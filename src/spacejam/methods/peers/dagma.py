@@ -29,7 +29,7 @@ def fit(
     arrows: bool = False,
     rng: np.random.Generator,
 ) -> Iterator[np.ndarray]:
-    """DAGMA with a neural network for each variable, and the arrows whose weight is at least alpha."""
+    """DAGMA: a neural network for each variable under a smooth constraint against cycles, cut at the weight alpha."""
     import torch
     from dagma.nonlinear import DagmaMLP, DagmaNonlinear
 

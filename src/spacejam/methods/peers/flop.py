@@ -15,7 +15,10 @@ from spacejam.methods._shared.patterns import PENALTIES, from_pattern
 def fit(
     X: np.ndarray, alphas: np.ndarray, direct: bool = False, restarts: int = 50, *, arrows: bool = False
 ) -> Iterator[np.ndarray | Estimate]:
-    """FLOP, with alpha times the Gaussian BIC's penalty. Its restarts take no seed."""
+    """FLOP: a search over causal orders with restarts, scored by the Gaussian BIC with alpha times its penalty.
+
+    Its restarts take no seed.
+    """
     from flopsearch import flop
 
     for step, alpha in enumerate(alphas.tolist()):

@@ -21,7 +21,7 @@ def fit(
     *,
     arrows: bool = False,
 ) -> Iterator[np.ndarray]:
-    """GES, with alpha times the Gaussian BIC's penalty."""
+    """GES: a greedy search over equivalence classes, scored by the Gaussian BIC with alpha times its penalty."""
     require_package(solver, "ges")
 
     def by_causal_learn(alpha: float) -> np.ndarray:

@@ -20,7 +20,10 @@ def fit(
     *,
     arrows: bool = False,
 ) -> Iterator[np.ndarray]:
-    """GIES, with alpha times the Gaussian BIC's penalty. `intervened` has each row's set column, or -1."""
+    """GIES: greedy equivalence search that uses interventions, by the Gaussian BIC with alpha times its penalty.
+
+    `intervened` has each row's set column, or -1.
+    """
     import gies
     from gies.scores.gauss_int_l0_pen import GaussIntL0Pen
 

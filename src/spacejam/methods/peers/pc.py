@@ -24,7 +24,10 @@ def fit(
     *,
     arrows: bool = False,
 ) -> Iterator[np.ndarray]:
-    """PC, with tests at the level 10^-alpha: chi-squared if every column has few values, else Fisher's z."""
+    """PC: a pair is parted if any set of neighbours makes it independent, by a test at the level 10^-alpha.
+
+    The test is chi-squared if every column has few values, and else Fisher's z.
+    """
     from causallearn.search.ConstraintBased.PC import pc
 
     if test == "auto":

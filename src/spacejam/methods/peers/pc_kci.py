@@ -11,7 +11,10 @@ from spacejam.methods._shared.patterns import NONLINEAR_LEVELS, at_levels, from_
 
 @method(target="any", needs="causal-learn", grid=NONLINEAR_LEVELS, usual=1.3, orients=True)
 def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, *, arrows: bool = False) -> Iterator[np.ndarray]:
-    """PC, with kernel tests at the level 10^-alpha. Each test's time grows as the cube of the rows."""
+    """The PC algorithm, with kernel tests of conditional independence at the level 10^-alpha.
+
+    Each test's time grows as the cube of the rows.
+    """
     from causallearn.search.ConstraintBased.PC import pc
 
     def search(level: float) -> np.ndarray:

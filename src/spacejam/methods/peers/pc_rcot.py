@@ -12,7 +12,7 @@ from spacejam.methods._shared.patterns import NONLINEAR_LEVELS, at_levels, from_
 
 @method(target="any", needs="andrey-core", grid=NONLINEAR_LEVELS, usual=1.3, orients=True)
 def fit(X: np.ndarray, alphas: np.ndarray, direct: bool = False, *, arrows: bool = False) -> Iterator[np.ndarray]:
-    """PC, with tests at the level 10^-alpha that approximate a kernel's by random features."""
+    """The PC algorithm, with kernel tests that are approximated by random features, at the level 10^-alpha."""
     import andrey
 
     def search(level: float) -> np.ndarray:

@@ -1,5 +1,7 @@
 """What a method's entry says, without running any of a user's code."""
 
+import ast
+from pathlib import Path
 from typing import Any
 
 from spacejam.methods import NAMED, PEERS, find_method
@@ -20,11 +22,26 @@ def with_fitted_rules(entry: MethodEntry) -> MethodEntry:
     return essential(entry, select=sorted(set(entry.rules) - {"own", "oracle"}) or None)
 
 
-def is_directed(entry: MethodEntry) -> bool | None:
-    """None where only running the user's function could tell."""
+def is_directed(entry: MethodEntry) -> bool:
+    """Say whether the entry, or its function's decorator, calls the method directed."""
     if entry.use in NAMED:
         return find_method(entry.use).directed
-    return bool(entry.directed) if entry.command or entry.attribute else entry.directed
+    if entry.directed is not None or not (defined := definition_in_file(entry.use or "")):
+        return bool(entry.directed)
+    calls = [call for call in defined.decorator_list if isinstance(call, ast.Call)]
+    return any(word.arg == "directed" and ast.unparse(word.value) == "True" for call in calls for word in call.keywords)
+
+
+def definition_in_file(address: str) -> ast.FunctionDef | ast.ClassDef | None:
+    """Return what FILE.py:NAME defines, without running any of it; None if it is not plainly defined there."""
+    file, _, name = address.rpartition(":")
+    try:
+        body = ast.parse(Path(file).read_bytes()).body if file.endswith(".py") else []
+    except (OSError, SyntaxError, ValueError):
+        return None
+    return next(
+        (one for one in body[::-1] if isinstance(one, ast.FunctionDef | ast.ClassDef) and one.name == name), None
+    )
 
 
 def returns(entry: MethodEntry) -> str | None:

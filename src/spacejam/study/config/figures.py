@@ -1,4 +1,4 @@
-"""Check the keys `figures` and `style`, before any job starts."""
+"""Check the keys `figures`, `tables` and `style`, before any job starts."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from spacejam.core.errors import InputError, unknown
 from spacejam.study.config.schema import Config, Plot, config_key
 from spacejam.study.config.sweeps import designs
 from spacejam.study.score.columns import PLOTTED_COLUMNS
+from spacejam.study.score.metrics import METRICS
 
 
 def file_name(plot: Plot) -> str:
@@ -29,7 +30,7 @@ def check_figures(config: Config) -> None:
         "method": [*(name for design in all_designs.values() for name in design.competitors), *config.included],
         "scenario": [*config.scenarios, *all_designs],
     }
-    names = list(map(file_name, config.figures))
+    names = [file_name(plot) for plot in config.figures if not plot.kind]
     for plot in config.figures:
         given: dict[str, Any] = {
             "key": [plot.x, plot.panel],
@@ -42,5 +43,23 @@ def check_figures(config: Config) -> None:
                 for value in filter(None, values or ()):
                     if value not in known[what]:
                         raise unknown(what, value, dict.fromkeys(known[what]))
-            if names.count(file_name(plot)) > 1:
+            if not plot.kind and names.count(file_name(plot)) > 1:
                 raise InputError(f"two figures would be called {file_name(plot)}; give one the key name")
+
+
+def check_tables(config: Config) -> None:
+    all_designs = designs(config)
+    methods = [*(name for design in all_designs.values() for name in design.competitors), *config.included]
+    names = [table.name.casefold() for table in config.tables]
+    for table in config.tables:
+        with config_key("tables"):
+            for what, values, known in (
+                ("metric", table.metrics, [*METRICS, *config.metrics]),
+                ("scenario", table.scenarios, [*config.scenarios, *all_designs]),
+                ("method", table.methods, methods),
+            ):
+                for value in values or ():
+                    if value not in known:
+                        raise unknown(what, value, dict.fromkeys(known))
+            if names.count(table.name.casefold()) > 1:
+                raise InputError(f"two tables are called {table.name}")

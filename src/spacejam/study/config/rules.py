@@ -2,11 +2,11 @@
 
 from spacejam.core.contract.method import Method
 from spacejam.core.errors import InputError, RuleError
-from spacejam.methods import NAMED, find_method
+from spacejam.methods import BUILT_IN, NAMED, find_method
 from spacejam.study.config.schema import MethodEntry, Recipe
 
 BY_TRUTH = ("held_out", "oracle")  # they need only graphs to compare
-COMPARE_SETTINGS = ("bic", "ebic", "cv", *BY_TRUTH)
+COMPARE_SETTINGS = ("refit", "bic", "ebic", "cv", *BY_TRUTH)
 
 
 def check_rules(entry: MethodEntry, method: Method, has_bic: bool | None = None) -> None:
@@ -19,12 +19,24 @@ def check_rules(entry: MethodEntry, method: Method, has_bic: bool | None = None)
 
 def may_serve(rule: str, entry: MethodEntry, recipe: Recipe) -> bool:
     """Say whether a scenario's rule may serve a method. Of a user's function, only a fit can tell for sure."""
-    if rule == "held_out" and _is_real(recipe):
+    if (rule == "held_out" and _is_real(recipe)) or (rule in BY_TRUTH and not recipe.has_truth):
         return False
     if entry.use in NAMED:
         method = find_method(entry.use)
         return not _why_not(rule, entry, method, method.select in ("bic", "ebic"))
     return not _why_not(rule, entry, Method(may_serve, "", returns=entry.returns or "path"), has_bic=True)
+
+
+def is_chosen_by_refit(entry: MethodEntry, recipe: Recipe) -> bool:
+    """Say whether `refit` chooses the method's graph, if the config names no rule.
+
+    A built-in chooses as it does for `spacejam fit`. With no truth only a graph can be scored, so each must have one.
+    """
+    if entry.select or not may_serve("refit", entry, recipe):
+        return False
+    if entry.use in BUILT_IN:
+        return find_method(entry.use).default_rule == "refit"
+    return not recipe.has_truth and not (entry.use in NAMED and find_method(entry.use).own_rule)
 
 
 def _is_real(recipe: Recipe) -> bool:
@@ -44,15 +56,20 @@ def _why_not(rule: str, entry: MethodEntry, method: Method, has_bic: bool) -> st
         return (
             "it gives one graph, and has nothing under tune" if method.returns == "graph" and not entry.tune else None
         )
-    if not method.is_path:
-        return f"it returns {method.returns} and no path; select held_out or oracle"
+    if not method.is_path and (rule, method.returns) != ("refit", "scores"):
+        others = "refit, held_out or oracle" if method.returns == "scores" else "held_out or oracle"
+        return f"it returns {method.returns} and no path; select {others}"
     if rule in ("bic", "ebic") and not has_bic:
-        return "its graphs come with no BIC; select cv, stars, held_out or oracle, or yield Estimates that have one"
+        return (
+            "its graphs come with no BIC; select refit, cv, stars, held_out or oracle, or yield Estimates that have one"
+        )
     return None
 
 
 def check_held_out(entry: MethodEntry, recipe: Recipe) -> None:
-    """Refuse `held_out` where no further data sets can be drawn."""
+    """Refuse `held_out` where no further data sets can be drawn, and `oracle` where there is no truth."""
+    if "oracle" in entry.rules and not recipe.has_truth:
+        raise InputError(f"oracle cannot serve the scenario {recipe.name}, which has no true graph")
     if "held_out" in entry.rules and _is_real(recipe):
         raise InputError(
             f"held_out cannot serve the scenario {recipe.name}: it needs further data sets that are not scored, and "

@@ -61,6 +61,12 @@ def _colour(name: str) -> str:
     return name
 
 
+def _bibtex(entry: str) -> str:
+    from spacejam.study.citations import read_reference
+
+    return read_reference(entry).bibtex
+
+
 def _family(name: str) -> str:
     if name not in (known := [*FAMILIES, "random", *NETWORKS]):
         raise unknown("graph family", name, known)
@@ -165,15 +171,37 @@ class Included(Section):
     prefix: Name | None = None  # for their names
 
 
-class Plot(Section):
-    """A further figure, by the keywords of `Results.plot`."""
+Kind = Literal["curves", "precision_recall", "errors", "sweep", "options", "calibration"]
 
-    x: str
-    y: str
+
+class Plot(Section):
+    """A further figure: one of a `kind`, or else by the keywords of `Results.plot`."""
+
+    x: str | None = None
+    y: str | None = None
     panel: str | None = None
     methods: Annotated[list[Name], *ONE_OR_MORE] | None = None
     scenarios: Annotated[list[Name], *ONE_OR_MORE] | None = None
     name: Name | None = None  # of its files
+    kind: Kind | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.kind and (self.x or self.y or self.panel or self.methods or self.name):
+            raise InputError("a figure with the key kind takes only scenarios beside it")
+        if not self.kind and not (self.x and self.y):
+            raise InputError("a figure needs the keys x and y, or else kind")
+        return self
+
+
+class OrderedTable(Section):
+    """A table of methods by scenarios by metrics."""
+
+    name: Name
+    metrics: Annotated[list[str], *ONE_OR_MORE]
+    scenarios: Annotated[list[str], *ONE_OR_MORE] | None = None
+    methods: Annotated[list[str], *ONE_OR_MORE] | None = None
+    digits: Annotated[Whole, Field(ge=0, le=8)] | None = None  # by default, as far as the error's first
 
 
 class MethodEntry(Section):
@@ -203,6 +231,8 @@ class MethodEntry(Section):
     target: Target | None = None
     fdr: Annotated[Number, Field(gt=0, lt=1)] | None = None
     as_is: bool = False
+    cite: Annotated[str, AfterValidator(_bibtex)] | None = None
+    scenarios: Annotated[list[Name], *ONE_OR_MORE] | None = None  # that it joins, beside those that list it
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -262,7 +292,7 @@ class Scenario(Section):
     graph: Graph | None = None
     benchmark: PathOrSource | None = None
     truth: Truth | None = None
-    methods: Annotated[list[Name], *ONE_OR_MORE]
+    methods: Annotated[list[Name], BeforeValidator(_as_list), AfterValidator(_distinct)] = []
     samples: Annotated[list[Annotated[Whole, Field(ge=MIN_ROWS)]], *ONE_OR_MORE] | None = None
     data: PathOrSource | None = None
     like: PathOrSource | None = None
@@ -313,8 +343,14 @@ class Scenario(Section):
             if self.graph or self.data or not self.samples:
                 raise InputError("a generator makes its own graph and data, so it takes samples, and no graph or data")
             return self
+        if self.graph is None and self.data:
+            if self.truth or self.rank_by not in (None, "prediction_error"):
+                raise InputError(
+                    "data with no graph have no truth, and are ranked by prediction_error; remove that key"
+                )
+            return self
         if self.graph is None:
-            raise InputError("needs the key graph, or benchmark, or generator")
+            raise InputError("needs the key graph, or data, benchmark or generator")
         if is_network(self.graph.family or self.graph.file or ""):
             if self.data or self.graph.copies > 1:
                 raise InputError("a Bayesian network makes its own data, so it takes no data or copies")
@@ -322,7 +358,7 @@ class Scenario(Section):
         if self.data is None and self.samples is None:
             raise InputError("needs the key samples, or data")
         if self.data and not self.graph.file:
-            raise InputError("a data file needs its known graph, as graph: {file: EDGES.csv}")
+            raise InputError("a data file takes its known graph as graph: {file: EDGES.csv}, or else no graph")
         return self
 
     def _refuse_equations(self, source: str) -> None:
@@ -381,6 +417,10 @@ class Recipe(BaseModel):
     def scores_arrows(self) -> bool:
         return self.truth in DIRECTED_TRUTHS
 
+    @property
+    def has_truth(self) -> bool:
+        return not self.data or bool(self.graph.file)
+
 
 class Sachs(Section):
     data: str | None = None
@@ -422,6 +462,7 @@ class Config(Section):
     ] = []
     suite: Count | None = None  # the version whose reference scores join
     figures: list[Plot] = []
+    tables: list[OrderedTable] = []
     style: str | None = None  # a Matplotlib style sheet
     baseline: Name | None = None
     paper: bool = True
@@ -434,6 +475,7 @@ class Config(Section):
 
     _variants: dict[str, Variant] = {}
     _included: dict[str, str] = {}
+    _included_entries: dict[str, MethodEntry] = {}
 
     @model_validator(mode="after")
     def _as_the_suite(self) -> Self:
@@ -450,6 +492,11 @@ class Config(Section):
     def included(self) -> dict[str, str]:
         """The label of each method that `include` or `suite` brings, by name."""
         return self._included
+
+    @property
+    def included_entries(self) -> dict[str, MethodEntry]:
+        """The entry that each of those had in its own study, where that is known."""
+        return self._included_entries
 
     @property
     def variants(self) -> dict[str, Variant]:

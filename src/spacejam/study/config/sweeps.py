@@ -6,7 +6,7 @@ from typing import Any
 
 from spacejam.core.errors import InputError
 from spacejam.study.config.benchmarks import data_folders
-from spacejam.study.config.rules import may_serve
+from spacejam.study.config.rules import is_chosen_by_refit, may_serve
 from spacejam.study.config.schema import (
     Competitor,
     Config,
@@ -27,6 +27,7 @@ RECIPE_KEYS = {
     *("equations", "noise", "noise_df", "strength", "generator", "options"),
     *("signal", "hidden", "autocorrelation", "subjects", "missing", "interventions"),
 }
+BOUNDS = ("empty", "full")  # the controls that stand beside the methods on a table with no truth
 
 
 @dataclass(frozen=True)
@@ -69,13 +70,18 @@ def designs(config: Config) -> dict[str, Design]:
 
 def _design(config: Config, member: Member, recipe: Recipe, sizes: dict[str, int]) -> Design:
     scenario = member.scenario
-    drawn = (scenario.replicates or config.replicates) if recipe.samples else 1  # a whole data file is one data set
-    competitors = {name: one for listed in scenario.methods for name, one in config.competitors(listed).items()}
+    is_whole_file = recipe.has_truth and not recipe.samples
+    drawn = 1 if is_whole_file else scenario.replicates or config.replicates
+    names = scenario.methods if recipe.has_truth else [*scenario.methods, *BOUNDS]
+    competitors = {name: one for listed in names for name, one in config.competitors(listed).items()}
     inherited: dict[str, Rule] = {}
-    if (rule := scenario.select or config.select) and rule != "own":
+    rule = scenario.select or config.select
+    if rule != "own":
+        inherited = {name: "refit" for name in competitors if is_chosen_by_refit(config.entry(name), recipe)}
+    if rule and rule != "own":
         open_to_it = [name for name in competitors if config.entry(name).select is None]
-        inherited = {name: rule for name in open_to_it if may_serve(rule, config.entry(name), recipe)}
-        competitors |= {name: Competitor(name, rule) for name in inherited}
+        inherited |= {name: rule for name in open_to_it if may_serve(rule, config.entry(name), recipe)}
+    competitors |= {name: Competitor(name, own) for name, own in inherited.items()}
     is_null = recipe.graph.edges == 0 and config.rank_by in METRICS and METRICS[config.rank_by].needs_edges
     baseline = scenario.baseline or config.baseline
     return Design(
@@ -85,10 +91,11 @@ def _design(config: Config, member: Member, recipe: Recipe, sizes: dict[str, int
         replicates=len(recipe.folders) or drawn,
         methods=list(dict.fromkeys(one.method for one in competitors.values())),
         competitors=competitors,
-        rank_by=scenario.rank_by or ("fdp" if is_null else config.rank_by),
+        rank_by=scenario.rank_by
+        or (("fdp" if is_null else config.rank_by) if recipe.has_truth else "prediction_error"),
         inherited=inherited,
         baseline=baseline and next(iter(config.competitors(baseline))),
-        shuffle=(config.shuffle or bool(recipe.folders or recipe.like))
+        shuffle=(config.shuffle or bool(recipe.folders or recipe.like) or not recipe.has_truth)
         if scenario.shuffle is None
         else scenario.shuffle,
         varied=member.values,
@@ -103,6 +110,7 @@ def _recipe(config: Config, name: str, scenario: Scenario, nodes: int | None, sa
     graph = scenario.graph.model_dump(exclude={"nodes"}) if scenario.graph else {}
     if (per_node := graph.pop("edges_per_node", None)) and nodes:
         graph["edges"] = max(1, round(per_node * nodes))
+    has_truth = bool(scenario.graph) or not scenario.data  # with none, arrows become their moral graph, which predicts
     source = scenario.data or scenario.benchmark or scenario.like
     return Recipe(
         like=path_of(scenario.like),
@@ -112,7 +120,7 @@ def _recipe(config: Config, name: str, scenario: Scenario, nodes: int | None, sa
         signs=scenario.signs or ("as_drawn" if source else config.signs),
         scales=scenario.scales or ("as_drawn" if source else config.scales),
         folders=folders,
-        truth=scenario.truth or ("skeleton" if folders or scenario.like else None),
+        truth=scenario.truth or ("skeleton" if folders or scenario.like else None if has_truth else "moral"),
         name=name,
         seed=config.seed,
         graph=GraphRecipe(nodes=nodes, **graph),

@@ -54,6 +54,6 @@ def _useless_keys(scenario: Scenario) -> dict[str, str]:
         useless["options"] = "they are for a generator"
     if not scenario.data:
         useless["graph.directed"] = "it describes the edge list that comes with a data file"
-    elif not scenario.samples:
+    elif graph and not scenario.samples:
         useless["replicates"] = "without samples, the whole file is the one data set"
     return useless

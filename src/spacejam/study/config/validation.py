@@ -89,7 +89,9 @@ def _check_metrics(config: Config) -> None:
         _require("metric", [config.rank_by], ranking)
     for member in members(config):
         with config_key(f"scenarios.{member.sweep}.rank_by"):
-            _require("metric", [member.scenario.rank_by or config.rank_by], ranking)
+            _require("metric", [own := member.scenario.rank_by or config.rank_by], ranking)
+            if own == "prediction_error" and (member.scenario.graph or not member.scenario.data):
+                raise InputError("prediction_error is for a scenario that has data and no graph")
 
 
 def _check_size(design: Design, config: Config) -> None:

@@ -58,6 +58,24 @@ def _name_part(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9-]+", "_", re.sub(r"(?<=\d)\.(?=\d)", "p", text)).strip("_")
 
 
+def join_scenarios(config: Config) -> None:
+    """List each method in the scenarios that its key `scenarios` names. Cell signalling is `sachs`."""
+    listed = {name: scenario.methods for name, scenario in config.scenarios.items()}
+    if config.sachs:
+        listed.setdefault("sachs", config.sachs.methods)
+    for method, entry in config.methods.items():
+        for name in entry.scenarios or ():
+            if name == "sachs" and name not in listed:  # it was turned off for this run
+                continue
+            if name not in listed:
+                raise InputError(f"config key methods.{method}.scenarios: {unknown('scenario', name, listed)}")
+            if method not in listed[name]:
+                listed[name].append(method)
+    for name, methods in listed.items():
+        if not methods:
+            raise InputError(f"config key scenarios.{name}.methods is missing, and no method's key scenarios names it")
+
+
 def expand_methods(config: Config) -> None:
     """Replace each entry that has `vary` by an entry for each combination, wherever the config names it."""
     entries = {}

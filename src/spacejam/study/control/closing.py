@@ -10,18 +10,16 @@ from spacejam.study.write.twins import about_twins
 FALSE_EDGES = (50, 25, 10)
 
 
-def report(results: str, figures: str, failed: bool) -> list[Note]:
+def report(results: str, figures: str, notes: list[Note], failed: bool) -> list[Note]:
     summary = read_rows(f"{results}/summary.csv")
-    warned: dict[tuple[str, str], dict[str, None]] = {}  # the methods that share a scenario and a warning
-    for row in [*summary, *read_rows(f"{results}/sachs.csv")]:
-        if row["warning"] and not standings.is_reference(row):  # those are for the suite's makers to mend
-            warned.setdefault((row.get("scenario", "sachs"), row["warning"]), {})[row["method"]] = None
+    warned = views.warnings_of([*summary, *read_rows(f"{results}/sachs.csv")])
     warnings = [Caution("method", f"{', '.join(names)} in {where}: {text}") for (where, text), names in warned.items()]
     places = [f"Ranking: {results}/ranking.md"] if Path(results, "ranking.md").exists() else []
     places += [f"Tables:  {results}/summary.csv"] if summary else []
     places += [f"Figures: {figures}/"] if any(Path(figures).rglob("*.png")) else []
     table = ["", *_table(summary), "", *_standings(summary), *about_twins(summary)] if summary and not failed else []
-    return [*table, *warnings, *places]
+    places += [f"Open:    {results}/index.html"] if Path(results, "index.html").exists() else []
+    return [*table, *warnings, *notes, *places]
 
 
 def nothing_was_fitted(results: str) -> bool:
@@ -49,7 +47,7 @@ def _table(summary: list[Row]) -> list[str]:
 
 def _shown(rows: list[Row]) -> list[Row]:
     """Leave out the suite's own methods, but for the best of them."""
-    others = [row for row in rows if standings.is_reference(row)][1:]
+    others = [row for row in rows if views.is_reference(row)][1:]
     return [row for row in rows if row not in others]
 
 

@@ -32,7 +32,7 @@ from spacejam.study.plan import Plan
 from spacejam.study.run.preflight import Preflight
 
 # The rules whose outputs people read.
-SHOWN = ("score", "tables", "ranking", "score_sachs", "claims", "record", "figure", "scenario_figures")
+SHOWN = "score tables ranking table real_data page score_sachs claims record figure scenario_figures".split()
 FAR_AHEAD = 2**32 - 1  # a time, in seconds, that no output has
 
 
@@ -114,7 +114,7 @@ class Supervisor:
         if retries := [receipt.name for receipt in ours if receipt.retry]:
             logs = listing((f"{self.results}/logs/{name}.log" for name in sorted(retries)), 2)
             notes.append(f"The next run will try the failed fits again. Their errors are in {logs}")
-        self.console.close_run([*closing.report(self.results, self.plan.figures, failed), *notes], failed)
+        self.console.close_run(closing.report(self.results, self.plan.figures, notes, failed), failed)
 
     def _newer_file_if_stale(self, name: str, wildcards: dict[str, str]) -> str | None:
         newer = self._newer_file

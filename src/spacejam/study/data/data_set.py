@@ -14,6 +14,9 @@ from spacejam.simulate.patterns import cpdag, is_dag
 from spacejam.study import store
 from spacejam.study.config.schema import DIRECTED_TRUTHS
 
+WHOLE = 10**9  # the number of the data set that has all the rows of a table with no truth
+WHOLE_NAME = "all"  # and its name, and that of its batch
+
 
 class DataSet(NamedTuple):
     """Graphs are (m, 2) arrays of column numbers. What is None does not apply, and is not stored."""
@@ -31,6 +34,8 @@ class DataSet(NamedTuple):
     names: np.ndarray | None = None  # (d,): its variables', as text
     note: str | None = None  # how its files were read, where a user must know
     rescaled: np.ndarray | None = None  # (d,): whether methods see the column at unit variance
+    unseen: np.ndarray | None = None  # the other rows of a table that has no truth
+    partial_correlations: np.ndarray | None = None  # of a Gaussian truth, as rows of j, k and the value
 
     @property
     def variables(self) -> list[str]:
@@ -38,17 +43,23 @@ class DataSet(NamedTuple):
         return [f"x{k + 1}" for k in range(self.X.shape[1])] if self.names is None else self.names.tolist()
 
     @property
+    def has_truth(self) -> bool:
+        return self.unseen is None
+
+    @property
     def fingerprint(self) -> str:
         """A digest of all that a method sees or is scored against."""
         fields = self._asdict()
-        for name in "name", "names", "note":
+        for name in "name", "names", "note", "unseen", "partial_correlations":
             del fields[name]
         if self.rescaled is None:  # so that it is the digest that releases without this field stored
             del fields["rescaled"]
         return digest(*fields.values())
 
     def without_rows(self) -> "DataSet":
-        return self._replace(X=np.empty((0, self.X.shape[1])), time=None, subject=None, intervened=None)
+        none = np.empty((0, self.X.shape[1]))
+        unseen = None if self.has_truth else none
+        return self._replace(X=none, time=None, subject=None, intervened=None, unseen=unseen)
 
     def title(self, replicate: int) -> str:
         """Name the data set for a log or a message."""

@@ -48,7 +48,7 @@ class Files(NamedTuple):
 
 
 def read_files(
-    graph_file: str, data_file: str | None, reading: dict[str, Any], scored_file: str | None = None
+    graph_file: str | None, data_file: str | None, reading: dict[str, Any], scored_file: str | None = None
 ) -> Files:
     """Read a graph, and its table with the reader's options. Without a table, the variables are the graph's."""
     files = [Path(file) for file in (graph_file, data_file, scored_file, reading.get("metadata")) if file]
@@ -57,10 +57,12 @@ def read_files(
 
 
 @lru_cache(2)
-def _read_once(graph_file: str, data_file: str | None, reading: str, scored_file: str | None, _: Any) -> Files:
+def _read_once(graph_file: str | None, data_file: str | None, reading: str, scored_file: str | None, _: Any) -> Files:
     """Read the files for all replicates at once. The last argument tells a file from its later self in a notebook."""
     from spacejam.tables.graphs.read import read_graph
 
+    if graph_file is None:
+        return _table_alone(str(data_file), json.loads(reading))
     files = [graph_file, *filter(None, [scored_file])]
     if data_file is None:
         graph = read_graph(graph_file)
@@ -71,6 +73,20 @@ def _read_once(graph_file: str, data_file: str | None, reading: str, scored_file
     found = _as_numbers(table, {name for graph in graphs for name in graph.names}, data_file)
     edges, *scored = (numbered(graph, found.names, file) for graph, file in zip(graphs, files, strict=True))
     return found._replace(edges=edges, has_lines=bool(graphs[0].lines), scored=scored[0] if scored else None, note=cure)
+
+
+def _table_alone(file: str, reading: dict[str, Any]) -> Files:
+    """Read a table that has no graph. Methods get it as it stands, so its note says whatever looks wrong with it."""
+    from spacejam.screening.values import screen_values
+    from spacejam.tables import read_table
+
+    table = read_table(file, mixed=True, **reading)
+    found = _as_numbers(table, set(), file)
+    assert found.X is not None
+    notes = [caution.cause for caution in table.cautions or screen_values(found.X, found.names)]
+    if words := [repr(name) for name in table.data if name not in found.names]:
+        notes.append(f"set aside {listing(words)} (words)")
+    return found._replace(note=f"in {Path(file).name}, {'; '.join(notes)}" if notes else None)
 
 
 def _table_and_graphs(

@@ -16,9 +16,11 @@ from spacejam.simulate.graphs import causal_order, skeleton
 from spacejam.simulate.networks import read_network, sample_network
 from spacejam.simulate.patterns import extension, is_dag
 from spacejam.study.config.schema import Recipe
-from spacejam.study.data.data_set import DataSet, stream, with_directed_truth
+from spacejam.study.data import gaussian
+from spacejam.study.data.data_set import WHOLE, DataSet, stream, with_directed_truth
 from spacejam.study.data.files import Files, read_benchmark, read_files
 from spacejam.study.data.generators import generate
+from spacejam.study.data.subsamples import subsample
 from spacejam.study.data.twins import given_dag, real_table, twin_data_set
 
 Streams = Callable[[str], np.random.Generator]  # a generator for each purpose, so that a new one changes no other
@@ -38,10 +40,18 @@ def draw(recipe: Recipe, replicate: int, authors_graph: str | None = None) -> Da
     with global_generators(int(rng("globals").integers(2**31))) if is_users else nullcontext():
         data = twin_data_set(recipe, rng, authors_graph) if recipe.like else _complete(recipe, replicate, rng)
     if recipe.signs == "random":
-        data = data._replace(X=nuisance.with_random_signs(data.X, rng("signs")))
+        data = _with_signs(data, nuisance.with_random_signs(data.X, rng("signs")))
     if recipe.scales == "unit" and data.arrows is None:  # where arrows are scored, all columns are standardised
         data = data._replace(rescaled=nuisance.continuous_columns(data.X))
     return data._replace(X=nuisance.with_missing(data.X, recipe.missing, rng("gaps"))) if recipe.missing else data
+
+
+def _with_signs(data: DataSet, X: np.ndarray) -> DataSet:
+    """Return the data set with X, in which some columns are negated."""
+    if (rows := data.partial_correlations) is None:
+        return data._replace(X=X)
+    signs = np.where((X == data.X).all(axis=0), 1, -1)[rows[:, :2].astype(int)].prod(axis=1)
+    return data._replace(X=X, partial_correlations=np.column_stack([rows[:, :2], signs * rows[:, 2]]))
 
 
 def _complete(recipe: Recipe, replicate: int, rng: Streams) -> DataSet:
@@ -49,6 +59,8 @@ def _complete(recipe: Recipe, replicate: int, rng: Streams) -> DataSet:
     if recipe.benchmark is not None:
         folder = recipe.folders[replicate % len(recipe.folders)]
         return read_benchmark(folder, recipe.benchmark, recipe.truth, recipe.reading)
+    if not recipe.has_truth:
+        return subsample(recipe, replicate, rng("rows"))
     if recipe.generator:
         return generate(recipe, rng("generator"))
     if recipe.graph.network:
@@ -61,6 +73,8 @@ def _complete(recipe: Recipe, replicate: int, rng: Streams) -> DataSet:
         facts |= {"categorical": found.categorical, "name": Path(recipe.data or "").name, "note": found.note}
     elif recipe.equations in FIELDS:
         X = sample_field(edges, nodes, samples, rng("noise"), recipe.equations != FIELDS[0], recipe.strength)
+        if recipe.equations == FIELDS[0]:
+            facts["partial_correlations"] = gaussian.of_field(edges, nodes, recipe.strength)
     else:
         return _from_equations(recipe, edges, nodes, rng)._replace(**facts)
     if _has_dag(recipe):
@@ -73,7 +87,10 @@ def _from_equations(recipe: Recipe, dag: np.ndarray, nodes: int, rng: Streams) -
     subject = nuisance.subject_labels(samples, recipe.subjects or 1)
     intervened = nuisance.draw_targets(samples, nodes, recipe.interventions, rng("targets"))
 
+    drawn = []
+
     def disturb(noise: np.ndarray) -> np.ndarray:
+        drawn.append(noise.T.copy())
         if recipe.autocorrelation:
             noise = nuisance.autocorrelated(noise, recipe.autocorrelation, subject)
         if recipe.subjects:
@@ -98,6 +115,8 @@ def _from_equations(recipe: Recipe, dag: np.ndarray, nodes: int, rng: Streams) -
         intervened=facts["intervened"],
         **recipe.model_dump(include={"noise", "noise_df", "convention", "signal"}),
     )
+    if recipe.noise == "gaussian" and not (recipe.autocorrelation or recipe.subjects or recipe.hidden):
+        facts["partial_correlations"] = gaussian.of_equations(X, drawn[0], dag)
     return with_directed_truth(X, dag, recipe.truth, **facts)
 
 
@@ -109,6 +128,10 @@ def check_design(recipe: Recipe) -> tuple[int, int]:
     if recipe.folders:
         rows, columns = np.max([draw(recipe, k).X.shape for k in range(len(recipe.folders))], axis=0)
         return int(rows), int(columns)
+    if not recipe.has_truth:
+        subsample(recipe, 0, np.random.default_rng(0))
+        rows, columns = subsample(recipe, WHOLE, np.random.default_rng(0)).X.shape
+        return rows, columns
     if recipe.like:
         table = real_table(recipe.like, recipe.reading)
         if recipe.graph.file:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from spacejam.core.errors import InputError
 from spacejam.study import store
-from spacejam.study.data.data_set import DataSet
+from spacejam.study.data.data_set import WHOLE, DataSet
 from spacejam.study.score.evaluation import Evaluation, Thresholds
 from spacejam.study.score.selection import Failed, Stored
 from spacejam.study.stored.reading import StoredStudy
@@ -30,6 +30,7 @@ def edge_table(study: StoredStudy, scenario: str, method: str, replicate: int | 
             "score": scores,
         }
     )
+    table = table if data.has_truth else table.drop(columns="true")
     return table.sort_values("score", ascending=False, kind="stable", ignore_index=True)
 
 
@@ -37,7 +38,7 @@ def _data_set(study: StoredStudy, scenario: str, replicate: int | str) -> tuple[
     for number, data in study.data_sets(scenario):
         if replicate in (number, data.name):
             return number, data
-    last = max(study.scenario(scenario).fingerprints)
+    last = max(study.scenario(scenario).fingerprints.keys() - {WHOLE})
     raise InputError(f"{scenario} has no replicate {replicate!r}; they run from 0 to {last}")
 
 

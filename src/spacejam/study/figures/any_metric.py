@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from spacejam.core.errors import InputError, listing, unknown
-from spacejam.plots.sweeps import Panel, plot_panels
 from spacejam.study.figures.estimates import FLOORS, LABELS, annotated, estimates, scored_against, with_marks
+from spacejam.study.figures.plots.sweeps import Panel, plot_panels
 from spacejam.study.score.columns import PLOTTED_COLUMNS, summary_columns
 from spacejam.study.stored.early import RETIRED_COLUMNS, RETIRED_METRICS
 

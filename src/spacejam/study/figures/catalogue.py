@@ -2,21 +2,18 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from spacejam.core.errors import InputError
-from spacejam.methods import NAMED, find_method
 from spacejam.study.config.figures import file_name
-from spacejam.study.config.schema import Config, MethodEntry
+from spacejam.study.config.schema import Config, Plot
 from spacejam.study.config.sweeps import Design
 from spacejam.study.config.variants import described, value_text
-from spacejam.study.figures.styles import styles
+from spacejam.study.figures.styles import SIZES, styles
 from spacejam.study.paper.five_figures import five_figures
 
 Row = dict[str, Any]  # one row of panels in the figure of a sweep: its title, its key, its metrics and its points
-SCENARIO_PLOTS = ("curves", "precision_recall", "errors")  # one job draws these for a scenario
-SIZE_KEYS = ("samples", "nodes", "graph.nodes")
+MAX_OVERVIEW = 24  # scenarios
 COSTS = ["cpu_seconds", "peak_mb"]
 
 
@@ -24,7 +21,7 @@ COSTS = ["cpu_seconds", "peak_mb"]
 class Picture:
     """What one job draws."""
 
-    plots: list[str]  # each has a PDF and a PNG
+    kind: str
     titles: dict[str, str]  # by scenario
     styles: dict[str, dict[str, Any]]  # by method
     metrics: dict[str, str]  # the labels of the user's
@@ -36,16 +33,17 @@ class Picture:
 
     def __repr__(self) -> str:
         """Leave out the labels: Snakemake's report shows a job's params, and does not escape them."""
-        return f"{', '.join(self.plots)} of {', '.join(self.titles) or 'cell signalling'}"
+        return f"{self.kind} of {', '.join(self.titles) or 'cell signalling'}"
 
 
 def look(config: Config, designs: dict[str, Design]) -> dict[str, Any]:
-    """Return the titles of the sweeps, the labels of the user's metrics and the styles of all competitors."""
+    """Return the titles of scenarios and sweeps, the labels of the user's metrics and the styles of all competitors."""
     competitors = [name for design in designs.values() for name in design.competitors]
     return {
+        "scenarios": {name: design.label for name, design in designs.items()},
         "sweeps": {name: scenario.label or name for name, scenario in config.scenarios.items()},
         "metrics": {name: entry.label or name for name, entry in config.metrics.items()},
-        "styles": styles(config, [*competitors, *config.included]),
+        "styles": styles(config, [*competitors, *config.included, *(config.sachs.methods if config.sachs else ())]),
     }
 
 
@@ -60,7 +58,7 @@ def picture(
     """Return one kind of plot of these scenarios, with styles for `more` methods."""
     methods = [*(method for name in scenarios for method in designs[name].competitors), *more, *config.included]
     return Picture(
-        plots=list(SCENARIO_PLOTS) if kind == "scenario" else [kind],
+        kind=kind,
         titles={name: designs[name].label for name in scenarios},
         directed=directed,
         styles=styles(config, methods),
@@ -70,46 +68,84 @@ def picture(
 
 
 def pictures(config: Config, designs: dict[str, Design]) -> dict[str, Picture]:
-    """Return each figure by its file name, apart from the figures that every scenario has."""
+    """Return each figure by its file name: the overview, the paper's, those of real data and those asked for."""
     own = partial(picture, config, designs)
-
-    def of_rows(rows: list[Row]) -> Picture:
-        points = [point for row in rows for point in row["points"]]
-        scenarios = list(dict.fromkeys(point["scenario"] for point in points))
-        return replace(own("sweep", scenarios, None, [point["line"] for point in points]), rows=rows)
-
-    found = {}
-    sweeps = {sweep: {name: one for name, one in designs.items() if one.sweep == sweep} for sweep in config.scenarios}
-    varied_sweeps = []
-    for sweep, members in sweeps.items():
-        title = config.scenarios[sweep].label or sweep
-        # A twin's authors are no axis to draw along, unless nothing else varies.
-        keys = sorted(_swept(next(iter(members.values()))), key=lambda key: key == "author")
-        if keys:
-            rows = _scenario_rows(title, members, keys[0], list(config.included))
-            varied_sweeps += [rows] * bool(config.scenarios[sweep].vary)
-            by_size = [_scenario_rows(title, members, key, list(config.included)) for key in keys if key in SIZE_KEYS]
-            costs = [row | {"metrics": COSTS} for own_rows in by_size for row in own_rows]
-            found[f"scenarios/{sweep}_sweep"] = of_rows(rows + costs)
-        if rows := _option_rows(config, members):
-            found[f"scenarios/{sweep}_options"] = of_rows(rows)
-    if len(varied_sweeps) > 1:
-        found["sweeps"] = of_rows([row for rows in varied_sweeps for row in rows])
-
+    signalling = config.sachs.methods if config.sachs else []
+    found = {"overview": own("leaderboard", list(designs)[:MAX_OVERVIEW], None, signalling)}
+    if len(designs) > MAX_OVERVIEW:
+        note = f"These are the first {MAX_OVERVIEW} of {len(designs)} scenarios; index.html has all."
+        found["overview"] = replace(found["overview"], keywords={"note": note})
     if config.leaderboard:
-        found["leaderboard"] = own("leaderboard", list(designs), None, config.sachs.methods if config.sachs else [])
+        found["leaderboard"] = own("leaderboard", list(designs), None, signalling)
         found["accuracy_time"] = own("accuracy_time", list(designs))
-    calibrated = [name for name, one in designs.items() if any(_is_calibrated(config.entry(m)) for m in one.methods)]
-    if calibrated:  # a sweep's members would crowd out the rest
-        found["calibration"] = own("calibration", [name for name in calibrated if name in sweeps] or calibrated)
     if config.paper:
         found |= {name: own(*settings) for name, settings in five_figures(config, designs).items()}
+    for name in (name for name, design in designs.items() if not design.recipe.has_truth):
+        found[f"scenarios/{name}_graphs"] = own("graphs", [name])
     for plot in config.figures:
+        if plot.kind:
+            found |= _of_kind(config, designs, plot)
+            continue
         if file_name(plot) in found:
             raise InputError(f"config key figures: the name {file_name(plot)} is taken by another figure")
-        keywords, titles = plot.model_dump(exclude={"name"}), look(config, designs)["sweeps"]
+        keywords, titles = plot.model_dump(exclude={"name", "kind"}), look(config, designs)["sweeps"]
         found[file_name(plot)] = replace(own("chosen", list(designs)), keywords=keywords, sweeps=titles)
     return found
+
+
+def _of_kind(config: Config, designs: dict[str, Design], plot: Plot) -> dict[str, Picture]:
+    """Return the figures of one kind, for each of its scenarios or sweeps."""
+    own = partial(picture, config, designs)
+    wanted = [name for name, one in designs.items() if not plot.scenarios or {name, one.sweep} & {*plot.scenarios}]
+    found = {}
+    if plot.kind in ("sweep", "options"):
+        for sweep in dict.fromkeys(designs[name].sweep for name in wanted):
+            if rows := (_option_rows if plot.kind == "options" else _sweep_rows)(config, _members(designs, sweep)):
+                points = [point for row in rows for point in row["points"]]
+                scenarios = list(dict.fromkeys(point["scenario"] for point in points))
+                lines = [point["line"] for point in points]
+                found[f"scenarios/{sweep}_{plot.kind}"] = replace(own("sweep", scenarios, None, lines), rows=rows)
+    elif known := [name for name in wanted if designs[name].recipe.has_truth]:
+        if plot.kind == "calibration":
+            return {"calibration": own("calibration", known)}
+        found = {f"scenarios/{name}_{plot.kind}": own(str(plot.kind), [name]) for name in known}
+    if not found:
+        needs = {"sweep": "sweeps a key", "options": "has a method with vary"}.get(str(plot.kind), "has a true graph")
+        raise InputError(f"config key figures: the kind {plot.kind} needs a scenario that {needs}")
+    return found
+
+
+def sweeps_for_the_page(config: Config, designs: dict[str, Design]) -> list[Row]:
+    """Return the points along each key and option that is swept, with the styles of their lines."""
+    rows = []
+    for sweep, scenario in config.scenarios.items():
+        members = _members(designs, sweep)
+        for key in _keys(members):
+            rows += _scenario_rows(scenario.label or sweep, members, key, list(config.included))
+        rows += _option_rows(config, members)
+    return [
+        row
+        | {"label": SIZES.get(row["key"], row["key"]), "isSize": row["key"] in SIZES}
+        | {"styles": styles(config, list(dict.fromkeys(point["line"] for point in row["points"])))}
+        for row in rows
+    ]
+
+
+def _members(designs: dict[str, Design], sweep: str) -> dict[str, Design]:
+    return {name: design for name, design in designs.items() if design.sweep == sweep}
+
+
+def _keys(members: dict[str, Design]) -> list[str]:
+    """Return the keys that a sweep varies. A twin's authors are no axis to draw along, unless nothing else varies."""
+    return sorted(_swept(next(iter(members.values()))), key=lambda key: key == "author")
+
+
+def _sweep_rows(config: Config, members: dict[str, Design]) -> list[Row]:
+    """Plot the scores against the first key that varies, and the costs against each size."""
+    sweep, keys = next(iter(members.values())).sweep, _keys(members)
+    along = partial(_scenario_rows, config.scenarios[sweep].label or sweep, members, included=list(config.included))
+    costs = [row | {"metrics": COSTS} for key in keys if key in SIZES for row in along(key)]
+    return along(keys[0]) + costs if keys else []
 
 
 def _swept(design: Design) -> dict[str, Any]:
@@ -119,10 +155,12 @@ def _swept(design: Design) -> dict[str, Any]:
 
 
 def _metrics(design: Design, key: str) -> list[str]:
+    if not design.recipe.has_truth:
+        return ["prediction_error", "chosen_edges"]
     if design.rank_by == "fdp":
         return ["fdp", "fpr", "recall"]
     second = "f1" if design.rank_by != "f1" else "average_precision"
-    return [design.rank_by, second, "exact_recovery" if key in SIZE_KEYS else "fdp"]
+    return [design.rank_by, second, "exact_recovery" if key in SIZES else "fdp"]
 
 
 def _scenario_rows(title: str, members: dict[str, Design], key: str, included: list[str]) -> list[Row]:
@@ -148,7 +186,8 @@ def _option_rows(config: Config, members: dict[str, Design]) -> list[Row]:
                 continue
             base, values = config.variants[method]
             (key, value), *others = values.items()
-            title = design.label + described(dict(others) | ({"select": rule} if rule != "own" else {}))
+            is_named = rule != "own" and competitor not in design.inherited
+            title = design.label + described(dict(others) | ({"select": rule} if is_named else {}))
             row = rows.setdefault(
                 (title, key), {"title": title, "key": key, "metrics": _metrics(design, key), "points": []}
             )
@@ -159,14 +198,3 @@ def _option_rows(config: Config, members: dict[str, Design]) -> list[Row]:
 def _point(scenario: str, method: str, line: str, value: Any) -> dict[str, Any]:
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
     return {"scenario": scenario, "method": method, "line": line, "value": value if is_number else value_text(value)}
-
-
-def _is_calibrated(entry: MethodEntry) -> bool:
-    """Say whether the method gives probabilities. No user's code runs here, so its decorator is looked for as text."""
-    if entry.use in NAMED:
-        return find_method(entry.use).probabilities
-    if entry.returns or not entry.use:
-        return entry.returns == "probabilities"
-    file = Path(entry.use.rpartition(":")[0])
-    lines = file.read_text(errors="replace").splitlines() if file.is_file() else []
-    return any("method(" in line and "probabilities" in line for line in lines)

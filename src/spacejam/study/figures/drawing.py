@@ -7,47 +7,53 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from spacejam.plots import comparisons, sweeps
-from spacejam.plots.curves import plot_curves, plot_precision_recall
-from spacejam.plots.mistakes import plot_mistakes
 from spacejam.plots.style import Styles, save, style_sheet
 from spacejam.study import store
 from spacejam.study.csv_files import read_csv
 from spacejam.study.figures.any_metric import plot_metric
 from spacejam.study.figures.catalogue import Picture
 from spacejam.study.figures.estimates import FLOORS, LABELS, annotated, estimates, scored_against, with_marks
-from spacejam.study.score.counts import plotted_false_edges, read_scores
+from spacejam.study.figures.plots import comparisons, sweeps
+from spacejam.study.figures.plots.calibration import plot_calibration
+from spacejam.study.figures.plots.curves import plot_curves, plot_precision_recall
+from spacejam.study.figures.plots.mistakes import plot_mistakes
+from spacejam.study.score.columns import summary_columns
+from spacejam.study.score.counts import plotted_false_edges
 from spacejam.study.score.metrics import METRICS
-from spacejam.study.score.tuning import tuned_seconds
 from spacejam.study.write import views
 
 
-def write_figures(picture: Picture, pdfs: list[str], pngs: list[str], **files: list[str]) -> None:
-    """Draw each of the picture's plots from the files, which go by the keywords of `draw`."""
+def write_figure(picture: Picture, pdf: str, png: str, **files: list[str]) -> None:
+    """Draw the picture from the files, which go by the keywords of `draw`."""
     with style_sheet(picture.style):
-        for kind, pdf, png in zip(picture.plots, pdfs, pngs, strict=True):
-            figure = draw(picture, kind, **files)
-            save(figure, png)
-            figure.set_layout_engine(None)  # the layout stands, and finding it is half of the work
-            save(figure, pdf)
+        figure = draw(picture, **files)
+        save(figure, png)
+        figure.set_layout_engine(None)  # the layout stands, and finding it is half of the work
+        save(figure, pdf)
 
 
 def draw(
     picture: Picture,
-    kind: str,
-    summaries: Sequence[str] = (),
-    curves: Sequence[str] = (),
-    metrics: Sequence[str] = (),
-    scores: Sequence[str] = (),
+    summaries: Sequence[store.File] = (),
+    curves: Sequence[store.File] = (),
+    metrics: Sequence[store.File] = (),
+    graphs: Sequence[store.File] = (),
     sachs: Sequence[str] = (),
 ) -> Figure:
-    """Return one plot. Each list has a file for each scenario, but `sachs`, which has those of cell signalling."""
-    titles = picture.titles
+    """Return the plot. Each list has the files of its scenarios, but `sachs`, which has those of cell signalling."""
+    kind, titles = picture.kind, picture.titles
     if kind in ("nonlinearity", "signalling"):
         return _signalling(kind, sachs, picture.styles)
     if kind == "calibration":
-        return _calibration(scores, picture.styles, titles)
+        found = {name: store.read_json(file)["calibration"] for name, file in zip(titles, graphs, strict=True)}
+        return plot_calibration({name: own for name, own in found.items() if own}, picture.styles, titles)
+    if kind == "graphs":
+        from spacejam.study.figures.plots.real_graphs import plot_real_graphs
+
+        return plot_real_graphs(store.read_json(graphs[0]), picture.styles, next(iter(titles.values())))
     summary = read_csv(*summaries)
+    summary = summary[summary["scenario"].isin(titles)]
+    summary = summary.reindex(columns=summary.columns.union(summary_columns(), sort=False))
     if picture.directed is not None:
         summary = summary[summary["directed"] == picture.directed]
     if kind == "chosen":
@@ -61,18 +67,18 @@ def draw(
         return plot_mistakes(summary, styles, next(iter(titles.values())), scored_against(summary))
     if kind == "leaderboard":
         signalling = [_signalling_board(read_csv(file)) for file in sachs]
-        return comparisons.plot_leaderboard(_boards(summary, picture, labels) + signalling, picture.styles)
+        return comparisons.plot_leaderboard(
+            _boards(summary, picture, labels) + signalling, picture.styles, **picture.keywords
+        )
     if kind == "accuracy_time":
         elsewhere = summary["method"][summary["included_from"].notna()]
         styles |= {
             name: styles[name] | {"label": f"{styles[name]['label']} (timed on another machine)"} for name in elsewhere
         }
-        seconds = [tuned_seconds(own) for file in scores for own in read_scores(file).values()]
-        return comparisons.plot_accuracy_time(
-            _boards(summary.assign(tuned_cpu_seconds=seconds), picture, labels), styles
-        )
+        return comparisons.plot_accuracy_time(_boards(summary, picture, labels), styles)
     plot = plot_curves if kind == "curves" else plot_precision_recall
-    limits = list(map(plotted_false_edges, summary["graph_edges"].fillna(0), summary["nodes"]))
+    sizes = summary.groupby(["scenario", "directed"])["graph_edges"].transform("max").fillna(0)
+    limits = list(map(plotted_false_edges, sizes, summary["nodes"]))
     summary = summary.assign(plotted_false_edges=limits, against=summary["scored_graph"].map(views.GRAPHS))
     return plot(read_csv(*curves), summary, styles, titles)
 
@@ -109,12 +115,12 @@ def _boards(summary: pd.DataFrame, picture: Picture, labels: dict[str, str]) -> 
             tied=[views.holds(row, "tied") for row in records],
             marks=[views.marks(row, picture.styles[row["method"]]["label"], in_words=False) for row in records],
         )
-        title = f"{picture.titles[scenario]}, against {views.GRAPHS[graph]}"
+        title = f"{picture.titles[scenario]}, {views.against(graph)}"
         boards.append(comparisons.Board(title, labels[rows["ranked_by"].iloc[0]], table))
     return boards
 
 
-# These three import what only they need, since every scenario's job loads this module.
+# These two import what only they need, since every figure's job loads this module.
 
 
 def _signalling_board(sachs: pd.DataFrame) -> comparisons.Board:
@@ -133,7 +139,7 @@ def _signalling_board(sachs: pd.DataFrame) -> comparisons.Board:
 
 def _signalling(kind: str, files: Sequence[str], styles: Styles) -> Figure:
     from spacejam.datasets import MAIN_CONDITION, SACHS_EDGES
-    from spacejam.plots import signalling
+    from spacejam.study.figures.plots import signalling
     from spacejam.study.paper.signalling import nonlinearity
 
     if kind == "nonlinearity":
@@ -141,14 +147,3 @@ def _signalling(kind: str, files: Sequence[str], styles: Styles) -> Figure:
     fits = map(store.read_json, files)
     graphs = {fit["method"]: [g for g in fit["graphs"] if g["condition"] == MAIN_CONDITION] for fit in fits}
     return signalling.plot_networks(SACHS_EDGES, graphs, styles)
-
-
-def _calibration(files: Sequence[str], styles: Styles, titles: dict[str, str]) -> Figure:
-    from spacejam.plots.calibration import plot_calibration
-    from spacejam.study.score.calibration import calibration_curve
-
-    def own_curves(file: str) -> dict[str, Any]:
-        tallies = {method: scores.facts["calibration"] for method, scores in read_scores(file).items()}
-        return {method: calibration_curve(found) for method, found in tallies.items() if found}
-
-    return plot_calibration(dict(zip(titles, map(own_curves, files), strict=True)), styles, titles)

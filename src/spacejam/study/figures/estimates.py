@@ -56,5 +56,5 @@ def with_marks(styles: dict[str, dict[str, Any]], summary: pd.DataFrame) -> dict
 
 def scored_against(summary: pd.DataFrame) -> str:
     """Name the graphs that those rows are scored against, for a legend. A run up to 0.4.0 did not record them."""
-    graphs = [views.GRAPHS[name] for name in dict.fromkeys(summary.get("scored_graph", ()))]
+    graphs = [views.GRAPHS[name] for name in dict.fromkeys(summary.get("scored_graph", ())) if name in views.GRAPHS]
     return f"Scored against {series(graphs, 'or')}." if graphs else ""

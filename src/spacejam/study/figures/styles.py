@@ -6,6 +6,7 @@ from typing import Any
 from spacejam.study.config.schema import Config
 from spacejam.study.config.variants import described
 
+SIZES = {"samples": "Samples (n)", "nodes": "Variables (d)", "graph.nodes": "Variables (d)"}
 _RED, _BLUE, _SKY, _GREEN, _ORANGE, _PINK = "#D55E00", "#0072B2", "#56B4E9", "#009E73", "#E69F00", "#CC79A7"
 _KNOWN = {
     "spacejam": ("SpaCE JAM", _RED, "-"),
@@ -46,6 +47,7 @@ _KNOWN = {
     "pc_kci": ("PC, kernel tests", "#999933", ":"),
     "pc_rcot": ("PC, RCoT", "#999933", "--"),
     "empty": ("Control: no edges", "#AAAAAA", "-"),
+    "full": ("Control: all edges", "#555555", "-"),
     "random": ("Control: random", "#AAAAAA", "--"),
     "var_sort": ("Control: sort by variance", "#AAAAAA", ":"),
     "order_cheat": ("Control: cheat by order", "#555555", "--"),

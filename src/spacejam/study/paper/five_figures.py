@@ -17,12 +17,17 @@ class PaperFigure(NamedTuple):
 def five_figures(config: Config, designs: dict[str, Design]) -> dict[str, PaperFigure]:
     found = {}
     main: list[str] = [name for name in ("nonlinear", "gaussian") if name in designs]
-    main = [name for name in main if not designs[name].recipe.scores_arrows]
-    kinds = {is_directed(config.entry(method)) for name in main for method in designs[name].methods}
-    if kinds - {True}:
-        found["fig2_undirected"] = PaperFigure("curves", main, False)
-    if kinds - {False}:
-        found["fig4_directed"] = PaperFigure("curves", main, True)
+    main = [name for name in main if designs[name].recipe.has_truth and not designs[name].recipe.scores_arrows]
+    # Where a scenario names its truth, arrows are converted to that graph, and so are scored as undirected.
+    kinds = {
+        name: {is_directed(config.entry(method)) and not designs[name].recipe.truth for method in methods}
+        for name in main
+        for methods in [designs[name].methods]
+    }
+    included = {is_directed(entry) for entry in config.included_entries.values()}
+    for figure, directed in ("fig2_undirected", False), ("fig4_directed", True):
+        if shown := [name for name in main if directed in kinds[name] | included]:
+            found[figure] = PaperFigure("curves", shown, directed)
     if "screening" in designs:
         found["fig5_screening"] = PaperFigure("curves", ["screening"])
     if config.sachs:

@@ -8,12 +8,14 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate, GraphPath
+from spacejam.core.contract.thresholds import above
 from spacejam.core.errors import InputError, SpaceJamWarning
 from spacejam.fitting import rules
 from spacejam.fitting.paths import is_saturated, run_method
@@ -104,6 +106,16 @@ def choose(path: Path, rule: str) -> Chosen | None:
     return Chosen(
         choice.estimate, point if 0 <= point < len(path.estimates) else None, float(values[choice.place]), at_end
     )
+
+
+def cut_by_refitting(path: Path) -> tuple[Estimate, float]:
+    """Return the graph of a method's highest scores that the rule `refit` chooses, and its criterion."""
+    (scores,) = path.estimates
+    cuts = above(scores.edges, scores.weights - scores.weights.min(initial=0), None)
+    estimates = [next(cuts), *takewhile(lambda estimate: not path.is_saturated(estimate), cuts)]
+    values = _criterion(path, estimates, "refit")
+    place = rules.best_place(values, "refit")
+    return estimates[place], float(values[place])
 
 
 def _criterion(path: Path, estimates: list[Estimate], rule: str) -> np.ndarray:

@@ -19,9 +19,10 @@ from spacejam.core.discoveries import possible_edges
 from spacejam.core.seeds import global_generators
 from spacejam.fitting.paths import DENSE_PATH, is_all_numbers, notes_on, run_method
 from spacejam.study.control.processes import family
+from spacejam.study.data import gaussian
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.run.blinding import Blinded, blind
-from spacejam.study.run.choices import Path, choose
+from spacejam.study.run.choices import Path, choose, cut_by_refitting
 from spacejam.study.run.interpreters import ExternalInterpreter
 from spacejam.study.run.portable import ImportClock
 
@@ -99,7 +100,7 @@ def fit_one(
             else:
                 estimates = [method.call_once(blinded.X, blinded.options, seed)]
         path = Path(method, blinded.X, blinded.options, seed, estimates, request.is_piloted)
-        choices, graphs = _choices(path, request.rules)
+        choices, off_grid = _choices(path, request.rules)
     facts: dict[str, Any] = {
         "cpu_seconds": watch.seconds,
         "told_order": blinded.told_order,
@@ -116,8 +117,28 @@ def fit_one(
             facts["notes"].append(str(DENSE_PATH))
     if method.directed and "present" in arrays and not method.is_ours and any(map(in_endpoint_codes, estimates)):
         facts["warning"] = ENDPOINT_CODES
-    off_grid = {f"chosen_by_{rule}": _renumbered(method, edges, blinded.columns) for rule, edges in graphs.items()}
-    return facts | choices, arrays | off_grid
+    arrays |= {f"chosen_by_{rule}": _renumbered(method, own.edges, blinded.columns) for rule, own in off_grid.items()}
+    return facts | choices, arrays | _losses(method, estimates, off_grid, data, blinded)
+
+
+def _losses(
+    method: Method, estimates: list[Estimate], off_grid: dict[str, Estimate], data: DataSet, blinded: Blinded
+) -> dict[str, np.ndarray]:
+    """Return the losses of each precision matrix, if the method gives such matrices and the truth is Gaussian."""
+    given: list[Any] = [estimate.partial_correlations for estimate in estimates if not estimate.error]
+    if data.partial_correlations is None or not given or any(own is None for own in given):
+        return {}
+    if not (method.is_ours or gaussian.follow_the_data(np.concatenate(given), blinded.X)):
+        return {}
+    truth = gaussian.Truth(data.partial_correlations, len(blinded.columns))
+
+    def losses(estimate: Estimate) -> tuple[float, float]:
+        if (rows := estimate.partial_correlations) is None:
+            return np.inf, np.inf
+        return truth.losses(np.column_stack([blinded.columns[rows[:, :2].astype(int)], rows[:, 2]]))
+
+    by_rule = {f"losses_by_{rule}": np.array(losses(own)) for rule, own in off_grid.items() if method.is_path}
+    return {"losses": np.array(list(map(losses, estimates)))} | by_rule
 
 
 def _renumbered(method: Method, edges: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -143,18 +164,23 @@ def _arrays(method: Method, estimates: list[Estimate], columns: np.ndarray) -> d
     return arrays
 
 
-def _choices(path: Path, rules: Sequence[str]) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+def _choices(path: Path, rules: Sequence[str]) -> tuple[dict[str, Any], dict[str, Estimate]]:
     """Return a record of each rule's choice, with the name of the method's own; and any graphs off the grid."""
     method = path.method
     if not method.is_path:
         point = 0 if method.returns == "graph" else None
-        own = {} if point is None else {"own": {"point": point}}
-        return {"rule": method.own_rule, "choices": own, "bic": None, "chosen": point}, {}
+        own: dict[str, Any] = {} if point is None else {"own": {"point": point}}
+        refitted = {}
+        if "refit" in rules and method.returns == "scores":
+            with Stopwatch() as watch:
+                refitted["refit"], criterion = cut_by_refitting(path)
+            own["refit"] = {"criterion": criterion, "cpu_seconds": watch.seconds}
+        return {"rule": method.own_rule, "choices": own, "bic": None, "chosen": point}, refitted
     own_rule = method.select or "bic"
     if path.graphs(path.estimates).criterion(own_rule) is None:
         own_rule = "bic"
     records: dict[str, dict[str, Any]] = {}
-    graphs: dict[str, np.ndarray] = {}
+    graphs: dict[str, Estimate] = {}
     # The method's own rule may be a loss on held-out rows, which is not the rule `held_out` of a config.
     for name, rule in {"bic": "bic", "own": own_rule, **{rule: rule for rule in rules}}.items():
         if rule == "bic" and name == "own":
@@ -172,7 +198,7 @@ def _choices(path: Path, rules: Sequence[str]) -> tuple[dict[str, Any], dict[str
             alpha = None if np.isnan(choice.estimate.alpha) else choice.estimate.alpha
             records[name] = choice._asdict() | {"alpha": alpha, "cpu_seconds": watch.seconds}
             records[name]["converged"] = bool(records[name].pop("estimate").converged)
-            graphs |= {name: choice.estimate.edges} if choice.point is None else {}
+            graphs |= {name: choice.estimate} if choice.point is None else {}
     alphas = [estimate.alpha for estimate in path.estimates]
     if method.usual is not None and (usual := np.flatnonzero(np.isclose(alphas, method.usual))).size:
         own_rule = "usual"

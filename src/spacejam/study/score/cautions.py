@@ -88,6 +88,8 @@ def about_choices(entrant: Entrant, scores: Scores, row: dict[str, Any], rank_by
     if "score" not in row and (scores.truth.any() or not rank_by.needs_edges):
         cause = f"it has no {row['ranked_by']}, so it is not ranked"
         yield Caution("unranked", cause, "rank by another metric" if facts["rule"] else "give it a rule with select")
+    if "graph_edges" not in row:  # there is no truth, and so no curve
+        return
     # A wider grid cannot help a method that has no more edges to give. A borrowed grid is a choice, and so is a single
     # alpha, unless the ranking would hold it against the method.
     is_meant = entrant.borrows_grid or (len(scores.alphas) == 1 and not rank_by.needs_path)

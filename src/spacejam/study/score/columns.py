@@ -11,7 +11,7 @@ CURVE_COLUMNS = [
     *"precision recall replicates unconverged failed_points chosen_by".split(),
 ]
 METRIC_COLUMNS = (
-    "scenario method metric mean se low high replicates failures sweep nodes samples directed chosen_by".split()
+    "scenario method metric mean se low high replicates failures sweep nodes samples directed chosen_by tied".split()
 )
 COMPARISON_COLUMNS = (
     "scenario first second difference low high p_holm p_value metric tied replicates replicates_needed oracle".split()
@@ -23,6 +23,7 @@ _BESIDE = {  # the columns that stand beside a metric's own, in the summary
     "average_precision": ["average_precision_low", "average_precision_high"],
     "fdp": ["fdr", "false_share", "false_share_se"],
     "aid": ["aid_replicates"],
+    "cpu_seconds": ["tuned_cpu_seconds"],
 }
 
 
@@ -38,7 +39,7 @@ def summary_columns(own_metrics: Iterable[str] = ()) -> list[str]:
         *"replicates failures unconverged failed_points choices_at_edge coarse_grid chosen_by".split(),
         *of_metrics,
         *(f"true_at_{count}{end}" for count in FALSE_EDGES for end in ("", "_se")),
-        *"max_false_edges bic_edges bic_true_edges bic_false_edges".split(),
+        *"max_false_edges chosen_true_edges chosen_false_edges bic_edges bic_true_edges bic_false_edges".split(),
         *calibration.COLUMNS,
         *"returns directed told_order gaps included_from is_author".split(),
         *"sweep nodes samples graph_edges varsortability r2_sortability twin_of warning".split(),

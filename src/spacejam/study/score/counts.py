@@ -29,6 +29,7 @@ class Scores:
     chosen: np.ndarray  # the same for the method's own rule
     average_precision: np.ndarray
     rankings: dict[int, Ranking] = field(default_factory=dict)  # by replicate; they are not stored
+    graphs: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)  # likewise; each with its truth
 
     @property
     def fitted(self) -> np.ndarray:
@@ -66,7 +67,7 @@ class Scores:
         return np.array([measures.get(str(replicate), {}).get(name, np.nan) for replicate in self.replicates], float)
 
 
-ARRAYS = [one.name for one in fields(Scores)][1:-1]
+ARRAYS = [one.name for one in fields(Scores)][1:-2]
 
 
 def plotted_false_edges(true_edges: float, nodes: int) -> float:
@@ -114,6 +115,6 @@ def read_scores(path: store.File) -> dict[str, Scores]:
     for name in header["methods"]:  # the first release stored none
         arrays.setdefault(f"{name}.average_precision", np.full(len(arrays[f"{name}.replicates"]), np.nan))
     return {
-        name: Scores(facts, rankings={}, **{field: arrays[f"{name}.{field}"] for field in ARRAYS})
+        name: Scores(facts, rankings={}, graphs={}, **{field: arrays[f"{name}.{field}"] for field in ARRAYS})
         for name, facts in header["methods"].items()
     }

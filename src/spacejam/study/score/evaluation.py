@@ -176,13 +176,17 @@ class Evaluation:
         return distances(self.chosen, self.truth, self.d, is_whole=self.data.scored is None)
 
     @cached_property
-    def mistakes(self) -> dict[str, int]:
-        """The mistakes of the chosen graph or, without a rule, of about as many of the first edges as are true."""
+    def graph(self) -> np.ndarray:
+        """The chosen graph or, without a rule, about as many of the first edges as are true."""
         if self.chosen is not None:
-            return mistakes(self.chosen, self.truth, self.directed)
+            return self.chosen
         sizes = self.ranking.sizes
         count = sizes[np.abs(sizes - len(self.truth)).argmin()] if len(sizes) else 0
-        return mistakes(self.fit.edges[np.argsort(-self.support, kind="stable")[:count]], self.truth, self.directed)
+        return self.fit.edges[np.argsort(-self.support, kind="stable")[:count]]
+
+    @cached_property
+    def mistakes(self) -> dict[str, int]:
+        return mistakes(self.graph, self.truth, self.directed)
 
     def ranked(self, support: np.ndarray, right: np.ndarray) -> Ranking:
         return Ranking.of(support, right, len(self.truth), self.pairs)

@@ -1,6 +1,7 @@
 """Averages over the data sets, with their Monte Carlo errors, intervals and tests."""
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy.special import bdtr, betaincinv, ndtri, stdtr, stdtrit
@@ -19,19 +20,26 @@ def mean(values: np.ndarray) -> float:
     return float(values.mean()) if len(values) else np.nan
 
 
-def standard_error(values: np.ndarray) -> float:
-    values = known(values)
-    if len(values) < 2:
-        return np.nan
-    error = float(values.std(ddof=1)) / math.sqrt(len(values))
-    return error if error > ROUNDING * abs(values[0]) else 0.0
+def standard_error(values: np.ndarray) -> Any:
+    """Return that of the mean along the last axis, as do the intervals and tests below."""
+    values = known(values) if values.ndim == 1 else values
+    count = values.shape[-1]
+    if count < 2:
+        return np.full(values.shape[:-1], np.nan)[()]
+    error = values.std(axis=-1, ddof=1) / math.sqrt(count)
+    return np.where(error > ROUNDING * np.abs(values[..., 0]), error, 0.0)[()]
 
 
-def mean_interval(values: np.ndarray) -> tuple[float, float, float]:
+def mean_interval(values: np.ndarray) -> tuple[Any, Any, Any]:
     """Return the mean and Student's 95% interval, which values with no spread do not have."""
-    centre, error = mean(values), standard_error(values)
-    half_width = float(stdtrit(len(known(values)) - 1, 0.975)) * error if error > 0 else np.nan
+    values = known(values) if values.ndim == 1 else values
+    centre, error = _centre(values), standard_error(values)
+    half_width = np.where(error > 0, stdtrit(values.shape[-1] - 1, 0.975) * error, np.nan)[()]
     return centre, centre - half_width, centre + half_width
+
+
+def _centre(values: np.ndarray) -> Any:
+    return mean(values) if values.ndim == 1 else values.mean(axis=-1)
 
 
 def share_interval(successes: int, count: int) -> tuple[float, float]:
@@ -50,12 +58,11 @@ def median_interval(values: np.ndarray) -> tuple[float, float]:
     return float(ordered[outside]), float(ordered[-1 - outside])
 
 
-def p_value(differences: np.ndarray) -> float:
+def p_value(differences: np.ndarray) -> Any:
     """Return that of Student's paired test, on both sides."""
-    error = standard_error(differences)
-    if error == 0:
-        return float(mean(differences) == 0)
-    return float(2 * stdtr(len(differences) - 1, -abs(mean(differences)) / error))
+    centre, error = _centre(differences), standard_error(differences)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(error == 0, centre == 0, 2 * stdtr(differences.shape[-1] - 1, -np.abs(centre) / error))[()]
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:
@@ -66,11 +73,10 @@ def holm(p_values: np.ndarray) -> np.ndarray:
     return corrected.clip(max=1)
 
 
-def replicates_needed(differences: np.ndarray, level: float) -> float:
+def replicates_needed(differences: np.ndarray, level: float) -> Any:
     """Return about how many data sets would show a difference of this size, 80% of the time at that level."""
-    size = abs(mean(differences))
-    if len(differences) < 2 or size < 1e-12:
-        return np.nan
+    size = np.abs(_centre(differences))
+    spread = standard_error(differences) * math.sqrt(differences.shape[-1])
     z = ndtri(1 - level / 2)
     # The second term allows for the variance being estimated (Guenther 1981).
-    return float(np.ceil(((z + ndtri(POWER)) * differences.std(ddof=1) / size) ** 2 + z * z / 2))
+    return np.ceil(((z + ndtri(POWER)) * spread / np.where(size < 1e-12, np.nan, size)) ** 2 + z * z / 2)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from spacejam.study.score.evaluation import Evaluation, f1_score
+from spacejam.study.score.prediction import prediction_error
 
 
 class Metric(NamedTuple):
@@ -20,6 +21,7 @@ class Metric(NamedTuple):
     is_cost: bool = False  # its average is the median, which one slow start does not move
     needs_path: bool = False  # it scores a ranking of all pairs, which one graph does not give
     needs_edges: bool = True  # it cannot tell methods apart where the truth has no edge
+    needs_truth: bool = True
 
     def worst(self, fit: Evaluation) -> float:
         """Return the worst value that any result could have on the fit's data set. It is infinite if there is none."""
@@ -69,11 +71,23 @@ def _mistakes(kind: str, label: str, meaning: str) -> Metric:
     return Metric(label, meaning, lambda fit: fit.mistakes.get(kind, math.nan), True, (0, math.inf), ranks=False)
 
 
-def _cost(name: str, label: str, meaning: str) -> Metric:
-    def recorded(fit: Evaluation) -> float:
-        return math.nan if fit.facts.get(name) is None else fit.facts[name]
+def _recorded(name: str) -> Callable[[Evaluation], float]:
+    return lambda fit: math.nan if fit.facts.get(name) is None else fit.facts[name]
 
-    return Metric(label, meaning, recorded, True, (0, math.inf), ranks=False, is_cost=True)
+
+def _cost(name: str, label: str, meaning: str) -> Metric:
+    return Metric(label, meaning, _recorded(name), True, (0, math.inf), ranks=False, is_cost=True, needs_truth=False)
+
+
+def _loss(name: str, label: str, meaning: str) -> Metric:
+    scale = "; both precision matrices are first scaled to be the inverses of correlation matrices"
+    return Metric(label, meaning + scale, _recorded(name), True, (0, math.inf), needs_edges=False)
+
+
+def _prediction_error(fit: Evaluation) -> float:
+    if fit.data.unseen is None or not len(fit.data.unseen) or fit.chosen is None:
+        return math.nan
+    return prediction_error(fit.data.X, fit.data.unseen, fit.chosen)
 
 
 METRICS = {
@@ -153,6 +167,29 @@ METRICS = {
         "Arrow precision", "the share of the chosen arrows that are true, and 0 if there are none", _arrow_precision
     ),
     "arrow_recall": Metric("Arrow recall", "the share of the true arrows that are chosen", _arrow_recall),
+    "frobenius": _loss(
+        "frobenius", "Frobenius error", "the Frobenius norm of the chosen precision matrix less the true"
+    ),
+    "kl": _loss(
+        "kl", "KL divergence", "Kullback and Leibler's divergence of the chosen Gaussian from the true, in nats"
+    ),
+    "prediction_error": Metric(
+        "Prediction error",
+        "the error in predicting each variable from its neighbours in the chosen graph, in rows that were not seen",
+        _prediction_error,
+        lower_is_better=True,
+        limits=(0, math.inf),
+        needs_edges=False,
+        needs_truth=False,
+    ),
+    "chosen_edges": Metric(
+        "Edges",
+        "the number of edges in the chosen graph, for a table with no truth",
+        lambda fit: math.nan if fit.data.has_truth or fit.chosen is None else len(fit.chosen),
+        limits=(0, math.inf),
+        ranks=False,
+        needs_truth=False,
+    ),
     "missed_edges": _mistakes("missed", "Missed edges", "the number of true pairs that are not joined"),
     "extra_edges": _mistakes("extra", "Extra edges", "the number of joined pairs that are not true"),
     "indirect_edges": _mistakes("indirect", "Indirect edges", "the number of extra edges that skip one variable"),

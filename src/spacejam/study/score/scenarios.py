@@ -1,6 +1,6 @@
 """The job that scores one scenario, and writes its tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,12 +11,13 @@ from spacejam.core.files import csv_text, write_text
 from spacejam.study import store
 from spacejam.study.config.schema import Included, MetricEntry
 from spacejam.study.config.sweeps import Design
-from spacejam.study.data.data_set import DataSet, data_sets_in, digest
+from spacejam.study.data.data_set import WHOLE, DataSet, data_sets_in, digest
 from spacejam.study.entrants import Entrant
 from spacejam.study.run.blinding import rescaled
 from spacejam.study.score import cautions
 from spacejam.study.score.counts import write_scores
 from spacejam.study.score.directions import sortabilities
+from spacejam.study.score.graphs import beside_the_truth, with_no_truth
 from spacejam.study.score.metrics import METRICS
 from spacejam.study.score.scoring import score
 from spacejam.study.score.tables import Scored, scenario_tables
@@ -29,17 +30,19 @@ from spacejam.study.suite import reference
 class Truths(NamedTuple):
     """What scoring needs of a scenario's data sets, each by its number."""
 
-    data: dict[int, DataSet]  # without their rows
+    data: dict[int, DataSet]  # without their rows, unless those are to be predicted from
     sortabilities: dict[int, dict[str, float]]  # as methods saw the data
     fingerprints: dict[int, str]
     distinct: int  # the data sets that differ in more than their signs
     shape: dict[str, int]
+    whole: DataSet | None = None  # all the rows of a table with no truth, which is no replicate
 
 
 def write_scenario(
     data: list[str],
     fits: list[str],
     scores: str,
+    graphs: str,
     scenario: str,
     design: Design,
     entrants: dict[str, Entrant],
@@ -52,6 +55,8 @@ def write_scenario(
     """Score the fits to a scenario's data sets, with those that `include` and `suite` bring, and write its tables."""
     truths = _read_truths(data)
     metrics = METRICS | {name: user_metric(name, entry) for name, entry in own_metrics.items()}
+    if not design.recipe.has_truth:
+        metrics = {name: metric for name, metric in metrics.items() if not metric.needs_truth}
     warnings = list(cautions.about_data(truths.data, metrics[design.rank_by]))
     if not (are_distinct := truths.distinct == len(truths.data)):
         warnings.insert(0, cautions.identical_replicates(truths.distinct, len(truths.data)))
@@ -68,7 +73,7 @@ def write_scenario(
         source.entrants[name] = entrants[name].model_copy(update={"fits": [_from_results(file, 4) for file in own]})
     for included in include:
         study, joined, left_out = join(included, source)
-        files |= {name: study.fits(*one.origin[1:]) for name, one in joined.items() if one.origin}
+        files |= {name: list(study.fits(*one.origin[1:])) for name, one in joined.items() if one.origin}
         source.entrants |= joined
         warnings += left_out
     found = {
@@ -85,11 +90,27 @@ def write_scenario(
             measures |= truths.sortabilities[int(number)]
     write_scores(scores, found, source.model_dump(mode="json"))
     replay = f"spacejam replay --folder {folder}" if folder else "spacejam replay"
+    if truths.whole is None:
+        single = beside_the_truth(found, truths.data)
+    else:
+        whole = {
+            name: score(_rewound(files[name]), {WHOLE: truths.whole}, design.recipe.truth, entrant, {})
+            for name, entrant in source.entrants.items()
+        }
+        single = with_no_truth(found, whole, truths.whole.variables) | {"replay": replay}
+    store.write_json(graphs, {"scenario": scenario} | single, indent=None)
     scored = Scored(
         scenario, design, source.entrants, found, metrics, truths.data, truths.shape, are_distinct, warnings, replay
     )
     for name, table in scenario_tables(scored).items():
         write_text(csv_text(table), tables[name])
+
+
+def _rewound(files: Iterable[store.File]) -> Iterator[store.File]:
+    for file in files:
+        if hasattr(file, "seek"):
+            file.seek(0)
+        yield file
 
 
 def _from_results(file: str, depth: int) -> str:
@@ -102,9 +123,12 @@ def _read_truths(files: list[str]) -> Truths:
     digests = set()
     shapes = []
     for number, data in (numbered for file in files for numbered in data_sets_in(file)):
-        truths.sortabilities[number] = sortabilities(rescaled(with_medians(data.X), data), data.dag)
-        truths.data[number] = data.without_rows()
         truths.fingerprints[number] = data.fingerprint
+        if number == WHOLE:
+            truths = truths._replace(whole=data)
+            continue
+        truths.sortabilities[number] = sortabilities(rescaled(with_medians(data.X), data), data.dag)
+        truths.data[number] = data.without_rows() if data.has_truth else data
         digests.add(digest(np.abs(data.X)))
         shapes.append(data.X.shape)
     samples, nodes = np.mean(shapes, axis=0).round().astype(int).tolist()

@@ -32,6 +32,7 @@ def score(
     facts |= {key: {} for key in ("errors", "failed_points", "measures", "metric_errors", "choices")}
     rows = []
     rankings = {}
+    graphs = {}
     d = max(data.X.shape[1] for data in truths.values())
     for file in fit_files:
         with store.open_arrays(file) as (header, arrays):
@@ -47,11 +48,13 @@ def score(
                 evaluation = Evaluation(selected.fit, data, truth_kind, selected.facts, stored.thresholds)
                 rows.append(_row(number, stored, selected, evaluation))
                 _record(facts, number, stored, selected, evaluation, metrics)
-                if entrant.is_users:
+                if entrant.is_users and data.has_truth:
                     facts["measures"][number] |= other_readings(evaluation)
-                if selected.fit.has_probabilities:
+                if selected.fit.has_probabilities and data.has_truth:
                     facts["calibration"].append(evaluation.calibration(entrant.fdr or DEFAULT_FDR))
                 rankings[int(number)] = evaluation.ranking.compact()
+                if data.has_truth or evaluation.chosen is not None:
+                    graphs[int(number)] = evaluation.graph, evaluation.truth
     rule = facts["rule"] if entrant.rule == "own" or entrant.inherits else entrant.rule
     facts |= {
         "directed": header["directed"] or truth_kind in ("dag", "cpdag"),
@@ -63,7 +66,7 @@ def score(
         "target": _target(header),
     }
     columns = {name: np.array([row[name] for row in rows]) for name in ARRAYS[1:]}
-    return Scores(facts, stored.thresholds.alphas, rankings=rankings, **columns)
+    return Scores(facts, stored.thresholds.alphas, rankings=rankings, graphs=graphs, **columns)
 
 
 def _target(header: dict[str, Any]) -> str | None:
@@ -111,8 +114,9 @@ def _record(
         facts["metric_errors"][number] = errors
     if fit.chosen is not None:
         facts["rule"] = selected.choice["rule"]
+    if fit.chosen is not None and fit.data.has_truth:
         measures |= dict(zip(("true", "false"), fit.counts, strict=True)) | fit.distances
-    if (by_bic := stored.by_bic(selected)) is not None:
+    if fit.data.has_truth and (by_bic := stored.by_bic(selected)) is not None:
         measures |= zip(("bic_true", "bic_false"), fit.counted(fit.as_scored(by_bic)), strict=True)
     facts["measures"][number] = measures
     facts |= {key: selected.facts[key] for key in ("told_order", "gaps", "warning") if selected.facts.get(key)}

@@ -8,6 +8,7 @@ import numpy as np
 
 from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.study.data.data_set import DataSet
+from spacejam.study.data.gaussian import LOSSES
 from spacejam.study.entrants import Entrant
 from spacejam.study.score.evaluation import Evaluation, Fit, Thresholds, best_point
 from spacejam.study.store import fit_key
@@ -67,7 +68,16 @@ class Stored(NamedTuple):
             choice["alpha"] = float(self.thresholds.alphas[choice["point"]])
         else:
             chosen = self.arrays.get(f"chosen_by_{rule}_{key}")
-        return Selected(replace(fit, chosen=chosen), key, settings[place], choice | {"rule": name})
+        facts = settings[place] | self._losses(key, rule, choice.get("point"))
+        return Selected(replace(fit, chosen=chosen), key, facts, choice | {"rule": name})
+
+    def _losses(self, key: str, rule: str, point: int | None) -> dict[str, float]:
+        """Return those of the chosen precision matrix, if there is one."""
+        if f"losses_{key}" not in self.arrays:
+            return {}
+        point = point if self.header["returns"] == "path" else 0
+        found = self.arrays.get(f"losses_by_{rule}_{key}") if point is None else self.arrays[f"losses_{key}"][point]
+        return {} if found is None else dict(zip(LOSSES, found.tolist(), strict=True))
 
     def by_bic(self, selected: Selected) -> np.ndarray | None:
         """Return the graph that BIC chooses from the selected path, if it has a BIC."""

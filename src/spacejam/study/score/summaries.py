@@ -8,6 +8,7 @@ from spacejam.study.score import calibration
 from spacejam.study.score.columns import FALSE_EDGES
 from spacejam.study.score.counts import Scores
 from spacejam.study.score.intervals import known, standard_error
+from spacejam.study.score.tuning import tuned_seconds
 
 
 def curve(scores: Scores) -> dict[str, Any]:
@@ -42,7 +43,7 @@ def along_curve(scores: Scores) -> dict[str, Any]:
     return row
 
 
-def description(scores: Scores) -> dict[str, Any]:
+def description(scores: Scores, has_truth: bool) -> dict[str, Any]:
     """Describe one competitor: what it gives, what failed, and its graphs over the fits that worked."""
     facts = scores.facts
     row = {
@@ -56,6 +57,9 @@ def description(scores: Scores) -> dict[str, Any]:
     }
     if not len(scores.replicates):
         return row
+    row["tuned_cpu_seconds"] = tuned_seconds(scores)
+    if not has_truth:
+        return row
     false, chosen = scores.measure("false"), scores.measure("true") + scores.measure("false")
     pooled = false.sum() / chosen.sum() if chosen.sum() else 0.0
     bic_true, bic_false = (scores.measure(name).mean() for name in ("bic_true", "bic_false"))
@@ -65,6 +69,8 @@ def description(scores: Scores) -> dict[str, Any]:
         **along_curve(scores),
         **calibration.rates(facts["calibration"], scores.truth.mean()),
         "graph_edges": scores.truth.mean(),
+        "chosen_true_edges": scores.measure("true").mean(),
+        "chosen_false_edges": false.mean(),
         "false_share": pooled,
         "false_share_se": standard_error(false - pooled * chosen) / (chosen.mean() or 1),
         "bic_edges": bic_true + bic_false,

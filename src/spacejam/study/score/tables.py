@@ -20,7 +20,7 @@ from spacejam.study.score.summaries import curve, description
 from spacejam.study.score.targets import is_off_target, scored_graph
 from spacejam.study.score.tuning import tuning_row
 from spacejam.study.score.values import long_table, means
-from spacejam.study.score.verdict import differences_from, verdict
+from spacejam.study.score.verdict import differences_from, tied_with_the_best, verdict
 from spacejam.study.write.views import compared_with
 
 Row = dict[str, Any]
@@ -53,6 +53,7 @@ class Standing(NamedTuple):
     rows: dict[str, Row]  # its columns of the summary
     warnings: dict[str, list[Caution | str]]
     pairs: pd.DataFrame
+    groups: list[list[str]]  # of the competitors that are ranked together
 
 
 def scenario_tables(scored: Scored) -> dict[str, pd.DataFrame]:
@@ -60,6 +61,8 @@ def scenario_tables(scored: Scored) -> dict[str, pd.DataFrame]:
     table = long_table(scored.scores, scored.truths, scored.design.recipe.truth, scored.metrics)
     averages = means(table, scored.metrics, scored.are_distinct)
     standing = _standing(scored, table)
+    ties = _ties(scored, table, standing.groups)
+    averages["tied"] = [key in ties for key in zip(averages["method"], averages["metric"], strict=True)]
     by_competitor = [
         _tables_of(scored, name, table[table["method"] == name], averages[averages["method"] == name], standing)
         for name in scored.scores
@@ -81,7 +84,8 @@ def _standing(scored: Scored, table: pd.DataFrame) -> Standing:
     groups: dict[bool, list[str]] = {False: [], True: []}
     for name, own in scored.scores.items():
         entrant = scored.entrants[name]
-        doubt, is_sure = misreading(own) if entrant.is_users and not entrant.as_is else (None, False)
+        is_in_doubt = entrant.is_users and not entrant.as_is and scored.design.recipe.has_truth
+        doubt, is_sure = misreading(own) if is_in_doubt else (None, False)
         if doubt:
             warnings[name].append(f"{doubt}. {NO_RANK}" if is_sure else doubt)
         if scored.are_distinct and not is_sure:
@@ -98,7 +102,19 @@ def _standing(scored: Scored, table: pd.DataFrame) -> Standing:
             for name, warning in cautions.coarse_grids(found, scored.scores, rank_by).items():
                 rows[name]["coarse_grid"] = True
                 warnings[name].append(warning)
-    return Standing(rows, warnings, _stacked([found.pairs for found in verdicts]))
+    return Standing(rows, warnings, _stacked([found.pairs for found in verdicts]), list(groups.values()))
+
+
+def _ties(scored: Scored, table: pd.DataFrame, groups: list[list[str]]) -> set[tuple[str, str]]:
+    """Return each method and metric under which it is the best, or tied. Another machine's costs do not compare."""
+    ties = set()
+    elsewhere = [name for name, entrant in scored.entrants.items() if entrant.origin]
+    for group in groups:
+        for name, rows in table[table["method"].isin(group)].groupby("metric"):
+            metric = scored.metrics[str(name)]
+            own = rows[~rows["method"].isin(elsewhere)] if metric.is_cost else rows
+            ties |= {(method, str(name)) for method in tied_with_the_best(own, metric)}
+    return ties
 
 
 def _comparisons(scored: Scored, pairs: pd.DataFrame) -> pd.DataFrame:
@@ -113,12 +129,15 @@ def _tables_of(
 ) -> dict[str, pd.DataFrame]:
     """Return one competitor's rows of each table."""
     own = scored.scores[name]
+    has_truth = scored.design.recipe.has_truth
     tuning = tuning_row(own)
-    replicates = replicate_rows(values, own)
+    replicates = replicate_rows(values, own).drop(columns=[] if has_truth else "graph_edges")
     replicates["data_set"] = [scored.truths[number].name for number in replicates["replicate"]]
     shared: Row = {"scenario": scored.name, "method": name, "sweep": scored.design.sweep, **scored.shape}
     shared |= {"directed": own.facts["directed"], "chosen_by": own.facts["rule"]}
-    summary = shared | _metric_columns(averages, scored.design.rank_by) | standing.rows[name] | description(own)
+    summary = (
+        shared | _metric_columns(averages, scored.design.rank_by) | standing.rows[name] | description(own, has_truth)
+    )
     summary |= _circumstances(scored, name) | {"choices_at_edge": tuning["at_edge"]}
     summary["warning"] = _warning(scored, name, summary, standing.warnings[name])
     varied = _varied_columns(scored, scored.entrants[name].varied)
@@ -127,7 +146,7 @@ def _tables_of(
         return pd.DataFrame(rows).assign(**shared).reindex(columns=names).assign(**varied)
 
     return {
-        "curves": table(curve(own) if len(own.replicates) else [], columns.CURVE_COLUMNS),
+        "curves": table(curve(own) if has_truth and len(own.replicates) else [], columns.CURVE_COLUMNS),
         "summary": table([summary], columns.summary_columns(scored.own_metrics)),
         "replicates": table(replicates, columns.replicate_columns(scored.own_metrics)),
         "metrics": table(averages, columns.METRIC_COLUMNS),

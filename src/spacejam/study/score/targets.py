@@ -8,7 +8,9 @@ from spacejam.study.data.data_set import DataSet
 
 
 def scored_graph(recipe: Recipe, data_sets: Collection[DataSet], directed: bool) -> str:
-    """Return moral, skeleton, dag or cpdag; or undirected, for a true graph that never had directions."""
+    """Return moral, skeleton, dag or cpdag; or undirected, for a true graph that never had directions; or none."""
+    if not recipe.has_truth:
+        return "none"
     if directed:
         return recipe.truth or "dag"
     has_directions = recipe.folders or recipe.graph.directed or any(len(data.dag) for data in data_sets)

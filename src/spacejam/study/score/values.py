@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from spacejam.study.data.data_set import DataSet
+from spacejam.study.data.gaussian import LOSSES
 from spacejam.study.score.counts import Scores
 from spacejam.study.score.evaluation import Evaluation, Fit
 from spacejam.study.score.intervals import known, mean_interval, median_interval, share_interval, standard_error
@@ -49,7 +50,8 @@ def long_table(
 def _worst_values(data: DataSet, directed: bool, truth_kind: str | None, metrics: dict[str, Metric]) -> list[float]:
     """Return what a failure takes under each metric. One of ours applies to a data set if the empty graph has it."""
     has_directions = data.arrows is not None or len(data.dag) > 0  # a directed method may have failed for want of them
-    empty = Evaluation(Fit.empty(directed and has_directions), data, truth_kind)
+    losses = {} if data.partial_correlations is None else dict.fromkeys(LOSSES, math.inf)
+    empty = Evaluation(Fit.empty(directed and has_directions), data, truth_kind, losses)
     return [
         metric.worst(empty) if metric.ranks and not (name in METRICS and math.isnan(metric.compute(empty))) else np.nan
         for name, metric in metrics.items()

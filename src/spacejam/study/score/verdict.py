@@ -10,6 +10,7 @@ from spacejam.study.score.metrics import Metric
 
 LEVEL = 0.05
 DECIMALS = 12  # scores that agree so far are equal
+LEAST_COST = 1e-4  # that can be measured
 PAIR_COLUMNS = "first second difference low high p_value replicates replicates_needed".split()
 
 
@@ -25,42 +26,53 @@ def verdict(table: pd.DataFrame, metric: Metric) -> Verdict:
     A failure is one large difference, which would widen a test until a loss looked like a tie. So a method that has
     failed is never tied with a better one. Where the metric has no bound, fewer failures rank first.
     """
-    table = table.dropna(subset="value").sort_values("replicate", kind="stable")
-    by_method: dict[Any, pd.DataFrame] = dict(iter(table.groupby("method", sort=False)))
-    values = {method: own["value"].to_numpy() for method, own in by_method.items()}
-    has_failed = {method: own["failed"].any() for method, own in by_method.items()}
+    table = table.dropna(subset="value")
+    codes, methods = pd.factorize(table["method"])
+    if not len(methods):
+        return Verdict({}, set(), pd.DataFrame(columns=[*PAIR_COLUMNS, "p_holm", "tied"]))
+    by_method = np.lexsort((table["replicate"], codes))
+    values, failed = (table[name].to_numpy()[by_method].reshape(len(methods), -1) for name in ("value", "failed"))
     sign = 1 if metric.lower_is_better else -1
-    keys = {method: (np.isinf(own).sum(), round(sign * own.mean(), DECIMALS)) for method, own in values.items()}
-    order = sorted(keys, key=lambda method: keys[method])
-    ranks = {method: 1 + sum(key < keys[method] for key in keys.values()) for method in order}
-    rows = [_pair(first, second, values) for k, first in enumerate(order) for second in order[k + 1 :]]
-    pairs = pd.DataFrame(rows, columns=PAIR_COLUMNS)
-    pairs["p_holm"] = holm(pairs["p_value"].to_numpy(float))
-    pairs["tied"] = np.array(
-        [
-            ranks[first] == ranks[second] or not (p_holm < LEVEL or has_failed[second])
-            for first, second, p_holm in zip(pairs["first"], pairs["second"], pairs["p_holm"], strict=True)
-        ],
-        bool,
+    centres = np.median(values, axis=1) if metric.is_cost else values.mean(axis=1)
+    keys = list(zip(np.isinf(values).sum(axis=1), (sign * centres).round(DECIMALS), strict=True))
+    ranks = np.array([1 + sum(other < key for other in keys) for key in keys])
+    order = np.argsort(ranks, kind="stable")
+    first, second = order[np.array(np.triu_indices(len(order), 1))]
+    pairs = {"first": methods[first], "second": methods[second], **_paired_tests(values[first], values[second])}
+    p_holm = holm(pairs["p_value"])
+    tied = (ranks[first] == ranks[second]) | ~((p_holm < LEVEL) | failed.any(axis=1)[second])
+    pairs |= {"replicates_needed": np.where(tied, pairs["replicates_needed"], np.nan), "p_holm": p_holm, "tied": tied}
+    return Verdict(
+        dict(zip(methods[order], ranks[order].tolist(), strict=True)),
+        {methods[order[0]], *methods[second[tied & (first == order[0])]]},
+        pd.DataFrame(pairs),
     )
-    pairs["replicates_needed"] = pairs["replicates_needed"].where(pairs["tied"])
-    return Verdict(ranks, {*order[:1], *pairs["second"][pairs["tied"] & pairs["first"].isin(order[:1])]}, pairs)
 
 
-def _pair(first: str, second: str, values: dict[str, np.ndarray]) -> list[Any]:
-    count = len(values[first])
-    if np.isinf([values[first], values[second]]).any():
-        return [first, second, np.nan, np.nan, np.nan, np.nan, count, np.nan]
-    differences = (values[first] - values[second]).round(DECIMALS)
-    level = LEVEL / (len(values) * (len(values) - 1) / 2)  # the strictest of Holm's
-    return [
-        first,
-        second,
-        *mean_interval(differences),
-        p_value(differences),
-        count,
-        replicates_needed(differences, level),
-    ]
+def _paired_tests(first: np.ndarray, second: np.ndarray) -> dict[str, Any]:
+    """Compare each row of one with that of the other. A pair with an infinite score has no mean to test."""
+    pairs, count = first.shape
+    is_finite = np.isfinite(first).all(axis=1) & np.isfinite(second).all(axis=1)
+    differences = (first[is_finite] - second[is_finite]).round(DECIMALS)
+    level = LEVEL / max(pairs, 1)  # the strictest of Holm's
+    found = np.full((5, pairs), np.nan)
+    found[:, is_finite] = *mean_interval(differences), p_value(differences), replicates_needed(differences, level)
+    difference, low, high, p, needed = found
+    return dict(zip(PAIR_COLUMNS[2:], (difference, low, high, p, np.full(pairs, count), needed), strict=True))
+
+
+def tied_with_the_best(table: pd.DataFrame, metric: Metric) -> set[str]:
+    """Return the best under one metric, and its ties. One that only describes a graph has no best.
+
+    Costs are tested by their logarithms. A failed fit has no cost, which must not help its method, so that is left out.
+    """
+    if metric.ranks:
+        return verdict(table, metric).tied
+    if not metric.is_cost:
+        return set()
+    table = table[~table["method"].isin(table["method"][table["failed"]])]
+    table = table[table.groupby("replicate")["method"].transform("size") == table["method"].nunique()]
+    return verdict(table.assign(value=np.log(table["value"].clip(lower=LEAST_COST))), metric).tied
 
 
 def differences_from(found: Verdict, method: str) -> dict[str, tuple[float, float, float]]:

@@ -1,15 +1,20 @@
 """The key `include`: another study's methods join each scenario whose data sets are provably the same."""
 
 import re
+from contextlib import suppress
+from typing import Any
+
+from pydantic import ValidationError
 
 from spacejam.core.advice import Caution
 from spacejam.core.errors import InputError, unknown
-from spacejam.study.config.schema import Config, Included, config_key
+from spacejam.methods import NAMED
+from spacejam.study.config.schema import Config, Included, MethodEntry, config_key
 from spacejam.study.entrants import Entrant
 from spacejam.study.stored.reading import Scenario, StoredStudy
 from spacejam.study.stored.sameness import has_our_data, why_not_joined
 from spacejam.study.suite import reference
-from spacejam.study.write.standings import is_reference
+from spacejam.study.write.views import is_reference
 
 
 def add_included(config: Config, taken: set[str]) -> None:
@@ -22,6 +27,7 @@ def add_included(config: Config, taken: set[str]) -> None:
                         f"the suite has a method named {name}; rename yours, as in my_{name}: {{use: ...}}"
                     )
                 config.included[name] = style["label"]
+                _note_entry(config, name, name, reference.contents(config.suite)["design"])
     for included in config.include:
         with config_key("include"):
             study = StoredStudy(included.file)
@@ -35,6 +41,19 @@ def add_included(config: Config, taken: set[str]) -> None:
                     )
                 label = str(styles.get(theirs, {}).get("label", theirs))
                 config.included[name] = label + (f" ({included.prefix.strip('_-')})" if included.prefix else "")
+                _note_entry(config, name, theirs, study.run["config"])
+
+
+def _note_entry(config: Config, name: str, theirs: str, settings: dict[str, Any]) -> None:
+    """Keep what defines an included method, for the design's text. Its rule may have given it its name."""
+    entries = settings.get("methods", {})
+    there = next((own for own in (theirs, theirs.rpartition("_")[0]) if own in entries), theirs)
+    entry = entries.get(there, {})
+    if use := entry.get("use") or (there if there in NAMED else None):
+        with suppress(ValidationError):  # it is another's file, and only its words are at stake
+            config.included_entries[name] = MethodEntry(
+                use=use, options=entry.get("options", {}), cite=entry.get("cite")
+            )
 
 
 def _names(included: Included, study: StoredStudy) -> dict[str, str]:

@@ -24,12 +24,10 @@ from spacejam.study.stored.user_files import own_files, packed_name, with_packed
 
 SETTINGS = ("Snakefile", "config.yaml", "profiles/*/*.yaml", "requirements.txt", "environment.y*ml")
 TABLES = [
-    *(
-        f"{name}.csv"
-        for name in "summary curves replicates metrics comparisons tuning claims sachs sachs_comparison".split()
-    ),
+    *(f"{name}.csv" for name in ("summary", "curves", "replicates", "metrics", "comparisons", "tuning")),
+    *(f"{name}.csv" for name in ("claims", "sachs", "sachs_comparison", "edges", "agreement")),
     *(f"{name}.{ending}" for name in ("table", "design", "ranking") for ending in ("md", "tex")),
-    "run.json",
+    *("run.json", "index.html", "references.bib"),
 ]
 
 
@@ -52,11 +50,12 @@ def pack(target: Path, folder: str | None = None, with_data: bool = False) -> li
     is_as_it_ran = not unrun_settings(study)
     packed = set(map(packed_name, [*code, *settings, *(data if with_data else ())]))
     scenarios = {name: study.scenario(name).model_copy(deep=True) for name in study.scenarios}
+    tables = [*filter(study.has, TABLES), *study.names("tables")]
     groups = {
         "the config": (_repointed(member, packed) for member in _user_files(settings)),
         "your code": _user_files(code),
         "your data": _user_files(set(data) if with_data else set()),
-        "tables and versions": (Member(f"results/{n}", study.open(n).read()) for n in TABLES if study.has(n)),
+        "tables and versions": (Member(f"results/{name}", study.open(name).read()) for name in tables),
         "true graphs": _truths(study, scenarios),
         "fits": _fits(study, scenarios),
     }
@@ -156,6 +155,8 @@ def _fits(study: StoredStudy, scenarios: dict[str, Any]) -> Iterator[Member]:
     packed = set()
     for name, scenario in scenarios.items():
         yield Member(f"results/scores/{name}/scores.npz", study.open(f"scores/{name}/scores.npz").read())
+        if study.has(graphs := f"scores/{name}/graphs.json"):
+            yield Member(f"results/{graphs}", study.open(graphs).read())
         for method, entrant in scenario.entrants.items():
             for place, stream in enumerate(() if entrant.is_reference else study.fits(name, method)):
                 if entrant.origin:

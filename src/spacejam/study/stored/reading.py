@@ -83,8 +83,11 @@ class StoredStudy:
     @cached_property
     def summary(self) -> list[dict[str, str]]:
         with archives.refusing_damage(self.path):
-            rows = list(csv.DictReader(StringIO(self.open("summary.csv").read().decode(), newline="")))
-            return [row | {"scenario": row["scenario"], "method": row["method"]} for row in rows]
+            return [row | {"scenario": row["scenario"], "method": row["method"]} for row in self.rows("summary.csv")]
+
+    def rows(self, name: str) -> list[dict[str, str]]:
+        """Read one of its tables as text."""
+        return list(csv.DictReader(StringIO(self.open(name).read().decode(), newline="")))
 
     @property
     def scenarios(self) -> list[str]:

@@ -100,7 +100,7 @@ def _unpacked(record: dict[str, Any], numbers: list[int]) -> Scores:
     facts["calibration"] = [
         own for own, k in zip(facts["calibration"], record["replicates"], strict=False) if k in numbers
     ]
-    scores = Scores(facts, rankings={}, **arrays).only(np.array(numbers))
+    scores = Scores(facts, rankings={}, graphs={}, **arrays).only(np.array(numbers))
     for number, (sizes, hits, *rest) in record["rankings"].items():
         if number in kept:
             scores.rankings[int(number)] = Ranking(np.cumsum(sizes, dtype=int), np.cumsum(hits, dtype=float), *rest)

@@ -3,13 +3,16 @@
 import shlex
 from typing import Any
 
-from spacejam.core.errors import series
+from spacejam.core.errors import counted, series
+from spacejam.methods import NAMED, find_method
+from spacejam.study.citations import our_references, read_reference
 from spacejam.study.config.variants import value_text
 from spacejam.study.control.fingerprints import file_digest
 from spacejam.study.csv_files import Row
 from spacejam.study.score.metrics import METRICS
+from spacejam.study.score.prediction import LEARNER
 from spacejam.study.write import views
-from spacejam.study.write.markup import Bold, latex_text, markdown_text
+from spacejam.study.write.markup import Bold, Citation, Formula, latex_text, markdown_text
 from spacejam.study.write.mechanisms import mechanism
 from spacejam.study.write.outline import Outline
 from spacejam.study.write.prose import Prose, maths, quoted_docstring, rendered
@@ -17,13 +20,6 @@ from spacejam.study.write.prose import Prose, maths, quoted_docstring, rendered
 Sections = dict[str, list[Prose]]  # paragraphs, by heading
 Rows = list[Row]  # of the summary
 
-TRUTHS = {
-    "moral": "the moral graph, which joins each variable to its parents and the parents of a child to each other",
-    "skeleton": "the skeleton, which is the true edges without their directions",
-    "dag": "the directed graph",
-    "cpdag": "the CPDAG, in which an edge has a direction only if all equivalent DAGs agree on it",
-    "undirected": "the undirected graph itself",
-}
 RULES = {
     "bic": "by BIC",
     "ebic": "by the extended BIC",
@@ -43,13 +39,10 @@ def sections(study: Outline, summary: Rows) -> Sections:
     names = list(dict.fromkeys(row["method"] for row in summary))
     own = {method["name"]: method for method in study.methods}
     by_method = {name: [row for row in summary if row["method"] == name] for name in names}
-    count = sum(len(scenario["members"]) for scenario in study.scenarios)
-    who = f"{len(names)} methods recover" if len(names) > 1 else "one method recovers"
-    aims = f"We compare how well {who} a known graph from data, in {count} scenario"
     rules = {_rule(own.get(row["method"], {}), row) for row in summary}
     shared = rules.pop() if len(rules) == 1 and len(names) > 1 else ""
     return {
-        "Aims": [[aims + "s" * (count > 1) + "."]],
+        "Aims": [_aims(summary)],
         "Data-generating mechanisms": [
             *([Bold(f"{one['label']}."), " ", *mechanism(one["members"])] for one in study.scenarios),
             [f"All random numbers follow from the seed {study.config['seed']}. Every method sees the same data sets."],
@@ -57,13 +50,26 @@ def sections(study: Outline, summary: Rows) -> Sections:
         "Targets": [_targets(study, summary)],
         "Methods": [
             *(
-                _method(own[name], rows, not shared) if name in own else _included(study, rows)
+                _method(own[name], rows, not shared) if name in own else _included(study, rows, not shared)
                 for name, rows in by_method.items()
             ),
             [f"Each method's one graph is chosen {shared}. "] * bool(shared) + _shared_by_methods(study, summary),
         ],
         "Performance measures": [_measures(study)],
     }
+
+
+def _aims(summary: Rows) -> Prose:
+    parts = []
+    for has_truth in (True, False):
+        rows = [row for row in summary if (row["scored_graph"] != "none") == has_truth]
+        methods = counted(len({row["method"] for row in rows}), "method")
+        where = counted(len({row["scenario"] for row in rows}), "scenario")
+        if rows and has_truth:
+            parts.append(f"We compare how well a known graph is recovered from data by {methods}, in {where}. ")
+        elif rows:
+            parts.append(f"We compare the graphs that {methods} find in real data, in {where}. ")
+    return parts
 
 
 def _rule(method: dict[str, Any], row: Row) -> str:
@@ -80,7 +86,11 @@ def _rule(method: dict[str, Any], row: Row) -> str:
 
 
 def _where(labels: list[str], study: Outline) -> str:
-    return "In every scenario" if len(set(labels)) == len(study.scenarios) else f"In {series(labels)}"
+    return (
+        "In every scenario"
+        if len(set(labels)) == len(study.scenarios)
+        else "In " + series(f"“{one}”" for one in labels)
+    )
 
 
 def _targets(study: Outline, summary: Rows) -> Prose:
@@ -96,11 +106,14 @@ def _targets(study: Outline, summary: Rows) -> Prose:
             by_graph.setdefault(row["scored_graph"], []).append(labels[row["sweep"]])
         if views.holds(row, "off_target"):
             off_target.setdefault((row["target"], row["scored_graph"]), []).append(row)
-    parts = [f"{_where(where, study)}, the target is {TRUTHS[graph]}. " for graph, where in by_graph.items()]
+    parts = []
+    for graph, where in by_graph.items():
+        target = views.NO_TRUTH if graph == "none" else f"the target is {views.TRUTHS[graph]}."
+        parts.append(f"{_where(where, study)}, {target} ")
     if is_apart:
         parts.append("Directed methods are scored against the DAG instead, and are ranked apart. ")
     for (target, graph), rows in off_target.items():
-        names = "; ".join(dict.fromkeys(study.look["styles"][row["method"]]["label"] for row in rows))
+        names = series(f"“{study.look['styles'][row['method']]['label']}”" for row in rows)
         parts.append(
             f"Where {views.GRAPHS[graph]} is scored, some of what these methods rightly find counts as wrong, as they "
             f"aim at {views.GRAPHS[target]}: {names}. "
@@ -115,16 +128,41 @@ def _method(method: dict[str, Any], rows: Rows, states_rule: bool) -> Prose:
     version = f"from {method['version']}" if method["version"] else ""
     if file and (digest := file_digest(file)):
         version = f"(SHA-256 {digest[:8]})"
-    options = series([f"{key} = {value_text(value)}" for key, value in entry.get("options", {}).items()] or [""])
-    parts = [Bold(f"{method['label']}."), " ", f"{method['summary']} " * bool(method["summary"])]
-    parts.append(f"We run {code}" + f" {version}" * bool(version) + f", with {options}" * bool(options) + ". ")
+    parts = [Bold(f"{method['label']}."), " ", *_definition(entry)]
+    parts.append(f"We run {code}" + f" {version}" * bool(version) + f"{_options(entry)}. ")
     if tune := entry.get("tune"):
         tried = (f"{key} = {series(map(value_text, values), 'or')}" for key, values in tune.items())
         parts.append(f"It is tuned over {series(tried)}. ")
     parts.append(_grid(entry.get("alphas"), rows[0]["returns"], method["has_grid"]))
-    if states_rule and (rules := list(filter(None, (_rule(method, row) for row in rows)))):
-        parts.append(f"Its one graph is chosen {series(rules, 'or')}. ")
-    return parts + ["It is told the causal order. "] * any(row["told_order"] == "True" for row in rows)
+    return parts + _how_it_chooses(method, rows, states_rule)
+
+
+def _how_it_chooses(method: dict[str, Any], rows: Rows, states_rule: bool) -> Prose:
+    parts = []
+    if rules := list(filter(None, (_rule(method, row) for row in rows))):
+        parts += [f"Its one graph is chosen {series(rules, 'or')}. "] if states_rule else []
+    elif rows[0]["returns"] != "graph" and any(row["replicates"] != "0" for row in rows):
+        parts.append("It has no rule of selection here, so only its ranking of the pairs is scored. ")
+    if any(row["told_order"] == "True" for row in rows):
+        parts.append("It is told the causal order. ")
+    return parts
+
+
+def _definition(entry: dict[str, Any], is_here: bool = True) -> Prose:
+    """Say what a method is, and cite it. A user's is defined by its docstring, if its code `is_here`."""
+    use = entry.get("use", "")
+    cited = [read_reference(entry["cite"])] if entry.get("cite") else []
+    if use in NAMED:
+        sentence = " ".join((find_method(use).function.__doc__ or "").split("\n\n")[0].split())
+        sentence = sentence.removeprefix("Control: ")  # its label says so
+        sentence = sentence[0].upper() + sentence[1:]
+        cited = our_references().get(use, []) + cited
+        return [sentence.removesuffix("."), *([" ", Citation(cited)] if cited else []), ". "]
+    has_docstring = is_here and ":" in use and (use.rpartition(":")[0].endswith(".py") or "python" not in entry)
+    return [
+        quoted_docstring(use) if has_docstring else "",
+        *(["It is from the literature ", Citation(cited), ". "] if cited else []),
+    ]
 
 
 def _grid(alphas: Any, returns: str, has_own: bool) -> str:
@@ -140,12 +178,20 @@ def _grid(alphas: Any, returns: str, has_own: bool) -> str:
     return "Its path has a fixed grid. " if has_own else "Its path has a pilot's grid. "
 
 
-def _included(study: Outline, rows: Rows) -> Prose:
+def _included(study: Outline, rows: Rows, states_rule: bool) -> Prose:
+    entry = study.included.get(rows[0]["method"], {})
     label = study.look["styles"][rows[0]["method"]]["label"]
     source = (
         f"Its results on the same data sets are from {rows[0]['included_from']}, and were timed on another machine."
     )
-    return [Bold(f"{label}."), " ", source]
+    code = f"It is “{entry['use']}”{_options(entry)}. " if entry else ""
+    chooses = _how_it_chooses({}, rows, states_rule)
+    return [Bold(f"{label}."), " ", *_definition(entry, is_here=False), code, *chooses, source]
+
+
+def _options(entry: dict[str, Any]) -> str:
+    options = [f"{key} = {value_text(value)}" for key, value in entry.get("options", {}).items()]
+    return f", with {series(options)}" if options else ""
 
 
 def _shared_by_methods(study: Outline, summary: Rows) -> Prose:
@@ -182,11 +228,16 @@ def _measures(study: Outline) -> Prose:
     own = study.config["metrics"]
     labels = {name: metric.label for name, metric in METRICS.items()} | study.look["metrics"]
     parts = [f"{_where(where, study)}, methods are ranked by “{labels[name]}”. " for name, where in ranking.items()]
-    for name in dict.fromkeys([*ranking, "f1", "fdp", *(plot["y"] for plot in study.config["figures"]), *own]):
+    shown = [plot["y"] for plot in study.config["figures"]]
+    shown += [name for table in study.config["tables"] for name in table["metrics"]]
+    usual = [] if ranking.keys() == {"prediction_error"} else ["f1", "fdp"]
+    for name in dict.fromkeys([*ranking, *usual, *shown, *own]):
         if name in own:
             parts += [f"{labels[name]} is computed by {own[name]['use']}. ", quoted_docstring(own[name]["use"])]
         elif name in METRICS:
             parts.append(f"{labels[name]} is {METRICS[name].meaning}. ")
+        if name == "prediction_error":
+            parts.append(f"{LEARNER} ")
     return parts + maths(
         r"We report the mean over the $R$ data sets, with its Monte Carlo standard error $\mathrm{sd} / \sqrt{R}$. "
         "Methods are ranked by that mean. One is tied with the first if Student's paired test cannot tell them apart "
@@ -208,3 +259,24 @@ def as_latex(design: Sections) -> str:
         for heading, paragraphs in design.items()
     ]
     return "\\begin{sloppypar}\n" + "\n\n".join(blocks) + "\n\\end{sloppypar}\n"
+
+
+def as_bibtex(design: Sections) -> str:
+    """Return the entries that the design cites."""
+    parts = [part for paragraphs in design.values() for own in paragraphs for part in own]
+    entries = {one.key: one.bibtex for part in parts if isinstance(part, Citation) for one in part.references}
+    return "\n".join(f"{entry}\n" for entry in entries.values())
+
+
+def for_the_page(design: Sections, study: Outline) -> dict[str, Any]:
+    """Return the sections, and each scenario's own paragraph, with the kind of each part. Formulas become MathML."""
+    from latex2mathml.converter import convert
+
+    def described(part: str) -> list[str]:
+        if isinstance(part, Formula):
+            return ["math", convert(part)]
+        return ["bold" if isinstance(part, Bold) else "text", str(part)]
+
+    sections = {heading: [list(map(described, parts)) for parts in own] for heading, own in design.items()}
+    scenarios = zip(study.scenarios, sections["Data-generating mechanisms"], strict=False)
+    return {"sections": sections, "scenarios": {scenario["name"]: parts for scenario, parts in scenarios}}

@@ -2,7 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
+
+from spacejam.study.citations import Reference
 
 _WORDS = {"\\": "textbackslash", "~": "textasciitilde", "^": "textasciicircum", "<": "textless", ">": "textgreater"}
 _WORDS |= {"|": "textbar", '"': "textquotesingle{}\\textquotesingle", "`": "textasciigrave", "…": "ldots", "†": "dag"}
@@ -17,6 +21,13 @@ _WORDS |= {
     "ł": "l",
     "Ł": "L",
     "°": "textdegree",
+    "£": "pounds",
+    "€": "texteuro",
+    "¥": "textyen",
+    "¢": "textcent",
+    "©": "copyright",
+    "®": "textregistered",
+    "‰": "textperthousand",
 }
 _SIGNS = {"≥": "geq", "≤": "leq", "≠": "neq", "≈": "approx", "±": "pm", "×": "times", "·": "cdot", "∞": "infty"}
 _SIGNS |= {"→": "rightarrow", "←": "leftarrow", "↔": "leftrightarrow", "√": "surd", "∑": "sum", "∈": "in", "ℓ": "ell"}
@@ -48,12 +59,24 @@ class Formula(str):
     """Mathematics of our own, in TeX. No user's text goes into one."""
 
 
+class Citation(str):
+    """Some references. As text, it is their authors and years."""
+
+    references: Sequence[Reference]
+
+    def __new__(cls, references: Sequence[Reference]) -> "Citation":
+        made = super().__new__(cls, f"({'; '.join(one.short for one in references)})")
+        made.references = references
+        return made
+
+
 class Table(NamedTuple):
     title: str
     header: list[str]
     rows: list[list[str]]
     widths: list[float | None]  # for a column of text, its share of the page; None for one of numbers
     note: str = ""
+    groups: Sequence[Sequence[tuple[str, int]]] = ()  # rows of headings above the header, each with its span
 
 
 def markdown_text(text: str) -> str:
@@ -68,19 +91,41 @@ def markdown_table(table: Table) -> str:
         return f"| {' | '.join(cells)} |"
 
     rule = ["---" if width else "--:" for width in table.widths]
-    head, *body = (line(list(map(markdown_text, row))) for row in [table.header, *table.rows])
+    head, *body = (line(list(map(markdown_text, row))) for row in [_flat_header(table), *table.rows])
     note = ["", markdown_text(table.note)] if table.note else []
     return "\n".join([f"## {markdown_text(table.title)}", "", head, line(rule), *body, *note]) + "\n"
+
+
+def _flat_header(table: Table) -> list[str]:
+    """Return the header with each column's headings before its own, since Markdown has only one row of them."""
+    above = [[text for text, span in row for _ in range(span)] for row in table.groups]
+    prefixes = [", ".join(filter(None, own)) for own in zip(*above, strict=True)] or [""] * len(table.header)
+    return [f"{prefix}: {name}" if prefix else name for prefix, name in zip(prefixes, table.header, strict=True)]
 
 
 def latex_text(text: str) -> str:
     """Escape what LaTeX would act on, and spell out what pdfLaTeX lacks, so that no package is needed."""
     if isinstance(text, Formula):
         return f"${text}$"
+    if isinstance(text, Citation):
+        return f"\\cite{{{','.join(one.key for one in text.references)}}}"
     plain = unicodedata.normalize("NFC", re.sub(r"\s+", " ", text))
-    escaped = "".join(map(_latex_character, plain))
+    escaped = "".join(_latex_run(script, "".join(run)) for script, run in groupby(plain, _script))
     escaped = re.sub(r"(?<=[!?])(?=`)", "{}", escaped)
     return f"\\textbf{{{escaped}}}" if isinstance(text, Bold) else escaped
+
+
+def _script(character: str) -> str:
+    """Return ^ for a raised sign, digit or Latin letter, _ for a lowered one, and otherwise nothing."""
+    form, _, base = unicodedata.decomposition(character).partition(" ")
+    is_simple = re.fullmatch(r"00[2-7]\w|2212", base)
+    return {"<super>": "^", "<sub>": "_"}.get(form, "") if is_simple else ""
+
+
+def _latex_run(script: str, run: str) -> str:
+    if script:
+        return f"${script}{{{unicodedata.normalize('NFKD', run).replace('−', '-')}}}$"
+    return "".join(map(_latex_character, run))
 
 
 def _latex_character(character: str) -> str:
@@ -94,10 +139,7 @@ def _latex_character(character: str) -> str:
     if character in _SIGNS or (greek and "Α" <= character <= "ω"):
         name = _SIGNS.get(character) or (greek and (greek[2].lower() if greek[1] == "SMALL" else greek[2].title()))
         return f"$\\{name}$"
-    form, _, _ = unicodedata.decomposition(character).partition(" ")
     base, *marks = list(unicodedata.normalize("NFKD", character))
-    if form in ("<sub>", "<super>") and not marks and base.isascii() and base.isalnum():
-        return f"${'_' if form == '<sub>' else '^'}{base}$"
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     if base != character:  # the same letter without its marks
@@ -129,6 +171,7 @@ def latex_table(table: Table, label: str = "") -> str:
             f"\\caption{{{caption}}}\\smallskip",
             f"\\begin{{tabular}}{{{columns}}}",
             r"\hline",
+            *(line for row in table.groups for line in _latex_headings(row, table.widths)),
             line(table.header),
             r"\hline",
             *map(line, table.rows),
@@ -138,6 +181,19 @@ def latex_table(table: Table, label: str = "") -> str:
             "",
         ]
     )
+
+
+def _latex_headings(row: Sequence[tuple[str, int]], widths: list[float | None]) -> list[str]:
+    """Return a row of headings that span columns of text, and the rules under them."""
+    cells, rules = [], []
+    first = 0
+    for text, span in row:
+        width = sum(own or 0 for own in widths[first : first + span])
+        cells.append(f"\\multicolumn{{{span}}}{{p{{{width:.2f}\\linewidth}}}}{{\\raggedright {_breakable(text)}}}")
+        if text:
+            rules.append(f"\\cline{{{first + 1}-{first + span}}}")
+        first += span
+    return [" & ".join(cells) + r" \tabularnewline", "".join(rules)]
 
 
 def html_text(text: str) -> str:

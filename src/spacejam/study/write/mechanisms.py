@@ -8,6 +8,7 @@ from spacejam.simulate.equations import CUBIC_SPREAD, SET_SPREAD, SET_TO, takes_
 from spacejam.simulate.fields import FIELDS
 from spacejam.study.config.schema import Recipe
 from spacejam.study.config.variants import value_text
+from spacejam.study.data.subsamples import SEEN_SHARE
 from spacejam.study.write.formulas import FORMULAS, NOTATION
 from spacejam.study.write.prose import Prose, maths, quoted_docstring
 from spacejam.study.write.twins import CAUTION
@@ -60,6 +61,12 @@ def _source(recipes: list[Recipe]) -> Prose:
     rows = [*maths("A data set has $n$ = "), f"{_values(recipes, 'samples')} rows. "] if first.samples else []
     if first.benchmark:
         return [f"The data sets and their true graphs are the {len(first.folders)} in the folder {first.benchmark}. "]
+    if not first.has_truth:
+        size = f"{_values(recipes, 'samples')} rows" if first.samples else f"{SEEN_SHARE:.0%} of the rows"
+        return [
+            f"The data are the table {first.data}, whose graph is not known. Each method's graph is from all its rows. "
+            f"A data set is a random {size}, and the others are kept for prediction. "
+        ]
     if first.data:
         drawn = "Rows are drawn from it without replacement. " * bool(first.samples)
         return [f"The data are the table {first.data}, and the true graph is {first.graph.file}. {drawn}", *rows]

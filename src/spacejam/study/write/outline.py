@@ -12,6 +12,7 @@ from spacejam.methods import NAMED, find_method
 from spacejam.study.config.entries import needed_package
 from spacejam.study.config.schema import Config, MethodEntry
 from spacejam.study.config.sweeps import Design
+from spacejam.study.config.variants import described
 from spacejam.study.plan import Plan
 from spacejam.study.score.metrics import METRICS
 
@@ -25,6 +26,7 @@ class Outline:
     look: dict[str, Any]  # labels and styles, for figures that are drawn later
     scenarios: list[dict[str, Any]]
     methods: list[dict[str, Any]]
+    included: dict[str, dict[str, Any]]  # the entries of other studies' methods
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Names:
     methods: dict[str, str]
     metrics: dict[str, str]
     baselines: dict[str, str | None]
+    headings: dict[str, list[str]]  # by scenario: its sweep's label, and then each key's value
 
 
 def names_in(plan: Plan) -> Names:
@@ -43,7 +46,19 @@ def names_in(plan: Plan) -> Names:
         {name: style["label"] for name, style in plan.look["styles"].items()},
         {name: metric.label for name, metric in METRICS.items()} | plan.look["metrics"],
         {name: design.baseline for name, design in plan.designs.items()},
+        {
+            name: [
+                plan.look["sweeps"][design.sweep],
+                *(described({key: own})[2:] for key, own in (design.varied | design.sizes).items()),
+            ]
+            for name, design in plan.designs.items()
+        },
     )
+
+
+def lower_is_better(config: Config) -> list[str]:
+    """List the metrics of which less is better."""
+    return [name for name, metric in (METRICS | config.metrics).items() if metric.lower_is_better]
 
 
 @cache
@@ -55,6 +70,10 @@ def outline_of(plan: Plan) -> Outline:
         plan.look,
         _scenarios(plan.config, plan.designs),
         _methods(plan.config, plan.designs, plan.look["styles"]),
+        {
+            name: entry.model_dump(mode="json", exclude_defaults=True)
+            for name, entry in plan.config.included_entries.items()
+        },
     )
 
 
@@ -99,14 +118,13 @@ def _methods(config: Config, designs: dict[str, Design], styles: dict[str, dict[
 def _source(entry: MethodEntry) -> dict[str, Any]:
     if entry.use in NAMED:
         method = find_method(entry.use)
-        summary = (method.function.__doc__ or "").split("\n\n")[0]
         options = {name: one.default for name, one in method.options.items()} | entry.options
         package = needed_package(entry) or ("scikit-learn" if options.get("solver") == "sklearn" else "")
         version = f"{package.replace('R:', 'the R package ')} {installed_version(package)}" if package else ""
-        return {"summary": summary, "version": version or f"spacejam {__version__}", "has_grid": bool(method.grid)}
+        return {"version": version or f"spacejam {__version__}", "has_grid": bool(method.grid)}
     home = (entry.use or "").partition(":")[0]
     is_module = home and not home.endswith(".py") and not entry.python
-    return {"summary": "", "version": _distribution(home.partition(".")[0]) if is_module else "", "has_grid": False}
+    return {"version": _distribution(home.partition(".")[0]) if is_module else "", "has_grid": False}
 
 
 @cache

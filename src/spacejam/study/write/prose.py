@@ -1,9 +1,11 @@
 """Paragraphs that mix our words and formulas with a user's text."""
 
+import ast
 import inspect
 from collections.abc import Callable
 
 from spacejam.core.contract.addresses import load_object
+from spacejam.study.config.entries import definition_in_file
 from spacejam.study.run.worker import LOADING_TIME, Loaded, Worker
 from spacejam.study.write.markup import Formula
 
@@ -17,8 +19,11 @@ def maths(text: str) -> Prose:
 
 def quoted_docstring(address: str) -> str:
     """Return a sentence that quotes the docstring of a user's function, up to any section on its parameters."""
-    with Worker(Loaded, timeout=LOADING_TIME) as worker:
-        text = worker.run(_docstring, address).value or ""
+    if (defined := definition_in_file(address)) is not None:
+        text = ast.get_docstring(defined) or ""
+    else:
+        with Worker(Loaded, timeout=LOADING_TIME) as worker:
+            text = worker.run(_docstring, address).value or ""
     lines = text.splitlines()
     end = next((place - 1 for place, line in enumerate(lines) if line.startswith("---")), len(lines))
     text = " ".join(" ".join(lines[:end]).split())

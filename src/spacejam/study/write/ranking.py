@@ -30,17 +30,13 @@ def write_ranking(
 ) -> None:
     """Write the ranking, and the table of scores."""
     rows = read_rows(summary)
-    tables = []
-    if overall := [own.cells(names.methods[own.method]) for own in standings.standings(rows)]:
-        tables.append(
-            Table("The whole suite", standings.HEADER, overall, [None, 0.4, None, None, None], standings.NOTE)
-        )
-    references = list(dict.fromkeys(row["method"] for row in rows if standings.is_reference(row)))
+    tables = [standings_table(rows, names)] if standings.standings(rows) else []
+    references = list(dict.fromkeys(row["method"] for row in rows if views.is_reference(row)))
     tables += [_ranking_table(own, names, references) for own in views.rankings(rows)]
     elsewhere = {row["method"]: " (timed on another machine)" for row in rows if row["included_from"]}
     labels = {method: label + elsewhere.get(method, "") for method, label in names.methods.items()}
     tuned = [
-        _tuning_table(list(own), names.scenarios[scenario], labels)
+        tuning_table(list(own), names.scenarios[scenario], labels)
         for scenario, own in groupby(read_rows(tuning), key=lambda row: row["scenario"])
     ]
     write_text(as_markdown(tables, tuned, about_twins(rows)), ranking_md)
@@ -51,11 +47,16 @@ def write_ranking(
     write_text("\n".join(latex_table(one, f"tab:scores{k + 1}") for k, one in enumerate(by_metric)), table_tex)
 
 
+def standings_table(summary: list[Row], names: Names) -> Table:
+    cells = [own.cells(names.methods[own.method]) for own in standings.standings(summary)]
+    return Table("The whole suite", standings.HEADER, cells, [None, 0.4, None, None, None], standings.NOTE)
+
+
 def _ranking_table(rows: list[Row], names: Names, references: list[str]) -> Table:
     """Return one ranking. Those of the suite's `references` that were not run there are listed last."""
     first, present = rows[0], [row["method"] for row in rows]
     count = views.data_sets(first)
-    title = f"{names.scenarios[first['scenario']]}, against {views.GRAPHS[first['scored_graph']]}"
+    title = f"{names.scenarios[first['scenario']]}, {views.against(first['scored_graph'])}"
     ranked = [row["method"] for row in rows if row["rank"]] or present
     compared = views.compared_with(ranked, names.baselines.get(first["scenario"]))
     difference = f"Difference from {'the first' if compared == ranked[0] else names.methods[compared]}"
@@ -64,18 +65,21 @@ def _ranking_table(rows: list[Row], names: Names, references: list[str]) -> Tabl
     if set(references) & set(present):
         cells += [["", names.methods[name], *[""] * 5, "not run"] for name in references if name not in present]
     notes = {CAUTION: first["twin_of"], views.ONE_DATA_SET: count == 1 and len(ranked) > 1}
+    notes[views.PREDICTION] = first["scored_graph"] == "none"
+    widths = [None, 0.2, 0.14, 0.14, None, 0.07, None, 0.12]
+    kept = [k for k in range(len(header)) if k < 4 or any(row[k] for row in cells)]
     return Table(
         f"{title} ({count} data set{'' if count == 1 else 's'})",
-        header,
-        cells,
-        [None, 0.2, 0.14, 0.14, None, 0.07, None, 0.12],
+        [header[k] for k in kept],
+        [[row[k] for k in kept] for row in cells],
+        [widths[k] for k in kept],
         " ".join(note for note, applies in notes.items() if applies),
     )
 
 
 def _cells(row: Row, label: str, is_compared_with: bool) -> list[str]:
     style = Bold if views.holds(row, "tied") else str
-    is_elsewhere = row["included_from"] and not standings.is_reference(row)
+    is_elsewhere = row["included_from"] and not views.is_reference(row)
     notes = {
         f"from {row['included_from']}, and timed on another machine": is_elsewhere,
         "one graph": row["returns"] == "graph",
@@ -94,7 +98,7 @@ def _cells(row: Row, label: str, is_compared_with: bool) -> list[str]:
     ]
 
 
-def _tuning_table(rows: list[Row], title: str, labels: dict[str, str]) -> Table:
+def tuning_table(rows: list[Row], title: str, labels: dict[str, str]) -> Table:
     cells = []
     for row in rows:
         tried = [row["tried"], f"{row['alphas']} alphas" if int(row["alphas"]) > 1 else ""]

@@ -7,10 +7,14 @@ from spacejam.study.write import design
 from spacejam.study.write.outline import Outline
 
 
-def write_record(summary: str, run: str, design_md: str, design_tex: str, outline: Outline) -> None:
-    """Write run.json, and the study's design in prose."""
+def write_record(
+    summary: str, run: str, design_md: str, design_tex: str, design_json: str, references: str, outline: Outline
+) -> None:
+    """Write run.json, and the study's design in prose with its references."""
     record = {"seed": outline.config["seed"], "versions": outline.versions, "config": outline.config}
     store.write_json(run, record | {"look": outline.look})
     sections = design.sections(outline, read_rows(summary))
     write_text(design.as_markdown(sections), design_md)
     write_text(design.as_latex(sections), design_tex)
+    write_text(design.as_bibtex(sections), references)
+    store.write_json(design_json, design.for_the_page(sections, outline), indent=None)

@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from spacejam.study.csv_files import Row
-from spacejam.study.entrants import SUITE
-from spacejam.study.write.views import holds
+from spacejam.study.write.views import holds, is_reference
 
 HEADER = ["Place", "Method", "Mean gap to the best", "First or tied", "Not run"]
 NOTE = (
@@ -33,11 +32,6 @@ class Standing(NamedTuple):
             firsts,
             str(self.not_run or ""),
         ]
-
-
-def is_reference(row: Row) -> bool:
-    """Say whether a row's scores came with the suite."""
-    return row.get("included_from", "").startswith(SUITE)
 
 
 def standings(summary: list[Row]) -> list[Standing]:

@@ -32,11 +32,11 @@ def score_tables(summary: list[Row], names: Names) -> list[Table]:
     for (metric, graph), rows in groups.items():
         pieces = [
             (scenarios, methods)
-            for scenarios in _split(list(rows), MAX_COLUMNS)
-            for methods in _split(list(dict.fromkeys(name for own in scenarios for name in rows[own])), MAX_ROWS)
+            for scenarios in split_evenly(list(rows), MAX_COLUMNS)
+            for methods in split_evenly(list(dict.fromkeys(name for own in scenarios for name in rows[own])), MAX_ROWS)
         ]
         for place, (scenarios, methods) in enumerate(pieces):
-            title = f"{names.metrics[metric]}, against {views.GRAPHS[graph]}"
+            title = f"{names.metrics[metric]}, {views.against(graph)}"
             shown = [[rows[scenario].get(method) for scenario in scenarios] for method in methods]
             width = min(0.675 / len(scenarios), 0.2)
             tables.append(
@@ -51,7 +51,7 @@ def score_tables(summary: list[Row], names: Names) -> list[Table]:
     return tables
 
 
-def _split(names: list[str], most: int) -> list[list[str]]:
+def split_evenly(names: list[str], most: int) -> list[list[str]]:
     """Split a list into the fewest parts of at most that length, and about equal ones."""
     size = math.ceil(len(names) / math.ceil(len(names) / most))
     return [names[first : first + size] for first in range(0, len(names), size)]

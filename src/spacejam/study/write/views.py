@@ -1,9 +1,12 @@
 """What every view of the verdict shares: the order of a ranking's rows, its words, and the marks beside a score."""
 
 from collections.abc import Mapping, Sequence
+from statistics import fmean
 from typing import Any
 
 from spacejam.study.csv_files import Row
+from spacejam.study.entrants import SUITE
+from spacejam.study.write.markup import Table
 
 VERDICT = (
     "Methods are ranked by their mean score. Those in bold are the first, and all that paired t-tests with Holm's "
@@ -20,6 +23,20 @@ GRAPHS = {
     "undirected": "the undirected graph",
     "marginal": "marginal dependence",
 }
+TRUTHS = {
+    "moral": "the moral graph, which joins each variable to its parents and the parents of a child to each other",
+    "skeleton": "the skeleton, which is the true edges without their directions",
+    "dag": "the directed graph",
+    "cpdag": "the CPDAG, in which an edge has a direction only if all equivalent DAGs agree on it",
+    "undirected": "the undirected graph itself",
+}
+PREDICTION = "The error of prediction rewards prediction, not truth."
+NO_TRUTH = f"the true graph is not known, so methods are compared by prediction. {PREDICTION}"
+
+
+def against(graph: str) -> str:
+    """Name the graph that is scored, as the end of a heading."""
+    return "with no known graph" if graph == "none" else f"against {GRAPHS[graph]}"
 
 
 def rankings(summary: list[Row]) -> list[list[Row]]:
@@ -71,9 +88,36 @@ def limits_of(rows: list[Row]) -> list[str]:
     """Say what the verdict on these rows cannot show, and how their failures count."""
     notes = {
         FAILURES: any(row["failures"] != "0" for row in rows),
+        PREDICTION: any(row["scored_graph"] == "none" for row in rows),
         ONE_DATA_SET: any(data_sets(row) == 1 and row["rank"] not in ("", "1") for row in rows),
     }
     return [note for note, applies in notes.items() if applies]
+
+
+def is_reference(row: Row) -> bool:
+    """Say whether a row's scores came with the package."""
+    return row.get("included_from", "").startswith(SUITE)
+
+
+def warnings_of(rows: list[Row]) -> dict[tuple[str, str], list[str]]:
+    """Return the methods that share each scenario and warning. Those of stored rivals are their makers' to mend."""
+    found: dict[tuple[str, str], dict[str, None]] = {}
+    for row in rows:
+        if row["warning"] and not is_reference(row):
+            found.setdefault((row.get("scenario", "sachs"), row["warning"]), {})[row["method"]] = None
+    return {key: list(methods) for key, methods in found.items()}
+
+
+def signalling_table(counts: list[Row], labels: dict[str, str]) -> Table:
+    """Return the mean number of correct edges over the cell-signalling conditions, from the rows of sachs.csv."""
+    cells: dict[str, dict[str, list[float]]] = {}
+    for row in counts:
+        column = f"{row['target_edges']} edges" + ("" if row["transform"] == "none" else f", {row['transform']}")
+        cells.setdefault(row["method"], {}).setdefault(column.replace("_", " "), []).append(float(row["correct"] or 0))
+    columns = list(next(iter(cells.values())))
+    rows = [[labels.get(name, name), *(f"{fmean(own[one]):.1f}" for one in columns)] for name, own in cells.items()]
+    note = "Correct edges in graphs of about that size, averaged over the conditions. The truth is only a consensus."
+    return Table("Cell signalling", ["Method", *columns], rows, [0.3, *[None] * len(columns)], note)
 
 
 def data_sets(row: Row) -> int:

@@ -20,23 +20,32 @@ Draw = Callable[[Axes, pd.DataFrame, Any, dict[str, Any]], None]
 
 @styled
 def plot_curves(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles: dict[str, str]) -> Figure:
-    """Correct against incorrect edges, with bands of one standard error and a dot at BIC's mean choice."""
-    limits: dict[Axes, float] = {}  # a single graph stays in sight, however many false edges it has
+    """Correct against incorrect edges, with bands of one standard error and a dot at the mean chosen graph."""
+    beyond: dict[str, list[float]] = {}  # by method, the false edges of a dot that lies past its axis
 
     def draw(ax: Axes, curve: pd.DataFrame, row: Any, style: dict[str, Any]) -> None:
         x, y, error = curve["false_edges"], curve["true_edges"], curve["true_edges_se"]
+        ax.set_xlim(0, end := row.plotted_false_edges)
         ax.fill_between(x, y - error, y + error, color=style["color"], alpha=0.25, linewidth=0)
         ax.plot(x, y, **line(style))
-        ax.plot(row.bic_false_edges, row.bic_true_edges, zorder=3, **_dotted(style))
-        if is_point := _is_one_graph(row):
-            ax.errorbar(x, y, error, curve["false_edges_se"], elinewidth=0.8, **_point(style))
-        limits[ax] = max(limits.get(ax, 0), row.plotted_false_edges, 1.05 * x.max() * is_point)
-        ax.set_xlim(0, limits[ax])
+        is_point = _is_point(curve)
+        false, true = (x.mean(), y.mean()) if is_point else (row.chosen_false_edges, row.chosen_true_edges)
+        look = _point(style) if is_point else _dotted(style) | {"zorder": 3, "clip_on": False}
+        if false > end:  # it must stay in sight, and not squeeze all the others
+            beyond.setdefault(row.method, []).append(false)
+            look.update(marker=">", markersize=7)
+            ax.plot(end, true, **look)
+        elif is_point:
+            ax.errorbar(false, true, error.mean(), curve["false_edges_se"].mean(), elinewidth=0.8, **look)
+        else:
+            ax.plot(false, true, **look)
 
     figure = _panels(curves, summary, styles, titles, draw)
-    with_bic = set(summary["method"][summary["bic_edges"].notna()])
-    note = "Dots mark the mean choice of BIC. " * bool(with_bic) + "Bands are one standard error."
-    legend_below(figure, legend_entries(summary, styles, with_bic), 3, note)
+    far = {method: f" (▶ at {'; '.join(f'{own:.0f}' for own in false)})" for method, false in beyond.items()}
+    styles = {method: style | {"label": style["label"] + far.get(method, "")} for method, style in styles.items()}
+    dotted = set(summary["method"][summary["chosen_true_edges"].notna()])
+    note = "A dot is the mean of a method's chosen graphs. " if dotted else ""
+    legend_below(figure, legend_entries(curves, summary, styles, dotted), 3, f"{note}Bands are one standard error.")
     for ax in figure.axes:
         ax.set(xlabel="Incorrect edges", ylim=(0, max(ax.get_ylim()[1], 1)))
     figure.axes[0].set_ylabel("Correct edges")
@@ -48,14 +57,14 @@ def plot_precision_recall(
     curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles: dict[str, str]
 ) -> Figure:
     def draw(ax: Axes, curve: pd.DataFrame, row: Any, style: dict[str, Any]) -> None:
-        if _is_one_graph(row):
+        if _is_point(curve):
             ax.plot(curve["recall"], curve["precision"].fillna(0), **_point(style))
             return
         curve = curve[curve["true_edges"] + curve["false_edges"] >= 1]  # below that, precision is noise
         ax.plot(curve["recall"], curve["precision"], **line(style))
 
     figure = _panels(curves, summary, styles, titles, draw)
-    legend_below(figure, legend_entries(summary, styles), 3)
+    legend_below(figure, legend_entries(curves, summary, styles), 3)
     for ax in figure.axes:
         ax.set(xlabel="Recall", xlim=(0, 1.01), ylim=(0, 1.02))
     figure.axes[0].set_ylabel("Precision")
@@ -67,7 +76,7 @@ def _panels(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles:
     groups = list(summary.groupby(["scenario", "directed"], sort=False))
     figure = Figure(figsize=(7.6 if len(groups) > 1 else 5.2, 4.2))
     axes = figure.subplots(1, max(1, len(groups)), sharey=True, squeeze=False)[0]
-    axes[0].set_title("No method of this kind was run")
+    axes[0].set_title("No fit of this kind of method succeeded")
     for ax, ((scenario, _), rows) in zip(axes, groups, strict=False):
         count = int((rows["replicates"] + rows["failures"]).max())
         sets = f"{count} data set{'' if count == 1 else 's'}"
@@ -80,8 +89,9 @@ def _panels(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles:
     return figure
 
 
-def _is_one_graph(row: Any) -> bool:
-    return getattr(row, "returns", "path") == "graph"
+def _is_point(curve: pd.DataFrame) -> bool:
+    """Say whether a curve never moves, as that of a single graph or a single alpha does not."""
+    return len(curve[["true_edges", "false_edges"]].dropna().drop_duplicates()) == 1
 
 
 def _point(style: dict[str, Any]) -> dict[str, Any]:
@@ -99,13 +109,14 @@ def _dotted(style: dict[str, Any]) -> dict[str, Any]:
     return line(style) | DOT | {"marker": MARKERS[style["linestyle"]]}
 
 
-def legend_entries(summary: pd.DataFrame, styles: Styles, dotted: Collection[str] = ()) -> Styles:
+def legend_entries(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, dotted: Collection[str] = ()) -> Styles:
     """Return each method's look by its label, which also gives its failures and a single graph's F1."""
     entries = {}
     for method, rows in summary.groupby("method", sort=False):
         label = styles[method]["label"]
         label += f" [{method}]" if label in entries else ""
-        is_point = _is_one_graph(rows.iloc[0])
+        own = curves[(curves["method"] == method) & curves["scenario"].isin(rows["scenario"])]
+        is_point = len(own) > 0 and all(_is_point(curve) for _, curve in own.groupby("scenario"))
         if is_point and rows["f1"].notna().any():
             label += f" (F1 {'; '.join(f'{f1:.2f}' for f1 in rows['f1'])})"
         if rows["failures"].any():

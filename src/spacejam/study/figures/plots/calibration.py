@@ -4,12 +4,15 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from spacejam.core.errors import InputError
 from spacejam.plots.style import GREY, Styles, legend_below, line, plain, styled
 
 
 @styled
 def plot_calibration(curves: dict[str, dict[str, Any]], styles: Styles, titles: dict[str, str]) -> Figure:
     """`curves` has, by scenario and method, the probabilities, the shares true and their standard errors."""
+    if not curves:
+        raise InputError("no method gave probabilities there, so there is no calibration to draw")
     columns = min(len(curves), 3 if len(curves) <= 9 else 4)
     rows = -(-len(curves) // columns)
     figure = Figure(figsize=(max(3.6, 2.5 * columns), 0.5 + 2.3 * rows))

@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from spacejam.plots.curves import MARKERS
 from spacejam.plots.style import Styles, legend_below, line, log_axis, plain, styled
+from spacejam.study.figures.plots.curves import MARKERS
+from spacejam.study.figures.styles import SIZES
 
 LOG_AXIS_FROM = 20  # the ratio of the largest value to the smallest
 COLUMN, PAGE = 3.4, 7.0  # a journal's widths, in inches
 NOTE = "Means with 95% intervals"
-SIZES = {"samples": "Samples (n)", "nodes": "Variables (d)", "graph.nodes": "Variables (d)"}
 
 
 class Panel(NamedTuple):

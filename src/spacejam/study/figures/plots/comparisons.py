@@ -3,11 +3,14 @@
 from textwrap import fill
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
-from spacejam.plots.curves import DOT, MARKERS
 from spacejam.plots.style import Styles, legend_below, plain, styled
+from spacejam.study.figures.plots.curves import DOT, MARKERS
+from spacejam.study.write.views import OFF_TARGET
 
 GAPS = {"wspace": 0.08, "hspace": 0.08}
 
@@ -23,12 +26,12 @@ def _errors(row: Any) -> list[list[float]]:
 
 
 @styled
-def plot_leaderboard(panels: list[Board], styles: Styles) -> Figure:
+def plot_leaderboard(panels: list[Board], styles: Styles, note: str = "") -> Figure:
     """Draw a panel for each ranking, with every method's mean and 95% interval, filled if it is tied."""
     methods = list(dict.fromkeys(method for _, _, table in panels for method in table.index))
     columns = min(4, len(panels))
     height = -(-len(panels) // columns)
-    figure = Figure(figsize=(1.9 + 2.1 * columns, height * (0.85 + 0.19 * len(methods))))
+    figure = Figure(figsize=(max(1.9 + 2.1 * columns, 5.2), 0.3 + height * (0.85 + 0.19 * len(methods))))
     axes = figure.subplots(height, columns, sharey=True, squeeze=False, gridspec_kw=GAPS).ravel()
     for ax, (title, measure, table) in zip(axes, panels, strict=False):
         for method, row in table.iterrows():
@@ -49,8 +52,8 @@ def plot_leaderboard(panels: list[Board], styles: Styles) -> Figure:
         ax.set_visible(False)
     notes = ["Means with 95% intervals. The first, and those tied with it, are filled."]
     if any("†" in marks for panel in panels for marks in panel.table["marks"]):
-        notes.append("† estimates another graph than the one that is scored.")
-    figure.supxlabel("\n".join(notes), size=8.5)
+        notes.append(OFF_TARGET)
+    figure.supxlabel("\n".join(filter(None, [*notes, note])), size=8.5)
     return figure
 
 
@@ -71,9 +74,13 @@ def plot_accuracy_time(panels: list[Board], styles: Styles) -> Figure:
             ax.errorbar(seconds, row["mean"], _errors(row), elinewidth=0.8, **dot(styles[method]))
         ax.set_title(fill(plain(title), 28), size=9)
         ax.set(xscale="log", ylabel=plain(measure))
+        ax.xaxis.set_major_locator(LogLocator(numticks=4))
         ax.xaxis.set_major_formatter("{x:g}")
+        ax.xaxis.set_minor_formatter(NullFormatter())
         ax.tick_params(labelbottom=True)
         ax.grid(alpha=0.25, linewidth=0.5)
+    low, high = np.log10(axes[0].get_xlim())
+    axes[0].set_xlim(10 ** np.floor(low), 10 ** np.ceil(high))  # so that there are two ticks to read
     for ax in axes[max(1, len(panels)) :]:
         ax.set_visible(False)
     for ax in axes[: len(panels)][-columns:]:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from spacejam.plots.networks import circle, draw_edges, draw_nodes
 from spacejam.plots.style import BLUE, GREY, RED, Styles, legend_below, plain, styled
+from spacejam.study.figures.plots.networks import circle, draw_edges, draw_nodes
 
 RING = ["PKC", "Raf", "Mek", "Erk", "Akt", "PKA", "Jnk", "P38", "PIP3", "PIP2", "Plcg"]
 MARKS: Styles = {

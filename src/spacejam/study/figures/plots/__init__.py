@@ -1,0 +1,1 @@
+"""The study's kinds of plot. Each takes tables, and returns a Figure."""
