@@ -1,4 +1,5 @@
 import inspect
+import os
 import shutil
 import subprocess
 import sys
@@ -33,6 +34,7 @@ needs_archive = pytest.mark.skipif(
     not SACHS_ARCHIVE.is_dir(), reason="the 14 Sachs conditions are not beside the checkout"
 )
 needs_dagma = pytest.mark.skipif(not find_spec("dagma"), reason="needs the extra dagma, which brings PyTorch")
+needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 
 
@@ -184,3 +186,30 @@ def run_in(folder, code, settings):
         found = without_snakemake(settings)
     found.folder = folder / "results"
     return found
+
+
+def saved(page, selector):
+    if os.environ.get(
+        "SPACEJAM_FIREFOX"
+    ):  # Playwright is told of none of its downloads, so the file is read as it is made
+        page.evaluate(
+            "() => { URL.createObjectURL = (blob) => { window.lastSaved = blob; return 'javascript:void 0'; } }"
+        )
+        page.click(selector)
+        return page.evaluate("window.lastSaved.text()").removeprefix("\ufeff")
+    with page.expect_download() as download:
+        page.click(selector)
+    return download.value.path().read_text(encoding="utf-8-sig")
+
+
+def typeset(folder, *names):
+    """Compile those files in a plain article, with the references if there are any. Fail if a line is too wide."""
+    body = "".join(rf"\input{{{name}}}\clearpage" for name in names)
+    has_references = "design" in names and "@" in (folder / "references.bib").read_text()
+    body += r"\bibliographystyle{plain}\bibliography{references}" if has_references else ""
+    (folder / "paper.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}")
+    latex = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
+    for command in [latex, ["bibtex", "paper"], latex, latex] if has_references else [latex]:
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+        assert done.returncode == 0, done.stdout
+    assert "Overfull" not in done.stdout and "undefined" not in done.stdout, done.stdout

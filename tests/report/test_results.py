@@ -2,15 +2,13 @@
 
 import io
 import itertools
-import os
-import shutil
 from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, simulated, spacejam
+from helpers import ROOT, needs_chromium, saved, simulated, spacejam
 from scipy.stats import binom
 
 from spacejam import InputError, infer
@@ -22,7 +20,6 @@ from spacejam.report import write_report
 from spacejam.tables import read_network, write_network
 
 NAMES = ["</script>", "<img src=x onerror=alert(1)>", "=1+1", "IFN-γ", "<!-- data -->", 'a "b", $c$']
-needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 
 
 @pytest.fixture(scope="module")
@@ -86,51 +83,9 @@ def test_thirty_labels_do_not_collide(name):
     assert len(boxes) == 30 and not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
 
 
-@pytest.fixture(scope="module")
-def browser():
-    """Chromium, or the Firefox that SPACEJAM_FIREFOX names."""
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        if firefox := os.environ.get("SPACEJAM_FIREFOX"):
-            # Back must load the page again. Playwright is not told when Firefox takes it from memory.
-            reloads = {"browser.sessionhistory.max_total_viewers": 0}
-            yield playwright.firefox.launch(
-                channel="moz-firefox", executable_path=shutil.which(firefox), firefox_user_prefs=reloads
-            )
-        else:
-            yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
-
-
-@pytest.fixture
-def page(browser):
-    """Fails the test on any console message, error, dialog or request for anything but the page."""
-    page, trouble = browser.new_page(), []
-    for event in ("console", "pageerror", "dialog"):
-        page.on(event, lambda what: trouble.append(what))
-    page.on("request", lambda request: request.url.endswith("page.html") or trouble.append(request.url))
-    yield page
-    page.close()
-    assert trouble == []
-
-
 def show(page, network, folder):
     write_report(network, folder / "page.html", NAMES[1], NAMES[0])
     page.goto((folder / "page.html").as_uri())
-
-
-def saved(page, selector):
-    if os.environ.get(
-        "SPACEJAM_FIREFOX"
-    ):  # Playwright is told of none of its downloads, so the file is read as it is made
-        page.evaluate(
-            "() => { URL.createObjectURL = (blob) => { window.lastSaved = blob; return 'javascript:void 0'; } }"
-        )
-        page.click(selector)
-        return page.evaluate("window.lastSaved.text()").removeprefix("\ufeff")
-    with page.expect_download() as download:
-        page.click(selector)
-    return download.value.path().read_text(encoding="utf-8-sig")
 
 
 @pytest.mark.slow

@@ -1,11 +1,10 @@
 """The table, the design and the figures that a study writes for a paper."""
 
-import subprocess
 from contextlib import chdir
 
 import numpy as np
 import pytest
-from helpers import needs_latex, rules_of, run_in
+from helpers import needs_latex, rules_of, run_in, typeset
 from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 
@@ -111,11 +110,7 @@ def test_names_stay_text_in_markdown(results, name):
 
 @needs_latex
 def test_the_latex_compiles_with_no_package_and_fits_the_page(results):
-    body = "".join(rf"\input{{{name}}}\clearpage" for name in ("design", "table", "ranking"))
-    (results.folder / "paper.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}")
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
-    done = subprocess.run(command, cwd=results.folder, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout
+    typeset(results.folder, "design", "table", "ranking")
 
 
 def test_a_plot_shows_the_scores_in_which_failures_count(results):

@@ -5,6 +5,7 @@ import { choose, chosen, data } from "./view.js";
 
 const MAX_ROWS = 300; // that are shown; all are saved
 const LATEX_COLUMNS = 5; // across a page
+const LATEX_LETTERS = 46; // that fit across those columns
 const LATEX_ROWS = 24;
 const collator = new Intl.Collator("en", { numeric: true });
 
@@ -30,11 +31,13 @@ function chunks(items, size) {
 
 // Each piece repeats the first column, and fits the width of the text.
 function latexFile(sheet, heads, rows) {
-  const pieces = chunks([...heads.keys()].slice(1), LATEX_COLUMNS).flatMap((columns) =>
+  const words = [heads, ...rows].flatMap((row) => row.slice(1).flatMap(({ text }) => text.split(" ")));
+  const most = Math.floor(LATEX_LETTERS / d3.max(words, (word) => word.length));
+  const pieces = chunks([...heads.keys()].slice(1), Math.max(1, Math.min(most, LATEX_COLUMNS))).flatMap((columns) =>
     chunks(rows, LATEX_ROWS).map((part) => {
       const line = (cells) =>
         `${[0, ...columns].map((k) => `\\raggedright ${inLatex(cells[k])}`).join(" & ")} \\tabularnewline`;
-      const width = Math.min(0.66 / columns.length, 0.2).toFixed(3);
+      const width = Math.min(0.66 / columns.length, 0.3).toFixed(3);
       return [
         "\\begin{table}[!htbp]",
         "\\centering\\footnotesize\\setlength{\\tabcolsep}{3pt}",
