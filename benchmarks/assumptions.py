@@ -42,6 +42,16 @@ def with_flags() -> None:
         say(f"{name}, {dag.sum()} edges, with {flag}", result)
 
 
+def by_default() -> None:
+    for name in "persistent", "mixed_persistence", "walk", "subjects", "plain":
+        counts = []
+        for seed in SEEDS:
+            table, dag = world(name, seed)[:2]
+            network = infer(table, direct=True)
+            counts.append([*true_and_false(network, dag), bool(network.cures)])
+        say(f"{name}, no flag", "{:.2f} true and {:.2f} false; cured in {:.0%}".format(*np.mean(counts, axis=0)))
+
+
 def real_nulls() -> None:
     home = Path(os.environ.get("SPACEJAM_SHARED", ""))
     if not (home / "measurements").is_dir():
@@ -61,9 +71,9 @@ def real_nulls() -> None:
 def check_rates(name: str, tables: list[object], direct: bool) -> None:
     # These checks rest on the sampler's quick stage, and the later stages would take most of the time.
     with patch("spacejam.sampler.run.later_stages", return_value=[]):
-        failed = ~pd.DataFrame([infer(table, direct=direct).checks["passed"][CHECKS] for table in tables])
+        failed = ~pd.DataFrame([infer(table, direct=direct, as_is=True).checks["passed"][CHECKS] for table in tables])
     rates = "; ".join(f"{check} {count}" for check, count in failed.sum().items())
-    say(f"{name}, no flag", f"of {len(tables)} tables, these checks fail: {rates}")
+    say(f"{name}, as it stands", f"of {len(tables)} tables, these checks fail: {rates}")
 
 
 def without_flags() -> None:
@@ -76,5 +86,5 @@ def without_flags() -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    for part in os.environ.get("SPACEJAM_PARTS", "with_flags real_nulls without_flags").split():
+    for part in os.environ.get("SPACEJAM_PARTS", "with_flags by_default real_nulls without_flags").split():
         globals()[part]()

@@ -126,7 +126,7 @@ def edges_found(name: str, context: AbstractContextManager[Any]) -> str:
     with context:
         for seed in SEEDS:
             table, truth, keywords = TABLES[name](seed)
-            edges = infer(table, **keywords).edges
+            edges = infer(table, as_is=True, **keywords).edges
             true = sum(
                 (truth | truth.T)[int(a[1:]), int(b[1:])] for a, b in zip(edges["source"], edges["target"], strict=True)
             )

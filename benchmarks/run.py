@@ -23,6 +23,9 @@ ON_REQUEST = [
     "reporting",
     "twins",
     "ges_solvers",
+    "interfaces",
+    "markov_fields",
+    "study_page",
 ]
 
 if __name__ == "__main__":

@@ -24,8 +24,8 @@ SITE = ROOT / "site"
 CONTENTS = {
     "Start": "docs/tutorial-study docs/tutorial gallery/index docs/glossary",
     "Compare methods": "docs/paper docs/studies docs/adding-methods docs/simulation docs/tuning "
-    "docs/publishing docs/snakemake",
-    "Your own data": "docs/infer docs/tables docs/assumptions docs/directions docs/fitting",
+    "docs/real-data docs/publishing docs/snakemake",
+    "Your own data": "docs/infer docs/tables docs/cures docs/assumptions docs/directions docs/fitting",
     "Reference": "docs/measurements docs/methods docs/model docs/config docs/outputs docs/api docs/commands",
     "The project": "CHANGELOG CONTRIBUTING src/spacejam/datasets/README",
 }

@@ -28,14 +28,14 @@ def run(name, seed):
 
 @pytest.mark.battery
 @pytest.mark.parametrize(
-    ("name", "released"),  # the true edges of 0.4.0, on other seeds
-    [("positive", 22.6), ("answers", 35.2), ("wide_lattice", 101.4), ("small_world", 75.8), ("ising", 24)],
+    ("name", "released"),  # the true edges of 0.4.0, on these seeds
+    [("positive", 17.95), ("answers", 36.7), ("wide_lattice", 105.1), ("small_world", 73.4), ("ising", 24)],
 )
 def test_the_promise_holds_and_no_hidden_cause_is_blamed(name, released):
-    runs = pd.DataFrame([run(name, seed) for seed in range(100, 110)])
+    runs = pd.DataFrame([run(name, seed) for seed in range(100, 120)])
     promised = runs[runs["promises"]]
     assert promised["false"].sum() <= 0.13 * (promised["true"] + promised["false"]).sum()
-    assert runs["true"].mean() >= 0.95 * released and runs["hidden"].sum() <= 1
+    assert runs["true"].mean() >= 0.95 * released and runs["hidden"].mean() <= 0.1
 
 
 @pytest.mark.slow

@@ -61,7 +61,7 @@ def test_a_tutorial_prints_what_it_shows(page, tmp_path):
 
 @pytest.mark.slow
 def test_the_page_on_fit(tmp_path):
-    assert "16 edges" in run(["sh", "-ec", "".join(blocks("fitting.md", "sh"))], tmp_path)
+    assert "10 edges" in run(["sh", "-ec", "".join(blocks("fitting.md", "sh"))], tmp_path)
     assert (tmp_path / "fit.png").stat().st_size > 10_000
 
 
@@ -81,7 +81,7 @@ def test_the_examples_in_docstrings(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_the_python_pages(tmp_path):
-    pages = ["infer.md", "assumptions.md", "directions.md", "fitting.md", "simulation.md"]
+    pages = ["infer.md", "cures.md", "assumptions.md", "directions.md", "fitting.md", "simulation.md"]
     code = [block for page in pages for block in blocks(page, "python") if "dowhy" not in block]
     run([sys.executable, "-c", "".join(code)], tmp_path)
     assert (tmp_path / "all.png").stat().st_size > 10_000

@@ -126,7 +126,8 @@ def _better_counts(features: Features, count: int, pilot: Pilot, against_a_field
     most = min(2 * plausible, max_factors(len(features.scores), features.modelled))
     rivals = [log_evidence(features, pilot(features, count))]
     best = rivals[0]
-    least = field_evidence(features) + MARGIN + features.modelled if against_a_field else -np.inf
+    needed = MARGIN + MARGIN_PER_VARIABLE * features.modelled
+    least = field_evidence(features) + needed if against_a_field else -np.inf
     misses = 0
     for more in (more for more in COUNTS if count < more <= most):
         draw = pilot(features, more)
@@ -139,7 +140,6 @@ def _better_counts(features: Features, count: int, pilot: Pilot, against_a_field
         best = evidence
         if evidence < least:
             continue
-        needed = MARGIN + MARGIN_PER_VARIABLE * features.modelled
         while (
             len(rivals) <= FURTHER_PILOTS and needed < evidence - max(rivals) < CLEAR_GAIN * features.modelled + MARGIN
         ):
