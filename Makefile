@@ -5,8 +5,9 @@ BIN := .venv/bin
 VERSION := $(shell $(PYTHON) -c 'import platform; print(platform.python_version())')
 BASE := .venv/base-$(VERSION)
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
+PACK := $(BIN)/python -m spacejam.study.references.rebuild
 
-.PHONY: study quick wide peers stress arrows suite report docs setup check test validate lint lint-page benchmark
+.PHONY: study quick peers stress arrows suite pack-paper report docs setup check test validate lint lint-page benchmark
 
 study: $(BASE)  ## the paper's study
 	$(SNAKEMAKE)
@@ -14,21 +15,23 @@ study: $(BASE)  ## the paper's study
 quick: $(BASE)  ## a first look
 	$(SNAKEMAKE) --config replicates=3 'sachs={options: {random_forest: {subsamples: 10}}}'
 
-wide: $(BASE)  ## the new methods and the paper's, in more settings
-	$(SNAKEMAKE) --configfile wide.yaml
-
-peers: setup  ## other projects' methods; BENCHMARKS=FOLDER adds outside data
-	$(SNAKEMAKE) --configfile peers.yaml $(if $(BENCHMARKS),--config "benchmarks=$(BENCHMARKS)")
+peers: setup  ## other projects' methods on outside data: make peers BENCHMARKS=FOLDER
+	$(SNAKEMAKE) --configfile workflow/studies/peers.yaml $(if $(BENCHMARKS),--config "benchmarks=$(BENCHMARKS)")
 
 stress: setup  ## break one assumption at a time, by degrees
-	$(SNAKEMAKE) --configfile stress.yaml
+	$(SNAKEMAKE) --configfile workflow/studies/stress.yaml
 
-arrows: setup  ## who finds directions
-	$(SNAKEMAKE) --configfile arrows.yaml
+arrows: setup  ## who finds directions from experiments and lags
+	$(SNAKEMAKE) --configfile workflow/studies/arrows.yaml
 
 suite: setup  ## refit the standard suite's methods, and pack their scores into the package
-	$(SNAKEMAKE) --configfile suite.yaml
-	$(BIN)/python -m spacejam.study.suite.rebuild 1
+	for track in undirected causal; do \
+		$(SNAKEMAKE) --configfile workflow/studies/suite_$$track.yaml && \
+		$(PACK) results/suite_$$track suite-2-$$track || exit; \
+	done
+
+pack-paper: study  ## pack the paper's scores into the package, for `init --join-paper`
+	$(PACK) results paper
 
 docs: setup  ## the manual, in site/
 	$(BIN)/python docs/site/build.py

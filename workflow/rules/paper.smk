@@ -22,6 +22,29 @@ rule fit_sachs:
         isolated("spacejam.study.paper.signalling:write_graphs", input, output, params, log, threads)
 
 
+rule include_sachs:
+    """Take a rival's graphs from the paper's stored results."""
+    input:
+        stale=unless_receipt_holds("include_sachs"),
+    output:
+        graphs=f"{RESULTS}/sachs/{{transform}}/{{method}}.json",
+    log:
+        f"{RESULTS}/logs/include_sachs/{{transform}}/{{method}}.log",
+    wildcard_constraints:
+        method="|".join(plan.config.included_signalling) or "(?!)",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        method="{method}",
+        scale="{transform}",
+    run:
+        isolated("spacejam.study.stored.included:write_signalling_graphs", input, output, params, log)
+
+
+ruleorder: include_sachs > fit_sachs
+
+
 rule score_sachs:
     """Count correct edges, and compare the methods over the conditions."""
     input:

@@ -23,8 +23,7 @@ rule score:
         design=design,
         entrants=lambda wildcards: plan.entrants(wildcards.scenario),
         own_metrics=plan.config.metrics,
-        include=plan.config.include,
-        suite=plan.config.suite,
+        include=plan.config.other_studies,
         folder=plan.config.folder,
     run:
         isolated("spacejam.study.score.scenarios:write_scenario", input, output, params, log)
@@ -49,3 +48,20 @@ rule tables:
         runtime=10,
     run:
         isolated("spacejam.study.score.joining:join_tables", input, output, params, log)
+
+
+rule standings:
+    """Rank the methods over all of the standard suite's scenarios."""
+    input:
+        summary=f"{RESULTS}/summary.csv",
+        replicates=f"{RESULTS}/replicates.csv",
+        stale=unless_receipt_holds("standings"),
+    output:
+        standings=f"{RESULTS}/standings.csv",
+    log:
+        f"{RESULTS}/logs/standings.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    run:
+        isolated("spacejam.study.score.standings:write_standings", input, output, params, log)

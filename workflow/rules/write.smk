@@ -3,6 +3,7 @@ rule ranking:
     input:
         summary=f"{RESULTS}/summary.csv",
         tuning=f"{RESULTS}/tuning.csv",
+        standings=rules.standings.output.standings if plan.config.suite else [],
         stale=unless_receipt_holds("ranking"),
     output:
         ranking_md=f"{RESULTS}/ranking.md",
@@ -91,6 +92,7 @@ rule page:
         graphs=of_scenarios("graphs.json", plan.designs),
         claims=f"{RESULTS}/claims.csv" if plan.has_claims else [],
         sachs=f"{RESULTS}/sachs.csv" if plan.config.sachs else [],
+        standings=rules.standings.output.standings if plan.config.suite else [],
         stale=unless_receipt_holds("page"),
     output:
         page=f"{RESULTS}/index.html",

@@ -3,7 +3,7 @@
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
@@ -68,6 +68,12 @@ def init(
     folder: Annotated[Path, Argument(help="Where to write the study.")],
     paper: Annotated[bool, Option("--paper", help="Write the paper's study, not a small one.")] = False,
     suite: Annotated[bool, Option("--suite", help="Write the standard suite, with one method of yours.")] = False,
+    track: Annotated[
+        Literal["undirected", "causal"] | None, Option(help="The suite's track. The default is undirected.")
+    ] = None,
+    join_paper: Annotated[
+        bool, Option("--join-paper", help="Write the paper's study with its stored results, and one method of yours.")
+    ] = False,
     like: Annotated[Path | None, Option(metavar="TABLE", help="Write a study of that table's twin.")] = None,
     upgrade: Annotated[bool, Option("--upgrade", help="Replace an older study's Snakefile and profiles.")] = False,
     *,
@@ -76,22 +82,24 @@ def init(
     """Write a study, in which `snakemake --cores 8` works."""
     from spacejam.study import HOME, setting_up
 
-    if paper + suite + bool(like) > 1:
-        raise InputError("--paper, --suite and --like each write a study of their own; give only one")
+    if paper + join_paper + suite + bool(like) > 1:
+        raise InputError("--paper, --join-paper, --suite and --like each write a study of their own; give only one")
+    if track and not suite:
+        raise InputError("--track goes with --suite")
     if reading != Reading() and not like:
         raise InputError("the flags that say how to read a table go with --like")
     if upgrade:
-        if paper or suite or like:
-            raise InputError("--upgrade keeps the study's config, so it takes no --paper, --suite or --like")
+        if paper or join_paper or suite or like:
+            raise InputError("--upgrade keeps the study's config, so it takes no flag that writes one")
         print("\n".join(setting_up.upgrade(folder)))
         return
     files = setting_up.workflow_files() | setting_up.files_in(HOME / "workflow/template")
     if paper:
         files[Path("config.yaml")] = (HOME / "config.yaml").read_bytes()
-    if suite:
-        from spacejam.study.templates import suite_config
+    if suite or join_paper:
+        from spacejam.study.templates import joined_paper_config, suite_config
 
-        files[Path("config.yaml")] = suite_config().encode()
+        files[Path("config.yaml")] = (suite_config(track or "undirected") if suite else joined_paper_config()).encode()
     if like:
         files[Path("config.yaml")] = _twin_config(like, reading, folder).encode()
     if taken := [name for name in files if (folder / name).exists()]:

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel
 
-SUITE = "standard suite "  # with its version, the origin of a reference method
+from spacejam.study.references import is_reference
 
 
 class Entrant(BaseModel):
@@ -21,5 +21,5 @@ class Entrant(BaseModel):
 
     @property
     def is_reference(self) -> bool:
-        """Whether it comes from the standard suite, which has scores and no fits."""
-        return bool(self.origin and self.origin[0].startswith(SUITE))
+        """Whether it comes with the package, which has scores and no fits."""
+        return bool(self.origin and is_reference(self.origin[0]))

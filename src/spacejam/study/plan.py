@@ -7,6 +7,7 @@ from typing import Any
 
 from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.methods import NAMED
+from spacejam.study import references
 from spacejam.study.config.entries import essential, fixed_alphas, needed_package
 from spacejam.study.config.schema import Config, Grid, MethodEntry, OrderedTable, Recipe
 from spacejam.study.config.sweeps import designs
@@ -100,9 +101,12 @@ class Plan:
     @cached_property
     def judged(self) -> dict[str, list[str]]:
         """The scenarios that are the paper's, each with the methods that are."""
+        stored = self.config.included_entries if references.PAPER in [one.file for one in self.config.include] else {}
         return {
             name: [
-                method for method in design.competitors if matching.is_papers_method(method, self.config.entry(method))
+                method
+                for method in [*design.competitors, *stored]
+                if matching.is_papers_method(method, stored.get(method) or self.config.entry(method))
             ]
             for name, design in self.designs.items()
             if matching.is_papers_scenario(name, design)

@@ -1,14 +1,14 @@
-"""The configs that `spacejam init` writes for a twin and for the standard suite."""
+"""The configs that `spacejam init` writes for a twin, for the standard suite and to join the paper."""
 
 import json
+import textwrap
 from typing import Any
 
 import yaml
 
-from spacejam.study.config.schema import Recipe
-from spacejam.study.data.simulation import draw
+from spacejam.study import HOME, references
+from spacejam.study.config.yaml_text import read_yaml
 from spacejam.study.data.twins import RealTable
-from spacejam.study.suite import reference
 
 TWIN = """\
 # How many rows do I need? Run `snakemake --cores 8`, and open figures/rows_needed.png.
@@ -36,14 +36,18 @@ figures:
   - {{x: samples, y: recall, panel: author, name: rows_needed}}
   - {{x: samples, y: fdp, panel: author, name: false_edges}}
 """
-SUITE = """\
-# Your method in the standard suite. Edit methods/mine.py, run `snakemake --cores 8`, and open results/ranking.md.
-# The other methods are not fitted again. Their scores join each scenario whose data sets have the suite's digests.
-suite: {version}
+JOINED = """\
+# Your method in {title}. Edit methods/mine.py, run `snakemake --cores 8`, and open results/index.html.
+# The other methods are not fitted again. Their stored scores join each scenario whose data sets are the same as theirs.
+{source}
 
-methods:
-  # `held_out` chooses its threshold on ten further data sets. Remove it if your method chooses its own graph.
-  mine: {{use: "methods/mine.py:fit", returns: scores, select: held_out, label: My method}}
+methods:  # a further competitor is one more entry
+  mine:
+    use: "methods/mine.py:fit"
+    returns: scores
+    select: refit  # it sees only the data; remove it if your method chooses its own graph
+    label: My method
+    scenarios: {joined}
 
 # You may remove scenarios, or lower `replicates`. Any other change makes data sets that the others have not seen.
 {settings}
@@ -76,23 +80,30 @@ def twin_config(file: str, reading: dict[str, Any], table: RealTable) -> str:
     )
 
 
-def suite_config() -> str:
-    """Return the latest suite's design, with the user's one method in place of the reference methods."""
-    version = reference.versions()[-1]
-    design = reference.contents(version)["design"]
-    settings = {key: design[key] for key in ("seed", "replicates", "shuffle", "signs", "rank_by", "paper")}
-    settings["scales"] = Recipe(**next(iter(reference.contents(version)["scenarios"].values()))["recipe"]).scales
-    kept = {name: own for name, own in design["scenarios"].items() if _is_drawn_again(version, name)}
+def suite_config(track: str) -> str:
+    design = read_yaml(HOME / f"workflow/studies/suite_{track}.yaml")
+    source = f"suite: {references.SUITE_VERSION}\ntrack: {track}"
+    return _joined_config(design, f"the standard suite's {track} track", source, list(design["scenarios"]))
+
+
+def joined_paper_config() -> str:
+    design = read_yaml(HOME / "config.yaml")
+    config = _joined_config(design, "the paper", f"include: {references.PAPER}", ["nonlinear", "gaussian", "sachs"])
+    return f"{config}\nsachs: {{methods: []}}  # cell signalling, with the paper's methods and those that name it\n"
+
+
+def _joined_config(design: dict[str, Any], title: str, source: str, joined: list[str]) -> str:
+    """Return a stored study's design, with the user's one method in place of its own."""
+    its_own = ("methods", "scenarios", "sachs", "folder", "batch_size")
+    settings = {key: value for key, value in design.items() if key not in its_own}
     scenarios = [
-        f"  {name}: {_flow(own | {'methods': 'METHODS'}).replace('METHODS', '*mine' if place else '&mine [mine]')}\n"
-        for place, (name, own) in enumerate(kept.items())
+        f"  {name}: {_flow({key: value for key, value in own.items() if key != 'methods'})}\n"
+        for name, own in design["scenarios"].items()
     ]
-    return SUITE.format(
-        version=version, settings=yaml.safe_dump(settings, sort_keys=False), scenarios="".join(scenarios)
+    return JOINED.format(
+        title=title,
+        source=source,
+        joined=textwrap.fill(_flow(joined), 104, subsequent_indent=" " * 16),
+        settings=yaml.safe_dump(settings, sort_keys=False),
+        scenarios="".join(scenarios),
     )
-
-
-def _is_drawn_again(version: int, scenario: str) -> bool:
-    """Say whether this release draws the suite's data sets. Version 1 negated counts, which is no longer done."""
-    stored = reference.contents(version)["scenarios"][scenario]
-    return draw(Recipe(**stored["recipe"]), 0).fingerprint == stored["fingerprints"]["0"]

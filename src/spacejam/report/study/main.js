@@ -103,9 +103,12 @@ function draw() {
   fillChoices("choose-scenarios", "skip", scenarios);
   byId("overview").replaceChildren(overview());
   byId("scenario-body").replaceChildren(...scenarioBody(fillSelect(byId("scenario"), "scenario", scenarios)));
-  byId("further").replaceChildren(
-    ...data.tables.flatMap((sheet, k) => [html("h2", {}, sheet.title), makeSheet(`further${k + 1}`, sheet)]),
-  );
+  for (const [id, sheets] of Object.entries({ overall: data.overall, further: data.tables })) {
+    byId(id).hidden = !sheets.length;
+    byId(id).replaceChildren(
+      ...sheets.flatMap((sheet, k) => [html("h2", {}, sheet.title), makeSheet(`${id}${k + 1}`, sheet)]),
+    );
+  }
   for (const [id, left] of across) byId(id)?.firstElementChild.scrollTo(left, 0);
   if (focus) byId(focus)?.focus({ preventScroll: true });
   scrollTo(0, scrolled);

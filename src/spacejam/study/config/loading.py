@@ -13,10 +13,10 @@ from spacejam.study.config.benchmarks import add_benchmarks
 from spacejam.study.config.figures import check_figures, check_tables
 from spacejam.study.config.schema import Config, Section, config_key
 from spacejam.study.config.sweeps import designs
-from spacejam.study.config.validation import check_config
+from spacejam.study.config.validation import check_baselines, check_config
 from spacejam.study.config.variants import expand_methods, join_scenarios, with_values
 from spacejam.study.config.yaml_text import parse_yaml, read_yaml, with_numbers
-from spacejam.study.stored.included import add_included
+from spacejam.study.stored.included import add_included, check_suite
 
 AUTHORS = ["posterior", "flop"]  # a twin favours its author, so these are unlike, and the second is not ours
 
@@ -77,11 +77,13 @@ def parse_config(settings: dict[str, Any]) -> Config:
     except ValidationError as error:
         # A misspelt key also leaves one missing, and the misspelling is the news.
         raise InputError(_explain(min(error.errors(), key=lambda e: e["type"] != "extra_forbidden"))) from None
+    check_suite(config)
     join_scenarios(config)
     expand_methods(config)
     add_benchmarks(config)
     check_config(config)
     add_included(config, {name for design in designs(config).values() for name in design.competitors})
+    check_baselines(config)
     check_figures(config)
     check_tables(config)
     return config

@@ -24,6 +24,7 @@ from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError, unknown
 from spacejam.simulate.graphs import FAMILIES
 from spacejam.simulate.networks import NETWORKS, is_network
+from spacejam.study.references import suite_track
 
 MAX_SETTINGS = 1000
 
@@ -83,6 +84,7 @@ DIRECTED_TRUTHS = ("dag", "cpdag")
 Number = Annotated[float, BeforeValidator(_no_truth_value), Field(allow_inf_nan=False)]
 Share = Annotated[Number, Field(ge=0, lt=1)]
 ONE_OR_MORE = Field(min_length=1), BeforeValidator(_as_list), AfterValidator(_distinct)
+Names = Annotated[list[Name], BeforeValidator(_as_list), AfterValidator(_distinct)]
 Vary = dict[str, Annotated[list[Any], *ONE_OR_MORE]]
 
 
@@ -292,7 +294,7 @@ class Scenario(Section):
     graph: Graph | None = None
     benchmark: PathOrSource | None = None
     truth: Truth | None = None
-    methods: Annotated[list[Name], BeforeValidator(_as_list), AfterValidator(_distinct)] = []
+    methods: Names = []
     samples: Annotated[list[Annotated[Whole, Field(ge=MIN_ROWS)]], *ONE_OR_MORE] | None = None
     data: PathOrSource | None = None
     like: PathOrSource | None = None
@@ -426,7 +428,7 @@ class Sachs(Section):
     data: str | None = None
     transform: Annotated[list[Literal["none", "log", "normal_scores"]], *ONE_OR_MORE] = ["none", "normal_scores"]
     edges: Annotated[list[Annotated[Count, Field(le=55)]], *ONE_OR_MORE] = [20, 16, 10]
-    methods: Annotated[list[Name], *ONE_OR_MORE] = ["spacejam", "space", "nonparanormal"]
+    methods: Names = ["spacejam", "space", "nonparanormal"]
     options: dict[Name, dict[str, Any]] = {}  # laid over each method's own
 
 
@@ -461,6 +463,7 @@ class Config(Section):
         BeforeValidator(_as_list),
     ] = []
     suite: Count | None = None  # the version whose reference scores join
+    track: Literal["undirected", "causal"] = "undirected"  # of that suite
     figures: list[Plot] = []
     tables: list[OrderedTable] = []
     style: str | None = None  # a Matplotlib style sheet
@@ -476,17 +479,28 @@ class Config(Section):
     _variants: dict[str, Variant] = {}
     _included: dict[str, str] = {}
     _included_entries: dict[str, MethodEntry] = {}
-
-    @model_validator(mode="after")
-    def _as_the_suite(self) -> Self:
-        if self.suite == 1 and "scales" not in self.model_fields_set:  # its methods saw the columns as drawn
-            self.scales = "as_drawn"
-        return self
+    _included_signalling: list[str] = []
+    _notes: list[str] = []
 
     @property
     def results(self) -> str:
         """The folder of results."""
         return f"results/{self.folder}" if self.folder else "results"
+
+    @property
+    def other_studies(self) -> list[Included]:
+        """Those under `include`, and the suite's track."""
+        return [Included(file=suite_track(self.track)), *self.include] if self.suite else self.include
+
+    @property
+    def included_signalling(self) -> list[str]:
+        """The methods of cell signalling whose graphs come from the paper's stored results."""
+        return self._included_signalling
+
+    @property
+    def notes(self) -> list[str]:
+        """What was left out as the config was read, which the run says as it ends."""
+        return self._notes
 
     @property
     def included(self) -> dict[str, str]:

@@ -37,8 +37,6 @@ def check_config(config: Config) -> None:
     _check_metrics(config)
     for name, entry in config.methods.items():
         _check_entry(entry_key(config, name), entry, config, known)
-    with config_key("baseline"):
-        _require("method", [config.baseline] if config.baseline else [], known)
     for member in members(config):
         _check_scenario(f"scenarios.{member.sweep}", member.scenario, config, known)
     jobs = 0
@@ -112,6 +110,21 @@ def _check_size(design: Design, config: Config) -> None:
 
     check(recipe.samples or 1, (graph.nodes or 1) * graph.copies)
     check(*check_design(recipe))
+
+
+def check_baselines(config: Config) -> None:
+    """A baseline may be an included method, so this comes after those are known."""
+
+    def with_competitors(names: list[str]) -> list[str]:
+        return [*names, *(name for listed in names for name in config.competitors(listed)), *config.included]
+
+    with config_key("baseline"):
+        _require("method", [config.baseline] if config.baseline else [], with_competitors([*config.methods, *NAMED]))
+    for name, scenario in config.scenarios.items():
+        with config_key(f"scenarios.{name}.baseline"):
+            _require("method", [scenario.baseline] if scenario.baseline else [], with_competitors(scenario.methods))
+    if config.sachs and not config.sachs.methods:
+        raise InputError("config key sachs.methods is empty, and no method's key scenarios names sachs")
 
 
 def _require(what: str, names: list[str], known: list[str]) -> None:
@@ -191,9 +204,6 @@ def _check_scenario(key: str, scenario: Scenario, config: Config, known: list[st
     with config_key(f"{key}.generator"):
         if scenario.generator is not None:
             _require_address("generator", scenario.generator, ())
-    competitors = [name for listed in scenario.methods for name in config.competitors(listed)]
-    with config_key(f"{key}.baseline"):
-        _require("method", [scenario.baseline] if scenario.baseline else [], scenario.methods + competitors)
     with config_key(f"{key}.equations"):
         _require_address("equations", scenario.equations, (*EQUATIONS, *FIELDS))
     if graph is None:

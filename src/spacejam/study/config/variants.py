@@ -72,7 +72,7 @@ def join_scenarios(config: Config) -> None:
             if method not in listed[name]:
                 listed[name].append(method)
     for name, methods in listed.items():
-        if not methods:
+        if not methods and not config.other_studies:
             raise InputError(f"config key scenarios.{name}.methods is missing, and no method's key scenarios names it")
 
 

@@ -4,7 +4,9 @@ from pathlib import Path
 
 from spacejam.core.advice import Caution, Note
 from spacejam.study.csv_files import Row, read_rows
-from spacejam.study.write import standings, views
+from spacejam.study.write import views
+from spacejam.study.write.markup import Bold
+from spacejam.study.write.standings import standings_table
 from spacejam.study.write.twins import about_twins
 
 FALSE_EDGES = (50, 25, 10)
@@ -17,7 +19,7 @@ def report(results: str, figures: str, notes: list[Note], failed: bool) -> list[
     places = [f"Ranking: {results}/ranking.md"] if Path(results, "ranking.md").exists() else []
     places += [f"Tables:  {results}/summary.csv"] if summary else []
     places += [f"Figures: {figures}/"] if any(Path(figures).rglob("*.png")) else []
-    table = ["", *_table(summary), "", *_standings(summary), *about_twins(summary)] if summary and not failed else []
+    table = ["", *_table(summary), "", *_standings(results), *about_twins(summary)] if summary and not failed else []
     places += [f"Open:    {results}/index.html"] if Path(results, "index.html").exists() else []
     return [*table, *warnings, *notes, *places]
 
@@ -46,16 +48,17 @@ def _table(summary: list[Row]) -> list[str]:
 
 
 def _shown(rows: list[Row]) -> list[Row]:
-    """Leave out the suite's own methods, but for the best of them."""
+    """Leave out the methods that came with the package, but for the best of them."""
     others = [row for row in rows if views.is_reference(row)][1:]
     return [row for row in rows if row not in others]
 
 
-def _standings(summary: list[Row]) -> list[str]:
-    if not (found := standings.standings(summary)):
+def _standings(results: str) -> list[str]:
+    if not (rows := read_rows(f"{results}/standings.csv")):
         return []
-    lines = _aligned([[name.lower() for name in standings.HEADER], *(own.cells(own.method) for own in found)], "<<>>>")
-    return [*lines, views.OFF_TARGET, ""] if any(own.off_target for own in found) else [*lines, ""]
+    table = standings_table(rows, {})
+    cells = [[f"{place}*" if isinstance(method, Bold) else place, method, *rest] for place, method, *rest in table.rows]
+    return [*_aligned([[name.lower() for name in table.header], *cells], "<<<<><"), table.note, ""]
 
 
 def _aligned(cells: list[list[str]], sides: str) -> list[str]:

@@ -32,7 +32,7 @@ from spacejam.study.plan import Plan
 from spacejam.study.run.preflight import Preflight
 
 # The rules whose outputs people read.
-SHOWN = "score tables ranking table real_data page score_sachs claims record figure scenario_figures".split()
+SHOWN = "score tables ranking table real_data page score_sachs claims record figure standings".split()
 FAR_AHEAD = 2**32 - 1  # a time, in seconds, that no output has
 
 
@@ -49,7 +49,7 @@ class Supervisor:
         self.marker = locks.marker(self.results)
         self.preflight = Preflight(self.plan)
         self.is_writing = False
-        self.notes: list[str] = []
+        self.notes: list[Note] = [Caution("left_out", note) for note in self.plan.config.notes]
         self.console = Console(workflow.output_settings)
         if workflow.is_main_process:
             os.environ[locks.VARIABLE] = locks.TOKEN

@@ -16,6 +16,17 @@ from spacejam.study.config.schema import DIRECTED_TRUTHS
 
 WHOLE = 10**9  # the number of the data set that has all the rows of a table with no truth
 WHOLE_NAME = "all"  # and its name, and that of its batch
+ROUNDING = 1e-9  # by which two checksums may differ
+
+
+class Checksum(NamedTuple):
+    """A data set's identity. Any digest of its values would change if one of them were rounded the other way."""
+
+    exact: str  # the digest of its shape, its gaps, its truth and its other whole numbers
+    total: float  # a sum of its values with random weights, and with each column scaled to at most 1
+
+    def agrees_with(self, other: "Checksum") -> bool:
+        return self.exact == other.exact and abs(self.total - other.total) < ROUNDING
 
 
 class DataSet(NamedTuple):
@@ -55,6 +66,15 @@ class DataSet(NamedTuple):
         if self.rescaled is None:  # so that it is the digest that releases without this field stored
             del fields["rescaled"]
         return digest(*fields.values())
+
+    @property
+    def checksum(self) -> Checksum:
+        """The same, in a form that survives another processor's rounding."""
+        X = np.nan_to_num(self.X)
+        sizes = np.abs(X).max(axis=0, initial=np.finfo(float).tiny)
+        weights = np.random.default_rng(0).uniform(1, 2, (len(X) + 1, X.shape[1]))
+        total = np.sum(weights[1:] * X / sizes) + weights[0] @ np.log(sizes)
+        return Checksum(self._replace(X=np.isnan(self.X)).fingerprint, float(total / np.sqrt(weights.size)))
 
     def without_rows(self) -> "DataSet":
         none = np.empty((0, self.X.shape[1]))
@@ -110,7 +130,7 @@ def data_sets_in(path: store.File) -> Iterator[tuple[int, DataSet]]:
 
 
 def digest(*arrays: np.ndarray | None) -> str:
-    """Return a fingerprint of some arrays. Rounding in the last bits, which differs among machines, does not count."""
+    """Return a fingerprint of some arrays, in single precision."""
     found = hashlib.sha256()
     for array in arrays:
         if array is not None:

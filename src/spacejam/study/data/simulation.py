@@ -11,7 +11,7 @@ from spacejam.core.contract.addresses import load_object
 from spacejam.core.errors import InputError
 from spacejam.core.seeds import global_generators
 from spacejam.simulate import draw_graph, nuisance, sample_dag, sample_field
-from spacejam.simulate.fields import FIELDS
+from spacejam.simulate.fields import FIELDS, sample_ising
 from spacejam.simulate.graphs import causal_order, skeleton
 from spacejam.simulate.networks import read_network, sample_network
 from spacejam.simulate.patterns import extension, is_dag
@@ -71,10 +71,13 @@ def _complete(recipe: Recipe, replicate: int, rng: Streams) -> DataSet:
     if found.X is not None:
         X = found.X[np.sort(rng("rows").choice(len(found.X), samples or len(found.X), replace=False))]
         facts |= {"categorical": found.categorical, "name": Path(recipe.data or "").name, "note": found.note}
-    elif recipe.equations in FIELDS:
-        X = sample_field(edges, nodes, samples, rng("noise"), recipe.equations != FIELDS[0], recipe.strength)
-        if recipe.equations == FIELDS[0]:
-            facts["partial_correlations"] = gaussian.of_field(edges, nodes, recipe.strength)
+    elif recipe.equations == "ising_field":
+        X = sample_ising(edges, nodes, samples, rng("noise"), recipe.strength)
+    elif recipe.equations == "nonparanormal_field":
+        X = sample_field(edges, nodes, samples, rng("noise"), nonparanormal=True, strength=recipe.strength)
+    elif recipe.equations == "gaussian_field":
+        X = sample_field(edges, nodes, samples, rng("noise"), strength=recipe.strength)
+        facts["partial_correlations"] = gaussian.of_field(edges, nodes, recipe.strength)
     else:
         return _from_equations(recipe, edges, nodes, rng)._replace(**facts)
     if _has_dag(recipe):

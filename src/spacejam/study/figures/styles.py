@@ -46,6 +46,8 @@ _KNOWN = {
     "dagma": ("DAGMA", "#44AA99", "--"),
     "pc_kci": ("PC, kernel tests", "#999933", ":"),
     "pc_rcot": ("PC, RCoT", "#999933", "--"),
+    "direct_lingam": ("DirectLiNGAM", "#AA4499", "--"),
+    "topic_linear": ("TOPIC, with lines", "#44AA99", ":"),
     "empty": ("Control: no edges", "#AAAAAA", "-"),
     "full": ("Control: all edges", "#555555", "-"),
     "random": ("Control: random", "#AAAAAA", "--"),

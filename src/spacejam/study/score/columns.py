@@ -41,7 +41,7 @@ def summary_columns(own_metrics: Iterable[str] = ()) -> list[str]:
         *(f"true_at_{count}{end}" for count in FALSE_EDGES for end in ("", "_se")),
         *"max_false_edges chosen_true_edges chosen_false_edges bic_edges bic_true_edges bic_false_edges".split(),
         *calibration.COLUMNS,
-        *"returns directed told_order gaps included_from is_author".split(),
+        *"returns directed told_order tuned_on_truth gaps included_from is_author".split(),
         *"sweep nodes samples graph_edges varsortability r2_sortability twin_of warning".split(),
     ]
 

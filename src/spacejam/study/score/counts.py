@@ -1,6 +1,7 @@
 """True and false edges for every replicate and alpha, and curves averaged from them."""
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Collection
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from typing import Any
 
@@ -28,8 +29,8 @@ class Scores:
     bic: np.ndarray  # the index that BIC chose, or -1
     chosen: np.ndarray  # the same for the method's own rule
     average_precision: np.ndarray
-    rankings: dict[int, Ranking] = field(default_factory=dict)  # by replicate; they are not stored
-    graphs: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)  # likewise; each with its truth
+    rankings: dict[int, Ranking] = field(default_factory=dict)  # by replicate
+    graphs: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)  # with their truths; not stored
 
     @property
     def fitted(self) -> np.ndarray:
@@ -42,6 +43,16 @@ class Scores:
     def only(self, replicates: np.ndarray) -> "Scores":
         rows = np.isin(self.replicates, replicates)
         return Scores(self.facts, self.alphas, *(getattr(self, name)[rows] for name in ARRAYS[1:]))
+
+    def of_replicates(self, numbers: Collection[int]) -> "Scores":
+        """Return all that is known of those replicates, and nothing of the others."""
+        facts = dict(self.facts)
+        for part in "errors", "failed_points", "measures", "metric_errors", "choices":
+            facts[part] = {number: own for number, own in facts[part].items() if int(number) in numbers}
+        tallies = zip(self.replicates, facts["calibration"], strict=False)
+        facts["calibration"] = [own for number, own in tallies if number in numbers]
+        rankings = {number: own for number, own in self.rankings.items() if number in numbers}
+        return replace(self.only(np.array(list(numbers))), facts=facts, rankings=rankings)
 
     def at(self, counts: Any, of_all: bool = False) -> np.ndarray:
         """True edges on the averaged curve at `counts` false ones (or edges `of_all` kinds); NaN beyond either end.
@@ -105,6 +116,8 @@ def interval(resampled: np.ndarray) -> tuple[float, float, float]:
 def write_scores(path: str, scores: dict[str, Scores], scenario: dict[str, Any]) -> None:
     """Write the scores, with what the `scenario` was made from."""
     arrays = {f"{name}.{field}": getattr(method, field) for name, method in scores.items() for field in ARRAYS}
+    for name, method in scores.items():
+        arrays[f"{name}.rankings"], arrays[f"{name}.levels"] = _stacked(method.rankings)
     header = {"methods": {name: method.facts for name, method in scores.items()}, "scenario": scenario}
     store.write_arrays(path, header, arrays, True)
 
@@ -114,7 +127,25 @@ def read_scores(path: store.File) -> dict[str, Scores]:
         arrays = dict(stored)
     for name in header["methods"]:  # the first release stored none
         arrays.setdefault(f"{name}.average_precision", np.full(len(arrays[f"{name}.replicates"]), np.nan))
-    return {
-        name: Scores(facts, rankings={}, graphs={}, **{field: arrays[f"{name}.{field}"] for field in ARRAYS})
-        for name, facts in header["methods"].items()
-    }
+    found = {}
+    for name, facts in header["methods"].items():
+        rankings = _unstacked(arrays.get(f"{name}.rankings", ()), arrays.get(f"{name}.levels"))
+        found[name] = Scores(facts, rankings=rankings, **{field: arrays[f"{name}.{field}"] for field in ARRAYS})
+    return found
+
+
+def _stacked(rankings: dict[int, Ranking]) -> tuple[np.ndarray, np.ndarray]:
+    """Return a row for each ranking, and the pairs and true pairs at each level of them all, which compress well."""
+    rows = [(number, len(own.sizes), own.true_edges, own.pairs, own.omitted) for number, own in rankings.items()]
+    levels = [np.diff([own.sizes, own.hits], prepend=0) for own in rankings.values()]
+    return np.array(rows, np.int64), np.hstack([np.empty((2, 0)), *levels]).round().astype(np.int32)
+
+
+def _unstacked(rows: Any, levels: Any) -> dict[int, Ranking]:
+    rankings = {}
+    start = 0
+    for number, count, *totals in np.asarray(rows).tolist():
+        sizes, hits = levels[:, start : start + count].cumsum(axis=1)
+        rankings[number] = Ranking(sizes, hits.astype(float), *totals)
+        start += count
+    return rankings

@@ -1,21 +1,23 @@
 """The job that scores one scenario, and writes its tables."""
 
 from collections.abc import Iterable, Iterator
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from spacejam.core.data.matrices import with_medians
+from spacejam.core.errors import InputError
 from spacejam.core.files import csv_text, write_text
 from spacejam.study import store
 from spacejam.study.config.schema import Included, MetricEntry
 from spacejam.study.config.sweeps import Design
-from spacejam.study.data.data_set import WHOLE, DataSet, data_sets_in, digest
+from spacejam.study.data.data_set import WHOLE, Checksum, DataSet, data_sets_in, digest
 from spacejam.study.entrants import Entrant
 from spacejam.study.run.blinding import rescaled
 from spacejam.study.score import cautions
-from spacejam.study.score.counts import write_scores
+from spacejam.study.score.counts import Scores, write_scores
 from spacejam.study.score.directions import sortabilities
 from spacejam.study.score.graphs import beside_the_truth, with_no_truth
 from spacejam.study.score.metrics import METRICS
@@ -24,7 +26,6 @@ from spacejam.study.score.tables import Scored, scenario_tables
 from spacejam.study.score.user_metrics import user_metric
 from spacejam.study.stored.included import join
 from spacejam.study.stored.reading import Scenario
-from spacejam.study.suite import reference
 
 
 class Truths(NamedTuple):
@@ -33,6 +34,7 @@ class Truths(NamedTuple):
     data: dict[int, DataSet]  # without their rows, unless those are to be predicted from
     sortabilities: dict[int, dict[str, float]]  # as methods saw the data
     fingerprints: dict[int, str]
+    checksums: dict[int, Checksum]
     distinct: int  # the data sets that differ in more than their signs
     shape: dict[str, int]
     whole: DataSet | None = None  # all the rows of a table with no truth, which is no replicate
@@ -48,7 +50,6 @@ def write_scenario(
     entrants: dict[str, Entrant],
     own_metrics: dict[str, MetricEntry],
     include: list[Included],
-    suite: int | None,
     folder: str | None,
     **tables: str,
 ) -> None:
@@ -66,25 +67,25 @@ def write_scenario(
         shuffle=design.shuffle,
         data=[_from_results(file, 3) for file in data],
         fingerprints=truths.fingerprints,
+        checksums=truths.checksums,
         entrants={},
     )
     for name, (method, _) in design.competitors.items():
         files[name] = own = [file for file in fits if Path(file).parent.name == method]
         source.entrants[name] = entrants[name].model_copy(update={"fits": [_from_results(file, 4) for file in own]})
-    for included in include:
-        study, joined, left_out = join(included, source)
-        files |= {name: list(study.fits(*one.origin[1:])) for name, one in joined.items() if one.origin}
-        source.entrants |= joined
-        warnings += left_out
+    stored: dict[str, Scores] = {}
+    others = [join(included, source) for included in include]
+    for joined in others:
+        source.entrants |= joined.entrants
+        files |= joined.fits
+        stored |= joined.scores
+        warnings += joined.warnings
+    if not source.entrants:
+        raise InputError(f"no method is in the scenario {scenario}: {'; '.join(map(str, warnings))}")
     found = {
-        name: score(files[name], truths.data, design.recipe.truth, entrant, metrics)
+        name: stored[name] if name in stored else score(files[name], truths.data, design.recipe.truth, entrant, metrics)
         for name, entrant in source.entrants.items()
     }
-    if suite:
-        joined, stored, left_out = reference.join(suite, source)
-        source.entrants |= joined
-        found |= stored
-        warnings += left_out
     for one in found.values():
         for number, measures in one.facts["measures"].items():
             measures |= truths.sortabilities[int(number)]
@@ -92,6 +93,8 @@ def write_scenario(
     replay = f"spacejam replay --folder {folder}" if folder else "spacejam replay"
     if truths.whole is None:
         single = beside_the_truth(found, truths.data)
+        for replicate, joined in product(single["replicates"], others):
+            replicate["methods"] |= joined.graphs.get(replicate["number"], {})
     else:
         whole = {
             name: score(_rewound(files[name]), {WHOLE: truths.whole}, design.recipe.truth, entrant, {})
@@ -119,11 +122,12 @@ def _from_results(file: str, depth: int) -> str:
 
 
 def _read_truths(files: list[str]) -> Truths:
-    truths = Truths({}, {}, {}, 0, {})
+    truths = Truths({}, {}, {}, {}, 0, {})
     digests = set()
     shapes = []
     for number, data in (numbered for file in files for numbered in data_sets_in(file)):
         truths.fingerprints[number] = data.fingerprint
+        truths.checksums[number] = data.checksum
         if number == WHOLE:
             truths = truths._replace(whole=data)
             continue

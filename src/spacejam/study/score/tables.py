@@ -7,6 +7,7 @@ import pandas as pd
 
 from spacejam.core.advice import Caution
 from spacejam.core.discoveries import DEFAULT_FDR
+from spacejam.study.config.rules import BY_TRUTH
 from spacejam.study.config.sweeps import Design
 from spacejam.study.config.variants import value_text
 from spacejam.study.data.data_set import DataSet
@@ -167,15 +168,22 @@ def _circumstances(scored: Scored, name: str) -> Row:
     """Return what a reader must know to judge one competitor's scores."""
     entrant, facts, recipe = scored.entrants[name], scored.scores[name].facts, scored.design.recipe
     graph = scored_graph(recipe, scored.truths.values(), facts["directed"])
+    is_shared = all(_has_seen_a_truth(scored, other) for other in scored.scores)
     return {
         "scored_graph": graph,
         "target": facts.get("target") or ("arrows" if facts["directed"] else graph),
         "off_target": is_off_target(facts.get("target"), graph, scored.truths.values()),
         "fdr": (entrant.fdr or DEFAULT_FDR) if facts["rule"] == "fdr" else None,
+        "tuned_on_truth": True if _has_seen_a_truth(scored, name) and not is_shared else None,
         "included_from": entrant.origin[0] if entrant.origin else None,
         "twin_of": recipe.like,
         "is_author": entrant.is_author if recipe.like else None,
     }
+
+
+def _has_seen_a_truth(scored: Scored, name: str) -> bool:
+    """Say whether true graphs chose its setting. A method's own loss on held-out rows is no such rule."""
+    return scored.entrants[name].rule in BY_TRUTH and scored.scores[name].facts["rule"] in BY_TRUTH
 
 
 def _warning(scored: Scored, name: str, row: Row, of_verdict: list[Caution | str]) -> str:

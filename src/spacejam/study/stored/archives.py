@@ -10,6 +10,7 @@ from io import BytesIO
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from spacejam import __version__
 from spacejam.core.errors import InputError
 from spacejam.core.files import require_version
 
@@ -28,6 +29,13 @@ def refusing_damage(path: str | Path) -> Iterator[None]:
         raise
     except (*DAMAGE, TypeError, AttributeError, IndexError, MemoryError) as error:
         raise InputError(f"{path} is damaged, or is no study of spacejam's: {str(error)[:200]}") from None
+
+
+def contents_text(files: list[str], code: dict[str, str | None], scenarios: dict[str, Any]) -> str:
+    """Return an archive's CONTENTS. `code` has the digests of the user's files."""
+    records = {name: scenario.model_dump(mode="json") for name, scenario in scenarios.items()}
+    contents = {"format_version": FORMAT_VERSION, "spacejam": __version__, "files": files, "code": code}
+    return json.dumps(contents | {"scenarios": records}, indent=1)
 
 
 def open_archive(path: Path) -> tuple[zipfile.ZipFile, dict[str, Any]]:

@@ -1,6 +1,5 @@
 """Pack a study into one archive."""
 
-import json
 import os
 import time
 from collections.abc import Iterator
@@ -9,7 +8,6 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from spacejam import __version__
 from spacejam.core.errors import InputError, listing
 from spacejam.core.files import decode, whole
 from spacejam.study.config.yaml_text import parse_yaml
@@ -25,7 +23,7 @@ from spacejam.study.stored.user_files import own_files, packed_name, with_packed
 SETTINGS = ("Snakefile", "config.yaml", "profiles/*/*.yaml", "requirements.txt", "environment.y*ml")
 TABLES = [
     *(f"{name}.csv" for name in ("summary", "curves", "replicates", "metrics", "comparisons", "tuning")),
-    *(f"{name}.csv" for name in ("claims", "sachs", "sachs_comparison", "edges", "agreement")),
+    *(f"{name}.csv" for name in ("claims", "sachs", "sachs_comparison", "edges", "agreement", "standings")),
     *(f"{name}.{ending}" for name in ("table", "design", "ranking") for ending in ("md", "tex")),
     *("run.json", "index.html", "references.bib"),
 ]
@@ -70,14 +68,7 @@ def pack(target: Path, folder: str | None = None, with_data: bool = False) -> li
                 names.append(member.name.partition("/")[2])
             shown = f"{len(names)} files" if title in ("true graphs", "fits") else listing(names, 6)
             lines += [f"  {title}: {shown}"] * bool(names)
-        contents = {
-            "format_version": archives.FORMAT_VERSION,
-            "spacejam": __version__,
-            "files": archive.namelist(),
-            "code": study.code,
-            "scenarios": {name: scenario.model_dump(mode="json") for name, scenario in scenarios.items()},
-        }
-        archive.writestr(archives.CONTENTS, json.dumps(contents, indent=1))
+        archive.writestr(archives.CONTENTS, archives.contents_text(archive.namelist(), study.code, scenarios))
         archives.require_size(target, sum(member.file_size for member in archive.infolist()))
     if any(name.startswith("elsewhere") for name in packed):
         lines.append("Files from outside the study's folder are under elsewhere/, where the packed config looks.")

@@ -12,8 +12,8 @@ from pydantic import BaseModel
 
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.files import require_version
-from spacejam.study import store
-from spacejam.study.data.data_set import DataSet, data_sets_in
+from spacejam.study import references, store
+from spacejam.study.data.data_set import Checksum, DataSet, data_sets_in
 from spacejam.study.entrants import Entrant
 from spacejam.study.stored import archives
 from spacejam.study.stored.user_files import own_files, packed_name
@@ -26,13 +26,18 @@ class Scenario(BaseModel):
     shuffle: bool
     data: list[str]
     fingerprints: dict[int, str]  # of each data set
+    checksums: dict[int, Checksum] = {}
     entrants: dict[str, Entrant]
 
 
 class StoredStudy:
-    """`path` is an archive, a study's folder or its folder of results."""
+    """`path` is an archive, a study's folder, its folder of results, or the name of one that ships in the package."""
 
     def __init__(self, path: str | Path) -> None:
+        if str(path).startswith(references.PREFIX):
+            if not references.file_of(str(path)).is_file():
+                raise unknown("stored study", path, [references.PAPER])
+            path = references.file_of(str(path))
         self.given = Path(path) if Path(path).is_file() else _results_folder(Path(path))
         self.path = self.given.absolute()  # so that it is still found from another folder
         self.archive = None
@@ -109,6 +114,11 @@ class StoredStudy:
                 self._scenarios[name] = self._read_scenario(name)
         return self._scenarios[name]
 
+    def signalling_files(self) -> list[str]:
+        """List the files of graphs that the methods found in the cell-signalling data."""
+        sachs = self.run["config"].get("sachs") or {}
+        return [f"sachs/{scale}/{method}.json" for scale in sachs.get("transform", ()) for method in sachs["methods"]]
+
     def data_sets(self, scenario: str) -> Iterator[tuple[int, DataSet]]:
         """Yield the scenario's data sets. In an archive they have their truths and names, but no rows."""
         for name in self.scenario(scenario).data:
@@ -120,7 +130,7 @@ class StoredStudy:
         if method not in entrants:
             raise unknown(f"method in {scenario}:", method, entrants)
         if entrants[method].is_reference:
-            raise InputError(f"{method} comes from the standard suite, which has its scores and not its graphs")
+            raise InputError(f"{method} came with the package, which has its scores and not its graphs")
         if (origin := entrants[method].origin) and not self.archive:
             yield from StoredStudy(self.root / origin[0]).fits(*origin[1:])
         else:

@@ -44,7 +44,12 @@ def why_not_joined(source: str, candidates: dict[str, Scenario], ours: Scenario)
 def has_our_data(theirs: Scenario, ours: Scenario) -> bool:
     """Say whether its methods saw each of our data sets, as ours did, and were asked for the same kind of truth."""
     is_asked_alike = theirs.shuffle == ours.shuffle and theirs.recipe.get("truth") == ours.recipe["truth"]
-    return is_asked_alike and ours.fingerprints.items() <= theirs.fingerprints.items()
+    if not theirs.checksums:  # up to 0.4.0 there were none
+        return is_asked_alike and ours.fingerprints.items() <= theirs.fingerprints.items()
+    return is_asked_alike and all(
+        number in theirs.checksums and own.agrees_with(theirs.checksums[number])
+        for number, own in ours.checksums.items()
+    )
 
 
 def _differences(theirs: Scenario, ours: Scenario) -> Iterator[str]:

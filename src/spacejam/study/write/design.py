@@ -9,6 +9,7 @@ from spacejam.study.citations import our_references, read_reference
 from spacejam.study.config.variants import value_text
 from spacejam.study.control.fingerprints import file_digest
 from spacejam.study.csv_files import Row
+from spacejam.study.references import described
 from spacejam.study.score.metrics import METRICS
 from spacejam.study.score.prediction import LEARNER
 from spacejam.study.write import views
@@ -181,9 +182,8 @@ def _grid(alphas: Any, returns: str, has_own: bool) -> str:
 def _included(study: Outline, rows: Rows, states_rule: bool) -> Prose:
     entry = study.included.get(rows[0]["method"], {})
     label = study.look["styles"][rows[0]["method"]]["label"]
-    source = (
-        f"Its results on the same data sets are from {rows[0]['included_from']}, and were timed on another machine."
-    )
+    origin = described(rows[0]["included_from"])
+    source = f"Its results on the same data sets are from {origin}, and were timed on another machine."
     code = f"It is “{entry['use']}”{_options(entry)}. " if entry else ""
     chooses = _how_it_chooses({}, rows, states_rule)
     return [Bold(f"{label}."), " ", *_definition(entry, is_here=False), code, *chooses, source]

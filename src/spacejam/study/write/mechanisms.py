@@ -5,7 +5,7 @@ from typing import Any
 from spacejam.core.contract.addresses import load_object
 from spacejam.core.errors import InputError, series
 from spacejam.simulate.equations import CUBIC_SPREAD, SET_SPREAD, SET_TO, takes_all_parents
-from spacejam.simulate.fields import FIELDS
+from spacejam.simulate.fields import FIELDS, SWEEPS
 from spacejam.study.config.schema import Recipe
 from spacejam.study.config.variants import value_text
 from spacejam.study.data.subsamples import SEEN_SHARE
@@ -109,12 +109,19 @@ def _graph(recipes: list[Recipe]) -> Prose:
 
 
 def _field(recipes: list[Recipe]) -> Prose:
+    if recipes[0].equations == "ising_field":
+        return maths(
+            r"Its directions are dropped. The rows are spins $x_j = \pm 1$, written as 0 and 1, whose probability is "
+            r"proportional to $\exp(\rho x^T A x / 2 \lambda_1(A))$, where $A$ is the adjacency matrix, "
+            rf"$\lambda_1$ its largest eigenvalue and $\rho$ = {_values(recipes, 'strength')}. "
+            f"Each row is from {SWEEPS} Gibbs sweeps. "
+        )
     text = (
         r"Its directions are dropped. The rows are Gaussian, with the precision matrix $I - \rho A / \lambda_1(A)$, "
         r"where $A$ is the adjacency matrix, $\lambda_1$ its largest eigenvalue and $\rho$ = "
         f"{_values(recipes, 'strength')}. Each variable is scaled to variance 1. "
     )
-    if recipes[0].equations != FIELDS[0]:
+    if recipes[0].equations == "nonparanormal_field":
         text += (
             r"The columns then pass in turn through $e^z$, $z^3$, $\tanh(1.5 z)$ and $\mathrm{sign}(z) \sqrt{|z|}$. "
         )

@@ -15,11 +15,12 @@ from spacejam.study.csv_files import Row, read_rows
 from spacejam.study.score.counts import plotted_false_edges
 from spacejam.study.score.metrics import METRICS
 from spacejam.study.score.prediction import LEARNER
-from spacejam.study.write import standings, views
-from spacejam.study.write.markup import Table, latex_text
+from spacejam.study.write import views
+from spacejam.study.write.markup import Bold, Table, latex_text
 from spacejam.study.write.ordered_tables import entry_text
 from spacejam.study.write.outline import Names
-from spacejam.study.write.ranking import TUNING_NOTE, standings_table, tuning_table
+from spacejam.study.write.ranking import TUNING_NOTE, tuning_table
+from spacejam.study.write.standings import standings_table
 from spacejam.study.write.twins import about_twins
 
 MODULES = ["elements.js", *(f"study/{name}.js" for name in "view sheet figure plots graphs scenario main".split())]
@@ -47,10 +48,11 @@ def write_page(
     figures: list[str],
     claims: str | None = None,
     sachs: str | None = None,
+    standings: str | None = None,
 ) -> None:
     """Write the page. `sweeps` has the rows of their figures, and `figures` the paths of those drawn, from the page."""
     rows, means = read_rows(summary), read_rows(metrics)
-    signalling = read_rows(sachs) if sachs else []
+    judged, signalling, overall = (read_rows(file) if file else [] for file in (claims, sachs, standings))
     shown = [name for name in names.metrics if name in {row["metric"] for row in means} - {"chance"}]
     of_scenario = {
         name: _by(read_rows(file), "scenario")
@@ -62,7 +64,7 @@ def write_page(
         details[scenario] = _detail(own, tables, shown, names) | {"graphs": store.read_json(file)}
     content: Content = {
         "version": __version__,
-        "verdict": [verdict_sentence(rows, names), *about_twins(rows)],
+        "verdict": [_overall_verdict(overall, names) if overall else verdict_sentence(rows, names), *about_twins(rows)],
         "scored": _scored(rows, names),
         "warnings": _warnings([*rows, *signalling], names, details),
         "methods": {name: styles[name] for name in dict.fromkeys(row["method"] for row in rows)},
@@ -73,12 +75,12 @@ def write_page(
         "learner": LEARNER,
         "sweeps": sweeps,
         "design": store.read_json(design),
-        "tables": [
-            _sheet(table) for table in _further_tables(rows, names, read_rows(claims) if claims else [], signalling)
-        ],
+        "overall": [_sheet(standings_table(overall, names.methods))] if overall else [],
+        "tables": [_sheet(table) for table in _further_tables(names, judged, signalling)],
         "figures": figures,
     }
     content["latex"] = _in_latex([content["methods"], content["metrics"], content["rankings"], content["tables"]])
+    content["latex"] |= _in_latex(content["overall"])
     content["latex"] |= _in_latex([[own["tuning"], own["graphs"].get("variables")] for own in details.values()])
     parts = _within_size(content, details)
     write_text(filled_page("study/page.html", ["page.css", "study/page.css"], ["d3", "plot"], MODULES, parts), page)
@@ -103,6 +105,16 @@ def verdict_sentence(summary: list[Row], names: Names) -> str:
     if equal := [name for name, count in firsts[NAMED:] if count == firsts[NAMED - 1][1]]:
         parts.append(f"{len(equal)} more method{'s' * (len(equal) > 1)} as often")
     return f"Of {len(ranked)} rankings, the methods that are most often first, or tied with it, are {series(parts)}."
+
+
+def _overall_verdict(standings: list[Row], names: Names) -> str:
+    first, *tied = (f"“{names.methods[row['method']]}”" for row in standings if views.holds(row, "tied"))
+    lead = f"Over the whole suite, {first} ranks first, with a mean F1 of {float(standings[0]['score']):.2f}"
+    return (
+        f"{lead}, but cannot be told from {series(tied, 'or')}."
+        if tied
+        else f"{lead}, and is surely ahead of the rest."
+    )
 
 
 def _by(rows: list[Row], column: str) -> dict[str, list[Row]]:
@@ -222,13 +234,12 @@ def _detail(rows: list[Row], tables: dict[str, list[Row]], metrics: list[str], n
 
 
 def _sheet(table: Table) -> Content:
+    rows = [[{"text": cell, "bold": True} if isinstance(cell, Bold) else cell for cell in row] for row in table.rows]
     numeric = [width is None for width in table.widths]
-    return {"title": table.title, "header": table.header, "rows": table.rows, "numeric": numeric, "note": table.note}
+    return {"title": table.title, "header": table.header, "rows": rows, "numeric": numeric, "note": table.note}
 
 
-def _further_tables(summary: list[Row], names: Names, claims: list[Row], signalling: list[Row]) -> Iterator[Table]:
-    if standings.standings(summary):
-        yield standings_table(summary, names)
+def _further_tables(names: Names, claims: list[Row], signalling: list[Row]) -> Iterator[Table]:
     if claims:
         header = [name.replace("_", " ").capitalize() for name in claims[0]]
         cells = [[_shortened(cell) for cell in row.values()] for row in claims]

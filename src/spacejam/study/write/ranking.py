@@ -5,9 +5,11 @@ from itertools import groupby
 
 from spacejam.core.files import write_text
 from spacejam.study.csv_files import Row, read_rows
-from spacejam.study.write import standings, views
+from spacejam.study.references import is_suite
+from spacejam.study.write import views
 from spacejam.study.write.markup import Bold, Table, html_table, html_text, latex_table, markdown_table, markdown_text
 from spacejam.study.write.outline import Names
+from spacejam.study.write.standings import standings_table
 from spacejam.study.write.table import score_tables
 from spacejam.study.write.twins import CAUTION, about_twins
 
@@ -27,11 +29,13 @@ def write_ranking(
     table_tex: str,
     report_page: str,
     names: Names,
+    standings: str = "",
 ) -> None:
     """Write the ranking, and the table of scores."""
     rows = read_rows(summary)
-    tables = [standings_table(rows, names)] if standings.standings(rows) else []
-    references = list(dict.fromkeys(row["method"] for row in rows if views.is_reference(row)))
+    overall = read_rows(standings) if standings else []
+    tables = [standings_table(overall, names.methods)] if overall else []
+    references = list(dict.fromkeys(row["method"] for row in rows if is_suite(row["included_from"])))
     tables += [_ranking_table(own, names, references) for own in views.rankings(rows)]
     elsewhere = {row["method"]: " (timed on another machine)" for row in rows if row["included_from"]}
     labels = {method: label + elsewhere.get(method, "") for method, label in names.methods.items()}
@@ -45,11 +49,6 @@ def write_ranking(
     by_metric = score_tables(rows, names)
     write_text("\n".join(map(markdown_table, by_metric)), table_md)
     write_text("\n".join(latex_table(one, f"tab:scores{k + 1}") for k, one in enumerate(by_metric)), table_tex)
-
-
-def standings_table(summary: list[Row], names: Names) -> Table:
-    cells = [own.cells(names.methods[own.method]) for own in standings.standings(summary)]
-    return Table("The whole suite", standings.HEADER, cells, [None, 0.4, None, None, None], standings.NOTE)
 
 
 def _ranking_table(rows: list[Row], names: Names, references: list[str]) -> Table:

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
+from spacejam.study import references
 from spacejam.study.csv_files import Row
-from spacejam.study.entrants import SUITE
 from spacejam.study.write.markup import Table
 
 VERDICT = (
@@ -15,6 +15,7 @@ VERDICT = (
 FAILURES = "A failed fit takes the worst possible score, and a method that has failed is never tied with a better one."
 ONE_DATA_SET = "With one data set no test is possible, so no method can be told from the first."
 OFF_TARGET = "† estimates another graph than the one that is scored."
+TUNED = "tuned on the truth"
 GRAPHS = {
     "moral": "the moral graph",
     "skeleton": "the skeleton",
@@ -70,6 +71,7 @@ def marks(row: Mapping[str, Any], label: str, in_words: bool = True) -> list[str
     found = {
         "told the order": holds(row, "told_order"),
         "oracle": row.get("chosen_by") == "oracle" and "oracle" not in label,
+        TUNED: holds(row, "tuned_on_truth") and row.get("chosen_by") != "oracle",
         "author": holds(row, "is_author"),
         f"aims at {GRAPHS.get(str(row.get('target')))}" if in_words else "†": holds(row, "off_target"),
         "coarse grid": holds(row, "coarse_grid"),
@@ -96,7 +98,7 @@ def limits_of(rows: list[Row]) -> list[str]:
 
 def is_reference(row: Row) -> bool:
     """Say whether a row's scores came with the package."""
-    return row.get("included_from", "").startswith(SUITE)
+    return references.is_reference(row.get("included_from", ""))
 
 
 def warnings_of(rows: list[Row]) -> dict[tuple[str, str], list[str]]:
