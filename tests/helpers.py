@@ -29,6 +29,7 @@ REFERENCE = ROOT / "tests/reference"
 REPORTED = ROOT / "tests/reported"
 TEMPLATE = ROOT / "workflow/template"
 SACHS_ARCHIVE = ROOT.parent / "shared/sachs"
+COSTS = ["cpu_seconds", "tuned_cpu_seconds", "peak_mb"]  # the columns that differ between runs
 
 needs_archive = pytest.mark.skipif(
     not SACHS_ARCHIVE.is_dir(), reason="the 14 Sachs conditions are not beside the checkout"

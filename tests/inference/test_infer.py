@@ -200,7 +200,7 @@ def test_the_command(tmp_path):
 @pytest.mark.slow
 def test_a_study_reports_the_realised_rate_and_draws_calibration(tmp_path):
     scenario = {"graph": {"family": "random", "nodes": 20}, "samples": 100, "methods": ["posterior", "glasso"]}
-    make_study(tmp_path, {"replicates": 6, "shuffle": True, "scenarios": {"s": scenario}})
+    make_study(tmp_path, {"replicates": 6, "figures": [{"kind": "calibration"}], "scenarios": {"s": scenario}})
     snakemake(tmp_path, "results/summary.csv", "figures/calibration.png")
     ours, theirs = pd.read_csv(tmp_path / "results/summary.csv").itertuples()
     assert ours.realised_fdr < 0.2 and ours.fdr_recall > 0.6 and np.isnan(theirs.realised_fdr)

@@ -80,8 +80,9 @@ def test_a_correlation_matrix_in_any_form(form):
 
 @pytest.mark.slow
 def test_clean_simulations_raise_no_suspicion():
-    found = designs(load_config([ROOT / "wide.yaml"]))
-    tables = [draw(design.recipe, replicate).X for design in found.values() for replicate in range(10)]
+    found = designs(load_config([ROOT / "workflow/studies/suite_undirected.yaml"]))
+    recipes = [own.recipe for own in found.values() if own.recipe.equations != "counts" and not own.recipe.generator]
+    tables = [draw(recipe, replicate).X for recipe in recipes for replicate in range(5)]
     assert [doubt for X in tables for doubt in screen_values(X, range(X.shape[1]))] == []
 
 

@@ -114,7 +114,7 @@ def test_until_and_forcerun(study):
 def test_the_report_keeps_labels_as_text(study):
     snakemake(study, "--report", "report.html")
     page = (study / "report.html").read_text()
-    assert "summary.csv" in page and "s_curves" in page and LABEL not in page
+    assert "summary.csv" in page and "overview" in page and LABEL not in page
     assert pd.read_csv(study / "results/summary.csv")["method"].tolist() == ["mine"]
 
 

@@ -49,7 +49,7 @@ def test_a_new_study_runs_from_the_wheel(site, tmp_path):
     subprocess.run(snakemake_command("--config", "replicates=2", cores=8), **settings)
     summary = pd.read_csv(tmp_path / "results/summary.csv")
     assert len(summary) == 4 and not summary["failures"].any() and summary["average_precision"].min() > 0.3
-    assert (tmp_path / "figures/scenarios/small_curves.png").exists()
+    assert (tmp_path / "figures/overview.png").exists() and (tmp_path / "results/index.html").exists()
 
 
 WATCHING = """

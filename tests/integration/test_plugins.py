@@ -74,7 +74,12 @@ def test_failures_are_counted_and_everything_else_finishes(tmp_path):
     sleeper = int((tmp_path / "sleeper").read_text())
     assert not psutil.pid_exists(sleeper) or psutil.Process(sleeper).status() == "zombie"
     styles = {name: {"label": name, "color": "k", "linestyle": "-"} for name in methods}
-    assert list(legend_entries(summary, styles)) == ["flaky (2 of 6 replicates)", "never (0 of 6 replicates)", "script"]
+    curves = pd.read_csv(tmp_path / "results/curves.csv")
+    assert list(legend_entries(curves, summary, styles)) == [
+        "flaky (2 of 6 replicates)",
+        "never (0 of 6 replicates)",
+        "script",
+    ]
 
 
 @pytest.mark.slow
@@ -83,6 +88,7 @@ def test_the_papers_figures_a_sweep_and_a_leaderboard(tmp_path):
     config = {
         "replicates": 2,
         "leaderboard": True,
+        "figures": [{"kind": "sweep"}],
         "methods": {name: {"use": name, "alphas": grid} for name in ("spacejam", "dag_lasso")},
         "scenarios": {
             "nonlinear": {"graph": graph, "samples": 40, "methods": ["spacejam", "dag_lasso"]},

@@ -6,7 +6,7 @@ import sys
 
 import pandas as pd
 import pytest
-from helpers import ROOT, TEMPLATE, make_study, snakemake_command
+from helpers import COSTS, ROOT, TEMPLATE, make_study, snakemake_command
 
 from spacejam import InputError
 from spacejam.study import load_results, run_study
@@ -48,9 +48,7 @@ def test_two_runs_in_one_process_fit_only_the_new_replicates(tmp_path, capsys):
     }
     fresh = run_study(with_method(tmp_path / "fresh"), CONFIG | {"replicates": 3}, cores=2)
     for table in ("summary", "curves", "replicates"):
-        ours, theirs = (
-            getattr(one, table).drop(columns=["cpu_seconds", "peak_mb"], errors="ignore") for one in (second, fresh)
-        )
+        ours, theirs = (getattr(one, table).drop(columns=COSTS, errors="ignore") for one in (second, fresh))
         pd.testing.assert_frame_equal(ours, theirs)
     assert load_results(folder).summary.equals(second.summary)
 

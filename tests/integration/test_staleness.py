@@ -11,7 +11,7 @@ import time
 import pandas as pd
 import psutil
 import pytest
-from helpers import make_study, settings_of, snakemake, snakemake_command, wait_for
+from helpers import COSTS, make_study, settings_of, snakemake, snakemake_command, wait_for
 
 from spacejam.study.control import fingerprints, receipts, scripts
 
@@ -71,7 +71,7 @@ def new_study(folder):
 
 def results(folder):
     snakemake(folder, *TABLES)
-    summary = pd.read_csv(folder / TABLES[0]).drop(columns=["cpu_seconds", "peak_mb"])
+    summary = pd.read_csv(folder / TABLES[0]).drop(columns=COSTS)
     return summary.to_csv(), (folder / "results/curves.csv").read_text(), (folder / TABLES[1]).read_text()
 
 

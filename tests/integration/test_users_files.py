@@ -59,11 +59,11 @@ def test_a_first_run_refuses_to_replace_the_users_table(study, flags):
 
 def test_an_edited_table_and_a_figure_of_the_same_name_are_kept(study):
     for text in ("first", "second"):
-        for name in ("results/table.tex", "figures/scenarios/s_curves.png"):
+        for name in ("results/table.tex", "figures/overview.png"):
             (study / name).write_text(text)
         assert "copies are in results/kept/" in snakemake(study).stderr
     kept = {file.name: file.read_text() for file in (study / "results/kept").rglob("*.*")}
-    assert kept == {"table.tex": "first", "table.2.tex": "second", "s_curves.png": "first", "s_curves.2.png": "second"}
+    assert kept == {"table.tex": "first", "table.2.tex": "second", "overview.png": "first", "overview.2.png": "second"}
     assert "tabular" in (study / "results/table.tex").read_text()
 
 

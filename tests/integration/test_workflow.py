@@ -12,7 +12,7 @@ import time
 
 import pandas as pd
 import pytest
-from helpers import ROOT, job_making, make_study, rules_of, snakemake, snakemake_command, spacejam
+from helpers import COSTS, ROOT, job_making, make_study, rules_of, snakemake, snakemake_command, spacejam
 
 from spacejam.study.config.yaml_text import read_yaml
 from spacejam.study.control import job
@@ -41,9 +41,7 @@ TABLES = "results/summary.csv"
 
 
 def tables(folder):
-    return (folder / "results/curves.csv").read_text(), pd.read_csv(folder / TABLES).drop(
-        columns=["cpu_seconds", "peak_mb"]
-    ).to_csv()
+    return (folder / "results/curves.csv").read_text(), pd.read_csv(folder / TABLES).drop(columns=COSTS).to_csv()
 
 
 def stamps(folder):
@@ -72,7 +70,7 @@ def test_outputs(finished):
     assert summary["failures"].tolist() == [0, 0] and summary["average_precision"].min() > 0.8
     record = json.loads((finished / "results/run.json").read_text())
     assert record["seed"] == 2013 and record["config"]["redraw"] is True and "numba" in record["versions"]
-    assert len(list((finished / "figures/scenarios").glob("tiny_*.p??"))) == 6
+    assert sorted(file.name for file in (finished / "figures").rglob("*")) == ["overview.pdf", "overview.png"]
 
 
 def test_a_second_run_does_nothing(finished):
@@ -118,7 +116,7 @@ def test_a_run_is_brief_and_ends_with_its_results(tmp_path):
     done = snakemake(tmp_path)
     lines = (done.stdout + done.stderr).splitlines()
     summary = pd.read_csv(tmp_path / TABLES).set_index("method")
-    assert len(lines) < 50 and lines[-2:] == ["Tables:  results/summary.csv", "Figures: figures/"]
+    assert len(lines) < 50 and lines[-2:] == ["Figures: figures/", "Open:    results/index.html"]
     count = re.search(r"true edges at (\d+) false", done.stderr)[1]
     ranked = [line.split() for line in lines if line.startswith("small ")]
     assert [words[3] for words in ranked] == summary.sort_values("average_precision", ascending=False).index.tolist()
@@ -137,7 +135,7 @@ def test_a_terminal_gets_one_bar(finished, tmp_path):
     with contextlib.suppress(OSError):
         while chunk := os.read(ours, 4096):
             shown += chunk
-    assert run.wait() == 0 and b"2/2" in shown and b"jobs done" not in shown and b"rule record" not in shown
+    assert run.wait() == 0 and b"3/3" in shown and b"jobs done" not in shown and b"rule record" not in shown
 
 
 def test_a_failed_run_names_its_log_and_leaves_no_old_table(finished, tmp_path):

@@ -163,3 +163,18 @@ def test_huge(tmp_path, nonparanormal, data):
 def test_bdgraph(tmp_path):
     theirs = from_r("BDgraph::select(BDgraph::bdgraph(x, cores = 1))", tmp_path)
     assert as_set(fit_path(X, "bdgraph", [0.5], random_state=0).edges(0)) == joined(theirs)
+
+
+def test_rcot_passes_on_its_packages_warning_of_few_rows():
+    andrey = pytest.importorskip("andrey")
+    X = np.random.default_rng(0).normal(size=(500, 3)).cumsum(axis=1)
+    with pytest.warns(andrey.SampleSizeWarning, match="500 rows"):
+        andrey.pc(X[:499], indep_test="rcot")
+    notes = [next(find_method("pc_rcot").function(rows, np.array([1.3]))).notes for rows in (X[:499], X)]
+    assert "under 500 rows" in notes[0][0] and notes[1] == ()
+
+
+def test_direct_lingam_points_from_cause_to_effect():
+    pytest.importorskip("causallearn")
+    X = np.random.default_rng(0).uniform(-1, 1, (1000, 3)).cumsum(axis=1)[:, ::-1]
+    assert np.argwhere(find_method("direct_lingam").function(X, arrows=True)).tolist() == [[1, 0], [2, 1]]

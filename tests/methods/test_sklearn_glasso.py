@@ -66,9 +66,11 @@ def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypat
     header["replicates"] = {i: facts | {"error": None} for i, (facts, _) in enumerate(fits)}
     store.write_arrays(inputs[1], header, {f"{k}_{i}": v for i, (_, path) in enumerate(fits) for k, v in path.items()})
     scenario = {"graph": {"family": "chain", "nodes": 8}, "samples": 80, "methods": "g"}
-    with rules_of({"methods": {"g": {"use": "glasso"}}, "scenarios": {"s": scenario}}) as rules:
+    with rules_of({"methods": {"g": {"use": "glasso", "select": "own"}}, "scenarios": {"s": scenario}}) as rules:
         _, params = inputs_and_params(rules.score, {"scenario": "s"})
-    write_scenario(inputs[:1], inputs[1:], str(tmp_path / "scores.npz"), **params, **tables)
+    write_scenario(
+        inputs[:1], inputs[1:], str(tmp_path / "scores.npz"), str(tmp_path / "graphs.json"), **params, **tables
+    )
 
     curves, summary, *_ = map(pd.read_csv, tables.values())
     assert curves["replicates"].tolist() == [2, 1, 2] and curves["failed_points"].tolist() == [0, 1, 0]
@@ -76,7 +78,7 @@ def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypat
     expected = np.interp(10, [0, *curves["false_edges"]], [0, *curves["true_edges"]])
     assert summary["true_at_10"][0] == pytest.approx(expected, rel=1e-5)
     assert summary["failed_points"][0] == 1 and "failed at 1 points" in summary["warning"][0]
-    assert list(legend_entries(summary, {"g": {"label": "g", "color": "k", "linestyle": "-"}})) == [
+    assert list(legend_entries(curves, summary, {"g": {"label": "g", "color": "k", "linestyle": "-"}})) == [
         "g (1 failed points)"
     ]
 

@@ -3,8 +3,10 @@ import numpy as np
 import pytest
 from helpers import as_set
 from scipy import stats
+from scipy.stats import chisquare
 
 from spacejam.simulate import FAMILIES, draw_graph, moralize, sample_dag, sample_field
+from spacejam.simulate.fields import sample_ising
 from spacejam.study.config.loading import parse_config
 from spacejam.study.config.sweeps import designs
 from spacejam.study.data.simulation import draw
@@ -85,3 +87,12 @@ def test_a_users_dag_is_put_in_causal_order(tmp_path):
         recipe(data=str(tmp_path / "x.csv"), samples=None, graph={"file": str(tmp_path / "g.csv"), "directed": True}), 0
     )
     assert (data.X[:, 2] == X[:, 0]).all() and as_set(data.dag) == {(0, 2), (1, 2)} and len(data.graph) == 3
+
+
+def test_an_ising_fields_states_have_their_exact_probabilities():
+    edges = np.array([[0, 1], [1, 2], [2, 3], [0, 3]])  # a cycle, whose largest eigenvalue is 2
+    X = sample_ising(edges, 4, 20_000, np.random.default_rng(0), 0.9)
+    spins = 2 * (np.arange(16)[:, None] >> np.arange(4) & 1) - 1
+    weights = np.exp(0.45 * spins[:, edges].prod(axis=2).sum(axis=1))
+    counts = np.bincount((X @ 2 ** np.arange(4)).astype(int), minlength=16)
+    assert chisquare(counts, len(X) * weights / weights.sum()).pvalue > 0.001

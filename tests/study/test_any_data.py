@@ -99,8 +99,8 @@ def test_a_generator_a_sweep_and_varied_options():
     assert own["graph_edges"].tolist() == [3, 3, 2] * 2 and own["score_diff"].iloc[3] == 0
     assert own["average_precision"].iloc[-1] == 1 > own["average_precision"].iloc[2]  # so the order was found
     assert {"slope", "basis", "samples"} <= set(results.curves) & set(results.replicates)
-    pictures = Plan(parse_config(settings)).pictures
-    assert [row["key"] for row in pictures["sweeps"].rows] == ["slope", "samples"]
+    pictures = Plan(parse_config(settings | {"figures": [{"kind": "sweep"}, {"kind": "options"}]})).pictures
+    assert pictures["scenarios/own_sweep"].rows[0]["key"] == "slope"
     styles = pictures["scenarios/own_options"].styles
     assert styles["spacejam_basis_linear"] == {"label": "SpaCE JAM, basis = linear", "color": "teal", "linestyle": "-"}
 
@@ -168,7 +168,7 @@ def test_stored_batches_keep_their_ends(tmp_path):
 
 
 def test_the_stress_study_is_sound():
-    config = load_config([ROOT / "stress.yaml"])
-    keys = [row["key"] for row in Plan(config).pictures["sweeps"].rows]
+    config = load_config([ROOT / "workflow/studies/stress.yaml"])
+    keys = [row["key"] for picture in Plan(config).pictures.values() for row in picture.rows]
     assert keys == ["autocorrelation", "subjects", "hidden", "missing", "interventions", "signal"]
     assert unused_keys(config) == []

@@ -128,7 +128,7 @@ def test_probabilities_get_an_error_rate_and_one_graph_its_f1():
     (point,) = results.curves.query("method == 'graph'").to_dict("records")
     assert graph["shd"] == pytest.approx(point["false_edges"] + graph["graph_edges"] - point["true_edges"], abs=1e-3)
     assert 0.5 < graph["f1"] < 1 and "warning" not in results.summary
-    assert "calibration" in Plan(parse_config(study(methods))).pictures
+    assert results.figure("calibration", "s").axes[0].lines
 
 
 def test_scores_in_the_wrong_form_get_a_warning():

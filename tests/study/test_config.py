@@ -68,11 +68,11 @@ def test_layers(tmp_path, monkeypatch):
     (tmp_path / "c.yaml").write_text("seed: 5", encoding="utf-16")
     config = load_config([tmp_path / "c.yaml"], {"scenarios": {"gaussian": {"samples": "70"}}})
     assert (config.seed, config.scenarios["gaussian"].samples, len(config.scenarios)) == (5, [70], 3)
-    wide = Plan(load_config(["wide.yaml"]))
-    assert "screening" not in wide.designs and wide.designs["consistency_n5000"].recipe.samples == 5000
-    with rules_of(wide.config.model_dump(by_alias=True)) as rules:
+    suite = Plan(load_config(["workflow/studies/suite_undirected.yaml"]))
+    assert "screening" not in suite.designs and suite.designs["rows_n800"].recipe.samples == 800
+    with rules_of(suite.config.model_dump(by_alias=True)) as rules:
         assert len(rules.study.input) > 10
-        assert all("/wide/" in target and "/fig2" not in target for target in rules.study.input)
+        assert all("/suite_undirected/" in target and "/fig2" not in target for target in rules.study.input)
 
 
 def test_only_the_papers_settings_are_judged():

@@ -65,7 +65,7 @@ def test_a_key_without_effect_gets_a_warning(keys, unused):
     assert [warning.cause.split()[2] for warning in warnings] == [f"scenarios.s.{key}" for key in unused]
 
 
-@pytest.mark.parametrize("name", ["config.yaml", "wide.yaml"])
+@pytest.mark.parametrize("name", ["config.yaml", "workflow/studies/suite_undirected.yaml"])
 def test_our_own_configs_get_no_warning(name):
     assert unused_keys(load_config([ROOT / name])) == []
 

@@ -139,8 +139,8 @@ def test_another_target_is_marked_wherever_its_score_stands():
         "glasso": {},
         "mine": {"use": "mine.py:path"},
         "declared": {"use": "mine.py:declared"},
-        "additive_search": {},
-        "unset": {"use": "additive_search", "target": "moral"},
+        "additive_search": {"select": "ebic"},
+        "unset": {"use": "additive_search", "target": "moral", "select": "ebic"},
     }
     results = run(methods, LINEAR | {"truth": "skeleton"})
     summary = results.summary

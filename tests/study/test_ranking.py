@@ -80,8 +80,8 @@ def test_every_difference_has_students_paired_interval_and_holms_correction():
 
 
 def test_bic_chooses_past_the_pilots_grid_and_a_users_own_grid_gets_a_warning():
-    methods = {"glasso": {"options": {"solver": "compiled"}}}
-    methods["short"] = {"use": "glasso", "options": {"solver": "compiled"}, "alphas": [0.6, 0.4, 0.3]}
+    methods = {"glasso": {"options": {"solver": "compiled"}, "select": "bic"}}
+    methods["short"] = {"select": "bic", "use": "glasso", "options": {"solver": "compiled"}, "alphas": [0.6, 0.4, 0.3]}
     settings = config(
         methods, 2, samples=5000, equations="cubic", graph={"family": "random_dag", "nodes": 20, "edges": 30}
     )

@@ -119,7 +119,7 @@ def test_a_users_metric_ranks_and_fails_for_one_fit_alone():
 
 
 def test_metrics_labels_figures_and_an_oracle_change_no_fit():
-    plain = config({"neighborhood": {}})
+    plain = config({"neighborhood": {"select": "own"}})
     more = {
         "metrics": {"m": "mine.py:moody"},
         "rank_by": "m",

@@ -163,7 +163,7 @@ def test_every_view_has_the_same_verdict(results):
     assert bold_in("ranking.md", "## ", r"\| \*\*([a-z]+)\*\*") == tied
     assert bold_in("ranking.tex", r"\begin{table}", r"textbf\{([a-z]+)\}") == tied
     printed = re.findall(
-        r"(?m)^(\w+) \(moral\) +(\d)(\*?) +(\w+)", "\n".join(map(str, report(results.folder, "", False)))
+        r"(?m)^(\w+) \(moral\) +(\d)(\*?) +(\w+)", "\n".join(map(str, report(results.folder, "", [], False)))
     )
     assert {(scenario, method) for scenario, _, star, method in printed if star} == tied
     assert {(one[0], one[3], int(one[1])) for one in printed} == set(

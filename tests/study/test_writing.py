@@ -95,7 +95,7 @@ def test_the_design_follows_the_config_in_the_ademp_order(results):
         "b_3 x^3",
         r"\tanh",
         "power = 3",
-        "by BIC",
+        "by an extended BIC",
         "2013",
     ):
         assert fact in text
@@ -148,9 +148,9 @@ def test_a_bad_plot_is_named_in_python_and_in_a_config(results, keywords, messag
 def test_no_figure_drops_a_scenario_or_a_method(results):
     def drawn(name):
         inputs, params = inputs_and_params(rules.figure, {"figure": name})
-        return draw(params["picture"], *params["picture"].plots, **inputs)
+        return draw(params["picture"], **inputs)
 
-    with chdir(results.folder.parent), rules_of(CONFIG) as rules:
+    with chdir(results.folder.parent), rules_of(CONFIG | {"figures": [{"kind": "sweep"}]}) as rules:
         board, times, sweep = map(drawn, ("leaderboard", "accuracy_time", "scenarios/size_sweep"))
     for figure in (board, times):
         assert sum(len(ax.containers) for ax in figure.axes) == len(results.summary)

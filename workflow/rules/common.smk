@@ -3,9 +3,8 @@ import re
 
 from spacejam.study.config.entries import essential, with_fitted_rules
 from spacejam.study.control.supervisor import Supervisor
-from spacejam.study.figures.catalogue import sweeps_for_the_page
 from spacejam.study.plan import replicates_in
-from spacejam.study.write.outline import lower_is_better, names_in, outline_of
+from spacejam.study.write.outline import names_in, outline_of, page_look
 
 supervisor = Supervisor(workflow, rules, config)
 plan = supervisor.plan

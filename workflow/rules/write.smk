@@ -103,9 +103,7 @@ rule page:
         runtime=10,
     params:
         names=names_in(plan),
-        styles=lambda wildcards: plan.look["styles"],
-        lower_is_better=lower_is_better(plan.config),
-        sweeps=lambda wildcards: sweeps_for_the_page(plan.config, plan.designs),
+        look=lambda wildcards: page_look(plan),
         figures=[os.path.relpath(f"{FIGURES}/{name}.pdf", RESULTS) for name in plan.pictures],
     run:
         isolated("spacejam.study.write.page:write_page", input, output, params, log)

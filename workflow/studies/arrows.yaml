@@ -1,4 +1,4 @@
-# Who finds directions: `make arrows`. Columns are shuffled and standardised, so that neither gives them away.
+# Who finds directions from experiments and from lags: `make arrows`. The suite's causal track has neither.
 seed: 2018
 replicates: 10
 folder: arrows
@@ -13,21 +13,14 @@ methods:
   gies: {select: *both}
   gies_shifts: {use: gies, label: "GIES, uncentred", options: {centre: false}, select: *both}
   flop: {select: *both}
-  boss: {select: *both}
-  pc: {select: *both}
 
 scenarios:
-  curved: &usual
-    label: Cubic equations
+  experiments:
+    label: Linear, with experiments
     graph: {family: random_dag, nodes: 15, edges: 15}
+    equations: linear
     samples: 300
     truth: dag
-    methods: &all [posterior, additive_search, flop, boss, pc, r2_sort, var_sort, random, empty]
-  linear: {<<: *usual, label: Linear equations, equations: linear, truth: cpdag}
-  experiments:
-    <<: *usual
-    label: Linear, with experiments
-    equations: linear
     interventions: 0.5
     methods: [posterior, gies, gies_shifts, flop, r2_sort, var_sort, random, empty]
   lagged_linear: &lagged

@@ -1,9 +1,10 @@
-# Break one assumption at a time, by degrees: `make stress`. The main figure is figures/stress/sweeps.png.
+# Break one assumption at a time, by degrees: `make stress`. Each sweep has a figure in figures/stress/scenarios/.
 seed: 2017
 replicates: 5
 folder: stress
 paper: false
 baseline: posterior
+figures: [{kind: sweep}]
 
 methods:
   # `posterior` is `infer`. It is told the times, the subjects and the experiments, and looks for hidden causes.
@@ -13,7 +14,7 @@ methods:
     alphas: &chances {from: 1, to: 0, count: 101, spacing: linear}
   untold:
     use: posterior
-    label: infer by default
+    label: infer, untold
     color: "#D55E00"
     options: {time: null, subject: null, intervened: null}
     alphas: *chances

@@ -57,7 +57,12 @@ def _unrun_files(study: StoredStudy) -> list[str]:
 
 def settings_of(study: StoredStudy) -> dict[str, Any]:
     """Return the config with today's defaults, so that a key which an earlier release lacked is no difference."""
-    as_released = {"shuffle": False, "signs": "as_drawn", "scales": "as_drawn"}  # before it had these keys
+    as_released = {
+        "shuffle": False,
+        "signs": "as_drawn",
+        "scales": "as_drawn",
+        "select": "own",
+    }  # before it had these keys
     return Config.model_validate(as_released | study.run["config"]).model_dump(mode="json", by_alias=True)
 
 

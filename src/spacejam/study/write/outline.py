@@ -13,6 +13,7 @@ from spacejam.study.config.entries import needed_package
 from spacejam.study.config.schema import Config, MethodEntry
 from spacejam.study.config.sweeps import Design
 from spacejam.study.config.variants import described
+from spacejam.study.figures.catalogue import sweeps_for_the_page
 from spacejam.study.plan import Plan
 from spacejam.study.score.metrics import METRICS
 
@@ -56,9 +57,18 @@ def names_in(plan: Plan) -> Names:
     )
 
 
-def lower_is_better(config: Config) -> list[str]:
-    """List the metrics of which less is better."""
-    return [name for name, metric in (METRICS | config.metrics).items() if metric.lower_is_better]
+@dataclass(frozen=True)
+class PageLook:
+    """What the page needs of the config. Snakemake's report would show a plain dict's labels without escaping them."""
+
+    styles: dict[str, dict[str, Any]]  # by method
+    lower_is_better: list[str]  # metrics
+    sweeps: list[dict[str, Any]]  # the rows of their figures
+
+
+def page_look(plan: Plan) -> PageLook:
+    lower = [name for name, metric in (METRICS | plan.config.metrics).items() if metric.lower_is_better]
+    return PageLook(plan.look["styles"], lower, sweeps_for_the_page(plan.config, plan.designs))
 
 
 @cache

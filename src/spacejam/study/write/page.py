@@ -18,7 +18,7 @@ from spacejam.study.score.prediction import LEARNER
 from spacejam.study.write import views
 from spacejam.study.write.markup import Bold, Table, latex_text
 from spacejam.study.write.ordered_tables import entry_text
-from spacejam.study.write.outline import Names
+from spacejam.study.write.outline import Names, PageLook
 from spacejam.study.write.ranking import TUNING_NOTE, tuning_table
 from spacejam.study.write.standings import standings_table
 from spacejam.study.write.twins import about_twins
@@ -42,15 +42,13 @@ def write_page(
     design: str,
     graphs: list[str],
     names: Names,
-    styles: dict[str, dict[str, Any]],
-    lower_is_better: list[str],
-    sweeps: list[dict[str, Any]],
+    look: PageLook,
     figures: list[str],
     claims: str | None = None,
     sachs: str | None = None,
     standings: str | None = None,
 ) -> None:
-    """Write the page. `sweeps` has the rows of their figures, and `figures` the paths of those drawn, from the page."""
+    """Write the page. `figures` has the paths of those drawn, from the page."""
     rows, means = read_rows(summary), read_rows(metrics)
     judged, signalling, overall = (read_rows(file) if file else [] for file in (claims, sachs, standings))
     shown = [name for name in names.metrics if name in {row["metric"] for row in means} - {"chance"}]
@@ -67,13 +65,13 @@ def write_page(
         "verdict": [_overall_verdict(overall, names) if overall else verdict_sentence(rows, names), *about_twins(rows)],
         "scored": _scored(rows, names),
         "warnings": _warnings([*rows, *signalling], names, details),
-        "methods": {name: styles[name] for name in dict.fromkeys(row["method"] for row in rows)},
-        "metrics": {name: _metric(name, names, lower_is_better) for name in shown},
+        "methods": {name: look.styles[name] for name in dict.fromkeys(row["method"] for row in rows)},
+        "metrics": {name: _metric(name, names, look.lower_is_better) for name in shown},
         "rankings": [_ranking(own, names) for own in views.rankings(rows)],
         "scores": _scores(means),
         "notes": [views.VERDICT, *views.limits_of(rows)],
         "learner": LEARNER,
-        "sweeps": sweeps,
+        "sweeps": look.sweeps,
         "design": store.read_json(design),
         "overall": [_sheet(standings_table(overall, names.methods))] if overall else [],
         "tables": [_sheet(table) for table in _further_tables(names, judged, signalling)],
