@@ -14,9 +14,9 @@ from timing import ROOT, say
 
 from spacejam import infer
 from spacejam.sampler import chain
+from spacejam.sampler.adaptation import adapt, pilots
 from spacejam.sampler.model import design, priors, ties
 from spacejam.sampler.model.rich_design import Shortlists
-from spacejam.sampler.nuisance import adaptation, pilots
 from spacejam.sampler.summary import probabilities
 from spacejam.simulate import draw_graph, moralize, sample_dag, sample_field
 
@@ -103,8 +103,8 @@ def one_rate(prior: Any) -> None:
 
 # Each correction, with how to turn it off and the table that it is meant for.
 CORRECTIONS: dict[str, tuple[Callable[[], AbstractContextManager[Any]], str]] = {
-    "Rich terms": (lambda: patch.object(adaptation, "choose_shortlists", lambda *_: Shortlists()), "threshold"),
-    "Tempering": (lambda: patch.object(adaptation, "global_inflation", lambda *_: (1.0, False)), "dropout"),
+    "Rich terms": (lambda: patch.object(adapt, "choose_shortlists", lambda *_: Shortlists()), "threshold"),
+    "Tempering": (lambda: patch.object(adapt, "global_inflation", lambda *_: (1.0, False)), "dropout"),
     "A searched start": (lambda: patch.object(chain, "can_search", lambda _: False), "strong lines"),
     "Mean-shift outliers": (lambda: flat_prior(lambda prior: prior.outlier.fill(1e-30)), "heavy tails"),
     "Preferential attachment": (lambda: flat_prior(lambda prior: prior.next_child.fill(1)), "hubs"),

@@ -12,12 +12,12 @@ import yaml
 from helpers import ROOT, snakemake, spacejam
 
 from spacejam.study import load_results, store
+from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import parse_config
-from spacejam.study.config.sweeps import designs
 from spacejam.study.data.simulation import draw
+from spacejam.study.finished.diff import diff
+from spacejam.study.finished.early import RETIRED_COLUMNS
 from spacejam.study.score.counts import read_scores
-from spacejam.study.stored.diff import diff
-from spacejam.study.stored.early import RETIRED_COLUMNS
 from spacejam.tables import read_network, write_network
 
 STORED = ROOT / "tests/stored/format_1"
@@ -156,7 +156,7 @@ def test_a_study_of_0_2_draws_its_data_and_runs_to_its_tables(tmp_path):
 def test_the_scores_of_0_2_open():
     scores = read_scores(STORED_0_2 / "study/results/scores/ordered_n30/scores.npz")
     summary = pd.read_csv(STORED_0_2 / "study/results/scores/ordered_n30/summary.csv", index_col="method")
-    assert list(scores) == list(summary.index) and len(scores["posterior"].facts["calibration"]) == 2
+    assert list(scores) == list(summary.index) and len(scores["posterior"].metadata["calibration"]) == 2
     for name, found in scores.items():
         assert found.average_precision.mean() == pytest.approx(summary.loc[name, "average_precision"], rel=1e-5)
 

@@ -234,8 +234,8 @@ def test_the_study_scores_the_arrows_of_posterior(tmp_path, monkeypatch):
 @pytest.mark.parametrize("arrows", [False, True])
 @pytest.mark.slow
 def test_posterior_with_lags_is_infer_with_each_edge_at_its_likeliest_lag(arrows):
-    X, truth, facts = series.draw(300, np.random.default_rng(0), nodes=6, edges=5)
-    (found,) = posterior_method.fit(X, np.array([0.9]), lags=2, arrows=arrows, rng=np.random.default_rng(0), **facts)
+    X, truth, metadata = series.draw(300, np.random.default_rng(0), nodes=6, edges=5)
+    (found,) = posterior_method.fit(X, np.array([0.9]), lags=2, arrows=arrows, rng=np.random.default_rng(0), **metadata)
     assert set(map(tuple, found.edges.tolist())) == set(truth.edges)
     assert {(a, b) for a, b, _ in infer(X, time=True, lags=2).graph.edges} >= set(truth.edges)
     with pytest.raises(InputError, match="only 11 rows have as many rows behind them"):

@@ -154,7 +154,7 @@ def test_reported_tables_name_their_cause(name, words):
 
 
 def kinds_of_warning(X):
-    return [caution.kind for caution in screen_values(X, list(range(X.shape[1])))]
+    return [warning.kind for warning in screen_values(X, list(range(X.shape[1])))]
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -14,7 +14,7 @@ from helpers import ROOT, make_study, simulated, snakemake, spacejam, without_sn
 from spacejam import InputError
 from spacejam.study import load_results
 from spacejam.study.config.loading import parse_config
-from spacejam.study.stored import archives
+from spacejam.study.finished import archives
 
 pytestmark = pytest.mark.slow
 CODE = """

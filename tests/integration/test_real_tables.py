@@ -17,7 +17,7 @@ from worlds import world
 
 from spacejam import InputError, SpaceJamWarning, infer
 from spacejam.cli import app
-from spacejam.core.advice import Caution, has_wrong_rows, to_pass
+from spacejam.core.advice import WarningMessage, has_wrong_rows, to_pass
 from spacejam.inference.prepare.table import Roles, prepare
 from spacejam.screening.inputs import read_input
 from spacejam.tables import read_table
@@ -191,7 +191,10 @@ def test_clean_tables_stay_quiet():
     tables += [rng.poisson(rng.uniform(0.3, 4, 40), (n, 40)) for n in (40, 400)]
     tables += [rng.lognormal(0, 2, (100, 12)), rng.random((200, 30)) < 0.15, rng.integers(1, 6, (200, 12))]
     assert [
-        note for table in tables for note in notes_of(table) if isinstance(note, Caution) or "indicators" in str(note)
+        note
+        for table in tables
+        for note in notes_of(table)
+        if isinstance(note, WarningMessage) or "indicators" in str(note)
     ] == []
 
 
@@ -200,7 +203,8 @@ def test_other_peoples_benchmarks_stay_quiet():
     tables = [read_table(file, mixed=True) for file in (SHARED / "benchmarks").glob("*/*/data.csv")]
     assert (
         len(tables) > 10
-        and [note for table in tables for note in table.cautions + notes_of(table) if isinstance(note, Caution)] == []
+        and [note for table in tables for note in table.cautions + notes_of(table) if isinstance(note, WarningMessage)]
+        == []
     )
 
 
@@ -208,7 +212,7 @@ def test_a_column_named_like_a_flag_holds_back_no_check():
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(100, 4)), columns=["a", "b", "c", "wave --long"])
     table.iloc[:5, 3] = -999
     notes = notes_of(table)
-    assert any(isinstance(note, Caution) and "--long" in str(note) for note in notes)
+    assert any(isinstance(note, WarningMessage) and "--long" in str(note) for note in notes)
     assert not has_wrong_rows(notes)
 
 

@@ -63,7 +63,7 @@ def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypat
         {f"{k}_{i}": v for k, v in data._asdict().items() if v is not None for i in (0, 1)},
     )
     header = {"alphas": alphas.tolist(), "exhausted": True, "directed": False}
-    header["replicates"] = {i: facts | {"error": None} for i, (facts, _) in enumerate(fits)}
+    header["replicates"] = {i: metadata | {"error": None} for i, (metadata, _) in enumerate(fits)}
     store.write_arrays(inputs[1], header, {f"{k}_{i}": v for i, (_, path) in enumerate(fits) for k, v in path.items()})
     scenario = {"graph": {"family": "chain", "nodes": 8}, "samples": 80, "methods": "g"}
     with rules_of({"methods": {"g": {"use": "glasso", "select": "own"}}, "scenarios": {"s": scenario}}) as rules:

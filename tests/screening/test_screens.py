@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.screening.rows import controls_by_name
 from spacejam.screening.values import screen_values
 
@@ -17,10 +17,10 @@ def screened(X, **keywords):
 
 
 def test_a_warning_has_a_text_and_fields_that_survive_a_copy():
-    caution = Caution("depth", "totals vary; a lot", "if so,", counts=True)
-    assert str(caution) == "totals vary; a lot; if so, pass --counts (in Python, counts=True)"
-    for same in copy.deepcopy(caution), pickle.loads(pickle.dumps(caution)):
-        assert same == caution and vars(same) == vars(caution)
+    warning = WarningMessage("depth", "totals vary; a lot", "if so,", counts=True)
+    assert str(warning) == "totals vary; a lot; if so, pass --counts (in Python, counts=True)"
+    for same in copy.deepcopy(warning), pickle.loads(pickle.dumps(warning)):
+        assert same == warning and vars(same) == vars(warning)
 
 
 @pytest.mark.parametrize(("slips", "size"), [(0, 0), (1, 0.5), (1, 50), (3, 2)])

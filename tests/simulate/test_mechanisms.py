@@ -8,8 +8,8 @@ from sklearn.linear_model import LogisticRegression
 from spacejam import InputError
 from spacejam.simulate import FAMILIES, draw_graph, sample_dag
 from spacejam.simulate.mechanisms import MECHANISMS, Family
+from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import parse_config
-from spacejam.study.config.sweeps import designs
 from spacejam.study.data.simulation import draw
 from spacejam.study.write.formulas import FORMULAS
 

@@ -7,8 +7,8 @@ from scipy.stats import chisquare
 
 from spacejam.simulate import FAMILIES, draw_graph, moralize, sample_dag, sample_field
 from spacejam.simulate.fields import sample_ising
+from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import parse_config
-from spacejam.study.config.sweeps import designs
 from spacejam.study.data.simulation import draw
 
 PAIR = np.array([[0, 1]])

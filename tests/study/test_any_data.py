@@ -8,8 +8,8 @@ import pytest
 from helpers import ROOT, without_snakemake
 
 from spacejam import InputError
+from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import load_config, parse_config
-from spacejam.study.config.sweeps import designs
 from spacejam.study.config.unused import unused_keys
 from spacejam.study.data.simulation import draw
 from spacejam.study.plan import Plan, batches

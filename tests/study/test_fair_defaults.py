@@ -12,8 +12,8 @@ from spacejam import InputError, select_graph
 from spacejam.core.discoveries import benjamini_hochberg
 from spacejam.methods import NAMED, find_method
 from spacejam.simulate.graphs import FAMILIES
+from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import load_config, parse_config
-from spacejam.study.config.sweeps import designs
 from spacejam.study.data.simulation import draw
 
 CODE = """

@@ -19,7 +19,7 @@ from spacejam.simulate.patterns import cpdag, extension
 from spacejam.study.score import directions
 from spacejam.study.score.rankings import Ranking, matched_difference
 from spacejam.study.write import ranking
-from spacejam.study.write.markup import Table
+from spacejam.study.write.markup import TextTable
 
 CHEATS = """
 import numpy as np
@@ -173,7 +173,7 @@ def test_a_rank_that_a_coarse_grid_decides_is_remarked():
 
 def test_names_stay_text_in_the_ranking():
     name = r"<b>a_b</b> | $x^2$ 50% {{ 7*7 }} \input{f} [l](u) λ₂"
-    tables = [Table(name, ["Rank", "Method"], [["1=", name]], [None, 0.5])]
+    tables = [TextTable(name, ["Rank", "Method"], [["1=", name]], [None, 0.5])]
     markdown, latex, page = ranking.as_markdown(tables, []), ranking.as_latex(tables), ranking.as_report_page(tables)
     cell = pd.Series(MarkdownIt("commonmark").enable("table").render(markdown).splitlines())
     assert cell.str.contains(name.replace("<", "&lt;").replace(">", "&gt;"), regex=False).sum() == 2

@@ -13,8 +13,8 @@ from spacejam import InputError
 from spacejam.methods import BUILT_IN, PEERS
 from spacejam.study import load_results
 from spacejam.study.citations import our_references, read_reference
+from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import parse_config
-from spacejam.study.config.sweeps import designs
 from spacejam.study.figures.catalogue import pictures
 from spacejam.study.write.markup import latex_text
 

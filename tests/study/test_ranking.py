@@ -11,9 +11,9 @@ from scipy import sparse, stats
 from spacejam import fit_path
 from spacejam.core.contract.graphs import to_estimate, to_ranking
 from spacejam.methods import CONTROLS
+from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import parse_config
 from spacejam.study.config.schema import MethodEntry
-from spacejam.study.config.sweeps import designs
 from spacejam.study.data.data_set import with_directed_truth
 from spacejam.study.data.simulation import draw
 from spacejam.study.run.method_check import try_method

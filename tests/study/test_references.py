@@ -15,13 +15,13 @@ from helpers import ROOT, in_this_process, snakemake, spacejam, without_snakemak
 
 from spacejam import InputError
 from spacejam.study import load_results, references, store
+from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import load_config, parse_config
-from spacejam.study.config.sweeps import designs
 from spacejam.study.data.simulation import draw
+from spacejam.study.finished import included
+from spacejam.study.finished.reading import StoredStudy
 from spacejam.study.references.rebuild import rebuild
 from spacejam.study.score.counts import read_scores
-from spacejam.study.stored import included
-from spacejam.study.stored.reading import StoredStudy
 from spacejam.study.templates import joined_paper_config, suite_config
 
 MINE = {"mine": {"use": "partial_correlation", "select": "refit"}}
@@ -139,9 +139,9 @@ def test_what_ships_is_the_committed_design_and_no_method_saw_a_truth(name):
 REDRAW = """
 import sys, yaml
 from spacejam.study.config.loading import parse_config
-from spacejam.study.config.sweeps import designs
+from spacejam.study.config.designs import designs
 from spacejam.study.data.simulation import draw
-from spacejam.study.stored.reading import StoredStudy
+from spacejam.study.finished.reading import StoredStudy
 
 for name, template in yaml.safe_load(sys.stdin).items():
     settings = yaml.safe_load(template)

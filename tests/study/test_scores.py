@@ -9,13 +9,13 @@ from scipy import stats
 from spacejam import InputError
 from spacejam.study import store
 from spacejam.study.data.data_set import data_sets_in
+from spacejam.study.finished.early import replicate_table
 from spacejam.study.paper import claims
 from spacejam.study.paper import comparison_rules as verdicts
 from spacejam.study.paper.signalling import compare
 from spacejam.study.score.counts import Scores, interval, paired, read_scores
 from spacejam.study.score.scoring import score
 from spacejam.study.score.summaries import along_curve
-from spacejam.study.stored.early import replicate_table
 
 
 def scores(gain=0.0, count=30, noise=0.0, seconds=1.0, first=0):

@@ -14,7 +14,6 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from spacejam.simulate import draw_graph
-from spacejam.study.control.closing import report
 from spacejam.study.control.staleness import inputs_and_params
 from spacejam.study.data.data_set import with_directed_truth
 from spacejam.study.figures.drawing import draw
@@ -24,6 +23,7 @@ from spacejam.study.score.intervals import median_interval
 from spacejam.study.score.metrics import METRICS, Metric
 from spacejam.study.score.values import long_table, means
 from spacejam.study.score.verdict import verdict
+from spacejam.study.write.closing import report
 
 UNBOUNDED = {
     "gain": Metric("", "", lambda fit: -float(len(fit.chosen)), limits=(-np.inf, np.inf)),
@@ -41,8 +41,8 @@ def measured(data, truth, rng, quality):
 
 
 def scores_of(measures):
-    facts = {"directed": True, "measures": {str(k): own for k, own in measures.items()}, "metric_errors": {}}
-    return Scores(facts, np.zeros(1), np.array(list(measures), int), *[None] * 8)
+    metadata = {"directed": True, "measures": {str(k): own for k, own in measures.items()}, "metric_errors": {}}
+    return Scores(metadata, np.zeros(1), np.array(list(measures), int), *[None] * 8)
 
 
 @settings(max_examples=40, deadline=None)

@@ -39,7 +39,7 @@ rule include_sachs:
         method="{method}",
         scale="{transform}",
     run:
-        isolated("spacejam.study.stored.included:write_signalling_graphs", input, output, params, log)
+        isolated("spacejam.study.finished.included:write_signalling_graphs", input, output, params, log)
 
 
 ruleorder: include_sachs > fit_sachs

@@ -21,7 +21,7 @@ rule score:
     params:
         scenario="{scenario}",
         design=design,
-        entrants=lambda wildcards: plan.entrants(wildcards.scenario),
+        competitors=lambda wildcards: plan.competitors(wildcards.scenario),
         own_metrics=plan.config.metrics,
         include=plan.config.other_studies,
         folder=plan.config.folder,

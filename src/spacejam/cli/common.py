@@ -21,7 +21,7 @@ Output = Annotated[Path | None, Option("--output", "-o", help="Write a .csv, .gr
 
 
 def check_target(flag: str, path: Path | None, endings: tuple[str, ...], data: Path) -> None:
-    """Before the fit, so that a slip does not cost a long wait."""
+    """Before the fit, so that a typo does not cost a long wait."""
     if path is None:
         return
     if path.suffix.lower() not in endings:

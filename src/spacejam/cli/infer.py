@@ -122,9 +122,9 @@ def infer(
             progress=progress,
         )
     raised = [str(one.message) for one in caught]
-    cautions = [message for message in raised if message not in network.notes[: len(network.cures)]]
-    sys.stderr.writelines(f"note: {note}\n" for note in network.notes if note not in cautions)
-    sys.stderr.writelines(f"warning: {caution}\n" for caution in cautions)
+    warning_messages = [message for message in raised if message not in network.notes[: len(network.cures)]]
+    sys.stderr.writelines(f"note: {note}\n" for note in network.notes if note not in warning_messages)
+    sys.stderr.writelines(f"warning: {warning}\n" for warning in warning_messages)
     print(network.summary(), file=sys.stderr)
     network.notes[len(network.cures) : len(network.cures)] = plain_notes(table)
     if output:

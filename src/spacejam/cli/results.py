@@ -42,7 +42,7 @@ def archive(
     folder: Folder = None,
 ) -> None:
     """Pack the study in this folder, for a colleague or a referee."""
-    from spacejam.study.stored.packing import pack
+    from spacejam.study.finished.packing import pack
 
     if file.suffix.lower() != ".zip":
         raise InputError(f"an archive's name ends in .zip, and {file} does not")
@@ -54,6 +54,6 @@ def diff(
     new: Annotated[Path, Argument(help="Another.")],
 ) -> None:
     """Say which settings, code, versions and scores differ."""
-    from spacejam.study.stored import diff
+    from spacejam.study.finished import diff
 
     print("\n".join(diff.diff(old, new)))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Argument, Option
 
 from spacejam.cli.reading import Reading, with_reading_flags
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.core.errors import InputError, listing, unknown
 
 if TYPE_CHECKING:
@@ -24,7 +24,8 @@ def methods(config: ConfigFile = Path("config.yaml")) -> None:
 
     for method in map(find_method, NAMED):
         options = ", ".join(f"{name}={parameter.default!r}" for name, parameter in method.options.items())
-        print(f"{method.name}{' (directed)' * method.directed}: {(method.function.__doc__ or '').splitlines()[0]}")
+        name = f"{method.name} (directed)" if method.directed else method.name
+        print(f"{name}: {(method.function.__doc__ or '').splitlines()[0]}")
         needs = f"; needs {method.needs}" if method.needs else ""
         print(f"    options: {options or 'none'}; {_how_it_chooses(method)}{needs}")
     if config.exists() or config != Path("config.yaml"):
@@ -122,6 +123,8 @@ def _twin_config(table: Path, reading: Reading, folder: Path) -> str:
     keywords = {key: value for key, value in reading.keywords().items() if value != defaults[key]}
     keywords |= {"metadata": str(reading.metadata)} if reading.metadata else {}
     found = real_table(str(table), keywords)
-    sys.stderr.writelines(f"{'warning' if isinstance(note, Caution) else 'note'}: {note}\n" for note in found.notes)
+    sys.stderr.writelines(
+        f"{'warning' if isinstance(note, WarningMessage) else 'note'}: {note}\n" for note in found.notes
+    )
     keywords |= {"metadata": from_folder(reading.metadata)} if reading.metadata else {}
     return twin_config(from_folder(table), keywords, found)

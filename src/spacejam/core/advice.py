@@ -20,7 +20,7 @@ WRONG_ROWS = ("transposed", "several_measurements", "long_table", "controls", "w
 
 
 @dataclass(init=False, unsafe_hash=True)
-class Caution:
+class WarningMessage:
     """A warning that a result should not be taken at face value.
 
     `keywords` are those that mend the cause, and the remedy ends by giving them as flags.
@@ -37,7 +37,7 @@ class Caution:
         self.remedy = f"{remedy} {to_pass(**keywords)}".strip() if keywords else remedy
         self.keywords = keywords
 
-    def cured_by(self, **keywords: Any) -> "Caution":
+    def cured_by(self, **keywords: Any) -> "WarningMessage":
         """Set keywords that mend the cause, but which are no use as flags to paste."""
         self.keywords = keywords
         return self
@@ -46,16 +46,16 @@ class Caution:
         return f"{self.cause}; {self.remedy}" if self.remedy else self.cause
 
 
-Note = str | Caution  # what was done with a table, or a warning about it
+Note = str | WarningMessage  # what was done with a table, or a warning about it
 
 
-def warn(caution: object) -> None:
-    warnings.warn(SpaceJamWarning(str(caution)), stacklevel=3)
+def warn(warning: object) -> None:
+    warnings.warn(SpaceJamWarning(str(warning)), stacklevel=3)
 
 
 def has_wrong_rows(notes: list[Note]) -> bool:
     """Say whether any of a table's notes warns that other rows are needed."""
-    return any(isinstance(note, Caution) and note.kind in WRONG_ROWS for note in notes)
+    return any(isinstance(note, WarningMessage) and note.kind in WRONG_ROWS for note in notes)
 
 
 def to_pass(**keywords: Any) -> str:

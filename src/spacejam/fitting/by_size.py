@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.advice import Caution, warn
+from spacejam.core.advice import WarningMessage, warn
 from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.core.data.validation import check_data
@@ -60,9 +60,9 @@ def graph_of_size(
         if len(estimate.edges) != size:
             which = "next larger graph" if len(estimate.edges) > size else "largest graph found"
             cause = f"no alpha gives {method.name} exactly {size} edges"
-            warn(Caution("other_size", cause, f"the {which} has {len(estimate.edges)}"))
+            warn(WarningMessage("other_size", cause, f"the {which} has {len(estimate.edges)}"))
         if not estimate.converged:
-            warn(Caution("unconverged", f"{method.name} did not converge at alpha = {estimate.alpha:.3g}"))
+            warn(WarningMessage("unconverged", f"{method.name} did not converge at alpha = {estimate.alpha:.3g}"))
     return GraphPath(found, names, method.directed)
 
 

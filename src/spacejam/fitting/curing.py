@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution, Note, has_wrong_rows, naming_keywords, to_pass, warn
+from spacejam.core.advice import Note, WarningMessage, has_wrong_rows, naming_keywords, to_pass, warn
 from spacejam.core.data.matrices import constant_columns, standardize, transform, with_medians
 from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError
@@ -64,7 +64,7 @@ def cured_data(given: InputTable, as_is: bool, scale: str = "none", is_series: b
     cures = [replace(cure, action=cure.action + AFTERWARDS.get(cure.kind, "")) for cure in treatment.cures]
     for message in [
         *(cure.line(with_flags=False) for cure in cures),
-        *(note for note in notes if isinstance(note, Caution)),
+        *(note for note in notes if isinstance(note, WarningMessage)),
     ]:
         warn(message)
     if cures:
@@ -99,8 +99,8 @@ def _screened(treatment: Treatment, is_series: bool) -> tuple[pd.DataFrame, list
         columns = tested_columns(len(names))
         evidence = evidence_without_a_graph(with_medians(values[:, columns]), [names[j] for j in columns], basis)
         clues = find_clues(everything, takes_categories=False)
-        caution = diagnose(evidence, clues, None, given.numbers, set(names)).caution
-        notes += [caution] if caution else []
+        warning = diagnose(evidence, clues, None, given.numbers, set(names)).warning
+        notes += [warning] if warning else []
     return pd.DataFrame(values, table.index, table.columns), notes
 
 

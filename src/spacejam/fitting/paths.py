@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.advice import Caution, warn
+from spacejam.core.advice import WarningMessage, warn
 from spacejam.core.contract.labels import variables_named
 from spacejam.core.contract.method import RETURNS_HINT, Method
 from spacejam.core.contract.path import Estimate, GraphPath
@@ -18,7 +18,7 @@ from spacejam.core.limits import require_memory
 from spacejam.methods import find_method
 
 MAX_EDGES_PER_VARIABLE = 10
-DENSE_PATH = Caution(
+DENSE_PATH = WarningMessage(
     "dense_path", "all its graphs are dense matrices of numbers, and any that is not 0 counts as an edge", RETURNS_HINT
 )
 MAX_SPLINES = 1000  # unless there are more rows; making them orthonormal takes minutes
@@ -76,11 +76,11 @@ def fit_path(
     if missed := [f"{estimate.alpha:.3g}" for estimate in estimates if not estimate.converged]:
         cause = f"{method.name} did not converge at {len(missed)} of {len(estimates)} alphas ({listing(missed, 3)})"
         remedy = "those graphs are flagged in `converged`. Raise max_iter, or use larger alphas."
-        warn(Caution("unconverged", cause, remedy))
+        warn(WarningMessage("unconverged", cause, remedy))
     if method.is_path and not method.is_ours and is_all_numbers(estimates, len(names)):
-        warn(Caution(DENSE_PATH.kind, f"{method.name}: {DENSE_PATH.cause}", DENSE_PATH.remedy))
+        warn(WarningMessage(DENSE_PATH.kind, f"{method.name}: {DENSE_PATH.cause}", DENSE_PATH.remedy))
     for note in notes_on(estimates):
-        warn(Caution("cured", f"{method.name}: {note}"))
+        warn(WarningMessage("cured", f"{method.name}: {note}"))
     return GraphPath(estimates, names, method.directed)
 
 

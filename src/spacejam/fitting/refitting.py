@@ -27,7 +27,7 @@ def refitted_criterion(path: GraphPath, X: np.ndarray, basis: Any, gamma: float)
     pairs = d * (d - 1) / 2
     regressions = 1 if path.directed else 2  # in which an edge stands
     found = np.full(len(path), np.nan)
-    for place, estimate in enumerate(path.estimates):
+    for index, estimate in enumerate(path.estimates):
         arrows = estimate.edges if path.directed else np.vstack([estimate.edges, estimate.edges[:, ::-1]])
         parents: list[list[int]] = [[] for _ in range(d)]
         for k, j in arrows.tolist():
@@ -35,9 +35,9 @@ def refitted_criterion(path: GraphPath, X: np.ndarray, basis: Any, gamma: float)
         # Past half of the pairs there are fewer graphs of each size, which is no reason to prefer them.
         size = min(len(estimate.edges), pairs / 2)
         log_graphs = gammaln(pairs + 1) - gammaln(size + 1) - gammaln(pairs - size + 1)
-        found[place] = sum(family_criterion(j, tuple(sorted(own))) for j, own in enumerate(parents))
-        found[place] += 2 * regressions * gamma * log_graphs
-        rise = found[place] - np.nanmin(found)
+        found[index] = sum(family_criterion(j, tuple(sorted(own))) for j, own in enumerate(parents))
+        found[index] += 2 * regressions * gamma * log_graphs
+        rise = found[index] - np.nanmin(found)
         if rise > regressions * np.log(n) * max(PATIENCE, path.n_edges[np.nanargmin(found)] / 2):
             break
     return found

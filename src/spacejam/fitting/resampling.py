@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.advice import Caution, warn
+from spacejam.core.advice import WarningMessage, warn
 from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate
 from spacejam.core.data.basis import Expansion
@@ -64,7 +64,7 @@ class Resampler:
         varying = [~constant_columns(self.X[rows]) for rows in subsets]
         if (lost := np.flatnonzero(~np.all(varying, axis=0))).size:
             names = listing(repr(self.names[k]) for k in lost)
-            warn(Caution("constant_column", f"column {names} is constant, so edgeless, in some subsamples"))
+            warn(WarningMessage("constant_column", f"column {names} is constant, so edgeless, in some subsamples"))
         seeds = self.rng.integers(2**63, size=len(subsets)).tolist()
         tasks = (
             delayed(_run)(
@@ -80,7 +80,7 @@ class Resampler:
                 self.progress()
         if unconverged:
             cause = f"{self.method.name} did not converge everywhere on {unconverged} of {len(subsets)} subsamples"
-            warn(Caution("unconverged", cause))
+            warn(WarningMessage("unconverged", cause))
         return results
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from spacejam.core.advice import Caution, warn
+from spacejam.core.advice import WarningMessage, warn
 from spacejam.core.contract.method import make_rng
 from spacejam.core.contract.options import check_jobs, check_value
 from spacejam.core.contract.path import Estimate, GraphPath
@@ -159,14 +159,14 @@ def select_graph(
             f"stars cannot choose among {len(names)} variables: it accepts even the densest graph, of "
             f"{path.n_edges[-1]} edges, which overfits. The graph is from stability selection instead"
         )
-        warn(Caution("stars_saturated", cause))
+        warn(WarningMessage("stars_saturated", cause))
     elif len(path) > 1 and rule != "fdr" and (index == len(path) - 1 or (index == 0 and _may_miss_edges(path, data))):
         advice = "try another rule (--select), or fix the size (--edges)" if alphas is None else "extend the alphas"
         cause = (
             f"{rule} chose the {'sparsest' if index == 0 else 'densest'} graph, at an end of the grid "
             f"(alpha = {path.alphas[index]:.3g}, {path.n_edges[index]} edges)"
         )
-        warn(Caution("end_of_grid", cause, advice))
+        warn(WarningMessage("end_of_grid", cause, advice))
     return Selection(path, *choice)
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from joblib import cpu_count
 from pydantic import Field
 
-from spacejam.core.advice import Caution, naming_keywords, warn
+from spacejam.core.advice import WarningMessage, naming_keywords, warn
 from spacejam.core.contract.method import make_rng
 from spacejam.core.contract.options import check_hidden, check_jobs, check_value
 from spacejam.core.discoveries import DEFAULT_FDR
-from spacejam.inference.check.checks import CHECKS, cautions, check
+from spacejam.inference.check.checks import CHECKS, check, warning_messages
 from spacejam.inference.network import Network
 from spacejam.inference.prepare.curing import prepare_and_cure
 from spacejam.inference.prepare.table import Roles
@@ -164,7 +164,7 @@ def infer(
             own_run = replace(run, direct=direct or treated.roles.lags > 0, rng=make_rng(random_state))
             sampled = sample(treated.table, own_run)
             findings = check(sampled, fdr)
-            found = [finding.caution for finding in findings.values() if finding.caution]
+            found = [finding.warning for finding in findings.values() if finding.warning]
             treatment = None if as_is else treat(treated.treatment, found)
         settings = {
             "direct": own_run.direct,
@@ -181,8 +181,8 @@ def infer(
         summary = summarise(sampled, fdr, arrows)
         stable = stability(sampled, own_run, resamples, fdr) if resamples else None
         network = to_network(summary, findings, settings, stable, treated.cures)
-    by_remedy = {caution.remedy: caution for caution in cautions(findings) if CHECKS[caution.kind].warns}
-    about_the_table = [note for note in treated.table.notes if isinstance(note, Caution)]
+    by_remedy = {warning.remedy: warning for warning in warning_messages(findings) if CHECKS[warning.kind].warns}
+    about_the_table = [note for note in treated.table.notes if isinstance(note, WarningMessage)]
     for message in [*treated.cures, *about_the_table, *by_remedy.values()]:  # two checks with one remedy warn once
         warn(message)
     return network

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spacejam.core.errors import listing
+from spacejam.core.errors import counted, listing
 
 Network = Any  # that module imports this one
 MAX_NAMED = 12
@@ -64,7 +64,7 @@ def _model(network: Network) -> list[str]:
     if "subject" in settings:
         text.append(f"Each value of {settings['subject']} had a random intercept.")
     if "lags" in settings:
-        text.append(f"Effects could have lags of up to {settings['lags']} row{'s' * (settings['lags'] > 1)}.")
+        text.append(f"Effects could have lags of up to {counted(settings['lags'], 'row')}.")
     if "hidden" in settings:
         how = "was learned" if settings["hidden"] == "auto" else "was set"
         text.append(f"The number of hidden factors, {network.factors.shape[1]}, {how}.")
@@ -123,4 +123,6 @@ def _checks(network: Network) -> list[str]:
     if is_untested.any():
         text.append(f"These were not tested: {_named(checks.index[is_untested])}.")
     text += [f"The check {name} failed: {finding}." for name, finding in checks.loc[~is_passed, "finding"].items()]
-    return text + ["The false-discovery rate therefore cannot be relied on."] * (not is_passed.all())
+    if not is_passed.all():
+        text.append("The false-discovery rate therefore cannot be relied on.")
+    return text

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spacejam import __version__
-from spacejam.inference.check.checks import Findings, cautions
+from spacejam.inference.check.checks import Findings, warning_messages
 from spacejam.inference.check.finding import Untested
 from spacejam.inference.network import Network
 from spacejam.inference.summarise.notes import term_notes
@@ -32,7 +32,7 @@ def to_network(
         edges, pairs, terms = (_one_row_for_each_pair(table) for table in (edges, pairs, terms))
         differences = None if differences is None else _one_row_for_each_pair(differences)
         nodes = _with_degrees(nodes, pairs, len(edges))
-    notes = [*cures, *summary.sampled.table.notes, *summary.notes, *term_notes(terms), *cautions(findings)]
+    notes = [*cures, *summary.sampled.table.notes, *summary.notes, *term_notes(terms), *warning_messages(findings)]
     return Network(
         edges=edges,
         pairs=pairs,
@@ -41,7 +41,7 @@ def to_network(
         settings=_settings(summary, arguments),
         differences=differences,
         curves=summary.effects.curves,
-        checks=pd.DataFrame(findings.values(), pd.Index(findings, name="check")).drop(columns="caution"),
+        checks=pd.DataFrame(findings.values(), pd.Index(findings, name="check")).drop(columns="warning"),
         factors=summary.factors,
         effective_rows=summary.sampled.posterior.effective_rows,
         terms=terms,

@@ -7,10 +7,10 @@ import numpy as np
 
 from spacejam.core.data.matrices import constant_columns
 from spacejam.inference.prepare.prepared import Prepared
+from spacejam.sampler.adaptation.adapt import Model
 from spacejam.sampler.inputs import Observations, Run
 from spacejam.sampler.model.design import MIN_EFFECTIVE_ROWS
 from spacejam.sampler.model.rich_design import Shortlists
-from spacejam.sampler.nuisance.adaptation import Model
 from spacejam.sampler.nuisance.whitening import Whitener
 from spacejam.sampler.run import sample_table
 from spacejam.sampler.summary.probabilities import Posterior

@@ -46,9 +46,13 @@ def draw_network(ax: Axes, network: Network, look: Look, shade: str | None) -> N
         raise InputError("this network has no stability to shade by; run infer with resamples")
     edges = network.edges[:MAX_EDGES].assign(differs=differing(network, network.edges[:MAX_EDGES]))
     names = look.drawn(network.nodes.index.tolist(), {*edges["source"], *edges["target"]})
-    notes = [f"{len(network.nodes) - len(names):,} others have no edge here"] * (len(names) < len(network.nodes))
-    notes += [f"only the {MAX_EDGES:,} most probable edges are drawn"] * (len(edges) < len(network.edges))
-    notes += ["hubs are named"] * (len(names) > ALL_NAMED_UP_TO)
+    notes = []
+    if len(names) < len(network.nodes):
+        notes.append(f"{len(network.nodes) - len(names):,} others have no edge here")
+    if len(edges) < len(network.edges):
+        notes.append(f"only the {MAX_EDGES:,} most probable edges are drawn")
+    if len(names) > ALL_NAMED_UP_TO:
+        notes.append("hubs are named")
     title = f"{len(network.edges):,} edges, of which the model expects {network.expected_false:.1f} to be false"
     if network.broken:
         reason = textwrap.fill(f"as {network.broken}", 80)
@@ -144,8 +148,10 @@ def draw_curve(ax: Axes, network: Network, response: Any, predictor: Any, lag: i
         for g, fit in enumerate(curve.fits)
     ]
     places, ticks = zip(*curves.ticks(k), strict=True)
-    ax.set_xticks(places, [plain(short_name(tick, 14)) for tick in ticks], rotation=30 * (sum(map(len, ticks)) > 35))
-    ax.set_xlabel(plain(predictor) + f" at lag {lag}" * (lag > 0) + curves.axis_note(k))
+    ax.set_xticks(
+        places, [plain(short_name(tick, 14)) for tick in ticks], rotation=30 if sum(map(len, ticks)) > 35 else 0
+    )
+    ax.set_xlabel(plain(predictor) + (f" at lag {lag}" if lag else "") + curves.axis_note(k))
     ax.set_ylabel(f"Partial residual of {plain(response)}\n(normal scores)")
     ax.legend(
         lines,

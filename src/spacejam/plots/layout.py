@@ -106,5 +106,6 @@ def short_names(names: list[Any]) -> list[str]:
     seen: Counter[str] = Counter()
     for k, label in enumerate(labels):
         seen[label] += 1
-        labels[k] += f" ({seen[label]})" * (seen[label] > 1)
+        if seen[label] > 1:
+            labels[k] += f" ({seen[label]})"
     return labels

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from spacejam.sampler.adaptation.adapt import Model
 from spacejam.sampler.diagnostics import agreement, has_one_stray
 from spacejam.sampler.inputs import MIN_SAMPLED_ROWS, Observations, Run
-from spacejam.sampler.nuisance.adaptation import Model
 from spacejam.sampler.nuisance.imputation import ROWS_PER_PREDICTOR, imputed
 from spacejam.sampler.schedule import later_stages
 from spacejam.sampler.stage import Target, posterior, run_stage, target_of

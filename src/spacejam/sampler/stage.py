@@ -7,16 +7,16 @@ from threading import Event
 
 import numpy as np
 
+from spacejam.sampler.adaptation.adapt import MEASURED_CHAINS, Model, adapt
+from spacejam.sampler.adaptation.misfit import measure_misfit
+from spacejam.sampler.adaptation.pilots import corrected_features, missed_factors
 from spacejam.sampler.chain import Chain, Terms, run_chain
 from spacejam.sampler.inputs import CHAINS, MIN_SAMPLED_ROWS, Observations, Progress, Run
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.rich_design import RichFits, Shortlists, rich_terms
-from spacejam.sampler.nuisance.adaptation import MEASURED_CHAINS, Model, adapt
 from spacejam.sampler.nuisance.errors import errors_of, last_draw
 from spacejam.sampler.nuisance.factors import Draw
-from spacejam.sampler.nuisance.misfit import measure_misfit
 from spacejam.sampler.nuisance.noise import describe_noise
-from spacejam.sampler.nuisance.pilots import corrected_features, missed_factors
 from spacejam.sampler.schedule import ONE_PILOT_FROM, PILOT_CHAINS, PILOT_SEED, QUICK, USUAL_WIDTH, Schedule
 from spacejam.sampler.summary.probabilities import Posterior, summarise_chains
 from spacejam.solvers.threads import one_blas_thread

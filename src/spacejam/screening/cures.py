@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution, Note, as_flags, to_pass
+from spacejam.core.advice import Note, WarningMessage, as_flags, to_pass
 from spacejam.core.data.codes import without_codes
 from spacejam.core.data.patterns import fitting
 from spacejam.core.errors import InputError, listing
@@ -73,22 +73,22 @@ class Treatment:
 
 def treat(treatment: Treatment, notes: Iterable[Note]) -> Treatment | None:
     """Return the treatment with the first sure cure that the notes call for, or None if there is none."""
-    cautions = [note for note in notes if isinstance(note, Caution)]
-    for caution in cautions:
-        if caution.kind in STOPS:
-            raise InputError(f"{caution}. Or, if {STOPS[caution.kind]}, {to_pass(as_is=True)}")
-    for caution in cautions:
-        earlier = [cure.keywords for cure in treatment.cures if cure.kind == caution.kind]
-        is_new = len(earlier) < MAX_ROUNDS and caution.keywords not in earlier
-        if caution.kind in CURES and caution.keywords and is_new:
-            return _with_cure(treatment, caution)
+    warning_messages = [note for note in notes if isinstance(note, WarningMessage)]
+    for warning in warning_messages:
+        if warning.kind in STOPS:
+            raise InputError(f"{warning}. Or, if {STOPS[warning.kind]}, {to_pass(as_is=True)}")
+    for warning in warning_messages:
+        earlier = [cure.keywords for cure in treatment.cures if cure.kind == warning.kind]
+        is_new = len(earlier) < MAX_ROUNDS and warning.keywords not in earlier
+        if warning.kind in CURES and warning.keywords and is_new:
+            return _with_cure(treatment, warning)
     return None
 
 
-def _with_cure(treatment: Treatment, caution: Caution) -> Treatment:
-    keywords = dict(caution.keywords)
-    given = replace(treatment.given, warnings=[note for note in treatment.given.warnings if note != caution])
-    action = CURES[caution.kind]
+def _with_cure(treatment: Treatment, warning: WarningMessage) -> Treatment:
+    keywords = dict(warning.keywords)
+    given = replace(treatment.given, warnings=[note for note in treatment.given.warnings if note != warning])
+    action = CURES[warning.kind]
     if "drop_rows" in keywords:
         given = given.of_rows(~np.isin(given.numbers, keywords["drop_rows"]))
         if len(keywords["drop_rows"]) == 1:
@@ -97,17 +97,17 @@ def _with_cure(treatment: Treatment, caution: Caution) -> Treatment:
         given = replace(given, table=without_codes(given.table, keywords["missing"]))
     if aside := _unwanted(given.table, keywords.get("keep", ()), keywords.get("drop", ())):
         given = given.without_columns(aside)
-    if caution.kind == "derived_column":
+    if warning.kind == "derived_column":
         action = f"{listing(map(repr, aside), 4)} {'was' if len(aside) == 1 else 'were'} set aside"
     if "runs" in keywords:
         runs = pd.Series(keywords.pop("runs"), dtype=float).reindex(given.numbers)
         given = given.with_annotation(RUNS, runs.to_numpy())
         keywords["subject"] = RUNS
         action = "each run was allowed for as a subject"
-    elif caution.kind == "time" and "subject" in keywords:
+    elif warning.kind == "time" and "subject" in keywords:
         action = f"that order and the subjects in {keywords['subject']!r} were allowed for"
     roles = {key: keywords[key] for key in ("counts", "time", "subject") if key in keywords}
-    cure = Cure(caution.kind, caution.cause, action, keywords)
+    cure = Cure(warning.kind, warning.cause, action, keywords)
     return Treatment(given, (*treatment.cures, cure), treatment.roles | roles)
 
 

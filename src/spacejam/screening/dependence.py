@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spacejam.core.advice import Caution, to_pass
+from spacejam.core.advice import WarningMessage, to_pass
 from spacejam.core.data.matrices import normal_scores, standardize
 from spacejam.core.errors import require_numbers
 from spacejam.sampler.nuisance.dependence import bic_of_models
@@ -52,7 +52,7 @@ class Evidence:
 class Diagnosis(NamedTuple):
     """What the tests found."""
 
-    caution: Caution | None
+    warning: WarningMessage | None
     memory: float | None  # the correlation between neighbouring rows that remains, if their order was allowed for
 
 
@@ -131,22 +131,22 @@ def diagnose(evidence: Evidence, clues: Clues, known: Rows | None, numbers: np.n
         return Diagnosis(None, memory)
     is_measured = np.array([name != subject and name not in clues.times for name in evidence.names])
     is_measured |= not is_measured.any()
-    return Diagnosis(_caution(_best(explanations, scores[:, is_measured]).keywords, correlations, share), memory)
+    return Diagnosis(_warning(_best(explanations, scores[:, is_measured]).keywords, correlations, share), memory)
 
 
-def _caution(keywords: dict[str, Any], correlations: dict[Any, float], share: float) -> Caution:
+def _warning(keywords: dict[str, Any], correlations: dict[Any, float], share: float) -> WarningMessage:
     if "runs" in keywords:
         cause = "the rows come in runs that are alike, as subjects or batches do, which makes false edges"
-        return Caution("subject", cause, "add a column that names them, and " + to_pass(subject="COLUMN")).cured_by(
-            **keywords
-        )
+        return WarningMessage(
+            "subject", cause, "add a column that names them, and " + to_pass(subject="COLUMN")
+        ).cured_by(**keywords)
     if "time" not in keywords:
         cause = f"rows with one value of {keywords['subject']!r} are alike: it holds {share:.0%} of a typical variable"
-        return Caution("subject", f"{cause}'s variance, which makes false edges", **keywords)
+        return WarningMessage("subject", f"{cause}'s variance, which makes false edges", **keywords)
     name = keywords["time"]
     order = "as they stand" if name is True else f"in the order of {name!r}"
     cause = f"the rows form a series: {order}, each has a correlation of {correlations[name]:.2f} with the last"
-    return Caution("time", f"{cause}, which makes false edges", **keywords)
+    return WarningMessage("time", f"{cause}, which makes false edges", **keywords)
 
 
 def _serial_correlation(errors: np.ndarray, rows: Rows) -> float | None:

@@ -1,4 +1,4 @@
-"""Columns that others give exactly, but for rounding and for a few slips."""
+"""Columns that others give exactly, but for rounding and for a few typos."""
 
 import re
 from collections.abc import Sequence
@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.core.data.matrices import correlation, standardize
-from spacejam.core.errors import listing
+from spacejam.core.errors import counted, listing
 from spacejam.screening.structure import WIDEST
 from spacejam.solvers.least_squares import least_squares
 
@@ -16,11 +16,11 @@ _COMPUTED = re.compile(r"(?i)(?<![a-z])(total|sum|mean|average|avg|diff(erence)?
 EXACT = 1e-5  # the share of a column's variance that rounding may leave
 RIDGE = 1e-9
 MAX_EXACT = 200  # columns that are traced to their parts at a time
-MAX_SLIPS = 5  # rows; and at most one in twenty
+MAX_TYPOS = 5  # rows; and at most one in twenty
 MAX_REFITTED = 20  # columns
 
 
-def derived_columns(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
+def derived_columns(X: np.ndarray, names: Sequence[Any]) -> list[WarningMessage]:
     """Warn of sums and copies. With few rows, only copies can be told. `X` has no missing values."""
     n, d = X.shape
     if n < 12 or d > WIDEST:
@@ -28,13 +28,13 @@ def derived_columns(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
     found = _sums(X, names) if n > d + 10 else _copies(X)
     if not found:
         return []
-    k, parts, slips = found[0]
+    k, parts, typos = found[0]
     what = f"{'copy' if len(parts) == 1 else 'sum'} of {listing((repr(names[j]) for j in parts), 4)}"
-    but = f" in all but {slips} row{'s' * (slips > 1)}" if slips else ""
+    but = f" in all but {counted(typos, 'row')}" if typos else ""
     derived = list(dict.fromkeys(names[k] for k, _, _ in found))
     more = f", and others give {len(derived) - 1} more columns" if len(derived) > 1 else ""
     cause = f"column {names[k]!r} is a {what}{but}{more}, which distorts their edges"
-    return [Caution("derived_column", cause, drop=derived)]
+    return [WarningMessage("derived_column", cause, drop=derived)]
 
 
 def _copies(X: np.ndarray) -> list[tuple[int, Any, int]]:
@@ -51,15 +51,15 @@ def _sums(X: np.ndarray, names: Sequence[Any]) -> list[tuple[int, Any, int]]:
     # Column k is what the earlier columns leave of k, at unit length. Slips leave most of that in their own rows.
     residuals = np.linalg.solve(root, Z.T).T
     room = np.maximum(1 - 1 / n - np.cumsum(residuals**2, axis=1) + residuals**2, 1e-6)  # 1 less each row's leverage
-    slips = min(MAX_SLIPS, (n - d - 10) // 2, max(n // 20, 1))
-    shares = np.sort(residuals**2 / room, axis=0)[n - slips :].sum(axis=0)
+    typos = min(MAX_TYPOS, (n - d - 10) // 2, max(n // 20, 1))
+    shares = np.sort(residuals**2 / room, axis=0)[n - typos :].sum(axis=0)
     suspects = [k for k in np.argsort(-shares)[:MAX_REFITTED].tolist() if k and shares[k] > 0.8 and not is_exact[k]]
     found = []
     for k in sorted([*np.flatnonzero(is_exact)[:MAX_EXACT].tolist(), *suspects]):
-        left_out = np.argsort(residuals[:, k] ** 2 / room[:, k])[n - slips * (not is_exact[k]) :]
+        left_out = np.argsort(residuals[:, k] ** 2 / room[:, k])[n if is_exact[k] else n - typos :]
         if one := _refitted(Z[:, : k + 1], np.delete(np.arange(n), left_out)):
-            parts, signs, slipped = one
-            found.append((*_whole_and_parts([*parts.tolist(), k], np.append(signs, -1), names), slipped))
+            parts, signs, mistyped = one
+            found.append((*_whole_and_parts([*parts.tolist(), k], np.append(signs, -1), names), mistyped))
     return found
 
 
@@ -81,7 +81,7 @@ def _whole_and_parts(columns: list[int], signs: np.ndarray, names: Sequence[Any]
 
 
 def _refitted(Z: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, int] | None:
-    """Return the last column's parts, their signs and its slips, if the others give it exactly in those rows."""
+    """Return the last column's parts, their signs and its typos, if the others give it exactly in those rows."""
     Z = Z - Z[rows].mean(axis=0)
     response = Z[rows, -1]
     # Two columns of few values, such as answers of yes and no, agree in all but a few rows whenever they are linked.
@@ -92,6 +92,6 @@ def _refitted(Z: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, 
     if squares[rows].sum() >= EXACT * (response @ response):
         return None
     weights = np.abs(slopes) * np.linalg.norm(Z[rows, :-1], axis=0)
-    slips = np.count_nonzero(squares > max(100 * squares[rows].max(), 1e-12)) if len(rows) < len(Z) else 0
+    typos = np.count_nonzero(squares > max(100 * squares[rows].max(), 1e-12)) if len(rows) < len(Z) else 0
     parts = np.flatnonzero(weights > 0.02 * weights.max())
-    return parts, np.sign(slopes[parts]), int(slips)
+    return parts, np.sign(slopes[parts]), int(typos)

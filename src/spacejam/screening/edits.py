@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.core.errors import listing
 from spacejam.screening.structure import WIDEST
 
@@ -19,7 +19,7 @@ EDGE_SHARE = 0.05  # of the rows, whose totals are the most extreme
 SHARP = 0.25  # standard deviations, within which those lie. In a Gaussian tail of 200 rows they span about 1.1
 
 
-def filled_values(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
+def filled_values(X: np.ndarray, names: Sequence[Any]) -> list[WarningMessage]:
     """Warn of columns in which many cells hold the mean or the median of the others."""
     filled = {k: value for k in range(min(X.shape[1], WIDEST)) if (value := _filled_value(X[:, k])) is not None}
     # Zero is the centre of many a difference, and often its commonest value by right.
@@ -28,7 +28,7 @@ def filled_values(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
     shown = listing((f"{value:.10g} in {names[k]!r}" for k, value in filled.items()), 4)
     cause = f"many cells hold their column's mean or median, as if missing values had been filled with it: {shown}"
     missing = [f"{names[k]}={value!r}" for k, value in filled.items()]
-    return [Caution("filled", cause, "that makes false edges, so give the table as it was, or", missing=missing)]
+    return [WarningMessage("filled", cause, "that makes false edges, so give the table as it was, or", missing=missing)]
 
 
 def _filled_value(column: np.ndarray) -> float | None:
@@ -44,13 +44,13 @@ def _filled_value(column: np.ndarray) -> float | None:
         return None
     others = np.repeat(np.delete(values, place), np.delete(counts, place))
     rounding = np.diff(values).min()
-    tolerance = max(NEAR_CENTRE * np.subtract(*np.quantile(others, [0.75, 0.25])), rounding * (not is_off_scale))
+    tolerance = max(NEAR_CENTRE * np.subtract(*np.quantile(others, [0.75, 0.25])), 0 if is_off_scale else rounding)
     is_mean = abs(values[place] - others.mean()) < tolerance
     is_median = abs(np.mean(others < values[place]) - 0.5) < NEAR_CENTRE / 2
     return float(values[place]) if is_mean or is_median else None
 
 
-def selected_by_total(X: np.ndarray) -> list[Caution]:
+def selected_by_total(X: np.ndarray) -> list[WarningMessage]:
     """Warn if the rows' totals stop at a sharp edge that the columns' own limits do not explain."""
     if not 3 <= X.shape[1] <= WIDEST or len(X) < 100:
         return []
@@ -66,5 +66,7 @@ def selected_by_total(X: np.ndarray) -> list[Caution]:
                 f"no row's total is {side} {sign * own.min():.4g}, though many are just at it, so the rows seem to "
                 "have been selected by their total; such a selection makes false, falling edges"
             )
-            return [Caution("selection", cause, "use the unselected rows, or a measure that did not select them")]
+            return [
+                WarningMessage("selection", cause, "use the unselected rows, or a measure that did not select them")
+            ]
     return []

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.core.data.matrices import normal_scores
 from spacejam.core.errors import listing
 
@@ -29,11 +29,11 @@ MAX_COPIES = 6  # of one sample
 NEAR = 0.15  # a copy's squared distance, as a share of that to the nearest row that cannot be one
 
 
-def _to_drop(kind: str, cause: str, condition: str, rows: list[int]) -> Caution:
+def _to_drop(kind: str, cause: str, condition: str, rows: list[int]) -> WarningMessage:
     """Return a warning whose remedy is to drop those rows."""
     if len(rows) > MAX_LISTED:
-        return Caution(kind, cause, f"{condition} leave them out of the file").cured_by(drop_rows=rows)
-    return Caution(kind, cause, condition, drop_rows=rows)
+        return WarningMessage(kind, cause, f"{condition} leave them out of the file").cured_by(drop_rows=rows)
+    return WarningMessage(kind, cause, condition, drop_rows=rows)
 
 
 def _control_names(names: list[Any]) -> list[Any]:
@@ -44,7 +44,7 @@ def _control_names(names: list[Any]) -> list[Any]:
     return [name for name in found if not is_prose or all(map(_LABORATORY.fullmatch, _WORD.findall(str(name))))]
 
 
-def controls_by_name(names: pd.DataFrame) -> list[Caution]:
+def controls_by_name(names: pd.DataFrame) -> list[WarningMessage]:
     """Warn of a minority of rows that a column of `names` calls blanks, pools or standards. The index counts from 0."""
     for _, column in names.iloc[:, :4].items():
         found = _control_names(column.unique().tolist())
@@ -58,7 +58,7 @@ def controls_by_name(names: pd.DataFrame) -> list[Caution]:
     return []
 
 
-def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[Caution]:
+def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[WarningMessage]:
     """Warn of rows that are far out in nearly every column. `numbers` has each row's number in the file."""
     low, middle, high = np.percentile(X, [10, 50, 90], axis=0)
     far = (np.abs(X - middle) > 2.5 * (high - low))[:, high > low]
@@ -89,7 +89,7 @@ def _stand_apart(distances: np.ndarray) -> np.ndarray:
     return distances >= (ordered[gaps[-1]] if len(gaps) else np.inf)
 
 
-def failed_samples(X: np.ndarray, numbers: np.ndarray) -> list[Caution]:
+def failed_samples(X: np.ndarray, numbers: np.ndarray) -> list[WarningMessage]:
     """Warn of a minority of rows that have one value, such as 0, throughout, where no other row comes near that."""
     low, high = np.fmin.reduce(X, axis=1), np.fmax.reduce(X, axis=1)
     is_flat = (low == high) & (2 * np.count_nonzero(~np.isnan(X), axis=1) > X.shape[1])
@@ -108,7 +108,7 @@ def failed_samples(X: np.ndarray, numbers: np.ndarray) -> list[Caution]:
     return [_to_drop("failed_samples", cause, "if it is no measurement,", rows)]
 
 
-def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[Caution]:
+def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[WarningMessage]:
     """Warn if most rows come in small sets that are far nearer to one another than to any other row."""
     varied = [k for k in range(min(X.shape[1], 500)) if len(np.unique(X[:MAX_COMPARED, k])) > 10]
     if len(varied) < 6 or len(X) < 3 * MAX_COPIES:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.core.errors import listing
 from spacejam.screening.structure import nested_names
 from spacejam.screening.values import depth_warning
@@ -24,7 +24,7 @@ _GENE_ID = re.compile(
     r"ENS[A-Z]*[GT]\d{6,}.*|[NX][MR]_\d+.*|\d+_(\w_)?at|ILMN_\d+|FBgn\d+|AT\dG\d{5}|(OTU|ASV)_?\d+|[a-z]__.+"
 )
 _GENE_COLUMN = re.compile(r"(?i)(gene|probe|transcript|entrez|ensembl|otu|asv|taxon)s?[\W_]?(id|name|symbol)?|symbol")
-TRANSPOSE_NOTE = Caution(
+TRANSPOSE_NOTE = WarningMessage(
     "transposed", "the rows are named like genes or taxa", "if those are the variables,", transpose=True
 )
 
@@ -47,7 +47,7 @@ class Margins(NamedTuple):
 
 def shape_warnings(
     margins: Margins, transposed: bool, has_samples: bool, has_keep: bool, counts: bool
-) -> list[Caution]:
+) -> list[WarningMessage]:
     """Return a warning for each flag that a table with its variables in rows seems to need, beyond those it has."""
     labels = margins.labels
     if not MIN_SAMPLES <= len(margins.names) <= MAX_SAMPLES:
@@ -56,15 +56,15 @@ def shape_warnings(
     if not (transposed or like_genes or _variables_in_rows(margins)):
         return []
     values = margins.sample()
-    found: list[Caution] = []
+    found: list[WarningMessage] = []
     if not has_samples and (families := _measurements(margins.names, values)):
         cause = f"only some columns are samples, as the file has {listing(map(repr, families))}"
         turning = {} if transposed else {"transpose": True}
-        found.append(Caution("several_measurements", cause, **turning, samples=families[0]))
+        found.append(WarningMessage("several_measurements", cause, **turning, samples=families[0]))
     if transposed or found:
         return found
     cause = f"the rows, such as {labels[0]!r}, look like variables, and the columns like samples"
-    found.append(TRANSPOSE_NOTE if like_genes else Caution("transposed", cause, "if so,", transpose=True))
+    found.append(TRANSPOSE_NOTE if like_genes else WarningMessage("transposed", cause, "if so,", transpose=True))
     # What would be wrong next is said now, to save a run for each.
     if not has_keep:
         found += nested_names(labels)

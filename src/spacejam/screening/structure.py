@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.core.errors import listing
 
 _RANK = re.compile(r"([a-z]__)[^|;]*$")
 WIDEST = 2000  # columns that are compared pair by pair
 
 
-def nested_names(names: Sequence[Any]) -> list[Caution]:
+def nested_names(names: Sequence[Any]) -> list[WarningMessage]:
     """Warn of variables that are parts of others, as a lineage such as genus|species shows. The finest rank is kept."""
     known = {name for name in names if isinstance(name, str) and len(name) > 1}
     wholes = {name: match[1] for name in known if (match := re.fullmatch(r"(.+?)\s*[|;][^|;]+", name))}
@@ -30,7 +30,7 @@ def nested_names(names: Sequence[Any]) -> list[Caution]:
         deepest = max(parts, key=lambda name: len(re.findall("[|;]", name)))
         flags = {"keep": ["*".join(["", *re.findall("[|;]", deepest), ""])]}
     cause = f"{len(parts)} variables are parts of others, as {parts[0]!r} is, and a sum is linked to its parts"
-    return [Caution("nested_variables", cause, "to use one rank,", **flags)]
+    return [WarningMessage("nested_variables", cause, "to use one rank,", **flags)]
 
 
 def never_together(is_seen: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
@@ -45,10 +45,14 @@ def never_together(is_seen: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     return places[apart[:, apart[first]].all(axis=1)], places[apart[first]]
 
 
-def apart_warning(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
+def apart_warning(X: np.ndarray, names: Sequence[Any]) -> list[WarningMessage]:
     """Warn of columns that never share a row."""
     if (sets := never_together(~np.isnan(X))) is None:
         return []
     first, second = (listing((repr(names[k]) for k in own), 3) for own in sets)
     cause = f"the columns {first} never share a row with {second}, so no edge between them can be found"
-    return [Caution("never_together", cause, "if they describe the same samples, put each sample's values in one row")]
+    return [
+        WarningMessage(
+            "never_together", cause, "if they describe the same samples, put each sample's values in one row"
+        )
+    ]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.core.data.depth import MIN_PARTS, MOSTLY_WHOLE, count_columns
 from spacejam.core.data.matrices import correlation, ranks, with_medians
 from spacejam.core.errors import listing
@@ -30,7 +30,7 @@ def screen_values(
     numbers: Any = None,
     are_independent: bool = True,
     others: Sequence[Any] = (),
-) -> list[Caution]:
+) -> list[WarningMessage]:
     """Return the warnings for the likeliest cause, since one cause often looks like several.
 
     `X` has no constant column, and may have missing values. `counts` says that depth is already allowed for. `numbers`
@@ -59,8 +59,8 @@ def screen_values(
         return found or ([] if counts else dilution_warning(filled))
 
 
-def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
-    found: list[Caution] = []
+def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[WarningMessage]:
+    found: list[WarningMessage] = []
     for code in MISSING_CODES:
         apart = []
         cells = 0
@@ -72,11 +72,11 @@ def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
         if cells >= 3 or (cells and code < -9):
             cause = f"{code} lies far from the other values of {listing((repr(names[k]) for k in apart), 4)}"
             missing = _codes_in(X, names, apart, [code])
-            found.append(Caution("missing_code", cause, "if it stands for a missing value,", missing=missing))
+            found.append(WarningMessage("missing_code", cause, "if it stands for a missing value,", missing=missing))
     return found
 
 
-def _codes_beside_a_scale(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
+def _codes_beside_a_scale(X: np.ndarray, names: Sequence[Any]) -> list[WarningMessage]:
     """Warn of small codes, such as 7 and 8 for a refusal, which a gap parts from a scale of 1 to 5."""
     is_whole = ~(np.nan_to_num(X) % 1).any(axis=0) & (np.nanmax(np.abs(X), axis=0) < 100)
     found = {}
@@ -94,7 +94,7 @@ def _codes_beside_a_scale(X: np.ndarray, names: Sequence[Any]) -> list[Caution]:
     columns = listing((repr(names[k]) for k in found), 4)
     cause = f"a gap parts {listing(codes)} from the scale of {columns}"
     missing = _codes_in(X, names, list(found), codes)
-    return [Caution("missing_code", cause, "if such codes stand for no answer,", missing=missing)]
+    return [WarningMessage("missing_code", cause, "if such codes stand for no answer,", missing=missing)]
 
 
 def _codes_in(X: np.ndarray, names: Sequence[Any], columns: list[int], codes: list[int]) -> list[str]:
@@ -107,7 +107,7 @@ def _codes_in(X: np.ndarray, names: Sequence[Any], columns: list[int], codes: li
     return [f"{names[k]}={code}" for k in columns for code in codes if code in X[:, k]]
 
 
-def depth_warning(X: np.ndarray) -> list[Caution]:
+def depth_warning(X: np.ndarray) -> list[WarningMessage]:
     """Warn if the rows' totals look like sequencing depth, or like the whole of some shares."""
     is_part = count_columns(X)
     if is_part.sum() < MIN_PARTS:
@@ -117,10 +117,10 @@ def depth_warning(X: np.ndarray) -> list[Caution]:
     remedy = "to allow for that,"
     if np.ptp(totals) < 0.005 * totals.mean() and np.isclose(totals.mean(), [1, 100, 1e4, 1e6], rtol=0.005).any():
         cause = f"every row sums to {totals.mean():.3g}, as shares of a whole do, which links everything"
-        return [Caution("depth", cause, remedy, counts=True)]
+        return [WarningMessage("depth", cause, remedy, counts=True)]
     if whole := _nearly_whole(X, totals):
         cause = f"the rows sum to at most {whole}, and mostly to nearly that, as shares do, which links everything"
-        return [Caution("depth", cause, remedy, counts=True)]
+        return [WarningMessage("depth", cause, remedy, counts=True)]
     low, high = np.percentile(totals, [10, 90])
     if X.shape[1] < 8 or X.min() < 0 or X.max() < 20 or np.mean(X % 1 == 0) < MOSTLY_WHOLE or high < 1.5 * low:
         return []
@@ -131,7 +131,7 @@ def depth_warning(X: np.ndarray) -> list[Caution]:
     if not _scale_with(X, totals) or _is_series(np.log1p(totals)):
         return []
     cause = f"the row totals, mostly {low:.0f} to {high:.0f}, look like sequencing depth, which links everything"
-    return [Caution("depth", cause, remedy, counts=True)]
+    return [WarningMessage("depth", cause, remedy, counts=True)]
 
 
 def _scale_with(X: np.ndarray, totals: np.ndarray) -> bool:
@@ -152,7 +152,7 @@ def _is_series(sizes: np.ndarray) -> bool:
     return bool(np.median(np.abs(sizes[SPAN:] - sizes[:-SPAN])) > 1.5 * np.median(np.abs(steps)))
 
 
-def dilution_warning(X: np.ndarray) -> list[Caution]:
+def dilution_warning(X: np.ndarray) -> list[WarningMessage]:
     """Warn if one multiplier for each row is all that most pairs of columns have in common."""
     n, d = X.shape
     if d < MIN_DILUTED or n < MIN_DILUTED or not share_a_multiplier(X):
@@ -167,7 +167,7 @@ def dilution_warning(X: np.ndarray) -> list[Caution]:
     if shared < max(0.15, 2 / np.sqrt(n)) or left > by_chance or is_scale or _is_series(sizes):
         return []
     cause = "each row's amounts share one multiplier, as under unequal dilution, which links everything"
-    return [Caution("depth", cause, "to allow for that,", counts=True)]
+    return [WarningMessage("depth", cause, "to allow for that,", counts=True)]
 
 
 def _nearly_whole(X: np.ndarray, totals: np.ndarray) -> int:

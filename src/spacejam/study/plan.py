@@ -8,12 +8,12 @@ from typing import Any
 from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.methods import NAMED
 from spacejam.study import references
+from spacejam.study.competitor_fits import CompetitorFits
+from spacejam.study.config.designs import designs
 from spacejam.study.config.entries import essential, fixed_alphas, needed_package
 from spacejam.study.config.schema import Config, Grid, MethodEntry, OrderedTable, Recipe
-from spacejam.study.config.sweeps import designs
 from spacejam.study.config.variants import value_text
 from spacejam.study.data.data_set import WHOLE, WHOLE_NAME
-from spacejam.study.entrants import Entrant
 from spacejam.study.figures.catalogue import look, pictures
 from spacejam.study.paper import matching
 
@@ -70,11 +70,11 @@ class Plan:
         own = source(self.designs[scenario].recipe)
         return next(name for name, design in self.designs.items() if source(design.recipe) == own)
 
-    def entrants(self, scenario: str) -> dict[str, Entrant]:
+    def competitors(self, scenario: str) -> dict[str, CompetitorFits]:
         """Return the scenario's competitors, as yet without their files."""
         design, variants = self.designs[scenario], self.config.variants
         return {
-            competitor: Entrant(
+            competitor: CompetitorFits(
                 rule=rule,
                 inherits=method in design.inherited,
                 fdr=self.config.entry(method).fdr or DEFAULT_FDR,

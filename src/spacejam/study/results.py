@@ -14,10 +14,10 @@ from spacejam.study.config.schema import OrderedTable, Recipe
 from spacejam.study.csv_files import read_csv
 from spacejam.study.explain.edges import edge_table
 from spacejam.study.figures.styles import default_styles
+from spacejam.study.finished.archives import refusing_damage
+from spacejam.study.finished.early import replicate_table
+from spacejam.study.finished.reading import StoredStudy
 from spacejam.study.score.counts import read_scores
-from spacejam.study.stored.archives import refusing_damage
-from spacejam.study.stored.early import replicate_table
-from spacejam.study.stored.reading import StoredStudy
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from spacejam.core.advice import Caution, Note, naming_keywords
+from spacejam.core.advice import Note, WarningMessage, naming_keywords
 from spacejam.core.data.codes import unmatched_note, without_codes
 from spacejam.core.data.depth import Depth, whole_sample_depth
 from spacejam.core.data.patterns import fitting
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.screening.rows import controls_by_name
 from spacejam.screening.values import depth_warning
+from spacejam.tables.extract import Extract
 from spacejam.tables.formats import read_format
 from spacejam.tables.formats.archives import unpacked
 from spacejam.tables.formats.matrices import from_matrix
@@ -24,7 +25,6 @@ from spacejam.tables.reshape import frames
 from spacejam.tables.reshape.long import widened
 from spacejam.tables.reshape.metadata import joined, read_metadata
 from spacejam.tables.reshape.plain import read_plain
-from spacejam.tables.selection import Selection
 from spacejam.tables.text.cells import Cells, read_cells
 from spacejam.tables.text.layout import ID_NAME
 from spacejam.tables.text.select import from_cells
@@ -59,7 +59,7 @@ class Table:
     annotations: pd.DataFrame = field(default_factory=pd.DataFrame)
     row_numbers: list[int] = field(default_factory=list)
     labels: pd.DataFrame = field(default_factory=pd.DataFrame)
-    cautions: list[Caution] = field(default_factory=list)
+    cautions: list[WarningMessage] = field(default_factory=list)
 
 
 def read_table(
@@ -187,7 +187,7 @@ def _borrowed(wanted: Wanted, key: str) -> list[str]:
     return [name for name in kept if name not in dropped and (name in wanted.keep or name not in (key, ""))]
 
 
-def _select(path: Path, wanted: Wanted, how: _How, notes: list[Note]) -> Selection:
+def _select(path: Path, wanted: Wanted, how: _How, notes: list[Note]) -> Extract:
     """Read the file by its format, and take the wanted samples and variables from it."""
     if how.long is not None:
         if wanted.transpose:
@@ -207,7 +207,7 @@ def _select(path: Path, wanted: Wanted, how: _How, notes: list[Note]) -> Selecti
 
 
 def _finished(
-    found: Selection, annotations: pd.DataFrame, wanted: Wanted, drop_missing: bool, notes: list[Note]
+    found: Extract, annotations: pd.DataFrame, wanted: Wanted, drop_missing: bool, notes: list[Note]
 ) -> Table:
     """Add the named annotations to the variables, and apply the options that are the same for every format."""
     data = found.data
@@ -232,13 +232,15 @@ def _finished(
     annotations = pd.concat([annotations, _other_names(found.names, [*data, *annotations])], axis=1)
     others = without_codes(annotations.drop(columns=list(data), errors="ignore"), wanted.missing)
     others = others.loc[data.index].reset_index(drop=True) if others.size else pd.DataFrame()
-    notes.sort(key=lambda note: not isinstance(note, Caution))
+    notes.sort(key=lambda note: not isinstance(note, WarningMessage))
     labels = found.labels.reindex(data.index)[[name for name in found.labels if name in data]]
     data = data.assign(**{name: labels[name] for name in labels if name in wanted.named or ID_NAME.fullmatch(name)})
     numbers = (data.index + 1).tolist()
-    cautions = [note for note in notes if isinstance(note, Caution)]
+    warning_messages = [note for note in notes if isinstance(note, WarningMessage)]
     texts = list(map(str, notes))
-    return Table(data.reset_index(drop=True), texts, depth, others, numbers, labels.reset_index(drop=True), cautions)
+    return Table(
+        data.reset_index(drop=True), texts, depth, others, numbers, labels.reset_index(drop=True), warning_messages
+    )
 
 
 def _other_names(names: pd.DataFrame, taken: list[str]) -> pd.DataFrame:
@@ -265,5 +267,5 @@ def _depth(everything: Any, data: pd.DataFrame, wanted: Wanted, notes: list[Note
 
 def marked_notes(table: Table) -> list[Note]:
     """Return the table's notes, with the record of each warning in place of its text."""
-    records = {str(caution): caution for caution in table.cautions}
+    records = {str(warning): warning for warning in table.cautions}
     return [records.get(note, note) for note in table.notes]

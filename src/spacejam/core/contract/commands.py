@@ -88,7 +88,8 @@ def _read_graph(file: Path, d: int, needs_weights: bool) -> Estimate:
         header = reader.fieldnames or ()
         weight = next((name for name in WEIGHT_COLUMNS if name in header), None)
         if not {"source", "target"} <= set(header) or (needs_weights and not weight):
-            raise ContractError(f"the command's {file.name} needs the header source,target{',weight' * needs_weights}")
+            wanted = "source,target,weight" if needs_weights else "source,target"
+            raise ContractError(f"the command's {file.name} needs the header {wanted}")
         rows = list(reader)
     try:
         edges = [[position[row["source"]], position[row["target"]]] for row in rows]

@@ -153,8 +153,9 @@ class Method:
         for key in options:
             if key not in known and not takes_any:
                 raise unknown(f"option of {self.name}:", key, known)
+        arguments = ("X", "alphas") if self.is_path else ("X",)
         try:
-            signature.bind(*[None] * (1 + self.is_path), **self._keywords(options, 0))
+            signature.bind(*arguments, **self._keywords(options, 0))
         except TypeError as error:
             form = "(X, alphas, **options)" if self.is_path else f"(X, **options), as returns: {self.returns} says"
             hint = f"; {RETURNS_HINT}" if self.is_path and not known else ""

@@ -47,6 +47,6 @@ def _from_numbers(name: Any, numbers: pd.Series) -> np.ndarray:
 def _from_text(name: Any, text: pd.Series) -> np.ndarray:
     known = text.dropna()
     if all(map(_CLOCK.fullmatch, known)):
-        with_seconds = text.map(lambda cell: cell + ":00" * (cell.count(":") == 1), na_action="ignore")
+        with_seconds = text.map(lambda cell: f"{cell}:00" if cell.count(":") == 1 else cell, na_action="ignore")
         return _seconds(pd.to_timedelta(with_seconds))
     return _seconds(read_dates(name, text))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.core.advice import Caution, has_wrong_rows, to_pass
+from spacejam.core.advice import WarningMessage, has_wrong_rows, to_pass
 from spacejam.core.errors import NotComputable
 from spacejam.inference.check.finding import Finding, Untested
 from spacejam.inference.check.fit import check_fit
@@ -42,16 +42,16 @@ def check(sampled: Sampled, fdr: float) -> Findings:
     return findings
 
 
-def cautions(findings: Findings) -> list[Caution]:
+def warning_messages(findings: Findings) -> list[WarningMessage]:
     """Return a warning for each failed check of the sampler's result. Those about the table were given on reading."""
     failed = {name: finding for name, finding in findings.items() if not finding.passed and CHECKS[name].needs_chains}
-    return [Caution(name, finding.finding, finding.remedy) for name, finding in failed.items()]
+    return [WarningMessage(name, finding.finding, finding.remedy) for name, finding in failed.items()]
 
 
 def _check_table(sampled: Sampled, _fdr: float, _: Findings) -> Finding:
     """Fail with the likeliest of the warnings about how the table was read."""
     for note in sampled.table.notes:
-        if isinstance(note, Caution):
+        if isinstance(note, WarningMessage):
             return Finding(False, note.cause, note.remedy or "correct the files")
     return Finding(True, "no sign that the table was misread")
 

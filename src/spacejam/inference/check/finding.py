@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 
 
 class Finding(NamedTuple):
     passed: bool
     finding: str
     remedy: str = ""  # a failed check has one, unless it could not be computed
-    caution: Caution | None = None  # the same as a warning, if it has a cure
+    warning: WarningMessage | None = None  # the same as a warning, if it has a cure
 
 
 class Untested(Finding):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacejam.core.advice import Caution, has_wrong_rows
+from spacejam.core.advice import WarningMessage, has_wrong_rows
 from spacejam.core.data.matrices import normal_scores, with_medians
 from spacejam.inference.check.finding import Finding
 from spacejam.inference.prepare.prepared import Prepared
@@ -10,7 +10,7 @@ from spacejam.sampler.nuisance.noise import Noise
 from spacejam.screening.dependence import Diagnosis, Evidence, diagnose, evidence_without_a_graph, tested_columns
 
 
-def screen_rows(table: Prepared) -> list[Caution]:
+def screen_rows(table: Prepared) -> list[WarningMessage]:
     """Warn of series and subjects, if the user named neither. That saves sampling from a model that cannot fit.
 
     Experiments make runs of rows that are alike too, which only the model can tell from subjects.
@@ -20,8 +20,8 @@ def screen_rows(table: Prepared) -> list[Caution]:
     columns = tested_columns(len(table.names))
     values = with_medians(table.values[:, columns])
     evidence = evidence_without_a_graph(values, [table.names[j] for j in columns], table.covariates)
-    caution = _diagnosis(table, evidence).caution
-    return [caution] if caution else []
+    warning = _diagnosis(table, evidence).warning
+    return [warning] if warning else []
 
 
 def check_rows(table: Prepared, imputed: np.ndarray, noise: Noise) -> dict[str, Finding]:
@@ -29,10 +29,10 @@ def check_rows(table: Prepared, imputed: np.ndarray, noise: Noise) -> dict[str, 
     columns = tested_columns(imputed.shape[1])
     scores = noise.corrected(normal_scores(imputed[:, columns]).T[:, None])[:, 0].T
     errors = normal_scores(noise.errors[:, columns])
-    caution, memory = _diagnosis(
+    warning, memory = _diagnosis(
         table, Evidence([table.names[j] for j in columns], imputed[:, columns], scores, errors)
     )
-    caution = caution or next(iter(screen_rows(table)), None)  # false edges can take up a series' memory
+    warning = warning or next(iter(screen_rows(table)), None)  # false edges can take up a series' memory
     findings = {
         "time": Finding(True, "no sign that rows follow one another in time"),
         "subject": Finding(True, "no sign that rows come in subjects"),
@@ -44,8 +44,8 @@ def check_rows(table: Prepared, imputed: np.ndarray, noise: Noise) -> dict[str, 
         findings["time"] = Finding(True, "the order of the rows was allowed for, and no memory is left")
     if table.subject is not None:
         findings["subject"] = Finding(True, f"the subjects in {table.subject!r} were allowed for")
-    if caution:
-        findings[caution.kind] = Finding(False, caution.cause, caution.remedy, caution)
+    if warning:
+        findings[warning.kind] = Finding(False, warning.cause, warning.remedy, warning)
     return findings
 
 

@@ -17,11 +17,11 @@ MANY_LEVELS = "IDs or free text"  # why a column with more is set aside
 
 def respelt(name: Any, column: pd.Series, notes: list[Note]) -> pd.Series:
     """Merge rare spellings of a level into its usual one, with a note."""
-    slips = respellings(column)
-    if not slips:
+    typos = respellings(column)
+    if not typos:
         return column
-    notes.append(f"in {name!r}, read {listing(f'{old!r} as {new!r}' for old, new in slips.items())}")
-    return column.astype(object).map(lambda level: slips.get(level, level))
+    notes.append(f"in {name!r}, read {listing(f'{old!r} as {new!r}' for old, new in typos.items())}")
+    return column.astype(object).map(lambda level: typos.get(level, level))
 
 
 def respellings(column: pd.Series) -> dict[str, str]:

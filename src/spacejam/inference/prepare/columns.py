@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution, Note
+from spacejam.core.advice import Note, WarningMessage
 from spacejam.core.data.censored import censored_note, side_of, tied_at_limits
 from spacejam.core.data.frames import EXACT_UP_TO, holds_collections, labelled_numbers, level_name
 from spacejam.core.data.matrices import constant_columns
@@ -53,7 +53,7 @@ def read_variables(
     many = [name for name in table if repr(name) in aside.get(MANY_LEVELS, []) and _may_be_category(name, table[name])]
     if many:
         cause = f"set aside {listing(map(repr, many))}, which has over {MAX_LEVELS} levels, though each is seen often"
-        notes.append(Caution("many_levels", cause, "if it is a category,", categorical=many))
+        notes.append(WarningMessage("many_levels", cause, "if it is a category,", categorical=many))
     return variables
 
 

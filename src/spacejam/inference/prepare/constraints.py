@@ -20,7 +20,7 @@ from spacejam.sampler.nuisance.rows import Rows
 
 
 @dataclass
-class Names:
+class NameLookup:
     """Finds variables by their names, or by their names as text, since a cell or a file holds only text."""
 
     names: list[Any]
@@ -33,7 +33,7 @@ class Names:
         return self.places.get(level_name(name), self.places.get(level_name(name).strip(), -1))
 
 
-def read_targets(name: Any, column: pd.Series, names: Names, notes: list[Note]) -> np.ndarray:
+def read_targets(name: Any, column: pd.Series, names: NameLookup, notes: list[Note]) -> np.ndarray:
     """Return (n, d): whether each row's experiment acted on each variable. A cell joins their names with `;`."""
     codes, cells = pd.factorize(column.astype(object))
     by_cell = np.zeros((len(cells) + 1, len(names.names)), bool)  # the last is for the missing values, whose code is -1
@@ -55,7 +55,7 @@ def read_targets(name: Any, column: pd.Series, names: Names, notes: list[Note]) 
     return by_cell[codes]
 
 
-def read_causes(causes: Any, names: Names, notes: list[Note]) -> np.ndarray | None:
+def read_causes(causes: Any, names: NameLookup, notes: list[Note]) -> np.ndarray | None:
     """Return whether each variable is among the `causes`, or None if there is no list."""
     if causes is None:
         return None
@@ -64,7 +64,7 @@ def read_causes(causes: Any, names: Names, notes: list[Note]) -> np.ndarray | No
     return np.isin(np.arange(len(names.names)), [names.find(name) for name in wanted])
 
 
-def read_forbidden(forbid: Any, names: Names, notes: list[Note]) -> np.ndarray:
+def read_forbidden(forbid: Any, names: NameLookup, notes: list[Note]) -> np.ndarray:
     """Return the forbidden arrows as rows of (parent, child)."""
     forbid = as_table(forbid)
     if hasattr(forbid, "to_directed"):  # NetworkX's undirected edges forbid both ways
@@ -84,7 +84,7 @@ def read_forbidden(forbid: Any, names: Names, notes: list[Note]) -> np.ndarray:
     return known[known[:, 0] != known[:, 1]]
 
 
-def read_tiers(tiers: Any, names: Names, columns: Names, notes: list[Note]) -> np.ndarray | None:
+def read_tiers(tiers: Any, names: NameLookup, columns: NameLookup, notes: list[Note]) -> np.ndarray | None:
     """Return each variable's tier or NO_TIER, or None if there are no tiers. `columns` has all the table's names."""
     if tiers is None:
         return None
@@ -122,7 +122,7 @@ def require_some_edge(constraints: Constraints) -> None:
         raise InputError(f"{lists} rule out every edge, so there is nothing to find")
 
 
-def _account_for(keyword: str, wanted: list[Any], any_matches: bool, names: Names, notes: list[Note]) -> None:
+def _account_for(keyword: str, wanted: list[Any], any_matches: bool, names: NameLookup, notes: list[Note]) -> None:
     """Refuse a list that matches nothing, and note the names in it that are no variables."""
     others = listing(dict.fromkeys(repr(name) for name in wanted if names.find(name) < 0))
     if not any_matches:

@@ -8,7 +8,7 @@ import pandas as pd
 from spacejam.core.advice import Note
 from spacejam.core.data.frames import level_name
 from spacejam.core.data.times import read_times
-from spacejam.core.errors import InputError
+from spacejam.core.errors import InputError, counted
 from spacejam.sampler.nuisance.rows import Rows
 
 UNEVEN_SHARE = 0.2  # of the steps that must be off the usual one by a quarter, for a note to say so
@@ -65,5 +65,5 @@ def _step_notes(name: Any, rows: Rows) -> list[str]:
     if np.mean(np.abs(waits / usual - steps) > 0.25) > UNEVEN_SHARE:
         return [f"the steps in {name!r} are uneven; each is allowed for as a whole number of the median step"]
     if breaks := int(np.count_nonzero(steps > 1)):
-        return [f"allowed for {breaks} break{'s' * (breaks > 1)} in {name!r}, of up to {steps.max()} usual steps"]
+        return [f"allowed for {counted(breaks, 'break')} in {name!r}, of up to {steps.max()} usual steps"]
     return []

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution, Note
+from spacejam.core.advice import Note, WarningMessage
 from spacejam.core.data.dates import looks_like_dates
 from spacejam.core.data.frames import holds_collections, level_name
 from spacejam.core.errors import listing
@@ -56,7 +56,8 @@ def with_indicators_merged(table: pd.DataFrame, spared: list[Any], notes: list[N
     runs: list[list[int]] = [[]]
     for k in range(values.shape[1]):
         if not is_binary[k] or numbers.columns[k] in spared:
-            runs += [[]] * bool(runs[-1])
+            if runs[-1]:
+                runs.append([])
         elif (np.nansum(values[:, [*runs[-1], k]], axis=1) > 1).any():
             runs.append([k])
         else:
@@ -70,7 +71,8 @@ def with_indicators_merged(table: pd.DataFrame, spared: list[Any], notes: list[N
         is_whole = (own.sum(axis=1) != 0).all()
         if by_chance >= SURELY_EXCLUSIVE and (is_whole or prefix):
             merged = prefix.strip("_.:-=[( ") or " or ".join(map(str, names[:3]))
-            merged = merged + " (merged)" * (merged in table)
+            if merged in table:
+                merged += " (merged)"
             levels = np.array([str(name)[len(prefix) :] for name in names] + ["none of these"], object)
             column = levels[np.where(np.nansum(own, axis=1) > 0, np.nan_to_num(own).argmax(axis=1), -1)]
             table = table.rename(columns={names[0]: merged}).drop(columns=names[1:])
@@ -96,7 +98,7 @@ def with_forms_joined(given: InputTable, notes: list[Note]) -> InputTable:
     return given
 
 
-def long_table_warning(table: pd.DataFrame) -> list[Caution]:
+def long_table_warning(table: pd.DataFrame) -> list[WarningMessage]:
     """Warn if two columns name nearly every cell of a grid once, and only one or two columns vary freely over it."""
     if table.shape[1] > WIDEST_LONG_TABLE:
         return []
@@ -129,4 +131,4 @@ def long_table_warning(table: pd.DataFrame) -> list[Caution]:
         return []
     long = max(found, key=lambda one: one[0])[1]
     cause = f"the table has a row for each {long[0]!r} and {long[1]!r}, and not for each sample"
-    return [Caution("long_table", cause, long=long)]
+    return [WarningMessage("long_table", cause, long=long)]

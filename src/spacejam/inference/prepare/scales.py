@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.core.data.frames import labelled_numbers, level_name
 from spacejam.core.errors import InputError, listing
 
@@ -68,7 +68,7 @@ def ranks_of(levels: Collection[Any], scales: list[Ranks]) -> dict[Any, int]:
     return labelled_numbers(levels)
 
 
-def scale_warnings(columns: dict[Any, pd.Series], given: list[Ranks]) -> list[Caution]:
+def scale_warnings(columns: dict[Any, pd.Series], given: list[Ranks]) -> list[WarningMessage]:
     """Warn of the `columns` of unordered words that look like scales, with an opt-out or in an unknown order."""
     sharing: dict[frozenset[Any], list[Any]] = defaultdict(list)
     opt_outs: dict[Any, list[Any]] = defaultdict(list)
@@ -83,7 +83,7 @@ def scale_warnings(columns: dict[Any, pd.Series], given: list[Ranks]) -> list[Ca
         for level in off_scale if is_ranked else ():
             opt_outs[level].append(name)
 
-    found: list[Caution] = []
+    found: list[WarningMessage] = []
     for levels, names in sharing.items():
         if len(names) >= MIN_COLUMNS:
             others = sorted({str(level) for name in names for level in levels_of[name] - levels})
@@ -91,12 +91,12 @@ def scale_warnings(columns: dict[Any, pd.Series], given: list[Ranks]) -> list[Ca
             cause = f"{listing(map(repr, names), 3)} share answers of no known order, so their edges have no sign"
             missing = {"missing": others} if others else {}
             remedy = "if this is a scale, put it from low to high and"
-            found.append(Caution("unknown_order", cause, remedy, **flags, **missing))
+            found.append(WarningMessage("unknown_order", cause, remedy, **flags, **missing))
     if opt_outs:
         names = list(dict.fromkeys(name for own in opt_outs.values() for name in own))
         cause = f"{listing(map(repr, opt_outs))} is not on the scale of {listing(map(repr, names), 3)}"
         missing = {"missing": sorted(map(str, opt_outs))}
-        found.insert(0, Caution("opt_out", f"{cause}, so their order is lost", "if it is no answer,", **missing))
+        found.insert(0, WarningMessage("opt_out", f"{cause}, so their order is lost", "if it is no answer,", **missing))
     return found
 
 

@@ -12,7 +12,7 @@ from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 from spacejam.inference.prepare.columns import read_variables
 from spacejam.inference.prepare.constraints import (
-    Names,
+    NameLookup,
     read_causes,
     read_forbidden,
     read_targets,
@@ -127,10 +127,10 @@ def prepare(given: InputTable, roles: Roles, threads: int = 1) -> Prepared:
     _require_columns(len(kept), notes)
     _require_room_for(roles.hidden, len(values), len(kept))
     notes += _missing_notes(values[:, kept])
-    known = Names([names[k] for k in kept])
+    known = NameLookup([names[k] for k in kept])
     causes = read_causes(roles.causes, known, notes)
     forbidden = read_forbidden(roles.forbid, known, notes)
-    tier = read_tiers(roles.tiers, known, Names([*given.table, *given.annotations, *given.set_aside]), notes)
+    tier = read_tiers(roles.tiers, known, NameLookup([*given.table, *given.annotations, *given.set_aside]), notes)
     used = {*known.names, *nuisance, *labels}
     prepared = Prepared(
         values=values[:, kept],

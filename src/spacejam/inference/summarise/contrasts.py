@@ -73,10 +73,10 @@ def contrast(members: list[Group], response: int, predictor: int, given: list[in
     """Compare one pair's dependence across the groups, in the shape that is strongest in all of them together."""
     groups = [_left(group, response, predictor, given) for group in members]
     effects, errors = np.full((2, len(groups)), np.nan)
-    usable = [place for place, group in enumerate(groups) if group.spread[:, 0].all()]
+    usable = [index for index, group in enumerate(groups) if group.spread[:, 0].all()]
     if len(usable) < 2:
         return Contrast(-np.inf, effects, errors)
-    groups = [groups[place] for place in usable]
+    groups = [groups[index] for index in usable]
     free = np.array([group.free for group in groups])
     correlations = np.array([group.ends[:, 0].T @ group.ends[:, 1] / len(group.ends) for group in groups])
     strength = np.tensordot(free, correlations**2, 1)

@@ -27,12 +27,12 @@ MAX_WHITENERS = 16
 NEWTON_STEPS = 25
 
 
-class Estimate(NamedTuple):
+class WithVariance(NamedTuple):
     value: float
     variance: float
 
 
-NO_ESTIMATE = Estimate(np.nan, np.nan)
+NO_ESTIMATE = WithVariance(np.nan, np.nan)
 
 
 def intervals(sampled: Sampled, effects: Effects, arrows: np.ndarray, effect: np.ndarray, direct: bool) -> np.ndarray:
@@ -40,21 +40,21 @@ def intervals(sampled: Sampled, effects: Effects, arrows: np.ndarray, effect: np
     families = _families(sampled, effects, arrows, direct)
     whiteners = _whiteners(sampled, arrows, families)
     found = np.full((len(arrows), len(INTERVAL_COLUMNS)), np.nan)
-    for place, (source, target) in enumerate(arrows.tolist()):
+    for index, (source, target) in enumerate(arrows.tolist()):
         seen = _seen(sampled, source, target)
         if seen.sum() < 2 * MIN_FREE_ROWS:
             continue
         quantile = stdtrit(max(seen.sum() / sampled.inflation - len(effects.given(source, target)) - 2, 1), LEVEL)
         margin = quantile * np.sqrt(_variance_of_z(sampled, effects, source, target, seen))
-        found[place, :2] = np.tanh(
-            np.arctanh(np.clip(effect[place], -0.999999, 0.999999)) + np.array([-margin, margin])
+        found[index, :2] = np.tanh(
+            np.arctanh(np.clip(effect[index], -0.999999, 0.999999)) + np.array([-margin, margin])
         )
         if not effects.has_levels[[source, target]].any():
-            counts = list(families[place].values())
-            fits = np.array([_slope(sampled, source, target, list(own), whiteners[place]) for own in families[place]])
+            counts = list(families[index].values())
+            fits = np.array([_slope(sampled, source, target, list(own), whiteners[index]) for own in families[index]])
             slope = np.average(fits[:, 0], weights=counts)
             margin = quantile * np.sqrt(np.average(fits[:, 1] + (fits[:, 0] - slope) ** 2, weights=counts))
-            found[place, 2:] = slope, slope - margin, slope + margin
+            found[index, 2:] = slope, slope - margin, slope + margin
     return found
 
 
@@ -117,7 +117,7 @@ def _whiteners(
     return [whitening.whiteners[design] for design in whitening.design_of]
 
 
-def _slope(sampled: Sampled, source: int, target: int, others: list[int], whitener: Whitener | None) -> Estimate:
+def _slope(sampled: Sampled, source: int, target: int, others: list[int], whitener: Whitener | None) -> WithVariance:
     """Fit the target by least squares or, if it has two values, by a logistic regression."""
     seen = _seen(sampled, source, target)
     design = _design(sampled, source, target, others)[seen]
@@ -138,7 +138,7 @@ def _slope(sampled: Sampled, source: int, target: int, others: list[int], whiten
     by_row = design @ np.linalg.pinv(design.T * weights @ design, 1e-10, hermitian=True)
     leverage = np.minimum(weights * np.einsum("ij,ij->i", by_row, design), 0.9)
     variance = _variance(by_row[:, 0] * errors / (1 - leverage), sampled, seen)
-    return Estimate(slopes[0] / scale, variance / scale**2)
+    return WithVariance(slopes[0] / scale, variance / scale**2)
 
 
 def _logistic(design: np.ndarray, outcomes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.data.matrices import normal_scores
-from spacejam.core.errors import listing
+from spacejam.core.errors import counted, listing
 from spacejam.inference.sample import Sampled
 from spacejam.sampler.inputs import MIN_SAMPLED_ROWS
 from spacejam.sampler.nuisance.noise import Noise
@@ -21,12 +21,12 @@ def sampler_notes(sampled: Sampled) -> list[str]:
     posterior = sampled.posterior
     if posterior.noise is None:
         return [f"{n} rows are too few to tell an edge from chance, so the graph is empty; it takes {MIN_SAMPLED_ROWS}"]
-    notes = [f"with only {n} rows, all but the strongest edges are missed"] * (n < FEW_ROWS)
+    notes = [f"with only {n} rows, all but the strongest edges are missed"] if n < FEW_ROWS else []
     notes += _effective_size_notes(sampled, posterior.noise)
     notes += _high_value_notes(sampled)
     if count := posterior.noise.factors.shape[1]:
         notes.append(
-            f"allowed for {count} hidden cause{'s' * (count > 1)}; the edges are the links that remain beyond "
+            f"allowed for {counted(count, 'hidden cause')}; the edges are the links that remain beyond "
             "them, and the loadings in `factors` show which variables they join"
         )
     return notes

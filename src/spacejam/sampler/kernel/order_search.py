@@ -18,7 +18,7 @@ MIN_LEFT = 1e-6  # of a unit vector's squared length; the Gram matrix is in sing
 MIN_GAIN = 1e-6
 
 
-class Search(NamedTuple):
+class OrderSearch(NamedTuple):
     """The first of the d columns are the m variables. Any others are exogenous, and earlier than them all."""
 
     swept: np.ndarray  # (m, d, d)
@@ -35,7 +35,7 @@ def searched_dag(
 ) -> np.ndarray:
     """Return `is_parent` for the best DAG found. `grams`, (m, d, d), is each child's Gram matrix of lines."""
     m, d = allowed.shape
-    search = Search(
+    search = OrderSearch(
         grams.astype(float), allowed, np.zeros((m, d), bool), np.arange(m), np.full(d, -1), penalty, max_parents
     )
     best_order = rng.permutation(m)
@@ -55,7 +55,7 @@ def searched_dag(
 
 
 @lean_helper
-def _toggle(search: Search, j: int, k: int) -> None:
+def _toggle(search: OrderSearch, j: int, k: int) -> None:
     """Add k to j's parents or drop it, by Goodnight's sweep, which is its own inverse."""
     swept = search.swept[j]
     pivot = swept[k]
@@ -74,7 +74,7 @@ def _toggle(search: Search, j: int, k: int) -> None:
 
 
 @lean_helper
-def _regrow(search: Search, j: int) -> float:
+def _regrow(search: OrderSearch, j: int) -> float:
     """Drop j's parents that are now later than it, make the best change while one gains, and return its score."""
     swept = search.swept[j]
     is_parent = search.is_parent[j]
@@ -104,7 +104,7 @@ def _regrow(search: Search, j: int) -> float:
 
 
 @lean_helper
-def _exchange(search: Search, place: int) -> float:
+def _exchange(search: OrderSearch, place: int) -> float:
     """Exchange the variables at that place and the next, and return the change in the score."""
     first = search.order[place]
     second = search.order[place + 1]
@@ -118,7 +118,7 @@ def _exchange(search: Search, place: int) -> float:
 
 @lean_kernel
 @watching(uniform)
-def _climb(search: Search, counter: np.ndarray) -> float:
+def _climb(search: OrderSearch, counter: np.ndarray) -> float:
     """Move each variable in turn to its best place, until a pass gains nothing. Return the score."""
     m = len(search.order)
     last = np.inf

@@ -43,8 +43,8 @@ def candidate_slots(
         child, parent = (grid.ravel() for grid in np.meshgrid(np.arange(modelled), np.flatnonzero(constraints.acts)))
     else:
         by_design = [
-            _screened(own, blocks[place], np.flatnonzero(design[:modelled] == place), constraints.acts, each)
-            for place, own in enumerate(cubics)
+            _screened(own, blocks[index], np.flatnonzero(design[:modelled] == index), constraints.acts, each)
+            for index, own in enumerate(cubics)
         ]
         child, parent = np.concatenate(by_design, axis=1)
     child = np.concatenate([child, constraints.owner])

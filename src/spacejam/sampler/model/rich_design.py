@@ -30,7 +30,7 @@ from spacejam.sampler.model.rich_terms import (
     VALUES,
     RichTerms,
 )
-from spacejam.sampler.model.rich_vectors import INTERCEPT_ROW, Layout, ParentRows, Vectors, unit
+from spacejam.sampler.model.rich_vectors import INTERCEPT_ROW, ParentRows, VectorIndices, Vectors, unit
 from spacejam.sampler.model.terms import FEATURES_PER_VARIABLE, OWN, RESPONSE_FEATURE
 
 RICH_BYTES = 400e6  # for the columns, their products and the tables; children beyond that keep the plain likelihood
@@ -267,7 +267,7 @@ def _number_columns(rows: ParentRows, bit: int, has_curves: bool, has_spread: bo
 
 
 @cache
-def _layout_of_number(layout: Layout, has_curves: bool, has_spread: bool) -> np.ndarray:
+def _layout_of_number(layout: VectorIndices, has_curves: bool, has_spread: bool) -> np.ndarray:
     """Return the columns of any number with that layout. Outcomes of 0 and 1 say too little for curves."""
     parts = [_columns([])]
     for form, cubic in enumerate(layout.cubics):

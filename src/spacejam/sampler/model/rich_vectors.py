@@ -16,7 +16,7 @@ CELLS = 1 << 17  # of the table, whose vectors are made at a time
 INTERCEPT_ROW = 0
 
 
-class Layout(NamedTuple):
+class VectorIndices(NamedTuple):
     """The places of one number's vectors among its own. The pairs are for its values, and then its scores."""
 
     cubics: tuple[range, range]
@@ -29,7 +29,7 @@ class ParentRows(NamedTuple):
     """Where one number's vectors are."""
 
     first: int
-    layout: Layout
+    layout: VectorIndices
 
 
 class Vectors:
@@ -114,12 +114,12 @@ class Vectors:
 
 
 @lru_cache(256)
-def _layout(sizes: tuple[int, ...], levels: int) -> Layout:
+def _layout(sizes: tuple[int, ...], levels: int) -> VectorIndices:
     """Return the layout of parts of those sizes. A number with few distinct values has few functions."""
     cubics, of_values, of_scores, own_steps, spread = map(range, accumulate((0, *sizes)), accumulate(sizes))
     powers = min(levels, CUBIC) - 1
     beyond = max(levels - CUBIC, 0)
-    return Layout(
+    return VectorIndices(
         (cubics[::2][:powers], cubics[1::2][:powers]),
         (of_values[:beyond], of_scores[:beyond]),
         own_steps if beyond else range(0),

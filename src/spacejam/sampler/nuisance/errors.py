@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from spacejam.sampler.adaptation.misfit import Errors
 from spacejam.sampler.chain import Chain
 from spacejam.sampler.draws import bits_of, edges_of
 from spacejam.sampler.kernel.rich.mixture import fit_family
@@ -9,7 +10,6 @@ from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.rich_design import takes_logistic
 from spacejam.sampler.model.rich_terms import new_rich_workspace
 from spacejam.sampler.nuisance.factors import Draw, plain_draw
-from spacejam.sampler.nuisance.misfit import Errors
 from spacejam.sampler.nuisance.residuals import residuals_of
 
 

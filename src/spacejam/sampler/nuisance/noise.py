@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spacejam.sampler.adaptation.misfit import Misfit
 from spacejam.sampler.model.design import Features, with_columns, without
 from spacejam.sampler.nuisance.factors import Draw, draw_factors
-from spacejam.sampler.nuisance.misfit import Misfit
 from spacejam.sampler.nuisance.residuals import no_families, residuals_of
 from spacejam.sampler.nuisance.whitening import Whitener
 

@@ -131,8 +131,8 @@ class _Evidence:
             int(constraints.variable[column]): column for column in np.flatnonzero(constraints.is_indicator)
         }
         self.places: dict[int, list[int]] = defaultdict(list)  # of the arrows into each child
-        for place, child in enumerate(arrows[:, 1].tolist()):
-            self.places[child].append(place)
+        for index, child in enumerate(arrows[:, 1].tolist()):
+            self.places[child].append(index)
 
     def _cubics(self, values: np.ndarray) -> np.ndarray:
         return self.noise.corrected(Expansion(values, "cubic")(values))
@@ -195,12 +195,12 @@ class _Evidence:
         parents = {child: set(self.arrows[places, 0].tolist()) for child, places in self.places.items()}
         is_gaussian = n * (1 - np.einsum("dn,dn->d", self.values[:, 0], self.scores[:, 0]) ** 2) < GAUSSIAN_UP_TO
         found = np.zeros(len(self.arrows), bool)
-        for place, (parent, child) in enumerate(self.arrows.tolist()):
+        for index, (parent, child) in enumerate(self.arrows.tolist()):
             by_line, *by_curve = np.square(self.values[parent] @ self.values[child, 0])
             is_straight = n * sum(by_curve) < STRAIGHT_UP_TO * (1 - by_line)
             is_covered = parents[child] - {parent} == parents.get(parent, set())
             is_covered &= parent not in self.indicator_of and child not in self.indicator_of
-            found[place] = is_covered and is_straight and is_gaussian[[parent, child]].all()
+            found[index] = is_covered and is_straight and is_gaussian[[parent, child]].all()
         return found
 
     def in_colliders(self) -> np.ndarray:
@@ -220,10 +220,10 @@ class _Evidence:
     def moved_by_experiment(self) -> np.ndarray:
         """Say which arrows' children clearly move in the rows of an experiment on the parent."""
         found = np.zeros(len(self.arrows), bool)
-        for place, (parent, child) in enumerate(self.arrows.tolist()):
+        for index, (parent, child) in enumerate(self.arrows.tolist()):
             if parent in self.indicator_of and (self._untouched(parent) & self._untouched(child)).sum() > 1:
                 inside = ~self._untouched(parent)
                 outside = self.X[~inside & self._untouched(child), child]
                 error = outside.std() * np.sqrt(1 / inside.sum() + 1 / len(outside))
-                found[place] = abs(self.X[inside, child].mean() - outside.mean()) > CLEAR_FROM * error
+                found[index] = abs(self.X[inside, child].mean() - outside.mean()) > CLEAR_FROM * error
         return found

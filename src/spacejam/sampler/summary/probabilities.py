@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from spacejam.sampler.adaptation.adapt import Model
 from spacejam.sampler.chain import Chain
 from spacejam.sampler.inputs import Run
 from spacejam.sampler.model.design import Features
-from spacejam.sampler.nuisance.adaptation import Model
 from spacejam.sampler.nuisance.noise import Noise
 from spacejam.sampler.schedule import QUICK
 from spacejam.sampler.summary.moralisation import share_kept

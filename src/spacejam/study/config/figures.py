@@ -3,8 +3,8 @@
 from typing import Any
 
 from spacejam.core.errors import InputError, unknown
+from spacejam.study.config.designs import designs
 from spacejam.study.config.schema import Config, Plot, config_key
-from spacejam.study.config.sweeps import designs
 from spacejam.study.score.columns import PLOTTED_COLUMNS
 from spacejam.study.score.metrics import METRICS
 

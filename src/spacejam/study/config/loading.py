@@ -10,13 +10,13 @@ from pydantic import ValidationError
 from spacejam.core.errors import InputError, unknown
 from spacejam.methods import NAMED
 from spacejam.study.config.benchmarks import add_benchmarks
+from spacejam.study.config.designs import designs
 from spacejam.study.config.figures import check_figures, check_tables
 from spacejam.study.config.schema import Config, Section, config_key
-from spacejam.study.config.sweeps import designs
 from spacejam.study.config.validation import check_baselines, check_config
 from spacejam.study.config.variants import expand_methods, join_scenarios, with_values
 from spacejam.study.config.yaml_text import parse_yaml, read_yaml, with_numbers
-from spacejam.study.stored.included import add_included, check_suite
+from spacejam.study.finished.included import add_included, check_suite
 
 AUTHORS = ["posterior", "flop"]  # a twin favours its author, so these are unlike, and the second is not ours
 

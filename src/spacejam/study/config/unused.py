@@ -1,6 +1,6 @@
 """Keys that a config sets and has no use for. Each gets a warning."""
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.mechanisms import MECHANISMS
 from spacejam.simulate.networks import is_network
@@ -12,7 +12,7 @@ from spacejam.study.config.variants import members
 EQUATION_KEYS = "noise noise_df convention signal hidden autocorrelation subjects interventions".split()
 
 
-def unused_keys(config: Config) -> list[Caution]:
+def unused_keys(config: Config) -> list[WarningMessage]:
     """Return a warning for each key whose value differs from its default, and changes nothing."""
     warnings = []
     for member in members(config):
@@ -32,7 +32,7 @@ def unused_keys(config: Config) -> list[Caution]:
                 warnings.append(
                     f"config key methods.{name}.{section}.{key} has no effect: the command has no {{{key}}}"
                 )
-    return [Caution("unused_key", cause) for cause in dict.fromkeys(warnings)]
+    return [WarningMessage("unused_key", cause) for cause in dict.fromkeys(warnings)]
 
 
 def _useless_keys(scenario: Scenario) -> dict[str, str]:

@@ -13,10 +13,10 @@ from spacejam.methods import NAMED, find_method
 from spacejam.simulate.equations import EQUATIONS
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import FAMILIES
+from spacejam.study.config.designs import Design, designs
 from spacejam.study.config.entries import is_directed, named_target, needed_package, returns
 from spacejam.study.config.rules import check_held_out, check_rules
 from spacejam.study.config.schema import DIRECTED_TRUTHS, Config, MethodEntry, Scenario, config_key
-from spacejam.study.config.sweeps import Design, designs
 from spacejam.study.config.variants import members
 from spacejam.study.data.simulation import check_design
 from spacejam.study.score.columns import FIXED_COLUMNS
@@ -213,7 +213,8 @@ def _check_scenario(key: str, scenario: Scenario, config: Config, known: list[st
             _require("method", [graph.method], known)
             _require_installed([graph.method], config)
     takes = ["nodes", *FAMILIES[graph.family]] if graph.family in FAMILIES else []
-    takes += ["edges_per_node"] * ("edges" in takes)
+    if "edges" in takes:
+        takes.append("edges_per_node")
     for setting in ("nodes", "edges", "edges_per_node", "groups", "attach"):
         if getattr(graph, setting) is not None and setting not in takes:
             with config_key(f"{key}.graph.{setting}"):

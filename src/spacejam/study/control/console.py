@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from spacejam.core.advice import Caution, Note
+from spacejam.core.advice import Note, WarningMessage
 from spacejam.core.errors import InputError
 
 FAILURES_SHOWN = 5
@@ -54,27 +54,27 @@ class Console(logging.Handler):
                 handler.addFilter(self._passes)
 
     def emit(self, record: logging.LogRecord) -> None:
-        event, facts = str(getattr(record, "event", "")), vars(record)
+        event, metadata = str(getattr(record, "event", "")), vars(record)
         if event == "run_info":
             self.running = True
-            self._progress(0, facts["stats"]["total"])
+            self._progress(0, metadata["stats"]["total"])
         elif event == "progress":
-            self._progress(facts["done"], facts["total"])
+            self._progress(metadata["done"], metadata["total"])
         elif event == "job_error":
             # The job's own log comes first. A cluster adds its log, and says why it refused or ended the job.
-            for log in facts["log"][:1]:
+            for log in metadata["log"][:1]:
                 self.failed_logs.setdefault(log, "")
-                self.executors_reasons[log] = self.executors_reasons.get(log) or _one_line(facts.get("rule_msg"))
+                self.executors_reasons[log] = self.executors_reasons.get(log) or _one_line(metadata.get("rule_msg"))
         self.has_failed |= event in ("job_error", "error")
 
     def _passes(self, record: logging.LogRecord) -> bool:
         """Errors pass, bar those of failed jobs with a log, which the closing lines name."""
-        event, facts = str(getattr(record, "event", "")), vars(record)
-        if event in ("workflow_started", "resources_info") or (event == "job_error" and facts["log"]):
+        event, metadata = str(getattr(record, "event", "")), vars(record)
+        if event in ("workflow_started", "resources_info") or (event == "job_error" and metadata["log"]):
             return False
         if not self.running or record.levelno < logging.WARNING:
             return not self.running
-        if facts.get("exception") == "RuleException":  # a rule of the user's may have nothing in its log
+        if metadata.get("exception") == "RuleException":  # a rule of the user's may have nothing in its log
             return JobFailed.__name__ not in record.getMessage()
         return not self.failed_logs
 
@@ -94,8 +94,8 @@ class Console(logging.Handler):
         """Print the closing lines, and name the failed jobs. A silent run keeps only its warnings and failures."""
         if self.bar:
             self.bar.stop()
-        shown = [line for line in report if isinstance(line, Caution) or not self.silent]
-        lines = [f"WARNING: {line}" if isinstance(line, Caution) else line for line in shown]
+        shown = [line for line in report if isinstance(line, WarningMessage) or not self.silent]
+        lines = [f"WARNING: {line}" if isinstance(line, WarningMessage) else line for line in shown]
         for log, reason in list(self.failed_logs.items())[:FAILURES_SHOWN]:
             causes = [cause for cause in (self.executors_reasons.get(log), reason[:300] or _last_line(log)) if cause]
             lines.append(f"FAILED: {' | '.join(causes) or NO_MESSAGE}")

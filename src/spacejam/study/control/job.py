@@ -40,7 +40,7 @@ class Job:
 
 
 @dataclass
-class Loaded:
+class Preloaded:
     """What this process had imported before it was a job."""
 
     files: set[str]
@@ -48,7 +48,7 @@ class Loaded:
     only_with: str  # a module without which a job does not use them; empty if any job may
 
 
-LOADED: list[Loaded] = []
+LOADED: list[Preloaded] = []
 
 
 def note_loaded(only_with: str = "") -> None:
@@ -56,7 +56,7 @@ def note_loaded(only_with: str = "") -> None:
     files = {getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values())}
     new = {file for file in files if isinstance(file, str)}.difference(*(earlier.files for earlier in LOADED))
     ours = [portable_name(file) for file in new if file.startswith(str(PACKAGE))]
-    LOADED.append(Loaded(new, {name: file_digest(name) for name in sorted(ours)}, only_with))
+    LOADED.append(Preloaded(new, {name: file_digest(name) for name in sorted(ours)}, only_with))
     libraries()
 
 

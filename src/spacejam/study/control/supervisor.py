@@ -17,12 +17,12 @@ from typing import Any
 
 from snakemake.io import ancient
 
-from spacejam.core.advice import Caution, Note
+from spacejam.core.advice import Note, WarningMessage
 from spacejam.core.errors import InputError, listing
 from spacejam.core.files import write_text
 from spacejam.study.config.loading import config_of_workflow
 from spacejam.study.config.unused import unused_keys
-from spacejam.study.control import closing, locks, outdated, staleness
+from spacejam.study.control import locks, outdated, staleness
 from spacejam.study.control.console import Console, JobFailed, one_line_errors
 from spacejam.study.control.isolation import ProcessEnded, in_own_process
 from spacejam.study.control.job import Job, run_job
@@ -30,6 +30,7 @@ from spacejam.study.control.receipts import Receipt, all_receipts, settings_dige
 from spacejam.study.control.tracing import SCRATCH
 from spacejam.study.plan import Plan
 from spacejam.study.run.preflight import Preflight
+from spacejam.study.write import closing
 
 # The rules whose outputs people read.
 SHOWN = "score tables ranking table real_data page score_sachs claims record figure standings".split()
@@ -49,7 +50,7 @@ class Supervisor:
         self.marker = locks.marker(self.results)
         self.preflight = Preflight(self.plan)
         self.is_writing = False
-        self.notes: list[Note] = [Caution("left_out", note) for note in self.plan.config.notes]
+        self.notes: list[Note] = [WarningMessage("left_out", note) for note in self.plan.config.notes]
         self.console = Console(workflow.output_settings)
         if workflow.is_main_process:
             os.environ[locks.VARIABLE] = locks.TOKEN
@@ -110,7 +111,7 @@ class Supervisor:
         notes += outdated.set_aside(self.results, sorted((tables | _shown_outputs(receipts)) - good))
         if edited := {change for receipt in ours if (change := changes[receipt.name])}:
             cause = f"{listing(sorted(edited))} changed during the run"
-            notes.append(Caution("edited", cause, "run again to bring it in"))
+            notes.append(WarningMessage("edited", cause, "run again to bring it in"))
         if retries := [receipt.name for receipt in ours if receipt.retry]:
             logs = listing((f"{self.results}/logs/{name}.log" for name in sorted(retries)), 2)
             notes.append(f"The next run will try the failed fits again. Their errors are in {logs}")

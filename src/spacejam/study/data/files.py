@@ -21,7 +21,7 @@ from spacejam.study.data.row_facts import row_facts
 
 if TYPE_CHECKING:
     from spacejam.tables import Table
-    from spacejam.tables.graphs.found import Graph
+    from spacejam.tables.graphs.found import NamedGraph
 
 
 class Files(NamedTuple):
@@ -83,7 +83,7 @@ def _table_alone(file: str, reading: dict[str, Any]) -> Files:
     table = read_table(file, mixed=True, **reading)
     found = _as_numbers(table, set(), file)
     assert found.X is not None
-    notes = [caution.cause for caution in table.cautions or screen_values(found.X, found.names)]
+    notes = [warning.cause for warning in table.cautions or screen_values(found.X, found.names)]
     if words := [repr(name) for name in table.data if name not in found.names]:
         notes.append(f"set aside {listing(words)} (words)")
     return found._replace(note=f"in {Path(file).name}, {'; '.join(notes)}" if notes else None)
@@ -91,7 +91,7 @@ def _table_alone(file: str, reading: dict[str, Any]) -> Files:
 
 def _table_and_graphs(
     data_file: str, reading: dict[str, Any], files: list[str]
-) -> tuple["Table", list["Graph"], str | None]:
+) -> tuple["Table", list["NamedGraph"], str | None]:
     """Read the table so that it has the graphs' variables. Return also a note of what that took, if anything.
 
     It is read as numbers or, if it has missing values or the graphs name its words, as it comes.
@@ -100,13 +100,13 @@ def _table_and_graphs(
     from spacejam.tables import read_table
     from spacejam.tables.graphs.read import read_graph
 
-    def read(mixed: bool, **keywords: Any) -> tuple["Table", list["Graph"], list[str]]:
+    def read(mixed: bool, **keywords: Any) -> tuple["Table", list["NamedGraph"], list[str]]:
         table = read_table(data_file, mixed=mixed, **reading | keywords)
         names = list(map(uninert, table.data))
         graphs = [matching.in_their_case(read_graph(file, names), list(positions(list(table.data)))) for file in files]
         return table, graphs, names
 
-    def lacking(table: "Table", graph: "Graph") -> list[str]:
+    def lacking(table: "Table", graph: "NamedGraph") -> list[str]:
         known = positions(list(table.data))
         return [name for name in graph.names if name not in known]
 
@@ -122,14 +122,14 @@ def _table_and_graphs(
             if len(lacking(turned[0], turned[1][0])) < len(graphs[0].names):
                 table, graphs, names = turned
                 notes.append(f"{Path(data_file).name} is turned, since the truth names what were its rows")
-    for place, (graph, file) in enumerate(zip(graphs, files, strict=True)):
+    for index, (graph, file) in enumerate(zip(graphs, files, strict=True)):
         if absent := lacking(table, graph):
             if not matching.is_wider(graph, names):
                 raise InputError(f"{file}: {unknown(f'column of {data_file}:', absent[0], table.data)}")
-            graphs[place], note = matching.measured_part(graph, names)
-            if not graphs[place].edges:
+            graphs[index], note = matching.measured_part(graph, names)
+            if not graphs[index].edges:
                 raise InputError(f"{file}: no edge joins two of the variables in {data_file}")
-            notes += [note] if place == 0 else []
+            notes += [note] if index == 0 else []
     return table, graphs, "; ".join(notes) or None
 
 
@@ -158,14 +158,17 @@ def positions(names: list[str]) -> dict[str, int]:
     return {uninert(name): k for k, name in enumerate(names)} | {name: k for k, name in enumerate(names)}
 
 
-def numbered(graph: "Graph", names: list[str], file: str) -> np.ndarray:
+def numbered(graph: "NamedGraph", names: list[str], file: str) -> np.ndarray:
     """Return a graph's distinct edges as columns, and print what was passed over."""
     if len(graph.names) < 2:
         raise InputError(f"{file}: holds no edges")
     listed = Counter(graph.arrows + graph.lines)
     loops = [repr(a) for a, b in listed if a == b]
-    notes = graph.notes + [f"passed over the loops at {listing(loops)}"] * bool(loops)
-    notes += [f"{listed.total() - len(listed)} edges are repeated, and count once"] * (listed.total() > len(listed))
+    notes = list(graph.notes)
+    if loops:
+        notes.append(f"passed over the loops at {listing(loops)}")
+    if repeats := listed.total() - len(listed):
+        notes.append(f"{repeats} edges are repeated, and count once")
     for note in notes:
         print(f"{file}: {note}")
     position = positions(names)

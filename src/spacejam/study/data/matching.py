@@ -5,13 +5,13 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from spacejam.core.errors import listing
-from spacejam.tables.graphs.found import Graph
+from spacejam.tables.graphs.found import NamedGraph
 
 FEW = 2  # names
 VERY_LIKE = 0.8  # by difflib's ratio
 
 
-def in_their_case(graph: Graph, names: list[str]) -> Graph:
+def in_their_case(graph: NamedGraph, names: list[str]) -> NamedGraph:
     """Return the graph with each name as the table writes it, where only the capitals differ, as SOX9 for Sox9."""
     counts = Counter(name.casefold() for name in names)
     folded = {name.casefold(): name for name in names if counts[name.casefold()] == 1}
@@ -27,7 +27,7 @@ def in_their_case(graph: Graph, names: list[str]) -> Graph:
     return replace(graph, arrows=renamed(graph.arrows), lines=renamed(graph.lines), nodes=nodes)
 
 
-def is_wider(graph: Graph, names: list[str]) -> bool:
+def is_wider(graph: NamedGraph, names: list[str]) -> bool:
     """Say whether the graph is a reference that covers more than was measured, and not a wrong or misspelt one.
 
     It must have at least half of the table's variables. Its other names are typos if they are few and each is like one
@@ -43,7 +43,7 @@ def is_wider(graph: Graph, names: list[str]) -> bool:
     return not all(get_close_matches(name, unmentioned, cutoff=VERY_LIKE) for name in lacking)
 
 
-def measured_part(graph: Graph, names: list[str]) -> tuple[Graph, str]:
+def measured_part(graph: NamedGraph, names: list[str]) -> tuple[NamedGraph, str]:
     """Return the graph among the table's variables, and a note of what was left out."""
     known = set(names)
     arrows, lines = ([pair for pair in own if known.issuperset(pair)] for own in (graph.arrows, graph.lines))

@@ -46,9 +46,9 @@ def _is_time_ordered(folder: str) -> bool:
         return False
     columns = _read_columns(file)
     home = Path(folder).absolute()
-    for place, flag in enumerate(columns.get("time_ordered", ())):
+    for index, flag in enumerate(columns.get("time_ordered", ())):
         own = {"name": home.name, "family": home.parent.name}
-        if all(columns[key][place] == value for key, value in own.items() if key in columns):
+        if all(columns[key][index] == value for key, value in own.items() if key in columns):
             return flag.lower() in ("true", "1", "yes")
     return False
 

@@ -6,9 +6,9 @@ import pandas as pd
 from spacejam.core.errors import InputError
 from spacejam.study import store
 from spacejam.study.data.data_set import WHOLE, DataSet
+from spacejam.study.finished.reading import StoredStudy
+from spacejam.study.score.chosen_graphs import Failed, Stored
 from spacejam.study.score.evaluation import Evaluation, Thresholds
-from spacejam.study.score.selection import Failed, Stored
-from spacejam.study.stored.reading import StoredStudy
 
 
 def edge_table(study: StoredStudy, scenario: str, method: str, replicate: int | str) -> pd.DataFrame:
@@ -53,7 +53,7 @@ def _evaluation(study: StoredStudy, scenario: str, method: str, number: int, dat
             thresholds = Thresholds.of(header.get("returns", "path"), header["alphas"], d)
             try:
                 selected = Stored(header, arrays, thresholds, truth_kind).select(
-                    str(number), data, own.entrants[method]
+                    str(number), data, own.competitors[method]
                 )
             except Failed as failure:
                 raise InputError(f"{method} failed on {data.title(number)} of {scenario}: {failure}") from None

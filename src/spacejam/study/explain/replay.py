@@ -78,13 +78,13 @@ def _scored_fits(results: Path, scenario: str, method: str) -> tuple[list[Path],
             source = header.get("scenario")
         if source:
             # The rules of one method share its fits, so its own name will do too.
-            entrants = {Path(file).parent.name: one for one in source["entrants"].values() for file in one["fits"]}
-            entrants |= source["entrants"]
-            if method not in entrants:
-                raise unknown(f"method in {scenario}:", method, entrants)
-            if origin := entrants[method]["origin"]:
+            competitors = {Path(file).parent.name: one for one in source["entrants"].values() for file in one["fits"]}
+            competitors |= source["entrants"]
+            if method not in competitors:
+                raise unknown(f"method in {scenario}:", method, competitors)
+            if origin := competitors[method]["origin"]:
                 raise InputError(f"{method} was fitted in {origin[0]}, so it can be replayed only there")
-            return [results / file for file in entrants[method]["fits"]], source["fingerprints"]
+            return [results / file for file in competitors[method]["fits"]], source["fingerprints"]
     methods = sorted(folder.name for folder in (results / "fits" / scenario).glob("*"))
     if method not in methods:
         raise unknown(f"method in {scenario}:", method, methods)
@@ -107,8 +107,8 @@ def replay(fit: StoredFit, save: str | None) -> None:
         if method.is_path and not alphas:  # its pilot failed, so that search is what there is to see
             alphas = pilot_grid(method, options, fit.data, seed, setting)["alphas"]
         asked = request(entry, setting, job["grid"])
-        facts, arrays = fit_one(method, options, fit.data, np.array(alphas), seed, job["shuffle"], asked)
-        print(_described(facts, arrays, setting), flush=True)
+        metadata, arrays = fit_one(method, options, fit.data, np.array(alphas), seed, job["shuffle"], asked)
+        print(_described(metadata, arrays, setting), flush=True)
 
 
 def _save(X: np.ndarray, names: list[str], path: Path) -> None:
@@ -122,17 +122,17 @@ def _save(X: np.ndarray, names: list[str], path: Path) -> None:
     print(f"Wrote the {X.shape[0]} rows and {X.shape[1]} columns that it saw to {os.path.relpath(path)}", flush=True)
 
 
-def _described(facts: dict[str, Any], arrays: dict[str, np.ndarray], setting: dict[str, Any]) -> str:
+def _described(metadata: dict[str, Any], arrays: dict[str, np.ndarray], setting: dict[str, Any]) -> str:
     if "present" in arrays:
         sizes = arrays["present"].sum(axis=1)
         gave = f"{len(sizes)} graphs of {sizes.min()} to {sizes.max()} edges" if len(sizes) > 1 else f"{sizes[0]} edges"
     else:
         gave = f"values for {len(arrays['edges'])} pairs"
-    lines = [f"The fit{f' with {setting}' if setting else ''} gave {gave} in {facts['cpu_seconds']:.2g} s"]
-    lines += facts["failed_points"].values()
-    lines += [choice["error"] for choice in facts["choices"].values() if "error" in choice]
-    lines += [f"note: {note}" for note in facts["notes"]]
-    return "\n".join(lines + ([f"warning: {facts['warning']}"] if "warning" in facts else []))
+    lines = [f"The fit{f' with {setting}' if setting else ''} gave {gave} in {metadata['cpu_seconds']:.2g} s"]
+    lines += metadata["failed_points"].values()
+    lines += [choice["error"] for choice in metadata["choices"].values() if "error" in choice]
+    lines += [f"note: {note}" for note in metadata["notes"]]
+    return "\n".join(lines + ([f"warning: {metadata['warning']}"] if "warning" in metadata else []))
 
 
 def main(results: str, scenario: str, method: str, replicate: str, save: str | None, debug: bool) -> int:

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.study.figures.estimates import FLOORS, LABELS, annotated, estimates, scored_against, with_marks
 from spacejam.study.figures.plots.sweeps import Panel, plot_panels
+from spacejam.study.finished.early import RETIRED_COLUMNS, RETIRED_METRICS
 from spacejam.study.score.columns import PLOTTED_COLUMNS, summary_columns
-from spacejam.study.stored.early import RETIRED_COLUMNS, RETIRED_METRICS
 
 NAMES = ("scenario", "sweep")
 LETTERS = {"nodes": "d", "samples": "n"}
@@ -128,7 +128,8 @@ def _title(own: pd.DataFrame, rows: pd.DataFrame, groups: list[str], sweeps: dic
         if key in NAMES:
             parts.append(sweeps.get(first[key], first[key]))
         elif key == "directed":
-            parts += ["directed"] * bool(first[key])
+            if first[key]:
+                parts.append("directed")
         else:
             value = f"{first[key]:g}" if isinstance(first[key], float) else first[key]
             parts.append(f"{LETTERS.get(key, key)} = {value}")

@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 from spacejam.core.errors import InputError
+from spacejam.study.config.designs import Design
 from spacejam.study.config.figures import file_name
 from spacejam.study.config.schema import Config, Plot
-from spacejam.study.config.sweeps import Design
 from spacejam.study.config.variants import described, value_text
 from spacejam.study.figures.styles import SIZES, styles
 from spacejam.study.paper.five_figures import five_figures

@@ -14,7 +14,7 @@ from spacejam.study.paper.comparison_rules import (
     NO,
     UNJUDGED,
     YES,
-    Evaluation,
+    Judgement,
     Unjudged,
     better,
     comparable,
@@ -32,21 +32,21 @@ SCREENED = ["spacejam_screen_50", "spacejam_screen_63"]
 OTHER_CONDITIONS = 13
 
 
-def _speed(scores: dict[str, Scores]) -> Evaluation:
+def _speed(scores: dict[str, Scores]) -> Judgement:
     seconds = np.median(pair(scores, "spacejam_cubic", "spacejam_cubic")[0].cpu_seconds)
-    return Evaluation(
+    return Judgement(
         f"{seconds:.2g} s for the whole grid",
         YES if seconds <= 1.1 else NO,
         "the median CPU time is at most 1.1 s, on other hardware",
     )
 
 
-def _best(weighting: str) -> Callable[[dict[str, Scores]], Evaluation]:
+def _best(weighting: str) -> Callable[[dict[str, Scores]], Judgement]:
     return lambda s: better(s, [weighting], [*CUBIC, *TWO_TERMS, *LINEAR[1:], *NON_GAUSSIAN], DENSE)
 
 
 # For each scenario: the claim, what the paper says, and the rule.
-SIMULATED: dict[str, list[tuple[str, str, Callable[[dict[str, Scores]], Evaluation]]]] = {
+SIMULATED: dict[str, list[tuple[str, str, Callable[[dict[str, Scores]], Judgement]]]] = {
     "nonlinear": [
         ("the cubic basis beats both two-term bases", "dominates", lambda s: better(s, CUBIC, TWO_TERMS)),
         ("the two-term bases beat all competitors", "superior", lambda s: better(s, TWO_TERMS, LINEAR + NON_GAUSSIAN)),
@@ -109,17 +109,17 @@ def _one(table: pd.DataFrame | None, column: str, **key: Any) -> pd.Series:
     raise Unjudged("this part of the cell-signalling analysis was not run")
 
 
-def _count(table: pd.DataFrame | None, column: str, method: str, paper: int) -> Evaluation:
+def _count(table: pd.DataFrame | None, column: str, method: str, paper: int) -> Judgement:
     row = _one(table, column, condition=MAIN_CONDITION, method=method, target_edges=16)
     of = f" of {row['edges']:.0f}" if column == "correct" else ""
-    return Evaluation(
+    return Judgement(
         f"{row[column]:.0f}{of}",
         YES if row[column] == paper else NO,
         f"equal to the paper's, with transform {row['transform']}",
     )
 
 
-def _gain(table: pd.DataFrame | None, other: str, gain: float, p: float) -> Evaluation:
+def _gain(table: pd.DataFrame | None, other: str, gain: float, p: float) -> Judgement:
     row = _one(table, "p_value", method="spacejam", versus=other, target_edges=16)
     measured = f"gain {row['gain']:.2f} ({row['gain_low']:.2f} to {row['gain_high']:.2f}), p = {row['p_value']:.2g}"
     if row["extra_edges"] < 0:
@@ -127,20 +127,20 @@ def _gain(table: pd.DataFrame | None, other: str, gain: float, p: float) -> Eval
     if row["conditions"] < OTHER_CONDITIONS:
         raise Unjudged(f"{measured}, on {row['conditions']} of the {OTHER_CONDITIONS} conditions; set sachs.data")
     agrees = row["gain_low"] <= gain <= row["gain_high"] and (row["p_value"] < 0.05) == (p < 0.05)
-    return Evaluation(
+    return Judgement(
         measured,
         YES if agrees else NO,
         "the paired 95% interval holds the paper's gain, and p is on the same side of 0.05",
     )
 
 
-def _p_under(p: float, bound: float) -> Evaluation:
-    return Evaluation(f"p = {p:.2g}", YES if p < bound else NO, f"p is under {bound:g}")
+def _p_under(p: float, bound: float) -> Judgement:
+    return Judgement(f"p = {p:.2g}", YES if p < bound else NO, f"p is under {bound:g}")
 
 
 def _signalling(
     counts: pd.DataFrame | None, gains: pd.DataFrame | None
-) -> Iterator[tuple[str, str, Callable[[], Evaluation]]]:
+) -> Iterator[tuple[str, str, Callable[[], Judgement]]]:
     tests = nonlinearity()[1]
     yield "normal scores are not jointly normal", "p < 2e-16", partial(_p_under, tests["normality"], 2e-16)
     yield "a marginal transform does not make them normal", "clearly", partial(_p_under, tests["normality"], 0.001)
@@ -162,8 +162,8 @@ def _signalling(
 
 
 def _simulated(
-    name: str, scores: dict[str, dict[str, Scores]], rule: Callable[[dict[str, Scores]], Evaluation]
-) -> Evaluation:
+    name: str, scores: dict[str, dict[str, Scores]], rule: Callable[[dict[str, Scores]], Judgement]
+) -> Judgement:
     if name not in scores:
         raise Unjudged(f"the scenario {name} was not run with the paper's settings")
     return rule(scores[name])
@@ -172,7 +172,7 @@ def _simulated(
 def judge(
     scores: dict[str, dict[str, Scores]], counts: pd.DataFrame | None, gains: pd.DataFrame | None
 ) -> pd.DataFrame:
-    claims: list[tuple[str, str, Callable[[], Evaluation]]] = [
+    claims: list[tuple[str, str, Callable[[], Judgement]]] = [
         (f"{name.capitalize()}: {claim}", paper, partial(_simulated, name, scores, rule))
         for name, listed in SIMULATED.items()
         for claim, paper, rule in listed
@@ -184,7 +184,7 @@ def judge(
             rows.append((claim, paper, *verdict()))
         except Unjudged as reason:
             rows.append((claim, paper, str(reason), UNJUDGED, ""))
-    return pd.DataFrame(rows, columns=["claim", "paper", *Evaluation._fields])
+    return pd.DataFrame(rows, columns=["claim", "paper", *Judgement._fields])
 
 
 def write_claims(

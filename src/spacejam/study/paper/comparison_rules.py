@@ -13,7 +13,7 @@ MARGIN = 0.1  # the share of true edges within which two methods count as compar
 COUNTS = (10, 25, 50, 100)
 
 
-class Evaluation(NamedTuple):
+class Judgement(NamedTuple):
     measured: str
     verdict: str
     rule: str = ""
@@ -42,13 +42,13 @@ def _levels(scores: dict[str, Scores], first: str, second: str, counts: Sequence
     return values[:, :, reached].mean(axis=2)
 
 
-def _judge(gaps: dict[str, np.ndarray], bar: float, shown: str, rule: str) -> Evaluation:
+def _judge(gaps: dict[str, np.ndarray], bar: float, shown: str, rule: str) -> Judgement:
     """Every gap must be above the bar; the one that is reported is the lowest."""
     intervals = {name: interval(gap) for name, gap in gaps.items()}
     name, (value, low, high) = min(intervals.items(), key=lambda item: item[1])
     lows, highs = np.array(list(intervals.values())).T[1:]
     verdict = YES if (lows > bar).all() else NO if (highs < bar).any() else UNSURE
-    return Evaluation(f"{name}: {value:{shown}} ({low:{shown}} to {high:{shown}})", verdict, rule)
+    return Judgement(f"{name}: {value:{shown}} ({low:{shown}} to {high:{shown}})", verdict, rule)
 
 
 def _where(counts: Sequence[int], of_all: bool = False) -> str:
@@ -57,7 +57,7 @@ def _where(counts: Sequence[int], of_all: bool = False) -> str:
 
 def better(
     scores: dict[str, Scores], winners: Sequence[str], losers: Sequence[str], counts: Sequence[int] = COUNTS
-) -> Evaluation:
+) -> Judgement:
     gaps = {f"{a} minus {b}": np.subtract(*_levels(scores, a, b, counts, False)) for a in winners for b in losers}
     return _judge(gaps, 0.0, "+.1f", f"every paired 95% interval of the gain in true edges {_where(counts)} is above 0")
 
@@ -68,13 +68,13 @@ def comparable(
     standard: str,
     counts: Sequence[int] = COUNTS,
     of_all: bool = False,
-) -> Evaluation:
+) -> Judgement:
     gaps = {f"{a} against {standard}": np.divide(*_levels(scores, a, standard, counts, of_all)) - 1 for a in methods}
     rule = f"every paired 95% interval of the change in true edges {_where(counts, of_all)} is above -{MARGIN:.0%}"
     return _judge(gaps, -MARGIN, "+.1%", rule)
 
 
-def saves(scores: dict[str, Scores], fast: str, slow: str, share: float) -> Evaluation:
+def saves(scores: dict[str, Scores], fast: str, slow: str, share: float) -> Judgement:
     both = pair(scores, fast, slow)
     weights = resampling_weights(len(both[0].replicates))
     saved = 1 - (weights @ both[0].cpu_seconds) / (weights @ both[1].cpu_seconds)

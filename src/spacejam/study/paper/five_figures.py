@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from spacejam.study.config.designs import Design
 from spacejam.study.config.entries import is_directed
 from spacejam.study.config.schema import Config
-from spacejam.study.config.sweeps import Design
 
 
 class PaperFigure(NamedTuple):

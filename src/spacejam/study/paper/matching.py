@@ -3,8 +3,8 @@
 from typing import Any
 
 from spacejam.methods import BUILT_IN, find_method
+from spacejam.study.config.designs import Design
 from spacejam.study.config.schema import MethodEntry
-from spacejam.study.config.sweeps import Design
 
 # Equations, copies of the graph, and samples.
 SCENARIOS = {"nonlinear": ("cubic", 1, 50), "gaussian": ("linear", 1, 50), "screening": ("cubic", 5, 250)}

@@ -9,8 +9,8 @@ from zipfile import ZIP_LZMA, ZipFile, ZipInfo
 
 from spacejam.core.files import whole
 from spacejam.study import references, store
-from spacejam.study.stored import archives
-from spacejam.study.stored.reading import StoredStudy
+from spacejam.study.finished import archives
+from spacejam.study.finished.reading import StoredStudy
 
 SINGLE_GRAPHS = 3  # replicates of each scenario, for the page
 
@@ -19,8 +19,8 @@ def rebuild(study: StoredStudy, name: str) -> None:
     scenarios = {scenario: study.scenario(scenario).model_copy(deep=True) for scenario in study.scenarios}
     for scenario in scenarios.values():
         scenario.data = []
-        for entrant in scenario.entrants.values():
-            entrant.fits = []
+        for competitor in scenario.competitors.values():
+            competitor.fits = []
     members = {f"results/{file}": content for file, content in _files(study)}
     members[archives.CONTENTS] = archives.contents_text(list(members), {}, scenarios).encode()
     with whole(references.file_of(name)) as scratch, ZipFile(scratch, "w") as archive:

@@ -40,21 +40,23 @@ def write_fits(
         for replicate, data_set in data_sets_in(data):
             seed = fit_seed(recipe.seed, recipe.name, replicate)
             by_setting = []
-            for place, setting in enumerate(entry.settings):
+            for index, setting in enumerate(entry.settings):
                 if "error" in found:
                     outcome = Outcome(error=found["error"])
                 else:
                     arguments = data_set, np.array(found["alphas"]), seed, shuffle, request(entry, setting, grid)
                     outcome = worker.run(fit_one, *arguments, patience=patience)
-                facts, arrays = _reported(outcome, data_set.title(replicate) + (f" with {setting}" if setting else ""))
-                write({f"{name}_{fit_key(replicate, place)}": values for name, values in arrays.items()})
-                by_setting.append(facts)
+                metadata, arrays = _reported(
+                    outcome, data_set.title(replicate) + (f" with {setting}" if setting else "")
+                )
+                write({f"{name}_{fit_key(replicate, index)}": values for name, values in arrays.items()})
+                by_setting.append(metadata)
             header["replicates"][replicate] = by_setting[0] | ({"later_settings": by_setting[1:]} if entry.tune else {})
-        _without_warm_up([facts for facts in header["replicates"].values() if not facts["error"]])
+        _without_warm_up([metadata for metadata in header["replicates"].values() if not metadata["error"]])
         directed = recipe.scores_arrows if recipe.truth else bool(is_directed(entry))
         header |= worker.loaded.value or {"directed": directed, "returns": entry.returns or "path"}
     results = header["replicates"].values()
-    print(f"fitted {sum(not facts['error'] for facts in results)} of {len(results)} data sets")
+    print(f"fitted {sum(not metadata['error'] for metadata in results)} of {len(results)} data sets")
 
 
 def _without_warm_up(worked: list[dict[str, Any]]) -> None:
@@ -75,9 +77,9 @@ def request(entry: MethodEntry, setting: dict[str, Any], grid: str | None) -> Re
 def _reported(outcome: Outcome, title: str) -> Fitted:
     """Log whatever went wrong, and return the fit's facts and arrays."""
     outcome.report(title)
-    facts, arrays = outcome.value or ({"failed_points": {}, "choices": {}}, {})
-    for error in facts["failed_points"].values():
+    metadata, arrays = outcome.value or ({"failed_points": {}, "choices": {}}, {})
+    for error in metadata["failed_points"].values():
         print(f"{title}: {error}")
-    for choice in facts["choices"].values():
+    for choice in metadata["choices"].values():
         Outcome(error=choice.get("error")).report(title)
-    return {"error": outcome.error, "peak_mb": outcome.peak_mb, **facts}, arrays
+    return {"error": outcome.error, "peak_mb": outcome.peak_mb, **metadata}, arrays

@@ -101,7 +101,7 @@ def fit_one(
                 estimates = [method.call_once(blinded.X, blinded.options, seed)]
         path = Path(method, blinded.X, blinded.options, seed, estimates, request.is_piloted)
         choices, off_grid = _choices(path, request.rules)
-    facts: dict[str, Any] = {
+    metadata: dict[str, Any] = {
         "cpu_seconds": watch.seconds,
         "told_order": blinded.told_order,
         "gaps": blinded.gaps,
@@ -112,13 +112,13 @@ def fit_one(
     if "present" in arrays and not method.is_ours and is_all_numbers(estimates, d):
         pairs = possible_edges(d, method.directed)
         if all(len(estimate.edges) == pairs for estimate in estimates) and d >= NO_LUCK_FROM:
-            facts["warning"] = str(DENSE_PATH)
+            metadata["warning"] = str(DENSE_PATH)
         elif method.is_path:  # it may only be poor, so it keeps its rank
-            facts["notes"].append(str(DENSE_PATH))
+            metadata["notes"].append(str(DENSE_PATH))
     if method.directed and "present" in arrays and not method.is_ours and any(map(in_endpoint_codes, estimates)):
-        facts["warning"] = ENDPOINT_CODES
+        metadata["warning"] = ENDPOINT_CODES
     arrays |= {f"chosen_by_{rule}": _renumbered(method, own.edges, blinded.columns) for rule, own in off_grid.items()}
-    return facts | choices, arrays | _losses(method, estimates, off_grid, data, blinded)
+    return metadata | choices, arrays | _losses(method, estimates, off_grid, data, blinded)
 
 
 def _losses(

@@ -38,20 +38,20 @@ def write_choice(
         worker.start()
         for number, data in data_sets(recipe, range(FIRST, FIRST - DATA_SETS, -1), authors_graph):
             seed = stream(recipe.seed, recipe.name, "held_out", -number)
-            for place, setting in enumerate(entry.settings):
+            for index, setting in enumerate(entry.settings):
                 outcome = worker.run(fit_one, data, np.array(found["alphas"]), seed, shuffle, Request(setting))
                 outcome.report(f"held-out data set {FIRST - number + 1}")
                 if outcome.error:
                     error = outcome.error
                     record["failures"] += 1
                     continue
-                facts, arrays = outcome.value
+                metadata, arrays = outcome.value
                 traits = worker.loaded.value
                 thresholds = thresholds or Thresholds.of(traits["returns"], found["alphas"], data.X.shape[1])
                 fit = Fit.read({f"{name}_0": values for name, values in arrays.items()}, "0", traits["directed"])
                 evaluation = Evaluation(fit, data, recipe.truth, thresholds=thresholds)
-                totals[place] = totals.get(place, 0) + evaluation.f1_along()
-                record["cpu_seconds"] += facts["cpu_seconds"]
+                totals[index] = totals.get(index, 0) + evaluation.f1_along()
+                record["cpu_seconds"] += metadata["cpu_seconds"]
     if thresholds is None:
         store.write_json(choice, {"error": f"every held-out fit failed: {error}"})
         return

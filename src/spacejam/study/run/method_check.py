@@ -33,8 +33,8 @@ def try_rules(method: Method, options: dict[str, Any], entry: MethodEntry) -> No
         method.check_options(options | setting)
     check_rules(entry, method, has_bic=True)
     if method.is_path and ({"bic", "ebic"} & set(entry.rules) or (entry.tune and "own" in entry.rules)):
-        facts, _ = fit_one(method, options, _tiny_problem(), np.array([0.8, 0.4]), [0], False)
-        check_rules(entry, method, has_bic="bic" in facts["choices"])
+        metadata, _ = fit_one(method, options, _tiny_problem(), np.array([0.8, 0.4]), [0], False)
+        check_rules(entry, method, has_bic="bic" in metadata["choices"])
 
 
 def try_method(entry: MethodEntry) -> str:
@@ -50,39 +50,39 @@ def try_method(entry: MethodEntry) -> str:
 
         def twice(alphas: np.ndarray) -> tuple[dict[str, Any], dict[str, np.ndarray], list[str]]:
             """Fit with one seed, and again in a fresh process. Return the first fit, and any warnings."""
-            facts, arrays = run(fit_one, data, alphas, [0], False)
+            metadata, arrays = run(fit_one, data, alphas, [0], False)
             worker.stop()
             again = run(fit_one, data, alphas, [0], False)[1]
             is_same = all(
                 np.shape(again.get(name)) == own.shape and np.allclose(again[name], own) for name, own in arrays.items()
             )
-            warnings = [f"warning: {text}" for text in (facts.get("warning"), None if is_same else UNSEEDED) if text]
-            return facts, arrays, [*(f"note: {note}" for note in facts["notes"]), *warnings]
+            warnings = [f"warning: {text}" for text in (metadata.get("warning"), None if is_same else UNSEEDED) if text]
+            return metadata, arrays, [*(f"note: {note}" for note in metadata["notes"]), *warnings]
 
         worker.start()
         if (worker.loaded.value or {}).get("returns", "path") != "path":
-            facts, arrays, warnings = twice(np.empty(0))
-            return "\n".join([_describe_one(facts, arrays, worker.loaded.value), *warnings])
+            metadata, arrays, warnings = twice(np.empty(0))
+            return "\n".join([_describe_one(metadata, arrays, worker.loaded.value), *warnings])
         if isinstance(entry.alphas, list | Grid):
             grid = fixed_grid(entry.alphas)
         else:
             run(fit_one, data, np.array([0.8, 0.4]), [0], False)  # a plain fault is clearer here than in the search
             grid = run(pilot_grid, data, [0])["alphas"]
         alphas = np.array(grid)[np.unique(np.linspace(0, len(grid) - 1, ALPHAS).astype(int))]
-        facts, path, warnings = twice(alphas)
+        metadata, path, warnings = twice(alphas)
         kind = "directed" if worker.loaded.value["directed"] else "undirected"
     sizes = path["present"].sum(axis=1)
-    lines = [f"keeps the contract: {len(alphas)} {kind} graphs on {NODES} variables in {facts['cpu_seconds']:.2g} s"]
+    lines = [f"keeps the contract: {len(alphas)} {kind} graphs on {NODES} variables in {metadata['cpu_seconds']:.2g} s"]
     for alpha, size, converged in zip(alphas, sizes, path["converged"], strict=True):
         lines.append(f"  alpha {alpha:<10.4g} {size} edges{'' if converged else ', not converged'}")
     lines += warnings
-    if "warning" not in facts and sizes[0] >= sizes[-1] and len(sizes) > 1:
+    if "warning" not in metadata and sizes[0] >= sizes[-1] and len(sizes) > 1:
         lines.append("warning: the graphs do not grow as alpha falls; a larger alpha should give a sparser graph")
     return "\n".join(lines)
 
 
-def _describe_one(facts: dict[str, Any], arrays: dict[str, np.ndarray], traits: dict[str, Any]) -> str:
+def _describe_one(metadata: dict[str, Any], arrays: dict[str, np.ndarray], traits: dict[str, Any]) -> str:
     kind = "directed" if traits["directed"] else "undirected"
     what = "a graph of" if traits["returns"] == "graph" else f"{traits['returns']} for"
-    took = f"{NODES} variables in {facts['cpu_seconds']:.2g} s"
+    took = f"{NODES} variables in {metadata['cpu_seconds']:.2g} s"
     return f"keeps the contract: {what} {len(arrays['edges'])} {kind} edges on {took}"

@@ -18,7 +18,7 @@ PLOTTED = 1.25  # false edges are drawn up to this multiple of the true graph's 
 class Scores:
     """One method in one scenario. The arrays have a row for each replicate that it fitted."""
 
-    facts: dict[str, Any]  # directed, exhausted, rule, the errors of replicates and of single points
+    metadata: dict[str, Any]  # directed, exhausted, rule, the errors of replicates and of single points
     alphas: np.ndarray
     replicates: np.ndarray
     true: np.ndarray  # (replicates, alphas)
@@ -35,24 +35,24 @@ class Scores:
     @property
     def fitted(self) -> np.ndarray:
         """(replicates, alphas): False where the method failed at that point alone, which no mean then includes."""
-        fitted, failed = np.ones((len(self.replicates), len(self.alphas)), bool), self.facts.get("failed_points", {})
+        fitted, failed = np.ones((len(self.replicates), len(self.alphas)), bool), self.metadata.get("failed_points", {})
         for row, replicate in enumerate(self.replicates):
             fitted[row, [int(point) for point in failed.get(str(replicate), ())]] = False
         return fitted
 
     def only(self, replicates: np.ndarray) -> "Scores":
         rows = np.isin(self.replicates, replicates)
-        return Scores(self.facts, self.alphas, *(getattr(self, name)[rows] for name in ARRAYS[1:]))
+        return Scores(self.metadata, self.alphas, *(getattr(self, name)[rows] for name in ARRAYS[1:]))
 
     def of_replicates(self, numbers: Collection[int]) -> "Scores":
         """Return all that is known of those replicates, and nothing of the others."""
-        facts = dict(self.facts)
+        metadata = dict(self.metadata)
         for part in "errors", "failed_points", "measures", "metric_errors", "choices":
-            facts[part] = {number: own for number, own in facts[part].items() if int(number) in numbers}
-        tallies = zip(self.replicates, facts["calibration"], strict=False)
-        facts["calibration"] = [own for number, own in tallies if number in numbers]
+            metadata[part] = {number: own for number, own in metadata[part].items() if int(number) in numbers}
+        tallies = zip(self.replicates, metadata["calibration"], strict=False)
+        metadata["calibration"] = [own for number, own in tallies if number in numbers]
         rankings = {number: own for number, own in self.rankings.items() if number in numbers}
-        return replace(self.only(np.array(list(numbers))), facts=facts, rankings=rankings)
+        return replace(self.only(np.array(list(numbers))), metadata=metadata, rankings=rankings)
 
     def at(self, counts: Any, of_all: bool = False) -> np.ndarray:
         """True edges on the averaged curve at `counts` false ones (or edges `of_all` kinds); NaN beyond either end.
@@ -74,7 +74,7 @@ class Scores:
 
     def measure(self, name: str) -> np.ndarray:
         """Return one of the further measures for each replicate; NaN where it does not apply."""
-        measures = self.facts.get("measures", {})
+        measures = self.metadata.get("measures", {})
         return np.array([measures.get(str(replicate), {}).get(name, np.nan) for replicate in self.replicates], float)
 
 
@@ -118,7 +118,7 @@ def write_scores(path: str, scores: dict[str, Scores], scenario: dict[str, Any])
     arrays = {f"{name}.{field}": getattr(method, field) for name, method in scores.items() for field in ARRAYS}
     for name, method in scores.items():
         arrays[f"{name}.rankings"], arrays[f"{name}.levels"] = _stacked(method.rankings)
-    header = {"methods": {name: method.facts for name, method in scores.items()}, "scenario": scenario}
+    header = {"methods": {name: method.metadata for name, method in scores.items()}, "scenario": scenario}
     store.write_arrays(path, header, arrays, True)
 
 
@@ -128,9 +128,9 @@ def read_scores(path: store.File) -> dict[str, Scores]:
     for name in header["methods"]:  # the first release stored none
         arrays.setdefault(f"{name}.average_precision", np.full(len(arrays[f"{name}.replicates"]), np.nan))
     found = {}
-    for name, facts in header["methods"].items():
+    for name, metadata in header["methods"].items():
         rankings = _unstacked(arrays.get(f"{name}.rankings", ()), arrays.get(f"{name}.levels"))
-        found[name] = Scores(facts, rankings=rankings, **{field: arrays[f"{name}.{field}"] for field in ARRAYS})
+        found[name] = Scores(metadata, rankings=rankings, **{field: arrays[f"{name}.{field}"] for field in ARRAYS})
     return found
 
 

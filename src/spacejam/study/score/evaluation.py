@@ -107,14 +107,14 @@ class Evaluation:
         fit: Fit,
         data: DataSet,
         truth_kind: str | None,
-        facts: Mapping[str, Any] | None = None,
+        metadata: Mapping[str, Any] | None = None,
         thresholds: Thresholds = Thresholds(np.zeros(1)),  # noqa: B008
     ) -> None:
         self.thresholds = thresholds
         self.given = fit
         self.data = data
         self.truth_kind = truth_kind
-        self.facts = facts or {}  # what the fit's job recorded, such as its time
+        self.metadata = metadata or {}  # what the fit's job recorded, such as its time
         self.d = data.X.shape[1]
         self.directed = fit.directed or data.arrows is not None
         self.truth = self._scored(data.truth(self.directed), self.directed)

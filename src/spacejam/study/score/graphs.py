@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.study.config.sweeps import BOUNDS
+from spacejam.study.config.designs import BOUNDS
 from spacejam.study.data.data_set import WHOLE, DataSet
 from spacejam.study.score.calibration import calibration_curve
 from spacejam.study.score.counts import Scores
@@ -34,9 +34,9 @@ def beside_the_truth(scores: dict[str, Scores], truths: dict[int, DataSet]) -> d
         edges += sum(len(found) + len(truth) for found, truth in graphs.values())
         if edges > MAX_EDGES:
             break
-        marked = {method: _marked(*own, scores[method].facts["directed"]) for method, own in graphs.items()}
+        marked = {method: _marked(*own, scores[method].metadata["directed"]) for method, own in graphs.items()}
         replicates.append({"number": number, "name": data.name, "variables": data.variables, "methods": marked})
-    tallies = {method: own.facts["calibration"] for method, own in scores.items() if own.facts["calibration"]}
+    tallies = {method: own.metadata["calibration"] for method, own in scores.items() if own.metadata["calibration"]}
     calibration = {method: np.round(calibration_curve(own), 4).tolist() for method, own in tallies.items()}
     return {"replicates": replicates, "calibration": calibration}
 
@@ -65,12 +65,12 @@ def with_no_truth(scores: dict[str, Scores], whole: dict[str, Scores], variables
     for name in (name for name in scores if name not in BOUNDS and (name in graphs or scores[name].graphs)):
         own, chosen = scores[name], graphs.get(name, set())
         counts = Counter(edge for found, _ in own.graphs.values() for edge in _as_set(found))
-        subsamples = len(own.replicates) + len(own.facts["errors"])
+        subsamples = len(own.replicates) + len(own.metadata["errors"])
         ranked = sorted(chosen | counts.keys(), key=lambda edge: (edge not in chosen, -counts[edge], edge))
         edges[name] = [[*edge, edge in chosen, round(counts[edge] / subsamples, 4)] for edge in ranked]
     agreement = []
     for first, second in combinations((name for name in graphs if name not in BOUNDS), 2):
         a, b = graphs[first], graphs[second]
         agreement.append([first, second, len(a), len(b), len(a & b), round(len(a & b) / len(a | b), 4) if a | b else 1])
-    failed = {name: own.facts["errors"][str(WHOLE)] for name, own in whole.items() if own.facts["errors"]}
+    failed = {name: own.metadata["errors"][str(WHOLE)] for name, own in whole.items() if own.metadata["errors"]}
     return {"variables": variables, "edges": edges, "agreement": agreement, "failed": failed}

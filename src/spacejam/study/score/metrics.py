@@ -72,7 +72,7 @@ def _mistakes(kind: str, label: str, meaning: str) -> Metric:
 
 
 def _recorded(name: str) -> Callable[[Evaluation], float]:
-    return lambda fit: math.nan if fit.facts.get(name) is None else fit.facts[name]
+    return lambda fit: math.nan if fit.metadata.get(name) is None else fit.metadata[name]
 
 
 def _cost(name: str, label: str, meaning: str) -> Metric:

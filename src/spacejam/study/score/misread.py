@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import betainc
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.study.score.counts import Scores
 from spacejam.study.score.evaluation import Evaluation
 from spacejam.study.score.intervals import mean
@@ -45,10 +45,10 @@ def _early_hits(ranking: Ranking) -> float:
     return ranking.early_precision() * ranking.true_edges if ranking.true_edges else 0.0
 
 
-def misreading(scores: Scores) -> tuple[Caution | None, bool]:
+def misreading(scores: Scores) -> tuple[WarningMessage | None, bool]:
     """Return the warning for output that seems to follow another convention, and whether that is beyond doubt."""
-    if "warning" in scores.facts:
-        return Caution("output", scores.facts["warning"]), True
+    if "warning" in scores.metadata:
+        return WarningMessage("output", scores.metadata["warning"]), True
     own = mean(scores.average_precision)
     other = {name: mean(scores.measure(name)) for name in CAUSES}
     far_better = [name for name in CAUSES if other[name] > max(own + FAR_BETTER, 2 * own)]
@@ -59,7 +59,7 @@ def misreading(scores: Scores) -> tuple[Caution | None, bool]:
     else:
         return None, False
     cause = f"{CAUSES[name]}, with an average precision of {other[name]:.2f}, against {own:.2f}"
-    return Caution(name, cause, REMEDIES[name]), bool(far_better) and _is_beyond_chance(scores, name)
+    return WarningMessage(name, cause, REMEDIES[name]), bool(far_better) and _is_beyond_chance(scores, name)
 
 
 def _is_beyond_chance(scores: Scores, reading: str) -> bool:

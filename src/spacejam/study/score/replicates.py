@@ -8,16 +8,16 @@ from spacejam.study.score.tuning import setting_text
 
 def replicate_rows(table: pd.DataFrame, scores: Scores) -> pd.DataFrame:
     """Return a row for each replicate, from one competitor's rows of the long table."""
-    facts = scores.facts
+    metadata = scores.metadata
     choices, errors = (
-        [facts[part].get(str(number), {}) for number in scores.replicates] for part in ("choices", "metric_errors")
+        [metadata[part].get(str(number), {}) for number in scores.replicates] for part in ("choices", "metric_errors")
     )
     fitted = {
         "graph_edges": scores.truth,
         "chosen_true_edges": scores.measure("true"),
         "chosen_false_edges": scores.measure("false"),
         "chosen_alpha": [choice.get("alpha") for choice in choices],
-        "chosen_setting": [setting_text(facts["tune"], choice.get("setting", 0)) for choice in choices],
+        "chosen_setting": [setting_text(metadata["tune"], choice.get("setting", 0)) for choice in choices],
         "varsortability": scores.measure("varsortability"),
         "r2_sortability": scores.measure("r2_sortability"),
         "unconverged": [(~own).sum() for own in scores.converged],
@@ -27,6 +27,6 @@ def replicate_rows(table: pd.DataFrame, scores: Scores) -> pd.DataFrame:
     parts = [
         table.pivot(index="replicate", columns="metric", values="value"),
         pd.DataFrame(fitted, scores.replicates.astype(int)),
-        pd.DataFrame({"error": list(facts["errors"].values())}, pd.Index(map(int, facts["errors"]), int)),
+        pd.DataFrame({"error": list(metadata["errors"].values())}, pd.Index(map(int, metadata["errors"]), int)),
     ]
     return pd.concat(parts, axis=1).sort_index().rename_axis("replicate").reset_index()

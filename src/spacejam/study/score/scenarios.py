@@ -11,12 +11,14 @@ from spacejam.core.data.matrices import with_medians
 from spacejam.core.errors import InputError
 from spacejam.core.files import csv_text, write_text
 from spacejam.study import store
+from spacejam.study.competitor_fits import CompetitorFits
+from spacejam.study.config.designs import Design
 from spacejam.study.config.schema import Included, MetricEntry
-from spacejam.study.config.sweeps import Design
 from spacejam.study.data.data_set import WHOLE, Checksum, DataSet, data_sets_in, digest
-from spacejam.study.entrants import Entrant
+from spacejam.study.finished.included import join
+from spacejam.study.finished.reading import StoredScenario
 from spacejam.study.run.blinding import rescaled
-from spacejam.study.score import cautions
+from spacejam.study.score import warning_messages
 from spacejam.study.score.counts import Scores, write_scores
 from spacejam.study.score.directions import sortabilities
 from spacejam.study.score.graphs import beside_the_truth, with_no_truth
@@ -24,8 +26,6 @@ from spacejam.study.score.metrics import METRICS
 from spacejam.study.score.scoring import score
 from spacejam.study.score.tables import Scored, scenario_tables
 from spacejam.study.score.user_metrics import user_metric
-from spacejam.study.stored.included import join
-from spacejam.study.stored.reading import Scenario
 
 
 class Truths(NamedTuple):
@@ -47,7 +47,7 @@ def write_scenario(
     graphs: str,
     scenario: str,
     design: Design,
-    entrants: dict[str, Entrant],
+    competitors: dict[str, CompetitorFits],
     own_metrics: dict[str, MetricEntry],
     include: list[Included],
     folder: str | None,
@@ -58,36 +58,40 @@ def write_scenario(
     metrics = METRICS | {name: user_metric(name, entry) for name, entry in own_metrics.items()}
     if not design.recipe.has_truth:
         metrics = {name: metric for name, metric in metrics.items() if not metric.needs_truth}
-    warnings = list(cautions.about_data(truths.data, metrics[design.rank_by]))
+    warnings = list(warning_messages.about_data(truths.data, metrics[design.rank_by]))
     if not (are_distinct := truths.distinct == len(truths.data)):
-        warnings.insert(0, cautions.identical_replicates(truths.distinct, len(truths.data)))
+        warnings.insert(0, warning_messages.identical_replicates(truths.distinct, len(truths.data)))
     files: dict[str, Iterable[store.File]] = {}
-    source = Scenario(
+    source = StoredScenario(
         recipe=design.recipe.model_dump(mode="json"),
         shuffle=design.shuffle,
         data=[_from_results(file, 3) for file in data],
         fingerprints=truths.fingerprints,
         checksums=truths.checksums,
-        entrants={},
+        competitors={},
     )
     for name, (method, _) in design.competitors.items():
         files[name] = own = [file for file in fits if Path(file).parent.name == method]
-        source.entrants[name] = entrants[name].model_copy(update={"fits": [_from_results(file, 4) for file in own]})
+        source.competitors[name] = competitors[name].model_copy(
+            update={"fits": [_from_results(file, 4) for file in own]}
+        )
     stored: dict[str, Scores] = {}
     others = [join(included, source) for included in include]
     for joined in others:
-        source.entrants |= joined.entrants
+        source.competitors |= joined.competitors
         files |= joined.fits
         stored |= joined.scores
         warnings += joined.warnings
-    if not source.entrants:
+    if not source.competitors:
         raise InputError(f"no method is in the scenario {scenario}: {'; '.join(map(str, warnings))}")
     found = {
-        name: stored[name] if name in stored else score(files[name], truths.data, design.recipe.truth, entrant, metrics)
-        for name, entrant in source.entrants.items()
+        name: stored[name]
+        if name in stored
+        else score(files[name], truths.data, design.recipe.truth, competitor, metrics)
+        for name, competitor in source.competitors.items()
     }
     for one in found.values():
-        for number, measures in one.facts["measures"].items():
+        for number, measures in one.metadata["measures"].items():
             measures |= truths.sortabilities[int(number)]
     write_scores(scores, found, source.model_dump(mode="json"))
     replay = f"spacejam replay --folder {folder}" if folder else "spacejam replay"
@@ -97,13 +101,13 @@ def write_scenario(
             replicate["methods"] |= joined.graphs.get(replicate["number"], {})
     else:
         whole = {
-            name: score(_rewound(files[name]), {WHOLE: truths.whole}, design.recipe.truth, entrant, {})
-            for name, entrant in source.entrants.items()
+            name: score(_rewound(files[name]), {WHOLE: truths.whole}, design.recipe.truth, competitor, {})
+            for name, competitor in source.competitors.items()
         }
         single = with_no_truth(found, whole, truths.whole.variables) | {"replay": replay}
     store.write_json(graphs, {"scenario": scenario} | single, indent=None)
     scored = Scored(
-        scenario, design, source.entrants, found, metrics, truths.data, truths.shape, are_distinct, warnings, replay
+        scenario, design, source.competitors, found, metrics, truths.data, truths.shape, are_distinct, warnings, replay
     )
     for name, table in scenario_tables(scored).items():
         write_text(csv_text(table), tables[name])

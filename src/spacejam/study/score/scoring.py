@@ -10,26 +10,26 @@ import numpy as np
 from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.core.errors import InputError
 from spacejam.study import store
+from spacejam.study.competitor_fits import CompetitorFits
 from spacejam.study.config.entries import named_target
 from spacejam.study.data.data_set import DataSet
-from spacejam.study.entrants import Entrant
+from spacejam.study.score.chosen_graphs import Failed, Selected, Stored
 from spacejam.study.score.counts import ARRAYS, Scores
 from spacejam.study.score.evaluation import Evaluation, Thresholds
 from spacejam.study.score.metrics import METRICS, Metric
 from spacejam.study.score.misread import other_readings
-from spacejam.study.score.selection import Failed, Selected, Stored
 
 
 def score(
     fit_files: Iterable[store.File],
     truths: dict[int, DataSet],
     truth_kind: str | None = None,
-    entrant: Entrant = Entrant(),  # noqa: B008
+    competitor: CompetitorFits = CompetitorFits(),  # noqa: B008
     metrics: dict[str, Metric] = METRICS,
 ) -> Scores:
-    """Score the fits of those data sets that are in `truths`, under the entrant's rule."""
-    facts: dict[str, Any] = {"rule": None, "calibration": [], "notes": []}
-    facts |= {key: {} for key in ("errors", "failed_points", "measures", "metric_errors", "choices")}
+    """Score the fits of those data sets that are in `truths`, under the competitor's rule."""
+    metadata: dict[str, Any] = {"rule": None, "calibration": [], "notes": []}
+    metadata |= {key: {} for key in ("errors", "failed_points", "measures", "metric_errors", "choices")}
     rows = []
     rankings = {}
     graphs = {}
@@ -41,32 +41,32 @@ def score(
             for number in (number for number in header["replicates"] if int(number) in truths):
                 data = truths[int(number)]
                 try:
-                    selected = stored.select(number, data, entrant)
+                    selected = stored.select(number, data, competitor)
                 except Failed as failure:
-                    facts["errors"][number] = str(failure)
+                    metadata["errors"][number] = str(failure)
                     continue
-                evaluation = Evaluation(selected.fit, data, truth_kind, selected.facts, stored.thresholds)
+                evaluation = Evaluation(selected.fit, data, truth_kind, selected.metadata, stored.thresholds)
                 rows.append(_row(number, stored, selected, evaluation))
-                _record(facts, number, stored, selected, evaluation, metrics)
-                if entrant.is_users and data.has_truth:
-                    facts["measures"][number] |= other_readings(evaluation)
+                _record(metadata, number, stored, selected, evaluation, metrics)
+                if competitor.is_users and data.has_truth:
+                    metadata["measures"][number] |= other_readings(evaluation)
                 if selected.fit.has_probabilities and data.has_truth:
-                    facts["calibration"].append(evaluation.calibration(entrant.fdr or DEFAULT_FDR))
+                    metadata["calibration"].append(evaluation.calibration(competitor.fdr or DEFAULT_FDR))
                 rankings[int(number)] = evaluation.ranking.compact()
                 if data.has_truth or evaluation.chosen is not None:
                     graphs[int(number)] = evaluation.graph, evaluation.truth
-    rule = facts["rule"] if entrant.rule == "own" or entrant.inherits else entrant.rule
-    facts |= {
+    rule = metadata["rule"] if competitor.rule == "own" or competitor.inherits else competitor.rule
+    metadata |= {
         "directed": header["directed"] or truth_kind in ("dag", "cpdag"),
         "exhausted": header["exhausted"] or returns != "path",
         "returns": returns,
         "tune": header.get("tune", {}),
-        "held_out": header.get("held_out") if rule == entrant.rule == "held_out" else None,
+        "held_out": header.get("held_out") if rule == competitor.rule == "held_out" else None,
         "rule": rule,
         "target": _target(header),
     }
     columns = {name: np.array([row[name] for row in rows]) for name in ARRAYS[1:]}
-    return Scores(facts, stored.thresholds.alphas, rankings=rankings, graphs=graphs, **columns)
+    return Scores(metadata, stored.thresholds.alphas, rankings=rankings, graphs=graphs, **columns)
 
 
 def _target(header: dict[str, Any]) -> str | None:
@@ -92,40 +92,45 @@ def _measured(evaluation: Evaluation, metrics: dict[str, Metric]) -> tuple[dict[
 def _row(number: str, stored: Stored, selected: Selected, evaluation: Evaluation) -> dict[str, Any]:
     """Return one fit's part of each of the arrays in Scores."""
     true, false = evaluation.curve
-    points = selected.facts["bic"], selected.choice.get("point")
+    points = selected.metadata["bic"], selected.choice.get("point")
     return {
         "replicates": int(number),
         "true": true,
         "false": false,
         "converged": np.broadcast_to(stored.arrays[f"converged_{selected.key}"], len(true)),
         "truth": len(evaluation.truth),
-        "cpu_seconds": selected.facts["cpu_seconds"],
+        "cpu_seconds": selected.metadata["cpu_seconds"],
         **{name: -1 if point is None else point for name, point in zip(("bic", "chosen"), points, strict=True)},
         "average_precision": evaluation.ranking.average_precision(),
     }
 
 
 def _record(
-    facts: dict[str, Any], number: str, stored: Stored, selected: Selected, fit: Evaluation, metrics: dict[str, Metric]
+    metadata: dict[str, Any],
+    number: str,
+    stored: Stored,
+    selected: Selected,
+    fit: Evaluation,
+    metrics: dict[str, Metric],
 ) -> None:
-    """Add to `facts` all else that is kept of one fit."""
+    """Add to `metadata` all else that is kept of one fit."""
     measures, errors = _measured(fit, metrics)
     if errors:
-        facts["metric_errors"][number] = errors
+        metadata["metric_errors"][number] = errors
     if fit.chosen is not None:
-        facts["rule"] = selected.choice["rule"]
+        metadata["rule"] = selected.choice["rule"]
     if fit.chosen is not None and fit.data.has_truth:
         measures |= dict(zip(("true", "false"), fit.counts, strict=True)) | fit.distances
     if fit.data.has_truth and (by_bic := stored.by_bic(selected)) is not None:
         measures |= zip(("bic_true", "bic_false"), fit.counted(fit.as_scored(by_bic)), strict=True)
-    facts["measures"][number] = measures
-    facts |= {key: selected.facts[key] for key in ("told_order", "gaps", "warning") if selected.facts.get(key)}
-    facts["notes"] += [note for note in selected.facts.get("notes", ()) if note not in facts["notes"]]
-    if selected.facts.get("failed_points"):
-        facts["failed_points"][number] = selected.facts["failed_points"]
+    metadata["measures"][number] = measures
+    metadata |= {key: selected.metadata[key] for key in ("told_order", "gaps", "warning") if selected.metadata.get(key)}
+    metadata["notes"] += [note for note in selected.metadata.get("notes", ()) if note not in metadata["notes"]]
+    if selected.metadata.get("failed_points"):
+        metadata["failed_points"][number] = selected.metadata["failed_points"]
     settings = stored.settings(number)
     paths = [settings[selected.choice["setting"]]] if selected.choice["rule"] == "held_out" else settings
-    facts["choices"][number] = selected.choice | {
+    metadata["choices"][number] = selected.choice | {
         "cpu_seconds": selected.choice.get("cpu_seconds", 0) + sum(own.get("cpu_seconds", 0) for own in paths),
         "failed_settings": sum(bool(own["error"]) for own in settings),
     }

@@ -45,13 +45,13 @@ def along_curve(scores: Scores) -> dict[str, Any]:
 
 def description(scores: Scores, has_truth: bool) -> dict[str, Any]:
     """Describe one competitor: what it gives, what failed, and its graphs over the fits that worked."""
-    facts = scores.facts
+    metadata = scores.metadata
     row = {
-        "returns": facts["returns"],
-        "told_order": facts.get("told_order", False),
-        "gaps": facts.get("gaps"),
+        "returns": metadata["returns"],
+        "told_order": metadata.get("told_order", False),
+        "gaps": metadata.get("gaps"),
         "replicates": len(scores.replicates),
-        "failures": len(facts["errors"]),
+        "failures": len(metadata["errors"]),
         "unconverged": scores.converged.size - np.count_nonzero(scores.converged),
         "failed_points": np.count_nonzero(~scores.fitted),
     }
@@ -67,7 +67,7 @@ def description(scores: Scores, has_truth: bool) -> dict[str, Any]:
     return {
         **row,
         **along_curve(scores),
-        **calibration.rates(facts["calibration"], scores.truth.mean()),
+        **calibration.rates(metadata["calibration"], scores.truth.mean()),
         "graph_edges": scores.truth.mean(),
         "chosen_true_edges": scores.measure("true").mean(),
         "chosen_false_edges": false.mean(),

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.core.discoveries import DEFAULT_FDR
+from spacejam.study.competitor_fits import CompetitorFits
+from spacejam.study.config.designs import Design
 from spacejam.study.config.rules import BY_TRUTH
-from spacejam.study.config.sweeps import Design
 from spacejam.study.config.variants import value_text
 from spacejam.study.data.data_set import DataSet
-from spacejam.study.entrants import Entrant
-from spacejam.study.score import cautions, columns
+from spacejam.study.score import columns, warning_messages
 from spacejam.study.score.counts import Scores
 from spacejam.study.score.metrics import METRICS, Metric
 from spacejam.study.score.misread import misreading
@@ -33,13 +33,13 @@ class Scored(NamedTuple):
 
     name: str
     design: Design
-    entrants: dict[str, Entrant]
+    competitors: dict[str, CompetitorFits]
     scores: dict[str, Scores]
     metrics: dict[str, Metric]
     truths: dict[int, DataSet]  # without their rows
     shape: dict[str, int]  # the mean nodes and samples, as a benchmark's sets may differ
     are_distinct: bool  # its data sets; if not, it has no intervals and no verdict
-    warnings: list[Caution]  # of the data
+    warnings: list[WarningMessage]  # of the data
     replay: str  # the command, with any flag that names the config
 
     @property
@@ -52,7 +52,7 @@ class Standing(NamedTuple):
     """What the verdicts say of each competitor."""
 
     rows: dict[str, Row]  # its columns of the summary
-    warnings: dict[str, list[Caution | str]]
+    warnings: dict[str, list[WarningMessage | str]]
     pairs: pd.DataFrame
     groups: list[list[str]]  # of the competitors that are ranked together
 
@@ -81,16 +81,16 @@ def _standing(scored: Scored, table: pd.DataFrame) -> Standing:
     rank_by = scored.design.rank_by
     metric = scored.metrics[rank_by]
     rows: dict[str, Row] = {name: {} for name in scored.scores}
-    warnings: dict[str, list[Caution | str]] = {name: [] for name in scored.scores}
+    warnings: dict[str, list[WarningMessage | str]] = {name: [] for name in scored.scores}
     groups: dict[bool, list[str]] = {False: [], True: []}
     for name, own in scored.scores.items():
-        entrant = scored.entrants[name]
-        is_in_doubt = entrant.is_users and not entrant.as_is and scored.design.recipe.has_truth
+        competitor = scored.competitors[name]
+        is_in_doubt = competitor.is_users and not competitor.as_is and scored.design.recipe.has_truth
         doubt, is_sure = misreading(own) if is_in_doubt else (None, False)
         if doubt:
             warnings[name].append(f"{doubt}. {NO_RANK}" if is_sure else doubt)
         if scored.are_distinct and not is_sure:
-            groups[own.facts["directed"]].append(name)
+            groups[own.metadata["directed"]].append(name)
     verdicts = [
         verdict(table[(table["metric"] == rank_by) & table["method"].isin(group)], metric) for group in groups.values()
     ]
@@ -100,7 +100,7 @@ def _standing(scored: Scored, table: pd.DataFrame) -> Standing:
             rows[name] = {"rank": rank, "tied": name in found.tied}
             rows[name] |= zip(("score_diff", "score_diff_low", "score_diff_high"), differences[name], strict=True)
         if metric.needs_path:
-            for name, warning in cautions.coarse_grids(found, scored.scores, rank_by).items():
+            for name, warning in warning_messages.coarse_grids(found, scored.scores, rank_by).items():
                 rows[name]["coarse_grid"] = True
                 warnings[name].append(warning)
     return Standing(rows, warnings, _stacked([found.pairs for found in verdicts]), list(groups.values()))
@@ -109,7 +109,7 @@ def _standing(scored: Scored, table: pd.DataFrame) -> Standing:
 def _ties(scored: Scored, table: pd.DataFrame, groups: list[list[str]]) -> set[tuple[str, str]]:
     """Return each method and metric under which it is the best, or tied. Another machine's costs do not compare."""
     ties = set()
-    elsewhere = [name for name, entrant in scored.entrants.items() if entrant.origin]
+    elsewhere = [name for name, competitor in scored.competitors.items() if competitor.origin]
     for group in groups:
         for name, rows in table[table["method"].isin(group)].groupby("metric"):
             metric = scored.metrics[str(name)]
@@ -119,7 +119,7 @@ def _ties(scored: Scored, table: pd.DataFrame, groups: list[list[str]]) -> set[t
 
 
 def _comparisons(scored: Scored, pairs: pd.DataFrame) -> pd.DataFrame:
-    oracles = [name for name, own in scored.scores.items() if own.facts["rule"] == "oracle"]
+    oracles = [name for name, own in scored.scores.items() if own.metadata["rule"] == "oracle"]
     both = zip(pairs["first"], pairs["second"], strict=True)
     pairs = pairs.assign(oracle=[" ".join(name for name in oracles if name in pair) for pair in both])
     return pairs.assign(scenario=scored.name, metric=scored.design.rank_by)[columns.COMPARISON_COLUMNS]
@@ -135,13 +135,13 @@ def _tables_of(
     replicates = replicate_rows(values, own).drop(columns=[] if has_truth else "graph_edges")
     replicates["data_set"] = [scored.truths[number].name for number in replicates["replicate"]]
     shared: Row = {"scenario": scored.name, "method": name, "sweep": scored.design.sweep, **scored.shape}
-    shared |= {"directed": own.facts["directed"], "chosen_by": own.facts["rule"]}
+    shared |= {"directed": own.metadata["directed"], "chosen_by": own.metadata["rule"]}
     summary = (
         shared | _metric_columns(averages, scored.design.rank_by) | standing.rows[name] | description(own, has_truth)
     )
     summary |= _circumstances(scored, name) | {"choices_at_edge": tuning["at_edge"]}
     summary["warning"] = _warning(scored, name, summary, standing.warnings[name])
-    varied = _varied_columns(scored, scored.entrants[name].varied)
+    varied = _varied_columns(scored, scored.competitors[name].varied)
 
     def table(rows: Any, names: list[str]) -> pd.DataFrame:
         return pd.DataFrame(rows).assign(**shared).reindex(columns=names).assign(**varied)
@@ -166,33 +166,33 @@ def _metric_columns(averages: pd.DataFrame, rank_by: str) -> Row:
 
 def _circumstances(scored: Scored, name: str) -> Row:
     """Return what a reader must know to judge one competitor's scores."""
-    entrant, facts, recipe = scored.entrants[name], scored.scores[name].facts, scored.design.recipe
-    graph = scored_graph(recipe, scored.truths.values(), facts["directed"])
+    competitor, metadata, recipe = scored.competitors[name], scored.scores[name].metadata, scored.design.recipe
+    graph = scored_graph(recipe, scored.truths.values(), metadata["directed"])
     is_shared = all(_has_seen_a_truth(scored, other) for other in scored.scores)
     return {
         "scored_graph": graph,
-        "target": facts.get("target") or ("arrows" if facts["directed"] else graph),
-        "off_target": is_off_target(facts.get("target"), graph, scored.truths.values()),
-        "fdr": (entrant.fdr or DEFAULT_FDR) if facts["rule"] == "fdr" else None,
+        "target": metadata.get("target") or ("arrows" if metadata["directed"] else graph),
+        "off_target": is_off_target(metadata.get("target"), graph, scored.truths.values()),
+        "fdr": (competitor.fdr or DEFAULT_FDR) if metadata["rule"] == "fdr" else None,
         "tuned_on_truth": True if _has_seen_a_truth(scored, name) and not is_shared else None,
-        "included_from": entrant.origin[0] if entrant.origin else None,
+        "included_from": competitor.origin[0] if competitor.origin else None,
         "twin_of": recipe.like,
-        "is_author": entrant.is_author if recipe.like else None,
+        "is_author": competitor.is_author if recipe.like else None,
     }
 
 
 def _has_seen_a_truth(scored: Scored, name: str) -> bool:
     """Say whether true graphs chose its setting. A method's own loss on held-out rows is no such rule."""
-    return scored.entrants[name].rule in BY_TRUTH and scored.scores[name].facts["rule"] in BY_TRUTH
+    return scored.competitors[name].rule in BY_TRUTH and scored.scores[name].metadata["rule"] in BY_TRUTH
 
 
-def _warning(scored: Scored, name: str, row: Row, of_verdict: list[Caution | str]) -> str:
-    entrant, own = scored.entrants[name], scored.scores[name]
+def _warning(scored: Scored, name: str, row: Row, of_verdict: list[WarningMessage | str]) -> str:
+    competitor, own = scored.competitors[name], scored.scores[name]
     warnings = [
-        *cautions.about_failures(entrant, own, scored.truths, f"{scored.replay} {scored.name} {name}"),
+        *warning_messages.about_failures(competitor, own, scored.truths, f"{scored.replay} {scored.name} {name}"),
         *of_verdict,
-        *own.facts.get("notes", ()),
-        *cautions.about_choices(entrant, own, row, scored.metrics[scored.design.rank_by]),
+        *own.metadata.get("notes", ()),
+        *warning_messages.about_choices(competitor, own, row, scored.metrics[scored.design.rank_by]),
         *scored.warnings,
     ]
     return " ".join("; ".join(map(str, warnings)).split())

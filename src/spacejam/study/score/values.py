@@ -29,17 +29,17 @@ def long_table(
     can_rank = np.array([metric.ranks for metric in metrics.values()])
     worst = {
         directed: np.array([_worst_values(data, directed, truth_kind, metrics) for data in truths.values()])
-        for directed in {own.facts["directed"] for own in scores.values()}
+        for directed in {own.metadata["directed"] for own in scores.values()}
     }
     parts = []
     for method, own in scores.items():
-        measures = [own.facts["measures"].get(str(number), {}) for number in numbers]
-        metric_errors = [own.facts["metric_errors"].get(str(number), {}) for number in numbers]
+        measures = [own.metadata["measures"].get(str(number), {}) for number in numbers]
+        metric_errors = [own.metadata["metric_errors"].get(str(number), {}) for number in numbers]
         values = np.array([[found.get(name, np.nan) for name in metrics] for found in measures], float)
         failed = np.array([[name in errors for name in metrics] for errors in metric_errors])
         has_metric = (~np.isnan(values) | failed).any(axis=0) | (not len(own.replicates))
         failed[~np.isin(numbers, own.replicates)] = True
-        otherwise = worst[own.facts["directed"]]
+        otherwise = worst[own.metadata["directed"]]
         values = np.where(np.isnan(values) | (can_rank & np.isnan(otherwise)), otherwise, values)
         rows, columns = np.nonzero(has_metric & (failed | ~np.isnan(values)))
         cells = {"value": values[rows, columns], "failed": failed[rows, columns]}

@@ -54,7 +54,7 @@ def sections(study: Outline, summary: Rows) -> Sections:
                 _method(own[name], rows, not shared) if name in own else _included(study, rows, not shared)
                 for name, rows in by_method.items()
             ),
-            [f"Each method's one graph is chosen {shared}. "] * bool(shared) + _shared_by_methods(study, summary),
+            [f"Each method's one graph is chosen {shared}. " if shared else "", *_shared_by_methods(study, summary)],
         ],
         "Performance measures": [_measures(study)],
     }
@@ -130,7 +130,7 @@ def _method(method: dict[str, Any], rows: Rows, states_rule: bool) -> Prose:
     if file and (digest := file_digest(file)):
         version = f"(SHA-256 {digest[:8]})"
     parts = [Bold(f"{method['label']}."), " ", *_definition(entry)]
-    parts.append(f"We run {code}" + f" {version}" * bool(version) + f"{_options(entry)}. ")
+    parts.append(f"We run {code} {version}".rstrip() + f"{_options(entry)}. ")
     if tune := entry.get("tune"):
         tried = (f"{key} = {series(map(value_text, values), 'or')}" for key, values in tune.items())
         parts.append(f"It is tuned over {series(tried)}. ")

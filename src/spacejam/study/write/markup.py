@@ -70,7 +70,7 @@ class Citation(str):
         return made
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     title: str
     header: list[str]
     rows: list[list[str]]
@@ -86,7 +86,7 @@ def markdown_text(text: str) -> str:
     return f"**{escaped}**" if isinstance(text, Bold) else escaped
 
 
-def markdown_table(table: Table) -> str:
+def markdown_table(table: TextTable) -> str:
     def line(cells: list[str]) -> str:
         return f"| {' | '.join(cells)} |"
 
@@ -96,7 +96,7 @@ def markdown_table(table: Table) -> str:
     return "\n".join([f"## {markdown_text(table.title)}", "", head, line(rule), *body, *note]) + "\n"
 
 
-def _flat_header(table: Table) -> list[str]:
+def _flat_header(table: TextTable) -> list[str]:
     """Return the header with each column's headings before its own, since Markdown has only one row of them."""
     above = [[text for text, span in row for _ in range(span)] for row in table.groups]
     prefixes = [", ".join(filter(None, own)) for own in zip(*above, strict=True)] or [""] * len(table.header)
@@ -153,14 +153,15 @@ def _breakable(cell: str) -> str:
     return latex_text(cell).replace(r"\_", r"\_\allowbreak{}") if is_long else latex_text(cell)
 
 
-def latex_table(table: Table, label: str = "") -> str:
+def latex_table(table: TextTable, label: str = "") -> str:
     """Return a table to `\\input`."""
     caption = latex_text(f"{table.title}. {table.note}".strip()) + (f"\\label{{{label}}}" if label else "")
     columns = "".join(f"p{{{width:.2f}\\linewidth}}" if width else "r" for width in table.widths)
 
     def line(cells: list[str]) -> str:
         ragged = [
-            r"\raggedright " * bool(width) + _breakable(cell) for cell, width in zip(cells, table.widths, strict=True)
+            (r"\raggedright " if width else "") + _breakable(cell)
+            for cell, width in zip(cells, table.widths, strict=True)
         ]
         return " & ".join(ragged) + r" \tabularnewline"
 
@@ -201,7 +202,7 @@ def html_text(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9 .,=]", lambda match: f"&#{ord(match[0])};", text)
 
 
-def html_table(table: Table) -> list[str]:
+def html_table(table: TextTable) -> list[str]:
     """Return the lines of a table."""
     styles = [
         "padding:1px 4px;" + ("white-space:normal;text-align:left" if width else "text-align:right")
@@ -214,5 +215,5 @@ def html_table(table: Table) -> list[str]:
         return f"<tr>{''.join(parts)}</tr>"
 
     rows = [line(row, "td") for row in table.rows]
-    note = [f'<p style="white-space:normal">{html_text(table.note)}</p>'] * bool(table.note)
+    note = [f'<p style="white-space:normal">{html_text(table.note)}</p>'] if table.note else []
     return [f"<h3>{html_text(table.title)}</h3>", "<table>", line(table.header, "th"), *rows, "</table>", *note]

@@ -11,7 +11,7 @@ from spacejam.study.config.variants import value_text
 from spacejam.study.data.subsamples import SEEN_SHARE
 from spacejam.study.write.formulas import FORMULAS, NOTATION
 from spacejam.study.write.prose import Prose, maths, quoted_docstring
-from spacejam.study.write.twins import CAUTION
+from spacejam.study.write.twins import LIMITS_OF_A_TWIN
 
 GRAPHS = {
     "random_dag": "a DAG whose edges are drawn uniformly among the pairs",
@@ -41,8 +41,10 @@ def mechanism(members: list[dict[str, Any]]) -> Prose:
         kind = one.generator, one.data, one.benchmark, one.like, one.graph.family, one.graph.file
         kinds.setdefault((*kind, one.equations, one.noise, one.convention, one.redraw, one.signs), []).append(one)
     parts: Prose = []
-    for place, alike in enumerate(kinds.values()):
-        parts += [f"Case {place + 1}. "] * (len(kinds) > 1) + _source(alike) + _afterwards(alike)
+    for index, alike in enumerate(kinds.values()):
+        if len(kinds) > 1:
+            parts.append(f"Case {index + 1}. ")
+        parts += _source(alike) + _afterwards(alike)
     for key in members[0]["varied"]:
         parts.append(
             f"The setting {key} takes the values {series(value_text(one['varied'][key]) for one in members)}. "
@@ -68,18 +70,19 @@ def _source(recipes: list[Recipe]) -> Prose:
             f"A data set is a random {size}, and the others are kept for prediction. "
         ]
     if first.data:
-        drawn = "Rows are drawn from it without replacement. " * bool(first.samples)
+        drawn = "Rows are drawn from it without replacement. " if first.samples else ""
         return [f"The data are the table {first.data}, and the true graph is {first.graph.file}. {drawn}", *rows]
     if first.like:
         authors = series((recipe.graph.method for recipe in recipes), "or")
         graph = f"in {first.graph.file}" if first.graph.file else f"that {authors} finds in that table"
         return [
-            f"The data are drawn from a twin of the table {first.like}, on the DAG {graph}. {TWIN} {CAUTION} ",
+            f"The data are drawn from a twin of the table {first.like}, on the DAG {graph}. {TWIN} ",
+            f"{LIMITS_OF_A_TWIN} ",
             *rows,
         ]
     if first.generator:
         options = series((value_text(recipe.options) for recipe in recipes), "or")
-        given = f", with the options {options}" * bool(first.options)
+        given = f", with the options {options}" if first.options else ""
         return [f"The data come from the function {first.generator}{given}. ", quoted_docstring(first.generator), *rows]
     if first.graph.network:
         return [f"The data are drawn from the Bayesian network {first.graph.network}. ", *rows]
@@ -89,7 +92,7 @@ def _source(recipes: list[Recipe]) -> Prose:
 def _graph(recipes: list[Recipe]) -> Prose:
     first, graphs = recipes[0], [recipe.graph for recipe in recipes]
     copies = series((graph.copies for graph in graphs), "or")
-    repeated = f"It is repeated in {copies} unconnected copies. " * (copies != "1")
+    repeated = f"It is repeated in {copies} unconnected copies. " if copies != "1" else ""
     if first.graph.file:
         return [f"The graph is that in {first.graph.file}. {repeated}"]
     family = first.graph.family or ""
@@ -130,7 +133,7 @@ def _field(recipes: list[Recipe]) -> Prose:
 
 def _equations(recipes: list[Recipe]) -> Prose:
     first = recipes[0]
-    degrees = f", with {_values(recipes, 'noise_df')} degrees of freedom" * (first.noise == "student_t")
+    degrees = f", with {_values(recipes, 'noise_df')} degrees of freedom" if first.noise == "student_t" else ""
     noise = f"$s$ = {_values(recipes, 'signal')} and independent noise {NOISES[first.noise]}{degrees}. "
     if first.equations in FORMULAS:
         return [*maths(f"{FORMULAS[first.equations]} {NOTATION} We take {noise}"), *_nuisances(recipes)]
@@ -150,7 +153,7 @@ def _equations(recipes: list[Recipe]) -> Prose:
         parts += maths(f"On each edge, {named[first.equations]}. ")
     else:
         parts += [f"Each edge's function comes from {first.equations}. ", quoted_docstring(first.equations)]
-    rescaled = " Each variable is standardised before its children use it." * (first.convention == "package")
+    rescaled = " Each variable is standardised before its children use it." if first.convention == "package" else ""
     return [
         *parts,
         f"A function's values are centred and scaled to sample variance 1.{rescaled} ",
@@ -178,9 +181,9 @@ def _nuisances(recipes: list[Recipe]) -> Prose:
 
 
 def _afterwards(recipes: list[Recipe]) -> Prose:
-    parts = ["Of a random half of the columns, those that are continuous and signed are then negated. "] * (
-        recipes[0].signs == "random"
-    )
+    parts = []
+    if recipes[0].signs == "random":
+        parts.append("Of a random half of the columns, those that are continuous and signed are then negated. ")
     if any(recipe.missing for recipe in recipes):
         parts.append(f"Each value is missing completely at random, with probability {_values(recipes, 'missing')}. ")
     return parts

@@ -13,7 +13,7 @@ from spacejam.study.config.schema import OrderedTable
 from spacejam.study.csv_files import Row, read_rows
 from spacejam.study.score.metrics import METRICS
 from spacejam.study.write import views
-from spacejam.study.write.markup import Bold, Table, latex_table, markdown_table
+from spacejam.study.write.markup import Bold, TextTable, latex_table, markdown_table
 from spacejam.study.write.outline import Names
 from spacejam.study.write.table import MAX_ROWS, split_evenly, with_error
 
@@ -26,7 +26,7 @@ COSTS = "A cost is a median, and is tested by its logarithm among the methods th
 APART = "‡ is scored against the DAG, and compared only with others that are."
 
 
-class Grid(NamedTuple):
+class Entries(NamedTuple):
     """The entries of one table."""
 
     scenarios: list[str]
@@ -59,7 +59,7 @@ def entry_text(row: Row, digits: int | None = None) -> str:
     return with_error(mean, error)
 
 
-def chosen_grid(summary: list[Row], means: list[Row], wanted: OrderedTable, own_metrics: Sequence[str]) -> Grid:
+def chosen_grid(summary: list[Row], means: list[Row], wanted: OrderedTable, own_metrics: Sequence[str]) -> Entries:
     """Return the wanted entries. A sweep stands for all its scenarios."""
     for metric in wanted.metrics:
         if metric not in (known := [*METRICS, *own_metrics]):
@@ -75,10 +75,10 @@ def chosen_grid(summary: list[Row], means: list[Row], wanted: OrderedTable, own_
     rows = {(row["scenario"], row["method"]): row for row in summary if row["scenario"] in scenarios}
     methods = wanted.methods or list(dict.fromkeys(method for _, method in rows))
     by_metric = {(row["scenario"], row["method"], row["metric"]): row for row in means}
-    return Grid(list(scenarios), methods, wanted.metrics, rows, by_metric, wanted.digits)
+    return Entries(list(scenarios), methods, wanted.metrics, rows, by_metric, wanted.digits)
 
 
-def as_frame(grid: Grid) -> pd.DataFrame:
+def as_frame(grid: Entries) -> pd.DataFrame:
     """Return a row for each method, and a column for each scenario and metric. A star stands in for bold."""
     columns = pd.MultiIndex.from_product([grid.scenarios, grid.metrics], names=["scenario", "metric"])
     texts = [[grid.text(scenario, method, metric) for scenario, metric in columns] for method in grid.methods]
@@ -105,11 +105,11 @@ def write_table(
     write_text(csv_text(rows.assign(**numbers)), csv)
 
 
-def _columns(grid: Grid) -> list[tuple[str, str]]:
+def _columns(grid: Entries) -> list[tuple[str, str]]:
     return [(scenario, metric) for scenario in grid.scenarios for metric in grid.metrics]
 
 
-def _pieces(grid: Grid, names: Names) -> list[Table]:
+def _pieces(grid: Entries, names: Names) -> list[TextTable]:
     """Split the table to fit a page, and keep a scenario's metrics together if they fit."""
     words = [word for column in _columns(grid) for method in grid.methods for word in _words(grid, method, *column)]
     most = max(1, min(MAX_COLUMNS, 9 * MAX_COLUMNS // max(map(len, words))))
@@ -121,14 +121,14 @@ def _pieces(grid: Grid, names: Names) -> list[Table]:
     tables = [_table(grid, names, part, methods) for part in parts for methods in split_evenly(grid.methods, MAX_ROWS)]
     if len(tables) == 1:
         return tables
-    return [table._replace(title=f"{table.title} ({place + 1} of {len(tables)})") for place, table in enumerate(tables)]
+    return [table._replace(title=f"{table.title} ({index + 1} of {len(tables)})") for index, table in enumerate(tables)]
 
 
-def _words(grid: Grid, method: str, scenario: str, metric: str) -> list[str]:
+def _words(grid: Entries, method: str, scenario: str, metric: str) -> list[str]:
     return grid.text(scenario, method, metric).split()
 
 
-def _table(grid: Grid, names: Names, columns: list[tuple[str, str]], methods: list[str]) -> Table:
+def _table(grid: Entries, names: Names, columns: list[tuple[str, str]], methods: list[str]) -> TextTable:
     scenarios = list(dict.fromkeys(scenario for scenario, _ in columns))
     metrics = list(dict.fromkeys(metric for _, metric in columns))
     rows = [row for (scenario, method), row in grid.summary.items() if scenario in scenarios and method in methods]
@@ -150,7 +150,7 @@ def _table(grid: Grid, names: Names, columns: list[tuple[str, str]], methods: li
         APART: is_apart,
     }
     width = min(0.69 / len(columns), 0.2)
-    return Table(
+    return TextTable(
         series(names.metrics[metric] for metric in metrics) + (f", against {series(graphs, 'or')}" if graphs else ""),
         ["Method", *(names.metrics[metric] for _, metric in columns)],
         lines,

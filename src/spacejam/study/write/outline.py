@@ -9,9 +9,9 @@ from typing import Any
 from spacejam import __version__
 from spacejam.core.contract.packages import installed_version
 from spacejam.methods import NAMED, find_method
+from spacejam.study.config.designs import Design
 from spacejam.study.config.entries import needed_package
 from spacejam.study.config.schema import Config, MethodEntry
-from spacejam.study.config.sweeps import Design
 from spacejam.study.config.variants import described
 from spacejam.study.figures.catalogue import sweeps_for_the_page
 from spacejam.study.plan import Plan

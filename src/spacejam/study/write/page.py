@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from spacejam import __version__
-from spacejam.core.errors import series
+from spacejam.core.errors import counted, series
 from spacejam.core.files import write_text
 from spacejam.core.pages import as_json, filled_page
 from spacejam.study import store
@@ -16,7 +16,7 @@ from spacejam.study.score.counts import plotted_false_edges
 from spacejam.study.score.metrics import METRICS
 from spacejam.study.score.prediction import LEARNER
 from spacejam.study.write import views
-from spacejam.study.write.markup import Bold, Table, latex_text
+from spacejam.study.write.markup import Bold, TextTable, latex_text
 from spacejam.study.write.ordered_tables import entry_text
 from spacejam.study.write.outline import Names, PageLook
 from spacejam.study.write.ranking import TUNING_NOTE, tuning_table
@@ -101,7 +101,7 @@ def verdict_sentence(summary: list[Row], names: Names) -> str:
     firsts = Counter(row["method"] for rows in ranked for row in rows if views.holds(row, "tied")).most_common()
     parts = [f"“{names.methods[name]}” ({count} of {entered[name]})" for name, count in firsts[:NAMED]]
     if equal := [name for name, count in firsts[NAMED:] if count == firsts[NAMED - 1][1]]:
-        parts.append(f"{len(equal)} more method{'s' * (len(equal) > 1)} as often")
+        parts.append(f"{counted(len(equal), 'more method')} as often")
     return f"Of {len(ranked)} rankings, the methods that are most often first, or tied with it, are {series(parts)}."
 
 
@@ -231,17 +231,17 @@ def _detail(rows: list[Row], tables: dict[str, list[Row]], metrics: list[str], n
     }
 
 
-def _sheet(table: Table) -> Content:
+def _sheet(table: TextTable) -> Content:
     rows = [[{"text": cell, "bold": True} if isinstance(cell, Bold) else cell for cell in row] for row in table.rows]
     numeric = [width is None for width in table.widths]
     return {"title": table.title, "header": table.header, "rows": rows, "numeric": numeric, "note": table.note}
 
 
-def _further_tables(names: Names, claims: list[Row], signalling: list[Row]) -> Iterator[Table]:
+def _further_tables(names: Names, claims: list[Row], signalling: list[Row]) -> Iterator[TextTable]:
     if claims:
         header = [name.replace("_", " ").capitalize() for name in claims[0]]
         cells = [[_shortened(cell) for cell in row.values()] for row in claims]
-        yield Table("The paper's claims", header, cells, [0.1] * len(header))
+        yield TextTable("The paper's claims", header, cells, [0.1] * len(header))
     if signalling:
         yield views.signalling_table(signalling, names.methods)
 

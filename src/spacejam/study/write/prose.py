@@ -14,7 +14,7 @@ Prose = list[str]  # parts, each of which is escaped on its own
 
 def maths(text: str) -> Prose:
     """Read what stands between dollar signs as formulas. The text must be ours."""
-    return [Formula(part) if place % 2 else part for place, part in enumerate(text.split("$"))]
+    return [Formula(part) if index % 2 else part for index, part in enumerate(text.split("$"))]
 
 
 def quoted_docstring(address: str) -> str:
@@ -25,7 +25,7 @@ def quoted_docstring(address: str) -> str:
         with Worker(Loaded, timeout=LOADING_TIME) as worker:
             text = worker.run(_docstring, address).value or ""
     lines = text.splitlines()
-    end = next((place - 1 for place, line in enumerate(lines) if line.startswith("---")), len(lines))
+    end = next((index - 1 for index, line in enumerate(lines) if line.startswith("---")), len(lines))
     text = " ".join(" ".join(lines[:end]).split())
     return f"Its author describes it so: “{text}” " if text else "It has no docstring. "
 

@@ -7,11 +7,19 @@ from spacejam.core.files import write_text
 from spacejam.study.csv_files import Row, read_rows
 from spacejam.study.references import is_suite
 from spacejam.study.write import views
-from spacejam.study.write.markup import Bold, Table, html_table, html_text, latex_table, markdown_table, markdown_text
+from spacejam.study.write.markup import (
+    Bold,
+    TextTable,
+    html_table,
+    html_text,
+    latex_table,
+    markdown_table,
+    markdown_text,
+)
 from spacejam.study.write.outline import Names
 from spacejam.study.write.standings import standings_table
 from spacejam.study.write.table import score_tables
-from spacejam.study.write.twins import CAUTION, about_twins
+from spacejam.study.write.twins import LIMITS_OF_A_TWIN, about_twins
 
 HOW_TO_READ = (
     f"{views.VERDICT} {views.FAILURES} Scores and paired differences have 95% intervals over the data sets. F1, the "
@@ -51,7 +59,7 @@ def write_ranking(
     write_text("\n".join(latex_table(one, f"tab:scores{k + 1}") for k, one in enumerate(by_metric)), table_tex)
 
 
-def _ranking_table(rows: list[Row], names: Names, references: list[str]) -> Table:
+def _ranking_table(rows: list[Row], names: Names, references: list[str]) -> TextTable:
     """Return one ranking. Those of the suite's `references` that were not run there are listed last."""
     first, present = rows[0], [row["method"] for row in rows]
     count = views.data_sets(first)
@@ -63,11 +71,11 @@ def _ranking_table(rows: list[Row], names: Names, references: list[str]) -> Tabl
     cells = [_cells(row, names.methods[row["method"]], row["method"] == compared) for row in rows]
     if set(references) & set(present):
         cells += [["", names.methods[name], *[""] * 5, "not run"] for name in references if name not in present]
-    notes = {CAUTION: first["twin_of"], views.ONE_DATA_SET: count == 1 and len(ranked) > 1}
+    notes = {LIMITS_OF_A_TWIN: first["twin_of"], views.ONE_DATA_SET: count == 1 and len(ranked) > 1}
     notes[views.PREDICTION] = first["scored_graph"] == "none"
     widths = [None, 0.2, 0.14, 0.14, None, 0.07, None, 0.12]
     kept = [k for k in range(len(header)) if k < 4 or any(row[k] for row in cells)]
-    return Table(
+    return TextTable(
         f"{title} ({count} data set{'' if count == 1 else 's'})",
         [header[k] for k in kept],
         [[row[k] for k in kept] for row in cells],
@@ -97,7 +105,7 @@ def _cells(row: Row, label: str, is_compared_with: bool) -> list[str]:
     ]
 
 
-def tuning_table(rows: list[Row], title: str, labels: dict[str, str]) -> Table:
+def tuning_table(rows: list[Row], title: str, labels: dict[str, str]) -> TextTable:
     cells = []
     for row in rows:
         tried = [row["tried"], f"{row['alphas']} alphas" if int(row["alphas"]) > 1 else ""]
@@ -105,7 +113,7 @@ def tuning_table(rows: list[Row], title: str, labels: dict[str, str]) -> Table:
         texts = ["; ".join(filter(None, parts)) for parts in (tried, chosen)]
         seconds = views.number(row, "cpu_seconds", ".3g")
         cells.append([labels[row["method"]], row["rule"], *texts, row["at_edge"], seconds])
-    return Table(
+    return TextTable(
         title,
         ["Method", "Rule", "Tried", "Chosen", "At an edge", "CPU seconds"],
         cells,
@@ -113,21 +121,21 @@ def tuning_table(rows: list[Row], title: str, labels: dict[str, str]) -> Table:
     )
 
 
-def as_markdown(tables: list[Table], tuning: list[Table], findings: Sequence[str] = ()) -> str:
+def as_markdown(tables: list[TextTable], tuning: list[TextTable], findings: Sequence[str] = ()) -> str:
     parts = [f"# Ranking\n\n{HOW_TO_READ}\n", *(f"{markdown_text(one)}\n" for one in findings)]
     parts += map(markdown_table, tables)
     return "\n".join([*parts, f"# Tuning\n\n{TUNING_NOTE}\n", *map(markdown_table, tuning)])
 
 
-def as_latex(tables: list[Table]) -> str:
+def as_latex(tables: list[TextTable]) -> str:
     """Return tables to `\\input`, which need no package."""
     return "\n".join(
-        latex_table(table._replace(note=table.note if place else f"{table.note} {HOW_TO_READ}"))
-        for place, table in enumerate(tables)
+        latex_table(table._replace(note=table.note if index else f"{table.note} {HOW_TO_READ}"))
+        for index, table in enumerate(tables)
     )
 
 
-def as_report_page(tables: list[Table]) -> str:
+def as_report_page(tables: list[TextTable]) -> str:
     """Return reStructuredText that holds plain HTML."""
     # The report centres this block, so one taller than the window would lose its top.
     lines = ['<div style="max-height:92vh;overflow:auto;white-space:nowrap"><h1>Ranking</h1>']

@@ -1,7 +1,7 @@
 """The table of each method's place over the whole suite, from the rows of standings.csv."""
 
 from spacejam.study.csv_files import Row
-from spacejam.study.write.markup import Bold, Table
+from spacejam.study.write.markup import Bold, TextTable
 from spacejam.study.write.table import with_error
 from spacejam.study.write.views import OFF_TARGET, TUNED, holds
 
@@ -12,7 +12,7 @@ NOTE = (
 )
 
 
-def standings_table(standings: list[Row], labels: dict[str, str]) -> Table:
+def standings_table(standings: list[Row], labels: dict[str, str]) -> TextTable:
     cells = []
     for row in standings:
         label = labels.get(row["method"], row["method"])
@@ -30,7 +30,7 @@ def standings_table(standings: list[Row], labels: dict[str, str]) -> Table:
         )
     header = ["Place", "Method", "F1", "Average precision", "First or tied", "Notes"]
     note = f"{NOTE} {OFF_TARGET}" if any(holds(row, "off_target") for row in standings) else NOTE
-    return Table("The whole suite", header, cells, [None, 0.27, 0.15, 0.15, 0.1, 0.14], note)
+    return TextTable("The whole suite", header, cells, [None, 0.27, 0.15, 0.15, 0.1, 0.14], note)
 
 
 def _estimate(row: Row, column: str) -> str:

@@ -4,9 +4,9 @@ import math
 
 from spacejam.study.csv_files import Row
 from spacejam.study.write import views
-from spacejam.study.write.markup import Bold, Table
+from spacejam.study.write.markup import Bold, TextTable
 from spacejam.study.write.outline import Names
-from spacejam.study.write.twins import CAUTION
+from spacejam.study.write.twins import LIMITS_OF_A_TWIN
 
 MAX_COLUMNS = 5  # of scenarios, across a page
 MAX_ROWS = 20
@@ -16,32 +16,32 @@ NOTE = f"Each entry is the mean over the data sets, with its Monte Carlo standar
 def with_error(mean: float, error: float) -> str:
     """Write a mean as far as the first digit of its error. Without an error, it gets two decimals."""
     if not error > 0:
-        return f"{mean:.2f}" + " (0)" * (error == 0)
+        return f"{mean:.2f} (0)" if error == 0 else f"{mean:.2f}"
     decimals = min(-math.floor(math.log10(float(f"{error:.0e}"))), 6)
     shown = max(decimals, 0)
     return f"{round(mean, decimals) + 0.0:.{shown}f} ({round(error, decimals):.{shown}f})"
 
 
-def score_tables(summary: list[Row], names: Names) -> list[Table]:
+def score_tables(summary: list[Row], names: Names) -> list[TextTable]:
     """Return a table for each metric that ranks and each graph that is scored, split to fit a page."""
     groups: dict[tuple[str, str], dict[str, dict[str, Row]]] = {}
     for row in summary:
         by_scenario = groups.setdefault((row["ranked_by"], row["scored_graph"]), {})
         by_scenario.setdefault(row["scenario"], {})[row["method"]] = row
-    tables: list[Table] = []
+    tables: list[TextTable] = []
     for (metric, graph), rows in groups.items():
         pieces = [
             (scenarios, methods)
             for scenarios in split_evenly(list(rows), MAX_COLUMNS)
             for methods in split_evenly(list(dict.fromkeys(name for own in scenarios for name in rows[own])), MAX_ROWS)
         ]
-        for place, (scenarios, methods) in enumerate(pieces):
+        for index, (scenarios, methods) in enumerate(pieces):
             title = f"{names.metrics[metric]}, {views.against(graph)}"
             shown = [[rows[scenario].get(method) for scenario in scenarios] for method in methods]
             width = min(0.675 / len(scenarios), 0.2)
             tables.append(
-                Table(
-                    f"{title} ({place + 1} of {len(pieces)})" if len(pieces) > 1 else title,
+                TextTable(
+                    f"{title} ({index + 1} of {len(pieces)})" if len(pieces) > 1 else title,
                     ["Method", *(names.scenarios[name] for name in scenarios)],
                     [_line(names.methods[method], own) for method, own in zip(methods, shown, strict=True)],
                     [min(0.885 - width * len(scenarios), 0.4), *[width] * len(scenarios)],
@@ -83,6 +83,6 @@ def _note(rows: list[Row], is_first: bool) -> str:
         NOTE: is_first,
         **dict.fromkeys(views.limits_of(rows), True),
         views.OFF_TARGET: any(views.holds(row, "off_target") for row in rows),
-        CAUTION: any(row["twin_of"] for row in rows),
+        LIMITS_OF_A_TWIN: any(row["twin_of"] for row in rows),
     }
     return " ".join(note for note, applies in notes.items() if applies)

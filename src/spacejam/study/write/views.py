@@ -6,7 +6,7 @@ from typing import Any
 
 from spacejam.study import references
 from spacejam.study.csv_files import Row
-from spacejam.study.write.markup import Table
+from spacejam.study.write.markup import TextTable
 
 VERDICT = (
     "Methods are ranked by their mean score. Those in bold are the first, and all that paired t-tests with Holm's "
@@ -110,7 +110,7 @@ def warnings_of(rows: list[Row]) -> dict[tuple[str, str], list[str]]:
     return {key: list(methods) for key, methods in found.items()}
 
 
-def signalling_table(counts: list[Row], labels: dict[str, str]) -> Table:
+def signalling_table(counts: list[Row], labels: dict[str, str]) -> TextTable:
     """Return the mean number of correct edges over the cell-signalling conditions, from the rows of sachs.csv."""
     cells: dict[str, dict[str, list[float]]] = {}
     for row in counts:
@@ -119,7 +119,7 @@ def signalling_table(counts: list[Row], labels: dict[str, str]) -> Table:
     columns = list(next(iter(cells.values())))
     rows = [[labels.get(name, name), *(f"{fmean(own[one]):.1f}" for one in columns)] for name, own in cells.items()]
     note = "Correct edges in graphs of about that size, averaged over the conditions. The truth is only a consensus."
-    return Table("Cell signalling", ["Method", *columns], rows, [0.3, *[None] * len(columns)], note)
+    return TextTable("Cell signalling", ["Method", *columns], rows, [0.3, *[None] * len(columns)], note)
 
 
 def data_sets(row: Row) -> int:

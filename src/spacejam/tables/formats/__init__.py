@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from spacejam.core.errors import InputError
-from spacejam.tables.formats.source import Matrix, Source
+from spacejam.tables.formats.source import InputFile, Matrix
 
 HEAD = 4096  # bytes, by which a file is recognised
 HDF5 = b"\x89HDF"
@@ -52,7 +52,7 @@ FORMATS = {
 }
 
 
-def read_format(path: Path, layer: str | None, sheet: str | None = None) -> Source | Matrix | None:
+def read_format(path: Path, layer: str | None, sheet: str | None = None) -> InputFile | Matrix | None:
     """Read a file by its format's library. Return None for delimited text and workbooks."""
     name = _recognise(path)
     if layer is not None and name != "h5ad":

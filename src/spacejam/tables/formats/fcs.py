@@ -13,7 +13,7 @@ from flowio.exceptions import DataOffsetDiscrepancyError, FlowIOException
 from spacejam.core.advice import Note
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
-from spacejam.tables.formats.source import Source
+from spacejam.tables.formats.source import InputFile
 
 _CLOCK = re.compile(r"(?i)(.*[\W_])?time([\W_\d].*|stamp)?|hdr-t|t[lm]sw|event[\W_]*(#|n(o|um|umber)|count|index)")
 MIN_EVENTS = 50  # among fewer, a channel may rise throughout by chance or by design
@@ -21,7 +21,7 @@ MAX_DATA_SETS = 1000
 EXPORT = "open it in the instrument's software, and export it again as FCS 3.1 or CSV"
 
 
-def read(path: Path, sheet: str | None = None) -> Source:
+def read(path: Path, sheet: str | None = None) -> InputFile:
     """Read one data set. `sheet` is its number, from 1, if the file has several."""
     require_memory(12.0 * path.stat().st_size, "reading it")
     try:
@@ -78,7 +78,7 @@ def _chosen(path: Path, sheet: str | None) -> Any:
     return events
 
 
-def _source(events: Any) -> Source:
+def _source(events: Any) -> InputFile:
     # A channel is known by its marker, such as CD4, where the file has one, and else by its detector.
     names = [marker.strip() or detector for marker, detector in zip(events.pns_labels, events.pnn_labels, strict=True)]
     values = events.as_array()
@@ -90,7 +90,7 @@ def _source(events: Any) -> Source:
     if any("spill" in key.lower() for key in events.text):
         notes.append("the file has a spillover matrix, which is not applied; spillover links neighbouring channels")
     aside = {names[k]: "when each event was recorded" for k in clocks}
-    return Source(pd.DataFrame(values, columns=names), notes, aside=aside)
+    return InputFile(pd.DataFrame(values, columns=names), notes, aside=aside)
 
 
 def _is_clock(detector: str, values: np.ndarray) -> bool:

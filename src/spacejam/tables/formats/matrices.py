@@ -8,12 +8,12 @@ import pandas as pd
 from spacejam.core.data.codes import without_codes
 from spacejam.core.data.frames import GENES, dense_frame, distinct, most_variable, variances
 from spacejam.core.errors import InputError, listing
+from spacejam.tables.extract import Extract
 from spacejam.tables.formats.source import Matrix
 from spacejam.tables.options import Wanted, chosen_samples
-from spacejam.tables.selection import Selection
 
 
-def from_matrix(matrix: Matrix, wanted: Wanted) -> Selection:
+def from_matrix(matrix: Matrix, wanted: Wanted) -> Extract:
     """Return the wanted columns of the wanted samples."""
     if wanted.transpose:
         raise InputError("says itself which are its variables, so --transpose does not apply")
@@ -38,7 +38,7 @@ def from_matrix(matrix: Matrix, wanted: Wanted) -> Selection:
     data = dense_frame(values[:, columns], names[columns].tolist())
     annotations = matrix.annotations.iloc[rows].reset_index(drop=True) if matrix.annotations.size else pd.DataFrame()
     everything = values[:, is_gene] if wanted.needs_whole_depth else None
-    return Selection(
+    return Extract(
         data,
         everything,
         pd.DataFrame({"sample": np.array(matrix.samples, object)[rows]} if matrix.samples else {}),

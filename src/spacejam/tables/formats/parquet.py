@@ -11,10 +11,10 @@ from spacejam.core.advice import Note
 from spacejam.core.data.frames import EXACT_UP_TO
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
-from spacejam.tables.formats.source import Source
+from spacejam.tables.formats.source import InputFile
 
 
-def read(path: Path) -> Source:
+def read(path: Path) -> InputFile:
     """Read the parts in the order of their numbers, with every column that any of them has."""
     dataset = ParquetDataset(path)
     parts = sorted(dataset.fragments, key=lambda part: _by_numbers(part.path))
@@ -38,7 +38,7 @@ def read(path: Path) -> Source:
     notes: list[Note] = (
         [f"some parts lack {listing(lacking)}, so their rows have missing values there"] if lacking else []
     )
-    return Source(data.rename(columns=str), notes)
+    return InputFile(data.rename(columns=str), notes)
 
 
 def _by_numbers(name: str) -> list[str | int]:

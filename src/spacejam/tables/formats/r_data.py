@@ -12,14 +12,14 @@ from spacejam.core.data.frames import EXACT_UP_TO, dense_frame, distinct
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 from spacejam.tables.formats.r_objects import RValue, parse
-from spacejam.tables.formats.source import Labels, Source
+from spacejam.tables.formats.source import InputFile, Labels
 from spacejam.tables.text.cells import file_content
 
 MAX_DEPTH = 20  # of lists within lists
 INTEGER64_NA = np.iinfo(np.int64).min
 
 
-def read(path: Path, sheet: str | None = None) -> Source:
+def read(path: Path, sheet: str | None = None) -> InputFile:
     """Convert the one table, or that which `sheet` names, and nothing else in the file."""
     content = file_content(path)
     require_memory(12.0 * len(content), "reading it")
@@ -32,7 +32,7 @@ def read(path: Path, sheet: str | None = None) -> Source:
             what = "several tables" if chosen else f"no table {sheet!r}"
             raise InputError(f"has {what}; choose one of {listing(map(repr, tables), 20)} with --sheet")
         table = tables[chosen[0]]
-        source = _from_frame(table) if "data.frame" in table.classes else Source(_from_matrix(table))
+        source = _from_frame(table) if "data.frame" in table.classes else InputFile(_from_matrix(table))
     source.notes[:0] = [f"read the object {chosen[0]!r}"] if chosen[0] else []
     return source
 
@@ -49,9 +49,9 @@ def _tables(value: RValue, name: str, depth: int) -> dict[str, RValue]:
     return {key: table for path, own in inner if depth for key, table in _tables(own, path, depth - 1).items()}
 
 
-def _from_frame(frame: RValue) -> Source:
+def _from_frame(frame: RValue) -> InputFile:
     """Convert a data frame. A column that is a matrix or a frame gives its own columns, named as R prints them."""
-    source = Source(pd.DataFrame())
+    source = InputFile(pd.DataFrame())
     found = _columns(frame, "")
     names = distinct([name for name, _, _ in found], source.notes)
     if len({len(values) for _, values, _ in found}) > 1:

@@ -17,7 +17,7 @@ class Labels(NamedTuple):
 
 
 @dataclass
-class Source:
+class InputFile:
     """A table of typed columns, with samples in rows unless the user says otherwise."""
 
     data: pd.DataFrame

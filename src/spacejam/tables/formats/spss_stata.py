@@ -9,10 +9,10 @@ import pandas as pd
 import pyreadstat
 
 from spacejam.core.limits import require_memory
-from spacejam.tables.formats.source import Labels, Source
+from spacejam.tables.formats.source import InputFile, Labels
 
 
-def read(path: Path) -> Source:
+def read(path: Path) -> InputFile:
     with path.open("rb") as stream:
         load = pyreadstat.read_sav if stream.read(3) == b"$FL" else pyreadstat.read_dta
     about = load(str(path), metadataonly=True)[1]
@@ -24,4 +24,4 @@ def read(path: Path) -> Source:
         # Stata has no levels of measurement, so codes are in order unless the file says that they are not.
         is_nominal = about.variable_measure.get(name) == "nominal" or table[name].dtype.kind not in "iuf"
         labels[name] = Labels(words, ordered=not is_nominal)
-    return Source(table, labels=labels)
+    return InputFile(table, labels=labels)

@@ -9,13 +9,13 @@ from spacejam.core.data.codes import without_codes
 from spacejam.core.data.frames import distinct, holds_collections, level_name
 from spacejam.core.errors import InputError, listing
 from spacejam.screening.shapes import TRANSPOSE_NOTE, named_like_genes
-from spacejam.tables.formats.source import Labels, Source
+from spacejam.tables.extract import Extract
+from spacejam.tables.formats.source import InputFile, Labels
 from spacejam.tables.options import Wanted, chosen_samples
-from spacejam.tables.selection import Selection
 from spacejam.tables.text.layout import ID_NAME
 
 
-def from_source(source: Source, wanted: Wanted) -> Selection:
+def from_source(source: InputFile, wanted: Wanted) -> Extract:
     """Return the wanted columns. The `named` columns are kept whatever they hold."""
     notes = source.notes
     everything = source.data
@@ -45,7 +45,7 @@ def from_source(source: Source, wanted: Wanted) -> Selection:
     if aside:
         notes.append(f"set aside {listing((f'{name!r} ({reason})' for name, reason in aside.items()), 30)}")
     data = data.drop(columns=list(aside), errors="ignore")
-    return Selection(data if wanted.mixed else data.astype(float), everything, names)
+    return Extract(data if wanted.mixed else data.astype(float), everything, names)
 
 
 def _row_names(data: pd.DataFrame) -> pd.Series | None:

@@ -11,7 +11,7 @@ MARK = re.compile(r"[<o|]?[-=—–]+[>o|]|[<o|][-=—–]+|--+|[—–→←↔
 
 
 @dataclass
-class Graph:
+class NamedGraph:
     """A graph by its variables' names. An edge may be repeated, or be a loop."""
 
     arrows: list[Pair] = field(default_factory=list)

@@ -8,7 +8,7 @@ from contextlib import redirect_stdout
 from typing import Any
 
 from spacejam.core.errors import InputError
-from spacejam.tables.graphs.found import MARK, Graph, hidden_cause
+from spacejam.tables.graphs.found import MARK, NamedGraph, hidden_cause
 
 _COMMENT = re.compile(r'("(?:[^"\\]|\\.)*")|//[^\n]*|/\*.*?\*/|^[ \t]*#[^\n]*', re.DOTALL | re.MULTILINE)
 _DAGITTY_WORD = re.compile(r'"(?:[^"\\]|\\.)*"|<->|[<@]?--?[>@]|[<@]--?|--|[{}]|[^\s{};,"<>@-]+')
@@ -21,7 +21,7 @@ def without_comments(text: str) -> str:
     return _COMMENT.sub(lambda match: match[1] or "", text)
 
 
-def from_networkx(found: Any, known: Collection[str]) -> Graph:
+def from_networkx(found: Any, known: Collection[str]) -> NamedGraph:
     """Take each node by its ID, or by its name or label where those are what the data have."""
     choices = [
         {
@@ -35,13 +35,13 @@ def from_networkx(found: Any, known: Collection[str]) -> Graph:
     )
     if repeated := [name for name, count in Counter(names.values()).items() if count > 1]:
         raise InputError(f"has several nodes with the label {repeated[0]!r}; give each variable one node and one name")
-    graph = Graph(nodes=list(names.values()))
+    graph = NamedGraph(nodes=list(names.values()))
     for source, target, facts in found.edges(data=True):
         graph.add(names[source], facts.get("mark", "->" if found.is_directed() else "--"), names[target])
     return graph
 
 
-def from_graphml(text: str, known: Collection[str]) -> Graph:
+def from_graphml(text: str, known: Collection[str]) -> NamedGraph:
     import networkx as nx
 
     if len(re.findall(r"<graph[\s>]", text)) > 1 + text.count('yfiles.foldertype="group"'):  # yEd's groups are read
@@ -49,13 +49,13 @@ def from_graphml(text: str, known: Collection[str]) -> Graph:
     return from_networkx(nx.parse_graphml(re.sub(r"^\s*<\?xml[^>]*>", "", text)), known)
 
 
-def from_gml(text: str, known: Collection[str]) -> Graph:
+def from_gml(text: str, known: Collection[str]) -> NamedGraph:
     import networkx as nx
 
     return from_networkx(nx.parse_gml(text, label=None), known)
 
 
-def from_dot(text: str, known: Collection[str]) -> Graph:
+def from_dot(text: str, known: Collection[str]) -> NamedGraph:
     """Read DOT by pydot. NetworkX's own conversion would lose the edges within subgraphs."""
     import networkx as nx
     import pydot
@@ -115,7 +115,7 @@ def _unquoted(word: str) -> str:
     return word[1:-1].replace('\\"', '"') if word.startswith('"') else word
 
 
-def from_dagitty(text: str, _: Collection[str]) -> Graph:
+def from_dagitty(text: str, _: Collection[str]) -> NamedGraph:
     """Read statements such as `a -> {b c} <- d [pos="1,2"]`."""
     body = without_comments(text).partition("{")[2].rpartition("}")[0]
     if latent := re.search(r'("[^"]*"|[^\s{};"]+)\s*\[(?:"[^"]*"|[^\]"])*?\b(latent|unobserved)\b', body):
@@ -123,7 +123,7 @@ def from_dagitty(text: str, _: Collection[str]) -> Graph:
     body = re.sub(
         r'("(?:[^"\\]|\\.)*")|\[(?:"[^"]*"|[^\]"])*\]|\b\w+\s*=\s*(?:"[^"]*"|\S+)', lambda found: found[1] or " ", body
     )
-    graph = Graph()
+    graph = NamedGraph()
     open_groups: list[
         tuple[list[str], list[str], str]
     ] = []  # the nodes so far, the last ones, and the mark after those
@@ -147,17 +147,17 @@ def from_dagitty(text: str, _: Collection[str]) -> Graph:
     return graph
 
 
-def _add_causal(graph: Graph, left: str, mark: str, right: str) -> None:
+def _add_causal(graph: NamedGraph, left: str, mark: str, right: str) -> None:
     """Add an edge in a language of causal graphs, in which two heads make no line."""
     if mark == "<->":
         raise hidden_cause(f"the bidirected edge {left} <-> {right}")
     graph.add(left, mark, right)
 
 
-def from_tetrad(text: str, _: Collection[str]) -> Graph:
+def from_tetrad(text: str, _: Collection[str]) -> NamedGraph:
     """Read the lists under "Graph Nodes:" and "Graph Edges:". Later sections and an edge's notes are passed over."""
     nodes = re.search(r"Graph Nodes:\s*\n(.*)", text)
-    graph = Graph(nodes=[name.strip() for name in re.split("[;,]", nodes[1]) if name.strip()] if nodes else [])
+    graph = NamedGraph(nodes=[name.strip() for name in re.split("[;,]", nodes[1]) if name.strip()] if nodes else [])
     if latent := [name for name in graph.nodes if name.startswith("(") and name.endswith(")")]:
         raise hidden_cause(f"the latent variable {latent[0][1:-1]!r}")
     for line in text.partition("Graph Edges:")[2].splitlines():
@@ -170,9 +170,9 @@ def from_tetrad(text: str, _: Collection[str]) -> Graph:
     return graph
 
 
-def from_sif(text: str, _: Collection[str]) -> Graph:
+def from_sif(text: str, _: Collection[str]) -> NamedGraph:
     """Read lines of a source, a kind of interaction and any number of targets. A tab, if there is any, parts them."""
-    graph = Graph()
+    graph = NamedGraph()
     for line in filter(str.strip, text.splitlines()):
         source, *rest = (word.strip() for word in line.strip().split("\t" if "\t" in text else None))
         if len(rest) == 1:
@@ -184,9 +184,9 @@ def from_sif(text: str, _: Collection[str]) -> Graph:
     return graph
 
 
-def from_drawn_lines(text: str, _: Collection[str]) -> Graph:
+def from_drawn_lines(text: str, _: Collection[str]) -> NamedGraph:
     """Read lines such as `a->b` or `tumour size <-- age`."""
-    graph = Graph()
+    graph = NamedGraph()
     for number, line in enumerate(without_comments(text).splitlines(), 1):
         parts = [_unquoted(part.strip(" \t;")) for part in re.split(r"(<-+>?|-+>|--+|[→←↔])", line)]
         if line.strip() and not all(parts):

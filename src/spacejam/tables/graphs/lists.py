@@ -10,7 +10,7 @@ from spacejam.core.data.edge_tables import end_columns, ends_or_first
 from spacejam.core.data.numbers import parse
 from spacejam.core.errors import InputError, series
 from spacejam.core.files import uninert
-from spacejam.tables.graphs.found import MARK, Graph, hidden_cause
+from spacejam.tables.graphs.found import MARK, NamedGraph, hidden_cause
 from spacejam.tables.text.cells import Cells
 
 # A 0 under the first kind of heading means no edge, and under the second it says something else of an edge.
@@ -23,10 +23,10 @@ _HEADS = {"arrow": True, "arrowhead": True, "head": True, "tail": False, "circle
 _HAS_DIRECTION = {"directed": True, "undirected": False}
 
 
-def from_list(cells: Cells, known: Collection[str]) -> Graph:
+def from_list(cells: Cells, known: Collection[str]) -> NamedGraph:
     """Read the rows as edges. `known` has the variables' names, if there are any, which help to find the two ends."""
     rows, lines = cells.rows, cells.lines
-    graph = Graph()
+    graph = NamedGraph()
     header: list[str] = []
     if _is_header(rows, known):
         header, rows, lines = rows[0], rows[1:], lines[1:]

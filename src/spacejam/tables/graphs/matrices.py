@@ -8,12 +8,12 @@ from spacejam.core.data.edge_tables import end_columns
 from spacejam.core.data.numbers import parse
 from spacejam.core.errors import InputError
 from spacejam.core.files import uninert
-from spacejam.tables.graphs.found import Graph
+from spacejam.tables.graphs.found import NamedGraph
 
 MIN_UNMISTAKABLE = 4  # columns of numbers, which a list of edges hardly has
 
 
-def matrix_in(rows: list[list[str]], known: Sequence[str]) -> Graph | None:
+def matrix_in(rows: list[list[str]], known: Sequence[str]) -> NamedGraph | None:
     """Read the rows as a matrix, or return None if they are none."""
     if all(len(row) > len(rows) and not row[-1] for row in rows):  # each line ends with a separator
         rows = [row[:-1] for row in rows]
@@ -59,9 +59,9 @@ def _are_places(labels: Sequence[str], known: Sequence[str]) -> bool:
 
 def from_matrix(
     values: np.ndarray, known: Sequence[str], sources: Sequence[str] = (), targets: Sequence[str] = ()
-) -> Graph:
+) -> NamedGraph:
     """Read each entry that is not 0 as an edge. A matrix without names has the data's columns in their order."""
-    graph = Graph()
+    graph = NamedGraph()
     if (
         len(sources) == len(targets)
         and set(sources).isdisjoint(targets)
@@ -74,7 +74,8 @@ def from_matrix(
             wanted = f"{len(known)} by {len(known)}, as the data have {len(known)} variables" if known else "square"
             raise InputError(f"is a matrix of shape {values.shape} without names, so it must be {wanted}")
         sources = targets = known or [f"x{k + 1}" for k in range(len(values))]
-        graph.notes += ["the matrix has no names, so it follows the order of the data's columns"] * bool(known)
+        if known:
+            graph.notes.append("the matrix has no names, so it follows the order of the data's columns")
     if len(set(sources)) < len(sources) or len(set(targets)) < len(targets) or "" in [*sources, *targets]:
         raise InputError("is a matrix in which a name is repeated or missing")
     graph.nodes = [*targets, *sources]

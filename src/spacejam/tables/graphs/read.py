@@ -11,14 +11,14 @@ import numpy as np
 from spacejam.core.errors import InputError
 from spacejam.core.files import decode, uninert
 from spacejam.tables.graphs import languages
-from spacejam.tables.graphs.found import Graph
+from spacejam.tables.graphs.found import NamedGraph
 from spacejam.tables.graphs.lists import from_list
 from spacejam.tables.graphs.matrices import from_matrix, matrix_in
 from spacejam.tables.text.cells import file_content, read_cells
 
 HEAD = 20_000  # characters, by which a language is recognised
 # Each language's title, how its text starts once comments are gone, and its reader. The first that fits is used.
-LANGUAGES: list[tuple[str, str, Callable[[str, Collection[str]], Graph]]] = [
+LANGUAGES: list[tuple[str, str, Callable[[str, Collection[str]], NamedGraph]]] = [
     ("GraphML", r"(?s)<.*<graphml|<graphml", languages.from_graphml),
     ("GML", r"(?s)((Creator|Version)[^\n]*\s*)*graph\s*\[", languages.from_gml),
     ("DOT", r"(?i)(strict\s+)?(di)?graph\b[^{\n,\t]*\s*\{", languages.from_dot),
@@ -59,7 +59,7 @@ def read_edges(path: str | Path, loops: bool = False, names: Sequence[str] = ())
     return graph.edges
 
 
-def read_graph(path: str | Path, names: Sequence[str] = ()) -> Graph:
+def read_graph(path: str | Path, names: Sequence[str] = ()) -> NamedGraph:
     """Read a graph in any form. `names` has the data's variables, if there are any."""
     try:
         return _read(Path(path), names)
@@ -69,7 +69,7 @@ def read_graph(path: str | Path, names: Sequence[str] = ()) -> Graph:
         raise InputError(f"{path}: {error}") from None
 
 
-def _read(path: Path, names: Sequence[str]) -> Graph:
+def _read(path: Path, names: Sequence[str]) -> NamedGraph:
     known = dict.fromkeys(names)
     if path.is_file():  # a pipe can be read only once
         content = _guarded("file", file_content, path)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution, Note, to_pass
+from spacejam.core.advice import Note, WarningMessage, to_pass
 from spacejam.core.data.codes import holds_code
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.limits import require_memory
@@ -54,7 +54,7 @@ def widened(
     return Cells(rows, lines, separator, notes, ids_first=True), described
 
 
-def _averaged_codes(values: pd.Series, variable: np.ndarray, is_repeated: np.ndarray) -> list[Caution]:
+def _averaged_codes(values: pd.Series, variable: np.ndarray, is_repeated: np.ndarray) -> list[WarningMessage]:
     """Warn of a usual code for a missing value that is about to be averaged, after which no screen could see it."""
     numbers = typed_text(values)
     if numbers.dtype.kind != "f":
@@ -64,7 +64,7 @@ def _averaged_codes(values: pd.Series, variable: np.ndarray, is_repeated: np.nda
     is_apart = (np.maximum(numbers - high, low - numbers) > high - low) & (high > low)
     codes = [f"{code:.0f}" for code in numbers[is_apart & is_repeated].unique()]
     cause = f"{listing(codes)} lies far from a variable's other values, and was averaged with them"
-    return [Caution("missing_code", cause, "if it stands for a missing value,", missing=codes)] if codes else []
+    return [WarningMessage("missing_code", cause, "if it stands for a missing value,", missing=codes)] if codes else []
 
 
 def _columns(entry: str, text: pd.DataFrame) -> list[str]:

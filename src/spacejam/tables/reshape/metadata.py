@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution, Note
+from spacejam.core.advice import Note, WarningMessage
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
 from spacejam.tables.options import starred_part
@@ -77,7 +77,7 @@ def joined(
         cause = (
             f"{len(lacking)} of {len(places)} samples are not in the metadata, and have missing values there: {shown}"
         )
-        notes.append(Caution("unmatched_samples", cause))
+        notes.append(WarningMessage("unmatched_samples", cause))
     if not is_used.all():
         shown = listing(map(repr, key.theirs[~is_used]), 5)
         notes.append(f"{(~is_used).sum()} rows of the metadata match no sample: {shown}")
@@ -94,7 +94,7 @@ def _best_key(names: pd.DataFrame, metadata: pd.DataFrame, patterns: Sequence[st
     keys = [key for own in _naming(ours) for other in _naming(theirs) if (key := _key(own, other)).shared]
     if not keys:
         shown = [listing(map(repr, (_naming(own) or own)[0]), 3) for own in (ours, theirs or [metadata.iloc[:, 0]])]
-        hint = "; row numbers are no names" * any(map(_counts_rows, ours))
+        hint = "; row numbers are no names" if any(map(_counts_rows, ours)) else ""
         raise InputError(f"no sample, such as {shown[0]}, is in the metadata, which has {shown[1]}{hint}")
     most = max(key.shared for key in keys)
     keys = [key for key in keys if 2 * key.shared >= most]

@@ -9,7 +9,7 @@ from spacejam.core.data.frames import distinct, level_name
 from spacejam.core.errors import InputError
 from spacejam.tables.formats import read_format
 from spacejam.tables.formats.archives import unpacked
-from spacejam.tables.formats.source import Source
+from spacejam.tables.formats.source import InputFile
 from spacejam.tables.reshape.frames import typed_text
 from spacejam.tables.text.cells import read_cells
 from spacejam.tables.text.descriptor_rows import without_descriptor_rows
@@ -26,7 +26,7 @@ def read_plain(
     """
     with unpacked(path, sheet, notes) as (path, sheet):
         source = read_format(path, None, sheet)
-        if isinstance(source, Source):
+        if isinstance(source, InputFile):
             return _as_text(source), ","
         if source is not None:
             raise InputError("is a matrix of samples by variables already")
@@ -41,7 +41,7 @@ def read_plain(
     return _with_categories(text, cells.categorical), cells.separator
 
 
-def _as_text(source: Source) -> pd.DataFrame:
+def _as_text(source: InputFile) -> pd.DataFrame:
     data = source.data
     if data.index.name or data.index.dtype.kind not in "iu":
         data = data.reset_index(names=data.index.name or "")

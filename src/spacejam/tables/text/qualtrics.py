@@ -60,17 +60,17 @@ def _drop_trials(cells: Cells) -> None:
     """Leave out previews and tests, unless there is nothing else."""
     header = cells.rows[0]
     real = [0]
-    for place, row in enumerate(cells.rows[1:], 1):
+    for index, row in enumerate(cells.rows[1:], 1):
         facts = dict(zip(header, map(str.lower, row), strict=True))
         if facts.get("Status") not in _TRIAL_STATUS and facts.get("DistributionChannel") not in _TRIAL_CHANNEL:
-            real.append(place)
+            real.append(index)
     trials = len(cells.rows) - len(real)
     if len(real) == 1:
         cells.notes.append("every response is a preview or a test")
     elif trials:
         cells.notes.append(f"left out {trials} previews and tests")
-        cells.rows = [cells.rows[place] for place in real]
-        cells.lines = [cells.lines[place] for place in real]
+        cells.rows = [cells.rows[index] for index in real]
+        cells.lines = [cells.lines[index] for index in real]
 
 
 def _holds_choices(answers: list[str], has_decimal_commas: bool) -> bool:

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Caution, Note
+from spacejam.core.advice import Note, WarningMessage
 from spacejam.core.data.codes import holds_code
 from spacejam.core.data.numbers import as_labels, decimal_mark, parse
 from spacejam.core.errors import InputError
 from spacejam.screening.shapes import Margins, shape_warnings
+from spacejam.tables.extract import Extract
 from spacejam.tables.options import Wanted, chosen_samples
 from spacejam.tables.reshape.frames import typed_text
-from spacejam.tables.selection import Selection
 from spacejam.tables.text.cells import Cells
 from spacejam.tables.text.columns import (
     measurements,
@@ -33,7 +33,7 @@ SAMPLED_ROWS = 200
 
 def from_cells(
     cells: Cells, wanted: Wanted, header_line: int | None, decimal: str | None, allow_missing: bool
-) -> Selection:
+) -> Extract:
     """Return the wanted columns. An error also says how the table should perhaps have been read."""
     notes = cells.notes
     ids_first = cells.ids_first
@@ -59,7 +59,7 @@ def from_cells(
     return found
 
 
-def _shape_warnings(layout: Layout, wanted: Wanted, ids_first: bool) -> list[Caution]:
+def _shape_warnings(layout: Layout, wanted: Wanted, ids_first: bool) -> list[WarningMessage]:
     """Warn if the table's margins suggest that its variables are in rows."""
     if layout.header is None or not layout.rows:
         return []
@@ -97,7 +97,7 @@ def _of_samples(layout: Layout, wanted: Wanted, ids_first: bool, notes: list[Not
 
 def _select(
     layout: Layout, wanted: Wanted, ids_first: bool, cells: Cells, decimal: str | None, allow_missing: bool
-) -> Selection:
+) -> Extract:
     def select(wanted: Wanted, notes: list[Note]) -> pd.DataFrame:
         text = measurements(layout, wanted, notes, ids_first)
         if not wanted.transpose and (rows := [row - 1 for row in wanted.drop_rows if 0 < row <= len(text)]):
@@ -122,11 +122,11 @@ def _select(
         place = {name: k for k, name in enumerate(layout.names)}
         described = {row[0]: [row[place[name]] for name in text] for row in layout.above if row[0]}
         annotations = pd.DataFrame(described, dtype=object).apply(typed_text, may_be_label=True)
-        return Selection(data, everything, pd.DataFrame({"sample": list(text)}), annotations)
+        return Extract(data, everything, pd.DataFrame({"sample": list(text)}), annotations)
     reasons = reasons_against(layout, ids_first)
     places = [k for k, name in enumerate(layout.names) if reasons[k] or k == 0 or ID_NAME.fullmatch(name)]
     names = pd.DataFrame(layout.grid[:, places], columns=[layout.names[k] for k in places])
-    return Selection(data, everything, names, labels=_labels(text, numbers) if wanted.mixed else pd.DataFrame())
+    return Extract(data, everything, names, labels=_labels(text, numbers) if wanted.mixed else pd.DataFrame())
 
 
 def _labels(text: pd.DataFrame, numbers: pd.DataFrame) -> pd.DataFrame:

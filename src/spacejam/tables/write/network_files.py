@@ -85,9 +85,11 @@ def read_network(path: str | Path) -> Network:
         raise InputError(f"{path} was not written by spacejam infer")
     require_version(path, record.pop("format_version", None), FORMAT_VERSION)
     try:
-        lag = ["lag"] * bool(record.get("lags"))
-        columns = EDGE_COLUMNS + ["direction"] * bool(record.get("arrows")) + lag
-        added = INTERVAL_COLUMNS * bool(record.get("intervals")) + ["stability"] * bool(record.get("resamples"))
+        lag = ["lag"] if record.get("lags") else []
+        columns = EDGE_COLUMNS + (["direction"] if record.get("arrows") else []) + lag
+        added = list(INTERVAL_COLUMNS) if record.get("intervals") else []
+        if record.get("resamples"):
+            added.append("stability")
         edges, pairs = (
             _table(record.pop(name), columns + added).astype(dict.fromkeys(added, float)) for name in ("edges", "pairs")
         )

@@ -7,7 +7,7 @@ then takes the place of R(F) in the plain likelihood.
 import numpy as np
 
 from spacejam.sampler.kernel.arithmetic import ONE, ZERO, copy, dot, exp, single
-from spacejam.sampler.kernel.rich.selection import (
+from spacejam.sampler.kernel.rich.term_search import (
     keep_as_mean,
     list_candidates,
     list_mean,

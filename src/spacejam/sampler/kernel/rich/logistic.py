@@ -7,7 +7,7 @@ parents' lines, and those that pay in the logistic fit are kept.
 import numpy as np
 
 from spacejam.sampler.kernel.arithmetic import HALF, ONE, ZERO, copy, dot, exp, log_sum, single
-from spacejam.sampler.kernel.rich.selection import keep_as_mean, list_mean, predict, select, select_mean, weigh
+from spacejam.sampler.kernel.rich.term_search import keep_as_mean, list_mean, predict, select, select_mean, weigh
 from spacejam.sampler.model.rich_terms import (
     COLUMNS,
     FIELDS,

@@ -5,7 +5,7 @@ import numpy as np
 from spacejam.sampler.kernel.arithmetic import copy, log_sum, single
 from spacejam.sampler.kernel.rich.gaussian import fit_gaussian, log_evidence
 from spacejam.sampler.kernel.rich.logistic import fit_logistic
-from spacejam.sampler.kernel.rich.selection import select
+from spacejam.sampler.kernel.rich.term_search import select
 from spacejam.sampler.kernel.scores import candidate_count, terms_to_score
 from spacejam.sampler.kernel.state import (
     NONE,

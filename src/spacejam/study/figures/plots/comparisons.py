@@ -86,6 +86,6 @@ def plot_accuracy_time(panels: list[Board], styles: Styles) -> Figure:
     for ax in axes[: len(panels)][-columns:]:
         ax.set_xlabel("CPU seconds, with tuning")
     failures = pd.concat([panel.table["failures"] for panel in panels]).groupby(level=0, sort=False).sum()
-    labels = {name: styles[name]["label"] + f" ({count} failed)" * bool(count) for name, count in failures.items()}
+    labels = {name: styles[name]["label"] + (f" ({count} failed)" if count else "") for name, count in failures.items()}
     legend_below(figure, {label: dot(styles[name]) for name, label in labels.items()}, 4)
     return figure

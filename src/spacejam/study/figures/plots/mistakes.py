@@ -29,8 +29,8 @@ def plot_mistakes(summary: pd.DataFrame, styles: Styles, title: str, scored_agai
             left += counts
     labels = [
         plain(styles[row.method]["label"])
-        + " *" * bool(row.replicates and pd.isna(row.f1))
-        + f" ({row.failures} failed)" * bool(row.failures)
+        + (" *" if row.replicates and pd.isna(row.f1) else "")
+        + (f" ({row.failures} failed)" if row.failures else "")
         for row in table.itertuples()
     ]
     ax.set_yticks(range(len(table)), labels)

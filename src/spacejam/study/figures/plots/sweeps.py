@@ -30,9 +30,9 @@ def plot_rows(rows: list[list[Panel]], styles: Styles, scored_against: str) -> F
     """Draw a row of panels for each sweep, under the title of its first."""
     figure = Figure(figsize=(9, 0.2 + 2.35 * len(rows)))
     grid = figure.add_gridspec(len(rows), 3)
-    for place, panels in enumerate(rows):
+    for index, panels in enumerate(rows):
         for column, panel in enumerate(panels):
-            ax = figure.add_subplot(grid[place, column])
+            ax = figure.add_subplot(grid[index, column])
             _draw(ax, panel, styles)
             ax.set_title(plain(panel.title) if column == 0 else "", loc="left")
     note = f"{NOTE}. {scored_against} A method that chooses no graph of its own has no F1."
@@ -41,7 +41,7 @@ def plot_rows(rows: list[list[Panel]], styles: Styles, scored_against: str) -> F
 
 
 @styled
-def plot_panels(panels: list[Panel], styles: Styles, ax: Axes | None = None, caution: str = "") -> Figure:
+def plot_panels(panels: list[Panel], styles: Styles, ax: Axes | None = None, warning: str = "") -> Figure:
     """Draw panels of one metric on a shared axis: one at a column's width, and more at a page's."""
     if ax is not None:
         _draw(ax, panels[0], styles)
@@ -51,13 +51,13 @@ def plot_panels(panels: list[Panel], styles: Styles, ax: Axes | None = None, cau
     height = -(-len(panels) // columns)
     figure = Figure(figsize=(COLUMN if len(panels) == 1 else PAGE, 0.35 + 2.2 * height))
     first = None
-    for place, panel in enumerate(panels):
-        own = figure.add_subplot(height, columns, place + 1, sharey=first)
+    for index, panel in enumerate(panels):
+        own = figure.add_subplot(height, columns, index + 1, sharey=first)
         first = first or own
         _draw(own, panel, styles)
         own.set_title(plain(panel.title), size=9, wrap=True)
-        own.yaxis.label.set_visible(place % columns == 0)
-    legend_below(figure, _entries(styles), 4, f"{NOTE}.\n{caution}".strip())
+        own.yaxis.label.set_visible(index % columns == 0)
+    legend_below(figure, _entries(styles), 4, f"{NOTE}.\n{warning}".strip())
     return figure
 
 
@@ -68,7 +68,8 @@ def _look(style: dict[str, Any]) -> dict[str, Any]:
 def _entries(styles: Styles) -> Styles:
     entries: Styles = {}
     for name, style in styles.items():
-        entries[style["label"] + f" [{name}]" * (style["label"] in entries)] = _look(style)
+        label = style["label"]
+        entries[f"{label} [{name}]" if label in entries else label] = _look(style)
     return entries
 
 
@@ -116,4 +117,4 @@ def _set_axis(ax: Axes, values: list[Any], is_size: bool) -> dict[Any, float]:
     is_crowded = sum(map(len, labels)) > 30
     ax.set_xticks(range(len(values)), labels, rotation=30 * is_crowded, ha="right" if is_crowded else "center")
     ax.set_xlim(-0.3, max(len(values), 1) - 0.7)
-    return {value: place for place, value in enumerate(values)}
+    return {value: index for index, value in enumerate(values)}

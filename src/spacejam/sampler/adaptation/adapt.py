@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spacejam.sampler.adaptation.misfit import fits_as_a_field, global_inflation
+from spacejam.sampler.adaptation.shortlists import choose_shortlists
 from spacejam.sampler.chain import Chain
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.rich_design import Shortlists, is_settled
 from spacejam.sampler.model.terms import OWN
 from spacejam.sampler.nuisance.errors import errors_of
-from spacejam.sampler.nuisance.misfit import fits_as_a_field, global_inflation
 from spacejam.sampler.nuisance.residuals import no_families, residuals_of
-from spacejam.sampler.nuisance.shortlists import choose_shortlists
 from spacejam.sampler.schedule import CAREFUL_PILOT, ONE_PILOT_FROM, PILOT, Schedule
 
 Pilots = Callable[[Shortlists, Schedule, float], list[Chain]]  # sets n*, and runs a few short chains

@@ -21,12 +21,12 @@ RETIRED_COLUMNS = [
 
 def replicate_table(scenario: str, method: str, scores: Scores) -> pd.DataFrame:
     """Return a row for each replicate of a study of 0.1.0 or 0.2.0. What those releases lack is left empty."""
-    errors = scores.facts["errors"]
+    errors = scores.metadata["errors"]
     parts = [pd.DataFrame({"replicate": list(map(int, errors)), "error": list(errors.values())})] if errors else []
     if len(scores.replicates):
         parts.append(_fitted_rows(scores))
     table = pd.concat(parts).sort_values("replicate").assign(scenario=scenario, method=method)
-    return table.assign(chosen_by=scores.facts["rule"]).reindex(columns=[*replicate_columns(), "auprc"])
+    return table.assign(chosen_by=scores.metadata["rule"]).reindex(columns=[*replicate_columns(), "auprc"])
 
 
 def _fitted_rows(scores: Scores) -> pd.DataFrame:

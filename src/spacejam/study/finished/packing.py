@@ -15,10 +15,10 @@ from spacejam.study.control.fingerprints import file_digest
 from spacejam.study.control.receipts import users_files
 from spacejam.study.control.scripts import is_code, mentioned
 from spacejam.study.data.data_set import write_data_sets
-from spacejam.study.stored import archives
-from spacejam.study.stored.diff import unrun_settings
-from spacejam.study.stored.reading import StoredStudy
-from spacejam.study.stored.user_files import own_files, packed_name, with_packed_names
+from spacejam.study.finished import archives
+from spacejam.study.finished.diff import unrun_settings
+from spacejam.study.finished.reading import StoredStudy
+from spacejam.study.finished.user_files import own_files, packed_name, with_packed_names
 
 SETTINGS = ("Snakefile", "config.yaml", "profiles/*/*.yaml", "requirements.txt", "environment.y*ml")
 TABLES = [
@@ -29,7 +29,7 @@ TABLES = [
 ]
 
 
-class Member(NamedTuple):
+class PackedFile(NamedTuple):
     name: str
     content: bytes
     is_program: bool = False
@@ -53,7 +53,7 @@ def pack(target: Path, folder: str | None = None, with_data: bool = False) -> li
         "the config": (_repointed(member, packed) for member in _user_files(settings)),
         "your code": _user_files(code),
         "your data": _user_files(set(data) if with_data else set()),
-        "tables and versions": (Member(f"results/{name}", study.open(name).read()) for name in tables),
+        "tables and versions": (PackedFile(f"results/{name}", study.open(name).read()) for name in tables),
         "true graphs": _truths(study, scenarios),
         "fits": _fits(study, scenarios),
     }
@@ -67,7 +67,8 @@ def pack(target: Path, folder: str | None = None, with_data: bool = False) -> li
                 archive.writestr(entry, member.content, ZIP_DEFLATED)
                 names.append(member.name.partition("/")[2])
             shown = f"{len(names)} files" if title in ("true graphs", "fits") else listing(names, 6)
-            lines += [f"  {title}: {shown}"] * bool(names)
+            if names:
+                lines.append(f"  {title}: {shown}")
         archive.writestr(archives.CONTENTS, archives.contents_text(archive.namelist(), study.code, scenarios))
         archives.require_size(target, sum(member.file_size for member in archive.infolist()))
     if any(name.startswith("elsewhere") for name in packed):
@@ -117,12 +118,12 @@ def _own_settings(study: StoredStudy) -> set[str]:
     return {name for name in (f"{config.get('folder')}.yaml", config.get("style") or "") if Path(name).is_file()}
 
 
-def _user_files(names: set[str]) -> Iterator[Member]:
+def _user_files(names: set[str]) -> Iterator[PackedFile]:
     for packed, name in {packed_name(name): name for name in sorted(names)}.items():
-        yield Member(f"study/{packed}", Path(name).read_bytes(), os.access(name, os.X_OK))
+        yield PackedFile(f"study/{packed}", Path(name).read_bytes(), os.access(name, os.X_OK))
 
 
-def _repointed(member: Member, packed: set[str]) -> Member:
+def _repointed(member: PackedFile, packed: set[str]) -> PackedFile:
     """Return a config that finds the packed copies of the files from outside the study's folder."""
     if not member.name.endswith(".yaml") or member.name.count("/") > 1:
         return member
@@ -131,27 +132,27 @@ def _repointed(member: Member, packed: set[str]) -> Member:
     return member if changed == text else member._replace(content=changed.encode())
 
 
-def _truths(study: StoredStudy, scenarios: dict[str, Any]) -> Iterator[Member]:
+def _truths(study: StoredStudy, scenarios: dict[str, Any]) -> Iterator[PackedFile]:
     """Yield each scenario's data sets without their rows. Simulated rows follow from the seed."""
     for name, scenario in scenarios.items():
         with TemporaryDirectory() as folder:
             file = Path(folder, "truths.npz")
             write_data_sets(file, {}, ((number, data.without_rows()) for number, data in study.data_sets(name)))
             scenario.data = [f"truths/{name}.npz"]
-            yield Member(f"results/{scenario.data[0]}", file.read_bytes())
+            yield PackedFile(f"results/{scenario.data[0]}", file.read_bytes())
 
 
-def _fits(study: StoredStudy, scenarios: dict[str, Any]) -> Iterator[Member]:
+def _fits(study: StoredStudy, scenarios: dict[str, Any]) -> Iterator[PackedFile]:
     """Yield each file of fits once, with those of included methods, and note where they now are."""
     packed = set()
     for name, scenario in scenarios.items():
-        yield Member(f"results/scores/{name}/scores.npz", study.open(f"scores/{name}/scores.npz").read())
+        yield PackedFile(f"results/scores/{name}/scores.npz", study.open(f"scores/{name}/scores.npz").read())
         if study.has(graphs := f"scores/{name}/graphs.json"):
-            yield Member(f"results/{graphs}", study.open(graphs).read())
-        for method, entrant in scenario.entrants.items():
-            for place, stream in enumerate(() if entrant.is_reference else study.fits(name, method)):
-                if entrant.origin:
-                    entrant.fits.append(f"fits/{name}/{method}/{place}.npz")
-                if entrant.fits[place] not in packed:
-                    packed.add(entrant.fits[place])
-                    yield Member(f"results/{entrant.fits[place]}", stream.read())
+            yield PackedFile(f"results/{graphs}", study.open(graphs).read())
+        for method, competitor in scenario.competitors.items():
+            for index, stream in enumerate(() if competitor.is_reference else study.fits(name, method)):
+                if competitor.origin:
+                    competitor.fits.append(f"fits/{name}/{method}/{index}.npz")
+                if competitor.fits[index] not in packed:
+                    packed.add(competitor.fits[index])
+                    yield PackedFile(f"results/{competitor.fits[index]}", stream.read())

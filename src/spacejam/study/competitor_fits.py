@@ -5,7 +5,7 @@ from pydantic import BaseModel
 from spacejam.study.references import is_reference
 
 
-class Entrant(BaseModel):
+class CompetitorFits(BaseModel):
     """One competitor's fits in one scenario."""
 
     fits: list[str] = []  # a file for each batch, from the folder of results

@@ -7,7 +7,7 @@ import pandas as pd
 
 
 @dataclass
-class Selection:
+class Extract:
     """All its tables have a row for each sample, in one order."""
 
     data: pd.DataFrame  # the wanted variables

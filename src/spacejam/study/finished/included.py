@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.core.contract.packages import installed_version
 from spacejam.core.errors import InputError, series, unknown
 from spacejam.core.files import write_text
 from spacejam.methods import NAMED
 from spacejam.simulate.networks import NETWORKS
 from spacejam.study import references, store
+from spacejam.study.competitor_fits import CompetitorFits
 from spacejam.study.config.schema import Config, Included, MethodEntry, Sachs, config_key
-from spacejam.study.entrants import Entrant
+from spacejam.study.finished.reading import StoredScenario, StoredStudy
+from spacejam.study.finished.sameness import has_our_data, why_not_joined
 from spacejam.study.score.counts import Scores, read_scores
-from spacejam.study.stored.reading import Scenario, StoredStudy
-from spacejam.study.stored.sameness import has_our_data, why_not_joined
 from spacejam.study.write.views import is_reference
 
 WITHDRAWN = (
@@ -29,11 +29,11 @@ WITHDRAWN = (
 class Joined(NamedTuple):
     """Another study's methods that were fitted to one of our scenarios' data sets."""
 
-    entrants: dict[str, Entrant]
+    competitors: dict[str, CompetitorFits]
     fits: dict[str, list[store.File]]  # of those that are scored again here
     scores: dict[str, Scores]  # of those that come with the package, which has no fits
     graphs: dict[int, dict[str, Any]]  # the single graphs of those, by replicate and method
-    warnings: list[Caution]
+    warnings: list[WarningMessage]
 
 
 def check_suite(config: Config) -> None:
@@ -127,7 +127,7 @@ def _names(included: Included, study: StoredStudy) -> dict[str, str]:
     return {(included.prefix or "") + name: name for name in included.methods or offered}
 
 
-def join(included: Included, ours: Scenario) -> Joined:
+def join(included: Included, ours: StoredScenario) -> Joined:
     """Return the other study's methods that were fitted to our data sets, or a warning if there are none."""
     study = StoredStudy(included.file)
     names = _names(included, study)
@@ -137,11 +137,11 @@ def join(included: Included, ours: Scenario) -> Joined:
         return Joined({}, {}, {}, {}, [why_not_joined(references.described(included.file), candidates, ours)])
     joined = Joined({}, {}, {}, {}, [])
     for scenario in same:
-        entrants = candidates[scenario].entrants
-        new = {name: there for name, there in names.items() if there in entrants and name not in joined.entrants}
+        competitors = candidates[scenario].competitors
+        new = {name: there for name, there in names.items() if there in competitors and name not in joined.competitors}
         for name, there in new.items():
             source = {"origin": (included.file, scenario, there), "fits": []}
-            joined.entrants[name] = entrants[there].model_copy(update=source)
+            joined.competitors[name] = competitors[there].model_copy(update=source)
         if not references.is_reference(included.file):
             joined.fits.update({name: list(study.fits(scenario, there)) for name, there in new.items()})
             continue

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from spacejam.core.advice import Caution
+from spacejam.core.advice import WarningMessage
 from spacejam.core.errors import listing
 from spacejam.study.config.schema import Recipe
 from spacejam.study.config.variants import value_text
-from spacejam.study.stored.reading import Scenario
+from spacejam.study.finished.reading import StoredScenario
 
 _KEYS = {"name": "the scenario's name, which seeds its data,", "folders": "benchmark"}  # as a user knows them
 ABSENT = "absent"
@@ -29,7 +29,7 @@ def _shown(value: Any) -> str:
     return ABSENT if value is None else "present" if isinstance(value, dict) else value_text(value)
 
 
-def why_not_joined(source: str, candidates: dict[str, Scenario], ours: Scenario) -> Caution:
+def why_not_joined(source: str, candidates: dict[str, StoredScenario], ours: StoredScenario) -> WarningMessage:
     """Return the warning that none of another study's scenarios has our data sets."""
     reasons = {name: list(_differences(theirs, ours)) for name, theirs in candidates.items()}
     nearest = min(reasons, key=lambda name: len(reasons[name]))
@@ -38,10 +38,10 @@ def why_not_joined(source: str, candidates: dict[str, Scenario], ours: Scenario)
         or "the settings agree but the values do not, so some code, file or version differs"
     )
     cause = f"the methods of {source} are left out, as its data sets are not these: beside its {nearest}, {why}"
-    return Caution("not_included", cause)
+    return WarningMessage("not_included", cause)
 
 
-def has_our_data(theirs: Scenario, ours: Scenario) -> bool:
+def has_our_data(theirs: StoredScenario, ours: StoredScenario) -> bool:
     """Say whether its methods saw each of our data sets, as ours did, and were asked for the same kind of truth."""
     is_asked_alike = theirs.shuffle == ours.shuffle and theirs.recipe.get("truth") == ours.recipe["truth"]
     if not theirs.checksums:  # up to 0.4.0 there were none
@@ -52,8 +52,8 @@ def has_our_data(theirs: Scenario, ours: Scenario) -> bool:
     )
 
 
-def _differences(theirs: Scenario, ours: Scenario) -> Iterator[str]:
-    def settings(scenario: Scenario) -> dict[str, Any]:
+def _differences(theirs: StoredScenario, ours: StoredScenario) -> Iterator[str]:
+    def settings(scenario: StoredScenario) -> dict[str, Any]:
         count = min(len(scenario.fingerprints), len(ours.fingerprints))  # further ones do no harm
         recipe = Recipe(**scenario.recipe).model_dump(mode="json")
         return recipe | {"shuffle": scenario.shuffle, "replicates": count}

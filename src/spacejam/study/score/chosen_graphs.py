@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spacejam.core.discoveries import DEFAULT_FDR
+from spacejam.study.competitor_fits import CompetitorFits
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.data.gaussian import LOSSES
-from spacejam.study.entrants import Entrant
 from spacejam.study.score.evaluation import Evaluation, Fit, Thresholds, best_point
 from spacejam.study.store import fit_key
 
@@ -21,7 +21,7 @@ class Failed(Exception):
 class Selected(NamedTuple):
     fit: Fit  # with its chosen graph, if the rule gives one
     key: str  # ends the names of its arrays
-    facts: dict[str, Any]  # that its job recorded
+    metadata: dict[str, Any]  # that its job recorded
     choice: dict[str, Any]  # the rule's name, and whichever it has of setting, point, alpha, at_end and cpu_seconds
 
 
@@ -34,42 +34,44 @@ class Stored(NamedTuple):
     truth_kind: str | None
 
     def settings(self, number: str) -> list[dict[str, Any]]:
-        """Return the facts of one data set's fit under each setting."""
+        """Return the metadata of one data set's fit under each setting."""
         first = self.header["replicates"][number]
         return [first, *first.get("later_settings", ())]
 
-    def select(self, number: str, data: DataSet, entrant: Entrant) -> Selected:
-        """Apply the entrant's rule to one data set's fits, or raise Failed."""
+    def select(self, number: str, data: DataSet, competitor: CompetitorFits) -> Selected:
+        """Apply the competitor's rule to one data set's fits, or raise Failed."""
         settings = self.settings(number)
-        worked = [place for place, facts in enumerate(settings) if not facts["error"]]
+        worked = [index for index, metadata in enumerate(settings) if not metadata["error"]]
         if not worked:
             raise Failed(settings[0]["error"])
-        rule = "own" if entrant.inherits and not self._serves(entrant.rule, settings[worked[0]]) else entrant.rule
+        rule = (
+            "own" if competitor.inherits and not self._serves(competitor.rule, settings[worked[0]]) else competitor.rule
+        )
         choice: dict[str, Any]
         chosen: np.ndarray | None
         if rule == "oracle":
-            by_setting = {place: self._evaluation(number, place, data).f1_along() for place in worked}
+            by_setting = {index: self._evaluation(number, index, data).f1_along() for index in worked}
             choice = dict(zip(("setting", "point", "at_end"), best_point(by_setting), strict=True))
         elif rule == "held_out":
             choice = self._held_out(settings)
         else:
             choice = self._by_criterion(settings, worked, rule)
-        place = choice["setting"]
-        key = fit_key(number, place)
-        evaluation = self._evaluation(number, place, data)
+        index = choice["setting"]
+        key = fit_key(number, index)
+        evaluation = self._evaluation(number, index, data)
         fit = evaluation.given
-        name = settings[place]["rule"] if rule == "own" else rule
+        name = settings[index]["rule"] if rule == "own" else rule
         are_arrows = data.arrows is not None and fit.directed
-        # Up to 0.4.0 an entrant had no level, and a path's graph was the nearest on its grid.
-        if name == "fdr" and (entrant.fdr or are_arrows or fit.present is None):
-            chosen = fit.by_fdr(entrant.fdr or DEFAULT_FDR, evaluation.d, are_arrows)
+        # Up to 0.4.0 a competitor had no level, and a path's graph was the nearest on its grid.
+        if name == "fdr" and (competitor.fdr or are_arrows or fit.present is None):
+            chosen = fit.by_fdr(competitor.fdr or DEFAULT_FDR, evaluation.d, are_arrows)
         elif choice.get("point") is not None:
             chosen = evaluation.graph_at(choice["point"])
             choice["alpha"] = float(self.thresholds.alphas[choice["point"]])
         else:
             chosen = self.arrays.get(f"chosen_by_{rule}_{key}")
-        facts = settings[place] | self._losses(key, rule, choice.get("point"))
-        return Selected(replace(fit, chosen=chosen), key, facts, choice | {"rule": name})
+        metadata = settings[index] | self._losses(key, rule, choice.get("point"))
+        return Selected(replace(fit, chosen=chosen), key, metadata, choice | {"rule": name})
 
     def _losses(self, key: str, rule: str, point: int | None) -> dict[str, float]:
         """Return those of the chosen precision matrix, if there is one."""
@@ -81,7 +83,7 @@ class Stored(NamedTuple):
 
     def by_bic(self, selected: Selected) -> np.ndarray | None:
         """Return the graph that BIC chooses from the selected path, if it has a BIC."""
-        point, fit = selected.facts["bic"], selected.fit
+        point, fit = selected.metadata["bic"], selected.fit
         if point is None or fit.present is None:
             return self.arrays.get(f"chosen_by_bic_{selected.key}")
         return fit.edges[fit.present[point]]
@@ -90,11 +92,11 @@ class Stored(NamedTuple):
         fit = Fit.read(self.arrays, fit_key(number, place), self.header["directed"])
         return Evaluation(fit, data, self.truth_kind, thresholds=self.thresholds)
 
-    def _serves(self, rule: str, facts: dict[str, Any]) -> bool:
+    def _serves(self, rule: str, metadata: dict[str, Any]) -> bool:
         """Say whether a rule that the scenario set could be applied. Of a user's method, only a fit can tell."""
         if rule in ("oracle", "held_out"):
             return self.header["returns"] != "graph" or bool(self.header["tune"])
-        return rule in facts["choices"]
+        return rule in metadata["choices"]
 
     def _held_out(self, settings: list[dict[str, Any]]) -> dict[str, Any]:
         record = self.header["held_out"]

@@ -10,10 +10,10 @@ from spacejam.core.errors import InputError
 from spacejam.study.config.loading import load_config
 from spacejam.study.config.schema import Config
 from spacejam.study.control.fingerprints import file_digest
-from spacejam.study.stored.archives import refusing_damage
-from spacejam.study.stored.reading import StoredStudy
-from spacejam.study.stored.sameness import ABSENT, differing
-from spacejam.study.stored.user_files import own_files
+from spacejam.study.finished.archives import refusing_damage
+from spacejam.study.finished.reading import StoredStudy
+from spacejam.study.finished.sameness import ABSENT, differing
+from spacejam.study.finished.user_files import own_files
 
 
 def diff(old_path: Path, new_path: Path) -> list[str]:

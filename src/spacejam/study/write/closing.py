@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from spacejam.core.advice import Caution, Note
+from spacejam.core.advice import Note, WarningMessage
 from spacejam.study.csv_files import Row, read_rows
 from spacejam.study.write import views
 from spacejam.study.write.markup import Bold
@@ -15,7 +15,9 @@ FALSE_EDGES = (50, 25, 10)
 def report(results: str, figures: str, notes: list[Note], failed: bool) -> list[Note]:
     summary = read_rows(f"{results}/summary.csv")
     warned = views.warnings_of([*summary, *read_rows(f"{results}/sachs.csv")])
-    warnings = [Caution("method", f"{', '.join(names)} in {where}: {text}") for (where, text), names in warned.items()]
+    warnings = [
+        WarningMessage("method", f"{', '.join(names)} in {where}: {text}") for (where, text), names in warned.items()
+    ]
     places = [f"Ranking: {results}/ranking.md"] if Path(results, "ranking.md").exists() else []
     places += [f"Tables:  {results}/summary.csv"] if summary else []
     places += [f"Figures: {figures}/"] if any(Path(figures).rglob("*.png")) else []

@@ -6,28 +6,32 @@ from collections.abc import Iterator
 from functools import cached_property
 from io import BytesIO, StringIO
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel
+from pydantic import AliasChoices, BaseModel, ConfigDict, Field
 
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.files import require_version
 from spacejam.study import references, store
+from spacejam.study.competitor_fits import CompetitorFits
 from spacejam.study.data.data_set import Checksum, DataSet, data_sets_in
-from spacejam.study.entrants import Entrant
-from spacejam.study.stored import archives
-from spacejam.study.stored.user_files import own_files, packed_name
+from spacejam.study.finished import archives
+from spacejam.study.finished.user_files import own_files, packed_name
+
+_ENTRANTS = AliasChoices("entrants", "competitors")  # files hold them under the first name
 
 
-class Scenario(BaseModel):
+class StoredScenario(BaseModel):
     """What a scenario's scores were made from. Files are named from the folder of results."""
+
+    model_config = ConfigDict(serialize_by_alias=True)
 
     recipe: dict[str, Any]
     shuffle: bool
     data: list[str]
     fingerprints: dict[int, str]  # of each data set
     checksums: dict[int, Checksum] = {}
-    entrants: dict[str, Entrant]
+    competitors: Annotated[dict[str, CompetitorFits], Field(validation_alias=_ENTRANTS, serialization_alias="entrants")]
 
 
 class StoredStudy:
@@ -41,7 +45,7 @@ class StoredStudy:
         self.given = Path(path) if Path(path).is_file() else _results_folder(Path(path))
         self.path = self.given.absolute()  # so that it is still found from another folder
         self.archive = None
-        self._scenarios: dict[str, Scenario] = {}
+        self._scenarios: dict[str, StoredScenario] = {}
         if self.path.is_file():
             self.archive, self.contents = archives.open_archive(Path(path))
 
@@ -106,7 +110,7 @@ class StoredStudy:
         files = own_files(self.path, self.root, self.run["config"])
         return {packed_name(name, self.root): digest for name, digest in files.items()}
 
-    def scenario(self, name: str) -> Scenario:
+    def scenario(self, name: str) -> StoredScenario:
         if name not in self.scenarios:
             raise unknown("scenario", name, self.scenarios)
         if name not in self._scenarios:
@@ -126,23 +130,27 @@ class StoredStudy:
 
     def fits(self, scenario: str, method: str) -> Iterator[BytesIO]:
         """Yield the file of each batch of a competitor's fits."""
-        entrants = self.scenario(scenario).entrants
-        if method not in entrants:
-            raise unknown(f"method in {scenario}:", method, entrants)
-        if entrants[method].is_reference:
+        competitors = self.scenario(scenario).competitors
+        if method not in competitors:
+            raise unknown(f"method in {scenario}:", method, competitors)
+        if competitors[method].is_reference:
             raise InputError(f"{method} came with the package, which has its scores and not its graphs")
-        if (origin := entrants[method].origin) and not self.archive:
+        if (origin := competitors[method].origin) and not self.archive:
             yield from StoredStudy(self.root / origin[0]).fits(*origin[1:])
         else:
-            yield from map(self.open, entrants[method].fits)
+            yield from map(self.open, competitors[method].fits)
 
-    def _read_scenario(self, name: str) -> Scenario:
+    def _read_scenario(self, name: str) -> StoredScenario:
         if self.archive:
-            return Scenario(**self.contents["scenarios"][name])
+            return StoredScenario(**self.contents["scenarios"][name])
         with store.open_arrays(self.open(f"scores/{name}/scores.npz")) as (header, _):
-            return Scenario(**header["scenario"]) if "scenario" in header else self._from_files(name, header["methods"])
+            return (
+                StoredScenario(**header["scenario"])
+                if "scenario" in header
+                else self._from_files(name, header["methods"])
+            )
 
-    def _from_files(self, name: str, methods: dict[str, Any]) -> Scenario:
+    def _from_files(self, name: str, methods: dict[str, Any]) -> StoredScenario:
         """Work out what releases up to 0.3.0 did not record. A later batch replaces an earlier one that it overlaps."""
         row = next(row for row in self.summary if row["scenario"] == name)
         count = int(row["replicates"]) + int(row["failures"])
@@ -159,12 +167,14 @@ class StoredStudy:
             recipe = header["recipe"]
         config = self.run["config"]
         shuffle = config.get("scenarios", {}).get(row["sweep"], {}).get("shuffle")
-        return Scenario(
+        return StoredScenario(
             recipe=recipe,
             shuffle=bool(config.get("shuffle") or recipe.get("folders")) if shuffle is None else shuffle,
             data=[f"data/{name}/{batch}" for batch in batches],
             fingerprints=fingerprints,
-            entrants={one: Entrant(fits=[f"fits/{name}/{one}/{batch}" for batch in batches]) for one in methods},
+            competitors={
+                one: CompetitorFits(fits=[f"fits/{name}/{one}/{batch}" for batch in batches]) for one in methods
+            },
         )
 
 
