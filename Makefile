@@ -6,6 +6,8 @@ VERSION := $(shell $(PYTHON) -c 'import platform; print(platform.python_version(
 BASE := .venv/base-$(VERSION)
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 PACK := $(BIN)/python -m spacejam.study.references.rebuild
+PAGES := src/spacejam/report
+MODULES := "$(CURDIR)"/build/page/node_modules
 
 .PHONY: study quick peers stress arrows suite pack-paper report docs setup check test validate lint lint-page benchmark
 
@@ -75,11 +77,12 @@ lint: setup
 	$(BIN)/snakemake --lint
 
 lint-page:  ## needs Node.js
-	npm install --silent --no-package-lock
-	node_modules/.bin/biome ci --error-on-warnings
-	cmp node_modules/cytoscape/dist/cytoscape.min.js src/spacejam/report/vendor/cytoscape.min.js
-	cmp node_modules/d3/dist/d3.min.js src/spacejam/report/vendor/d3.min.js
-	cmp node_modules/@observablehq/plot/dist/plot.umd.min.js src/spacejam/report/vendor/plot.min.js
+	mkdir -p build/page && cp $(PAGES)/package.json build/page
+	npm install --silent --no-package-lock --prefix build/page
+	cd $(PAGES) && $(MODULES)/.bin/biome ci --error-on-warnings
+	cmp $(MODULES)/cytoscape/dist/cytoscape.min.js $(PAGES)/vendor/cytoscape.min.js
+	cmp $(MODULES)/d3/dist/d3.min.js $(PAGES)/vendor/d3.min.js
+	cmp $(MODULES)/@observablehq/plot/dist/plot.umd.min.js $(PAGES)/vendor/plot.min.js
 
 benchmark: setup
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[benchmark]'
