@@ -69,7 +69,7 @@ def test_a_failed_point_is_counted_and_left_out_of_the_means(tmp_path, monkeypat
     with rules_of({"methods": {"g": {"use": "glasso", "select": "own"}}, "scenarios": {"s": scenario}}) as rules:
         _, params = inputs_and_params(rules.score, {"scenario": "s"})
     write_scenario(
-        inputs[:1], inputs[1:], str(tmp_path / "scores.npz"), str(tmp_path / "graphs.json"), **params, **tables
+        inputs[:1], str(tmp_path / "scores.npz"), str(tmp_path / "graphs.json"), fits=inputs[1:], **params, **tables
     )
 
     curves, summary, *_ = map(pd.read_csv, tables.values())

@@ -1,6 +1,6 @@
 """The job that scores one scenario, and writes its tables."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -42,7 +42,6 @@ class Truths(NamedTuple):
 
 def write_scenario(
     data: list[str],
-    fits: list[str],
     scores: str,
     graphs: str,
     scenario: str,
@@ -51,6 +50,7 @@ def write_scenario(
     own_metrics: dict[str, MetricEntry],
     include: list[Included],
     folder: str | None,
+    fits: Sequence[str] = (),
     **tables: str,
 ) -> None:
     """Score the fits to a scenario's data sets, with those that `include` and `suite` bring, and write its tables."""

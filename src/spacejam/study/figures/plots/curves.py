@@ -26,6 +26,9 @@ def plot_curves(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, tit
     def draw(ax: Axes, curve: pd.DataFrame, row: Any, style: dict[str, Any]) -> None:
         x, y, error = curve["false_edges"], curve["true_edges"], curve["true_edges_se"]
         ax.set_xlim(0, end := row.plotted_false_edges)
+        in_sight = np.fmin.accumulate(x.to_numpy()[::-1])[::-1] <= end
+        shown = slice(in_sight.sum() + 1)  # the rest would only stretch the other axis
+        x, y, error = x.iloc[shown], y.iloc[shown], error.iloc[shown]
         ax.fill_between(x, y - error, y + error, color=style["color"], alpha=0.25, linewidth=0)
         ax.plot(x, y, **line(style))
         is_point = _is_point(curve)
