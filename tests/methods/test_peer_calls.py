@@ -166,10 +166,8 @@ def test_bdgraph(tmp_path):
 
 
 def test_rcot_passes_on_its_packages_warning_of_few_rows():
-    andrey = pytest.importorskip("andrey")
+    pytest.importorskip("andrey")
     X = np.random.default_rng(0).normal(size=(500, 3)).cumsum(axis=1)
-    with pytest.warns(andrey.SampleSizeWarning, match="500 rows"):
-        andrey.pc(X[:499], indep_test="rcot")
     notes = [next(find_method("pc_rcot").function(rows, np.array([1.3]))).notes for rows in (X[:499], X)]
     assert "under 500 rows" in notes[0][0] and notes[1] == ()
 

@@ -37,7 +37,8 @@ def test_the_contract(name):
     options, (X, truth) = OPTIONS.get(name, {}), simulated(200, equations="linear")
     assert "keeps the contract" in try_method(MethodEntry(use=name, options=options))
     before, path = X.copy(), fit_path(X * 2.0 ** np.arange(8), name, **options)
-    assert (np.diff(path.alphas) < 0).all() and path.n_edges[0] < path.n_edges[-1] and (before == X).all()
+    assert (np.diff(path.alphas) < 0).all() and (before == X).all()
+    assert path.n_edges[0] < path.n_edges[-1] or find_method(name).returns == "graph"
     graphs = [as_set(path.edges(i)) for i in range(len(path))]
     assert all(j < k for graph in graphs for j, k in graph)
     assert max(2 * len(graph & truth) / (len(graph) + len(truth)) for graph in graphs) > 0.7

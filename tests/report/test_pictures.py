@@ -7,11 +7,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, simulated
+from helpers import ROOT, saved, simulated
 from matplotlib.colors import to_rgba
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
-from test_results import browser, page, saved, show  # noqa: F401
+from test_results import show
 
 from spacejam import InputError, SpaceJam, infer
 from spacejam.plots import plot_edge, plot_graph
@@ -50,7 +50,7 @@ def behind_in_figure(figure):
     return behind([(nearest(path[0]), nearest(path[-1]), ax.transData.transform(path)) for path in paths], boxes)
 
 
-def behind_in_page(page):  # noqa: F811
+def behind_in_page(page):
     found = page.evaluate(GEOMETRY)
     # Cytoscape pads its boxes by a few pixels.
     boxes = {k: Bbox([[box["x1"], box["y1"]], [box["x2"], box["y2"]]]).padded(-3) for k, box in found["boxes"].items()}
@@ -82,7 +82,7 @@ def test_no_line_of_the_figure_passes_behind_another_variable(networks):
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
-def test_nor_does_one_of_the_page_or_its_svg(networks, page, tmp_path):  # noqa: F811
+def test_nor_does_one_of_the_page_or_its_svg(networks, page, tmp_path):
     for network in networks:
         show(page, network, tmp_path)
         page.locator("#fdr").fill("0.5")
@@ -146,18 +146,18 @@ def test_the_figure_marks_differences_and_two_categories_get_a_table(survey):
 
 
 @pytest.fixture(params=[(1280, 800), (380, 700)], ids=["wide", "narrow"])
-def opened(request, survey, page, tmp_path):  # noqa: F811
+def opened(request, survey, page, tmp_path):
     page.set_viewport_size(dict(zip(("width", "height"), request.param, strict=True)))
     show(page, survey, tmp_path)
     return page
 
 
-def click_edge(page, a, b):  # noqa: F811
+def click_edge(page, a, b):
     page.locator("#graph").scroll_into_view_if_needed()
     page.click("#graph", position=page.evaluate(f"{CY}.$id('{a}').edgesWith({CY}.$id('{b}')).renderedMidpoint()"))
 
 
-def all_in_view(page):  # noqa: F811
+def all_in_view(page):
     box = page.evaluate(f"{CY}.nodes().renderedBoundingBox()")
     width, height = page.evaluate(f"[{CY}.width(), {CY}.height()]")
     return box["x1"] >= 0 and box["y1"] >= 0 and box["x2"] <= width and box["y2"] <= height

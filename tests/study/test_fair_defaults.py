@@ -148,7 +148,7 @@ def test_another_target_is_marked_wherever_its_score_stands():
     assert set(summary["scored_graph"]) == {"skeleton"} and summary["fdp"][4] > summary["fdp"][3]
     for name, mark in (("table.md", "Graphical lasso †"), ("table.tex", r"\dag"), ("ranking.md", "aims at the moral")):
         assert mark in (text := Path("results", name).read_text()) and "against the skeleton" in text
-    assert "aim at the moral graph: Graphical lasso; declared; unset." in Path("results/design.md").read_text()
+    assert "aim at the moral graph: “Graphical lasso”, “declared” and “unset”." in Path("results/design.md").read_text()
     legend = results.plot("scenario", "f1").legends[0]
     assert legend.get_texts()[0].get_text() == "Graphical lasso (aims at the moral graph)"
     assert "against the skeleton" in legend.get_title().get_text()

@@ -171,7 +171,7 @@ def test_every_view_has_the_same_verdict(results):
     )
     with chdir(results.folder.parent), rules_of(CONFIG) as rules:
         inputs, params = inputs_and_params(rules.figure, {"figure": "leaderboard"})
-        board = draw(params["picture"], "leaderboard", **inputs)
+        board = draw(params["picture"], **inputs)
     dots = [bar.lines[0] for ax in board.axes for bar in ax.containers]
     assert [dot.get_markerfacecolor() != "white" for dot in dots] == summary["tied"].tolist()
     firsts = summary.query("rank == 1").drop_duplicates("scenario").rename(columns={"method": "first"})

@@ -117,7 +117,7 @@ def _exchange(search: OrderSearch, place: int) -> float:
 
 
 @lean_kernel
-@watching(uniform)
+@watching(uniform, OrderSearch)  # an older cache names that class otherwise, and Numba would fail to read it
 def _climb(search: OrderSearch, counter: np.ndarray) -> float:
     """Move each variable in turn to its best place, until a pass gains nothing. Return the score."""
     m = len(search.order)
