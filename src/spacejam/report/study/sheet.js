@@ -87,7 +87,7 @@ export function makeSheet(name, sheet) {
   const body = rows.slice(0, MAX_ROWS).map((row) => {
     const cells = row.map((cell, k) => {
       const text = cell.bold ? html("strong", {}, cell.text) : cell.text;
-      return html(k ? "td" : "th", k ? look(k) : { scope: "row" }, text, ...small(cell));
+      return html(k ? "td" : "th", k ? look(k) : { scope: "row", ...look(k) }, text, ...small(cell));
     });
     return html("tr", {}, ...cells);
   });
