@@ -30,7 +30,12 @@ CONTENTS = {
     "The project": "CHANGELOG CONTRIBUTING src/spacejam/datasets/README",
 }
 # Files other than pages that the pages link to.
-LINKED = ["src/spacejam/report/vendor/LICENSE", "LICENSE", "CITATION.cff", "workflow/template/methods/huge.R"]
+LINKED = [
+    *(f"src/spacejam/report/vendor/{name}.LICENSE" for name in ("cytoscape", "d3", "plot")),
+    "LICENSE",
+    "CITATION.cff",
+    "workflow/template/methods/huge.R",
+]
 
 
 def fenced(kind: str, text: str) -> str:

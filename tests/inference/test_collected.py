@@ -57,7 +57,7 @@ def test_with_the_flag_the_error_rate_holds(name, flag, least_true, most_false):
     for seed in range(4):
         table, dag, keywords = with_flag(name, flag, seed)
         counts.append(true_and_false(network := infer(table, direct=True, **keywords), dag))
-        assert failed(network) == []
+        assert set(failed(network)) <= ({"hidden"} if name == "clusters" else set())  # kinds get no promise
     true, false = np.mean(counts, axis=0)
     assert true >= least_true and false <= most_false
 

@@ -69,7 +69,8 @@ def adapt(features: Features, factors: int, tempers: bool, pilots: Pilots) -> Mo
         measured, shows_misfit = inflation_in(chains)
         # Fewer rows miss more true edges, which inflate the residuals too. A measure that comes with the loss of most
         # edges, or that rises nearly as fast as the rows fall, is their doing, and would drive n* down without end.
-        has_collapsed = _likely_edges(features, chains) < KEPT_SHARE * last_edges
+        # The edges that a dense graph loses as it is first thinned are those that hid its misfit.
+        has_collapsed = _likely_edges(features, chains) < KEPT_SHARE * last_edges and not (step == 0 and must_thin)
         runs_away = step > 0 and not must_thin and measured / inflation > np.sqrt(last_rows / rows)
         if has_collapsed or runs_away:
             break
