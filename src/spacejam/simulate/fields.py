@@ -37,7 +37,7 @@ def sample_field(
     array of shape (samples, nodes)
         The data.
     """
-    adjacency = _adjacency(edges, nodes)
+    adjacency = adjacency_matrix(edges, nodes)
     precision = np.eye(nodes) - strength * adjacency / np.linalg.eigvalsh(adjacency)[-1]
     factor = np.linalg.cholesky(np.linalg.inv(precision))
     X = rng.standard_normal((samples, nodes)) @ factor.T / np.linalg.norm(factor, axis=1)
@@ -48,7 +48,7 @@ def sample_field(
 
 def sample_ising(edges: np.ndarray, nodes: int, samples: int, rng: np.random.Generator, strength: float) -> np.ndarray:
     """Draw 0 or 1 for each spin of an Ising field. Its coupling is `strength` over the graph's largest eigenvalue."""
-    adjacency = _adjacency(edges, nodes)
+    adjacency = adjacency_matrix(edges, nodes)
     coupling = strength / (np.linalg.eigvalsh(adjacency)[-1] or 1)
     neighbours = list(map(np.flatnonzero, adjacency))
     spins = rng.choice([-1.0, 1.0], (nodes, samples))
@@ -58,7 +58,7 @@ def sample_ising(edges: np.ndarray, nodes: int, samples: int, rng: np.random.Gen
     return (spins.T + 1) / 2
 
 
-def _adjacency(edges: np.ndarray, nodes: int) -> np.ndarray:
+def adjacency_matrix(edges: np.ndarray, nodes: int) -> np.ndarray:
     adjacency = np.zeros((nodes, nodes))
     adjacency[edges[:, 0], edges[:, 1]] = adjacency[edges[:, 1], edges[:, 0]] = 1
     return adjacency

@@ -1,5 +1,6 @@
 """Check the keys `figures`, `tables` and `style`, before any job starts."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from spacejam.core.errors import InputError, unknown
@@ -40,9 +41,7 @@ def check_figures(config: Config) -> None:
         }
         with config_key("figures"):
             for what, values in given.items():
-                for value in filter(None, values or ()):
-                    if value not in known[what]:
-                        raise unknown(what, value, dict.fromkeys(known[what]))
+                _require_known(what, filter(None, values or ()), known[what])
             if not plot.kind and names.count(file_name(plot)) > 1:
                 raise InputError(f"two figures would be called {file_name(plot)}; give one the key name")
 
@@ -53,13 +52,14 @@ def check_tables(config: Config) -> None:
     names = [table.name.casefold() for table in config.tables]
     for table in config.tables:
         with config_key("tables"):
-            for what, values, known in (
-                ("metric", table.metrics, [*METRICS, *config.metrics]),
-                ("scenario", table.scenarios, [*config.scenarios, *all_designs]),
-                ("method", table.methods, methods),
-            ):
-                for value in values or ():
-                    if value not in known:
-                        raise unknown(what, value, dict.fromkeys(known))
+            _require_known("metric", table.metrics, [*METRICS, *config.metrics])
+            _require_known("scenario", table.scenarios or (), [*config.scenarios, *all_designs])
+            _require_known("method", table.methods or (), methods)
             if names.count(table.name.casefold()) > 1:
                 raise InputError(f"two tables are called {table.name}")
+
+
+def _require_known(what: str, values: Iterable[str], known: list[str]) -> None:
+    for value in values:
+        if value not in known:
+            raise unknown(what, value, dict.fromkeys(known))

@@ -6,9 +6,10 @@ matter, nor whether a method standardises its data.
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.sparse import csr_array, eye_array
+from scipy.sparse import csr_array
 
 from spacejam.core.data.matrices import correlation, with_medians
+from spacejam.simulate.fields import adjacency_matrix
 from spacejam.simulate.graphs import parents_of
 
 EXACT = 1e-16  # the share of a variable's sum of squares that rounding may leave
@@ -45,10 +46,9 @@ def of_equations(X: np.ndarray, noise: np.ndarray, dag: np.ndarray) -> np.ndarra
 
 def of_field(edges: np.ndarray, d: int, strength: float) -> np.ndarray:
     """Return those of `sample_field`'s Gaussian data."""
-    adjacency = csr_array((np.ones(len(edges)), tuple(edges.T)), (d, d))
-    adjacency = adjacency + adjacency.T
-    largest = np.linalg.eigvalsh(adjacency.toarray())[-1] or 1
-    return as_partial_correlations(eye_array(d) - strength * adjacency / largest)
+    adjacency = adjacency_matrix(edges, d)
+    largest = np.linalg.eigvalsh(adjacency)[-1] or 1
+    return as_partial_correlations(np.eye(d) - strength * adjacency / largest)
 
 
 def follow_the_data(partial_correlations: np.ndarray, X: np.ndarray) -> bool:

@@ -86,9 +86,9 @@ def _name_is_taken(name: str, file: str) -> str:
 
 def _add_signalling(config: Config, included: Included, study: StoredStudy) -> list[str]:
     """Note and return the paper's methods of cell signalling, if they were run on our data and at our sizes."""
-    ours, theirs = config.sachs, Sachs(**study.run["config"].get("sachs") or {})
-    if included.file != references.PAPER or not ours:
+    if included.file != references.PAPER or not config.sachs:
         return []
+    ours, theirs = config.sachs, Sachs(**study.run["config"]["sachs"])
     if ours.data or ours.edges != theirs.edges or not set(ours.transform) <= set(theirs.transform):
         config.notes.append(
             "the paper's methods are left out of cell signalling, as they were run on the bundled data, with "

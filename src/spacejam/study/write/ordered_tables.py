@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from spacejam.core.errors import InputError, series, unknown
+from spacejam.core.errors import series, unknown
 from spacejam.core.files import csv_text, write_text
-from spacejam.study.config.schema import OrderedTable
+from spacejam.study.config.schema import OrderedTable, config_key
 from spacejam.study.csv_files import Row, read_rows
 from spacejam.study.score.metrics import METRICS
 from spacejam.study.write import views
@@ -90,10 +90,8 @@ def write_table(
     summary: str, metrics: str, tex: str, md: str, csv: str, wanted: OrderedTable, names: Names, own_metrics: list[str]
 ) -> None:
     """Write one entry of `tables`. The CSV file has a row for each entry, with its numbers in full."""
-    try:
+    with config_key("tables"):
         grid = chosen_grid(read_rows(summary), read_rows(metrics), wanted, own_metrics)
-    except InputError as error:
-        raise InputError(f"config key tables: {error}") from None
     pieces = _pieces(grid, names)
     labels = [f"tab:{wanted.name}" + (f"-{k + 1}" if k else "") for k in range(len(pieces))]
     write_text("\n".join(map(latex_table, pieces, labels)), tex)
