@@ -46,7 +46,7 @@ __all__ = [
     "method",
     "select_graph",
 ]
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 
 def __getattr__(name: str) -> Any:

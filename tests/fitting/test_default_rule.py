@@ -1,11 +1,13 @@
 """The rule that chooses when the user names none."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT, as_set, simulated
 
-from spacejam import SpaceJam, fit_path, select_graph
+from spacejam import SpaceJam, SpaceJamWarning, fit_path, select_graph
 from spacejam.core.data.matrices import normal_scores
 from spacejam.fitting.refitting import refitted_criterion
 
@@ -71,3 +73,26 @@ def test_a_falling_line_has_a_negative_weight(method):
         (0, 1): 1,
         (1, 2): -1,
     }
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_forest_is_found_on_skewed_margins():
+    found = set(map(tuple, select_graph(np.exp(chain(51, 0.7)), "forest_density").estimate.edges.tolist()))
+    assert len(found & CHAIN) >= 8
+
+
+@pytest.mark.parametrize("method", ["spacejam", "glasso"])
+def test_smoothed_rows_are_tempered(method):
+    truth = json.loads((ROOT / "tests/reported/tables/edges.json").read_text())["smoothed-rows"]
+    with pytest.warns(SpaceJamWarning, match="no sparse graph fits"):
+        graph = select_graph(pd.read_csv(ROOT / "tests/reported/tables/smoothed-rows.csv"), method).graph
+    assert all(graph.has_edge(*edge) for edge in truth) and graph.number_of_edges() <= len(truth) + 3
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_dense_graph_that_is_true_is_not_tempered():
+    rng = np.random.default_rng(52)
+    signs = np.triu(rng.choice([-1, 0, 1], (12, 12)), 1)
+    precision = np.eye(12) - 0.9 * (signs + signs.T) / np.linalg.eigvalsh(signs + signs.T)[-1]
+    graph = select_graph(rng.multivariate_normal(np.zeros(12), np.linalg.inv(precision), 3000)).graph
+    assert np.count_nonzero(signs) > 33 and all(graph.has_edge(*edge) for edge in np.argwhere(signs).tolist())

@@ -160,7 +160,7 @@ def select_graph(
             f"{path.n_edges[-1]} edges, which overfits. The graph is from stability selection instead"
         )
         warn(WarningMessage("stars_saturated", cause))
-    elif len(path) > 1 and rule != "fdr" and (index == len(path) - 1 or (index == 0 and _may_miss_edges(path, data))):
+    elif len(path) > 1 and rule != "fdr" and _is_at_a_doubtful_end(path, index, data):
         advice = "try another rule (--select), or fix the size (--edges)" if alphas is None else "extend the alphas"
         cause = (
             f"{rule} chose the {'sparsest' if index == 0 else 'densest'} graph, at an end of the grid "
@@ -168,6 +168,13 @@ def select_graph(
         )
         warn(WarningMessage("end_of_grid", cause, advice))
     return Selection(path, *choice)
+
+
+def _is_at_a_doubtful_end(path: GraphPath, index: int, X: np.ndarray) -> bool:
+    if index == 0:
+        return _may_miss_edges(path, X)
+    is_whole_forest = path.alphas[index] == 0 and path.n_edges[index] < X.shape[1]
+    return index == len(path) - 1 and not is_whole_forest
 
 
 def _may_miss_edges(path: GraphPath, X: np.ndarray) -> bool:

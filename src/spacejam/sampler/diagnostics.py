@@ -42,14 +42,14 @@ def agreement(found: Posterior, fdr: float = DEFAULT_FDR, is_strict: bool = Fals
 
 
 def has_one_stray(found: Posterior) -> bool:
-    """Say whether the chains disagree, but would dispute under half as many pairs as is tolerated without one."""
+    """Say whether the chains disagree, but would agree without one of them."""
     verdict = agreement(found, is_strict=True)
     if verdict.holds or len(found.by_chain) > 1:  # repeated chains are cheap, and so are their later stages
         return False
     without_one = (
         replace(found, by_chain=np.delete(found.by_chain, k, axis=1)) for k in range(found.by_chain.shape[1])
     )
-    return min(agreement(others).disputed for others in without_one) < verdict.tolerated / 2
+    return any(agreement(others).holds for others in without_one)
 
 
 def split_r_hat(traces: np.ndarray) -> float:

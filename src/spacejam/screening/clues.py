@@ -10,6 +10,7 @@ import pandas as pd
 
 from spacejam.core.data.dates import looks_like_dates
 from spacejam.core.data.frames import holds_collections
+from spacejam.core.data.matrices import has_fraction
 from spacejam.core.data.times import read_times
 from spacejam.core.errors import InputError
 
@@ -60,7 +61,7 @@ def find_clues(table: pd.DataFrame, takes_categories: bool = True) -> Clues:
     for place in places[: 2 * MAX_CLUES]:
         name = names[place]
         column = table.iloc[:, place]
-        is_measured = is_number[place] and (column.to_numpy(float, na_value=np.nan) % 1 != 0).any()
+        is_measured = is_number[place] and has_fraction(column.to_numpy(float, na_value=np.nan)).any()
         if (is_measured and not is_named[place]) or column.hasnans or holds_collections(column):
             continue
         is_dates = column.dtype.kind in "mM" or (not is_number[place] and looks_like_dates(column))

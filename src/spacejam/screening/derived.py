@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from spacejam.core.advice import WarningMessage
 from spacejam.core.data.matrices import correlation, standardize
@@ -46,17 +47,18 @@ def _sums(X: np.ndarray, names: Sequence[Any]) -> list[tuple[int, Any, int]]:
     """Return each such column with its parts, and the number of rows in which it is not their sum."""
     n, d = X.shape
     Z = standardize(X) / np.sqrt(n - 1)
-    root = np.linalg.cholesky(correlation(X) + RIDGE * np.eye(d))
+    root = np.linalg.cholesky(Z.T @ Z + RIDGE * np.eye(d))
     is_exact = np.diag(root) ** 2 < EXACT
-    # Column k is what the earlier columns leave of k, at unit length. Slips leave most of that in their own rows.
-    residuals = np.linalg.solve(root, Z.T).T
-    room = np.maximum(1 - 1 / n - np.cumsum(residuals**2, axis=1) + residuals**2, 1e-6)  # 1 less each row's leverage
+    # Row k is what the earlier columns leave of column k, at unit length. Typos leave most of that in their own rows.
+    squares = np.square(solve_triangular(root, Z.T, lower=True, check_finite=False))
+    room = np.maximum(1 - 1 / n - np.cumsum(squares, axis=0) + squares, 1e-6)  # 1 less each row's leverage
     typos = min(MAX_TYPOS, (n - d - 10) // 2, max(n // 20, 1))
-    shares = np.sort(residuals**2 / room, axis=0)[n - typos :].sum(axis=0)
+    by_row = squares / room
+    shares = np.sort(by_row)[:, n - typos :].sum(axis=1)
     suspects = [k for k in np.argsort(-shares)[:MAX_REFITTED].tolist() if k and shares[k] > 0.8 and not is_exact[k]]
     found = []
     for k in sorted([*np.flatnonzero(is_exact)[:MAX_EXACT].tolist(), *suspects]):
-        left_out = np.argsort(residuals[:, k] ** 2 / room[:, k])[n if is_exact[k] else n - typos :]
+        left_out = np.argsort(by_row[k])[n if is_exact[k] else n - typos :]
         if one := _refitted(Z[:, : k + 1], np.delete(np.arange(n), left_out)):
             parts, signs, mistyped = one
             found.append((*_whole_and_parts([*parts.tolist(), k], np.append(signs, -1), names), mistyped))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from spacejam.core.advice import WarningMessage
+from spacejam.core.data.matrices import has_fraction
 from spacejam.core.errors import listing
 from spacejam.screening.structure import WIDEST
 
@@ -35,7 +36,7 @@ def _filled_value(column: np.ndarray) -> float | None:
     values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
     if len(values) < 3 or counts.max() < MIN_FILLED:
         return None
-    is_fraction = values % 1 != 0
+    is_fraction = has_fraction(values)
     is_off_scale = is_fraction.sum() == 1 and len(values) > 4
     place = is_fraction.argmax() if is_off_scale else counts.argmax()
     around = np.delete(counts, place)[max(place - AROUND, 0) : place + AROUND]
@@ -55,13 +56,15 @@ def selected_by_total(X: np.ndarray) -> list[WarningMessage]:
     if not 3 <= X.shape[1] <= WIDEST or len(X) < 100:
         return []
     totals = X.sum(axis=1)
-    shuffled = np.random.default_rng(0).permuted(X, axis=0).sum(axis=1)
     for sign, side in (1, "below"), (-1, "above"):
         own = sign * totals
         is_sharp = np.quantile(own, EDGE_SHARE) - own.min() < SHARP * own.std()
         # Negative correlations narrow the totals on both sides, and a fixed total has two sharp edges.
         has_other_tail = own.max() - np.median(own) > 2 * (np.median(own) - own.min())
-        if is_sharp and has_other_tail and np.count_nonzero(sign * shuffled < own.min()) >= MIN_MISSED_ROWS:
+        if not (is_sharp and has_other_tail):
+            continue
+        shuffled = np.random.default_rng(0).permuted(X, axis=0).sum(axis=1)
+        if np.count_nonzero(sign * shuffled < own.min()) >= MIN_MISSED_ROWS:
             cause = (
                 f"no row's total is {side} {sign * own.min():.4g}, though many are just at it, so the rows seem to "
                 "have been selected by their total; such a selection makes false, falling edges"

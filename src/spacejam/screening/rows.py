@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import connected_components
 
 from spacejam.core.advice import WarningMessage
 from spacejam.core.data.matrices import normal_scores
@@ -24,7 +23,8 @@ MIN_COLUMNS = 4  # from which a row can be said to be unlike the others througho
 MAX_LISTED = 300  # rows in a flag that is to be pasted
 FAR = 4.0  # robust standard deviations
 DECILE_RANGE = 2.563  # standard deviations between a Gaussian's first and ninth deciles
-MAX_COMPARED = 3000  # rows, since copies are sought among all pairs
+MAX_COMPARED = 3000  # rows, among which copies are first sought
+MAX_PROBES = 300  # of those, whose distances to the rest are measured
 MAX_COPIES = 6  # of one sample
 NEAR = 0.15  # a copy's squared distance, as a share of that to the nearest row that cannot be one
 
@@ -60,15 +60,16 @@ def controls_by_name(names: pd.DataFrame) -> list[WarningMessage]:
 
 def wild_rows(X: np.ndarray, numbers: np.ndarray) -> list[WarningMessage]:
     """Warn of rows that are far out in nearly every column. `numbers` has each row's number in the file."""
-    low, middle, high = np.percentile(X, [10, 50, 90], axis=0)
-    far = (np.abs(X - middle) > 2.5 * (high - low))[:, high > low]
-    if far.shape[1] < MIN_COLUMNS:
+    low, middle, high = np.quantile(np.sort(X, axis=0), [0.1, 0.5, 0.9], axis=0)  # sorted, it is several times faster
+    varies = high > low
+    if varies.sum() < MIN_COLUMNS:
         return []
-    is_wild = far.mean(axis=1) >= 0.75
-    if far.shape[1] >= 2 * MIN_COLUMNS:
-        distances = DECILE_RANGE * np.abs(X - middle)[:, high > low] / (high - low)[high > low]
-        # One large value that the graph hands on moves the others by about as much. A wild row is wilder in some.
-        is_wild |= _stand_apart(np.quantile(distances, 0.25, axis=1)) & (distances.max(axis=1) > 5 * FAR)
+    distances = np.abs(X[:, varies] - middle[varies]) * (DECILE_RANGE / (high - low)[varies])
+    is_wild = np.mean(distances > 2.5 * DECILE_RANGE, axis=1) >= 0.75
+    # One large value that the graph hands on moves the others by about as much. A wild row is wilder in some.
+    is_extreme = distances.max(axis=1) > 5 * FAR
+    if varies.sum() >= 2 * MIN_COLUMNS and is_extreme.any():
+        is_wild |= is_extreme & _stand_apart(np.quantile(distances, 0.25, axis=1))
     if (X > 0).all():  # blanks are far below the rest only as ratios, and may be more than a tenth of the rows
         lower, middle, upper = np.percentile(np.log(X), [25, 50, 75], axis=0)
         is_low = np.mean(np.log(X) < middle - np.maximum(FAR * (upper - lower) / 1.35, np.log(5)), axis=1) >= 0.6
@@ -115,18 +116,18 @@ def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[WarningMessage]:
         return []
     scores = normal_scores(X[:MAX_COMPARED, varied]).astype(np.float32)
     lengths = np.square(scores).sum(axis=1)
-    distances = lengths[:, None] + lengths - 2 * scores @ scores.T
-    apart = np.median(np.partition(distances, MAX_COPIES, axis=1)[:, MAX_COPIES])
-    _, sample = connected_components(distances < NEAR * apart, directed=False)
-    sizes = np.bincount(sample)
-    if np.mean(sizes[sample] > 1) < 0.6 or sizes.max() > 2 * MAX_COPIES:
+    probes = slice(0, None, 1 + len(scores) // MAX_PROBES)
+    distances = np.sort(lengths[probes, None] + lengths - 2 * scores[probes] @ scores.T, axis=1)  # squared
+    near = NEAR * np.median(distances[:, MAX_COPIES])
+    if np.mean(distances[:, 1] < near) < 0.6 or distances[:, 2 * MAX_COPIES].min() < near:
         return []
-    if len(X) > MAX_COMPARED:
-        from sklearn.neighbors import radius_neighbors_graph
+    from scipy.sparse.csgraph import connected_components
+    from sklearn.neighbors import radius_neighbors_graph
 
-        near = radius_neighbors_graph(normal_scores(X[:, varied]), np.sqrt(NEAR * apart))
-        _, sample = connected_components(near, directed=False)
-        sizes = np.bincount(sample)
+    _, sample = connected_components(radius_neighbors_graph(normal_scores(X[:, varied]), np.sqrt(near)), directed=False)
+    sizes = np.bincount(sample)
+    if sizes.max() > 2 * MAX_COPIES:
+        return []
     later = np.delete(numbers, np.unique(sample, return_index=True)[1]).tolist()
     cause = (
         f"the rows come in near copies, as technical replicates do: {len(sample)} rows are only {len(sizes)} samples"

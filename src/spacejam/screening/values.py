@@ -8,7 +8,7 @@ import numpy as np
 
 from spacejam.core.advice import WarningMessage
 from spacejam.core.data.depth import MIN_PARTS, MOSTLY_WHOLE, count_columns
-from spacejam.core.data.matrices import correlation, ranks, with_medians
+from spacejam.core.data.matrices import correlation, has_fraction, ranks, with_medians
 from spacejam.core.errors import listing
 from spacejam.screening.derived import derived_columns
 from spacejam.screening.edits import filled_values, selected_by_total
@@ -78,7 +78,7 @@ def _missing_codes(X: np.ndarray, names: Sequence[Any]) -> list[WarningMessage]:
 
 def _codes_beside_a_scale(X: np.ndarray, names: Sequence[Any]) -> list[WarningMessage]:
     """Warn of small codes, such as 7 and 8 for a refusal, which a gap parts from a scale of 1 to 5."""
-    is_whole = ~(np.nan_to_num(X) % 1).any(axis=0) & (np.nanmax(np.abs(X), axis=0) < 100)
+    is_whole = ~has_fraction(X).any(axis=0) & (np.nanmax(np.abs(X), axis=0) < 100)
     found = {}
     for k in np.flatnonzero(is_whole)[:WIDEST].tolist():
         values, counts = np.unique(X[~np.isnan(X[:, k]), k], return_counts=True)
@@ -122,7 +122,7 @@ def depth_warning(X: np.ndarray) -> list[WarningMessage]:
         cause = f"the rows sum to at most {whole}, and mostly to nearly that, as shares do, which links everything"
         return [WarningMessage("depth", cause, remedy, counts=True)]
     low, high = np.percentile(totals, [10, 90])
-    if X.shape[1] < 8 or X.min() < 0 or X.max() < 20 or np.mean(X % 1 == 0) < MOSTLY_WHOLE or high < 1.5 * low:
+    if X.shape[1] < 8 or X.min() < 0 or X.max() < 20 or np.mean(~has_fraction(X)) < MOSTLY_WHOLE or high < 1.5 * low:
         return []
     ranked = ranks(X[:, np.argsort(-(X > 0).sum(axis=0), kind="stable")[:200]]) - (len(X) + 1) / 2
     with_the_rest = np.einsum("ij,ij->j", ranked, ranked.sum(axis=1, keepdims=True) - ranked)

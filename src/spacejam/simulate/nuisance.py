@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from spacejam.core.data.matrices import has_fraction
 from spacejam.core.errors import InputError
 
 SUBJECTS_SHARE = 0.5  # of the noise's variance
@@ -51,7 +52,7 @@ def with_missing(X: np.ndarray, share: float, rng: np.random.Generator) -> np.nd
 
 def continuous_columns(X: np.ndarray) -> np.ndarray:
     """Say which columns are measurements, and so are not counts, categories' numbers or two values."""
-    has_fractions = (np.nan_to_num(X) % 1 != 0).any(axis=0)
+    has_fractions = has_fraction(X).any(axis=0)
     return has_fractions & ((np.nanmin(X, axis=0) < X) & (np.nanmax(X, axis=0) > X)).any(axis=0)
 
 

@@ -131,7 +131,7 @@ class Method:
     @property
     def default_rule(self) -> str:
         """The rule by which `select_graph` takes its one graph, unless the user names another."""
-        return self.select if self.select in ("fdr", "held_out") else "refit"
+        return "fdr" if self.select == "fdr" else "refit"
 
     def refit_basis(self, options: dict[str, Any]) -> Any:
         return options.get("basis", self.basis) if self.own_grid else self.basis

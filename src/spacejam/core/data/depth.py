@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spacejam.core.data.matrices import ranks, standardize
+from spacejam.core.data.matrices import has_fraction, ranks, standardize
 
 MIN_PARTS = 5  # columns, from which depth can be told
 HALF_A_READ = 0.5  # stands in for a zero, whose logarithm is needed
@@ -30,9 +30,11 @@ def count_columns(X: np.ndarray) -> np.ndarray:
     Beside whole counts, a measurement is a column of mostly decimals that does not rise with their total. Beside any
     counts, it is one that is often negative. Beside shares, it is one without which the rest sum to a constant.
     """
+    is_part = np.count_nonzero(X < 0, axis=0) <= 1
+    if 2 * is_part.sum() <= X.shape[1]:
+        return np.ones(X.shape[1], bool)
     X = np.nan_to_num(X)
-    is_part = np.mean(X < 0, axis=0) <= 1 / len(X)
-    is_whole = is_part & (np.count_nonzero(X % 1, axis=0) <= 0.5 * np.count_nonzero(X, axis=0))
+    is_whole = is_part & (np.count_nonzero(has_fraction(X), axis=0) <= 0.5 * np.count_nonzero(X, axis=0))
     if 2 * is_whole.sum() > X.shape[1]:
         unsure = np.flatnonzero(is_part & ~is_whole)
         ranked = standardize(ranks(np.column_stack([X[:, is_whole].sum(axis=1), X[:, unsure]])))
@@ -62,7 +64,7 @@ def measure_depth(counts: Any) -> Depth:
     if hasattr(counts, "tocsr"):
         return _sparse_depth(counts.tocsr())
     floor: Any = HALF_A_READ
-    if (np.nan_to_num(counts) % 1).any():
+    if has_fraction(counts).any():
         least = np.where(counts > 0, counts, np.inf).min(axis=1, keepdims=True)
         floor = HALF_A_READ * np.minimum(least, np.nanmax(counts))
     logs = np.log(np.where(counts == 0, floor, counts))
@@ -77,7 +79,7 @@ def _sparse_depth(counts: Any) -> Depth:
     rows = np.repeat(np.arange(n), np.diff(counts.indptr))[is_positive]
     values = counts.data[is_positive].astype(float)
     floor = np.full(n, HALF_A_READ)
-    if (values % 1).any():
+    if has_fraction(values).any():
         least = np.full(n, values.max())
         np.minimum.at(least, rows, values)
         floor = HALF_A_READ * least
@@ -101,7 +103,7 @@ def whole_sample_depth(everything: Any, selected: np.ndarray) -> Depth | None:
     else:
         rows, columns = np.nonzero(np.nan_to_num(everything))
         values = everything[rows, columns]
-    is_whole = not (np.nan_to_num(selected[:, count_columns(selected)]) % 1).any()
-    unlike = (values < 0) | np.isinf(values) | (is_whole & (values % 1 != 0))
+    is_whole = not has_fraction(selected[:, count_columns(selected)]).any()
+    unlike = (values < 0) | np.isinf(values) | (is_whole & has_fraction(values))
     parts = np.setdiff1d(columns[values > 0], columns[unlike])
     return measure_depth(everything[:, parts]) if len(parts) > selected.shape[1] else None

@@ -57,7 +57,7 @@ def with_medians(X: np.ndarray) -> np.ndarray:
 
 def ranks(X: np.ndarray) -> np.ndarray:
     """Ranks within each column, from 1, with ties averaged. Importing scipy.stats costs a job a second."""
-    result = np.empty(X.shape)
+    result = np.empty_like(X, float)
     width = 1 + RANKED_AT_ONCE // max(len(X), 1)
     for first in range(0, X.shape[1], width):
         columns = np.ascontiguousarray(X[:, first : first + width].T)
@@ -74,7 +74,8 @@ def ranks(X: np.ndarray) -> np.ndarray:
 def normal_scores(X: np.ndarray) -> np.ndarray:
     from scipy.special import ndtri
 
-    return ndtri(ranks(X) / (len(X) + 1))
+    by_twice_the_rank = ndtri(np.arange(2 * len(X) + 1) / (2 * len(X) + 2))
+    return by_twice_the_rank[(2 * ranks(X)).astype(int)]
 
 
 def transform(X: np.ndarray, name: str, names: Sequence[Any] | None = None) -> np.ndarray:
@@ -89,6 +90,11 @@ def transform(X: np.ndarray, name: str, names: Sequence[Any] | None = None) -> n
             f"{X[row, k]:g} in data row {row + 1}; normal_scores takes any values"
         )
     return np.log(X) if name == "log" else X
+
+
+def has_fraction(X: np.ndarray) -> np.ndarray:
+    """Say which values are not whole. A missing one counts as whole."""
+    return np.floor(X) < X
 
 
 def constant_columns(X: np.ndarray) -> np.ndarray:

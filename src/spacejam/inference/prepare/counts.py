@@ -8,7 +8,7 @@ import numpy as np
 
 from spacejam.core.advice import Note
 from spacejam.core.data.depth import MIN_PARTS, Depth, count_columns, measure_depth
-from spacejam.core.data.matrices import correlation, ranks
+from spacejam.core.data.matrices import correlation, has_fraction, ranks
 from spacejam.core.errors import InputError, listing
 from spacejam.inference.prepare.covariates import Covariate
 
@@ -86,7 +86,7 @@ def relative_abundances(
 def _look_logged(counts: np.ndarray) -> bool:
     """Say whether the values are small, mostly not whole, and too large in sum to be shares of 1 or of 100."""
     positive = counts[counts > 0]
-    if not positive.size or not 1 < positive.max() < MAX_LOG or np.mean(positive % 1 != 0) < 0.9:
+    if not positive.size or not 1 < positive.max() < MAX_LOG or np.mean(has_fraction(positive)) < 0.9:
         return False
     totals = np.nansum(counts, axis=1)
     return not np.allclose(totals, 100, rtol=0.05) and np.quantile(positive, 0.05) > positive.max() / 50

@@ -100,7 +100,7 @@ def with_forms_joined(given: InputTable, notes: list[Note]) -> InputTable:
 
 def long_table_warning(table: pd.DataFrame) -> list[WarningMessage]:
     """Warn if two columns name nearly every cell of a grid once, and only one or two columns vary freely over it."""
-    if table.shape[1] > WIDEST_LONG_TABLE:
+    if table.shape[1] > WIDEST_LONG_TABLE or all(dtype.kind != "O" for dtype in table.dtypes):
         return []
     table = table.loc[:, [not holds_collections(column) for _, column in table.items()]]
     sizes = table.nunique()

@@ -9,7 +9,7 @@ from spacejam.inference.summarise.curves import Curves
 from spacejam.inference.summarise.signs import monotone_sign
 from spacejam.sampler.model.categories import blocks_of
 from spacejam.sampler.summary.neighbours import ROWS_PER_NEIGHBOUR, neighbours_of, other_neighbours
-from spacejam.solvers.least_squares import least_squares, partial_products
+from spacejam.solvers.least_squares import Regressions, least_squares
 
 TERMS = 3  # a variable's orthonormal line, square and cube
 # A pair has six vectors: the terms of its first variable, then those of its second.
@@ -40,6 +40,7 @@ class Effects:
             self.terms[j] = self.stand_ins[j] = range(first, first + len(block.vectors))
             first += len(block.vectors)
         self.vectors = np.concatenate(vectors) if len(vectors) > 1 else vectors[0]
+        self.regressions = Regressions(self.vectors)
         posterior = sampled.posterior
         neighbours = neighbours_of(posterior.pairs, posterior.probability, self.n // ROWS_PER_NEIGHBOUR)
         self.neighbours = sampled.table.constraints.with_own(neighbours)
@@ -54,7 +55,7 @@ class Effects:
         """
         given = [self.given(j, k) for j, k in pairs.tolist()]
         free_rows = self.n - np.array([len(own) for own in given])
-        correlation, by_cubic, is_second_on_first = _line_and_cubic(self.vectors, pairs, given)
+        correlation, by_cubic, is_second_on_first = _line_and_cubic(self.regressions, pairs, given)
         by_line = correlation * correlation
         # A likely edge that a line would not have found may rest on a curve in the values, which ranks flatten.
         needs_curve = (probability > LIKELY) & (
@@ -94,7 +95,7 @@ class Effects:
             for j in range(constraints.modelled)
         ]
         responses = np.array([terms[:1] for terms in self.terms[: constraints.modelled]])
-        unexplained = partial_products(self.vectors, responses, given)[:, 0, 0]
+        unexplained = self.regressions.partial_products(responses, given)[:, 0, 0]
         free_rows = self.n - 1 - np.array([len(own) for own in given])
         return np.clip(1 - unexplained * (self.n - 1) / free_rows, 0, 1)
 
@@ -117,12 +118,13 @@ class Effects:
         used = sorted({vector for own in given for vector in own})
         cubics = self._cubics(standardize(self.sampled.imputed[:, columns]))
         own_given = [(len(cubics) + np.searchsorted(used, own)).tolist() for own in given]
-        return _line_and_cubic(np.concatenate([cubics, self.vectors[used]]), ends.reshape(-1, 2), own_given)[1]
+        regressions = Regressions(np.concatenate([cubics, self.vectors[used]]))
+        return _line_and_cubic(regressions, ends.reshape(-1, 2), own_given)[1]
 
     def _association(self, j: int, k: int, given: list[int]) -> float:
         """Return the root of the mean squared canonical correlation of two variables' terms, less that of chance."""
         size = len(self.terms[j])
-        products = partial_products(self.vectors, np.array([[*self.terms[j], *self.terms[k]]]), [given])[0]
+        products = self.regressions.partial_products(np.array([[*self.terms[j], *self.terms[k]]]), [given])[0]
         whiteners = []
         for own in products[:size, :size], products[size:, size:]:
             lengths, axes = np.linalg.eigh(own)
@@ -136,7 +138,7 @@ class Effects:
 
 
 def _line_and_cubic(
-    vectors: np.ndarray, pairs: np.ndarray, given: list[list[int]]
+    regressions: Regressions, pairs: np.ndarray, given: list[list[int]]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each pair's partial correlation, and the larger share of one end that a cubic in the other explains.
 
@@ -144,9 +146,9 @@ def _line_and_cubic(
     Where those `given` leave nothing of one end, the pair is taken alone.
     """
     own = (TERMS * pairs[:, :, None] + np.arange(TERMS)).reshape(-1, 2 * TERMS)
-    products = partial_products(vectors, own, given)
+    products = regressions.partial_products(own, given)
     spent = np.minimum(products[:, FIRST_LINE, FIRST_LINE], products[:, SECOND_LINE, SECOND_LINE]) < NOTHING_LEFT
-    products[spent] = partial_products(vectors, own[spent], [[]] * spent.sum())
+    products[spent] = regressions.partial_products(own[spent], [[]] * spent.sum())
     lengths = np.sqrt(products[:, FIRST_LINE, FIRST_LINE] * products[:, SECOND_LINE, SECOND_LINE])
     correlation = np.clip(products[:, FIRST_LINE, SECOND_LINE] / lengths, -1, 1)
     by_cubic = _explained(products, FIRST_LINE, SECOND_CUBIC), _explained(products, SECOND_LINE, FIRST_CUBIC)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.sampler.adaptation.misfit import fits_as_a_field, global_inflation
+from spacejam.sampler.adaptation.misfit import field_inflation, global_inflation
 from spacejam.sampler.adaptation.shortlists import choose_shortlists
 from spacejam.sampler.chain import Chain
 from spacejam.sampler.model.design import Features
@@ -80,7 +80,7 @@ def adapt(features: Features, factors: int, tempers: bool, pilots: Pilots) -> Mo
             break
     if is_misfit:
         noise = residuals_of(features, no_families(features)).whitened
-        is_misfit = not fits_as_a_field(noise, most)
+        is_misfit = field_inflation(noise, most) != 1
     inflation = max(inflation, 1.0) if is_misfit else 1.0
     features.effective_rows = float(np.clip(features.free_rows / inflation, MIN_ROWS, most))
     return Model(features.effective_rows, inflation, shortlists)

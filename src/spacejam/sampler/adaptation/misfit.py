@@ -67,14 +67,16 @@ def global_inflation(draws: list[Errors], rows: float) -> tuple[float, bool]:
     return inflation, bool(inflation > MIN_INFLATION and pairs >= 1 and separated > chdtri(pairs, LEVEL) / pairs)
 
 
-def fits_as_a_field(noise: np.ndarray, rows: float) -> bool:
-    """Say whether a Markov field of `noise`, (n, d), leaves no inflation."""
+def field_inflation(noise: np.ndarray, rows: float) -> float | None:
+    """Return the inflation that a Markov field of `noise`, (n, d), leaves: 1 if it fits, or None if untested."""
     if noise.shape[1] > field.WIDEST:
-        return False
+        return None
     correlations = correlation(noise)
     left = field.leftover_deviances(correlations, field.searched_field(correlations, rows), rows)
-    pairs = len(left) / 2
-    return pairs > 0 and _scale(left, np.ones(len(left))) < max(MIN_INFLATION, chdtri(pairs, LEVEL) / pairs)
+    if not (pairs := len(left) / 2):
+        return None
+    inflation = _scale(left, np.ones(len(left)))
+    return 1.0 if inflation < max(MIN_INFLATION, chdtri(pairs, LEVEL) / pairs) else inflation
 
 
 def _inflation_of_all(draw: Errors, rows: float) -> float:

@@ -102,10 +102,12 @@ class RichFits:
         many, which only makes a family's rich likelihood a little cautious.
         """
         rows = self.features.effective_rows
-        if self.last and self.last[0] is shortlists and SETTLED < self.last[1].n / rows < 2 / SETTLED:
-            return self.last[1]
-        self.last = None  # to free its memory first
-        self.last = shortlists, rich_terms(self.features, shortlists)
+        if self.last is None or self.last[0] is not shortlists:
+            self.last = None  # to free its memory first
+            self.last = shortlists, rich_terms(self.features, shortlists)
+        elif not SETTLED < self.last[1].n / rows < 2 / SETTLED:  # the columns and their products do not depend on n*
+            unfilled = np.full_like(self.last[1].table, np.nan)
+            self.last = shortlists, self.last[1]._replace(n=rows, g=FIRST_SIGNAL * rows, table=unfilled)
         return self.last[1]
 
 
@@ -183,7 +185,6 @@ class _Design:
         widths = np.zeros(self.d, np.int64)
         entries = np.zeros(self.d, np.int64)
         bit = np.where(features.prior_class == OWN, ALWAYS, 0)
-        grams = [np.empty(0, np.float32)]
         for j in children:
             parents = shortlists.parents[j]
             widths[j] = len(self.columns[j])
@@ -191,10 +192,13 @@ class _Design:
             candidates = features.parent[features.start[j] : features.start[j + 1]]
             for place, k in enumerate(parents):
                 bit[features.start[j] + np.flatnonzero(candidates == k)] = 1 << place
+        first_product = _starts(widths**2)
+        grams = np.empty(first_product[-1], np.float32)
+        for j in children:
             own = vectors[self.columns[j][:, ROW].astype(int)]
-            gram = own @ own.T
-            gram.flat[:: len(gram) + 1] += RIDGE
-            grams.append(gram.ravel())
+            gram = grams[first_product[j] : first_product[j + 1]]
+            np.matmul(own, own.T, out=gram.reshape(len(own), len(own)))
+            gram[:: len(own) + 1] += RIDGE
         columns = np.concatenate([_columns([]), *(self.columns[j] for j in children)])
         described = columns[:, :COST].astype(np.int64)
         described[:, FORCED] |= 1 << REFIT
@@ -211,8 +215,8 @@ class _Design:
             first_column=_starts(widths),
             columns=described,
             cost=columns[:, COST].copy(),
-            first_product=_starts(widths**2),
-            grams=np.concatenate(grams),
+            first_product=first_product,
+            grams=grams,
             vectors=vectors,
         )
 

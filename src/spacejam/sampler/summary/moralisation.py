@@ -15,7 +15,7 @@ from spacejam.sampler.model.rich_design import takes_logistic
 from spacejam.sampler.model.terms import BASES, FIRST_CUBIC_BASIS, MAX_PARENTS
 from spacejam.sampler.summary.mixture import learned_share, posterior_chance
 from spacejam.sampler.summary.neighbours import ROWS_PER_NEIGHBOUR, neighbours_of, other_neighbours
-from spacejam.solvers.least_squares import partial_products
+from spacejam.solvers.least_squares import Regressions
 
 TESTED_FROM = 0.02  # a test costs a regression, and could change a less doubted pair's probability by no more than this
 MAX_LOG_BF = 30  # certainty, for all purposes, and far from overflow
@@ -89,7 +89,7 @@ def share_kept(
 
 def _bayes_factors(lines: np.ndarray, pairs: np.ndarray, given: list[list[int]], n: float, g: float) -> np.ndarray:
     """Return the g-prior's Bayes factor for each pair's partial correlation, among `lines`, (d, n)."""
-    products = partial_products(lines, pairs, given)
+    products = Regressions(lines).partial_products(pairs, given)
     unexplained = 1 - products[:, 0, 1] ** 2 / (products[:, 0, 0] * products[:, 1, 1])
     rows_left = n - np.array([len(others) for others in given])
     log_bf = log_marginal(rows_left, np.float64(g), unexplained, 1)
