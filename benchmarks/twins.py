@@ -18,7 +18,7 @@ from timing import say
 from spacejam import fit_path
 from spacejam.simulate import Twin, draw_graph, sample_dag
 from spacejam.study.config.loading import AUTHORS
-from spacejam.study.config.schema import MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
 from spacejam.study.run.adapters import build_method
 from spacejam.study.run.authors import authors_dag
 

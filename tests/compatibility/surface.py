@@ -15,6 +15,8 @@ import typer
 sys.path.append(str(Path(__file__).parents[2] / "docs/site"))
 from public import MODULES, own_members, public_names  # noqa: E402
 
+RELEASED_NAMES = {"ScenarioEntry": "Scenario", "DataFile": "Source"}  # of a config's sections, in the stored files
+
 
 def parameters(function):
     found = inspect.signature(function).parameters.values()
@@ -56,7 +58,9 @@ def config_keys():
 
     schema = Config.model_json_schema()
     return {
-        f"{section}.{key}": "required" if key in model.get("required", ()) else repr(field.get("default"))
+        f"{RELEASED_NAMES.get(section, section)}.{key}": "required"
+        if key in model.get("required", ())
+        else repr(field.get("default"))
         for section, model in {"Config": schema, **schema["$defs"]}.items()
         for key, field in model["properties"].items()
     }

@@ -12,8 +12,8 @@ import yaml
 from helpers import ROOT, snakemake, spacejam
 
 from spacejam.study import load_results, store
-from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import parse_config
+from spacejam.study.config.scenarios import scenarios_of
 from spacejam.study.data.simulation import draw
 from spacejam.study.finished.diff import diff
 from spacejam.study.finished.early import RETIRED_COLUMNS
@@ -222,13 +222,13 @@ def test_a_network_of_0_3_with_arrows_groups_and_factors_is_written_back_as_it_w
 def test_every_kind_of_simulated_data_set_is_drawn_again(release):
     stored = dict(np.load(release / "simulated.npz"))
     config = json.loads(str(stored.pop("config")))
-    scenarios, at_defaults = (designs(parse_config(own | config)) for own in (AS_RELEASED, {}))
-    drawn = {name: draw(design.recipe, 1) for name, design in scenarios.items()}
+    scenarios, at_defaults = (scenarios_of(parse_config(own | config)) for own in (AS_RELEASED, {}))
+    drawn = {name: draw(scenario.source, 1) for name, scenario in scenarios.items()}
     for key, values in stored.items():
         name, field = key.split(".")
         np.testing.assert_allclose(getattr(drawn[name], field), values, rtol=1e-9, atol=1e-9, err_msg=key)
-    for name, design in at_defaults.items():
-        np.testing.assert_array_equal(np.abs(draw(design.recipe, 1).X), np.abs(drawn[name].X))
+    for name, scenario in at_defaults.items():
+        np.testing.assert_array_equal(np.abs(draw(scenario.source, 1).X), np.abs(drawn[name].X))
 
 
 @pytest.mark.slow

@@ -7,8 +7,8 @@ from helpers import ROOT, as_set, simulated, spacejam
 
 from spacejam import InputError, infer
 from spacejam.screening.values import screen_values
-from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import load_config
+from spacejam.study.config.scenarios import designs
 from spacejam.study.data.simulation import draw
 from spacejam.tables import read_table
 

@@ -115,7 +115,7 @@ def test_every_mechanism_and_method_is_documented():
 
 def test_every_config_key_and_summary_column_is_documented():
     keys, outputs, metrics = ((ROOT / "docs" / page).read_text() for page in ("config.md", "outputs.md", "tuning.md"))
-    for section in (config.Config, config.MethodEntry, config.Scenario, config.Graph, config.Sachs):
+    for section in (config.Config, config.MethodEntry, config.ScenarioEntry, config.Graph, config.Sachs):
         assert [key for key in section.model_fields if f"`{key}`" not in keys] == []
     stems = {re.sub(r"(_\d+)?(_se|_low|_high)?$", "", name) for name in summary_columns()}
     assert [stem for stem in stems if stem not in outputs + metrics] == []

@@ -8,7 +8,7 @@ from helpers import TEMPLATE, make_study, needs_r, simulated, snakemake, weight_
 
 from spacejam import fit_path
 from spacejam.core.contract.commands import command_method
-from spacejam.study.config.schema import MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
 from spacejam.study.figures.plots.curves import legend_entries
 from spacejam.study.run.adapters import build_method
 

@@ -20,7 +20,7 @@ from spacejam.methods.peers import genie3
 from spacejam.simulate import networks
 from spacejam.simulate.networks import read_network, sample_network
 from spacejam.study.config.loading import parse_config
-from spacejam.study.config.schema import MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
 from spacejam.study.run.adapters import undirected
 from spacejam.study.run.method_check import try_method
 from spacejam.study.score.rankings import Ranking

@@ -8,8 +8,8 @@ from sklearn.linear_model import LogisticRegression
 from spacejam import InputError
 from spacejam.simulate import FAMILIES, draw_graph, sample_dag
 from spacejam.simulate.mechanisms import MECHANISMS, Family
-from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import parse_config
+from spacejam.study.config.scenarios import scenarios_of
 from spacejam.study.data.simulation import draw
 from spacejam.study.write.formulas import FORMULAS
 
@@ -19,7 +19,7 @@ every_mechanism = pytest.mark.parametrize("name", MECHANISMS)
 
 def drawn(name, replicate=0, **keys):
     scenario = {"graph": {"family": "random_dag", "nodes": 8}, "samples": 400, "methods": "empty", "equations": name}
-    return draw(designs(parse_config({"scenarios": {"s": scenario | keys}}))["s"].recipe, replicate)
+    return draw(scenarios_of(parse_config({"scenarios": {"s": scenario | keys}}))["s"].source, replicate)
 
 
 def test_each_mechanism_of_the_reference_is_a_value_and_has_a_formula():

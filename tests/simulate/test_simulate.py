@@ -7,8 +7,8 @@ from scipy.stats import chisquare
 
 from spacejam.simulate import FAMILIES, draw_graph, moralize, sample_dag, sample_field
 from spacejam.simulate.fields import sample_ising
-from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import parse_config
+from spacejam.study.config.scenarios import scenarios_of
 from spacejam.study.data.simulation import draw
 
 PAIR = np.array([[0, 1]])
@@ -57,25 +57,25 @@ def test_a_field_has_its_graph_and_a_distorted_one_its_ranks():
     assert (X.argsort(axis=0) == distorted.argsort(axis=0)).all() and stats.skew(distorted[:, 0]) > 2
 
 
-def recipe(study=None, **scenario):
+def source(study=None, **scenario):
     scenario = {"graph": {"family": "random", "nodes": 10}, "samples": 30, "methods": ["glasso"]} | scenario
-    return designs(parse_config({"scenarios": {"a": scenario}} | (study or {})))["a"].recipe
+    return scenarios_of(parse_config({"scenarios": {"a": scenario}} | (study or {})))["a"].source
 
 
 def test_a_data_set_depends_on_seed_scenario_and_number_alone():
-    X = draw(recipe(), 3).X
-    assert (X == draw(recipe({"batch_size": 2, "replicates": 7}, methods=["space"]), 3).X).all()
-    assert (X != draw(recipe({"seed": 1}), 3).X).all() and (X != draw(recipe(), -3).X).all()
+    X = draw(source(), 3).X
+    assert (X == draw(source({"batch_size": 2, "replicates": 7}, methods=["space"]), 3).X).all()
+    assert (X != draw(source({"seed": 1}), 3).X).all() and (X != draw(source(), -3).X).all()
 
 
 @pytest.mark.parametrize("redraw", [True, False])
 def test_redraw(redraw):
-    first, second = (draw(recipe({"redraw": redraw}), number) for number in (0, 1))
+    first, second = (draw(source({"redraw": redraw}), number) for number in (0, 1))
     assert (as_set(first.dag) != as_set(second.dag)) == redraw and (first.X != second.X).all()
 
 
 def test_copies_are_disjoint():
-    dag = draw(recipe(graph={"family": "random", "nodes": 10, "copies": 2}), 0).dag
+    dag = draw(source(graph={"family": "random", "nodes": 10, "copies": 2}), 0).dag
     assert (dag[8:] == dag[:8] + 10).all()
 
 
@@ -84,7 +84,7 @@ def test_a_users_dag_is_put_in_causal_order(tmp_path):
     np.savetxt(tmp_path / "x.csv", X, delimiter=";", header="c;b;a", comments="")
     (tmp_path / "g.csv").write_text("source,target\na,c\nb,c\n")
     data = draw(
-        recipe(data=str(tmp_path / "x.csv"), samples=None, graph={"file": str(tmp_path / "g.csv"), "directed": True}), 0
+        source(data=str(tmp_path / "x.csv"), samples=None, graph={"file": str(tmp_path / "g.csv"), "directed": True}), 0
     )
     assert (data.X[:, 2] == X[:, 0]).all() and as_set(data.dag) == {(0, 2), (1, 2)} and len(data.graph) == 3
 

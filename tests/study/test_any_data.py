@@ -8,8 +8,8 @@ import pytest
 from helpers import ROOT, without_snakemake
 
 from spacejam import InputError
-from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import load_config, parse_config
+from spacejam.study.config.scenarios import scenarios_of
 from spacejam.study.config.unused import unused_keys
 from spacejam.study.data.simulation import draw
 from spacejam.study.plan import Plan, batches
@@ -44,8 +44,8 @@ def user_files(tmp_path, monkeypatch):
 
 def one(**keys):
     base = {"graph": {"family": "chain", "nodes": 6}, "equations": "linear", "samples": 20_000, "methods": "glasso"}
-    (design,) = designs(parse_config({"scenarios": {"s": base | keys}})).values()
-    return draw(design.recipe, 0)
+    (scenario,) = scenarios_of(parse_config({"scenarios": {"s": base | keys}})).values()
+    return draw(scenario.source, 0)
 
 
 def test_signal_multiplies_every_effect():
@@ -137,7 +137,7 @@ def test_a_benchmarks_rows_pairs_words_and_gaps():
     rows = pd.DataFrame({"intervened": ["c", ""] * 100, "series": np.arange(200) // 50})
     write_set("sets/one", data=table, edges="a,b\na,e\n", scored="b,a\na,c\nb,d\na,e\n", rows=rows)
     settings = {"scenarios": {"s": {"benchmark": "sets", "methods": "correlation"}}}
-    data = draw(designs(parse_config(settings))["s"].recipe, 0)
+    data = draw(scenarios_of(parse_config(settings))["s"].source, 0)
     assert data.categorical.tolist() == [False] * 4 + [True] and np.isnan(data.X).sum() == 1
     assert data.intervened[:2].tolist() == [2, -1] and data.subject[-1] == 3 and data.time[-1] == 199
     (row,) = without_snakemake(settings).summary.to_dict("records")

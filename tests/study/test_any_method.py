@@ -18,7 +18,7 @@ from sklearn.metrics import average_precision_score
 from spacejam import InputError, SpaceJamWarning, fit_path, graph_of_size, method, select_graph
 from spacejam.core.contract.graphs import to_ranking
 from spacejam.study.config.loading import parse_config
-from spacejam.study.config.schema import MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
 from spacejam.study.control import receipts, tracing
 from spacejam.study.data.simulation import draw
 from spacejam.study.plan import Plan
@@ -82,7 +82,7 @@ def user_files(tmp_path, monkeypatch):
 def check_users_code(settings):
     plan = Plan(parse_config(settings))
     Preflight(plan).check("simulate", {"scenario": "s"})
-    for name in plan.designs["s"].methods:
+    for name in plan.scenarios["s"].methods:
         Preflight(plan).check("fit", {"scenario": "s", "method": name})
 
 
@@ -105,9 +105,9 @@ def test_scores_earn_what_scikit_learn_gives_them_in_every_form():
     }
     settings = study(methods)
     results = without_snakemake(settings)
-    recipe = Plan(parse_config(settings)).designs["s"].recipe
+    source = Plan(parse_config(settings)).scenarios["s"].source
     earned = []
-    for data in (draw(recipe, replicate) for replicate in range(3)):
+    for data in (draw(source, replicate) for replicate in range(3)):
         truth = nx.to_numpy_array(nx.Graph([*data.graph.tolist(), *((j, j) for j in range(12))]), range(12))
         upper = np.triu_indices(12, 1)
         earned.append(average_precision_score(truth[upper], np.abs(np.corrcoef(data.X.T))[upper]))

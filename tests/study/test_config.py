@@ -69,7 +69,7 @@ def test_layers(tmp_path, monkeypatch):
     config = load_config([tmp_path / "c.yaml"], {"scenarios": {"gaussian": {"samples": "70"}}})
     assert (config.seed, config.scenarios["gaussian"].samples, len(config.scenarios)) == (5, [70], 3)
     suite = Plan(load_config(["workflow/studies/suite_undirected.yaml"]))
-    assert "screening" not in suite.designs and suite.designs["rows_n800"].recipe.samples == 800
+    assert "screening" not in suite.scenarios and suite.scenarios["rows_n800"].source.samples == 800
     with rules_of(suite.config.model_dump(by_alias=True)) as rules:
         assert len(rules.study.input) > 10
         assert all("/suite_undirected/" in target and "/fig2" not in target for target in rules.study.input)

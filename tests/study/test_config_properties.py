@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spacejam import InputError
-from spacejam.study.config import schema
+from spacejam.study.config import scenario_entry, schema
 from spacejam.study.config.loading import parse_config
 from spacejam.study.config.yaml_text import parse_yaml
 from spacejam.study.plan import Plan
@@ -18,8 +18,8 @@ BASE = {"replicates": 2, "methods": {"lasso": {"use": "neighborhood"}}, "scenari
 SECTIONS = {
     (): schema.Config,
     ("methods", "lasso"): schema.MethodEntry,
-    ("scenarios", "small"): schema.Scenario,
-    ("scenarios", "small", "graph"): schema.Graph,
+    ("scenarios", "small"): schema.ScenarioEntry,
+    ("scenarios", "small", "graph"): scenario_entry.Graph,
 }
 KEYS = [(*path, key) for path, section in SECTIONS.items() for key in section.model_fields]
 WORDS = st.sampled_from(

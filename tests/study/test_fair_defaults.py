@@ -12,8 +12,8 @@ from spacejam import InputError, select_graph
 from spacejam.core.discoveries import benjamini_hochberg
 from spacejam.methods import NAMED, find_method
 from spacejam.simulate.graphs import FAMILIES
-from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import load_config, parse_config
+from spacejam.study.config.scenarios import scenarios_of
 from spacejam.study.data.simulation import draw
 
 CODE = """
@@ -106,14 +106,18 @@ def test_every_cheat_gains_on_the_data_as_drawn():
 
 
 def test_the_papers_config_keeps_the_data_as_drawn():
-    for design in designs(load_config([ROOT / "config.yaml"])).values():
-        assert {"shuffle": design.shuffle, "signs": design.recipe.signs, "scales": design.recipe.scales} == AS_DRAWN
+    for scenario in scenarios_of(load_config([ROOT / "config.yaml"])).values():
+        assert {
+            "shuffle": scenario.shuffle,
+            "signs": scenario.source.signs,
+            "scales": scenario.source.scales,
+        } == AS_DRAWN
 
 
 def test_counts_amounts_binary_columns_and_categories_keep_their_kind():
     scenario = {"generator": "mine.py:kinds", "samples": 60, "methods": "empty"}
     usual, as_drawn = (
-        designs(parse_config({"scenarios": {"s": scenario | own}}))["s"].recipe for own in ({}, AS_DRAWN)
+        scenarios_of(parse_config({"scenarios": {"s": scenario | own}}))["s"].source for own in ({}, AS_DRAWN)
     )
     negated = np.array([(draw(usual, k).X != draw(as_drawn, k).X).any(axis=0) for k in range(12)])
     assert negated.any(axis=0).tolist() == [False] * 5 + [True] * 3
@@ -210,7 +214,7 @@ def test_exact_tests_keep_their_level_and_the_tables_show_both(edges):
 
 def test_a_study_and_select_graph_choose_the_same_pairs_by_p_values():
     results = run({"m": {"use": "mine.py:declared", "vary": {"fdr": [0.1]}}}, LINEAR, 1)
-    X = draw(designs(parse_config({"scenarios": {"s": LINEAR | {"methods": "empty"}}}))["s"].recipe, 0).X
+    X = draw(scenarios_of(parse_config({"scenarios": {"s": LINEAR | {"methods": "empty"}}}))["s"].source, 0).X
     chosen = results.edges("s", "m_fdr_0p1", 0).query("chosen")
     pairs = {(int(a[1:]) - 1, int(b[1:]) - 1) for a, b in zip(chosen["source"], chosen["target"], strict=True)}
     assert pairs == as_set(select_graph(X, "mine.py:declared").estimate.edges) != set()
@@ -250,7 +254,7 @@ def test_the_narrowest_select_wins_and_one_that_cannot_serve_gives_way():
 def test_where_stars_saturates_a_study_gives_way_as_select_graph_does():
     wide = {"graph": {"family": "chain", "nodes": 400}, "equations": "linear", "samples": 20}
     results = run({"neighborhood": {"select": "stars"}}, wide, 1)
-    X = draw(designs(parse_config({"scenarios": {"s": wide | {"methods": "empty"}}}))["s"].recipe, 0).X
+    X = draw(scenarios_of(parse_config({"scenarios": {"s": wide | {"methods": "empty"}}}))["s"].source, 0).X
     with pytest.warns(match="stability selection instead"):
         size = len(select_graph(X, "neighborhood", "stars").estimate.edges)
     row = results.replicates.iloc[0]

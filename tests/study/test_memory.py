@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from helpers import simulated
 
-from spacejam.study.config.schema import MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.run.fits import Request, fit_one
 from spacejam.study.run.loading import method_worker

@@ -13,8 +13,8 @@ from spacejam import InputError
 from spacejam.methods import BUILT_IN, PEERS
 from spacejam.study import load_results
 from spacejam.study.citations import our_references, read_reference
-from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import parse_config
+from spacejam.study.config.scenarios import scenarios_of
 from spacejam.study.figures.catalogue import pictures
 from spacejam.study.write.markup import latex_text
 
@@ -142,7 +142,10 @@ def test_latex_has_signs_and_exponents(tmp_path):
 def test_a_built_in_chooses_as_fit_does_unless_a_rule_is_named(results):
     rules = results.summary.groupby("method")["chosen_by"].first()
     assert (rules["glasso"], rules["loose"]) == ("refit", "bic")
-    assert next(iter(designs(parse_config(SETTINGS | {"select": "own"})).values())).competitors["glasso"].rule == "own"
+    assert (
+        next(iter(scenarios_of(parse_config(SETTINGS | {"select": "own"})).values())).competitors["glasso"].rule
+        == "own"
+    )
 
 
 def test_curves_mark_the_graph_that_the_table_scores(results):
@@ -159,7 +162,7 @@ def test_curves_mark_the_graph_that_the_table_scores(results):
 def test_a_run_draws_one_overview_and_what_is_asked_for():
     def drawn(**more):
         config = parse_config(SETTINGS | more)
-        return set(pictures(config, designs(config)))
+        return set(pictures(config, scenarios_of(config)))
 
     assert drawn() == {"overview"}
     assert drawn(figures=[{"kind": "sweep"}]) == {"overview", "scenarios/chain_sweep"}

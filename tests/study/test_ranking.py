@@ -11,9 +11,9 @@ from scipy import sparse, stats
 from spacejam import fit_path
 from spacejam.core.contract.graphs import to_estimate, to_ranking
 from spacejam.methods import CONTROLS
-from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import parse_config
-from spacejam.study.config.schema import MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
+from spacejam.study.config.scenarios import scenarios_of
 from spacejam.study.data.data_set import with_directed_truth
 from spacejam.study.data.simulation import draw
 from spacejam.study.run.method_check import try_method
@@ -88,7 +88,10 @@ def test_bic_chooses_past_the_pilots_grid_and_a_users_own_grid_gets_a_warning():
     results = without_snakemake(settings)
     row = results.replicates.iloc[0]
     path = fit_path(
-        draw(designs(parse_config(settings))["s"].recipe, 0).X, "glasso", np.geomspace(1, 1e-4, 400), solver="compiled"
+        draw(scenarios_of(parse_config(settings))["s"].source, 0).X,
+        "glasso",
+        np.geomspace(1, 1e-4, 400),
+        solver="compiled",
     )
     assert row["chosen_true_edges"] + row["chosen_false_edges"] == pytest.approx(
         path.n_edges[np.argmin(path.bic)], rel=0.1
@@ -133,7 +136,7 @@ def test_built_ins_and_controls_get_no_warning_about_their_output(truth):
 
 def test_random_signs_negate_half_of_the_columns_and_nothing_else():
     plain, signed = (
-        draw(designs(parse_config(config({"empty": {}}, signs=signs)))["s"].recipe, 0)
+        draw(scenarios_of(parse_config(config({"empty": {}}, signs=signs)))["s"].source, 0)
         for signs in ("as_drawn", "random")
     )
     assert sorted((signed.X / plain.X).mean(axis=0)) == [-1] * 6 + [1] * 6 and (plain.graph == signed.graph).all()

@@ -15,8 +15,8 @@ from helpers import ROOT, in_this_process, snakemake, spacejam, without_snakemak
 
 from spacejam import InputError
 from spacejam.study import load_results, references, store
-from spacejam.study.config.designs import designs
 from spacejam.study.config.loading import load_config, parse_config
+from spacejam.study.config.scenarios import scenarios_of
 from spacejam.study.data.simulation import draw
 from spacejam.study.finished import included
 from spacejam.study.finished.reading import StoredStudy
@@ -115,7 +115,7 @@ def test_without_pgmpy_the_networks_are_left_out_with_a_note(monkeypatch):
 
 
 def test_a_checksum_survives_rounding_and_nothing_else():
-    data = draw(next(iter(designs(parse_config(small("empty", "empty"))).values())).recipe, 0)
+    data = draw(next(iter(scenarios_of(parse_config(small("empty", "empty"))).values())).source, 0)
     data.X[0, 0] = 1 + 2.0**-24  # halfway between two numbers of single precision
     rounded = data._replace(X=np.nextafter(data.X, np.inf))
     assert rounded.fingerprint != data.fingerprint and rounded.checksum.agrees_with(data.checksum)
@@ -139,18 +139,18 @@ def test_what_ships_is_the_committed_design_and_no_method_saw_a_truth(name):
 REDRAW = """
 import sys, yaml
 from spacejam.study.config.loading import parse_config
-from spacejam.study.config.designs import designs
+from spacejam.study.config.scenarios import scenarios_of
 from spacejam.study.data.simulation import draw
 from spacejam.study.finished.reading import StoredStudy
 
 for name, template in yaml.safe_load(sys.stdin).items():
     settings = yaml.safe_load(template)
     settings["methods"]["mine"]["use"] = "partial_correlation"
-    study, found = StoredStudy(name), designs(parse_config(settings))
+    study, found = StoredStudy(name), scenarios_of(parse_config(settings))
     assert list(found) == study.scenarios
     for scenario, design in found.items():
         last = design.replicates - 1
-        if not draw(design.recipe, last).checksum.agrees_with(study.scenario(scenario).checksums[last]):
+        if not draw(design.source, last).checksum.agrees_with(study.scenario(scenario).checksums[last]):
             print(scenario)
 """
 OLDER_CPU = {"OPENBLAS_CORETYPE": "NEHALEM", "NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR"}
@@ -228,5 +228,5 @@ def test_one_entry_joins_a_clones_own_config():
     settings = yaml.safe_load((ROOT / "config.yaml").read_text())
     settings["methods"]["mine"] = {"use": "correlation", "scenarios": ["nonlinear", "sachs"]}
     config = parse_config(settings)
-    assert [name for name, own in designs(config).items() if "mine" in own.methods] == ["nonlinear"]
+    assert [name for name, own in scenarios_of(config).items() if "mine" in own.methods] == ["nonlinear"]
     assert config.sachs.methods[-1] == "mine"

@@ -34,8 +34,8 @@ wildcard_constraints:
     figure="|".join(map(re.escape, plan.pictures)) or "none",
 
 
-def design(wildcards):
-    return plan.designs[wildcards.scenario]
+def scenario(wildcards):
+    return plan.scenarios[wildcards.scenario]
 
 
 def entry(wildcards):
@@ -44,7 +44,7 @@ def entry(wildcards):
 
 def authors_graph(wildcards):
     """The graph that a method wrote for the scenario's twin; none for any other scenario."""
-    author = design(wildcards).recipe.graph.method
+    author = scenario(wildcards).source.author
     return f"{RESULTS}/authors/{plan.first_twin(wildcards.scenario)}/{author}.json" if author else []
 
 
@@ -66,7 +66,7 @@ def all_data(wildcards):
 
 
 def all_fits(wildcards):
-    folders = [f"{RESULTS}/fits/{wildcards.scenario}/{method}" for method in design(wildcards).methods]
+    folders = [f"{RESULTS}/fits/{wildcards.scenario}/{method}" for method in scenario(wildcards).methods]
     return [f"{folder}/{batch}.npz" for folder in folders for batch in plan.batches[wildcards.scenario]]
 
 

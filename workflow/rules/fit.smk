@@ -13,7 +13,7 @@ rule pilot:
         mem_mb=lambda wildcards: entry(wildcards).memory_mb,
         runtime=lambda wildcards: entry(wildcards).minutes,
     params:
-        recipe=lambda wildcards: design(wildcards).recipe,
+        source=lambda wildcards: scenario(wildcards).source,
         entry=lambda wildcards: essential(entry(wildcards)),
     run:
         isolated("spacejam.study.run.grids:write_grid", input, output, params, log, threads)
@@ -35,8 +35,8 @@ rule tune:
         mem_mb=lambda wildcards: entry(wildcards).memory_mb,
         runtime=lambda wildcards: entry(wildcards).minutes,
     params:
-        recipe=lambda wildcards: design(wildcards).recipe,
-        shuffle=lambda wildcards: design(wildcards).shuffle,
+        source=lambda wildcards: scenario(wildcards).source,
+        shuffle=lambda wildcards: scenario(wildcards).shuffle,
         entry=lambda wildcards: essential(entry(wildcards)),
         alphas=lambda wildcards: plan.alphas(wildcards.method),
     run:
@@ -60,8 +60,8 @@ rule fit:
         mem_mb=lambda wildcards: entry(wildcards).memory_mb,
         runtime=lambda wildcards: entry(wildcards).minutes,
     params:
-        recipe=lambda wildcards: design(wildcards).recipe,
-        shuffle=lambda wildcards: design(wildcards).shuffle,
+        source=lambda wildcards: scenario(wildcards).source,
+        shuffle=lambda wildcards: scenario(wildcards).shuffle,
         entry=lambda wildcards: with_fitted_rules(entry(wildcards)),
         alphas=lambda wildcards: plan.alphas(wildcards.method),
     run:

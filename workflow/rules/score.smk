@@ -19,8 +19,8 @@ rule score:
         mem_mb=2000,
         runtime=20,
     params:
-        scenario="{scenario}",
-        design=design,
+        scenario_name="{scenario}",
+        scenario=scenario,
         competitors=lambda wildcards: plan.competitors(wildcards.scenario),
         own_metrics=plan.config.metrics,
         include=plan.config.other_studies,
@@ -32,7 +32,7 @@ rule score:
 rule tables:
     """Join the scenarios' tables."""
     input:
-        parts=[part for table in TABLES for part in of_scenarios(f"{table}.csv", plan.designs)],
+        parts=[part for table in TABLES for part in of_scenarios(f"{table}.csv", plan.scenarios)],
         stale=unless_receipt_holds("tables"),
     output:
         curves=f"{RESULTS}/curves.csv",

@@ -14,8 +14,8 @@ rule author:
     params:
         author="{method}",
         entry=lambda wildcards: with_fitted_rules(plan.config.entry(wildcards.method)),
-        table=lambda wildcards: design(wildcards).recipe.like,
-        reading=lambda wildcards: design(wildcards).recipe.reading,
+        table=lambda wildcards: scenario(wildcards).source.like,
+        reading=lambda wildcards: scenario(wildcards).source.reading,
         seed=plan.config.seed,
     run:
         isolated("spacejam.study.run.authors:write_graph", input, output, params, log, threads)
@@ -34,7 +34,7 @@ rule simulate:
         mem_mb=2000,
         runtime=20,
     params:
-        recipe=lambda wildcards: design(wildcards).recipe,
+        source=lambda wildcards: scenario(wildcards).source,
         replicates=lambda wildcards: replicates_in(wildcards.batch),
     run:
         isolated("spacejam.study.data.batches:write_data", input, output, params, log)

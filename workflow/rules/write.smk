@@ -89,7 +89,7 @@ rule page:
     input:
         **{table: f"{RESULTS}/{table}.csv" for table in TABLES},
         design=f"{RESULTS}/scores/design.json",
-        graphs=of_scenarios("graphs.json", plan.designs),
+        graphs=of_scenarios("graphs.json", plan.scenarios),
         claims=f"{RESULTS}/claims.csv" if plan.has_claims else [],
         sachs=f"{RESULTS}/sachs.csv" if plan.config.sachs else [],
         standings=rules.standings.output.standings if plan.config.suite else [],

@@ -13,6 +13,7 @@ from spacejam.cli import common
 from spacejam.cli.common import Names
 from spacejam.cli.reading import Reading, with_reading_flags
 from spacejam.core.errors import InputError
+from spacejam.core.types import Options
 
 if TYPE_CHECKING:
     from spacejam.fitting.selection import Selection
@@ -91,10 +92,10 @@ def example(
     load_sachs(condition).to_csv(sys.stdout, index=False)
 
 
-def _options(pairs: Names, basis: str | None, order: Names) -> dict[str, Any]:
+def _options(pairs: Names, basis: str | None, order: Names) -> Options:
     import json
 
-    options: dict[str, Any] = {}
+    options: Options = {}
     for pair in pairs or []:
         key, equals, text = pair.partition("=")
         if not equals:
@@ -109,7 +110,7 @@ def _options(pairs: Names, basis: str | None, order: Names) -> dict[str, Any]:
 def _choose(
     X: Any,
     name: str,
-    options: dict[str, Any],
+    options: Options,
     alpha: float | None,
     edges: int | None,
     seed: int,

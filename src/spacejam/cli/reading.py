@@ -12,6 +12,7 @@ from typer import Option
 
 from spacejam.cli.common import Names, names
 from spacejam.core.errors import InputError
+from spacejam.core.types import Options
 
 if TYPE_CHECKING:
     from spacejam.tables import Table
@@ -39,9 +40,9 @@ class Reading:
     ] = None
     samples: Annotated[Names, Option(metavar="PATTERN", help="Use only the samples whose names match.")] = None
 
-    def keywords(self) -> dict[str, Any]:
+    def keywords(self) -> Options:
         """Return the flags as `read_table` takes them."""
-        lists: dict[str, Any] = {
+        lists: Options = {
             "keep": names(self.keep),
             "drop": names(self.drop),
             "long": None if self.long is None else names([self.long]),

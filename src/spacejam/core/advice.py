@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from spacejam.core.errors import InputError, SpaceJamWarning
+from spacejam.core.types import Options
 
 _FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]+)")
 _KEYWORDS = re.compile(r" \(in Python: [a-z_=, ]+\)$")
@@ -29,7 +30,7 @@ class WarningMessage:
     kind: str
     cause: str
     remedy: str
-    keywords: dict[str, Any] = field(compare=False)  # the remedy holds them too
+    keywords: Options = field(compare=False)  # the remedy holds them too
 
     def __init__(self, kind: str, cause: str, remedy: str = "", /, **keywords: Any) -> None:
         self.kind = kind
@@ -64,7 +65,7 @@ def to_pass(**keywords: Any) -> str:
     return f"pass {as_flags(keywords)} (in Python, {in_python})"
 
 
-def as_flags(keywords: dict[str, Any]) -> str:
+def as_flags(keywords: Options) -> str:
     return " ".join(flag for key, value in keywords.items() for flag in _flags(key, value))
 
 

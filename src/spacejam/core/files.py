@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spacejam.core.errors import InputError
+from spacejam.core.types import Json
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,7 +90,7 @@ def csv_text(table: "pd.DataFrame") -> str:
     return table.assign(**text).to_csv(index=False, float_format="%.6g", lineterminator="\n")
 
 
-def json_records(table: "pd.DataFrame") -> list[dict[str, Any]]:
+def json_records(table: "pd.DataFrame") -> list[Json]:
     """Its rows, with None for NaN, which JSON lacks."""
     return table.astype(object).where(table.notna(), None).to_dict("records")
 

@@ -10,6 +10,7 @@ from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.core.data.validation import check_data
 from spacejam.core.errors import InputError
+from spacejam.core.types import Options
 from spacejam.fitting.paths import check_memory, descend, run_method
 from spacejam.methods import find_method
 
@@ -67,7 +68,7 @@ def graph_of_size(
 
 
 def estimates_of_size(
-    method: Method, X: np.ndarray, sizes: Sequence[int], options: dict[str, Any], seed: Any
+    method: Method, X: np.ndarray, sizes: Sequence[int], options: Options, seed: Any
 ) -> list[Estimate]:
     seen = []
     has_every_graph = method.stepwise or not method.is_path
@@ -78,9 +79,7 @@ def estimates_of_size(
     return [_refine(method, X, size, seen, options, seed) for size in sizes]
 
 
-def _refine(
-    method: Method, X: np.ndarray, size: int, seen: list[Estimate], options: dict[str, Any], seed: Any
-) -> Estimate:
+def _refine(method: Method, X: np.ndarray, size: int, seen: list[Estimate], options: Options, seed: Any) -> Estimate:
     for _ in range(0 if method.stepwise or method.returns == "graph" else ROUNDS):
         first = next((i for i, estimate in enumerate(seen) if len(estimate.edges) >= size), 0)
         if first == 0 or any(len(estimate.edges) == size for estimate in seen):

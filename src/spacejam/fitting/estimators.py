@@ -14,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from spacejam.core.contract.options import check_mask, check_value, mask_by_position
 from spacejam.core.data.validation import MIN_ROWS, as_matrix, as_table, check_data
 from spacejam.core.errors import InputError, unknown
+from spacejam.core.types import Options
 from spacejam.fitting.curing import CuredData, cured_data
 from spacejam.fitting.paths import check_alphas, fit_path
 from spacejam.fitting.selection import Selection, select_graph
@@ -28,7 +29,7 @@ class _AdditiveGraph(BaseEstimator):
     alpha: float | None
     select: str
     as_is: bool
-    select_options: dict[str, Any] | None
+    select_options: Options | None
     alphas: Any
     mask: Any
     tol: float
@@ -37,7 +38,7 @@ class _AdditiveGraph(BaseEstimator):
     random_state: Any
     lags: int = 0
 
-    def _method(self) -> tuple[str, dict[str, Any]]:
+    def _method(self) -> tuple[str, Options]:
         raise NotImplementedError
 
     def fit(self, X: Any, y: Any = None) -> Self:
@@ -96,7 +97,7 @@ class _AdditiveGraph(BaseEstimator):
         given = mask_by_position(self.mask, self._names)
         return np.outer(is_kept, is_kept) & (True if given is None else check_mask(given, len(is_kept)))
 
-    def _choose(self, X: Any, method: str, options: dict[str, Any]) -> Selection:
+    def _choose(self, X: Any, method: str, options: Options) -> Selection:
         if self.alpha is None:
             settings = {"n_jobs": self.n_jobs, "random_state": self.random_state, **(self.select_options or {})}
             return select_graph(X, method, self.select, self.alphas, options=options, **settings)
@@ -210,7 +211,7 @@ class _AdditiveGraph(BaseEstimator):
         names = [f"{name}[t-{lag}]" if lag else f"{name}[t]" for lag in range(self.lags + 1) for name in self._names]
         return pd.DataFrame(_with_past(table.reindex(range(n)).to_numpy(), self.lags), columns=names).dropna()
 
-    def _lagged_options(self, options: dict[str, Any], names: list[str]) -> dict[str, Any]:
+    def _lagged_options(self, options: Options, names: list[str]) -> Options:
         """Return those of a directed fit in which only the past may explain the present."""
         if options.pop("screen") or options.pop("adaptive"):
             raise InputError("screen and adaptive are for undirected graphs, and cannot be combined with lags")
@@ -299,7 +300,7 @@ class SpaceJam(_AdditiveGraph):
         alpha: float | None = None,
         *,
         select: str = "refit",
-        select_options: dict[str, Any] | None = None,
+        select_options: Options | None = None,
         alphas: Any = None,
         mask: Any = None,
         screen: float = 0.0,
@@ -316,7 +317,7 @@ class SpaceJam(_AdditiveGraph):
         self.screen, self.adaptive, self.lags = screen, adaptive, lags
         self.tol, self.max_iter, self.n_jobs, self.random_state = tol, max_iter, n_jobs, random_state
 
-    def _method(self) -> tuple[str, dict[str, Any]]:
+    def _method(self) -> tuple[str, Options]:
         return "spacejam", {"screen": self.screen, "adaptive": self.adaptive}
 
 
@@ -381,7 +382,7 @@ class SpaceJamDAG(_AdditiveGraph):
         *,
         order: Any = None,
         select: str = "refit",
-        select_options: dict[str, Any] | None = None,
+        select_options: Options | None = None,
         alphas: Any = None,
         mask: Any = None,
         tol: float = 1e-6,
@@ -394,5 +395,5 @@ class SpaceJamDAG(_AdditiveGraph):
         self.select, self.select_options, self.as_is = select, select_options, as_is
         self.tol, self.max_iter, self.n_jobs, self.random_state = tol, max_iter, n_jobs, random_state
 
-    def _method(self) -> tuple[str, dict[str, Any]]:
+    def _method(self) -> tuple[str, Options]:
         return "spacejam_dag", {"order": self.order}

@@ -15,6 +15,7 @@ from spacejam.core.data.basis import BSpline
 from spacejam.core.data.validation import check_data
 from spacejam.core.errors import ContractError, InputError, listing
 from spacejam.core.limits import require_memory
+from spacejam.core.types import Options
 from spacejam.methods import find_method
 
 MAX_EDGES_PER_VARIABLE = 10
@@ -110,7 +111,7 @@ def check_alphas(alphas: Any) -> np.ndarray | None:
     return np.sort(values)[::-1].copy()
 
 
-def check_memory(method: Method, n: int, d: int, options: dict[str, Any]) -> None:
+def check_memory(method: Method, n: int, d: int, options: Options) -> None:
     needed, work = method.memory(n, d), f"{method.name} on {n} rows and {d} columns"
     if isinstance(basis := options.get("basis"), BSpline):
         needed += 8.0 * d * basis.df * (4 * basis.df + 6 * min(n, 2 * d * basis.df)) + 40.0 * n * basis.df
@@ -124,7 +125,7 @@ def run_method(
     method: Method,
     X: np.ndarray,
     alphas: np.ndarray | None,
-    options: dict[str, Any],
+    options: Options,
     seed: Any,
     keep_going: bool = False,
 ) -> Iterator[Estimate]:
@@ -159,7 +160,7 @@ def is_saturated(estimate: Estimate, directed: bool, n: int, d: int) -> bool:
 
 
 def _on_grid(
-    method: Method, X: np.ndarray, alphas: np.ndarray, options: dict[str, Any], seed: Any, keep_going: bool = False
+    method: Method, X: np.ndarray, alphas: np.ndarray, options: Options, seed: Any, keep_going: bool = False
 ) -> Iterator[Estimate]:
     count = 0
     for graph in method.call(X, alphas, options, seed):
@@ -179,9 +180,7 @@ def _on_grid(
         raise ContractError(f"too few graphs: {method.name} gave {count} for {len(alphas)} alphas{hint}")
 
 
-def descend(
-    method: Method, X: np.ndarray, options: dict[str, Any], seed: Any, keep_going: bool = False
-) -> Iterator[Estimate]:
+def descend(method: Method, X: np.ndarray, options: Options, seed: Any, keep_going: bool = False) -> Iterator[Estimate]:
     """Estimates from the empty graph down through four decades of alpha, for as long as the caller reads."""
     steps = 0.95 ** np.arange(180)
     if method.own_grid:
@@ -193,7 +192,7 @@ def descend(
         yield from _on_grid(method, X, stretch, options, seed, keep_going)
 
 
-def _empty_alpha(method: Method, X: np.ndarray, options: dict[str, Any], seed: Any) -> float:
+def _empty_alpha(method: Method, X: np.ndarray, options: Options, seed: Any) -> float:
     """The smallest power of two at which the graph is empty."""
 
     def empty(alpha: float) -> bool:

@@ -13,6 +13,7 @@ from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import constant_columns
 from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError, listing
+from spacejam.core.types import Options
 from spacejam.fitting.paths import descend, run_method
 from spacejam.solvers.threads import one_blas_thread
 
@@ -22,7 +23,7 @@ class Resampler:
     method: Method
     X: np.ndarray
     names: list[Any]
-    options: dict[str, Any]
+    options: Options
     rng: np.random.Generator
     n_jobs: int | None = None
     progress: Callable[[], None] | None = None
@@ -88,7 +89,7 @@ class Resampler:
 class Subsample:
     method: Method
     X: np.ndarray
-    options: dict[str, Any]
+    options: Options
     rows: np.ndarray
     columns: np.ndarray  # those that vary on these rows
     seed: int

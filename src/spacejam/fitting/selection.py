@@ -16,6 +16,7 @@ from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import correlation, ranks
 from spacejam.core.data.validation import check_data
 from spacejam.core.errors import InputError, unknown
+from spacejam.core.types import Options
 from spacejam.fitting.paths import fit_path
 from spacejam.fitting.resampling import Resampler
 from spacejam.fitting.rules import DEFAULTS, RULES, Settings, by_criterion, by_stability, criterion_along
@@ -80,7 +81,7 @@ def select_graph(
     n_jobs: int | None = None,
     random_state: Any = 0,
     progress: Callable[[], None] | None = None,
-    options: dict[str, Any] | None = None,
+    options: Options | None = None,
     **more_options: Any,
 ) -> Selection:
     """Fit a path, and choose one graph on it.

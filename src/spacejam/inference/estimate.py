@@ -17,7 +17,7 @@ from spacejam.inference.network import Network
 from spacejam.inference.prepare.curing import prepare_and_cure
 from spacejam.inference.prepare.table import Roles
 from spacejam.inference.resample import stability
-from spacejam.inference.result import to_network
+from spacejam.inference.result import Arguments, to_network
 from spacejam.inference.sample import sample
 from spacejam.inference.summarise.summary import summarise
 from spacejam.sampler.inputs import CHAINS, Run
@@ -166,21 +166,21 @@ def infer(
             findings = check(sampled, fdr)
             found = [finding.warning for finding in findings.values() if finding.warning]
             treatment = None if as_is else treat(treated.treatment, found)
-        settings = {
-            "direct": own_run.direct,
-            "counts": treated.roles.counts,
-            "seed": int(random_state) if isinstance(random_state, int | np.integer) else None,
-            "arrows": arrows,
-            "lags": treated.roles.lags,
-            "intervened": intervened,
-            "temper": temper,
-            "intervals": intervals,
-            "resamples": resamples,
-            "as_is": as_is,
-        }
+        arguments = Arguments(
+            direct=own_run.direct,
+            counts=treated.roles.counts,
+            seed=int(random_state) if isinstance(random_state, int | np.integer) else None,
+            arrows=arrows,
+            lags=treated.roles.lags,
+            intervened=intervened,
+            temper=temper,
+            intervals=intervals,
+            resamples=resamples,
+            as_is=as_is,
+        )
         summary = summarise(sampled, fdr, arrows)
         stable = stability(sampled, own_run, resamples, fdr) if resamples else None
-        network = to_network(summary, findings, settings, stable, treated.cures)
+        network = to_network(summary, findings, arguments, stable, treated.cures)
     by_remedy = {warning.remedy: warning for warning in warning_messages(findings) if CHECKS[warning.kind].warns}
     about_the_table = [note for note in treated.table.notes if isinstance(note, WarningMessage)]
     for message in [*treated.cures, *about_the_table, *by_remedy.values()]:  # two checks with one remedy warn once

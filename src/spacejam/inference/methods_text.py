@@ -3,6 +3,7 @@
 from typing import Any
 
 from spacejam.core.errors import counted, listing
+from spacejam.core.types import Json
 
 Network = Any  # that module imports this one
 MAX_NAMED = 12
@@ -77,7 +78,7 @@ def _model(network: Network) -> list[str]:
     return text
 
 
-def _knowledge(settings: dict[str, Any]) -> list[str]:
+def _knowledge(settings: Json) -> list[str]:
     text = []
     if "intervened" in settings:
         text.append(f"The targets of experiments were taken from {settings['intervened']}.")

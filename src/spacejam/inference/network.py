@@ -9,6 +9,7 @@ import pandas as pd
 
 from spacejam.core.discoveries import SURE
 from spacejam.core.errors import series
+from spacejam.core.types import Json
 from spacejam.inference.methods_text import methods_paragraph
 
 if TYPE_CHECKING:
@@ -81,7 +82,7 @@ class Network:
     pairs: pd.DataFrame
     nodes: pd.DataFrame
     notes: list[str]
-    settings: dict[str, Any]
+    settings: Json
     differences: pd.DataFrame | None = None
     curves: "Curves | None" = None
     checks: pd.DataFrame = field(default_factory=no_checks)
@@ -89,8 +90,8 @@ class Network:
     effective_rows: float | None = None
     terms: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["source", "target", "product", "spread"]))
     smallest_effect: float | None = None
-    run: dict[str, Any] = field(default_factory=dict)
-    cures: list[dict[str, Any]] = field(default_factory=list)
+    run: Json = field(default_factory=dict)
+    cures: list[Json] = field(default_factory=list)
 
     @cached_property
     def graph(self) -> "nx.Graph":

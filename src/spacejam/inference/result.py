@@ -1,12 +1,13 @@
 """Put the summary and the checks' findings together as a Network."""
 
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from spacejam import __version__
+from spacejam.core.types import Json
 from spacejam.inference.check.checks import Findings, warning_messages
 from spacejam.inference.check.finding import Untested
 from spacejam.inference.network import Network
@@ -18,17 +19,31 @@ from spacejam.screening.cures import Cure
 TIED = 0.01  # probabilities that differ by less
 
 
+class Arguments(NamedTuple):
+    """Those of `infer`'s keywords that the result records, after any cures."""
+
+    direct: bool
+    counts: bool
+    seed: int | None
+    arrows: bool
+    lags: int
+    intervened: Any
+    temper: bool
+    intervals: bool
+    resamples: int
+    as_is: bool
+
+
 def to_network(
-    summary: Summary, findings: Findings, arguments: dict[str, Any], stability: np.ndarray | None, cures: list[Cure]
+    summary: Summary, findings: Findings, arguments: Arguments, stability: np.ndarray | None, cures: list[Cure]
 ) -> Network:
-    """Return the Network. `arguments` holds the values of `infer`'s keywords, for its settings."""
     holds = all(finding.passed for finding in findings.values())
-    pairs = summary.pair_table(holds, arguments["intervals"], arguments["direct"])
+    pairs = summary.pair_table(holds, arguments.intervals, arguments.direct)
     if stability is not None:
         pairs["stability"] = stability[: len(pairs)]
     terms = summary.term_table(pairs)
     edges, nodes, differences = pairs[: summary.chosen].copy(), summary.nodes, summary.differences
-    if arguments["lags"] and not arguments["arrows"]:
+    if arguments.lags and not arguments.arrows:
         edges, pairs, terms = (_one_row_for_each_pair(table) for table in (edges, pairs, terms))
         differences = None if differences is None else _one_row_for_each_pair(differences)
         nodes = _with_degrees(nodes, pairs, len(edges))
@@ -69,7 +84,7 @@ def _with_degrees(nodes: pd.DataFrame, pairs: pd.DataFrame, chosen: int) -> pd.D
     return nodes.assign(**degree_columns(ends, pairs["probability"].to_numpy(), chosen, len(nodes)))
 
 
-def _run(summary: Summary, findings: Findings) -> dict[str, Any]:
+def _run(summary: Summary, findings: Findings) -> Json:
     table = summary.sampled.table
     posterior = summary.sampled.posterior
     return {
@@ -82,22 +97,22 @@ def _run(summary: Summary, findings: Findings) -> dict[str, Any]:
     }
 
 
-def _settings(summary: Summary, arguments: dict[str, Any]) -> dict[str, Any]:
+def _settings(summary: Summary, arguments: Arguments) -> Json:
     table = summary.sampled.table
     settings = {
         "fdr": summary.fdr,
-        "direct": arguments["direct"],
+        "direct": arguments.direct,
         "adjust": table.adjusted,
-        "counts": arguments["counts"],
-        "seed": arguments["seed"],
+        "counts": arguments.counts,
+        "seed": arguments.seed,
         "rows": len(table.values),
     }
     corrections = {"time": table.time, "subject": table.subject, "hidden": table.hidden or None}
-    corrections |= {key: arguments[key] or None for key in ("arrows", "lags", "intervals", "resamples", "as_is")} | {
-        "intervened": arguments["intervened"]
-    }
+    for key in "arrows", "lags", "intervals", "resamples", "as_is":
+        corrections[key] = getattr(arguments, key) or None
+    corrections["intervened"] = arguments.intervened
     settings |= {key: value for key, value in corrections.items() if value is not None}
-    if not arguments["temper"]:
+    if not arguments.temper:
         settings["temper"] = False
     known = table.constraints
     if known.causes is not None:

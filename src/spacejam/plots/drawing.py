@@ -16,6 +16,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.textpath import text_to_path
 
 from spacejam.core.errors import InputError, listing, unknown
+from spacejam.core.types import Options
 from spacejam.plots.layout import layout, separate, short_names
 from spacejam.plots.routes import point_along, routes
 from spacejam.plots.style import GROUP_COLOURS, plain
@@ -170,7 +171,7 @@ def _name_all(
     places = separate(places, spaced) if may_move else places
     scale = _frame(ax, (places - spaced / 2).min(axis=0), (places + spaced / 2).max(axis=0), room)
     for (x, y), label, fill in zip(places, labels, fills, strict=True):
-        box: dict[str, Any] = BOX | {"facecolor": "white" if fill is None else fill}
+        box: Options = BOX | {"facecolor": "white" if fill is None else fill}
         ink = "white" if np.dot(to_rgb(box["facecolor"]), (0.3, 0.59, 0.11)) < 0.45 else "black"
         ax.text(x, y, plain(label), ha="center", va="center", size=size * scale, color=ink, bbox=box)
     return places, np.stack([places - sizes / 2, places + sizes / 2], axis=1)

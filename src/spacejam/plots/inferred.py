@@ -11,13 +11,14 @@ from matplotlib.lines import Line2D
 
 from spacejam.core.discoveries import SURE
 from spacejam.core.errors import InputError, unknown
+from spacejam.core.types import Options
 from spacejam.inference.network import Network, differing
 from spacejam.inference.summarise.curves import Crosstab
 from spacejam.plots.drawing import ALL_NAMED_UP_TO, HALO, HEAD, Line, Look, draw_graph, draw_legend, thinning
 from spacejam.plots.layout import short_name, short_names
 from spacejam.plots.style import BLUE, GREY, GROUP_COLOURS, RED, plain
 
-SHAPES: dict[str, Any] = {
+SHAPES: Options = {
     "rising": (BLUE, "-"),
     "falling": (RED, (0, (2.5, 1.2))),
     "curved": ("#009E73", (0, (1, 1))),

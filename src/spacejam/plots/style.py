@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import wraps
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypedDict, TypeVar
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -15,12 +15,23 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from spacejam.core.errors import InputError, unknown
 from spacejam.core.files import whole
+from spacejam.core.types import Options
 
 P = ParamSpec("P")
 R = TypeVar("R")
 RED, BLUE, GREY = "#D55E00", "#0072B2", "#8C8C8C"
 GROUP_COLOURS = ["#332288", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#000000"]
-Styles = dict[str, dict[str, Any]]  # by method: label, color and linestyle
+
+
+class Style(TypedDict):
+    """How one method looks in every figure."""
+
+    label: str
+    color: str
+    linestyle: str
+
+
+Styles = dict[str, Style]  # by method
 
 
 _SETTINGS: Any = {
@@ -37,7 +48,7 @@ _SETTINGS: Any = {
 }
 
 
-_SHEET: ContextVar[dict[str, Any]] = ContextVar("sheet")  # a user's settings, which win over ours
+_SHEET: ContextVar[Options] = ContextVar("sheet")  # a user's settings, which win over ours
 
 
 def is_built_in(style: str) -> bool:
@@ -89,7 +100,7 @@ def log_axis(ax: Axes, ticks: Any) -> None:
     ax.xaxis.set_minor_formatter(NullFormatter())
 
 
-def legend_below(figure: Figure, entries: dict[str, dict[str, Any]], columns: int, title: str | None = None) -> None:
+def legend_below(figure: Figure, entries: dict[str, Options], columns: int, title: str | None = None) -> None:
     """Make the figure taller by the legend's height, so that the panels keep theirs."""
     if not entries:
         return
@@ -109,7 +120,7 @@ def legend_below(figure: Figure, entries: dict[str, dict[str, Any]], columns: in
     )
 
 
-def line(style: dict[str, Any]) -> dict[str, Any]:
+def line(style: Style) -> Options:
     return {"color": style["color"], "linestyle": style["linestyle"]}
 
 
@@ -124,6 +135,6 @@ def save(figure: Figure, path: str | Path) -> None:
     path : str or Path
         The file, which ends in .pdf, .png or .svg.
     """
-    undated: dict[str, Any] = {"metadata": {"CreationDate": None}} if str(path).lower().endswith(".pdf") else {}
+    undated: Options = {"metadata": {"CreationDate": None}} if str(path).lower().endswith(".pdf") else {}
     with whole(path) as scratch:
         figure.savefig(scratch, **undated)

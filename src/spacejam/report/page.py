@@ -12,6 +12,7 @@ from spacejam import __version__
 from spacejam.core.discoveries import SURE, count_within_fdr
 from spacejam.core.files import json_records, write_text
 from spacejam.core.pages import as_json, filled_page
+from spacejam.core.types import Json
 from spacejam.inference.network import Network, differing
 from spacejam.inference.summarise.curves import Curves
 from spacejam.plots.drawing import HALO, LONERS_UP_TO, label_sizes
@@ -47,10 +48,10 @@ def write_report(network: Network, path: str | Path, title: str = "Network", com
     write_text(filled_page("page.html", ["page.css"], ["cytoscape"], MODULES, {"data": as_json(content)}), path)
 
 
-def _content(network: Network) -> dict[str, Any]:
+def _content(network: Network) -> Json:
     place = {name: k for k, name in enumerate(network.nodes.index.tolist())}
 
-    def records(table: Any) -> list[dict[str, Any]]:
+    def records(table: Any) -> list[Json]:
         return [row | {end: place[row[end]] for end in ("source", "target")} for row in json_records(table)]
 
     reach = count_within_fdr(network.pairs["probability"].to_numpy(), max(HIGHEST_FDR, network.settings["fdr"]))
@@ -89,7 +90,7 @@ def _content(network: Network) -> dict[str, Any]:
     }
 
 
-def _place(nodes: list[dict[str, Any]], edges: list[dict[str, Any]]) -> None:
+def _place(nodes: list[Json], edges: list[Json]) -> None:
     """Give the nodes their positions, and the edges their bends. In a large graph, loners are left to the table."""
     ends = np.array([(edge["source"], edge["target"]) for edge in edges], int).reshape(-1, 2)
     effects = np.array([edge["effect"] for edge in edges])
@@ -118,11 +119,11 @@ def _place(nodes: list[dict[str, Any]], edges: list[dict[str, Any]]) -> None:
         edge["bends"] = (points[is_outside] * (1, -1)).round(1).tolist()
 
 
-def _curves(curves: Curves, pairs: list[tuple[int, int]]) -> dict[str, Any]:
+def _curves(curves: Curves, pairs: list[tuple[int, int]]) -> Json:
     """Return each edge's curve both ways round, or only forwards in time, at the same sample of rows."""
     n, most = len(curves.imputed), min(MAX_POINTS, ALL_POINTS // max(1, 2 * len(pairs)))
     sample = np.sort(np.random.default_rng(0).permutation(n)[:most])
-    found: dict[str, Any] = {}
+    found: Json = {}
     for j, k in [pair for pair in pairs if pair[0] < len(curves.table.names)] + [pair[::-1] for pair in pairs]:
         if table := curves.crosstab(j, k):
             found[f"{j},{k}"] = table._asdict() | {

@@ -14,6 +14,7 @@ from spacejam.core.advice import Note, WarningMessage, as_flags, to_pass
 from spacejam.core.data.codes import without_codes
 from spacejam.core.data.patterns import fitting
 from spacejam.core.errors import InputError, listing
+from spacejam.core.types import Options
 from spacejam.screening.inputs import InputTable
 
 # By the kind of warning, what its cure did.
@@ -50,7 +51,7 @@ class Cure:
     kind: str
     cause: str
     action: str
-    keywords: dict[str, Any]  # of `read_table` and `infer`, which do the same
+    keywords: Options  # of `read_table` and `infer`, which do the same
 
     def __str__(self) -> str:
         return self.line(with_flags=self.keywords.get("subject") != RUNS)
@@ -68,7 +69,7 @@ class Treatment:
 
     given: InputTable
     cures: tuple[Cure, ...] = ()
-    roles: dict[str, Any] = field(default_factory=dict)  # `counts`, `time` and `subject`
+    roles: Options = field(default_factory=dict)  # `counts`, `time` and `subject`
 
 
 def treat(treatment: Treatment, notes: Iterable[Note]) -> Treatment | None:

@@ -12,6 +12,7 @@ import numpy as np
 from spacejam.core.advice import WarningMessage, to_pass
 from spacejam.core.data.matrices import normal_scores, standardize
 from spacejam.core.errors import require_numbers
+from spacejam.core.types import Options
 from spacejam.sampler.nuisance.dependence import bic_of_models
 from spacejam.sampler.nuisance.rows import Rows
 from spacejam.screening.clues import SUBJECT_NAME, Clues
@@ -35,7 +36,7 @@ class Explanation(NamedTuple):
     """A way in which the rows may depend on one another."""
 
     rows: Rows
-    keywords: dict[str, Any]  # of `infer`; or `runs`, with each row's run, where no column names the subjects
+    keywords: Options  # of `infer`; or `runs`, with each row's run, where no column names the subjects
     penalty: float = 0.0  # in BIC, beyond that of its parameters
 
 
@@ -134,7 +135,7 @@ def diagnose(evidence: Evidence, clues: Clues, known: Rows | None, numbers: np.n
     return Diagnosis(_warning(_best(explanations, scores[:, is_measured]).keywords, correlations, share), memory)
 
 
-def _warning(keywords: dict[str, Any], correlations: dict[Any, float], share: float) -> WarningMessage:
+def _warning(keywords: Options, correlations: dict[Any, float], share: float) -> WarningMessage:
     if "runs" in keywords:
         cause = "the rows come in runs that are alike, as subjects or batches do, which makes false edges"
         return WarningMessage(

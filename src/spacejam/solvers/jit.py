@@ -11,14 +11,16 @@ from typing import Any
 import numba
 from numba.extending import register_jitable
 
+from spacejam.core.types import Options
+
 # Sums may be reordered so that they vectorise. NaN and infinity keep their meaning.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+_OPTIONS: Options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 # Numba runs differently optimised copies of a kernel just after compiling it and when it comes from the cache. A
 # sampler turns the least change in rounding into another draw, so its arithmetic must not be reordered.
-_IN_ORDER: dict[str, Any] = _OPTIONS | {"fastmath": {"contract", "nsz"}}
+_IN_ORDER: Options = _OPTIONS | {"fastmath": {"contract", "nsz"}}
 
 
-def _speed_ups(**options: Any) -> dict[str, Any]:
+def _speed_ups(**options: Any) -> Options:
     """Return those of Numba's undocumented options that it still has. A kernel gives the same results without them."""
     try:
         from numba.core.registry import cpu_target
@@ -28,7 +30,7 @@ def _speed_ups(**options: Any) -> dict[str, Any]:
         return {}
 
 
-def _part_compiler() -> dict[str, Any]:
+def _part_compiler() -> Options:
     """Return the option that compiles a part quickly, or none if Numba has moved what that needs."""
     try:
         from spacejam.solvers.parts import PartCompiler
@@ -37,7 +39,7 @@ def _part_compiler() -> dict[str, Any]:
     return {"pipeline_class": PartCompiler}
 
 
-def _part_options() -> dict[str, Any]:
+def _part_options() -> Options:
     """Return the options for a part of a lean kernel."""
     options = _speed_ups(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
     return _IN_ORDER | options | (_part_compiler() if "no_cpython_wrapper" in options else {})

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.core.types import Options
+
 QUICK_SWEEPS = 200
 NEARLY = 0.99  # of alpha: a pair whose start is this far from S is likely to be an edge
 DUST = 1e-10  # what the inverse of a start can leave in a precision matrix, where the solution has 0
@@ -91,7 +93,7 @@ def _component(S: np.ndarray, W: np.ndarray, alpha: float, tol: float, max_iter:
     return solve(W, tol, tight, max_iter)  # lassos that already meet the loose tolerance do not move, and it stalls
 
 
-def _graphical_lasso(S: np.ndarray, alpha: float, start: np.ndarray, settings: dict[str, Any]) -> tuple[Any, Any, Any]:
+def _graphical_lasso(S: np.ndarray, alpha: float, start: np.ndarray, settings: Options) -> tuple[Any, Any, Any]:
     """Return the covariance, the precision and each sweep's cost and gap.
 
     The public function wraps a private one, but always starts from S, so it is slower and fails where S is indefinite.

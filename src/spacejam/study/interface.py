@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from spacejam.core.errors import InputError
+from spacejam.core.types import Options
 from spacejam.study import HOME
 from spacejam.study.config.loading import load_config
 from spacejam.study.results import Results, load_results
@@ -91,7 +92,7 @@ def _run_snakemake(folder: Path, files: list[Path], cores: int) -> None:
         command += ["--snakefile", HOME / "Snakefile", "--workflow-profile", HOME / "workflow/profiles/default"]
     if files:
         command += ["--configfile", *files]
-    pipes: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    pipes: Options = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     lines = []
     with subprocess.Popen(command, cwd=folder, text=True, errors="replace", **pipes) as process:
         try:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from spacejam.core.errors import InputError, unknown
-from spacejam.study.config.schema import OrderedTable, Recipe
+from spacejam.study.config.schema import OrderedTable
 from spacejam.study.csv_files import read_csv
 from spacejam.study.explain.edges import edge_table
 from spacejam.study.figures.styles import default_styles
@@ -22,6 +22,8 @@ from spacejam.study.score.counts import read_scores
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from spacejam.study.figures.catalogue import Look
 
 
 @dataclass(repr=False, eq=False)
@@ -135,7 +137,7 @@ class Results:
         from spacejam.study.figures.drawing import draw
 
         study, look = self._study, self._look
-        has_truth = Recipe(**study.scenario(scenario).recipe).has_truth
+        has_truth = study.scenario(scenario).source.has_truth
         if kind not in (kinds := ["curves", "precision_recall", "errors", "calibration"] if has_truth else ["graphs"]):
             raise unknown(f"kind of figure for {scenario}:", kind, kinds)
         if "scenarios" not in look:
@@ -146,8 +148,8 @@ class Results:
             return draw(picture, files[0], files[1], files[2], [study.open(f"scores/{scenario}/graphs.json")])
 
     @property
-    def _look(self) -> dict[str, Any]:
-        look = self._study.run.get("look") or {"sweeps": {}, "metrics": {}, "styles": {}}
+    def _look(self) -> "Look":
+        look: Look = self._study.run.get("look") or {"sweeps": {}, "metrics": {}, "styles": {}}
         return look | {"styles": default_styles(list(self.summary["method"].unique())) | look["styles"]}
 
     @property

@@ -6,6 +6,7 @@ from typing import Any
 
 import yaml
 
+from spacejam.core.types import Json, Options
 from spacejam.study import HOME, references
 from spacejam.study.config.yaml_text import read_yaml
 from spacejam.study.data.twins import RealTable
@@ -63,7 +64,7 @@ def _flow(value: Any) -> str:
     return text.strip()[1:-1]
 
 
-def twin_config(file: str, reading: dict[str, Any], table: RealTable) -> str:
+def twin_config(file: str, reading: Options, table: RealTable) -> str:
     """Return a study of the table's twin, at a third of its rows, at all of them and at a multiple."""
     rows, columns = table.X.shape
     replicates, multiple = (3, 4) if columns <= SMALL_TABLE else (2, 2)
@@ -92,7 +93,7 @@ def joined_paper_config() -> str:
     return f"{config}\nsachs: {{methods: []}}  # cell signalling, with the paper's methods and those that name it\n"
 
 
-def _joined_config(design: dict[str, Any], title: str, source: str, joined: list[str]) -> str:
+def _joined_config(design: Json, title: str, source: str, joined: list[str]) -> str:
     """Return a stored study's design, with the user's one method in place of its own."""
     its_own = ("methods", "scenarios", "sachs", "folder", "batch_size")
     settings = {key: value for key, value in design.items() if key not in its_own}

@@ -14,8 +14,9 @@ import numpy as np
 from spacejam.core.contract.method import Method, Returns
 from spacejam.core.contract.path import Estimate
 from spacejam.core.errors import ContractError
+from spacejam.core.types import Options
 
-ROW_FACTS = ("time", "subject", "intervened")
+ROW_METADATA = ("time", "subject", "intervened")
 WEIGHT_COLUMNS = ("weight", "score", "probability", "pvalue", "p_value")
 
 
@@ -42,11 +43,11 @@ def command_method(command: list[str], directed: bool, returns: Returns = "path"
                 raise ContractError("the command wrote no edge list to the file {output}")
             return _read_graph(output, X.shape[1], needs_weights=returns != "graph")
 
-    facts = ROW_FACTS if any("{rows}" in word for word in command) else ()
-    return Method(fit_path if returns == "path" else fit_once, command[0], directed, returns=returns, facts=facts)
+    metadata = ROW_METADATA if any("{rows}" in word for word in command) else ()
+    return Method(fit_path if returns == "path" else fit_once, command[0], directed, returns=returns, metadata=metadata)
 
 
-def filled(word: str, fields: dict[str, Any]) -> str:
+def filled(word: str, fields: Options) -> str:
     """Replace each {name} that is a field, and leave other braces alone."""
     return re.sub(r"\{(\w+)\}", lambda match: str(fields.get(match[1], match[0])), word)
 
@@ -55,12 +56,14 @@ def _names(d: int) -> list[str]:
     return [f"x{k + 1}" for k in range(d)]
 
 
-def _run(command: list[str], X: np.ndarray, folder: Path, rng: np.random.Generator, fields: dict[str, Any]) -> None:
-    """Write the data and the facts about their rows, and run the command with its fields filled in."""
+def _run(command: list[str], X: np.ndarray, folder: Path, rng: np.random.Generator, fields: Options) -> None:
+    """Write the data and the metadata about their rows, and run the command with its fields filled in."""
     data = folder / "data.csv"
     np.savetxt(data, X, "%.17g", ",", header=",".join(_names(X.shape[1])), comments="")
     rows = folder / "rows.csv"
-    _write_rows(rows, X.shape, {name: fields[name] for name in ROW_FACTS if isinstance(fields.get(name), np.ndarray)})
+    _write_rows(
+        rows, X.shape, {name: fields[name] for name in ROW_METADATA if isinstance(fields.get(name), np.ndarray)}
+    )
     fields = {"data": data, "rows": rows, "seed": rng.integers(2**31), "python": sys.executable} | fields
     words = [filled(word, fields) for word in command]
     try:
@@ -73,12 +76,14 @@ def _run(command: list[str], X: np.ndarray, folder: Path, rng: np.random.Generat
         raise ContractError(f"the command ended with status {done.returncode}: {last}")
 
 
-def _write_rows(file: Path, shape: tuple[int, ...], facts: dict[str, Any]) -> None:
+def _write_rows(file: Path, shape: tuple[int, ...], metadata: dict[str, np.ndarray]) -> None:
     """Write each row's number, and whichever of its time, its subject and the variable that was set are known."""
-    if "intervened" in facts:
-        facts = facts | {"intervened": np.array([*_names(shape[1]), ""])[facts["intervened"]]}  # -1 is none
+    if "intervened" in metadata:
+        metadata = metadata | {"intervened": np.array([*_names(shape[1]), ""])[metadata["intervened"]]}  # -1 is none
     with file.open("w", newline="") as stream:
-        csv.writer(stream).writerows([["row", *facts], *zip(range(1, shape[0] + 1), *facts.values(), strict=True)])
+        csv.writer(stream).writerows(
+            [["row", *metadata], *zip(range(1, shape[0] + 1), *metadata.values(), strict=True)]
+        )
 
 
 def _read_graph(file: Path, d: int, needs_weights: bool) -> Estimate:

@@ -16,13 +16,14 @@ from spacejam.core.contract.path import Estimate
 from spacejam.core.contract.thresholds import above
 from spacejam.core.discoveries import evidence
 from spacejam.core.errors import ContractError, InputError, SignatureError, unknown
+from spacejam.core.types import Options
 
 F = TypeVar("F", bound=Callable[..., Any])
 Returns = Literal["path", "scores", "probabilities", "pvalues", "graph"]
 # What a method estimates: conditional dependence, direct links, their directions, or dependence of any kind.
 Target = Literal["moral", "skeleton", "arrows", "marginal"]
 # What a study knows about a data set. A function that has a parameter of one of these names gets that array.
-FACTS = ("time", "subject", "intervened", "categorical")
+METADATA = ("time", "subject", "intervened", "categorical")
 RETURNS_HINT = "if it gives one matrix, write it as fit(X) and set `returns` to scores, probabilities, pvalues or graph"
 
 
@@ -78,7 +79,7 @@ class Method:
     gaps: bool = False  # it takes NaN in X
     orients: bool = False  # it can find directions, and gives them if its keyword `arrows` is true
     lines: bool = False  # though directed, it may leave edges undirected, as entries both ways
-    facts: tuple[str, ...] = ()  # those of FACTS that it takes though it has no parameters of their names
+    metadata: tuple[str, ...] = ()  # those of METADATA that it takes though it has no parameters of their names
     target: Target | Literal["any"] | None = None  # "any" can be set to the scenario's, and None is taken to be that
     as_is: bool = False  # its results get no cure
 
@@ -133,7 +134,7 @@ class Method:
         """The rule by which `select_graph` takes its one graph, unless the user names another."""
         return "fdr" if self.select == "fdr" else "refit"
 
-    def refit_basis(self, options: dict[str, Any]) -> Any:
+    def refit_basis(self, options: Options) -> Any:
         return options.get("basis", self.basis) if self.own_grid else self.basis
 
     @property
@@ -145,7 +146,7 @@ class Method:
             p.name: p for p in parameters if p.name not in given and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
         }
 
-    def check_options(self, options: dict[str, Any], names: Sequence[Any] | None = None) -> dict[str, Any]:
+    def check_options(self, options: Options, names: Sequence[Any] | None = None) -> Options:
         """Return options that the function takes, with the values of a built-in's checked and converted."""
         signature = inspect.signature(self.function)
         known = self.options
@@ -169,7 +170,7 @@ class Method:
             checked["mask"] = mask_by_position(checked["mask"], names)
         return checked
 
-    def call(self, X: np.ndarray, alphas: np.ndarray | None, options: dict[str, Any], seed: Any) -> Iterator[Any]:
+    def call(self, X: np.ndarray, alphas: np.ndarray | None, options: Options, seed: Any) -> Iterator[Any]:
         """Return the method's graphs, one for each alpha. Scores are cut at each, and a single graph is repeated."""
         if self.returns == "graph":
             graph = self.call_once(X, options, seed)
@@ -190,7 +191,7 @@ class Method:
             raise ContractError(f"{self.name} returned {kind}; it must yield one graph per alpha or, {RETURNS_HINT}")
         return iter(graphs)
 
-    def call_once(self, X: np.ndarray, options: dict[str, Any], seed: Any) -> Estimate:
+    def call_once(self, X: np.ndarray, options: Options, seed: Any) -> Estimate:
         """Return the one result of a method that gives no path. Its values for the pairs become the weights."""
         require_package(self.needs, self.name)
         result = self.function(X.copy(), **self._keywords(options, seed))
@@ -205,11 +206,11 @@ class Method:
         """Read its one result, or one graph of its path."""
         return read_result(result, X, self.returns, self.directed, self.lines, not (self.is_ours or self.as_is))
 
-    def _keywords(self, options: dict[str, Any], seed: Any) -> dict[str, Any]:
-        """Add to the options what we supply: a generator, whether to orient, and None for facts that are not known."""
+    def _keywords(self, options: Options, seed: Any) -> Options:
+        """Add to the options what we supply: a generator, whether to orient, and None for unknown metadata."""
         parameters = inspect.signature(self.function).parameters
         required = [name for name, parameter in self.options.items() if parameter.default is parameter.empty]
-        supplied: dict[str, Any] = {name: None for name in FACTS if name in required}
+        supplied: Options = {name: None for name in METADATA if name in required}
         if self.orients:
             supplied["arrows"] = self.directed
         return supplied | options | ({"rng": make_rng(seed)} if "rng" in parameters else {})

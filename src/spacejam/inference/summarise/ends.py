@@ -1,13 +1,12 @@
 """Name pairs of the sampler's columns as users read them: a source, a target and a lag."""
 
-from typing import Any
-
 import numpy as np
 
+from spacejam.core.types import Columns
 from spacejam.inference.prepare.prepared import Prepared
 
 
-def end_columns(table: Prepared, pairs: np.ndarray, is_forward: np.ndarray) -> dict[str, Any]:
+def end_columns(table: Prepared, pairs: np.ndarray, is_forward: np.ndarray) -> Columns:
     """Return the source and the target of each of `pairs`, (m, 2), which are turned round unless `is_forward`."""
     ends = table.constraints.variable[np.where(is_forward[:, None], pairs, pairs[:, ::-1])]
     return {
@@ -15,6 +14,6 @@ def end_columns(table: Prepared, pairs: np.ndarray, is_forward: np.ndarray) -> d
     }
 
 
-def lag_column(table: Prepared, pairs: np.ndarray) -> dict[str, Any]:
+def lag_column(table: Prepared, pairs: np.ndarray) -> Columns:
     """Return the lag of each of `pairs`, or no column if the table has no lags."""
     return {"lag": table.constraints.lags[pairs[:, 1]]} if table.constraints.lag.any() else {}

@@ -5,7 +5,9 @@ import re
 from pathlib import Path
 
 from spacejam.core.errors import InputError, listing
-from spacejam.study.config.schema import Config, Scenario, config_key
+from spacejam.study.config.fields import config_key
+from spacejam.study.config.scenario_entry import ScenarioEntry
+from spacejam.study.config.schema import Config
 
 FILES = ("data", "edges")  # each is a .csv, or has any other ending that can be read
 OPTIONAL_FILES = ("rows", "scored")
@@ -63,4 +65,4 @@ def add_benchmarks(config: Config) -> None:
         name = "benchmark_" + re.sub(r"[^A-Za-z0-9_-]", "_", family.name)
         if name in config.scenarios:
             raise InputError(f"config key benchmarks: {family} would take the name {name} of another scenario")
-        config.scenarios[name] = Scenario(benchmark=family.as_posix(), label=family.name, methods=methods)
+        config.scenarios[name] = ScenarioEntry(benchmark=family.as_posix(), label=family.name, methods=methods)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from spacejam.methods import NAMED, PEERS, find_method
-from spacejam.study.config.schema import Grid, MethodEntry
+from spacejam.study.config.method_entry import Grid, MethodEntry
 
 # The keys that can change a method's graphs. A failure for want of memory or time is retried anyway.
 ESSENTIAL_KEYS = {"use", "command", "sweep", "attribute", "options", "directed", "timeout", "files"}

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from spacejam.core.errors import InputError, unknown
-from spacejam.study.config.designs import designs
-from spacejam.study.config.schema import Config, Plot, config_key
+from spacejam.study.config.fields import config_key
+from spacejam.study.config.scenarios import scenarios_of
+from spacejam.study.config.schema import Config, Plot
 from spacejam.study.score.columns import PLOTTED_COLUMNS
 from spacejam.study.score.metrics import METRICS
 
@@ -22,14 +23,14 @@ def check_figures(config: Config) -> None:
 
         with config_key("style"), style_sheet(config.style):
             pass
-    all_designs = designs(config)
-    keys = [key for design in all_designs.values() for key in design.varied]
+    scenarios = scenarios_of(config)
+    keys = [key for scenario in scenarios.values() for key in scenario.varied]
     keys += [key for variant in config.variants.values() for key in variant.values]
     known = {
         "key": ["samples", "nodes", "scenario", "sweep", *keys],
         "metric": [*PLOTTED_COLUMNS, *config.metrics],
-        "method": [*(name for design in all_designs.values() for name in design.competitors), *config.included],
-        "scenario": [*config.scenarios, *all_designs],
+        "method": [*(name for scenario in scenarios.values() for name in scenario.competitors), *config.included],
+        "scenario": [*config.scenarios, *scenarios],
     }
     names = [file_name(plot) for plot in config.figures if not plot.kind]
     for plot in config.figures:
@@ -47,13 +48,13 @@ def check_figures(config: Config) -> None:
 
 
 def check_tables(config: Config) -> None:
-    all_designs = designs(config)
-    methods = [*(name for design in all_designs.values() for name in design.competitors), *config.included]
+    scenarios = scenarios_of(config)
+    methods = [*(name for scenario in scenarios.values() for name in scenario.competitors), *config.included]
     names = [table.name.casefold() for table in config.tables]
     for table in config.tables:
         with config_key("tables"):
             _require_known("metric", table.metrics, [*METRICS, *config.metrics])
-            _require_known("scenario", table.scenarios or (), [*config.scenarios, *all_designs])
+            _require_known("scenario", table.scenarios or (), [*config.scenarios, *scenarios])
             _require_known("method", table.methods or (), methods)
             if names.count(table.name.casefold()) > 1:
                 raise InputError(f"two tables are called {table.name}")

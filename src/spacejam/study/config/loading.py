@@ -8,11 +8,13 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from spacejam.core.errors import InputError, unknown
+from spacejam.core.types import Json
 from spacejam.methods import NAMED
 from spacejam.study.config.benchmarks import add_benchmarks
-from spacejam.study.config.designs import designs
+from spacejam.study.config.fields import Section, config_key
 from spacejam.study.config.figures import check_figures, check_tables
-from spacejam.study.config.schema import Config, Section, config_key
+from spacejam.study.config.scenarios import scenarios_of
+from spacejam.study.config.schema import Config
 from spacejam.study.config.validation import check_baselines, check_config
 from spacejam.study.config.variants import expand_methods, join_scenarios, with_values
 from spacejam.study.config.yaml_text import parse_yaml, read_yaml, with_numbers
@@ -21,7 +23,7 @@ from spacejam.study.finished.included import add_included, check_suite
 AUTHORS = ["posterior", "flop"]  # a twin favours its author, so these are unlike, and the second is not ours
 
 
-def load_config(files: Sequence[str | Path] = (), overrides: dict[str, Any] | None = None) -> Config:
+def load_config(files: Sequence[str | Path] = (), overrides: Json | None = None) -> Config:
     """config.yaml, then `files`, then `overrides`, each laid over the last.
 
     A file with its own `scenarios` is a study in itself: it takes only the method entries of config.yaml,
@@ -30,7 +32,7 @@ def load_config(files: Sequence[str | Path] = (), overrides: dict[str, Any] | No
     return _layered([read_yaml(Path(file)) for file in files], overrides or {})
 
 
-def config_of_workflow(workflow: Any, config: dict[str, Any]) -> Config:
+def config_of_workflow(workflow: Any, config: Json) -> Config:
     """Lay Snakemake's `config` over config.yaml, as if it were one file.
 
     It holds what `configfile:`, `--configfile` and `--config` gave, or else a module's `config:`.
@@ -48,20 +50,20 @@ def config_of_workflow(workflow: Any, config: dict[str, Any]) -> Config:
     return _layered([given], overrides)
 
 
-def _layered(layers: list[dict[str, Any]], overrides: dict[str, Any]) -> Config:
+def _layered(layers: list[Json], overrides: Json) -> Config:
     if not any("scenarios" in layer for layer in layers):
         layers.insert(0, read_yaml(Path("config.yaml")))
     elif not any("methods" in layer for layer in layers) and Path("config.yaml").exists():
         layers.insert(0, {"methods": read_yaml(Path("config.yaml")).get("methods", {})})
-    settings: dict[str, Any] = {}
+    settings: Json = {}
     for layer in [*layers, overrides]:
         settings = _merged(settings, layer)
     return parse_config(settings)
 
 
-def typed_overrides(parsed: Mapping[str, Any], arguments: Sequence[str] | None) -> dict[str, Any]:
+def typed_overrides(parsed: Mapping[str, Any], arguments: Sequence[str] | None) -> Json:
     """`--config KEY=VALUE`, read as config.yaml would be. Snakemake turns every nested value into text."""
-    overrides: dict[str, Any] = {}
+    overrides: Json = {}
     for key, _, text in (argument.partition("=") for argument in arguments or ()):
         nested = isinstance(parsed.get(key), dict | list)
         if nested or text.lower() in ("null", "~", "true", "false"):
@@ -71,7 +73,7 @@ def typed_overrides(parsed: Mapping[str, Any], arguments: Sequence[str] | None) 
     return dict(parsed) | overrides
 
 
-def parse_config(settings: dict[str, Any]) -> Config:
+def parse_config(settings: Json) -> Config:
     try:
         config = Config.model_validate(_completed(settings))
     except ValidationError as error:
@@ -82,14 +84,14 @@ def parse_config(settings: dict[str, Any]) -> Config:
     expand_methods(config)
     add_benchmarks(config)
     check_config(config)
-    add_included(config, {name for design in designs(config).values() for name in design.competitors})
+    add_included(config, {name for scenario in scenarios_of(config).values() for name in scenario.competitors})
     check_baselines(config)
     check_figures(config)
     check_tables(config)
     return config
 
 
-def _completed(settings: dict[str, Any]) -> dict[str, Any]:
+def _completed(settings: Json) -> Json:
     """Fill in what goes without saying: a built-in's `use`, and a first value for each key that a scenario varies."""
     settings = dict(settings)
     for part in ("methods", "scenarios"):
@@ -110,7 +112,7 @@ def _completed_entry(part: str, name: str, entry: Any) -> Any:
         return with_values(entry, first)
 
 
-def _with_authors(entry: dict[str, Any]) -> dict[str, Any]:
+def _with_authors(entry: Json) -> Json:
     """Give a twin its default authors if it has no graph, and make a list of authors a key that varies."""
     graph = entry.get("graph") or {"method": AUTHORS}
     vary = entry.get("vary") or {}
@@ -119,7 +121,7 @@ def _with_authors(entry: dict[str, Any]) -> dict[str, Any]:
     return entry | {"graph": graph, "vary": {"author": graph["method"]} | vary}
 
 
-def _merged(base: dict[str, Any], layer: dict[str, Any]) -> dict[str, Any]:
+def _merged(base: Json, layer: Json) -> Json:
     both = {key for key in layer if isinstance(layer[key], dict) and isinstance(base.get(key), dict)}
     return base | layer | {key: _merged(base[key], layer[key]) for key in both}
 

@@ -3,7 +3,8 @@
 from spacejam.core.contract.method import Method
 from spacejam.core.errors import InputError, RuleError
 from spacejam.methods import BUILT_IN, NAMED, find_method
-from spacejam.study.config.schema import MethodEntry, Recipe
+from spacejam.study.config.method_entry import MethodEntry
+from spacejam.study.config.sources import FromBenchmark, FromTable, Source
 
 BY_TRUTH = ("held_out", "oracle")  # they need only graphs to compare
 COMPARE_SETTINGS = ("refit", "bic", "ebic", "cv", *BY_TRUTH)
@@ -17,9 +18,9 @@ def check_rules(entry: MethodEntry, method: Method, has_bic: bool | None = None)
             raise RuleError(f"{'its own rule' if rule == 'own' else rule} cannot serve {method.name}: {reason}")
 
 
-def may_serve(rule: str, entry: MethodEntry, recipe: Recipe) -> bool:
+def may_serve(rule: str, entry: MethodEntry, source: Source) -> bool:
     """Say whether a scenario's rule may serve a method. Of a user's function, only a fit can tell for sure."""
-    if (rule == "held_out" and _is_real(recipe)) or (rule in BY_TRUTH and not recipe.has_truth):
+    if (rule == "held_out" and _is_real(source)) or (rule in BY_TRUTH and not source.has_truth):
         return False
     if entry.use in NAMED:
         method = find_method(entry.use)
@@ -27,20 +28,20 @@ def may_serve(rule: str, entry: MethodEntry, recipe: Recipe) -> bool:
     return not _why_not(rule, entry, Method(may_serve, "", returns=entry.returns or "path"), has_bic=True)
 
 
-def is_chosen_by_refit(entry: MethodEntry, recipe: Recipe) -> bool:
+def is_chosen_by_refit(entry: MethodEntry, source: Source) -> bool:
     """Say whether `refit` chooses the method's graph, if the config names no rule.
 
     A built-in chooses as it does for `spacejam fit`. With no truth only a graph can be scored, so each must have one.
     """
-    if entry.select or not may_serve("refit", entry, recipe):
+    if entry.select or not may_serve("refit", entry, source):
         return False
     if entry.use in BUILT_IN:
         return find_method(entry.use).default_rule == "refit"
-    return not recipe.has_truth and not (entry.use in NAMED and find_method(entry.use).own_rule)
+    return not source.has_truth and not (entry.use in NAMED and find_method(entry.use).own_rule)
 
 
-def _is_real(recipe: Recipe) -> bool:
-    return bool(recipe.data or recipe.folders)
+def _is_real(source: Source) -> bool:
+    return isinstance(source, FromTable | FromBenchmark)
 
 
 def _why_not(rule: str, entry: MethodEntry, method: Method, has_bic: bool) -> str | None:
@@ -66,12 +67,12 @@ def _why_not(rule: str, entry: MethodEntry, method: Method, has_bic: bool) -> st
     return None
 
 
-def check_held_out(entry: MethodEntry, recipe: Recipe) -> None:
+def check_held_out(entry: MethodEntry, source: Source) -> None:
     """Refuse `held_out` where no further data sets can be drawn, and `oracle` where there is no truth."""
-    if "oracle" in entry.rules and not recipe.has_truth:
-        raise InputError(f"oracle cannot serve the scenario {recipe.name}, which has no true graph")
-    if "held_out" in entry.rules and _is_real(recipe):
+    if "oracle" in entry.rules and not source.has_truth:
+        raise InputError(f"oracle cannot serve the scenario {source.name}, which has no true graph")
+    if "held_out" in entry.rules and _is_real(source):
         raise InputError(
-            f"held_out cannot serve the scenario {recipe.name}: it needs further data sets that are not scored, and "
+            f"held_out cannot serve the scenario {source.name}: it needs further data sets that are not scored, and "
             "real data have none; select another rule there"
         )

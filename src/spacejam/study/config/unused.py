@@ -3,10 +3,10 @@
 from spacejam.core.advice import WarningMessage
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.mechanisms import MECHANISMS
-from spacejam.simulate.networks import is_network
 from spacejam.study.config.entries import has_fdr
-from spacejam.study.config.schema import Config, Scenario
-from spacejam.study.config.variants import members
+from spacejam.study.config.scenario_entry import ScenarioEntry
+from spacejam.study.config.schema import Config
+from spacejam.study.config.variants import varied_entries
 
 # The keys that only structural equations read.
 EQUATION_KEYS = "noise noise_df convention signal hidden autocorrelation subjects interventions".split()
@@ -15,12 +15,12 @@ EQUATION_KEYS = "noise noise_df convention signal hidden autocorrelation subject
 def unused_keys(config: Config) -> list[WarningMessage]:
     """Return a warning for each key whose value differs from its default, and changes nothing."""
     warnings = []
-    for member in members(config):
-        for key, reason in _useless_keys(member.scenario).items():
+    for varied in varied_entries(config):
+        for key, reason in _useless_keys(varied.entry).items():
             section, _, field = key.rpartition(".")
-            home = member.scenario.graph if section else member.scenario
+            home = varied.entry.graph if section else varied.entry
             if home is not None and getattr(home, field) != type(home).model_fields[field].default:
-                warnings.append(f"config key scenarios.{member.sweep}.{key} has no effect: {reason}")
+                warnings.append(f"config key scenarios.{varied.sweep}.{key} has no effect: {reason}")
     for name, entry in config.methods.items():
         if entry.returns == "graph" and entry.alphas:
             warnings.append(f"config key methods.{name}.alphas has no effect: the method returns one graph")
@@ -35,11 +35,11 @@ def unused_keys(config: Config) -> list[WarningMessage]:
     return [WarningMessage("unused_key", cause) for cause in dict.fromkeys(warnings)]
 
 
-def _useless_keys(scenario: Scenario) -> dict[str, str]:
+def _useless_keys(scenario: ScenarioEntry) -> dict[str, str]:
     """Return the keys that this kind of scenario does not read, each with the reason."""
     graph = scenario.graph
     useless: dict[str, str] = {}
-    if graph is None or scenario.data or scenario.like or is_network(graph.family or graph.file or ""):
+    if graph is None or scenario.data or scenario.like or graph.network:
         simulation = ("equations", "strength", "redraw", *EQUATION_KEYS)
         useless |= dict.fromkeys(simulation, "this scenario's data are not simulated from our equations")
     elif scenario.equations in FIELDS:

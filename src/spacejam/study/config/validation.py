@@ -3,22 +3,26 @@
 import math
 import shutil
 from pathlib import Path
-from typing import Any
 
 from spacejam.core.contract.packages import require_package
 from spacejam.core.errors import InputError, unknown
 from spacejam.core.limits import require_memory
+from spacejam.core.types import Options
 from spacejam.fitting.paths import check_memory
 from spacejam.methods import NAMED, find_method
 from spacejam.simulate.equations import EQUATIONS
 from spacejam.simulate.fields import FIELDS
 from spacejam.simulate.graphs import FAMILIES
-from spacejam.study.config.designs import Design, designs
 from spacejam.study.config.entries import is_directed, named_target, needed_package, returns
+from spacejam.study.config.fields import config_key
+from spacejam.study.config.method_entry import MethodEntry
 from spacejam.study.config.rules import check_held_out, check_rules
-from spacejam.study.config.schema import DIRECTED_TRUTHS, Config, MethodEntry, Scenario, config_key
-from spacejam.study.config.variants import members
-from spacejam.study.data.simulation import check_design
+from spacejam.study.config.scenario_entry import DIRECTED_TRUTHS, ScenarioEntry
+from spacejam.study.config.scenarios import Scenario, scenarios_of
+from spacejam.study.config.schema import Config
+from spacejam.study.config.sources import FromGraph
+from spacejam.study.config.variants import varied_entries
+from spacejam.study.data.simulation import checked_shape
 from spacejam.study.score.columns import FIXED_COLUMNS
 from spacejam.study.score.metrics import METRICS
 
@@ -37,18 +41,18 @@ def check_config(config: Config) -> None:
     _check_metrics(config)
     for name, entry in config.methods.items():
         _check_entry(entry_key(config, name), entry, config, known)
-    for member in members(config):
-        _check_scenario(f"scenarios.{member.sweep}", member.scenario, config, known)
+    for varied in varied_entries(config):
+        _check_scenario(f"scenarios.{varied.sweep}", varied.entry, config, known)
     jobs = 0
-    for design in designs(config).values():
-        with config_key(f"scenarios.{design.sweep}"):
-            _check_size(design, config)
-            jobs += len(design.methods) * math.ceil(design.replicates / config.batch_size)
+    for scenario in scenarios_of(config).values():
+        with config_key(f"scenarios.{scenario.sweep}"):
+            _check_size(scenario, config)
+            jobs += len(scenario.methods) * math.ceil(scenario.replicates / config.batch_size)
             if jobs > MAX_FIT_JOBS:
                 raise InputError(f"its methods and batches bring the study to over {MAX_FIT_JOBS:,} jobs; split it")
-        for name in design.methods:
+        for name in scenario.methods:
             with config_key(f"{entry_key(config, name)}.select"):
-                check_held_out(entry := design.entry(name, config), design.recipe)
+                check_held_out(entry := scenario.entry(name, config), scenario.source)
                 if entry.tune and entry.use in NAMED:  # whose settings the scenario's rule may have to compare
                     check_rules(entry, find_method(entry.use))
     if config.sachs:
@@ -85,31 +89,35 @@ def _check_metrics(config: Config) -> None:
     ranking = [name for name, metric in METRICS.items() if metric.ranks] + list(config.metrics)
     with config_key("rank_by"):
         _require("metric", [config.rank_by], ranking)
-    for member in members(config):
-        with config_key(f"scenarios.{member.sweep}.rank_by"):
-            _require("metric", [own := member.scenario.rank_by or config.rank_by], ranking)
-            if own == "prediction_error" and (member.scenario.graph or not member.scenario.data):
+    for varied in varied_entries(config):
+        with config_key(f"scenarios.{varied.sweep}.rank_by"):
+            _require("metric", [own := varied.entry.rank_by or config.rank_by], ranking)
+            if own == "prediction_error" and (varied.entry.graph or not varied.entry.data):
                 raise InputError("prediction_error is for a scenario that has data and no graph")
 
 
-def _check_size(design: Design, config: Config) -> None:
+def _check_size(scenario: Scenario, config: Config) -> None:
     """Memory is checked on the stated sizes first, since even drawing the graph may take too much."""
-    recipe, graph = design.recipe, design.recipe.graph
-    if design.replicates / config.batch_size > MAX_BATCHES:
-        raise InputError(f"{design.replicates} replicates make over {MAX_BATCHES} jobs a method; raise batch_size")
+    source = scenario.source
+    if scenario.replicates / config.batch_size > MAX_BATCHES:
+        raise InputError(f"{scenario.replicates} replicates make over {MAX_BATCHES} jobs a method; raise batch_size")
+    nodes, edges, is_field = 1, 0, False
+    if isinstance(source, FromGraph):
+        nodes, edges = (source.graph.nodes or 1) * source.graph.copies, (source.graph.edges or 0) * source.graph.copies
+        is_field = not source.has_dag
 
     def check(n: int, d: int) -> None:
-        batch = min(design.replicates, config.batch_size)
-        field = 40.0 * d * d if recipe.equations in FIELDS else 0.0
+        batch = min(scenario.replicates, config.batch_size)
+        field = 40.0 * d * d if is_field else 0.0
         require_memory(8.0 * n * d * (batch + 3) + field, f"a batch of {batch} data sets of {n} rows and {d} columns")
-        require_memory(200.0 * max(d, (graph.edges or 0) * graph.copies), f"a graph on {d} nodes")
-        for entry in map(config.entry, design.methods):
+        require_memory(200.0 * max(d, edges), f"a graph on {d} nodes")
+        for entry in map(config.entry, scenario.methods):
             if entry.use in NAMED:
                 method = find_method(entry.use)
                 check_memory(method, n, d, method.check_options(entry.options | entry.settings[0]))
 
-    check(recipe.samples or 1, (graph.nodes or 1) * graph.copies)
-    check(*check_design(recipe))
+    check(source.samples or 1, nodes)
+    check(*checked_shape(source))
 
 
 def check_baselines(config: Config) -> None:
@@ -151,7 +159,7 @@ def _require_address(what: str, address: str, names: tuple[str, ...]) -> None:
         _require_files(home)
 
 
-def _check_options(entry: MethodEntry, options: dict[str, Any]) -> None:
+def _check_options(entry: MethodEntry, options: Options) -> None:
     if entry.use in NAMED:
         find_method(entry.use).check_options(options)
 
@@ -189,7 +197,7 @@ def _check_entry(key: str, entry: MethodEntry, config: Config, known: list[str])
                 raise InputError(f"{entry.alphas} borrows a grid itself; name a method that has its own")
 
 
-def _check_scenario(key: str, scenario: Scenario, config: Config, known: list[str]) -> None:
+def _check_scenario(key: str, scenario: ScenarioEntry, config: Config, known: list[str]) -> None:
     graph = scenario.graph
     with config_key(f"{key}.methods"):
         _require("method", scenario.methods, known)

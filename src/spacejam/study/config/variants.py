@@ -10,8 +10,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from spacejam.core.errors import InputError, unknown
+from spacejam.core.types import Options
 from spacejam.study.config.entries import has_fdr
-from spacejam.study.config.schema import Config, Graph, MethodEntry, Scenario, Variant, config_key
+from spacejam.study.config.fields import config_key
+from spacejam.study.config.method_entry import MethodEntry
+from spacejam.study.config.scenario_entry import Graph, ScenarioEntry
+from spacejam.study.config.schema import Config, Variant
 
 MAX_VARIANTS = 1000
 MAX_SCENARIOS = 10_000  # of a study, with all its sweeps written out
@@ -19,13 +23,13 @@ LONGEST_SUFFIX = 24  # characters of a value that go into a name, and so into fi
 
 
 @dataclass(frozen=True)
-class Member:
-    """One scenario with its `vary` filled in."""
+class VariedEntry:
+    """A scenario's entry, with one combination of its `vary` filled in."""
 
     sweep: str  # the scenario's name in the config
     name: str
-    scenario: Scenario
-    values: dict[str, Any]  # of the keys that vary
+    entry: ScenarioEntry
+    values: Options  # of the keys that vary
 
 
 def value_text(value: Any) -> str:
@@ -33,12 +37,12 @@ def value_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
 
 
-def described(values: dict[str, Any]) -> str:
+def described(values: Options) -> str:
     """Return what to add to a label, such as ", signal = 0.5"."""
     return "".join(f", {key} = {value_text(value)}" for key, value in values.items())
 
 
-def _combinations(base: str, vary: dict[str, list[Any]]) -> dict[str, dict[str, Any]]:
+def _combinations(base: str, vary: dict[str, list[Any]]) -> dict[str, Options]:
     """Name each combination, as in `base_signal_0p5`. A value that would make no distinct name goes by its place."""
     count = 1
     suffixes = []
@@ -109,9 +113,9 @@ def expand_methods(config: Config) -> None:
         sachs.options = {name: options for base, options in sachs.options.items() for name in every([base])}
 
 
-def _variant(entry: MethodEntry, values: dict[str, Any]) -> MethodEntry:
+def _variant(entry: MethodEntry, values: Options) -> MethodEntry:
     """Return the entry with those options. For p-values and probabilities, `fdr` is the entry's own key."""
-    changes: dict[str, Any] = {"options": entry.options | values, "vary": {}}
+    changes: Options = {"options": entry.options | values, "vary": {}}
     if "fdr" in values and has_fdr(entry) is not False:
         if not (isinstance(values["fdr"], float) and 0 < values["fdr"] < 1):
             raise InputError(f"fdr should be between 0 and 1 (found {values['fdr']!r})")
@@ -121,10 +125,10 @@ def _variant(entry: MethodEntry, values: dict[str, Any]) -> MethodEntry:
     return entry.model_copy(update=changes)
 
 
-def with_values(scenario: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+def with_values(scenario: Options, values: Options) -> Options:
     """Return a scenario's settings with those values. A key is the scenario's, its graph's or its generator's."""
     scenario = copy.deepcopy(scenario)
-    own = [key for key in Scenario.model_fields if key not in ("vary", "methods", "baseline")]
+    own = [key for key in ScenarioEntry.model_fields if key not in ("vary", "methods", "baseline")]
     for key, value in values.items():
         section, _, name = ("graph.method" if key == "author" and scenario.get("like") else key).rpartition(".")
         if not section and name not in own:
@@ -138,7 +142,7 @@ def with_values(scenario: dict[str, Any], values: dict[str, Any]) -> dict[str, A
     return scenario
 
 
-def members(config: Config) -> list[Member]:
+def varied_entries(config: Config) -> list[VariedEntry]:
     """Return every scenario once for each combination of its `vary`, and just once if it has none."""
     found = []
     count = 0
@@ -147,7 +151,7 @@ def members(config: Config) -> list[Member]:
         with config_key(f"scenarios.{sweep}.vary"):
             for name, values in _combinations(sweep, scenario.vary).items():
                 own = _varied(settings, values) if values else scenario
-                found.append(Member(sweep, name, own, values))
+                found.append(VariedEntry(sweep, name, own, values))
                 count += len(own.samples or [None]) * len((own.graph and own.graph.nodes) or [None])
         if count > MAX_SCENARIOS:
             raise InputError(
@@ -157,9 +161,9 @@ def members(config: Config) -> list[Member]:
     return found
 
 
-def _varied(settings: dict[str, Any], values: dict[str, Any]) -> Scenario:
+def _varied(settings: Options, values: Options) -> ScenarioEntry:
     try:
-        return Scenario.model_validate(with_values(settings, values))
+        return ScenarioEntry.model_validate(with_values(settings, values))
     except ValidationError as error:
         reason = error.errors()[0]["msg"].removeprefix("Value error, ")
         raise InputError(f"with {described(values)[2:]}: {reason}") from None

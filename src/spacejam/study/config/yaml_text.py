@@ -9,6 +9,7 @@ import yaml
 
 from spacejam.core.errors import InputError
 from spacejam.core.files import decode
+from spacejam.core.types import Json
 
 MAX_BYTES, MAX_VALUES, MAX_LEVELS = 4_000_000, 1_000_000, 50  # room for a mask of 750 variables
 
@@ -39,7 +40,7 @@ def with_numbers(value: Any) -> Any:
     return float(value) if isinstance(value, str) and _EXPONENT.match(value) else value
 
 
-def read_yaml(path: str | Path) -> dict[str, Any]:
+def read_yaml(path: str | Path) -> Json:
     try:
         with open(path, "rb") as stream:
             content = stream.read(MAX_BYTES + 1)

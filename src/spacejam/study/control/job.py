@@ -18,6 +18,7 @@ from typing import Any
 from spacejam.core.contract.addresses import search_last
 from spacejam.core.errors import InputError
 from spacejam.core.files import whole
+from spacejam.core.types import Options
 from spacejam.study.control import locks, receipts, tracing
 from spacejam.study.control.fingerprints import PACKAGE, file_digest, libraries, portable_name
 from spacejam.study.control.processes import kill_descendants
@@ -33,7 +34,7 @@ class Job:
     function: str  # as MODULE:NAME
     inputs: Files
     outputs: Files
-    params: dict[str, Any]
+    params: Options
     results: str  # the folder
     name: str  # of its log and its receipt
     settings: str  # the digest of its params, and of the names of its inputs

@@ -7,6 +7,7 @@ from typing import Any
 from snakemake.exceptions import WorkflowError
 from snakemake.io import glob_wildcards
 
+from spacejam.core.types import Options
 from spacejam.study.control.job import Files
 from spacejam.study.control.receipts import Receipt, read_receipt, receipt_path, settings_digest
 
@@ -31,7 +32,7 @@ def filled(item: Any, wildcards: Mapping[str, str]) -> Any:
     return str(item).format_map(wildcards) if isinstance(item, str) else item
 
 
-def inputs_and_params(rule: Any, wildcards: Mapping[str, str]) -> tuple[Files, dict[str, Any]]:
+def inputs_and_params(rule: Any, wildcards: Mapping[str, str]) -> tuple[Files, Options]:
     """Return what Snakemake would give a job. `rule` is one of its `rules`."""
     inputs = named_files((name, filled(item, wildcards)) for name, item in rule.input.items() if name != "stale")
     return inputs, {name: filled(item, wildcards) for name, item in rule.params.items()}

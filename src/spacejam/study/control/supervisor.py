@@ -20,6 +20,7 @@ from snakemake.io import ancient
 from spacejam.core.advice import Note, WarningMessage
 from spacejam.core.errors import InputError, listing
 from spacejam.core.files import write_text
+from spacejam.core.types import Json
 from spacejam.study.config.loading import config_of_workflow
 from spacejam.study.config.unused import unused_keys
 from spacejam.study.control import locks, outdated, staleness
@@ -40,7 +41,7 @@ FAR_AHEAD = 2**32 - 1  # a time, in seconds, that no output has
 class Supervisor:
     """One run of the workflow. On a cluster each job loads the Snakefile again, and leaves all this to the main one."""
 
-    def __init__(self, workflow: Any, rules: Any, config: dict[str, Any]) -> None:
+    def __init__(self, workflow: Any, rules: Any, config: Json) -> None:
         self.workflow = workflow
         self.rules = rules
         with one_line_errors():

@@ -7,30 +7,27 @@ from functools import partial
 
 from spacejam.core.contract.addresses import load_object
 from spacejam.core.errors import InputError
-from spacejam.study.config.benchmarks import watched_files
-from spacejam.study.config.schema import Recipe
+from spacejam.study.config.sources import Source
 from spacejam.study.control import tracing
 from spacejam.study.data.data_set import DataSet, write_data_sets
 from spacejam.study.data.simulation import draw
 from spacejam.study.run.worker import Loaded, Worker
 
 
-def write_data(data: str, recipe: Recipe, replicates: list[int], authors_graph: str | None = None) -> None:
+def write_data(data: str, source: Source, replicates: list[int], authors_graph: str | None = None) -> None:
     """Write the data sets with those numbers to the file `data`."""
-    write_data_sets(data, {"recipe": recipe.model_dump()}, data_sets(recipe, replicates, authors_graph))
+    write_data_sets(data, {"recipe": source.model_dump()}, data_sets(source, replicates, authors_graph))
 
 
-def data_sets(recipe: Recipe, numbers: Iterable[int], authors_graph: str | None) -> Iterator[tuple[int, DataSet]]:
+def data_sets(source: Source, numbers: Iterable[int], authors_graph: str | None) -> Iterator[tuple[int, DataSet]]:
     """Yield each number with its data set."""
-    tracing.watch(recipe.data, recipe.like, recipe.graph.file, recipe.reading.get("metadata"))
-    tracing.watch(*(file for folder in recipe.folders for file in watched_files(folder)))
-    address = recipe.generator or recipe.equations
-    if ":" not in address:
-        yield from ((number, draw(recipe, number, authors_graph)) for number in numbers)
+    tracing.watch(*source.files)
+    if (address := source.users_code) is None:
+        yield from ((number, draw(source, number, authors_graph)) for number in numbers)
         return
     with Worker(partial(_load_libraries, address)) as worker:
         for number in numbers:
-            outcome = worker.run(draw, recipe, number)
+            outcome = worker.run(draw, source, number)
             if outcome.error:
                 print(outcome.trace, end="")
                 raise InputError(f"{address} could not draw a data set: {outcome.error}")

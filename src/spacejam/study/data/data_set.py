@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spacejam.core.errors import InputError
+from spacejam.core.types import Json, Options
 from spacejam.simulate.graphs import moralize, skeleton
 from spacejam.simulate.patterns import cpdag, is_dag
 from spacejam.study import store
-from spacejam.study.config.schema import DIRECTED_TRUTHS
+from spacejam.study.config.scenario_entry import DIRECTED_TRUTHS
 
 WHOLE = 10**9  # the number of the data set that has all the rows of a table with no truth
 WHOLE_NAME = "all"  # and its name, and that of its batch
@@ -110,7 +111,7 @@ def stream(*keys: int | str) -> list[int]:
     return [zlib.crc32(key.encode()) if isinstance(key, str) else key for key in keys]
 
 
-def write_data_sets(path: str | Path, header: dict[str, Any], data_sets: Iterable[tuple[int, DataSet]]) -> None:
+def write_data_sets(path: str | Path, header: Json, data_sets: Iterable[tuple[int, DataSet]]) -> None:
     """Write numbered data sets, one at a time."""
     with store.array_writer(path, header := header | {"replicates": []}) as write:
         for replicate, data in data_sets:
@@ -122,9 +123,7 @@ def data_sets_in(path: store.File) -> Iterator[tuple[int, DataSet]]:
     """Yield a batch's data sets with their numbers, one at a time."""
     with store.open_arrays(path) as (header, arrays):
         for i in header["replicates"]:
-            fields: dict[str, Any] = {
-                name: arrays[f"{name}_{i}"] for name in DataSet._fields if f"{name}_{i}" in arrays
-            }
+            fields: Options = {name: arrays[f"{name}_{i}"] for name in DataSet._fields if f"{name}_{i}" in arrays}
             fields |= {name: str(fields[name]) for name in ("name", "note") if name in fields}
             yield i, DataSet(**fields)
 

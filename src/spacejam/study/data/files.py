@@ -13,11 +13,12 @@ from spacejam.core.data.matrices import with_medians
 from spacejam.core.data.validation import check_data
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.files import uninert
+from spacejam.core.types import Options
 from spacejam.simulate.patterns import extension
 from spacejam.study.config.benchmarks import file_in
-from spacejam.study.config.schema import DIRECTED_TRUTHS
+from spacejam.study.config.scenario_entry import DIRECTED_TRUTHS
 from spacejam.study.data.data_set import DataSet, with_directed_truth
-from spacejam.study.data.row_facts import row_facts
+from spacejam.study.data.row_metadata import row_metadata
 
 if TYPE_CHECKING:
     from spacejam.tables import Table
@@ -48,7 +49,7 @@ class Files(NamedTuple):
 
 
 def read_files(
-    graph_file: str | None, data_file: str | None, reading: dict[str, Any], scored_file: str | None = None
+    graph_file: str | None, data_file: str | None, reading: Options, scored_file: str | None = None
 ) -> Files:
     """Read a graph, and its table with the reader's options. Without a table, the variables are the graph's."""
     files = [Path(file) for file in (graph_file, data_file, scored_file, reading.get("metadata")) if file]
@@ -75,7 +76,7 @@ def _read_once(graph_file: str | None, data_file: str | None, reading: str, scor
     return found._replace(edges=edges, has_lines=bool(graphs[0].lines), scored=scored[0] if scored else None, note=cure)
 
 
-def _table_alone(file: str, reading: dict[str, Any]) -> Files:
+def _table_alone(file: str, reading: Options) -> Files:
     """Read a table that has no graph. Methods get it as it stands, so its note says whatever looks wrong with it."""
     from spacejam.screening.values import screen_values
     from spacejam.tables import read_table
@@ -90,7 +91,7 @@ def _table_alone(file: str, reading: dict[str, Any]) -> Files:
 
 
 def _table_and_graphs(
-    data_file: str, reading: dict[str, Any], files: list[str]
+    data_file: str, reading: Options, files: list[str]
 ) -> tuple["Table", list["NamedGraph"], str | None]:
     """Read the table so that it has the graphs' variables. Return also a note of what that took, if anything.
 
@@ -175,17 +176,17 @@ def numbered(graph: "NamedGraph", names: list[str], file: str) -> np.ndarray:
     return np.array(list(dict.fromkeys((position[a], position[b]) for a, b in graph.edges)), int).reshape(-1, 2)
 
 
-def read_benchmark(folder: str, home: str, truth: str | None, reading: dict[str, Any]) -> DataSet:
+def read_benchmark(folder: str, home: str, truth: str | None, reading: Options) -> DataSet:
     """Read one folder of the benchmark in `home`."""
     graph_file = file_in(folder, "edges")
     assert graph_file
     found = read_files(graph_file, file_in(folder, "data"), reading, file_in(folder, "scored"))
     assert found.X is not None
     name = "/".join(Path(folder).relative_to(home).parts) or Path(folder).absolute().name
-    facts = row_facts(folder, found.rows, positions(found.names))
-    facts |= {"scored": found.scored, "categorical": found.categorical, "name": name, "names": np.array(found.names)}
+    metadata: Any = row_metadata(folder, found.rows, positions(found.names))
+    metadata |= {"scored": found.scored, "categorical": found.categorical, "name": name, "names": np.array(found.names)}
     try:
-        data = with_directed_truth(found.X, found.arrows(truth), truth, note=found.note, **facts)
+        data = with_directed_truth(found.X, found.arrows(truth), truth, note=found.note, **metadata)
     except InputError as error:
         raise InputError(f"{graph_file}: {error}") from None
     # An edge list's directions mean something only where the scenario says that they are scored.

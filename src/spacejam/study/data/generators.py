@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 
 from spacejam.core.contract.addresses import load_object
-from spacejam.core.contract.commands import ROW_FACTS
+from spacejam.core.contract.commands import ROW_METADATA
 from spacejam.core.contract.graphs import to_estimate
 from spacejam.core.data.matrices import with_medians
 from spacejam.core.data.validation import as_matrix, check_data
 from spacejam.core.errors import ContractError, InputError, SignatureError, unknown
-from spacejam.study.config.schema import DIRECTED_TRUTHS, Recipe
+from spacejam.core.types import Options
+from spacejam.study.config.scenario_entry import DIRECTED_TRUTHS
+from spacejam.study.config.sources import FromGenerator
 from spacejam.study.data.data_set import DataSet, with_directed_truth
 
 
-def load_generator(address: str, options: dict[str, Any]) -> Callable[..., Any]:
+def load_generator(address: str, options: Options) -> Callable[..., Any]:
     """Load the function, and see that it takes those options."""
     function = load_object(address)
     signature = inspect.signature(function)
@@ -32,44 +34,43 @@ def load_generator(address: str, options: dict[str, Any]) -> Callable[..., Any]:
     return function
 
 
-def generate(recipe: Recipe, rng: np.random.Generator) -> DataSet:
+def generate(source: FromGenerator, rng: np.random.Generator) -> DataSet:
     """Call the generator, and hold what it returns to its contract."""
-    assert recipe.generator
-    result = load_generator(recipe.generator, recipe.options)(recipe.samples, rng, **deepcopy(recipe.options))
+    result = load_generator(source.generator, source.options)(source.samples, rng, **deepcopy(source.options))
     try:
-        return _data_set(result, recipe)
+        return _data_set(result, source)
     except InputError as error:
-        raise ContractError(f"the generator {recipe.generator}: {error}") from None
+        raise ContractError(f"the generator {source.generator}: {error}") from None
 
 
-def _data_set(result: Any, recipe: Recipe) -> DataSet:
+def _data_set(result: Any, source: FromGenerator) -> DataSet:
     if not isinstance(result, tuple | list) or len(result) not in (2, 3) or not hasattr(result[1], "is_directed"):
         raise InputError("it must return X and a NetworkX Graph or DiGraph")
     X = as_matrix(result[0])
     check_data(with_medians(X))
-    if len(X) != recipe.samples:
-        raise InputError(f"it gave {len(X)} rows, where samples is {recipe.samples}")
+    if len(X) != source.samples:
+        raise InputError(f"it gave {len(X)} rows, where samples is {source.samples}")
     graph = result[1]
     try:
         edges = to_estimate(type(graph)(list(graph.edges)), X.shape[1], graph.is_directed()).edges
     except ContractError as error:
         raise InputError(f"its graph {error}") from None
-    facts = _row_facts(result[2] if len(result) == 3 else {}, X.shape)
+    metadata: Any = _row_metadata(result[2] if len(result) == 3 else {}, X.shape)
     if graph.is_directed():
-        return with_directed_truth(X, edges, recipe.truth, **facts)
-    if recipe.truth in DIRECTED_TRUTHS:
-        raise InputError(f"truth: {recipe.truth} needs a DiGraph, but it gave a Graph")
-    return DataSet(X, edges, edges[:0], **facts)
+        return with_directed_truth(X, edges, source.truth, **metadata)
+    if source.truth in DIRECTED_TRUTHS:
+        raise InputError(f"truth: {source.truth} needs a DiGraph, but it gave a Graph")
+    return DataSet(X, edges, edges[:0], **metadata)
 
 
-def _row_facts(given: Any, shape: tuple[int, ...]) -> dict[str, Any]:
+def _row_metadata(given: Any, shape: tuple[int, ...]) -> dict[str, np.ndarray]:
     """Check the third thing that a generator may return: arrays by the names time, subject and intervened."""
     if not isinstance(given, dict):
-        raise InputError(f"a third result must be a dict with any of the keys {', '.join(ROW_FACTS)}")
-    facts = {}
+        raise InputError(f"a third result must be a dict with any of the keys {', '.join(ROW_METADATA)}")
+    metadata = {}
     for name, values in given.items():
-        if name not in ROW_FACTS:
-            raise unknown("fact about the rows:", name, ROW_FACTS)
+        if name not in ROW_METADATA:
+            raise unknown("metadata of the rows:", name, ROW_METADATA)
         values = np.asarray(values)
         if name == "subject":
             values = np.unique(values, return_inverse=True)[1]
@@ -77,5 +78,5 @@ def _row_facts(given: Any, shape: tuple[int, ...]) -> dict[str, Any]:
             raise InputError(f"{name} must be one number for each row")
         if name == "intervened" and (values.dtype.kind == "f" or values.min() < -1 or values.max() >= shape[1]):
             raise InputError("intervened must hold column numbers, and -1 where no variable was set")
-        facts[name] = values
-    return facts
+        metadata[name] = values
+    return metadata

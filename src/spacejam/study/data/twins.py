@@ -11,10 +11,11 @@ import numpy as np
 from spacejam.core.advice import Note
 from spacejam.core.errors import InputError, unknown
 from spacejam.core.files import uninert
+from spacejam.core.types import Options
 from spacejam.simulate.patterns import extension, is_dag
 from spacejam.simulate.twins import MIN_ROWS, Twin
 from spacejam.study import store
-from spacejam.study.config.schema import Recipe
+from spacejam.study.config.sources import FromTwin
 from spacejam.study.data.data_set import DataSet, with_directed_truth
 from spacejam.study.data.files import numbered
 
@@ -28,7 +29,7 @@ class RealTable(NamedTuple):
     notes: list[Note]
 
 
-def real_table(file: str, reading: dict[str, Any]) -> RealTable:
+def real_table(file: str, reading: Options) -> RealTable:
     """Read the table that a twin is to be like."""
     return _read_once(file, json.dumps(reading), _stamps(file, reading.get("metadata")))
 
@@ -78,15 +79,14 @@ def given_dag(file: str, table: RealTable) -> np.ndarray:
     return dag
 
 
-def twin_data_set(recipe: Recipe, rng: Callable[[str], np.random.Generator], authors_graph: str | None) -> DataSet:
+def twin_data_set(source: FromTwin, rng: Callable[[str], np.random.Generator], authors_graph: str | None) -> DataSet:
     """Draw one data set."""
-    assert recipe.like
-    graph_file = authors_graph or recipe.graph.file
-    stamps = _stamps(recipe.like, graph_file, recipe.reading.get("metadata"))
-    twin, dag = _twin(recipe.like, json.dumps(recipe.reading), graph_file, bool(authors_graph), stamps)
-    table = real_table(recipe.like, recipe.reading)
-    X = twin.draw(recipe.samples or 0, rng("noise"))
-    return with_directed_truth(X, dag, recipe.truth, names=np.array(table.names), categorical=table.categorical)
+    graph_file = authors_graph or source.graph.file
+    stamps = _stamps(source.like, graph_file, source.reading.get("metadata"))
+    twin, dag = _twin(source.like, json.dumps(source.reading), graph_file, bool(authors_graph), stamps)
+    table = real_table(source.like, source.reading)
+    X = twin.draw(source.samples or 0, rng("noise"))
+    return with_directed_truth(X, dag, source.truth, names=np.array(table.names), categorical=table.categorical)
 
 
 @lru_cache(1)

@@ -44,7 +44,7 @@ def _data_set(study: StoredStudy, scenario: str, replicate: int | str) -> tuple[
 
 def _evaluation(study: StoredStudy, scenario: str, method: str, number: int, data: DataSet) -> Evaluation:
     own = study.scenario(scenario)
-    truth_kind = own.recipe.get("truth")
+    truth_kind = own.source.truth
     for file in study.fits(scenario, method):
         with store.open_arrays(file) as (header, arrays):
             if str(number) not in header["replicates"]:

@@ -10,16 +10,18 @@ import pdb  # noqa: T100
 import sys
 import traceback
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.files import inert, write_text
+from spacejam.core.types import Options
 from spacejam.study import store
-from spacejam.study.config.schema import MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
 from spacejam.study.control.fingerprints import PACKAGE
 from spacejam.study.data.data_set import DataSet, data_sets_in
+from spacejam.study.records import FitJob, FitRecord
 from spacejam.study.run.batches import fit_seed, request
 from spacejam.study.run.fits import as_seen, fit_one
 from spacejam.study.run.grids import pilot_grid
@@ -30,7 +32,7 @@ FAILED, REFUSED = 1, 2  # exit statuses
 
 
 class StoredFit(NamedTuple):
-    job: dict[str, Any]  # what `write_fits` kept of its settings
+    job: FitJob
     alphas: list[float]
     number: int
     data: DataSet
@@ -122,7 +124,7 @@ def _save(X: np.ndarray, names: list[str], path: Path) -> None:
     print(f"Wrote the {X.shape[0]} rows and {X.shape[1]} columns that it saw to {os.path.relpath(path)}", flush=True)
 
 
-def _described(metadata: dict[str, Any], arrays: dict[str, np.ndarray], setting: dict[str, Any]) -> str:
+def _described(metadata: FitRecord, arrays: dict[str, np.ndarray], setting: Options) -> str:
     if "present" in arrays:
         sizes = arrays["present"].sum(axis=1)
         gave = f"{len(sizes)} graphs of {sizes.min()} to {sizes.max()} edges" if len(sizes) > 1 else f"{sizes[0]} edges"

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from spacejam.core.errors import InputError, listing, unknown
+from spacejam.study.figures.catalogue import Look
 from spacejam.study.figures.estimates import FLOORS, LABELS, annotated, estimates, scored_against, with_marks
 from spacejam.study.figures.plots.sweeps import Panel, plot_panels
 from spacejam.study.finished.early import RETIRED_COLUMNS, RETIRED_METRICS
@@ -21,7 +21,7 @@ LETTERS = {"nodes": "d", "samples": "n"}
 def plot_metric(
     summary: pd.DataFrame,
     metrics: pd.DataFrame | None,
-    look: dict[str, Any],
+    look: Look,
     x: str,
     y: str,
     panel: str | None = None,
@@ -29,7 +29,6 @@ def plot_metric(
     scenarios: Sequence[str] | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Return the figure. `look` has the titles of the sweeps, the labels of the user's metrics, and the styles."""
     known = [*PLOTTED_COLUMNS, *look["metrics"], *(name for name in RETIRED_METRICS if name in summary)]
     if y not in known:
         raise unknown("metric", y, known)

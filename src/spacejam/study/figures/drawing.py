@@ -11,7 +11,7 @@ from spacejam.plots.style import Styles, save, style_sheet
 from spacejam.study import store
 from spacejam.study.csv_files import read_csv
 from spacejam.study.figures.any_metric import plot_metric
-from spacejam.study.figures.catalogue import Picture
+from spacejam.study.figures.catalogue import Look, Picture, SweepRow
 from spacejam.study.figures.estimates import FLOORS, LABELS, annotated, estimates, scored_against, with_marks
 from spacejam.study.figures.plots import comparisons, sweeps
 from spacejam.study.figures.plots.calibration import plot_calibration
@@ -57,7 +57,7 @@ def draw(
     if picture.directed is not None:
         summary = summary[summary["directed"] == picture.directed]
     if kind == "chosen":
-        look = {"sweeps": picture.sweeps, "metrics": picture.metrics, "styles": picture.styles}
+        look = Look(sweeps=picture.sweeps, metrics=picture.metrics, styles=picture.styles)
         return plot_metric(summary, read_csv(*metrics), look, **picture.keywords)
     styles = with_marks(picture.styles, summary)
     labels = LABELS | picture.metrics
@@ -84,9 +84,8 @@ def draw(
 
 
 def _sweep(
-    rows: list[dict[str, Any]], summary: pd.DataFrame, metrics: pd.DataFrame, styles: Styles, labels: dict[str, str]
+    rows: list[SweepRow], summary: pd.DataFrame, metrics: pd.DataFrame, styles: Styles, labels: dict[str, str]
 ) -> Figure:
-    """Draw each of `rows`, which has a title, a key, its metrics, and the scenario and method of each point."""
     points = [pd.DataFrame(row["points"], dtype=object) for row in rows]
     panels = [
         [

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from spacejam.core.errors import series
+from spacejam.plots.style import Style, Styles
 from spacejam.study.score.metrics import METRICS
 from spacejam.study.write import views
 
@@ -30,7 +31,7 @@ def estimates(summary: pd.DataFrame, metrics: pd.DataFrame | None, name: str) ->
     return summary.assign(mean=mean, low=(mean - half_width).clip(*limits), high=(mean + half_width).clip(*limits))
 
 
-def annotated(style: dict[str, Any], rows: pd.DataFrame, shows_cost: bool) -> dict[str, Any]:
+def annotated(style: Style, rows: pd.DataFrame, shows_cost: bool) -> Style:
     """Add to a line's label the failures among its rows of the summary, and whether another machine timed it."""
     points = int(np.sum(rows.get("failed_points", 0)))
     is_included = "included_from" in rows and rows["included_from"].notna().any()
@@ -42,7 +43,7 @@ def annotated(style: dict[str, Any], rows: pd.DataFrame, shows_cost: bool) -> di
     return style | {"label": style["label"] + "".join(f" ({note})" for note, holds in notes.items() if holds)}
 
 
-def with_marks(styles: dict[str, dict[str, Any]], summary: pd.DataFrame) -> dict[str, dict[str, Any]]:
+def with_marks(styles: Styles, summary: pd.DataFrame) -> Styles:
     """Add to each method's label what must stand beside its scores in any of those rows."""
     marks: dict[str, dict[str, None]] = {name: {} for name in styles}
     records: list[Any] = summary.to_dict("records")

@@ -1,10 +1,13 @@
 """One label, colour and line for each method, in every figure. The colours are Okabe and Ito's, and Tol's."""
 
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING
 
 from spacejam.study.config.schema import Config
 from spacejam.study.config.variants import described
+
+if TYPE_CHECKING:  # planning a study must not wait for Matplotlib
+    from spacejam.plots.style import Style, Styles
 
 SIZES = {"samples": "Samples (n)", "nodes": "Variables (d)", "graph.nodes": "Variables (d)"}
 _RED, _BLUE, _SKY, _GREEN, _ORANGE, _PINK = "#D55E00", "#0072B2", "#56B4E9", "#009E73", "#E69F00", "#CC79A7"
@@ -71,20 +74,19 @@ _LINES = ["-", "--", ":", "-."]
 _SPARE = list(product(["-.", "--", ":"], ["#882255", "#999933", "#44AA99", "#AA4499", "#777777"]))
 
 
-def styles(config: Config, names: list[str]) -> dict[str, dict[str, Any]]:
+def styles(config: Config, names: list[str]) -> "Styles":
     """Return the style of each method, or of an entry that `vary` wrote out. Users' methods take the spare ones."""
     return {name: _style(config, name) for name in names}
 
 
-def default_styles(names: list[str]) -> dict[str, dict[str, Any]]:
+def default_styles(names: list[str]) -> "Styles":
     """Return styles for the methods of a study that stored none."""
-    spare = {name: (name, *_SPARE[place % len(_SPARE)][::-1]) for place, name in enumerate(names)}
-    return {
-        name: dict(zip(("label", "color", "linestyle"), _KNOWN.get(name, spare[name]), strict=True)) for name in names
-    }
+    spare = {name: (name, *_SPARE[index % len(_SPARE)][::-1]) for index, name in enumerate(names)}
+    chosen = {name: _KNOWN.get(name, spare[name]) for name in names}
+    return {name: {"label": label, "color": color, "linestyle": line} for name, (label, color, line) in chosen.items()}
 
 
-def _style(config: Config, name: str) -> dict[str, Any]:
+def _style(config: Config, name: str) -> "Style":
     """Return a competitor's style. The rules of one method share its colour, and an oracle is always called one."""
     method = config.method_of(name)
     style = _method_style(config, method)
@@ -97,7 +99,7 @@ def _style(config: Config, name: str) -> dict[str, Any]:
     return style
 
 
-def _method_style(config: Config, name: str) -> dict[str, Any]:
+def _method_style(config: Config, name: str) -> "Style":
     siblings: dict[str, list[str]] = {}
     for method, variant in config.variants.items():
         siblings.setdefault(variant.base, []).append(method)

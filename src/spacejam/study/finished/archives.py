@@ -4,15 +4,17 @@ import json
 import lzma
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path, PureWindowsPath
-from typing import Any
+
+from pydantic import BaseModel
 
 from spacejam import __version__
 from spacejam.core.errors import InputError
 from spacejam.core.files import require_version
+from spacejam.core.types import Json
 
 FORMAT_VERSION = 1
 CONTENTS = "archive.json"  # holds the format version, the list of files and the digests of the user's code
@@ -31,14 +33,14 @@ def refusing_damage(path: str | Path) -> Iterator[None]:
         raise InputError(f"{path} is damaged, or is no study of spacejam's: {str(error)[:200]}") from None
 
 
-def contents_text(files: list[str], code: dict[str, str | None], scenarios: dict[str, Any]) -> str:
+def contents_text(files: list[str], code: dict[str, str | None], scenarios: Mapping[str, BaseModel]) -> str:
     """Return an archive's CONTENTS. `code` has the digests of the user's files."""
     records = {name: scenario.model_dump(mode="json") for name, scenario in scenarios.items()}
     contents = {"format_version": FORMAT_VERSION, "spacejam": __version__, "files": files, "code": code}
     return json.dumps(contents | {"scenarios": records}, indent=1)
 
 
-def open_archive(path: Path) -> tuple[zipfile.ZipFile, dict[str, Any]]:
+def open_archive(path: Path) -> tuple[zipfile.ZipFile, Json]:
     """Return the archive and its contents, or refuse it. Each file's checksum is tested when that file is read."""
     with refusing_damage(path):
         archive = zipfile.ZipFile(path)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from contextlib import chdir
 from pathlib import Path
-from typing import Any
 
 from spacejam.core.errors import InputError
+from spacejam.core.types import Json
 from spacejam.study.config.loading import load_config
 from spacejam.study.config.schema import Config
 from spacejam.study.control.fingerprints import file_digest
@@ -55,7 +55,7 @@ def _unrun_files(study: StoredStudy) -> list[str]:
     return [_file_change(name, *pair) for name, pair in differing(files, now).items()]
 
 
-def settings_of(study: StoredStudy) -> dict[str, Any]:
+def settings_of(study: StoredStudy) -> Json:
     """Return the config with today's defaults, so that a key which an earlier release lacked is no difference."""
     as_released = {
         "shuffle": False,
@@ -66,7 +66,7 @@ def settings_of(study: StoredStudy) -> dict[str, Any]:
     return Config.model_validate(as_released | study.run["config"]).model_dump(mode="json", by_alias=True)
 
 
-def _changes(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+def _changes(old: Json, new: Json) -> list[str]:
     return [f"{key}: {before} -> {after}" for key, (before, after) in differing(old, new).items()]
 
 

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pydantic import ValidationError
 
@@ -10,11 +10,14 @@ from spacejam.core.advice import WarningMessage
 from spacejam.core.contract.packages import installed_version
 from spacejam.core.errors import InputError, series, unknown
 from spacejam.core.files import write_text
+from spacejam.core.types import Json
 from spacejam.methods import NAMED
 from spacejam.simulate.networks import NETWORKS
 from spacejam.study import references, store
 from spacejam.study.competitor_fits import CompetitorFits
-from spacejam.study.config.schema import Config, Included, MethodEntry, Sachs, config_key
+from spacejam.study.config.fields import config_key
+from spacejam.study.config.method_entry import MethodEntry
+from spacejam.study.config.schema import Config, Included, Sachs
 from spacejam.study.finished.reading import StoredScenario, StoredStudy
 from spacejam.study.finished.sameness import has_our_data, why_not_joined
 from spacejam.study.score.counts import Scores, read_scores
@@ -32,7 +35,7 @@ class Joined(NamedTuple):
     competitors: dict[str, CompetitorFits]
     fits: dict[str, list[store.File]]  # of those that are scored again here
     scores: dict[str, Scores]  # of those that come with the package, which has no fits
-    graphs: dict[int, dict[str, Any]]  # the single graphs of those, by replicate and method
+    graphs: dict[int, Json]  # the single graphs of those, by replicate and method
     warnings: list[WarningMessage]
 
 
@@ -105,7 +108,7 @@ def write_signalling_graphs(graphs: str, method: str, scale: str) -> None:
     write_text(StoredStudy(references.PAPER).open(f"sachs/{scale}/{method}.json").read().decode(), graphs)
 
 
-def _note_entry(config: Config, name: str, theirs: str, settings: dict[str, Any]) -> None:
+def _note_entry(config: Config, name: str, theirs: str, settings: Json) -> None:
     """Keep what defines an included method, for the design's text. Its rule may have given it its name."""
     entries = settings.get("methods", {})
     there = next((own for own in (theirs, theirs.rpartition("_")[0]) if own in entries), theirs)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from spacejam.core.errors import InputError, listing
@@ -17,7 +17,7 @@ from spacejam.study.control.scripts import is_code, mentioned
 from spacejam.study.data.data_set import write_data_sets
 from spacejam.study.finished import archives
 from spacejam.study.finished.diff import unrun_settings
-from spacejam.study.finished.reading import StoredStudy
+from spacejam.study.finished.reading import StoredScenario, StoredStudy
 from spacejam.study.finished.user_files import own_files, packed_name, with_packed_names
 
 SETTINGS = ("Snakefile", "config.yaml", "profiles/*/*.yaml", "requirements.txt", "environment.y*ml")
@@ -132,7 +132,7 @@ def _repointed(member: PackedFile, packed: set[str]) -> PackedFile:
     return member if changed == text else member._replace(content=changed.encode())
 
 
-def _truths(study: StoredStudy, scenarios: dict[str, Any]) -> Iterator[PackedFile]:
+def _truths(study: StoredStudy, scenarios: dict[str, StoredScenario]) -> Iterator[PackedFile]:
     """Yield each scenario's data sets without their rows. Simulated rows follow from the seed."""
     for name, scenario in scenarios.items():
         with TemporaryDirectory() as folder:
@@ -142,7 +142,7 @@ def _truths(study: StoredStudy, scenarios: dict[str, Any]) -> Iterator[PackedFil
             yield PackedFile(f"results/{scenario.data[0]}", file.read_bytes())
 
 
-def _fits(study: StoredStudy, scenarios: dict[str, Any]) -> Iterator[PackedFile]:
+def _fits(study: StoredStudy, scenarios: dict[str, StoredScenario]) -> Iterator[PackedFile]:
     """Yield each file of fits once, with those of included methods, and note where they now are."""
     packed = set()
     for name, scenario in scenarios.items():

@@ -6,32 +6,32 @@ from collections.abc import Iterator
 from functools import cached_property
 from io import BytesIO, StringIO
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import AliasChoices, BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.files import require_version
+from spacejam.core.types import Json
 from spacejam.study import references, store
 from spacejam.study.competitor_fits import CompetitorFits
+from spacejam.study.config.sources import Source
 from spacejam.study.data.data_set import Checksum, DataSet, data_sets_in
 from spacejam.study.finished import archives
 from spacejam.study.finished.user_files import own_files, packed_name
-
-_ENTRANTS = AliasChoices("entrants", "competitors")  # files hold them under the first name
 
 
 class StoredScenario(BaseModel):
     """What a scenario's scores were made from. Files are named from the folder of results."""
 
-    model_config = ConfigDict(serialize_by_alias=True)
+    model_config = ConfigDict(serialize_by_alias=True, validate_by_name=True)
 
-    recipe: dict[str, Any]
+    source: Annotated[Source, Field(alias="recipe")]  # the aliases are the keys in stored files
     shuffle: bool
     data: list[str]
     fingerprints: dict[int, str]  # of each data set
     checksums: dict[int, Checksum] = {}
-    competitors: Annotated[dict[str, CompetitorFits], Field(validation_alias=_ENTRANTS, serialization_alias="entrants")]
+    competitors: Annotated[dict[str, CompetitorFits], Field(alias="entrants")]
 
 
 class StoredStudy:
@@ -82,7 +82,7 @@ class StoredStudy:
         return stream
 
     @cached_property
-    def run(self) -> dict[str, Any]:
+    def run(self) -> Json:
         """The contents of run.json."""
         with archives.refusing_damage(self.path):
             record = json.load(self.open("run.json")) if self.has("run.json") else {"format_version": 1}
@@ -150,7 +150,7 @@ class StoredStudy:
                 else self._from_files(name, header["methods"])
             )
 
-    def _from_files(self, name: str, methods: dict[str, Any]) -> StoredScenario:
+    def _from_files(self, name: str, methods: Json) -> StoredScenario:
         """Work out what releases up to 0.3.0 did not record. A later batch replaces an earlier one that it overlaps."""
         row = next(row for row in self.summary if row["scenario"] == name)
         count = int(row["replicates"]) + int(row["failures"])
@@ -164,12 +164,12 @@ class StoredStudy:
         if not batches:
             raise InputError(f"{self.path} lacks the data sets of {name}; run the study again")
         with store.open_arrays(self.open(f"data/{name}/{batches[0]}")) as (header, _):
-            recipe = header["recipe"]
+            source = header["recipe"]
         config = self.run["config"]
         shuffle = config.get("scenarios", {}).get(row["sweep"], {}).get("shuffle")
         return StoredScenario(
-            recipe=recipe,
-            shuffle=bool(config.get("shuffle") or recipe.get("folders")) if shuffle is None else shuffle,
+            source=source,
+            shuffle=bool(config.get("shuffle") or source.get("folders")) if shuffle is None else shuffle,
             data=[f"data/{name}/{batch}" for batch in batches],
             fingerprints=fingerprints,
             competitors={

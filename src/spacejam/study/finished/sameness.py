@@ -5,7 +5,7 @@ from typing import Any
 
 from spacejam.core.advice import WarningMessage
 from spacejam.core.errors import listing
-from spacejam.study.config.schema import Recipe
+from spacejam.core.types import Json
 from spacejam.study.config.variants import value_text
 from spacejam.study.finished.reading import StoredScenario
 
@@ -13,7 +13,7 @@ _KEYS = {"name": "the scenario's name, which seeds its data,", "folders": "bench
 ABSENT = "absent"
 
 
-def differing(old: dict[str, Any], new: dict[str, Any], prefix: str = "") -> dict[str, tuple[str, str]]:
+def differing(old: Json, new: Json, prefix: str = "") -> dict[str, tuple[str, str]]:
     """Return the old and the new value, as text, of each dotted key that differs."""
     found: dict[str, tuple[str, str]] = {}
     for key in old | new:
@@ -43,7 +43,7 @@ def why_not_joined(source: str, candidates: dict[str, StoredScenario], ours: Sto
 
 def has_our_data(theirs: StoredScenario, ours: StoredScenario) -> bool:
     """Say whether its methods saw each of our data sets, as ours did, and were asked for the same kind of truth."""
-    is_asked_alike = theirs.shuffle == ours.shuffle and theirs.recipe.get("truth") == ours.recipe["truth"]
+    is_asked_alike = theirs.shuffle == ours.shuffle and theirs.source.truth == ours.source.truth
     if not theirs.checksums:  # up to 0.4.0 there were none
         return is_asked_alike and ours.fingerprints.items() <= theirs.fingerprints.items()
     return is_asked_alike and all(
@@ -53,10 +53,9 @@ def has_our_data(theirs: StoredScenario, ours: StoredScenario) -> bool:
 
 
 def _differences(theirs: StoredScenario, ours: StoredScenario) -> Iterator[str]:
-    def settings(scenario: StoredScenario) -> dict[str, Any]:
+    def settings(scenario: StoredScenario) -> Json:
         count = min(len(scenario.fingerprints), len(ours.fingerprints))  # further ones do no harm
-        recipe = Recipe(**scenario.recipe).model_dump(mode="json")
-        return recipe | {"shuffle": scenario.shuffle, "replicates": count}
+        return scenario.source.model_dump(mode="json") | {"shuffle": scenario.shuffle, "replicates": count}
 
     for key, (there, here) in differing(settings(theirs), settings(ours)).items():
         yield f"{_KEYS.get(key, key)} is {there} there and {here} here"

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from spacejam.core.types import Json
 from spacejam.study.control.receipts import users_files
 
 INSTALLED = re.compile(r"^/usr/|/(site|dist)-packages/|/lib(64)?/python\d|^/.*/bin/[^/.]+$|/bin/python[\d.]*$")
 
 
-def own_files(results: Path, root: Path, config: dict[str, Any]) -> dict[str, str | None]:
+def own_files(results: Path, root: Path, config: Json) -> dict[str, str | None]:
     """Return each file's digest as the jobs read it, apart from installed programs and included studies."""
     included = [(root / entry["file"]).resolve() for entry in config.get("include", ())]
     return {

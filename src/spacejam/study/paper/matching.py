@@ -1,15 +1,15 @@
 """Which parts of a config are the paper's, and so can speak to its claims."""
 
-from typing import Any
-
+from spacejam.core.types import Options
 from spacejam.methods import BUILT_IN, find_method
-from spacejam.study.config.designs import Design
-from spacejam.study.config.schema import MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
+from spacejam.study.config.scenarios import Scenario
+from spacejam.study.config.sources import FromGraph
 
 # Equations, copies of the graph, and samples.
 SCENARIOS = {"nonlinear": ("cubic", 1, 50), "gaussian": ("linear", 1, 50), "screening": ("cubic", 5, 250)}
 # Other names stand for the built-in with its defaults.
-VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
+VARIANTS: dict[str, tuple[str, Options]] = {
     "spacejam_cubic": ("spacejam", {}),
     "spacejam_quadratic": ("spacejam", {"basis": "quadratic"}),
     "spacejam_odd": ("spacejam", {"basis": "odd"}),
@@ -20,13 +20,15 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def is_papers_scenario(name: str, design: Design) -> bool:
-    recipe, graph = design.recipe, design.recipe.graph
-    common = graph.family, graph.nodes, 80 if graph.edges is None else graph.edges, recipe.noise, recipe.truth
-    nuisances = recipe.hidden, recipe.autocorrelation, recipe.subjects, recipe.missing, recipe.interventions
-    if common != ("random_dag", 100, 80, "gaussian", None) or recipe.signal != 1 or any(nuisances):
+def is_papers_scenario(name: str, scenario: Scenario) -> bool:
+    if not isinstance(source := scenario.source, FromGraph):
         return False
-    return SCENARIOS.get(name) == (recipe.equations, graph.copies, recipe.samples)
+    graph = source.graph
+    common = graph.family, graph.nodes, 80 if graph.edges is None else graph.edges, source.noise, source.truth
+    nuisances = source.hidden, source.autocorrelation, source.subjects, source.missing, source.interventions
+    if common != ("random_dag", 100, 80, "gaussian", None) or source.signal != 1 or any(nuisances):
+        return False
+    return SCENARIOS.get(name) == (source.equations, graph.copies, source.samples)
 
 
 def is_papers_method(name: str, entry: MethodEntry) -> bool:

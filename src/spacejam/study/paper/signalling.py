@@ -1,18 +1,18 @@
 """The cell-signalling analysis: graphs of given sizes under each condition, against the reference graph."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from spacejam.core.data.matrices import transform
 from spacejam.core.files import csv_text, write_text
+from spacejam.core.types import Columns
 from spacejam.datasets import MAIN_CONDITION, PROTEINS, SACHS_EDGES, load_sachs, sachs_conditions
 from spacejam.study import store
-from spacejam.study.config.schema import MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
 from spacejam.study.control import tracing
 from spacejam.study.data.data_set import stream
 from spacejam.study.paper.signalling_tasks import bic_size, sized_graphs
+from spacejam.study.records import SignallingFits, SignallingGraph
 from spacejam.study.run.loading import method_worker
 
 REFERENCE = {frozenset(edge) for edge in SACHS_EDGES}
@@ -27,7 +27,8 @@ def write_graphs(
 ) -> None:
     """Write one method's graphs of those sizes for every condition, with the data transformed to that scale."""
     tracing.watch(archive)
-    records, chosen = [], None
+    records: list[SignallingGraph] = []
+    chosen = None
     with method_worker(entry) as worker:
         for condition, table in sachs_conditions(archive).items():
             X, own_seed = transform(table.to_numpy(), scale), stream(seed, "sachs", condition)
@@ -48,11 +49,11 @@ def write_graphs(
                 by_bic = worker.run(bic_size, X, own_seed)
                 by_bic.report(f"{condition}, by BIC,")
                 chosen = by_bic.value
-    store.write_json(graphs, {"method": method, "transform": scale, "bic_edges": chosen, "graphs": records})
+    store.write_json(graphs, SignallingFits(method=method, transform=scale, bic_edges=chosen, graphs=records))
 
 
-def _row(fit: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:
-    row = {
+def _row(fit: SignallingFits, record: SignallingGraph) -> Columns:
+    row: Columns = {
         "condition": record["condition"],
         "transform": fit["transform"],
         "method": fit["method"],

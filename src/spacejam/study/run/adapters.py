@@ -15,14 +15,16 @@ from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate
 from spacejam.core.data.matrices import standardize
 from spacejam.core.errors import ContractError, unknown
+from spacejam.core.types import Options
 from spacejam.methods import NAMED, find_method
-from spacejam.study.config.schema import DIRECTED_TRUTHS, MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
+from spacejam.study.config.scenario_entry import DIRECTED_TRUTHS
 from spacejam.study.run.conversion import undirected
 from spacejam.study.run.interpreters import ExternalInterpreter
 from spacejam.study.run.portable import NoSuchAttribute, fit_estimator
 
 
-def build_method(entry: MethodEntry, truth: str | None = None, shuffle: bool = False) -> tuple[Method, dict[str, Any]]:
+def build_method(entry: MethodEntry, truth: str | None = None, shuffle: bool = False) -> tuple[Method, Options]:
     """Return the method as the scenario runs it, and its checked options."""
     scores_arrows = truth in DIRECTED_TRUTHS
     interpreter = ExternalInterpreter(entry.python, entry.use) if entry.python and entry.use else None
@@ -85,7 +87,7 @@ def estimator_method(
     given = [*entry.options, *entry.settings[0], *filter(None, [entry.sweep])]
     _check_parameters(name, interpreter.function() if interpreter else factory, given)
 
-    def estimate(Z: np.ndarray, settings: dict[str, Any], seed: int) -> Estimate:
+    def estimate(Z: np.ndarray, settings: Options, seed: int) -> Estimate:
         try:
             graph, converged = run(Z, settings, attribute, seed)
         except NoSuchAttribute as error:

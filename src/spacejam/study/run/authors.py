@@ -4,8 +4,6 @@ A spare edge costs a twin little, as its effect is fitted and so is weak. A miss
 author is asked for more edges than usual: a peer runs at half of its usual alpha, and `posterior` counts every row.
 """
 
-from typing import Any
-
 import numpy as np
 
 from spacejam.core.contract.method import Method
@@ -13,13 +11,14 @@ from spacejam.core.contract.path import Estimate
 from spacejam.core.data.matrices import normal_scores
 from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.core.errors import InputError
+from spacejam.core.types import Options
 from spacejam.fitting.paths import run_method
 from spacejam.fitting.rules import RULES
 from spacejam.fitting.selection import select_graph
 from spacejam.simulate.completion import completed
 from spacejam.simulate.patterns import nearest_dag
 from spacejam.study import store
-from spacejam.study.config.schema import MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
 from spacejam.study.control import tracing
 from spacejam.study.data.data_set import DataSet, stream
 from spacejam.study.data.twins import real_table
@@ -29,7 +28,7 @@ from spacejam.study.run.loading import method_worker
 from spacejam.study.score.evaluation import NO_EDGES, Fit
 
 
-def write_graph(graph: str, author: str, entry: MethodEntry, table: str, reading: dict[str, Any], seed: int) -> None:
+def write_graph(graph: str, author: str, entry: MethodEntry, table: str, reading: Options, seed: int) -> None:
     """Write the DAG as rows of (parent, child), which are places in the list of names."""
     tracing.watch(table, reading.get("metadata"))
     real = real_table(table, reading)
@@ -47,7 +46,7 @@ def write_graph(graph: str, author: str, entry: MethodEntry, table: str, reading
 
 def authors_dag(
     method: Method,
-    options: dict[str, Any],
+    options: Options,
     entry: MethodEntry,
     X: np.ndarray,
     categorical: np.ndarray | None,

@@ -1,13 +1,14 @@
 """Fit one method to a batch of data sets, one at a time, under each setting that it is tuned over."""
 
-from typing import Any
-
 import numpy as np
 
+from spacejam.core.types import Options
 from spacejam.study import store
 from spacejam.study.config.entries import is_directed
-from spacejam.study.config.schema import Grid, MethodEntry, Recipe
+from spacejam.study.config.method_entry import Grid, MethodEntry
+from spacejam.study.config.sources import Source
 from spacejam.study.data.data_set import data_sets_in, stream
+from spacejam.study.records import FitJob, FitRecord, FitsHeader, Traits
 from spacejam.study.run.choices import REFITS
 from spacejam.study.run.fits import Fitted, Request, fit_one
 from spacejam.study.run.grids import read_grid
@@ -21,7 +22,7 @@ def write_fits(
     fits: str,
     entry: MethodEntry,
     alphas: Grid | list[float] | None,
-    recipe: Recipe,
+    source: Source,
     shuffle: bool,
     grid: str | None = None,
     held_out: str | None = None,
@@ -31,14 +32,21 @@ def write_fits(
     `grid` is the pilot's file, unless the `alphas` are fixed. `held_out` is the file with that rule's choice.
     """
     found = read_grid(grid, alphas)
-    header: dict[str, Any] = {"alphas": found["alphas"], "exhausted": found.get("exhausted", False), "replicates": {}}
-    header |= {"tune": entry.tune, "held_out": held_out and store.read_json(held_out)}
-    for_replay = {"data": data, "grid": grid, "seed": recipe.seed, "scenario": recipe.name, "truth": recipe.truth}
-    header["job"] = for_replay | {"entry": entry.model_dump(mode="json"), "shuffle": shuffle}
+    job = FitJob(
+        data=data,
+        grid=grid,
+        seed=source.seed,
+        scenario=source.name,
+        truth=source.truth,
+        entry=entry.model_dump(mode="json"),
+        shuffle=shuffle,
+    )
+    header = FitsHeader(alphas=found["alphas"], exhausted=found.get("exhausted", False), tune=entry.tune, job=job)
+    header |= {"held_out": store.read_json(held_out) if held_out else None, "replicates": {}}
     patience = 1 + sum(REFITS.get(rule, 0) for rule in entry.rules)
-    with method_worker(entry, recipe.truth, shuffle) as worker, store.array_writer(fits, header, True) as write:
+    with method_worker(entry, source.truth, shuffle) as worker, store.array_writer(fits, header, True) as write:
         for replicate, data_set in data_sets_in(data):
-            seed = fit_seed(recipe.seed, recipe.name, replicate)
+            seed = fit_seed(source.seed, source.name, replicate)
             by_setting = []
             for index, setting in enumerate(entry.settings):
                 if "error" in found:
@@ -51,15 +59,17 @@ def write_fits(
                 )
                 write({f"{name}_{fit_key(replicate, index)}": values for name, values in arrays.items()})
                 by_setting.append(metadata)
-            header["replicates"][replicate] = by_setting[0] | ({"later_settings": by_setting[1:]} if entry.tune else {})
+            if entry.tune:
+                by_setting[0]["later_settings"] = by_setting[1:]
+            header["replicates"][str(replicate)] = by_setting[0]
         _without_warm_up([metadata for metadata in header["replicates"].values() if not metadata["error"]])
-        directed = recipe.scores_arrows if recipe.truth else bool(is_directed(entry))
-        header |= worker.loaded.value or {"directed": directed, "returns": entry.returns or "path"}
+        directed = source.scores_arrows if source.truth else bool(is_directed(entry))
+        header.update(worker.loaded.value or Traits(directed=directed, returns=entry.returns or "path"))
     results = header["replicates"].values()
     print(f"fitted {sum(not metadata['error'] for metadata in results)} of {len(results)} data sets")
 
 
-def _without_warm_up(worked: list[dict[str, Any]]) -> None:
+def _without_warm_up(worked: list[FitRecord]) -> None:
     """Forget the first fit's memory if there are others. It includes whatever the method loads on its first call."""
     if len(worked) > 1:
         worked[0]["peak_mb"] = None
@@ -69,17 +79,18 @@ def fit_seed(seed: int, scenario: str, replicate: int) -> list[int]:
     return stream(seed, scenario, "fit", replicate)
 
 
-def request(entry: MethodEntry, setting: dict[str, Any], grid: str | None) -> Request:
+def request(entry: MethodEntry, setting: Options, grid: str | None) -> Request:
     """Return what a fit is asked for under one setting. Only a pilot's `grid` may be followed past its end."""
     return Request(setting, [rule for rule in entry.rules if rule not in ("own", "held_out")], grid is not None)
 
 
 def _reported(outcome: Outcome, title: str) -> Fitted:
-    """Log whatever went wrong, and return the fit's facts and arrays."""
+    """Log whatever went wrong, and return the fit's record and arrays."""
     outcome.report(title)
-    metadata, arrays = outcome.value or ({"failed_points": {}, "choices": {}}, {})
+    fitted: Fitted = outcome.value or (FitRecord(failed_points={}, choices={}), {})
+    metadata, arrays = fitted
     for error in metadata["failed_points"].values():
         print(f"{title}: {error}")
     for choice in metadata["choices"].values():
         Outcome(error=choice.get("error")).report(title)
-    return {"error": outcome.error, "peak_mb": outcome.peak_mb, **metadata}, arrays
+    return FitRecord(error=outcome.error, peak_mb=outcome.peak_mb) | metadata, arrays

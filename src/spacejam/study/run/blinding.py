@@ -1,14 +1,15 @@
 """What a method is shown of a data set. Nothing in it may give the answer away, unless the tables say so."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.core.contract.method import FACTS, Method
+from spacejam.core.contract.method import METADATA, Method
 from spacejam.core.contract.options import check_mask, order_by_position
 from spacejam.core.data.matrices import with_medians
 from spacejam.core.data.validation import check_data
 from spacejam.core.errors import InputError
+from spacejam.core.types import Options
 from spacejam.simulate.graphs import causal_order
 from spacejam.study.data.data_set import DataSet
 
@@ -16,12 +17,12 @@ from spacejam.study.data.data_set import DataSet
 class Blinded(NamedTuple):
     X: np.ndarray
     columns: np.ndarray  # (d,): the data set's number for each column of X
-    options: dict[str, Any]  # the method's own, with the facts that it asks for
+    options: Options  # the method's own, with the metadata that it asks for
     told_order: bool
     gaps: str  # how they were handled: "column medians", "its own", or "" if there are none
 
 
-def blind(data: DataSet, method: Method, options: dict[str, Any], seed: list[int], shuffle: bool) -> Blinded:
+def blind(data: DataSet, method: Method, options: Options, seed: list[int], shuffle: bool) -> Blinded:
     """Order or shuffle the columns, fill any missing values, and hide their scales."""
     data.truth(method.directed)
     filled, _ = check_data(with_medians(data.X), None if data.names is None else data.variables)
@@ -41,7 +42,7 @@ def blind(data: DataSet, method: Method, options: dict[str, Any], seed: list[int
         X = X[:, columns]
         options = _renumbered(options, columns) if method.is_ours else options
     handling = "" if not np.isnan(data.X).any() else "its own" if method.gaps else "column medians"
-    return Blinded(X, columns, _renumbered(_facts(data, method), columns) | options, told_order, handling)
+    return Blinded(X, columns, _renumbered(_metadata(data, method), columns) | options, told_order, handling)
 
 
 def rescaled(X: np.ndarray, data: DataSet) -> np.ndarray:
@@ -51,8 +52,8 @@ def rescaled(X: np.ndarray, data: DataSet) -> np.ndarray:
     return X if data.rescaled is None else X / np.where(data.rescaled, np.nanstd(X, axis=0, ddof=1), 1)
 
 
-def _renumbered(options: dict[str, Any], columns: np.ndarray) -> dict[str, Any]:
-    """Return the options or facts, with those that speak of columns in the order that the method sees them."""
+def _renumbered(options: Options, columns: np.ndarray) -> Options:
+    """Return the options or metadata, with those that speak of columns in the order that the method sees them."""
     options = dict(options)
     if options.get("mask") is not None:
         options["mask"] = check_mask(options["mask"], len(columns))[np.ix_(columns, columns)]
@@ -65,7 +66,7 @@ def _renumbered(options: dict[str, Any], columns: np.ndarray) -> dict[str, Any]:
     return options
 
 
-def _facts(data: DataSet, method: Method) -> dict[str, np.ndarray]:
-    """Return copies of the facts that the method has parameters for."""
-    wanted = [name for name in FACTS if name in method.options or name in method.facts]
+def _metadata(data: DataSet, method: Method) -> dict[str, np.ndarray]:
+    """Return copies of the metadata that the method has parameters for."""
+    wanted = [name for name in METADATA if name in method.options or name in method.metadata]
     return {name: value.copy() for name in wanted if (value := getattr(data, name)) is not None}

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +17,11 @@ from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate, GraphPath
 from spacejam.core.contract.thresholds import above
 from spacejam.core.errors import InputError, SpaceJamWarning
+from spacejam.core.types import Options
 from spacejam.fitting import rules
 from spacejam.fitting.paths import is_saturated, run_method
 from spacejam.fitting.resampling import Resampler
+from spacejam.study.records import RuleChoice
 
 STRETCH = 0.93 ** np.arange(1, 11)  # the further alphas of one step, which about halves alpha
 MAX_STRETCHES = 13  # four decades
@@ -32,11 +34,23 @@ REFITS = {  # at most, for a rule that resamples
 
 
 class Chosen(NamedTuple):
+    """A rule's graph. `RuleChoice` explains the other fields."""
+
     estimate: Estimate
-    point: int | None  # its place on the grid, if it has one
-    criterion: float | None  # by which settings compare; less is better
-    at_end: bool  # of the path, though the method has more graphs beyond it
-    gave_way: bool = False  # StARS did, to stability selection
+    point: int | None
+    criterion: float | None
+    at_end: bool
+    gave_way: bool = False
+
+    def record(self) -> RuleChoice:
+        return RuleChoice(
+            point=self.point,
+            criterion=self.criterion,
+            at_end=self.at_end,
+            gave_way=self.gave_way,
+            alpha=None if np.isnan(self.estimate.alpha) else self.estimate.alpha,
+            converged=bool(self.estimate.converged),
+        )
 
 
 @dataclass
@@ -45,7 +59,7 @@ class Path:
 
     method: Method
     X: np.ndarray
-    options: dict[str, Any]
+    options: Options
     seed: list[int]
     estimates: list[Estimate]
     is_piloted: bool

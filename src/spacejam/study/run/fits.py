@@ -17,16 +17,18 @@ from spacejam.core.contract.method import Method
 from spacejam.core.contract.path import Estimate
 from spacejam.core.discoveries import possible_edges
 from spacejam.core.seeds import global_generators
+from spacejam.core.types import Options
 from spacejam.fitting.paths import DENSE_PATH, is_all_numbers, notes_on, run_method
 from spacejam.study.control.processes import family
 from spacejam.study.data import gaussian
 from spacejam.study.data.data_set import DataSet
+from spacejam.study.records import FitRecord, RuleChoice
 from spacejam.study.run.blinding import Blinded, blind
 from spacejam.study.run.choices import Path, choose, cut_by_refitting
 from spacejam.study.run.interpreters import ExternalInterpreter
 from spacejam.study.run.portable import ImportClock
 
-Fitted = tuple[dict[str, Any], dict[str, np.ndarray]]  # facts for the header, and arrays
+Fitted = tuple[FitRecord, dict[str, np.ndarray]]
 
 NO_LUCK_FROM = 8  # variables; among fewer, a poor method may well join every pair
 ENDPOINT_CODES = (
@@ -38,7 +40,7 @@ ENDPOINT_CODES = (
 class Request(NamedTuple):
     """What a fit is asked for beyond its path."""
 
-    setting: dict[str, Any] = {}  # laid over the method's options
+    setting: Options = {}  # laid over the method's options
     rules: Sequence[str] = ()  # to choose by, beside BIC and the method's own
     is_piloted: bool = False  # the grid is a pilot's
 
@@ -70,7 +72,7 @@ class Stopwatch:
 
 @contextmanager
 def as_seen(
-    method: Method, options: dict[str, Any], data: DataSet, seed: list[int], shuffle: bool, setting: dict[str, Any]
+    method: Method, options: Options, data: DataSet, seed: list[int], shuffle: bool, setting: Options
 ) -> Iterator[Blinded]:
     """Yield what the method is to see, with the global generators seeded and the variables' names known."""
     options = deepcopy(method.check_options(options | setting) if setting else options)  # a method may change a list
@@ -85,7 +87,7 @@ def as_seen(
 
 def fit_one(
     method: Method,
-    options: dict[str, Any],
+    options: Options,
     data: DataSet,
     alphas: np.ndarray,
     seed: list[int],
@@ -101,7 +103,7 @@ def fit_one(
                 estimates = [method.call_once(blinded.X, blinded.options, seed)]
         path = Path(method, blinded.X, blinded.options, seed, estimates, request.is_piloted)
         choices, off_grid = _choices(path, request.rules)
-    metadata: dict[str, Any] = {
+    metadata: FitRecord = {
         "cpu_seconds": watch.seconds,
         "told_order": blinded.told_order,
         "gaps": blinded.gaps,
@@ -164,12 +166,12 @@ def _arrays(method: Method, estimates: list[Estimate], columns: np.ndarray) -> d
     return arrays
 
 
-def _choices(path: Path, rules: Sequence[str]) -> tuple[dict[str, Any], dict[str, Estimate]]:
+def _choices(path: Path, rules: Sequence[str]) -> tuple[FitRecord, dict[str, Estimate]]:
     """Return a record of each rule's choice, with the name of the method's own; and any graphs off the grid."""
     method = path.method
     if not method.is_path:
         point = 0 if method.returns == "graph" else None
-        own: dict[str, Any] = {} if point is None else {"own": {"point": point}}
+        own: dict[str, RuleChoice] = {} if point is None else {"own": {"point": point}}
         refitted = {}
         if "refit" in rules and method.returns == "scores":
             with Stopwatch() as watch:
@@ -179,13 +181,15 @@ def _choices(path: Path, rules: Sequence[str]) -> tuple[dict[str, Any], dict[str
     own_rule = method.select or "bic"
     if path.graphs(path.estimates).criterion(own_rule) is None:
         own_rule = "bic"
-    records: dict[str, dict[str, Any]] = {}
+    records: dict[str, RuleChoice] = {}
     graphs: dict[str, Estimate] = {}
     # The method's own rule may be a loss on held-out rows, which is not the rule `held_out` of a config.
     for name, rule in {"bic": "bic", "own": own_rule, **{rule: rule for rule in rules}}.items():
         if rule == "bic" and name == "own":
-            records |= {name: records[rule]} if rule in records else {}
-            graphs |= {name: graphs[rule]} if rule in graphs else {}
+            if rule in records:
+                records[name] = records[rule]
+            if rule in graphs:
+                graphs[name] = graphs[rule]
             continue
         try:
             with Stopwatch() as watch:
@@ -195,14 +199,13 @@ def _choices(path: Path, rules: Sequence[str]) -> tuple[dict[str, Any], dict[str
             records[name] = {"error": f"choosing by {rule}: {error}"}
             continue
         if choice is not None:
-            alpha = None if np.isnan(choice.estimate.alpha) else choice.estimate.alpha
-            records[name] = choice._asdict() | {"alpha": alpha, "cpu_seconds": watch.seconds}
-            records[name]["converged"] = bool(records[name].pop("estimate").converged)
-            graphs |= {name: choice.estimate} if choice.point is None else {}
+            records[name] = choice.record() | {"cpu_seconds": watch.seconds}
+            if choice.point is None:
+                graphs[name] = choice.estimate
     alphas = [estimate.alpha for estimate in path.estimates]
     if method.usual is not None and (usual := np.flatnonzero(np.isclose(alphas, method.usual))).size:
         own_rule = "usual"
         records["own"] = {"point": int(usual[0]), "alpha": method.usual}
         graphs.pop("own", None)
-    places = {key: records.get(name, {}).get("point") for key, name in (("bic", "bic"), ("chosen", "own"))}
-    return {"rule": own_rule, "choices": records, **places}, graphs
+    by_bic, by_own = (records.get(name, {}).get("point") for name in ("bic", "own"))
+    return {"rule": own_rule, "choices": records, "bic": by_bic, "chosen": by_own}, graphs

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 
 from spacejam.core.contract.method import Method
+from spacejam.core.types import Options
 from spacejam.fitting.paths import descend
 from spacejam.methods import BUILT_IN
 from spacejam.study import store
-from spacejam.study.config.schema import Grid, MethodEntry, Recipe
+from spacejam.study.config.method_entry import Grid, MethodEntry
+from spacejam.study.config.sources import FromBenchmark, Source
 from spacejam.study.control.locks import compiling
 from spacejam.study.data.batches import data_sets
 from spacejam.study.data.data_set import DataSet, stream
+from spacejam.study.records import PilotGrid
 from spacejam.study.run.blinding import Blinded
 from spacejam.study.run.fits import as_seen
 from spacejam.study.run.loading import method_worker
@@ -30,12 +33,12 @@ def fixed_grid(alphas: Any) -> list[float]:
     return sorted(alphas, reverse=True)
 
 
-def read_grid(file: str | None, alphas: Any) -> dict[str, Any]:
+def read_grid(file: str | None, alphas: Any) -> PilotGrid:
     """Return the pilot's grid if there is its file, and else the config's alphas in the same form."""
     return store.read_json(file) if file else {"alphas": fixed_grid(alphas)}
 
 
-def known_grid(method: Method, _: dict[str, Any]) -> dict[str, Any] | None:
+def known_grid(method: Method, _: Options) -> PilotGrid | None:
     """Return the method's grid if it is the same for any data."""
     if not method.is_path:
         return {"alphas": [], "exhausted": True}
@@ -48,8 +51,8 @@ def known_grid(method: Method, _: dict[str, Any]) -> dict[str, Any] | None:
 
 
 def pilot_grid(
-    method: Method, options: dict[str, Any], data: DataSet, seed: list[int], setting: dict[str, Any] | None = None
-) -> dict[str, Any]:
+    method: Method, options: Options, data: DataSet, seed: list[int], setting: Options | None = None
+) -> PilotGrid:
     """Find alphas from the empty graph to twice as many false edges as true ones, or as far as the method goes."""
     if known := known_grid(method, options):
         return known
@@ -57,7 +60,7 @@ def pilot_grid(
         return _descended(method, blinded, data, seed)
 
 
-def _descended(method: Method, blinded: Blinded, data: DataSet, seed: list[int]) -> dict[str, Any]:
+def _descended(method: Method, blinded: Blinded, data: DataSet, seed: list[int]) -> PilotGrid:
     d = len(blinded.columns)
     truth = np.argsort(blinded.columns)[data.truth(method.directed)]
     truth = truth if method.directed else np.sort(truth, axis=1)
@@ -77,29 +80,32 @@ def _descended(method: Method, blinded: Blinded, data: DataSet, seed: list[int])
     return {"alphas": _rounded(alphas), "exhausted": not reached}
 
 
-def write_grid(grid: str, recipe: Recipe, entry: MethodEntry, authors_graph: str | None = None) -> None:
+def write_grid(grid: str, source: Source, entry: MethodEntry, authors_graph: str | None = None) -> None:
     """Write the alphas that pilot data sets call for, or the reason why none were found."""
-    grids, error = [], None
-    with method_worker(entry, recipe.truth) as worker:
+    grids: list[PilotGrid] = []
+    error = None
+    folders = source.folders if isinstance(source, FromBenchmark) else []
+    with method_worker(entry, source.truth) as worker:
         with compiling() if entry.use in BUILT_IN else nullcontext():
             worker.start()
         if known := worker.run(known_grid).value:  # which spares drawing data, and so fitting a twin
             store.write_json(grid, known)
             return
         for setting in entry.settings:  # one grid serves them all
-            for pilot in range(1, (len(recipe.folders) or PILOTS) + 1):
-                ((_, data),) = data_sets(recipe, [-pilot], authors_graph)
-                seed = stream(recipe.seed, recipe.name, "pilot", pilot)
+            for pilot in range(1, (len(folders) or PILOTS) + 1):
+                ((_, data),) = data_sets(source, [-pilot], authors_graph)
+                seed = stream(source.seed, source.name, "pilot", pilot)
                 outcome = worker.run(pilot_grid, data, seed, setting, patience=3)
                 outcome.report(f"pilot {pilot}" + (f" ({data.name})" if data.name else ""))
                 error = outcome.error
-                grids += [] if error else [outcome.value]
-                if not error and not recipe.folders:  # a benchmark's sets differ, so its grid must span them all
+                if not error:
+                    grids.append(outcome.value)
+                if not error and not folders:  # a benchmark's sets differ, so its grid must span them all
                     break
     store.write_json(grid, _spanning(grids) if grids else {"alphas": [], "error": f"no grid was found: {error}"})
 
 
-def _spanning(grids: list[dict[str, Any]]) -> dict[str, Any]:
+def _spanning(grids: list[PilotGrid]) -> PilotGrid:
     if all(grid == grids[0] for grid in grids):
         return grids[0]
     alphas = np.concatenate([grid["alphas"] for grid in grids])

@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 
 from spacejam.study import store
-from spacejam.study.config.schema import Grid, MethodEntry, Recipe
+from spacejam.study.config.method_entry import Grid, MethodEntry
+from spacejam.study.config.sources import Source
 from spacejam.study.data.batches import data_sets
 from spacejam.study.data.data_set import stream
+from spacejam.study.records import HeldOutChoice
 from spacejam.study.run.fits import Request, fit_one
 from spacejam.study.run.grids import read_grid
 from spacejam.study.run.loading import method_worker
@@ -19,7 +21,7 @@ FIRST = -1001  # their numbers count down from here, apart from those of the pil
 
 def write_choice(
     choice: str,
-    recipe: Recipe,
+    source: Source,
     entry: MethodEntry,
     alphas: Grid | list[float] | None,
     shuffle: bool,
@@ -32,12 +34,12 @@ def write_choice(
         store.write_json(choice, {"error": found["error"]})
         return
     totals: dict[int, Any] = {}  # by setting: the summed F1 at each alpha
-    record: dict[str, Any] = {"data_sets": DATA_SETS, "cpu_seconds": 0.0, "failures": 0}
+    record: HeldOutChoice = {"data_sets": DATA_SETS, "cpu_seconds": 0.0, "failures": 0}
     thresholds = error = None
-    with method_worker(entry, recipe.truth, shuffle) as worker:
+    with method_worker(entry, source.truth, shuffle) as worker:
         worker.start()
-        for number, data in data_sets(recipe, range(FIRST, FIRST - DATA_SETS, -1), authors_graph):
-            seed = stream(recipe.seed, recipe.name, "held_out", -number)
+        for number, data in data_sets(source, range(FIRST, FIRST - DATA_SETS, -1), authors_graph):
+            seed = stream(source.seed, source.name, "held_out", -number)
             for index, setting in enumerate(entry.settings):
                 outcome = worker.run(fit_one, data, np.array(found["alphas"]), seed, shuffle, Request(setting))
                 outcome.report(f"held-out data set {FIRST - number + 1}")
@@ -49,12 +51,12 @@ def write_choice(
                 traits = worker.loaded.value
                 thresholds = thresholds or Thresholds.of(traits["returns"], found["alphas"], data.X.shape[1])
                 fit = Fit.read({f"{name}_0": values for name, values in arrays.items()}, "0", traits["directed"])
-                evaluation = Evaluation(fit, data, recipe.truth, thresholds=thresholds)
+                evaluation = Evaluation(fit, data, source.truth, thresholds=thresholds)
                 totals[index] = totals.get(index, 0) + evaluation.f1_along()
                 record["cpu_seconds"] += metadata["cpu_seconds"]
     if thresholds is None:
         store.write_json(choice, {"error": f"every held-out fit failed: {error}"})
         return
-    setting_place, point, at_end = best_point(totals)
-    record |= {"setting": setting_place, "alpha": float(thresholds.alphas[point]), "at_end": at_end}
-    store.write_json(choice, record | {"f1": float(totals[setting_place][point]) / DATA_SETS})
+    setting_index, point, at_end = best_point(totals)
+    record |= {"setting": setting_index, "alpha": float(thresholds.alphas[point]), "at_end": at_end}
+    store.write_json(choice, record | {"f1": float(totals[setting_index][point]) / DATA_SETS})

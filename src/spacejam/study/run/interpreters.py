@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from spacejam.core.errors import ContractError, InputError, unknown
+from spacejam.core.types import Json, Options
 from spacejam.study.run import portable
 
 
@@ -41,20 +42,20 @@ class ExternalInterpreter:
         vars(fit)["__signature__"] = self.signature
         return fit
 
-    def fit_estimator(self, Z: np.ndarray, settings: dict[str, Any], attribute: str, seed: int) -> tuple[Any, bool]:
+    def fit_estimator(self, Z: np.ndarray, settings: Options, attribute: str, seed: int) -> tuple[Any, bool]:
         """Do what `portable.fit_estimator` does, in the other interpreter."""
         graphs, answer = self._call({"X": Z}, settings, attribute=attribute, seed=seed)
         return graphs[0], answer["converged"]
 
-    def _start(self) -> dict[str, Any]:
-        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    def _start(self) -> Json:
+        pipes: Options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         try:
             self.process = subprocess.Popen([self.python, portable.__file__], **pipes)
         except OSError as error:
             raise InputError(f"the interpreter {self.python} cannot be started: {error.strerror}") from None
         return self._ask({"address": self.address})
 
-    def _call(self, arrays: dict[str, Any], options: dict[str, Any], **more: Any) -> tuple[list[Any], dict[str, Any]]:
+    def _call(self, arrays: Any, options: Options, **more: Any) -> tuple[list[Any], Json]:
         arrays = arrays | {name: value for name, value in options.items() if isinstance(value, np.ndarray)}
         plain = {name: value for name, value in options.items() if not isinstance(value, np.ndarray)}
         with TemporaryDirectory(prefix="spacejam-") as folder:
@@ -68,7 +69,7 @@ class ExternalInterpreter:
             with np.load(file, allow_pickle=False) as archive:
                 return [_unpack(archive, str(k), about) for k, about in enumerate(answer["kinds"])], answer
 
-    def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
+    def _ask(self, request: Json) -> Json:
         assert self.process.stdin and self.process.stdout
         try:
             print(json.dumps(request, default=str), file=self.process.stdin, flush=True)
@@ -95,7 +96,7 @@ def _parameter(name: str, kind: str, has_default: bool) -> inspect.Parameter:
     return inspect.Parameter(name, getattr(inspect.Parameter, kind), default=default)
 
 
-def _unpack(archive: Any, key: str, about: dict[str, Any]) -> Any:
+def _unpack(archive: Any, key: str, about: Json) -> Any:
     """Build the object that `portable._pack` took apart, so that it is read as it would be in this interpreter."""
     values = archive[key]
     if about["kind"] == "matrix":

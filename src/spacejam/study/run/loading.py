@@ -10,8 +10,9 @@ from spacejam.core.contract.commands import filled
 from spacejam.core.contract.packages import r_description
 from spacejam.methods import BUILT_IN, NAMED
 from spacejam.study.config.entries import needed_package
-from spacejam.study.config.schema import MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
 from spacejam.study.control import tracing
+from spacejam.study.records import Traits
 from spacejam.study.run.adapters import build_method
 from spacejam.study.run.worker import Loaded, Worker
 
@@ -50,4 +51,4 @@ def load_method(entry: MethodEntry, truth: str | None, shuffle: bool) -> Loaded:
         list(method.call(np.random.default_rng(0).normal(size=(12, 4)), np.array([0.5]), sizeless, 0))
     elif entry.use in NAMED and not method.needs.startswith("R:"):  # nor a peer's imports
         list(method.call(np.random.default_rng(0).normal(size=(40, 2)), np.array(method.grid[:1]), options, 0))
-    return Loaded((method, options), {"directed": method.directed, "returns": method.returns, "target": method.target})
+    return Loaded((method, options), Traits(directed=method.directed, returns=method.returns, target=method.target))

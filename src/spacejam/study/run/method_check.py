@@ -6,10 +6,12 @@ import numpy as np
 
 from spacejam.core.contract.method import Method
 from spacejam.core.errors import ContractError
+from spacejam.core.types import Options
 from spacejam.simulate import draw_graph, moralize, sample_dag
+from spacejam.study.config.method_entry import Grid, MethodEntry
 from spacejam.study.config.rules import check_rules
-from spacejam.study.config.schema import Grid, MethodEntry
 from spacejam.study.data.data_set import DataSet
+from spacejam.study.records import FitRecord, Traits
 from spacejam.study.run.fits import fit_one
 from spacejam.study.run.grids import fixed_grid, pilot_grid
 from spacejam.study.run.loading import method_worker
@@ -27,7 +29,7 @@ def _tiny_problem() -> DataSet:
     return DataSet(sample_dag(dag, NODES, SAMPLES, rng, "linear"), moralize(dag), dag)
 
 
-def try_rules(method: Method, options: dict[str, Any], entry: MethodEntry) -> None:
+def try_rules(method: Method, options: Options, entry: MethodEntry) -> None:
     """Refuse settings and rules that cannot serve a user's method. Only a fit can tell whether it has a BIC."""
     for setting in entry.settings:
         method.check_options(options | setting)
@@ -48,7 +50,7 @@ def try_method(entry: MethodEntry) -> str:
                 raise ContractError(outcome.error)
             return outcome.value
 
-        def twice(alphas: np.ndarray) -> tuple[dict[str, Any], dict[str, np.ndarray], list[str]]:
+        def twice(alphas: np.ndarray) -> tuple[FitRecord, dict[str, np.ndarray], list[str]]:
             """Fit with one seed, and again in a fresh process. Return the first fit, and any warnings."""
             metadata, arrays = run(fit_one, data, alphas, [0], False)
             worker.stop()
@@ -81,7 +83,7 @@ def try_method(entry: MethodEntry) -> str:
     return "\n".join(lines)
 
 
-def _describe_one(metadata: dict[str, Any], arrays: dict[str, np.ndarray], traits: dict[str, Any]) -> str:
+def _describe_one(metadata: FitRecord, arrays: dict[str, np.ndarray], traits: Traits) -> str:
     kind = "directed" if traits["directed"] else "undirected"
     what = "a graph of" if traits["returns"] == "graph" else f"{traits['returns']} for"
     took = f"{NODES} variables in {metadata['cpu_seconds']:.2g} s"

@@ -14,7 +14,8 @@ from spacejam.core.contract.addresses import load_object
 from spacejam.core.errors import InputError
 from spacejam.methods import NAMED
 from spacejam.study.config.entries import essential
-from spacejam.study.config.schema import MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
+from spacejam.study.config.sources import FromGenerator
 from spacejam.study.config.validation import entry_key
 from spacejam.study.control.isolation import in_own_process
 from spacejam.study.control.job import end_with_the_run
@@ -57,13 +58,13 @@ class Preflight:
             for name, metric in config.metrics.items():
                 yield f"metrics.{name}", partial(_typo_in, f"metrics.{name}", load_metric, metric.use)
         if rule == "simulate":
-            design = self.plan.designs[wildcards["scenario"]]
-            key, recipe = f"scenarios.{design.sweep}", design.recipe
-            if recipe.generator:
-                check = partial(_typo_in, f"{key}.generator", load_generator, recipe.generator, recipe.options)
-                yield f"{recipe.generator} {sorted(recipe.options)}", check
-            elif ":" in recipe.equations:
-                yield recipe.equations, partial(_typo_in, f"{key}.equations", load_object, recipe.equations)
+            scenario = self.plan.scenarios[wildcards["scenario"]]
+            key, source = f"scenarios.{scenario.sweep}", scenario.source
+            if isinstance(source, FromGenerator):
+                check = partial(_typo_in, f"{key}.generator", load_generator, source.generator, source.options)
+                yield f"{source.generator} {sorted(source.options)}", check
+            elif source.users_code:
+                yield source.users_code, partial(_typo_in, f"{key}.equations", load_object, source.users_code)
 
 
 def _quietly(check: Check) -> str | None:

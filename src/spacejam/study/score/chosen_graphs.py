@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.study.competitor_fits import CompetitorFits
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.data.gaussian import LOSSES
+from spacejam.study.records import FitRecord, FitsHeader, RuleChoice
 from spacejam.study.score.evaluation import Evaluation, Fit, Thresholds, best_point
 from spacejam.study.store import fit_key
 
@@ -21,19 +22,20 @@ class Failed(Exception):
 class Selected(NamedTuple):
     fit: Fit  # with its chosen graph, if the rule gives one
     key: str  # ends the names of its arrays
-    metadata: dict[str, Any]  # that its job recorded
-    choice: dict[str, Any]  # the rule's name, and whichever it has of setting, point, alpha, at_end and cpu_seconds
+    metadata: FitRecord
+    losses: dict[str, float]  # of the chosen precision matrix, if there is one
+    choice: RuleChoice
 
 
 class Stored(NamedTuple):
     """One batch of a method's fits."""
 
-    header: dict[str, Any]
+    header: FitsHeader
     arrays: Mapping[str, np.ndarray]
     thresholds: Thresholds
     truth_kind: str | None
 
-    def settings(self, number: str) -> list[dict[str, Any]]:
+    def settings(self, number: str) -> list[FitRecord]:
         """Return the metadata of one data set's fit under each setting."""
         first = self.header["replicates"][number]
         return [first, *first.get("later_settings", ())]
@@ -47,11 +49,11 @@ class Stored(NamedTuple):
         rule = (
             "own" if competitor.inherits and not self._serves(competitor.rule, settings[worked[0]]) else competitor.rule
         )
-        choice: dict[str, Any]
         chosen: np.ndarray | None
         if rule == "oracle":
             by_setting = {index: self._evaluation(number, index, data).f1_along() for index in worked}
-            choice = dict(zip(("setting", "point", "at_end"), best_point(by_setting), strict=True))
+            setting, point, at_end = best_point(by_setting)
+            choice = RuleChoice(setting=setting, point=point, at_end=at_end)
         elif rule == "held_out":
             choice = self._held_out(settings)
         else:
@@ -65,16 +67,15 @@ class Stored(NamedTuple):
         # Up to 0.4.0 a competitor had no level, and a path's graph was the nearest on its grid.
         if name == "fdr" and (competitor.fdr or are_arrows or fit.present is None):
             chosen = fit.by_fdr(competitor.fdr or DEFAULT_FDR, evaluation.d, are_arrows)
-        elif choice.get("point") is not None:
-            chosen = evaluation.graph_at(choice["point"])
-            choice["alpha"] = float(self.thresholds.alphas[choice["point"]])
+        elif (on_grid := choice.get("point")) is not None:
+            chosen = evaluation.graph_at(on_grid)
+            choice["alpha"] = float(self.thresholds.alphas[on_grid])
         else:
             chosen = self.arrays.get(f"chosen_by_{rule}_{key}")
-        metadata = settings[index] | self._losses(key, rule, choice.get("point"))
-        return Selected(replace(fit, chosen=chosen), key, metadata, choice | {"rule": name})
+        losses = self._losses(key, rule, choice.get("point"))
+        return Selected(replace(fit, chosen=chosen), key, settings[index], losses, choice | {"rule": name})
 
     def _losses(self, key: str, rule: str, point: int | None) -> dict[str, float]:
-        """Return those of the chosen precision matrix, if there is one."""
         if f"losses_{key}" not in self.arrays:
             return {}
         point = point if self.header["returns"] == "path" else 0
@@ -88,35 +89,37 @@ class Stored(NamedTuple):
             return self.arrays.get(f"chosen_by_bic_{selected.key}")
         return fit.edges[fit.present[point]]
 
-    def _evaluation(self, number: str, place: int, data: DataSet) -> Evaluation:
-        fit = Fit.read(self.arrays, fit_key(number, place), self.header["directed"])
+    def _evaluation(self, number: str, index: int, data: DataSet) -> Evaluation:
+        fit = Fit.read(self.arrays, fit_key(number, index), self.header["directed"])
         return Evaluation(fit, data, self.truth_kind, thresholds=self.thresholds)
 
-    def _serves(self, rule: str, metadata: dict[str, Any]) -> bool:
+    def _serves(self, rule: str, metadata: FitRecord) -> bool:
         """Say whether a rule that the scenario set could be applied. Of a user's method, only a fit can tell."""
         if rule in ("oracle", "held_out"):
             return self.header["returns"] != "graph" or bool(self.header["tune"])
         return rule in metadata["choices"]
 
-    def _held_out(self, settings: list[dict[str, Any]]) -> dict[str, Any]:
+    def _held_out(self, settings: list[FitRecord]) -> RuleChoice:
         record = self.header["held_out"]
+        assert record is not None
         if error := record.get("error") or settings[record["setting"]]["error"]:
             raise Failed(error)
         point = int(np.abs(self.thresholds.alphas - record["alpha"]).argmin())
         return {"setting": record["setting"], "point": point, "at_end": record["at_end"]}
 
-    def _by_criterion(self, settings: list[dict[str, Any]], worked: list[int], rule: str) -> dict[str, Any]:
+    def _by_criterion(self, settings: list[FitRecord], worked: list[int], rule: str) -> RuleChoice:
         """Return the choice that the fit's job made, under the setting whose criterion is least."""
-        # Earlier releases stored only the place of the method's own choice.
-        recorded = {
-            place: settings[place].get("choices", {"own": {"point": settings[place]["chosen"]}}) for place in worked
+        # Earlier releases stored only the index of the method's own choice.
+        recorded: dict[int, dict[str, RuleChoice]] = {
+            index: settings[index].get("choices", {"own": RuleChoice(point=settings[index]["chosen"])})
+            for index in worked
         }
-        choices = {place: own[rule] for place, own in recorded.items() if rule in own}
-        made = {place: choice for place, choice in choices.items() if "error" not in choice}
+        choices = {index: own[rule] for index, own in recorded.items() if rule in own}
+        made = {index: choice for index, choice in choices.items() if "error" not in choice}
         if choices and not made:
             raise Failed(next(iter(choices.values()))["error"])
         if not made and rule not in ("own", "fdr"):
             raise Failed(f"its graphs have no {rule}")
-        place = min(made, key=lambda place: made[place].get("criterion") or 0, default=worked[0])
-        seconds = sum(choice.get("cpu_seconds", 0) for choice in made.values())
-        return made.get(place, {}) | {"setting": place, "cpu_seconds": seconds}
+        index = min(made, key=lambda index: made[index].get("criterion") or 0, default=worked[0])
+        seconds: float = sum(choice.get("cpu_seconds", 0.0) for choice in made.values())
+        return made.get(index, RuleChoice()) | RuleChoice(setting=index, cpu_seconds=seconds)

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.core.types import Json
 from spacejam.study import store
+from spacejam.study.records import ScoreRecord
 from spacejam.study.score.rankings import Ranking
 
 RESAMPLES = 1000
@@ -18,7 +20,7 @@ PLOTTED = 1.25  # false edges are drawn up to this multiple of the true graph's 
 class Scores:
     """One method in one scenario. The arrays have a row for each replicate that it fitted."""
 
-    metadata: dict[str, Any]  # directed, exhausted, rule, the errors of replicates and of single points
+    metadata: ScoreRecord
     alphas: np.ndarray
     replicates: np.ndarray
     true: np.ndarray  # (replicates, alphas)
@@ -46,7 +48,7 @@ class Scores:
 
     def of_replicates(self, numbers: Collection[int]) -> "Scores":
         """Return all that is known of those replicates, and nothing of the others."""
-        metadata = dict(self.metadata)
+        metadata: Any = dict(self.metadata)
         for part in "errors", "failed_points", "measures", "metric_errors", "choices":
             metadata[part] = {number: own for number, own in metadata[part].items() if int(number) in numbers}
         tallies = zip(self.replicates, metadata["calibration"], strict=False)
@@ -113,7 +115,7 @@ def interval(resampled: np.ndarray) -> tuple[float, float, float]:
     return float(resampled[0]), float(low), float(high)
 
 
-def write_scores(path: str, scores: dict[str, Scores], scenario: dict[str, Any]) -> None:
+def write_scores(path: str, scores: dict[str, Scores], scenario: Json) -> None:
     """Write the scores, with what the `scenario` was made from."""
     arrays = {f"{name}.{field}": getattr(method, field) for name, method in scores.items() for field in ARRAYS}
     for name, method in scores.items():

@@ -11,6 +11,7 @@ from spacejam.core.contract.thresholds import spread
 from spacejam.core.discoveries import benjamini_hochberg, count_within_fdr, evidence, possible_edges
 from spacejam.simulate.patterns import cpdag, is_dag, split
 from spacejam.study.data.data_set import DataSet
+from spacejam.study.records import Tally
 from spacejam.study.score.calibration import degree_coverage, tally
 from spacejam.study.score.directions import distances
 from spacejam.study.score.mistakes import mistakes
@@ -227,7 +228,7 @@ class Evaluation:
         assert fit.support is not None
         return fit.edges[fit.support > self.thresholds.cuts(self.support)[point]]
 
-    def calibration(self, fdr: float) -> dict[str, Any]:
+    def calibration(self, fdr: float) -> Tally:
         """Tally the probabilities against what they are of: arrows if the method is directed, and else pairs.
 
         A CPDAG leaves some directions open, so against one a pair counts once, with the sum of its two probabilities.

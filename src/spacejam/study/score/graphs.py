@@ -2,11 +2,11 @@
 
 from collections import Counter
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
-from spacejam.study.config.designs import BOUNDS
+from spacejam.core.types import Json
+from spacejam.study.config.scenarios import BOUNDS
 from spacejam.study.data.data_set import WHOLE, DataSet
 from spacejam.study.score.calibration import calibration_curve
 from spacejam.study.score.counts import Scores
@@ -24,7 +24,7 @@ def _flat(edges: Edges) -> list[int]:
     return [end for edge in sorted(edges) for end in edge]
 
 
-def beside_the_truth(scores: dict[str, Scores], truths: dict[int, DataSet]) -> dict[str, Any]:
+def beside_the_truth(scores: dict[str, Scores], truths: dict[int, DataSet]) -> Json:
     """Return the first replicates' graphs with their mistakes, and the calibration of any probabilities."""
     replicates = []
     edges = 0
@@ -41,7 +41,7 @@ def beside_the_truth(scores: dict[str, Scores], truths: dict[int, DataSet]) -> d
     return {"replicates": replicates, "calibration": calibration}
 
 
-def _marked(found: np.ndarray, truth: np.ndarray, directed: bool) -> dict[str, Any]:
+def _marked(found: np.ndarray, truth: np.ndarray, directed: bool) -> Json:
     """Sort the edges by whether they are right. In a directed graph, a line is listed both ways."""
     given, true = _as_set(found), _as_set(truth)
     turned = {(k, j) for j, k in true} - true if directed else set()
@@ -55,7 +55,7 @@ def _marked(found: np.ndarray, truth: np.ndarray, directed: bool) -> dict[str, A
     return {"directed": directed} | {kind: _flat(edges) for kind, edges in kinds.items()}
 
 
-def with_no_truth(scores: dict[str, Scores], whole: dict[str, Scores], variables: list[str]) -> dict[str, Any]:
+def with_no_truth(scores: dict[str, Scores], whole: dict[str, Scores], variables: list[str]) -> Json:
     """Return each method's graph from all rows with its edges' stability, and how far the graphs agree.
 
     An edge's stability is the share of the subsamples in which it is chosen. A fit that failed chooses nothing.

@@ -65,7 +65,7 @@ class Ranking(NamedTuple):
 
 
 def matched_difference(first: Ranking, second: Ranking, measure: str = "average_precision") -> float:
-    """Return the first's lead in that measure, once the finer ranking is cut at the coarser one's graph sizes.
+    """Return the first's measure less the second's, once the finer ranking is cut at the coarser one's graph sizes.
 
     A method with a few graphs loses precision to its ties. That says something of its grid, and nothing of the method.
     """

@@ -9,9 +9,8 @@ from spacejam.study.score.tuning import setting_text
 def replicate_rows(table: pd.DataFrame, scores: Scores) -> pd.DataFrame:
     """Return a row for each replicate, from one competitor's rows of the long table."""
     metadata = scores.metadata
-    choices, errors = (
-        [metadata[part].get(str(number), {}) for number in scores.replicates] for part in ("choices", "metric_errors")
-    )
+    choices = [metadata["choices"].get(str(number), {}) for number in scores.replicates]
+    errors = [metadata["metric_errors"].get(str(number), {}) for number in scores.replicates]
     fitted = {
         "graph_edges": scores.truth,
         "chosen_true_edges": scores.measure("true"),

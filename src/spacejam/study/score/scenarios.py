@@ -12,7 +12,7 @@ from spacejam.core.errors import InputError
 from spacejam.core.files import csv_text, write_text
 from spacejam.study import store
 from spacejam.study.competitor_fits import CompetitorFits
-from spacejam.study.config.designs import Design
+from spacejam.study.config.scenarios import Scenario
 from spacejam.study.config.schema import Included, MetricEntry
 from spacejam.study.data.data_set import WHOLE, Checksum, DataSet, data_sets_in, digest
 from spacejam.study.finished.included import join
@@ -44,8 +44,8 @@ def write_scenario(
     data: list[str],
     scores: str,
     graphs: str,
-    scenario: str,
-    design: Design,
+    scenario_name: str,
+    scenario: Scenario,
     competitors: dict[str, CompetitorFits],
     own_metrics: dict[str, MetricEntry],
     include: list[Included],
@@ -56,44 +56,44 @@ def write_scenario(
     """Score the fits to a scenario's data sets, with those that `include` and `suite` bring, and write its tables."""
     truths = _read_truths(data)
     metrics = METRICS | {name: user_metric(name, entry) for name, entry in own_metrics.items()}
-    if not design.recipe.has_truth:
+    if not scenario.source.has_truth:
         metrics = {name: metric for name, metric in metrics.items() if not metric.needs_truth}
-    warnings = list(warning_messages.about_data(truths.data, metrics[design.rank_by]))
+    warnings = list(warning_messages.about_data(truths.data, metrics[scenario.rank_by]))
     if not (are_distinct := truths.distinct == len(truths.data)):
         warnings.insert(0, warning_messages.identical_replicates(truths.distinct, len(truths.data)))
     files: dict[str, Iterable[store.File]] = {}
-    source = StoredScenario(
-        recipe=design.recipe.model_dump(mode="json"),
-        shuffle=design.shuffle,
+    record = StoredScenario(
+        source=scenario.source,
+        shuffle=scenario.shuffle,
         data=[_from_results(file, 3) for file in data],
         fingerprints=truths.fingerprints,
         checksums=truths.checksums,
         competitors={},
     )
-    for name, (method, _) in design.competitors.items():
+    for name, (method, _) in scenario.competitors.items():
         files[name] = own = [file for file in fits if Path(file).parent.name == method]
-        source.competitors[name] = competitors[name].model_copy(
+        record.competitors[name] = competitors[name].model_copy(
             update={"fits": [_from_results(file, 4) for file in own]}
         )
     stored: dict[str, Scores] = {}
-    others = [join(included, source) for included in include]
+    others = [join(included, record) for included in include]
     for joined in others:
-        source.competitors |= joined.competitors
+        record.competitors |= joined.competitors
         files |= joined.fits
         stored |= joined.scores
         warnings += joined.warnings
-    if not source.competitors:
-        raise InputError(f"no method is in the scenario {scenario}: {'; '.join(map(str, warnings))}")
+    if not record.competitors:
+        raise InputError(f"no method is in the scenario {scenario_name}: {'; '.join(map(str, warnings))}")
     found = {
         name: stored[name]
         if name in stored
-        else score(files[name], truths.data, design.recipe.truth, competitor, metrics)
-        for name, competitor in source.competitors.items()
+        else score(files[name], truths.data, scenario.source.truth, competitor, metrics)
+        for name, competitor in record.competitors.items()
     }
     for one in found.values():
         for number, measures in one.metadata["measures"].items():
             measures |= truths.sortabilities[int(number)]
-    write_scores(scores, found, source.model_dump(mode="json"))
+    write_scores(scores, found, record.model_dump(mode="json"))
     replay = f"spacejam replay --folder {folder}" if folder else "spacejam replay"
     if truths.whole is None:
         single = beside_the_truth(found, truths.data)
@@ -101,13 +101,22 @@ def write_scenario(
             replicate["methods"] |= joined.graphs.get(replicate["number"], {})
     else:
         whole = {
-            name: score(_rewound(files[name]), {WHOLE: truths.whole}, design.recipe.truth, competitor, {})
-            for name, competitor in source.competitors.items()
+            name: score(_rewound(files[name]), {WHOLE: truths.whole}, scenario.source.truth, competitor, {})
+            for name, competitor in record.competitors.items()
         }
         single = with_no_truth(found, whole, truths.whole.variables) | {"replay": replay}
-    store.write_json(graphs, {"scenario": scenario} | single, indent=None)
+    store.write_json(graphs, {"scenario": scenario_name} | single, indent=None)
     scored = Scored(
-        scenario, design, source.competitors, found, metrics, truths.data, truths.shape, are_distinct, warnings, replay
+        scenario_name,
+        scenario,
+        record.competitors,
+        found,
+        metrics,
+        truths.data,
+        truths.shape,
+        are_distinct,
+        warnings,
+        replay,
     )
     for name, table in scenario_tables(scored).items():
         write_text(csv_text(table), tables[name])

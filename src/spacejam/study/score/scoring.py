@@ -3,16 +3,17 @@
 import math
 import traceback
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
 from spacejam.core.discoveries import DEFAULT_FDR
 from spacejam.core.errors import InputError
+from spacejam.core.types import Columns, Json
 from spacejam.study import store
 from spacejam.study.competitor_fits import CompetitorFits
 from spacejam.study.config.entries import named_target
 from spacejam.study.data.data_set import DataSet
+from spacejam.study.records import ScoreRecord
 from spacejam.study.score.chosen_graphs import Failed, Selected, Stored
 from spacejam.study.score.counts import ARRAYS, Scores
 from spacejam.study.score.evaluation import Evaluation, Thresholds
@@ -28,8 +29,9 @@ def score(
     metrics: dict[str, Metric] = METRICS,
 ) -> Scores:
     """Score the fits of those data sets that are in `truths`, under the competitor's rule."""
-    metadata: dict[str, Any] = {"rule": None, "calibration": [], "notes": []}
-    metadata |= {key: {} for key in ("errors", "failed_points", "measures", "metric_errors", "choices")}
+    metadata = ScoreRecord(
+        rule=None, calibration=[], notes=[], errors={}, failed_points={}, measures={}, metric_errors={}, choices={}
+    )
     rows = []
     rankings = {}
     graphs = {}
@@ -45,7 +47,8 @@ def score(
                 except Failed as failure:
                     metadata["errors"][number] = str(failure)
                     continue
-                evaluation = Evaluation(selected.fit, data, truth_kind, selected.metadata, stored.thresholds)
+                recorded = {**selected.metadata, **selected.losses}
+                evaluation = Evaluation(selected.fit, data, truth_kind, recorded, stored.thresholds)
                 rows.append(_row(number, stored, selected, evaluation))
                 _record(metadata, number, stored, selected, evaluation, metrics)
                 if competitor.is_users and data.has_truth:
@@ -69,7 +72,7 @@ def score(
     return Scores(metadata, stored.thresholds.alphas, rankings=rankings, graphs=graphs, **columns)
 
 
-def _target(header: dict[str, Any]) -> str | None:
+def _target(header: Json) -> str | None:
     """Return what the method estimates, as it was run. Up to 0.4.0 a fit recorded only the method's entry."""
     return header["target"] if "target" in header else named_target(header.get("job", {}).get("entry", {}).get("use"))
 
@@ -89,7 +92,7 @@ def _measured(evaluation: Evaluation, metrics: dict[str, Metric]) -> tuple[dict[
     return {name: value for name, value in values.items() if not math.isnan(value)}, errors
 
 
-def _row(number: str, stored: Stored, selected: Selected, evaluation: Evaluation) -> dict[str, Any]:
+def _row(number: str, stored: Stored, selected: Selected, evaluation: Evaluation) -> Columns:
     """Return one fit's part of each of the arrays in Scores."""
     true, false = evaluation.curve
     points = selected.metadata["bic"], selected.choice.get("point")
@@ -106,7 +109,7 @@ def _row(number: str, stored: Stored, selected: Selected, evaluation: Evaluation
 
 
 def _record(
-    metadata: dict[str, Any],
+    metadata: ScoreRecord,
     number: str,
     stored: Stored,
     selected: Selected,
@@ -124,7 +127,12 @@ def _record(
     if fit.data.has_truth and (by_bic := stored.by_bic(selected)) is not None:
         measures |= zip(("bic_true", "bic_false"), fit.counted(fit.as_scored(by_bic)), strict=True)
     metadata["measures"][number] = measures
-    metadata |= {key: selected.metadata[key] for key in ("told_order", "gaps", "warning") if selected.metadata.get(key)}
+    if selected.metadata.get("told_order"):
+        metadata["told_order"] = True
+    if gaps := selected.metadata.get("gaps"):
+        metadata["gaps"] = gaps
+    if warning := selected.metadata.get("warning"):
+        metadata["warning"] = warning
     metadata["notes"] += [note for note in selected.metadata.get("notes", ()) if note not in metadata["notes"]]
     if selected.metadata.get("failed_points"):
         metadata["failed_points"][number] = selected.metadata["failed_points"]

@@ -1,9 +1,8 @@
 """The rows of curves.csv, and the columns of summary.csv that are no metric."""
 
-from typing import Any
-
 import numpy as np
 
+from spacejam.core.types import Columns
 from spacejam.study.score import calibration
 from spacejam.study.score.columns import FALSE_EDGES
 from spacejam.study.score.counts import Scores
@@ -11,7 +10,7 @@ from spacejam.study.score.intervals import known, standard_error
 from spacejam.study.score.tuning import tuned_seconds
 
 
-def curve(scores: Scores) -> dict[str, Any]:
+def curve(scores: Scores) -> Columns:
     """Return the mean counts at each alpha, over the fits that worked there."""
     fitted = scores.fitted
     true_edges, false_edges = (np.ma.masked_where(~fitted, edges) for edges in (scores.true, scores.false))
@@ -34,7 +33,7 @@ def curve(scores: Scores) -> dict[str, Any]:
     }
 
 
-def along_curve(scores: Scores) -> dict[str, Any]:
+def along_curve(scores: Scores) -> Columns:
     """Return the true edges on the mean curve at fixed numbers of false ones, and how far that curve goes."""
     row = {"max_false_edges": np.fmax.reduce(curve(scores)["false_edges"])}
     for count, values in zip(FALSE_EDGES, scores.at(FALSE_EDGES).T, strict=True):
@@ -43,7 +42,7 @@ def along_curve(scores: Scores) -> dict[str, Any]:
     return row
 
 
-def description(scores: Scores, has_truth: bool) -> dict[str, Any]:
+def description(scores: Scores, has_truth: bool) -> Columns:
     """Describe one competitor: what it gives, what failed, and its graphs over the fits that worked."""
     metadata = scores.metadata
     row = {

@@ -7,9 +7,11 @@ import pandas as pd
 
 from spacejam.core.advice import WarningMessage
 from spacejam.core.discoveries import DEFAULT_FDR
+from spacejam.core.types import Columns
 from spacejam.study.competitor_fits import CompetitorFits
-from spacejam.study.config.designs import Design
 from spacejam.study.config.rules import BY_TRUTH
+from spacejam.study.config.scenarios import Scenario
+from spacejam.study.config.sources import FromTwin
 from spacejam.study.config.variants import value_text
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.score import columns, warning_messages
@@ -24,7 +26,6 @@ from spacejam.study.score.values import long_table, means
 from spacejam.study.score.verdict import differences_from, tied_with_the_best, verdict
 from spacejam.study.write.views import compared_with
 
-Row = dict[str, Any]
 NO_RANK = "It has no rank until that is mended, or its entry says as_is: true"
 
 
@@ -32,7 +33,7 @@ class Scored(NamedTuple):
     """One scenario, once its fits are scored."""
 
     name: str
-    design: Design
+    scenario: Scenario
     competitors: dict[str, CompetitorFits]
     scores: dict[str, Scores]
     metrics: dict[str, Metric]
@@ -51,7 +52,7 @@ class Scored(NamedTuple):
 class Standing(NamedTuple):
     """What the verdicts say of each competitor."""
 
-    rows: dict[str, Row]  # its columns of the summary
+    rows: dict[str, Columns]  # its columns of the summary
     warnings: dict[str, list[WarningMessage | str]]
     pairs: pd.DataFrame
     groups: list[list[str]]  # of the competitors that are ranked together
@@ -59,7 +60,7 @@ class Standing(NamedTuple):
 
 def scenario_tables(scored: Scored) -> dict[str, pd.DataFrame]:
     """Return each of the tables by name."""
-    table = long_table(scored.scores, scored.truths, scored.design.recipe.truth, scored.metrics)
+    table = long_table(scored.scores, scored.truths, scored.scenario.source.truth, scored.metrics)
     averages = means(table, scored.metrics, scored.are_distinct)
     standing = _standing(scored, table)
     ties = _ties(scored, table, standing.groups)
@@ -78,14 +79,14 @@ def scenario_tables(scored: Scored) -> dict[str, pd.DataFrame]:
 
 def _standing(scored: Scored, table: pd.DataFrame) -> Standing:
     """Rank the directed competitors and the undirected ones apart, as they are scored against different graphs."""
-    rank_by = scored.design.rank_by
+    rank_by = scored.scenario.rank_by
     metric = scored.metrics[rank_by]
-    rows: dict[str, Row] = {name: {} for name in scored.scores}
+    rows: dict[str, Columns] = {name: {} for name in scored.scores}
     warnings: dict[str, list[WarningMessage | str]] = {name: [] for name in scored.scores}
     groups: dict[bool, list[str]] = {False: [], True: []}
     for name, own in scored.scores.items():
         competitor = scored.competitors[name]
-        is_in_doubt = competitor.is_users and not competitor.as_is and scored.design.recipe.has_truth
+        is_in_doubt = competitor.is_users and not competitor.as_is and scored.scenario.source.has_truth
         doubt, is_sure = misreading(own) if is_in_doubt else (None, False)
         if doubt:
             warnings[name].append(f"{doubt}. {NO_RANK}" if is_sure else doubt)
@@ -95,7 +96,7 @@ def _standing(scored: Scored, table: pd.DataFrame) -> Standing:
         verdict(table[(table["metric"] == rank_by) & table["method"].isin(group)], metric) for group in groups.values()
     ]
     for found in (found for found in verdicts if found.ranks):
-        differences = differences_from(found, compared_with(list(found.ranks), scored.design.baseline))
+        differences = differences_from(found, compared_with(list(found.ranks), scored.scenario.baseline))
         for name, rank in found.ranks.items():
             rows[name] = {"rank": rank, "tied": name in found.tied}
             rows[name] |= zip(("score_diff", "score_diff_low", "score_diff_high"), differences[name], strict=True)
@@ -122,7 +123,7 @@ def _comparisons(scored: Scored, pairs: pd.DataFrame) -> pd.DataFrame:
     oracles = [name for name, own in scored.scores.items() if own.metadata["rule"] == "oracle"]
     both = zip(pairs["first"], pairs["second"], strict=True)
     pairs = pairs.assign(oracle=[" ".join(name for name in oracles if name in pair) for pair in both])
-    return pairs.assign(scenario=scored.name, metric=scored.design.rank_by)[columns.COMPARISON_COLUMNS]
+    return pairs.assign(scenario=scored.name, metric=scored.scenario.rank_by)[columns.COMPARISON_COLUMNS]
 
 
 def _tables_of(
@@ -130,14 +131,14 @@ def _tables_of(
 ) -> dict[str, pd.DataFrame]:
     """Return one competitor's rows of each table."""
     own = scored.scores[name]
-    has_truth = scored.design.recipe.has_truth
+    has_truth = scored.scenario.source.has_truth
     tuning = tuning_row(own)
     replicates = replicate_rows(values, own).drop(columns=[] if has_truth else "graph_edges")
     replicates["data_set"] = [scored.truths[number].name for number in replicates["replicate"]]
-    shared: Row = {"scenario": scored.name, "method": name, "sweep": scored.design.sweep, **scored.shape}
+    shared: Columns = {"scenario": scored.name, "method": name, "sweep": scored.scenario.sweep, **scored.shape}
     shared |= {"directed": own.metadata["directed"], "chosen_by": own.metadata["rule"]}
     summary = (
-        shared | _metric_columns(averages, scored.design.rank_by) | standing.rows[name] | description(own, has_truth)
+        shared | _metric_columns(averages, scored.scenario.rank_by) | standing.rows[name] | description(own, has_truth)
     )
     summary |= _circumstances(scored, name) | {"choices_at_edge": tuning["at_edge"]}
     summary["warning"] = _warning(scored, name, summary, standing.warnings[name])
@@ -155,19 +156,19 @@ def _tables_of(
     }
 
 
-def _metric_columns(averages: pd.DataFrame, rank_by: str) -> Row:
+def _metric_columns(averages: pd.DataFrame, rank_by: str) -> Columns:
     """Lay one competitor's means side by side. Those of the metric that ranks are also its `score`."""
-    row: Row = {"ranked_by": rank_by}
+    row: Columns = {"ranked_by": rank_by}
     for name, *estimate in averages[["metric", "mean", "se", "low", "high"]].itertuples(index=False):
         for column in (name, "score") if name == rank_by else (name,):
             row |= zip((column, f"{column}_se", f"{column}_low", f"{column}_high"), estimate, strict=True)
     return row
 
 
-def _circumstances(scored: Scored, name: str) -> Row:
+def _circumstances(scored: Scored, name: str) -> Columns:
     """Return what a reader must know to judge one competitor's scores."""
-    competitor, metadata, recipe = scored.competitors[name], scored.scores[name].metadata, scored.design.recipe
-    graph = scored_graph(recipe, scored.truths.values(), metadata["directed"])
+    competitor, metadata, source = scored.competitors[name], scored.scores[name].metadata, scored.scenario.source
+    graph = scored_graph(source, scored.truths.values(), metadata["directed"])
     is_shared = all(_has_seen_a_truth(scored, other) for other in scored.scores)
     return {
         "scored_graph": graph,
@@ -176,8 +177,8 @@ def _circumstances(scored: Scored, name: str) -> Row:
         "fdr": (competitor.fdr or DEFAULT_FDR) if metadata["rule"] == "fdr" else None,
         "tuned_on_truth": True if _has_seen_a_truth(scored, name) and not is_shared else None,
         "included_from": competitor.origin[0] if competitor.origin else None,
-        "twin_of": recipe.like,
-        "is_author": competitor.is_author if recipe.like else None,
+        "twin_of": source.like if isinstance(source, FromTwin) else None,
+        "is_author": competitor.is_author if isinstance(source, FromTwin) else None,
     }
 
 
@@ -186,13 +187,13 @@ def _has_seen_a_truth(scored: Scored, name: str) -> bool:
     return scored.competitors[name].rule in BY_TRUTH and scored.scores[name].metadata["rule"] in BY_TRUTH
 
 
-def _warning(scored: Scored, name: str, row: Row, of_verdict: list[WarningMessage | str]) -> str:
+def _warning(scored: Scored, name: str, row: Columns, of_verdict: list[WarningMessage | str]) -> str:
     competitor, own = scored.competitors[name], scored.scores[name]
     warnings = [
         *warning_messages.about_failures(competitor, own, scored.truths, f"{scored.replay} {scored.name} {name}"),
         *of_verdict,
         *own.metadata.get("notes", ()),
-        *warning_messages.about_choices(competitor, own, row, scored.metrics[scored.design.rank_by]),
+        *warning_messages.about_choices(competitor, own, row, scored.metrics[scored.scenario.rank_by]),
         *scored.warnings,
     ]
     return " ".join("; ".join(map(str, warnings)).split())
@@ -206,7 +207,7 @@ def _varied_columns(scored: Scored, of_method: dict[str, str]) -> dict[str, str]
     """Name a column for each key that varies. An option whose name is taken, such as alpha, gets a prefix."""
     sizes = ("samples", "nodes")  # the summary's own columns of these names mean the same, as does its fdr
     fixed = columns.FIXED_COLUMNS | set(scored.own_metrics)
-    varied = {key: value_text(value) for key, value in scored.design.varied.items()}
+    varied = {key: value_text(value) for key, value in scored.scenario.varied.items()}
     found = {key if key in sizes or key not in fixed else f"scenario_{key}": value for key, value in varied.items()}
     taken = (fixed | found.keys()) - {"fdr"}
     return found | {f"option_{key}" if key in taken else key: value for key, value in of_method.items()}

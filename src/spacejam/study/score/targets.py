@@ -3,20 +3,22 @@
 from collections.abc import Collection
 
 from spacejam.simulate.graphs import moralize, skeleton
-from spacejam.study.config.schema import DIRECTED_TRUTHS, Recipe
+from spacejam.study.config.scenario_entry import DIRECTED_TRUTHS
+from spacejam.study.config.sources import FromBenchmark, FromTable, Source
 from spacejam.study.data.data_set import DataSet
 
 
-def scored_graph(recipe: Recipe, data_sets: Collection[DataSet], directed: bool) -> str:
+def scored_graph(source: Source, data_sets: Collection[DataSet], directed: bool) -> str:
     """Return moral, skeleton, dag or cpdag; or undirected, for a true graph that never had directions; or none."""
-    if not recipe.has_truth:
+    if not source.has_truth:
         return "none"
     if directed:
-        return recipe.truth or "dag"
-    has_directions = recipe.folders or recipe.graph.directed or any(len(data.dag) for data in data_sets)
+        return source.truth or "dag"
+    is_listed_directed = isinstance(source, FromBenchmark) or (isinstance(source, FromTable) and source.graph.directed)
+    has_directions = is_listed_directed or any(len(data.dag) for data in data_sets)
     if not has_directions and any(len(data.graph) for data in data_sets):
         return "undirected"
-    return recipe.truth or "moral"
+    return source.truth or "moral"
 
 
 def is_off_target(target: str | None, scored: str, data_sets: Collection[DataSet]) -> bool:

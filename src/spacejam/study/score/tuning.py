@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.core.types import Columns, Options
 from spacejam.study.config.variants import described, value_text
 from spacejam.study.score.counts import Scores
 
 
-def _setting(tune: dict[str, list[Any]], place: int) -> dict[str, Any]:
-    return dict(zip(tune, list(product(*tune.values()))[place], strict=True))
+def _setting(tune: dict[str, list[Any]], index: int) -> Options:
+    return dict(zip(tune, list(product(*tune.values()))[index], strict=True))
 
 
-def setting_text(tune: dict[str, list[Any]], place: int) -> str:
-    return described(_setting(tune, place)).removeprefix(", ")
+def setting_text(tune: dict[str, list[Any]], index: int) -> str:
+    return described(_setting(tune, index)).removeprefix(", ")
 
 
 def at_edges(scores: Scores) -> dict[str, int]:
@@ -30,11 +31,11 @@ def at_edges(scores: Scores) -> dict[str, int]:
     return {name: count for name, count in found.items() if count}
 
 
-def tuning_row(scores: Scores) -> dict[str, Any]:
+def tuning_row(scores: Scores) -> Columns:
     """Describe the settings that were tried, the commonest choice, and the CPU time of it all over every data set."""
     tune = scores.metadata["tune"]
     choices = list(scores.metadata["choices"].values())
-    alphas = [choice["alpha"] for choice in choices if choice.get("alpha") is not None]
+    alphas = [alpha for choice in choices if (alpha := choice.get("alpha")) is not None]
     commonest = Counter(choice["setting"] for choice in choices).most_common(1)
     held_out = scores.metadata["held_out"] or {}
     return {

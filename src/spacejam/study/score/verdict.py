@@ -1,10 +1,11 @@
 """The one verdict. `rank` orders by the score, and `tied` marks those that paired tests cannot tell from the first."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from spacejam.core.types import Columns
 from spacejam.study.score.intervals import holm, mean_interval, p_value, replicates_needed
 from spacejam.study.score.metrics import Metric
 
@@ -49,7 +50,7 @@ def verdict(table: pd.DataFrame, metric: Metric) -> Verdict:
     )
 
 
-def _paired_tests(first: np.ndarray, second: np.ndarray) -> dict[str, Any]:
+def _paired_tests(first: np.ndarray, second: np.ndarray) -> Columns:
     """Compare each row of one with that of the other. A pair with an infinite score has no mean to test."""
     pairs, count = first.shape
     is_finite = np.isfinite(first).all(axis=1) & np.isfinite(second).all(axis=1)

@@ -1,12 +1,12 @@
 """The warnings that stand beside a competitor's scores."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from spacejam.core.advice import WarningMessage
 from spacejam.core.errors import listing
+from spacejam.core.types import Columns
 from spacejam.study.competitor_fits import CompetitorFits
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.score.counts import Scores, plotted_false_edges
@@ -74,12 +74,12 @@ def about_failures(
         errors = [own[metric] for own in metadata["metric_errors"].values() if metric in own]
         cause = f"the metric {metric} failed on {len(errors)} of {fitted} fits ({errors[0][:LONGEST_ERROR]})"
         yield WarningMessage("failed_metric", cause)
-    if count := scores.converged.size - np.count_nonzero(scores.converged):
+    if count := int(np.count_nonzero(~scores.converged.astype(bool))):
         yield WarningMessage("unconverged", f"did not converge at {count} points, which are scored as they stand")
 
 
 def about_choices(
-    competitor: CompetitorFits, scores: Scores, row: dict[str, Any], rank_by: Metric
+    competitor: CompetitorFits, scores: Scores, row: Columns, rank_by: Metric
 ) -> Iterator[WarningMessage]:
     """Warn of a grid or a rule that did not serve. `row` is the competitor's in the summary."""
     metadata, fitted = scores.metadata, len(scores.replicates)
@@ -115,19 +115,19 @@ def coarse_grids(found: Verdict, scores: dict[str, Scores], rank_by: str) -> dic
         for rival in dict.fromkeys([before, order[0]]):
             shared = np.intersect1d(scores[rival].replicates, scores[method].replicates)
             pairs = [(scores[rival].rankings[number], scores[method].rankings[number]) for number in shared]
-            leads = known(np.array([getattr(a, rank_by)() - getattr(b, rank_by)() for a, b in pairs]))
-            if not _is_sure(leads):
+            differences = known(np.array([getattr(a, rank_by)() - getattr(b, rank_by)() for a, b in pairs]))
+            if not _is_sure(differences):
                 continue
             matched = known(np.array([matched_difference(*pair, rank_by) for pair in pairs]))
-            if not _is_sure(matched) and mean(matched) < mean(leads) / 2:
+            if not _is_sure(matched) and mean(matched) < mean(differences) / 2:
                 cause = (
-                    f"it gives few graphs, and that alone may put it behind {rival}, whose lead of {mean(leads):.3f} "
+                    f"it gives few graphs, and that alone may put it behind {rival}, whose difference of {mean(differences):.3f} "
                     f"is {round(mean(matched), 3) + 0.0:.3f} at those graphs' sizes"
                 )
                 warnings[method] = WarningMessage("coarse_grid", cause, "give it more alphas, or rank by f1")
     return warnings
 
 
-def _is_sure(leads: np.ndarray) -> bool:
-    """Say whether a lead is above 0 by Student's test. One data set has to be believed."""
-    return mean(leads) > 1e-9 and not p_value(leads) >= LEVEL
+def _is_sure(differences: np.ndarray) -> bool:
+    """Say whether a difference is above 0 by Student's test. One data set has to be believed."""
+    return mean(differences) > 1e-9 and not p_value(differences) >= LEVEL

@@ -1,12 +1,14 @@
 """A scenario's data-generating mechanism, in words and formulas."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from spacejam.core.contract.addresses import load_object
 from spacejam.core.errors import InputError, series
 from spacejam.simulate.equations import CUBIC_SPREAD, SET_SPREAD, SET_TO, takes_all_parents
-from spacejam.simulate.fields import FIELDS, SWEEPS
-from spacejam.study.config.schema import Recipe
+from spacejam.simulate.fields import SWEEPS
+from spacejam.study.config.scenarios import Scenario
+from spacejam.study.config.sources import FromBenchmark, FromGenerator, FromGraph, FromTable, FromTwin, Source
 from spacejam.study.config.variants import value_text
 from spacejam.study.data.subsamples import SEEN_SHARE
 from spacejam.study.write.formulas import FORMULAS, NOTATION
@@ -27,70 +29,73 @@ NOISES = {
     "student_t": r"$\varepsilon_j$ from Student's $t$, scaled to variance 1",
 }
 
+CASE_KEYS: Any = {
+    "graph": {"family", "file"},
+    **dict.fromkeys("generator data benchmark like equations noise convention redraw signs".split(), True),
+}
 TWIN = (
     "Each variable's normal score is a regression on its parents, plus the residual of a real row with similar "
     "parents, and is then mapped to the table's own margin."
 )
 
 
-def mechanism(members: list[dict[str, Any]]) -> Prose:
-    """Describe a sweep. Where its members differ in kind, as in their equations, each kind is described."""
-    recipes = [Recipe(**member["recipe"]) for member in members]
-    kinds: dict[tuple[Any, ...], list[Recipe]] = {}
-    for one in recipes:
-        kind = one.generator, one.data, one.benchmark, one.like, one.graph.family, one.graph.file
-        kinds.setdefault((*kind, one.equations, one.noise, one.convention, one.redraw, one.signs), []).append(one)
+def mechanism(sweep: list[Scenario]) -> Prose:
+    """Describe a sweep. Where its scenarios differ in more than numbers, as in their equations, each is a case."""
+    cases: dict[str, list[Source]] = {}
+    for scenario in sweep:
+        cases.setdefault(scenario.source.model_dump_json(include=CASE_KEYS), []).append(scenario.source)
     parts: Prose = []
-    for index, alike in enumerate(kinds.values()):
-        if len(kinds) > 1:
+    for index, alike in enumerate(cases.values()):
+        if len(cases) > 1:
             parts.append(f"Case {index + 1}. ")
         parts += _source(alike) + _afterwards(alike)
-    for key in members[0]["varied"]:
-        parts.append(
-            f"The setting {key} takes the values {series(value_text(one['varied'][key]) for one in members)}. "
-        )
-    count = series((member["replicates"] for member in members), "or")
-    crossed = f"each of the {len(members)} combinations" if len(members) > 1 else "it"
+    for key in sweep[0].varied:
+        parts.append(f"The setting {key} takes the values {series(value_text(one.varied[key]) for one in sweep)}. ")
+    count = series((scenario.replicates for scenario in sweep), "or")
+    crossed = f"each of the {len(sweep)} combinations" if len(sweep) > 1 else "it"
     return [*parts, f"There {'is 1 data set' if count == '1' else f'are {count} data sets'} for {crossed}. "]
 
 
-def _values(recipes: list[Recipe], key: str) -> str:
-    return series((getattr(recipe, key) for recipe in recipes), "or")
+def _values(sources: Sequence[Source], key: str) -> str:
+    return series((getattr(source, key) for source in sources), "or")
 
 
-def _source(recipes: list[Recipe]) -> Prose:
-    first = recipes[0]
-    rows = [*maths("A data set has $n$ = "), f"{_values(recipes, 'samples')} rows. "] if first.samples else []
-    if first.benchmark:
-        return [f"The data sets and their true graphs are the {len(first.folders)} in the folder {first.benchmark}. "]
-    if not first.has_truth:
-        size = f"{_values(recipes, 'samples')} rows" if first.samples else f"{SEEN_SHARE:.0%} of the rows"
-        return [
-            f"The data are the table {first.data}, whose graph is not known. Each method's graph is from all its rows. "
-            f"A data set is a random {size}, and the others are kept for prediction. "
-        ]
-    if first.data:
-        drawn = "Rows are drawn from it without replacement. " if first.samples else ""
-        return [f"The data are the table {first.data}, and the true graph is {first.graph.file}. {drawn}", *rows]
-    if first.like:
-        authors = series((recipe.graph.method for recipe in recipes), "or")
-        graph = f"in {first.graph.file}" if first.graph.file else f"that {authors} finds in that table"
-        return [
-            f"The data are drawn from a twin of the table {first.like}, on the DAG {graph}. {TWIN} ",
-            f"{LIMITS_OF_A_TWIN} ",
-            *rows,
-        ]
-    if first.generator:
-        options = series((value_text(recipe.options) for recipe in recipes), "or")
-        given = f", with the options {options}" if first.options else ""
-        return [f"The data come from the function {first.generator}{given}. ", quoted_docstring(first.generator), *rows]
-    if first.graph.network:
-        return [f"The data are drawn from the Bayesian network {first.graph.network}. ", *rows]
-    return _graph(recipes) + (_field(recipes) if first.equations in FIELDS else _equations(recipes)) + rows
+def _source(sources: list[Any]) -> Prose:
+    """Describe sources of one kind."""
+    first: Source = sources[0]
+    rows = [*maths("A data set has $n$ = "), f"{_values(sources, 'samples')} rows. "] if first.samples else []
+    match first:
+        case FromGraph() if first.graph.network:
+            return [f"The data are drawn from the Bayesian network {first.graph.network}. ", *rows]
+        case FromGraph():
+            return _graph(sources) + (_equations(sources) if first.has_dag else _field(sources)) + rows
+        case FromGenerator(generator=generator):
+            options = series((value_text(source.options) for source in sources), "or")
+            given = f", with the options {options}" if first.options else ""
+            return [f"The data come from the function {generator}{given}. ", quoted_docstring(generator), *rows]
+        case FromTable() if first.has_truth:
+            drawn = "Rows are drawn from it without replacement. " if first.samples else ""
+            return [f"The data are the table {first.data}, and the true graph is {first.graph.file}. {drawn}", *rows]
+        case FromTable(data=table):
+            size = f"{_values(sources, 'samples')} rows" if first.samples else f"{SEEN_SHARE:.0%} of the rows"
+            return [
+                f"The data are the table {table}, whose graph is not known. Each method's graph is from all its rows. "
+                f"A data set is a random {size}, and the others are kept for prediction. "
+            ]
+        case FromBenchmark(folders=folders):
+            return [f"The data sets and their true graphs are the {len(folders)} in the folder {first.benchmark}. "]
+        case FromTwin():
+            authors = _values(sources, "author")
+            graph = f"in {first.graph.file}" if first.graph.file else f"that {authors} finds in that table"
+            return [
+                f"The data are drawn from a twin of the table {first.like}, on the DAG {graph}. {TWIN} ",
+                f"{LIMITS_OF_A_TWIN} ",
+                *rows,
+            ]
 
 
-def _graph(recipes: list[Recipe]) -> Prose:
-    first, graphs = recipes[0], [recipe.graph for recipe in recipes]
+def _graph(sources: list[FromGraph]) -> Prose:
+    first, graphs = sources[0], [source.graph for source in sources]
     copies = series((graph.copies for graph in graphs), "or")
     repeated = f"It is repeated in {copies} unconnected copies. " if copies != "1" else ""
     if first.graph.file:
@@ -111,35 +116,35 @@ def _graph(recipes: list[Recipe]) -> Prose:
     return maths(text + repeated + f"Whatever is random in the graph or on its edges {again}. ")
 
 
-def _field(recipes: list[Recipe]) -> Prose:
-    if recipes[0].equations == "ising_field":
+def _field(sources: list[FromGraph]) -> Prose:
+    if sources[0].equations == "ising_field":
         return maths(
             r"Its directions are dropped. The rows are spins $x_j = \pm 1$, written as 0 and 1, whose probability is "
             r"proportional to $\exp(\rho x^T A x / 2 \lambda_1(A))$, where $A$ is the adjacency matrix, "
-            rf"$\lambda_1$ its largest eigenvalue and $\rho$ = {_values(recipes, 'strength')}. "
+            rf"$\lambda_1$ its largest eigenvalue and $\rho$ = {_values(sources, 'strength')}. "
             f"Each row is from {SWEEPS} Gibbs sweeps. "
         )
     text = (
         r"Its directions are dropped. The rows are Gaussian, with the precision matrix $I - \rho A / \lambda_1(A)$, "
         r"where $A$ is the adjacency matrix, $\lambda_1$ its largest eigenvalue and $\rho$ = "
-        f"{_values(recipes, 'strength')}. Each variable is scaled to variance 1. "
+        f"{_values(sources, 'strength')}. Each variable is scaled to variance 1. "
     )
-    if recipes[0].equations == "nonparanormal_field":
+    if sources[0].equations == "nonparanormal_field":
         text += (
             r"The columns then pass in turn through $e^z$, $z^3$, $\tanh(1.5 z)$ and $\mathrm{sign}(z) \sqrt{|z|}$. "
         )
     return maths(text)
 
 
-def _equations(recipes: list[Recipe]) -> Prose:
-    first = recipes[0]
-    degrees = f", with {_values(recipes, 'noise_df')} degrees of freedom" if first.noise == "student_t" else ""
-    noise = f"$s$ = {_values(recipes, 'signal')} and independent noise {NOISES[first.noise]}{degrees}. "
+def _equations(sources: list[FromGraph]) -> Prose:
+    first = sources[0]
+    degrees = f", with {_values(sources, 'noise_df')} degrees of freedom" if first.noise == "student_t" else ""
+    noise = f"$s$ = {_values(sources, 'signal')} and independent noise {NOISES[first.noise]}{degrees}. "
     if first.equations in FORMULAS:
-        return [*maths(f"{FORMULAS[first.equations]} {NOTATION} We take {noise}"), *_nuisances(recipes)]
+        return [*maths(f"{FORMULAS[first.equations]} {NOTATION} We take {noise}"), *_nuisances(sources)]
     if _is_users_mechanism(first.equations):
         source = f"Each variable with parents is the function {first.equations} of them and of its noise. "
-        return [source, quoted_docstring(first.equations), *maths(f"We take {noise}"), *_nuisances(recipes)]
+        return [source, quoted_docstring(first.equations), *maths(f"We take {noise}"), *_nuisances(sources)]
     parts = maths(r"Each variable is $x_j = s \sum_{k \in \mathrm{pa}(j)} f_{jk}(x_k) + \varepsilon_j$, with " + noise)
     spreads = CUBIC_SPREAD**2 if first.convention == "package" else CUBIC_SPREAD
     variances = "variances {:g}, {:g} and {:g}".format(*spreads)
@@ -157,7 +162,7 @@ def _equations(recipes: list[Recipe]) -> Prose:
     return [
         *parts,
         f"A function's values are centred and scaled to sample variance 1.{rescaled} ",
-        *_nuisances(recipes),
+        *_nuisances(sources),
     ]
 
 
@@ -168,7 +173,7 @@ def _is_users_mechanism(equations: str) -> bool:
         return False
 
 
-def _nuisances(recipes: list[Recipe]) -> Prose:
+def _nuisances(sources: list[FromGraph]) -> Prose:
     sentences = {
         "autocorrelation": "Along the rows, each noise is an AR(1) series with the coefficient {}. ",
         "subjects": "The rows belong to {} subjects, whose Gaussian levels take half of each noise's variance. ",
@@ -176,14 +181,14 @@ def _nuisances(recipes: list[Recipe]) -> Prose:
         "interventions": "In a share {} of the rows, an experiment sets one variable to "
         f"{SET_TO:g} standard deviations above its mean, with a spread of {SET_SPREAD:g}. ",
     }
-    used = [key for key in sentences if any(getattr(recipe, key) for recipe in recipes)]
-    return [sentences[key].format(_values(recipes, key)) for key in used]
+    used = [key for key in sentences if any(getattr(source, key) for source in sources)]
+    return [sentences[key].format(_values(sources, key)) for key in used]
 
 
-def _afterwards(recipes: list[Recipe]) -> Prose:
+def _afterwards(sources: list[Source]) -> Prose:
     parts = []
-    if recipes[0].signs == "random":
+    if sources[0].signs == "random":
         parts.append("Of a random half of the columns, those that are continuous and signed are then negated. ")
-    if any(recipe.missing for recipe in recipes):
-        parts.append(f"Each value is missing completely at random, with probability {_values(recipes, 'missing')}. ")
+    if any(source.missing for source in sources):
+        parts.append(f"Each value is missing completely at random, with probability {_values(sources, 'missing')}. ")
     return parts

@@ -9,7 +9,8 @@ import pandas as pd
 
 from spacejam.core.errors import series, unknown
 from spacejam.core.files import csv_text, write_text
-from spacejam.study.config.schema import OrderedTable, config_key
+from spacejam.study.config.fields import config_key
+from spacejam.study.config.schema import OrderedTable
 from spacejam.study.csv_files import Row, read_rows
 from spacejam.study.score.metrics import METRICS
 from spacejam.study.write import views

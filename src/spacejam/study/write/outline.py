@@ -1,19 +1,20 @@
-"""The facts of a config that its design is written from. No user's code runs here."""
+"""What a study's design and tables need to know of its config. No user's code runs here."""
 
 import platform
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
-from typing import Any
 
 from spacejam import __version__
 from spacejam.core.contract.packages import installed_version
+from spacejam.core.types import Json
 from spacejam.methods import NAMED, find_method
-from spacejam.study.config.designs import Design
 from spacejam.study.config.entries import needed_package
-from spacejam.study.config.schema import Config, MethodEntry
+from spacejam.study.config.method_entry import MethodEntry
+from spacejam.study.config.scenarios import Scenario
+from spacejam.study.config.schema import Config
 from spacejam.study.config.variants import described
-from spacejam.study.figures.catalogue import sweeps_for_the_page
+from spacejam.study.figures.catalogue import Look, sweeps_for_the_page
 from spacejam.study.plan import Plan
 from spacejam.study.score.metrics import METRICS
 
@@ -21,13 +22,27 @@ PACKAGES = "spacejam numpy scipy numba scikit-learn pandas networkx matplotlib s
 
 
 @dataclass(frozen=True)
+class MethodOutline:
+    """A competitor: its entry, where its code comes from, and its rule in each scenario."""
+
+    entry: MethodEntry
+    rules: dict[str, str]
+    version: str
+    has_grid: bool  # of its own
+
+
+@dataclass(frozen=True)
 class Outline:
-    config: dict[str, Any]
+    config: Config
     versions: dict[str, str]
-    look: dict[str, Any]  # labels and styles, for figures that are drawn later
-    scenarios: list[dict[str, Any]]
-    methods: list[dict[str, Any]]
-    included: dict[str, dict[str, Any]]  # the entries of other studies' methods
+    look: Look
+    sweeps: dict[str, list[Scenario]]  # by the name of their entry
+    methods: dict[str, MethodOutline]
+    included: dict[str, MethodEntry]  # the entries of other studies' methods
+
+    @property
+    def scenarios(self) -> list[Scenario]:
+        return [scenario for sweep in self.sweeps.values() for scenario in sweep]
 
 
 @dataclass(frozen=True)
@@ -43,16 +58,16 @@ class Names:
 
 def names_in(plan: Plan) -> Names:
     return Names(
-        {name: design.label for name, design in plan.designs.items()},
+        {name: scenario.label for name, scenario in plan.scenarios.items()},
         {name: style["label"] for name, style in plan.look["styles"].items()},
         {name: metric.label for name, metric in METRICS.items()} | plan.look["metrics"],
-        {name: design.baseline for name, design in plan.designs.items()},
+        {name: scenario.baseline for name, scenario in plan.scenarios.items()},
         {
             name: [
-                plan.look["sweeps"][design.sweep],
-                *(described({key: own})[2:] for key, own in (design.varied | design.sizes).items()),
+                plan.look["sweeps"][scenario.sweep],
+                *(described({key: own})[2:] for key, own in (scenario.varied | scenario.sizes).items()),
             ]
-            for name, design in plan.designs.items()
+            for name, scenario in plan.scenarios.items()
         },
     )
 
@@ -61,80 +76,41 @@ def names_in(plan: Plan) -> Names:
 class PageLook:
     """What the page needs of the config. Snakemake's report would show a plain dict's labels without escaping them."""
 
-    styles: dict[str, dict[str, Any]]  # by method
+    styles: Json  # by method
     lower_is_better: list[str]  # metrics
-    sweeps: list[dict[str, Any]]  # the rows of their figures
+    sweeps: list[Json]  # the rows of their figures
 
 
 def page_look(plan: Plan) -> PageLook:
     lower = [name for name, metric in (METRICS | plan.config.metrics).items() if metric.lower_is_better]
-    return PageLook(plan.look["styles"], lower, sweeps_for_the_page(plan.config, plan.designs))
+    return PageLook(plan.look["styles"], lower, sweeps_for_the_page(plan.config, plan.scenarios))
 
 
 @cache
 def outline_of(plan: Plan) -> Outline:
     versions = {name: str(installed_version(name)) for name in PACKAGES + plan.packages}
-    return Outline(
-        plan.config.model_dump(mode="json", by_alias=True),
-        {"python": platform.python_version()} | versions,
-        plan.look,
-        _scenarios(plan.config, plan.designs),
-        _methods(plan.config, plan.designs, plan.look["styles"]),
-        {
-            name: entry.model_dump(mode="json", exclude_defaults=True)
-            for name, entry in plan.config.included_entries.items()
-        },
-    )
-
-
-def _scenarios(config: Config, designs: dict[str, Design]) -> list[dict[str, Any]]:
-    """Return each scenario of the config, with the recipes of the members that its sweep has."""
-    found = []
-    for sweep, scenario in config.scenarios.items():
-        members = [design for design in designs.values() if design.sweep == sweep]
-        own = [
-            {
-                "recipe": design.recipe.model_dump(mode="json"),
-                "varied": design.varied,
-                "replicates": design.replicates,
-                "shuffle": design.shuffle,
-                "rank_by": design.rank_by,
-                "competitors": list(design.competitors),
-            }
-            for design in members
-        ]
-        found.append({"name": sweep, "label": scenario.label or sweep, "members": own})
-    return found
-
-
-def _methods(config: Config, designs: dict[str, Design], styles: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
-    """Return each competitor, with where its code comes from and how it is tuned."""
+    sweeps: dict[str, list[Scenario]] = {}
     rules: dict[str, dict[str, str]] = {}  # by competitor and scenario
-    for scenario, design in designs.items():
-        for name, one in design.competitors.items():
-            rules.setdefault(name, {})[scenario] = one.rule
-    return [
-        {
-            "name": name,
-            "label": styles[name]["label"],
-            "rules": own,
-            "entry": config.entry(name).model_dump(mode="json", by_alias=True, exclude_defaults=True),
-            **_source(config.entry(name)),
-        }
-        for name, own in rules.items()
-    ]
+    for name, scenario in plan.scenarios.items():
+        sweeps.setdefault(scenario.sweep, []).append(scenario)
+        for competitor, (_, rule) in scenario.competitors.items():
+            rules.setdefault(competitor, {})[name] = rule
+    config = plan.config
+    methods = {name: _method_outline(config.entry(name), own) for name, own in rules.items()}
+    versions = {"python": platform.python_version()} | versions
+    return Outline(config, versions, plan.look, sweeps, methods, config.included_entries)
 
 
-def _source(entry: MethodEntry) -> dict[str, Any]:
+def _method_outline(entry: MethodEntry, rules: dict[str, str]) -> MethodOutline:
     if entry.use in NAMED:
         method = find_method(entry.use)
         options = {name: one.default for name, one in method.options.items()} | entry.options
         package = needed_package(entry) or ("scikit-learn" if options.get("solver") == "sklearn" else "")
         version = f"{package.replace('R:', 'the R package ')} {installed_version(package)}" if package else ""
-        return {"version": version or f"spacejam {__version__}", "has_grid": bool(method.grid)}
+        return MethodOutline(entry, rules, version or f"spacejam {__version__}", bool(method.grid))
     home = (entry.use or "").partition(":")[0]
     is_module = home and not home.endswith(".py") and not entry.python
-    return {"version": _distribution(home.partition(".")[0]) if is_module else "", "has_grid": False}
+    return MethodOutline(entry, rules, _distribution(home.partition(".")[0]) if is_module else "", False)
 
 
 @cache

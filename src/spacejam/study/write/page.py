@@ -10,6 +10,7 @@ from spacejam import __version__
 from spacejam.core.errors import counted, series
 from spacejam.core.files import write_text
 from spacejam.core.pages import as_json, filled_page
+from spacejam.core.types import Json
 from spacejam.study import store
 from spacejam.study.csv_files import Row, read_rows
 from spacejam.study.score.counts import plotted_false_edges
@@ -28,7 +29,6 @@ MAX_BYTES = 9_000_000  # of data; the scripts take another 0.6 MB
 DIGITS = 4
 NAMED = 3  # methods in the verdict
 _PLAIN_IN_LATEX = re.compile(r"[A-Za-z0-9 .,()=+-]*")
-Content = dict[str, Any]
 
 
 def write_page(
@@ -60,7 +60,7 @@ def write_page(
     for (scenario, own), file in zip(_by(rows, "scenario").items(), graphs, strict=True):
         tables = {name: table[scenario] for name, table in of_scenario.items()}
         details[scenario] = _detail(own, tables, shown, names) | {"graphs": store.read_json(file)}
-    content: Content = {
+    content: Json = {
         "version": __version__,
         "verdict": [_overall_verdict(overall, names) if overall else verdict_sentence(rows, names), *about_twins(rows)],
         "scored": _scored(rows, names),
@@ -93,10 +93,10 @@ def verdict_sentence(summary: list[Row], names: Names) -> str:
     if len(ranked) == 1:
         first, *others = [row for row in ranked[0] if row["rank"]]
         who, metric = names.methods[first["method"]], names.metrics[first["ranked_by"]]
-        lead = f"{who} ranks first by “{metric}”, with {views.with_interval(first, 'score')}"
+        opening = f"{who} ranks first by “{metric}”, with {views.with_interval(first, 'score')}"
         if tied := [f"“{names.methods[row['method']]}”" for row in others if views.holds(row, "tied")]:
-            return f"{lead}, but cannot be told from {series(tied, 'or')}."
-        return f"{lead}, and is surely ahead of the rest." if others else f"{lead}, and has no rival."
+            return f"{opening}, but cannot be told from {series(tied, 'or')}."
+        return f"{opening}, and is surely ahead of the rest." if others else f"{opening}, and has no rival."
     entered = Counter(row["method"] for rows in ranked for row in rows)
     firsts = Counter(row["method"] for rows in ranked for row in rows if views.holds(row, "tied")).most_common()
     parts = [f"“{names.methods[name]}” ({count} of {entered[name]})" for name, count in firsts[:NAMED]]
@@ -107,11 +107,11 @@ def verdict_sentence(summary: list[Row], names: Names) -> str:
 
 def _overall_verdict(standings: list[Row], names: Names) -> str:
     first, *tied = (f"“{names.methods[row['method']]}”" for row in standings if views.holds(row, "tied"))
-    lead = f"Over the whole suite, {first} ranks first, with a mean F1 of {float(standings[0]['score']):.2f}"
+    opening = f"Over the whole suite, {first} ranks first, with a mean F1 of {float(standings[0]['score']):.2f}"
     return (
-        f"{lead}, but cannot be told from {series(tied, 'or')}."
+        f"{opening}, but cannot be told from {series(tied, 'or')}."
         if tied
-        else f"{lead}, and is surely ahead of the rest."
+        else f"{opening}, and is surely ahead of the rest."
     )
 
 
@@ -133,7 +133,7 @@ def _columns(rows: list[Row], *names: str) -> list[list[Any]]:
     return [[_number(row[name]) for row in rows] for name in names]
 
 
-def _metric(name: str, names: Names, lower_is_better: list[str]) -> Content:
+def _metric(name: str, names: Names, lower_is_better: list[str]) -> Json:
     meaning = f"{names.metrics[name]} is {METRICS[name].meaning}." if name in METRICS else ""
     is_cost = name in METRICS and METRICS[name].is_cost
     return {"label": names.metrics[name], "meaning": meaning, "lower": name in lower_is_better, "isCost": is_cost}
@@ -151,7 +151,7 @@ def _scored(summary: list[Row], names: Names) -> list[str]:
     return found
 
 
-def _warnings(rows: list[Row], names: Names, details: dict[str, Content]) -> list[Content]:
+def _warnings(rows: list[Row], names: Names, details: dict[str, Json]) -> list[Json]:
     """Return the warnings, with those of failures first."""
     found = []
     for (scenario, text), methods in views.warnings_of(rows).items():
@@ -166,7 +166,7 @@ def _warnings(rows: list[Row], names: Names, details: dict[str, Content]) -> lis
     return sorted(found, key=lambda one: not one.get("isFailure", True))
 
 
-def _ranking(rows: list[Row], names: Names) -> Content:
+def _ranking(rows: list[Row], names: Names) -> Json:
     first = rows[0]
     return {
         "scenario": first["scenario"],
@@ -190,9 +190,9 @@ def _ranking(rows: list[Row], names: Names) -> Content:
     }
 
 
-def _scores(means: list[Row]) -> Content:
+def _scores(means: list[Row]) -> Json:
     """Return, by scenario, method and metric: the entry's text, whether it is tied, its mean, error and limits."""
-    found: Content = defaultdict(lambda: defaultdict(dict))
+    found: Json = defaultdict(lambda: defaultdict(dict))
     for row in means:
         numbers = [_number(row[name]) for name in ("mean", "se", "low", "high")]
         found[row["scenario"]][row["method"]][row["metric"]] = [
@@ -203,7 +203,7 @@ def _scores(means: list[Row]) -> Content:
     return found
 
 
-def _detail(rows: list[Row], tables: dict[str, list[Row]], metrics: list[str], names: Names) -> Content:
+def _detail(rows: list[Row], tables: dict[str, list[Row]], metrics: list[str], names: Names) -> Json:
     """Return what the page needs only once a scenario is opened."""
     replicates = _by(tables["replicates"], "method")
     first = next(iter(replicates.values()))
@@ -231,7 +231,7 @@ def _detail(rows: list[Row], tables: dict[str, list[Row]], metrics: list[str], n
     }
 
 
-def _sheet(table: TextTable) -> Content:
+def _sheet(table: TextTable) -> Json:
     rows = [[{"text": cell, "bold": True} if isinstance(cell, Bold) else cell for cell in row] for row in table.rows]
     numeric = [width is None for width in table.widths]
     return {"title": table.title, "header": table.header, "rows": rows, "numeric": numeric, "note": table.note}
@@ -258,7 +258,7 @@ def _in_latex(content: Any) -> dict[str, str]:
     return {text: latex for part in parts for text, latex in _in_latex(part).items()}
 
 
-def _within_size(content: Content, details: dict[str, Content]) -> dict[str, str]:
+def _within_size(content: Json, details: dict[str, Json]) -> dict[str, str]:
     """Return the page's JSON. To keep it small, single graphs go first, then other metrics' replicates, then curves."""
     cuts = {
         "Only each scenario's first replicate has its single graphs here": _first_graphs,
@@ -278,18 +278,18 @@ def _within_size(content: Content, details: dict[str, Content]) -> dict[str, str
     return {"data": as_json(content)} | {f"scenario-{name}": text for name, text in zip(details, texts, strict=True)}
 
 
-def _first_graphs(detail: Content) -> None:
+def _first_graphs(detail: Json) -> None:
     del detail["graphs"].get("replicates", [])[1:]
 
 
-def _no_graphs(detail: Content) -> None:
+def _no_graphs(detail: Json) -> None:
     detail["graphs"].get("replicates", []).clear()
 
 
-def _only_scores(detail: Content) -> None:
+def _only_scores(detail: Json) -> None:
     for method, own in detail["replicates"].items():
         detail["replicates"][method] = {name: own[name] for name in own if name == detail["rankedBy"]}
 
 
-def _no_curves(detail: Content) -> None:
+def _no_curves(detail: Json) -> None:
     detail.update(curves={}, replicates={})

@@ -11,8 +11,9 @@ def write_record(
     summary: str, run: str, design_md: str, design_tex: str, design_json: str, references: str, outline: Outline
 ) -> None:
     """Write run.json, and the study's design in prose with its references."""
-    record = {"seed": outline.config["seed"], "versions": outline.versions, "config": outline.config}
-    store.write_json(run, record | {"look": outline.look})
+    config = outline.config.model_dump(mode="json", by_alias=True)
+    record = {"seed": outline.config.seed, "versions": outline.versions, "config": config, "look": outline.look}
+    store.write_json(run, record)
     sections = design.sections(outline, read_rows(summary))
     write_text(design.as_markdown(sections), design_md)
     write_text(design.as_latex(sections), design_tex)

@@ -10,7 +10,7 @@ _OWN = (
     "RecipientEmail ExternalDataReference ExternalReference Finished Status Progress DistributionChannel UserLanguage "
     "LocationLatitude LocationLongitude LocationAccuracy"
 ).split() + ["Duration (in seconds)"]
-# Its fraud checks and other built-in fields; a question's timers, browser facts and display order.
+# Its fraud checks and other built-in fields; a question's timers, browser metadata and display order.
 _OWN_NAME = re.compile(
     r"Q_(Recaptcha|RelevantID|BallotBox|Duplicate|TotalDuration|Language|URL|TerminateFlag|DataPolicy|StraightL).*"
     r"|.*_(First Click|Last Click|Page Submit|Click Count|Browser|Version|Operating System|Resolution)|.*_DO(_\d+)?"
@@ -61,8 +61,8 @@ def _drop_trials(cells: Cells) -> None:
     header = cells.rows[0]
     real = [0]
     for index, row in enumerate(cells.rows[1:], 1):
-        facts = dict(zip(header, map(str.lower, row), strict=True))
-        if facts.get("Status") not in _TRIAL_STATUS and facts.get("DistributionChannel") not in _TRIAL_CHANNEL:
+        metadata = dict(zip(header, map(str.lower, row), strict=True))
+        if metadata.get("Status") not in _TRIAL_STATUS and metadata.get("DistributionChannel") not in _TRIAL_CHANNEL:
             real.append(index)
     trials = len(cells.rows) - len(real)
     if len(real) == 1:

@@ -1,7 +1,6 @@
 """Select from the cells of delimited text or of a workbook, and read them as numbers or words."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from spacejam.core.advice import Note, WarningMessage
 from spacejam.core.data.codes import holds_code
 from spacejam.core.data.numbers import as_labels, decimal_mark, parse
 from spacejam.core.errors import InputError
+from spacejam.core.types import Columns
 from spacejam.screening.shapes import Margins, shape_warnings
 from spacejam.tables.extract import Extract
 from spacejam.tables.options import Wanted, chosen_samples
@@ -108,7 +108,7 @@ def _select(
     text = select(wanted, cells.notes)
     kept_rows = zip(text.index.get_level_values(1), text.to_numpy().tolist(), strict=True)
     decimal = decimal or decimal_mark(kept_rows, cells.separator, zip(layout.lines, layout.rows, strict=True))
-    words: dict[str, Any] = word_columns(text, wanted.named, decimal) if wanted.mixed and not wanted.transpose else {}
+    words: Columns = word_columns(text, wanted.named, decimal) if wanted.mixed and not wanted.transpose else {}
     if wanted.mixed and not wanted.transpose:
         coded = [name for name in cells.categorical if name in text and name not in words]
         words |= {name: typed_text(text[name].reset_index(drop=True).astype("category")) for name in coded}

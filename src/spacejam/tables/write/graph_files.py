@@ -2,12 +2,12 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from spacejam.core.files import csv_text, write_text
+from spacejam.core.types import Json
 from spacejam.fitting.selection import Selection
 from spacejam.tables.write.graphml import write_graphml
 
@@ -22,7 +22,7 @@ def edge_table(selection: Selection) -> pd.DataFrame:
     return pd.DataFrame({"source": source, "target": target, "weight": estimate.weights[order]})
 
 
-def write_graph(selection: Selection, path: Path, settings: dict[str, Any]) -> None:
+def write_graph(selection: Selection, path: Path, settings: Json) -> None:
     """The file's ending picks the format."""
     ending = path.suffix.lower()
     if ending == ".graphml":

@@ -3,12 +3,12 @@
 import json
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from spacejam.core.errors import InputError
 from spacejam.core.files import csv_text, json_records, require_version, write_text
+from spacejam.core.types import Json
 from spacejam.inference.network import INTERVAL_COLUMNS, Network, edge_keys, no_checks
 from spacejam.tables.write.graphml import write_graphml
 
@@ -50,7 +50,7 @@ def _version(network: Network) -> int:
     return FORMAT_VERSION if network.settings.get("arrows") or network.settings.get("lags") else 1
 
 
-def network_record(network: Network) -> dict[str, Any]:
+def network_record(network: Network) -> Json:
     tables = {"nodes": network.nodes.reset_index(), "edges": network.edges, "pairs": network.pairs}
     if network.differences is not None:
         tables["differences"] = network.differences
@@ -123,7 +123,7 @@ def _why_not_json(path: Path, error: ValueError) -> str:
     return f"is not JSON: {error}"
 
 
-def _table(rows: list[dict[str, Any]], columns: list[str] | None) -> pd.DataFrame:
+def _table(rows: list[Json], columns: list[str] | None) -> pd.DataFrame:
     """JSON turns a name that is a tuple into a list."""
     rows = [{key: tuple(cell) if isinstance(cell, list) else cell for key, cell in row.items()} for row in rows]
     return pd.DataFrame(rows, columns=columns)

@@ -1,15 +1,14 @@
 """Stated probabilities against the share of pairs that are true."""
 
-from typing import Any
-
 from matplotlib.figure import Figure
 
 from spacejam.core.errors import InputError
+from spacejam.core.types import Json
 from spacejam.plots.style import GREY, Styles, legend_below, line, plain, styled
 
 
 @styled
-def plot_calibration(curves: dict[str, dict[str, Any]], styles: Styles, titles: dict[str, str]) -> Figure:
+def plot_calibration(curves: dict[str, Json], styles: Styles, titles: dict[str, str]) -> Figure:
     """`curves` has, by scenario and method, the probabilities, the shares true and their standard errors."""
     if not curves:
         raise InputError("no method gave probabilities there, so there is no calibration to draw")

@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from spacejam.plots.style import Styles, legend_below, plain, styled
+from spacejam.core.types import Options
+from spacejam.plots.style import Style, Styles, legend_below, plain, styled
 from spacejam.study.figures.plots.curves import DOT, MARKERS
 from spacejam.study.write.views import OFF_TARGET
 
@@ -65,7 +66,7 @@ def plot_accuracy_time(panels: list[Board], styles: Styles) -> Figure:
     figure = Figure(figsize=(max(4.5, 0.4 + 2.4 * columns), 0.3 + 2.1 * height))
     axes = figure.subplots(height, columns, sharex=True, squeeze=False).ravel()
 
-    def dot(style: dict[str, Any]) -> dict[str, Any]:
+    def dot(style: Style) -> Options:
         return DOT | {"color": style["color"], "marker": MARKERS[style["linestyle"]], "linestyle": "", "markersize": 7}
 
     for ax, (title, measure, table) in zip(axes, panels, strict=False):

@@ -11,11 +11,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spacejam.plots.style import Styles, legend_below, line, plain, styled
+from spacejam.core.errors import counted
+from spacejam.core.types import Options
+from spacejam.plots.style import Style, Styles, legend_below, line, plain, styled
 
-DOT: dict[str, Any] = {"markersize": 5.5, "markeredgecolor": "white", "markeredgewidth": 0.5}
+DOT: Options = {"markersize": 5.5, "markeredgecolor": "white", "markeredgewidth": 0.5}
 MARKERS = {"-": "o", "--": "s", ":": "^", "-.": "D"}  # so that methods of one colour keep their dots apart
-Draw = Callable[[Axes, pd.DataFrame, Any, dict[str, Any]], None]
+Draw = Callable[[Axes, pd.DataFrame, Any, Style], None]
 
 
 @styled
@@ -23,7 +25,7 @@ def plot_curves(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, tit
     """Correct against incorrect edges, with bands of one standard error and a dot at the mean chosen graph."""
     beyond: dict[str, list[float]] = {}  # by method, the false edges of a dot that lies past its axis
 
-    def draw(ax: Axes, curve: pd.DataFrame, row: Any, style: dict[str, Any]) -> None:
+    def draw(ax: Axes, curve: pd.DataFrame, row: Any, style: Style) -> None:
         x, y, error = curve["false_edges"], curve["true_edges"], curve["true_edges_se"]
         ax.set_xlim(0, end := row.plotted_false_edges)
         in_sight = np.fmin.accumulate(x.to_numpy()[::-1])[::-1] <= end
@@ -59,7 +61,7 @@ def plot_curves(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, tit
 def plot_precision_recall(
     curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles: dict[str, str]
 ) -> Figure:
-    def draw(ax: Axes, curve: pd.DataFrame, row: Any, style: dict[str, Any]) -> None:
+    def draw(ax: Axes, curve: pd.DataFrame, row: Any, style: Style) -> None:
         if _is_point(curve):
             ax.plot(curve["recall"], curve["precision"].fillna(0), **_point(style))
             return
@@ -82,7 +84,7 @@ def _panels(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, titles:
     axes[0].set_title("No fit of this kind of method succeeded")
     for ax, ((scenario, _), rows) in zip(axes, groups, strict=False):
         count = int((rows["replicates"] + rows["failures"]).max())
-        sets = f"{count} data set{'' if count == 1 else 's'}"
+        sets = counted(count, "data set")
         ax.set_title(plain(f"{titles[scenario]}\n{sets}, scored against {rows['against'].iloc[0]}"), size=9.5)
         ax.grid(alpha=0.25, linewidth=0.5)
         for row in rows[rows["replicates"] > 0][::-1].itertuples():  # the first method is drawn on top
@@ -97,7 +99,7 @@ def _is_point(curve: pd.DataFrame) -> bool:
     return len(curve[["true_edges", "false_edges"]].dropna().drop_duplicates()) == 1
 
 
-def _point(style: dict[str, Any]) -> dict[str, Any]:
+def _point(style: Style) -> Options:
     """Return the look of a method's single graph: larger than a dot on a curve, and whole even on an axis."""
     return _dotted(style) | {
         "linestyle": "",
@@ -108,11 +110,13 @@ def _point(style: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _dotted(style: dict[str, Any]) -> dict[str, Any]:
+def _dotted(style: Style) -> Options:
     return line(style) | DOT | {"marker": MARKERS[style["linestyle"]]}
 
 
-def legend_entries(curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, dotted: Collection[str] = ()) -> Styles:
+def legend_entries(
+    curves: pd.DataFrame, summary: pd.DataFrame, styles: Styles, dotted: Collection[str] = ()
+) -> dict[str, Options]:
     """Return each method's look by its label, which also gives its failures and a single graph's F1."""
     entries = {}
     for method, rows in summary.groupby("method", sort=False):

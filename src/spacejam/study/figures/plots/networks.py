@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 
+from spacejam.core.types import Options
 from spacejam.plots.style import plain
 
 Places = dict[Any, np.ndarray]
@@ -50,7 +51,7 @@ def draw_edges(
             ax.annotate("↺", tuple(places[a]), (0, 8), textcoords="offset points", ha="center", color=style["color"])
             continue
         # Arrows are drawn after the labels, whose boxes have no size until then.
-        ends: dict[str, Any] = {
+        ends: Options = {
             "patchA": arrows.get(a),
             "patchB": arrows.get(b),
             "shrinkA": 0,

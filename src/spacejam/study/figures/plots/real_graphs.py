@@ -1,11 +1,10 @@
 """The methods' graphs of a table with no known truth, in one layout."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
+from spacejam.core.types import Json
 from spacejam.plots.drawing import Line, Look, draw_graph
 from spacejam.plots.layout import layout
 from spacejam.plots.style import Styles, plain, styled
@@ -14,7 +13,7 @@ MAX_EDGES = 1500  # of one method
 
 
 @styled
-def plot_real_graphs(found: dict[str, Any], styles: Styles, title: str) -> Figure:
+def plot_real_graphs(found: Json, styles: Styles, title: str) -> Figure:
     """Draw a panel for each method, from a scenario's graphs.json. A paler edge is a less stable one."""
     names = found["variables"]
     graphs = {

@@ -1,16 +1,16 @@
 """The paper's Figures 1 and 3."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from spacejam.core.types import Options
 from spacejam.plots.style import BLUE, GREY, RED, Styles, legend_below, plain, styled
 from spacejam.study.figures.plots.networks import circle, draw_edges, draw_nodes
+from spacejam.study.records import SignallingGraph
 
 RING = ["PKC", "Raf", "Mek", "Erk", "Akt", "PKA", "Jnk", "P38", "PIP3", "PIP2", "Plcg"]
-MARKS: Styles = {
+MARKS: dict[str, Options] = {
     "In the reference graph": {"color": BLUE},
     "Not in the reference graph": {"color": RED, "linestyle": "--"},
 }
@@ -39,7 +39,7 @@ def plot_nonlinearity(scores: pd.DataFrame, tests: dict[str, float]) -> Figure:
 
 
 @styled
-def plot_networks(reference: list[tuple[str, str]], graphs: dict[str, list[dict[str, Any]]], styles: Styles) -> Figure:
+def plot_networks(reference: list[tuple[str, str]], graphs: dict[str, list[SignallingGraph]], styles: Styles) -> Figure:
     """The reference graph, beside a column for each method and a row for each size."""
     sizes, places, truth = len(next(iter(graphs.values()))), circle(RING), set(map(frozenset, reference))
     figure = Figure(figsize=(2.3 * (len(graphs) + 1), 2.45 * sizes + 0.2))

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from spacejam.plots.style import Styles, legend_below, line, log_axis, plain, styled
+from spacejam.core.types import Options
+from spacejam.plots.style import Style, Styles, legend_below, line, log_axis, plain, styled
 from spacejam.study.figures.plots.curves import MARKERS
 from spacejam.study.figures.styles import SIZES
 
@@ -61,12 +62,12 @@ def plot_panels(panels: list[Panel], styles: Styles, ax: Axes | None = None, war
     return figure
 
 
-def _look(style: dict[str, Any]) -> dict[str, Any]:
+def _look(style: Style) -> Options:
     return line(style) | {"marker": MARKERS[style["linestyle"]], "markersize": 3.5}
 
 
-def _entries(styles: Styles) -> Styles:
-    entries: Styles = {}
+def _entries(styles: Styles) -> dict[str, Options]:
+    entries: dict[str, Options] = {}
     for name, style in styles.items():
         label = style["label"]
         entries[f"{label} [{name}]" if label in entries else label] = _look(style)

@@ -2,7 +2,6 @@
 
 import csv
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from spacejam.core.errors import InputError, unknown
 from spacejam.study.config.benchmarks import index_file
 
 
-def row_facts(folder: str, kept: list[int], position: dict[str, int]) -> dict[str, Any]:
+def row_metadata(folder: str, kept: list[int], position: dict[str, int]) -> dict[str, np.ndarray]:
     """Read rows.csv, if there is one. Rows are in time order if they form series, or if index.csv says so.
 
     `kept` has the number of each row that was read, from 1, and `position` each variable's column.
@@ -22,23 +21,23 @@ def row_facts(folder: str, kept: list[int], position: dict[str, int]) -> dict[st
         if len(values) < kept[-1] or (kept[-1] == rows != len(values)):
             raise InputError(f"{file} has {len(values)} rows, but data.csv has {kept[-1]}")
     columns = {name: [values[row - 1] for row in kept] for name, values in columns.items()}
-    facts = {}
+    metadata = {}
     if "series" in columns or _is_time_ordered(folder):
-        facts["time"] = np.array(kept) - 1
+        metadata["time"] = np.array(kept) - 1
     if "time" in columns:
         try:
-            facts["time"] = np.array(columns["time"], float)
+            metadata["time"] = np.array(columns["time"], float)
         except ValueError as error:
             raise InputError(f"{file}: the column time must hold numbers: {error}") from None
     if owners := columns.get("subject") or columns.get("series"):
-        facts["subject"] = np.unique(owners, return_inverse=True)[1]
+        metadata["subject"] = np.unique(owners, return_inverse=True)[1]
     if "intervened" in columns:
         names = list(position)
         position = position | {"": -1}
         for name in set(columns["intervened"]) - position.keys():
             raise InputError(f"{file}: {unknown('variable under intervened:', name, names)}")
-        facts["intervened"] = np.array([position[name] for name in columns["intervened"]])
-    return facts
+        metadata["intervened"] = np.array([position[name] for name in columns["intervened"]])
+    return metadata
 
 
 def _is_time_ordered(folder: str) -> bool:
