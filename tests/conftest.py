@@ -9,4 +9,6 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
+# For a longer search with new examples: pytest --hypothesis-profile fuzz
+settings.register_profile("fuzz", settings.get_profile("quick"), derandomize=False, max_examples=1000)
 settings.load_profile("quick")

@@ -4,7 +4,8 @@ import shutil
 import subprocess
 import sys
 import time
-from contextlib import chdir, contextmanager
+import tracemalloc
+from contextlib import chdir, contextmanager, suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,6 +18,7 @@ from snakemake.api import SnakemakeApi
 from snakemake.settings.enums import Quietness
 from snakemake.settings.types import OutputSettings, ResourceSettings
 
+from spacejam import InputError
 from spacejam.simulate import draw_graph, moralize, sample_dag
 from spacejam.study import WORKFLOW, load_results
 from spacejam.study.config.loading import parse_config
@@ -94,6 +96,20 @@ def snakemake(folder, *arguments, cores=2, check=True):
     done = subprocess.run(snakemake_command(*arguments, cores=cores), cwd=folder, capture_output=True, text=True)
     assert not check or done.returncode == 0, done.stderr
     return done
+
+
+@contextmanager
+def read_or_refused():
+    """Allow a result or an InputError. The bounds are so wide that only a parser that runs away exceeds them."""
+    start = time.process_time()
+    tracemalloc.start()
+    try:
+        with suppress(InputError):
+            yield
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 300e6 and time.process_time() - start < 60
 
 
 def wait_for(condition, seconds=120):

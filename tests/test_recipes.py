@@ -11,7 +11,7 @@ from helpers import ROOT, simulated
 
 from spacejam import SpaceJamWarning, infer
 from spacejam.inference.check.checks import CHECKS, Check
-from spacejam.inference.check.finding import Finding
+from spacejam.inference.check.findings import Finding
 from spacejam.tables import formats, read_table
 
 STUDY = """

@@ -12,7 +12,7 @@ from helpers import ROOT, spacejam, without_snakemake
 from worlds import autoregressive, propagate, random_dag, rotated, world
 
 from spacejam import InputError, SpaceJamWarning, infer
-from spacejam.core.data.times import read_times
+from spacejam.columns.dates import read_times
 from spacejam.plots import plot_graph
 from spacejam.report import write_report
 from spacejam.sampler.inputs import Observations, Run
@@ -264,7 +264,7 @@ def test_times_as_people_write_them(column):
     ("columns", "keywords", "message"),
     [
         ({"t": [f"0{1 + i % 9}/0{1 + i // 9}/2024" for i in range(40)]}, {"time": "t"}, "its day or its month first"),
-        ({"t": ["13/01/2024", "01/14/2024"] * 20}, {"time": "t"}, "day first in '13/01/2024', and the month first"),
+        ({"t": ["13/01/2024", "01/14/2024"] * 20}, {"time": "t"}, "row 2 has another form of date than '13/01"),
         ({"t": ["2024-01-01", "soon"] * 20}, {"time": "t"}, "'soon' in data row 2"),
         ({"t": np.arange(40) % 20}, {"time": "t"}, "data rows 1 and 21 have the same time, 0, .* --subject"),
         ({"t": np.arange(40) // 2, "s": np.arange(40) // 10}, {"time": "t", "subject": "s"}, "both are of 's' 0"),

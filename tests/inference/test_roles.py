@@ -6,7 +6,7 @@ import pytest
 from collected import with_flag
 
 from spacejam import InputError, infer
-from spacejam.core.data.times import read_times
+from spacejam.columns.dates import read_times
 from spacejam.inference.check import rows
 from spacejam.inference.prepare.table import Roles, prepare
 from spacejam.screening.inputs import read_input

@@ -14,7 +14,7 @@ from spacejam import SpaceJamWarning, fit_path
 from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import standardize
 from spacejam.solvers import pair_scan
-from spacejam.solvers.screening import components
+from spacejam.solvers.group_lasso import components
 
 
 def plain_bases(X):

@@ -1,9 +1,9 @@
 """No config gives a traceback, and one that is written and read comes back the same."""
 
 import copy
-from contextlib import suppress
 
 import yaml
+from helpers import read_or_refused
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -31,7 +31,7 @@ VALUES = st.recursive(
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=10 * settings().max_examples)
 @given(st.dictionaries(st.sampled_from(KEYS), VALUES, min_size=1, max_size=2))
 def test_a_config_is_refused_by_name_or_comes_back(changes):
     written = copy.deepcopy(BASE)
@@ -51,5 +51,10 @@ def test_a_config_is_refused_by_name_or_comes_back(changes):
 
 @given(st.text("ab:-[]{}&*!|>'\"#%@,?<= \n\t1.e", max_size=20))
 def test_no_yaml_gives_a_traceback(text):
-    with suppress(InputError):
+    with read_or_refused():
         assert repr(parse_yaml(text, "config.yaml"))
+
+
+def test_values_are_read_as_people_mean_them():
+    found = parse_yaml("{a: no, b: 'no', c: 1e-8, d: 010, e: n}", "config.yaml")
+    assert found == {"a": False, "b": "no", "c": 1e-8, "d": 10, "e": "n"}

@@ -12,6 +12,7 @@ from spacejam import InputError
 from spacejam.study.config.loading import parse_config
 from spacejam.study.control.staleness import inputs_and_params
 from spacejam.study.figures.drawing import draw
+from spacejam.study.write.markup import latex_text
 from spacejam.study.write.table import with_error
 
 NAME = r"a_b 50% & #1 {x} α ≥ Δ $y$ \input{f} <i> ~ ^ é 图"
@@ -157,3 +158,10 @@ def test_no_figure_drops_a_scenario_or_a_method(results):
     assert sweep.axes[0].get_ylabel() == "Average precision"
     costs = [ax for ax in sweep.axes if ax.get_ylabel() in ("CPU seconds", "Peak memory (MB)")]
     assert len(costs) == 8 and {(ax.get_xscale(), ax.get_yscale()) for ax in costs} == {("log", "log")}
+
+
+@needs_latex
+def test_every_character_compiles_with_no_package(tmp_path):
+    lines = (latex_text("".join(map(chr, range(start, start + 4)))) for start in range(0, 0x2C00, 4))
+    (tmp_path / "characters.tex").write_text("\n\n".join(f"a{line}" for line in lines))
+    typeset(tmp_path, "characters")

@@ -1,20 +1,20 @@
 """A table that is written and read comes back the same, and no file gives a traceback."""
 
 import csv
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import read_or_refused
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spacejam import InputError
-from spacejam.core.data.times import read_times
-from spacejam.core.files import csv_text
+from spacejam.columns.dates import read_times
+from spacejam.core.files import csv_text, decode
 from spacejam.tables import read_edges, read_network, read_table
 
 NAMES = st.from_regex(r"v[a-zé%(),;' ]{0,6}[a-z]", fullmatch=True)
+UNICODE = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 NUMBERS = st.floats(-1e9, 1e9).filter(lambda x: x % 1)
 TABLES = st.lists(NAMES, min_size=2, max_size=5, unique=True).flatmap(
     lambda names: st.lists(st.tuples(*[NUMBERS] * len(names)), min_size=6, max_size=10, unique=True).map(
@@ -81,7 +81,7 @@ def test_an_edge_list_comes_back(folder, edges):
     assert read_edges(folder / "e.csv") == edges
 
 
-@settings(max_examples=300)
+@settings(max_examples=8 * settings().max_examples)
 @given(FILES, OPTIONS, st.none() | TEXTS)
 def test_no_file_gives_a_traceback(folder, content, options, metadata):
     (folder / "t").write_bytes(content)
@@ -91,7 +91,7 @@ def test_no_file_gives_a_traceback(folder, content, options, metadata):
         read_network,
         lambda file: read_table(file, metadata=metadata and folder / "m" or None, **options),
     ):
-        with suppress(InputError):
+        with read_or_refused():
             assert read(folder / "t") is not None
 
 
@@ -99,5 +99,10 @@ def test_no_file_gives_a_traceback(folder, content, options, metadata):
     st.lists(st.from_regex(r"(\d{1,4}|Jan|Q1|x)([-/ :T](\d{1,4}|May)){0,4}", fullmatch=True), min_size=1, max_size=4)
 )
 def test_no_date_gives_a_traceback(cells):
-    with suppress(InputError):
+    with read_or_refused():
         assert np.isfinite(read_times("t", pd.Series(cells))).all()
+
+
+@given(st.text(st.characters(codec="utf-8", exclude_characters="\0\ufeff"), min_size=1), st.sampled_from(UNICODE))
+def test_unicode_comes_back(text, encoding):
+    assert decode(f"a,b\n{text}".encode(encoding)) == (f"a,b\n{text}", None)

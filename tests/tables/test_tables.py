@@ -39,7 +39,6 @@ SAME = {
     "units": CSV.replace("c\n", "c\nmg,mg,mg\n"),
     "accounting": re.sub(r"-([\d.]+)", r"(\1)", CSV),
     "total row": NAMED.to_csv() + "Total,1,2,3\n",
-    "stray byte": b"caf\xe9\n" + CSV.encode(),
     "blank rows": CSV.replace("\n", "\n\n,,\n"),
     "trailing separator": CSV.replace("\n", ",\n"),
     "numpy header": "# " + TABLE.to_csv(index=False, sep=" "),
@@ -53,6 +52,15 @@ SAME = {
 @pytest.mark.parametrize("form", SAME)
 def test_forms_of_one_table(tmp_path, form):
     pd.testing.assert_frame_equal(read(tmp_path, SAME[form]).data, TABLE)
+
+
+@pytest.mark.parametrize(("encoding", "name"), [("cp1251", "возраст"), ("cp1250", "długość"), ("gbk", "年龄")])
+def test_another_code_page_keeps_its_numbers_and_names_the_flag(tmp_path, encoding, name):
+    table = TABLE.rename(columns={"Größe": name})
+    content = table.to_csv(index=False).encode(encoding)
+    guessed = read(tmp_path, content)
+    assert (guessed.data.to_numpy() == table.to_numpy()).all() and "--encoding" in " ".join(guessed.notes)
+    pd.testing.assert_frame_equal(read(tmp_path, content, encoding=encoding).data, table)
 
 
 def test_workbooks(tmp_path):

@@ -9,7 +9,7 @@ from helpers import spacejam
 from scipy import io, sparse
 
 from spacejam import InputError, infer
-from spacejam.core.data.depth import measure_depth
+from spacejam.columns.depth import measure_depth
 from spacejam.tables import read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*future.infer_string")

@@ -41,7 +41,7 @@ rule record:
     params:
         outline=lambda wildcards: outline_of(plan),
     run:
-        isolated("spacejam.study.write.record:write_record", input, output, params, log)
+        isolated("spacejam.study.write.design:write_record", input, output, params, log)
 
 
 rule table:
@@ -81,7 +81,7 @@ rule real_data:
         mem_mb=1000,
         runtime=10,
     run:
-        isolated("spacejam.study.write.real_data:write_real_data", input, output, params, log)
+        isolated("spacejam.study.score.joining:write_real_data", input, output, params, log)
 
 
 rule page:

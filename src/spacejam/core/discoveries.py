@@ -4,6 +4,7 @@ import numpy as np
 
 DEFAULT_FDR = 0.1
 SURE = 0.9  # a direction from here up is drawn as an arrow
+EM_STEPS = 100  # each is one pass over the tests, so there is no need of a stopping rule
 
 
 def count_within_fdr(probability: np.ndarray, fdr: float = DEFAULT_FDR) -> int:
@@ -50,3 +51,18 @@ def degree_intervals(pairs: np.ndarray, probability: np.ndarray, d: int) -> np.n
             law[1 : most + 1] += gained
         limits[:, alike] = [(law.cumsum(axis=0) < share).sum(axis=0) for share in (0.05, 0.95)]
     return limits
+
+
+def posterior_chance(bayes_factors: np.ndarray, share: float | np.ndarray) -> np.ndarray:
+    """Return each hypothesis's probability, if that share of them is true."""
+    return share * bayes_factors / (share * bayes_factors + 1 - share)
+
+
+def learned_share(
+    bayes_factors: np.ndarray, weights: np.ndarray, pseudo_true: float, pseudo_tests: float, steps: int = EM_STEPS
+) -> float:
+    """Find the share of true hypotheses by expectation-maximisation, starting from that of the pseudo-counts."""
+    share = pseudo_true / pseudo_tests
+    for _ in range(steps):
+        share = (weights @ posterior_chance(bayes_factors, share) + pseudo_true) / (weights.sum() + pseudo_tests)
+    return float(share)

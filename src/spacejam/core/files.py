@@ -1,12 +1,15 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
-import codecs
+import json
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from charset_normalizer import from_bytes
 
 from spacejam.core.errors import InputError
 from spacejam.core.types import Json
@@ -15,44 +18,18 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+WESTERN = "cp1252"
+NO_TEXT = "is not a text file, or else is in a code page that --encoding must name"
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, and the encoding's name if that had to be guessed."""
-    encoding = encoding or next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    try:
-        if encoding or b"\0" not in content:
-            return content.decode(encoding or "utf-8").removeprefix("\ufeff"), None
-    except (LookupError, UnicodeError) as error:
-        if encoding:
-            raise InputError(f"cannot be read as {encoding}: {error}") from None
-    guess = _guess_encoding(content)
-    return content.decode(guess, errors="replace"), guess
-
-
-def _guess_encoding(content: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    if b"\0" not in content:
-        lenient = content.decode("utf-8", errors="replace")
-        if 2 * lenient.count("\ufffd") < len(lenient) - len(lenient.encode("ascii", errors="ignore")):
-            return "utf-8"  # with a stray byte
-        # A few accents among thousands of digits mislead any detector. Unless letters outside ASCII come in
-        # runs, as in Cyrillic or Chinese, the Western code page is much the likeliest.
-        content = b"\n".join(line for line in content.splitlines() if not line.isascii())[:100_000]
-        if b"???" not in bytes(63 if byte > 127 else 32 for byte in content):
-            return "cp1252"
-    best = from_bytes(content[:100_000]).best()
-    if best is None or "\0" in str(best):
-        raise InputError("is not a text file")
-    return best.encoding
+    """Return the text, and the name of its code page if it is not Unicode and the user named none."""
+    # The first that can decode it wins. Judging more than a byte of the text would only misread µg or TNF-α.
+    tried = [encoding] if encoding else [json.detect_encoding(content).removesuffix("-sig"), WESTERN]
+    found = from_bytes(content, cp_isolation=tried, steps=1, chunk_size=1, threshold=math.inf).best()
+    if found is None or "\0" in str(found):
+        raise InputError(f"cannot be read as {encoding}" if encoding else NO_TEXT)
+    return str(found), WESTERN if found.encoding == WESTERN and not encoding else None
 
 
 @contextmanager

@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from spacejam.columns.counts import with_relative_counts
+from spacejam.columns.covariates import covariate_basis, without_shifts
+from spacejam.columns.row_order import read_rows
 from spacejam.core.advice import Note, WarningMessage, has_wrong_rows, naming_keywords, to_pass, warn
 from spacejam.core.data.matrices import constant_columns, standardize, transform, with_medians
 from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError
-from spacejam.inference.prepare.counts import with_relative_counts
-from spacejam.inference.prepare.covariates import covariate_basis, without_shifts
-from spacejam.inference.prepare.dependence import read_rows
-from spacejam.inference.prepare.reshaping import long_table_warning
 from spacejam.sampler.nuisance.dependence import learn_whitening
 from spacejam.screening.clues import find_clues
 from spacejam.screening.cures import Cure, Treatment, treat
 from spacejam.screening.dependence import diagnose, evidence_without_a_graph, tested_columns
 from spacejam.screening.inputs import InputTable
+from spacejam.screening.shapes import long_table_warning
 from spacejam.screening.values import screen_values
 
 WHITENERS = 8  # that the columns share

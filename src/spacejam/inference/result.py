@@ -9,7 +9,7 @@ import pandas as pd
 from spacejam import __version__
 from spacejam.core.types import Json
 from spacejam.inference.check.checks import Findings, warning_messages
-from spacejam.inference.check.finding import Untested
+from spacejam.inference.check.findings import Untested
 from spacejam.inference.network import Network
 from spacejam.inference.summarise.notes import term_notes
 from spacejam.inference.summarise.summary import Summary, degree_columns

@@ -8,8 +8,7 @@ from pydantic import AfterValidator, Field
 
 from spacejam.core.contract.method import method
 from spacejam.core.contract.options import check_hidden
-from spacejam.core.contract.path import Estimate
-from spacejam.core.contract.thresholds import above
+from spacejam.core.contract.path import Estimate, above
 from spacejam.core.errors import InputError
 from spacejam.sampler.inputs import Observations, Run
 from spacejam.sampler.model.constraints import Constraints

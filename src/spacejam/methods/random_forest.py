@@ -8,8 +8,7 @@ from pydantic import Field
 
 from spacejam.core.contract.method import method
 from spacejam.core.contract.options import Count, Share
-from spacejam.core.contract.path import Estimate
-from spacejam.core.contract.thresholds import spread
+from spacejam.core.contract.path import Estimate, spread
 from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.common import thresholded, upper_edges
 from spacejam.solvers.forest import importances

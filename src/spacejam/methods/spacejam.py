@@ -11,8 +11,7 @@ from spacejam.core.contract.path import Estimate
 from spacejam.core.data.basis import Expansion
 from spacejam.methods._shared.adaptive import adaptive_path
 from spacejam.methods._shared.additive import MAX_SWEEPS, additive_path, allowed_pairs, memory
-from spacejam.solvers.group_lasso import GroupLasso
-from spacejam.solvers.screening import components
+from spacejam.solvers.group_lasso import GroupLasso, components
 
 
 @method(target="moral", own_grid=True, select="bic", memory=memory)

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.data.dates import looks_like_dates
+from spacejam.columns.dates import looks_like_dates, read_times
 from spacejam.core.data.frames import holds_collections
 from spacejam.core.data.matrices import has_fraction
-from spacejam.core.data.times import read_times
 from spacejam.core.errors import InputError
 
 _TIME_NAME = re.compile(

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.columns.codes import without_codes
 from spacejam.core.advice import Note, WarningMessage, as_flags, to_pass
-from spacejam.core.data.codes import without_codes
-from spacejam.core.data.patterns import fitting
+from spacejam.core.data.frames import fitting
 from spacejam.core.errors import InputError, listing
 from spacejam.core.types import Options
 from spacejam.screening.inputs import InputTable

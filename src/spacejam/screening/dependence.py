@@ -16,7 +16,6 @@ from spacejam.core.types import Options
 from spacejam.sampler.nuisance.dependence import bic_of_models
 from spacejam.sampler.nuisance.rows import Rows
 from spacejam.screening.clues import SUBJECT_NAME, Clues
-from spacejam.screening.runs import find_runs
 
 MAX_COLUMNS = 100  # the tests are of means over the columns, for which this many are plenty
 # A weaker correlation between rows adds under a twentieth to the variance of a correlation between columns.
@@ -30,6 +29,8 @@ MARGIN = 4.0  # of BIC for each column, that a second flag must gain
 NEIGHBOURS = 3  # that stand in for a variable's parents, before any graph is known
 MIN_ROWS = 12
 MIN_OTHERS = 4  # variables
+LONGEST_RUN = 200  # rows; a longer one is found as several
+BOUNDARY_PENALTY = 6.0  # in BIC: twice the log odds against a new run at any one row, for runs of about 20
 
 
 class Explanation(NamedTuple):
@@ -210,3 +211,27 @@ def _best(explanations: list[Explanation], scores: np.ndarray) -> Explanation:
         return round(fit + explanation.penalty + MARGIN * scores.shape[1] * len(explanation.keywords), 3)
 
     return explanations[0] if len(explanations) == 1 else min(explanations, key=bic)
+
+
+def find_runs(scores: np.ndarray) -> tuple[np.ndarray, float]:
+    """Return each row's run in the best partition of `scores`, (n, d), by dynamic programming, and its BIC penalty."""
+    n, d = scores.shape
+    Z = (scores - scores.mean(axis=0)) / np.maximum(scores.std(axis=0), 1e-12)
+    between = float(np.clip(np.mean(Z[1:] * Z[:-1]), 0.05, 0.95))  # the share of the variance that runs would hold
+    within = 1 - between
+    totals = np.vstack([np.zeros(d), Z.cumsum(axis=0)])
+    best = np.zeros(n + 1)  # the fall in deviance, for the rows before each
+    starts = np.zeros(n + 1, int)
+    for end in range(1, n + 1):
+        firsts = np.arange(max(0, end - LONGEST_RUN), end)
+        spread = within + between * (end - firsts)
+        squares = np.square(totals[end] - totals[firsts]).sum(axis=1)
+        gains = best[firsts] + squares * between / (within * spread) - d * np.log(spread / within) - BOUNDARY_PENALTY
+        best[end] = gains.max()
+        starts[end] = firsts[gains.argmax()]
+    is_start = np.zeros(n, bool)
+    end = n
+    while end:
+        end = starts[end]
+        is_start[end] = True
+    return is_start.cumsum() - 1, BOUNDARY_PENALTY * is_start.sum()

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.columns.depth import Depth
 from spacejam.core.advice import Note
 from spacejam.core.contract.options import as_list
-from spacejam.core.data.depth import Depth
-from spacejam.core.data.frames import dense_frame, distinct
-from spacejam.core.data.layers import choose_layer, layer_note
+from spacejam.core.data.frames import choose_layer, dense_frame, distinct, layer_note
 from spacejam.core.data.validation import as_matrix, as_table
 from spacejam.core.errors import InputError, listing, unknown
 

@@ -134,3 +134,12 @@ def near_copies(X: np.ndarray, numbers: np.ndarray) -> list[WarningMessage]:
     )
     remedy = "average each sample's rows or, to keep its first,"
     return [_to_drop("copies", f"{cause}, which makes false edges", remedy, later)]
+
+
+def unmatched_samples(names: pd.Series, is_matched: np.ndarray) -> list[WarningMessage]:
+    """Warn of samples that their table of metadata lacks."""
+    if is_matched.all():
+        return []
+    lacking = names[~is_matched]
+    cause = f"{len(lacking)} of {len(names)} samples are not in the metadata, and have missing values there"
+    return [WarningMessage("unmatched_samples", f"{cause}: {listing(map(repr, lacking.unique()), 5)}")]

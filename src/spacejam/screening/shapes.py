@@ -3,12 +3,17 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from spacejam.columns.dates import looks_like_dates
 from spacejam.core.advice import WarningMessage
+from spacejam.core.data.frames import holds_collections
 from spacejam.core.errors import listing
+from spacejam.screening.clues import SUBJECT_NAME
 from spacejam.screening.structure import nested_names
 from spacejam.screening.values import depth_warning
 
@@ -27,6 +32,8 @@ _GENE_COLUMN = re.compile(r"(?i)(gene|probe|transcript|entrez|ensembl|otu|asv|ta
 TRANSPOSE_NOTE = WarningMessage(
     "transposed", "the rows are named like genes or taxa", "if those are the variables,", transpose=True
 )
+_VALUE_NAME = re.compile(r"(?i).*(value|npx|abundance|intensity|conc|count|result|level|expr|response|score|measure).*")
+WIDEST_LONG_TABLE = 30  # columns
 
 
 def named_like_genes(heading: str, labels: list[str]) -> bool:
@@ -119,3 +126,39 @@ def _measurements(names: list[str], values: np.ndarray) -> list[str]:
     best = next(iter(distinct))
     apart = np.abs(np.delete(sizes, best) - np.nanmedian(sizes[list(best)])) > np.log(OTHER_SCALE)
     return [entry for places, entry in distinct.items() if len(places) == len(best)] if apart.mean() >= 0.5 else []
+
+
+def long_table_warning(table: pd.DataFrame) -> list[WarningMessage]:
+    """Warn if two columns name nearly every cell of a grid once, and only one or two columns vary freely over it."""
+    if table.shape[1] > WIDEST_LONG_TABLE or all(dtype.kind != "O" for dtype in table.dtypes):
+        return []
+    table = table.loc[:, [not holds_collections(column) for _, column in table.items()]]
+    sizes = table.nunique()
+    is_words = {name: column.dtype.kind == "O" and not looks_like_dates(column) for name, column in table.items()}
+    keys = [name for name in table if 3 <= sizes[name] <= len(table) / 3]
+    # Of two columns that name the same variables, the one that is no ID reads better.
+    keys.sort(key=lambda name: bool(SUBJECT_NAME.fullmatch(str(name))))
+    found = []
+    for sample, variable in permutations(keys, 2):
+        is_grid = 0.7 <= len(table) / (sizes[sample] * sizes[variable]) <= 1
+        is_named = bool(SUBJECT_NAME.fullmatch(str(sample)) or re.match("(?i)sample", str(sample)))
+        if (
+            is_grid
+            and is_words[variable]
+            and (is_words[sample] or is_named)
+            and not table.duplicated([sample, variable]).any()
+        ):
+            free = [
+                name
+                for name in table.select_dtypes("number")
+                if min(table.groupby(key, observed=True)[name].nunique().max() for key in (sample, variable)) > 1
+            ]
+            named = [name for name in free if _VALUE_NAME.fullmatch(str(name))]
+            if len(free) == 1 or (named and len(free) <= 3):
+                is_sample = bool(re.match("(?i)sample", str(sample)))
+                found.append(((is_sample, is_named, sizes[sample]), [sample, variable, (named or free)[-1]]))
+    if not found:
+        return []
+    long = max(found, key=lambda one: one[0])[1]
+    cause = f"the table has a row for each {long[0]!r} and {long[1]!r}, and not for each sample"
+    return [WarningMessage("long_table", cause, long=long)]

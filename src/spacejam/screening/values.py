@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from spacejam.columns.depth import MIN_PARTS, MOSTLY_WHOLE, count_columns
 from spacejam.core.advice import WarningMessage
-from spacejam.core.data.depth import MIN_PARTS, MOSTLY_WHOLE, count_columns
 from spacejam.core.data.matrices import correlation, has_fraction, ranks, with_medians
 from spacejam.core.errors import listing
 from spacejam.screening.derived import derived_columns
@@ -188,3 +189,15 @@ def share_a_multiplier(X: np.ndarray) -> bool:
     by_row = logs.mean(axis=1)
     slopes = by_row @ logs / max(by_row @ by_row, 1e-300)
     return bool(np.quantile(np.abs(slopes - 1), 0.8) < MAX_SLOPE_ERROR)
+
+
+def averaged_codes(numbers: pd.Series, variable: np.ndarray, is_repeated: np.ndarray) -> list[WarningMessage]:
+    """Warn of a code for a missing value among a long table's repeats, whose mean would hide it."""
+    if numbers.dtype.kind != "f":
+        return []
+    rest = numbers.mask(numbers.isin(MISSING_CODES)).groupby(variable)
+    low, high = rest.transform("min"), rest.transform("max")
+    is_apart = (np.maximum(numbers - high, low - numbers) > high - low) & (high > low)
+    codes = [f"{code:.0f}" for code in numbers[is_apart & is_repeated].unique()]
+    cause = f"{listing(codes)} lies far from a variable's other values, and was averaged with them"
+    return [WarningMessage("missing_code", cause, "if it stands for a missing value,", missing=codes)] if codes else []

@@ -22,6 +22,7 @@ from spacejam.solvers.pair_scan import Allowed, PairScanner
 LONGEST_STEP = 0.8  # a longer fall in alpha is taken in stages, which keeps the working set small
 
 WorkingSet = tuple[np.ndarray, np.ndarray, np.ndarray]  # pairs, their coefficients, and those at the alpha before
+TILE = 128  # variables, whose pairs are screened at once
 
 
 class Solution(NamedTuple):
@@ -123,3 +124,28 @@ def _copy_block(beta: np.ndarray, last: np.ndarray, e: int, to_beta: np.ndarray,
         to_beta.flat[target], to_last.flat[target] = beta.flat[source], last.flat[source]
         edge |= beta.flat[source] != 0.0
     return edge
+
+
+def components(psi: np.ndarray, threshold: float) -> np.ndarray:
+    """Label the components of the graph of pairs whose canonical correlation reaches `threshold`.
+
+    This is marginal screening, the paper's Algorithm 2.
+    """
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    d, r, n = psi.shape
+    labels = np.arange(d)
+    for start in range(0, d, TILE):
+        rows = psi[start : start + TILE].reshape(-1, n)
+        joined = []
+        for first in range(start, d, TILE):
+            cross = (rows @ psi[first : first + TILE].reshape(-1, n).T).reshape(len(rows) // r, r, -1, r)
+            # The Frobenius norm bounds the largest singular value, so few pairs need a decomposition.
+            possible = np.square(cross).sum(axis=1) @ np.ones(r) >= threshold**2
+            a, b = np.nonzero(possible & (labels[start : start + TILE, None] != labels[first : first + TILE]))
+            reached = np.linalg.svd(cross[a, :, b, :], compute_uv=False)[:, 0] >= threshold
+            joined.append(labels[np.stack([start + a[reached], first + b[reached]])])
+        j, k = np.concatenate(joined, axis=1)
+        labels = connected_components(coo_array((np.ones(len(j)), (j, k)), shape=(d, d)), directed=False)[1][labels]
+    return labels

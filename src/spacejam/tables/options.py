@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from spacejam.core.advice import Note
-from spacejam.core.data.patterns import fitting, matches
+from spacejam.core.data.frames import fitting, matches
 from spacejam.core.errors import InputError, listing, unknown
 
 

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from spacejam.columns.codes import unmatched_note, without_codes
+from spacejam.columns.depth import Depth, whole_sample_depth
 from spacejam.core.advice import Note, WarningMessage, naming_keywords
-from spacejam.core.data.codes import unmatched_note, without_codes
-from spacejam.core.data.depth import Depth, whole_sample_depth
-from spacejam.core.data.patterns import fitting
+from spacejam.core.data.frames import fitting
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.screening.rows import controls_by_name
 from spacejam.screening.values import depth_warning

@@ -12,8 +12,7 @@ from spacejam.core.contract.addresses import load_object
 from spacejam.core.contract.graphs import read_result
 from spacejam.core.contract.options import check_value, mask_by_position, order_by_position
 from spacejam.core.contract.packages import require_package
-from spacejam.core.contract.path import Estimate
-from spacejam.core.contract.thresholds import above
+from spacejam.core.contract.path import Estimate, above
 from spacejam.core.discoveries import evidence
 from spacejam.core.errors import ContractError, InputError, SignatureError, unknown
 from spacejam.core.types import Options

@@ -1,15 +1,16 @@
-"""Tables from other libraries as DataFrames, and their most variable columns."""
+"""Tables from other libraries as DataFrames, and the choice of their layers and columns."""
 
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from fnmatch import fnmatchcase
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from spacejam.core.advice import Note
-from spacejam.core.errors import InputError, listing
+from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.limits import require_memory
 
 _LABELLED = re.compile(r"\(?(-?\d{1,2})(?:[\s.:=)(–-]+([^\W\d].*))?")
@@ -77,3 +78,31 @@ def labelled_numbers(levels: Collection[Any]) -> dict[Any, int]:
 def level_name(level: Any) -> str:
     """Write a level as text, and a whole number without its decimal point."""
     return str(int(level)) if isinstance(level, float) and level.is_integer() else str(level)
+
+
+def matches(entry: str, name: object) -> bool:
+    """Say whether a name fits a pattern. Brackets are plain, for units."""
+    return fnmatchcase(str(name), entry.replace("[", "[[]"))
+
+
+def fitting(entry: str, names: Collection[str]) -> list[str]:
+    """Return the one name that is `entry`, or else those that it matches as a pattern."""
+    return [entry] if entry in names else [name for name in names if matches(str(entry), name)]
+
+
+def choose_layer(layer: str | None, layers: list[str], flag: str) -> str:
+    """Return the name of the matrix to read. `flag` is how the user chooses one."""
+    if layer is None and "X" not in layers:
+        hint = f"; choose one of {listing(layers)} with {flag}" if layers else ""
+        raise InputError(f"the AnnData has no matrix X{hint}")
+    if layer is not None and layer not in layers:
+        raise unknown("layer", layer, layers)
+    return layer or "X"
+
+
+def layer_note(layer: str, layers: list[str], flag: str) -> list[str]:
+    """Point out the other matrices, since X is often logged or scaled while the counts lie beside it."""
+    others = [repr(name) for name in layers if name != "X"]
+    if layer != "X" or not others:
+        return []
+    return [f"read the matrix X, which is often logged or scaled; {flag} chooses one of {listing(others)} instead"]

@@ -56,7 +56,7 @@ def with_medians(X: np.ndarray) -> np.ndarray:
 
 
 def ranks(X: np.ndarray) -> np.ndarray:
-    """Ranks within each column, from 1, with ties averaged. Importing scipy.stats costs a job a second."""
+    """Ranks within each column, from 1, with ties averaged. SciPy's `rankdata` takes three times as long."""
     result = np.empty_like(X, float)
     width = 1 + RANKED_AT_ONCE // max(len(X), 1)
     for first in range(0, X.shape[1], width):

@@ -7,9 +7,7 @@ import numpy as np
 
 from spacejam.core.advice import WarningMessage, has_wrong_rows, to_pass
 from spacejam.core.errors import NotComputable
-from spacejam.inference.check.finding import Finding, Untested
-from spacejam.inference.check.fit import check_fit
-from spacejam.inference.check.rows import check_rows
+from spacejam.inference.check.findings import Finding, Untested, check_fit, check_rows
 from spacejam.inference.sample import Sampled
 from spacejam.sampler.diagnostics import agreement, effective_draws, split_r_hat
 from spacejam.sampler.nuisance.factors import fall_into_kinds

@@ -6,20 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Note, WarningMessage
-from spacejam.core.data.censored import censored_note, side_of, tied_at_limits
-from spacejam.core.data.frames import EXACT_UP_TO, holds_collections, labelled_numbers, level_name
+from spacejam.columns.categories import MANY_LEVELS, level_codes, respelt, why_no_variable
+from spacejam.columns.numbers import as_numbers
+from spacejam.columns.scales import Ranks, plain
+from spacejam.core.advice import Note
+from spacejam.core.data.frames import EXACT_UP_TO, holds_collections, level_name
 from spacejam.core.data.matrices import constant_columns
 from spacejam.core.data.validation import MIN_ROWS
 from spacejam.core.errors import InputError, listing
-from spacejam.inference.prepare.categories import MANY_LEVELS, MAX_LEVELS, level_codes, respelt, why_no_variable
-from spacejam.inference.prepare.scales import Ranks, plain, scale_warnings
-from spacejam.screening.clues import SUBJECT_NAME
+from spacejam.screening.answers import many_levels_warning, scale_warnings
 
 # Two columns that are constant in all but two rows can agree exactly by chance. In a short table that is no surprise.
 RARE_ROWS = 2
 NEARLY_CONSTANT_FROM = 30  # rows
-ROWS_PER_LEVEL = 4  # from which a column of many levels may be a category, and no ID
 
 
 @dataclass
@@ -50,15 +49,8 @@ def read_variables(
             raise InputError(f"no column has the answers of --order: {listing(map(repr, ranks))}")
     unordered = [name for name, one in variables.items() if one.kind == "categorical" and name not in declared]
     notes += scale_warnings({name: respelt(name, table[name], []) for name in unordered}, orders)
-    many = [name for name in table if repr(name) in aside.get(MANY_LEVELS, []) and _may_be_category(name, table[name])]
-    if many:
-        cause = f"set aside {listing(map(repr, many))}, which has over {MAX_LEVELS} levels, though each is seen often"
-        notes.append(WarningMessage("many_levels", cause, "if it is a category,", categorical=many))
+    notes += many_levels_warning({name: table[name] for name in table if repr(name) in aside.get(MANY_LEVELS, [])})
     return variables
-
-
-def _may_be_category(name: Any, column: pd.Series) -> bool:
-    return column.count() >= ROWS_PER_LEVEL * column.nunique() and not SUBJECT_NAME.fullmatch(str(name))
 
 
 def _read_variable(
@@ -99,32 +91,3 @@ def _category(column: pd.Series, declared: bool, orders: list[Ranks]) -> Variabl
     codes, first_rows = np.unique(values, return_index=True)
     words = {int(code): level_name(column.iloc[row]) for code, row in zip(codes, first_rows, strict=True) if code >= 0}
     return Variable(values, "ordinal" if ordered else "categorical", words=words)
-
-
-def as_numbers(name: Any, column: pd.Series, notes: list[Note]) -> np.ndarray | None:
-    """Return the column as doubles, or None if it holds mostly words. A stray word among numbers is an error."""
-    if column.dtype.kind == "c":
-        raise InputError(f"column {name!r} is complex, which is not supported")
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        return None
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu" and not np.isinf(column.values).any():
-        return column.to_numpy(float)
-    numbers = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
-    is_word = np.isnan(numbers) & column.notna().to_numpy()
-    if is_word.any() and labelled_numbers(column.dropna().unique()):
-        return None
-    sides = np.zeros(len(column), int)
-    if is_word.sum() < column.count():  # beside numbers, <LOD is a measurement
-        sides[is_word] = [side_of(cell) for cell in column[is_word]]
-    is_word &= sides == 0
-    if 2 * is_word.sum() > column.count():
-        return None
-    if sides.any():
-        notes.append(f"in {name!r}, {censored_note(int(np.count_nonzero(sides)), column[sides != 0].iloc[0])}")
-        numbers = tied_at_limits(numbers, sides)
-    bad_rows = np.flatnonzero(is_word | np.isinf(numbers))
-    if bad_rows.size:
-        row = bad_rows[0]
-        what = f"the text {column.iloc[row]!r} among numbers" if is_word[row] else "infinity"
-        raise InputError(f"column {name!r} holds {what} in row {row}, counting from 0")
-    return numbers

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from spacejam.core.errors import InputError
-from spacejam.inference.check.rows import screen_rows
+from spacejam.inference.check.findings import screen_rows
 from spacejam.inference.prepare.prepared import Prepared
 from spacejam.inference.prepare.table import Roles, prepare
 from spacejam.sampler.model.exogenous import earlier_rows

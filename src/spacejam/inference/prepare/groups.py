@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.columns.categories import respelt
 from spacejam.core.advice import Note
 from spacejam.core.data.frames import level_name
 from spacejam.core.errors import InputError, listing
-from spacejam.inference.prepare.categories import respelt
 
 MIN_IN_GROUP = 20  # rows; a partial correlation from fewer says next to nothing
 

@@ -6,6 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.columns.counts import with_relative_counts
+from spacejam.columns.covariates import covariate_basis, read_covariate, without_shifts
+from spacejam.columns.row_order import read_rows
+from spacejam.columns.scales import read_orders
 from spacejam.core.advice import Note, has_wrong_rows
 from spacejam.core.data.validation import as_matrix, refuse_correlations, require_rows
 from spacejam.core.errors import InputError, listing
@@ -19,25 +23,17 @@ from spacejam.inference.prepare.constraints import (
     read_tiers,
     require_some_edge,
 )
-from spacejam.inference.prepare.counts import with_relative_counts
-from spacejam.inference.prepare.covariates import covariate_basis, read_covariate, without_shifts
-from spacejam.inference.prepare.dependence import read_rows
 from spacejam.inference.prepare.exogenous import with_experiments, with_lags
 from spacejam.inference.prepare.groups import find_groups
 from spacejam.inference.prepare.prepared import Prepared
-from spacejam.inference.prepare.reshaping import (
-    long_table_warning,
-    with_forms_joined,
-    with_indicators_merged,
-    with_tick_boxes,
-)
-from spacejam.inference.prepare.scales import read_orders
+from spacejam.inference.prepare.reshaping import with_forms_joined, with_indicators_merged, with_tick_boxes
 from spacejam.sampler.inputs import Hidden
 from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.model.design import memory
 from spacejam.sampler.nuisance.factors import max_factors
 from spacejam.screening.clues import find_clues
 from spacejam.screening.inputs import InputTable
+from spacejam.screening.shapes import long_table_warning
 from spacejam.screening.values import screen_values
 
 

@@ -12,9 +12,9 @@ from scipy.special import expit, logsumexp
 
 from spacejam.core.data.matrices import normal_scores
 from spacejam.core.discoveries import count_within_fdr
+from spacejam.inference.prepare.prepared import lag_column, named_ends
 from spacejam.inference.sample import Sampled
 from spacejam.inference.summarise.contrasts import Contrast, Group, contrast, group_of
-from spacejam.inference.summarise.ends import end_columns, lag_column
 from spacejam.sampler.summary.neighbours import ROWS_PER_NEIGHBOUR, neighbours_of, other_neighbours
 from spacejam.sampler.summary.probabilities import Posterior
 from spacejam.simulate.graphs import parents_of
@@ -57,7 +57,7 @@ def differences(sampled: Sampled, fdr: float) -> pd.DataFrame:
     log_bf = np.array([one.log_bf for one in found])
     probability = _probability(log_bf, _chance_of_edge(pairs, pooled, len(table.names)))
     chosen = np.argsort(-probability, kind="stable")[: count_within_fdr(probability, fdr)]
-    ends = end_columns(table, pairs[chosen], table.constraints.allows(*pairs[chosen].T))
+    ends = named_ends(table, pairs[chosen], table.constraints.allows(*pairs[chosen].T))
     kinds = [_kind(found[place].effects, found[place].errors) for place in chosen]
     effects = [contrast(groups, j, k, other_neighbours(neighbours, j, k)).effects for j, k in pairs[chosen].tolist()]
     names = [f"effect_{name}" for name in table.groups.names]

@@ -8,10 +8,10 @@ from scipy.special import ndtri
 
 from spacejam.core.discoveries import count_within_fdr, degree_intervals
 from spacejam.inference.network import INTERVAL_COLUMNS
+from spacejam.inference.prepare.prepared import lag_column, named_ends
 from spacejam.inference.sample import Sampled
 from spacejam.inference.summarise.differences import differences
 from spacejam.inference.summarise.effects import Effects
-from spacejam.inference.summarise.ends import end_columns, lag_column
 from spacejam.inference.summarise.intervals import intervals
 from spacejam.inference.summarise.notes import sampler_notes
 from spacejam.sampler.summary.orientation import Orientation, orient
@@ -47,7 +47,7 @@ class Summary:
             forward = self.orientation.forward(holds)[: len(pairs)]
             is_forward = forward >= 0.5
             columns["direction"] = np.maximum(forward, 1 - forward)
-        columns = end_columns(table, pairs, is_forward) | columns | lag_column(table, pairs)
+        columns = named_ends(table, pairs, is_forward) | columns | lag_column(table, pairs)
         if with_intervals:
             columns |= self._interval_columns(np.where(is_forward[:, None], pairs, pairs[:, ::-1]), direct)
         return pd.DataFrame(columns)

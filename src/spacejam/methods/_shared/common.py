@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spacejam.core.contract.path import Estimate
-from spacejam.core.contract.thresholds import above
+from spacejam.core.contract.path import Estimate, above
 
 
 def default_grid(alpha_max: float, n: int, reach: float = 1.0) -> np.ndarray:

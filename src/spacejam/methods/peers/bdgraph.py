@@ -6,8 +6,7 @@ from typing import Literal
 import numpy as np
 
 from spacejam.core.contract.method import method
-from spacejam.core.contract.path import Estimate
-from spacejam.core.contract.thresholds import above
+from spacejam.core.contract.path import Estimate, above
 from spacejam.core.data.matrices import standardize
 from spacejam.methods._shared.r import run_r
 

@@ -7,13 +7,13 @@ none pays has no rich likelihood, and so loses nothing by it.
 
 import numpy as np
 
+from spacejam.core.discoveries import learned_share, posterior_chance
 from spacejam.sampler.chain import Chain
 from spacejam.sampler.kernel.rich.mixture import fit_family
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.rich_design import Shortlists, batches_of_rich_terms, may_be_rich, takes_logistic
 from spacejam.sampler.model.rich_terms import CURVE, GAIN, KINDS, MAX_SHORTLIST, new_rich_workspace
 from spacejam.sampler.model.terms import BARRED, OWN
-from spacejam.sampler.summary.mixture import learned_share, posterior_chance
 
 LIKELY_ENOUGH = 0.05  # a pair's probability in the pilots
 CELLS = 1 << 22  # worked on at a time

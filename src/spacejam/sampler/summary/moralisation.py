@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spacejam.core.discoveries import learned_share, posterior_chance
 from spacejam.sampler.kernel.state import NONE
 from spacejam.sampler.model.design import Features
 from spacejam.sampler.model.likelihood import log_marginal
 from spacejam.sampler.model.rich_design import takes_logistic
 from spacejam.sampler.model.terms import BASES, FIRST_CUBIC_BASIS, MAX_PARENTS
-from spacejam.sampler.summary.mixture import learned_share, posterior_chance
 from spacejam.sampler.summary.neighbours import ROWS_PER_NEIGHBOUR, neighbours_of, other_neighbours
 from spacejam.solvers.least_squares import Regressions
 

@@ -14,12 +14,12 @@ from scipy.special import logsumexp
 
 from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import normal_scores, standardize
+from spacejam.core.discoveries import learned_share, posterior_chance
 from spacejam.sampler.inputs import MIN_SAMPLED_ROWS
 from spacejam.sampler.model.categories import blocks_of
 from spacejam.sampler.model.constraints import Constraints
 from spacejam.sampler.model.design import negentropy
 from spacejam.sampler.summary.heteroscedasticity import log_bf_heteroscedastic
-from spacejam.sampler.summary.mixture import learned_share, posterior_chance
 from spacejam.sampler.summary.probabilities import Posterior
 from spacejam.solvers.least_squares import least_squares
 

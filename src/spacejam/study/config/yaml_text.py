@@ -5,7 +5,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
-import yaml
+from ruamel.yaml import YAML, ScalarNode, events
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.resolver import VersionedResolver
 
 from spacejam.core.errors import InputError
 from spacejam.core.files import decode
@@ -13,22 +15,22 @@ from spacejam.core.types import Json
 
 MAX_BYTES, MAX_VALUES, MAX_LEVELS = 4_000_000, 1_000_000, 50  # room for a mask of 750 variables
 
-
-class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
-    """Refuses a repeated key, which YAML would resolve by silently dropping the first."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if str(key.value) in seen:
-                raise yaml.MarkedYAMLError(problem=f"the key {key.value!r} is repeated", problem_mark=key.start_mark)
-            seen.add(str(key.value))
-        return super().construct_mapping(node, deep)
-
-
-# PyYAML follows YAML 1.1, where a number with an exponent needs both a point and a sign.
 _EXPONENT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$")
-_Loader.add_implicit_resolver("tag:yaml.org,2002:float", _EXPONENT, "-+.0123456789")
+_TRUTH_VALUE = re.compile("(?:yes|Yes|YES|no|No|NO|on|On|ON|off|Off|OFF)$")
+
+
+class _Resolver(VersionedResolver):
+    """YAML 1.2, but with `no` as false, as Snakemake reads it. As text it would switch a method's option on."""
+
+    def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
+        is_truth_value = kind is ScalarNode and implicit[0] and _TRUTH_VALUE.match(value)
+        return super().resolve(kind, "true" if is_truth_value else value, implicit)
+
+
+def _reader() -> YAML:
+    reader = YAML(typ="safe")
+    reader.Resolver = _Resolver
+    return reader
 
 
 def with_numbers(value: Any) -> Any:
@@ -64,13 +66,13 @@ def parse_yaml(text: str, source: str) -> Any:
     text = re.sub(r"(?m)^```.*", "", text.replace("\N{NO-BREAK SPACE}", " "))
     try:
         _check_size(text)
-        return yaml.load(text, _Loader)
-    except yaml.MarkedYAMLError as error:
+        return _reader().load(text)
+    except MarkedYAMLError as error:
         mark = error.problem_mark
         tabs = mark and "\t" in "".join(text.split("\n")[mark.line : mark.line + 1])
         where = f"{source}, line {mark.line + 1}" if mark else source
         raise InputError(f"{where}: {error.problem}{'; indent with spaces, not tabs' if tabs else ''}") from None
-    except (yaml.YAMLError, ValueError) as error:
+    except (YAMLError, ValueError) as error:
         raise InputError(f"{source}: {' '.join(str(error).split())}") from None
 
 
@@ -78,16 +80,16 @@ def _check_size(text: str) -> None:
     """Count values and levels as they will be once aliases are written out, without building any."""
     anchors: dict[str | None, tuple[int, int]] = {}
     unclosed: list[list[Any]] = [[None, 0, 0]]  # the anchor, values and levels of each open collection
-    for event in yaml.parse(text, _Loader):
-        if isinstance(event, yaml.CollectionStartEvent):
+    for event in _reader().parse(text):
+        if isinstance(event, events.CollectionStartEvent):
             anchors[event.anchor] = MAX_VALUES + 1, 0  # an alias inside its own anchor never ends
             unclosed.append([event.anchor, 1, 0])
-        elif isinstance(event, yaml.CollectionEndEvent | yaml.NodeEvent):
-            if isinstance(event, yaml.CollectionEndEvent):
+        elif isinstance(event, events.CollectionEndEvent | events.NodeEvent):
+            if isinstance(event, events.CollectionEndEvent):
                 anchor, values, levels = unclosed.pop()
                 anchors[anchor] = values, levels
             else:
-                values, levels = anchors.get(event.anchor, (1, 0)) if isinstance(event, yaml.AliasEvent) else (1, 0)
+                values, levels = anchors.get(event.anchor, (1, 0)) if isinstance(event, events.AliasEvent) else (1, 0)
             unclosed[-1][1:] = unclosed[-1][1] + values, max(unclosed[-1][2], levels + 1)
         if unclosed[-1][1] > MAX_VALUES:
             raise InputError(f"holds over {MAX_VALUES:,} values once its aliases are written out")

@@ -12,6 +12,7 @@ def _load() -> None:
     gc.set_threshold(GARBAGE_EVERY)
     import numba
     import pandas  # noqa: F401
+    import scipy.stats  # noqa: F401
 
     from spacejam.study.control import job
     from spacejam.study.run import batches, grids  # noqa: F401

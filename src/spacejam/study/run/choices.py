@@ -14,8 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spacejam.core.contract.method import Method
-from spacejam.core.contract.path import Estimate, GraphPath
-from spacejam.core.contract.thresholds import above
+from spacejam.core.contract.path import Estimate, GraphPath, above
 from spacejam.core.errors import InputError, SpaceJamWarning
 from spacejam.core.types import Options
 from spacejam.fitting import rules

@@ -1,5 +1,6 @@
 """True and false edges for every replicate and alpha, and curves averaged from them."""
 
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from spacejam.core.types import Json
+from spacejam.simulate.patterns import split
 from spacejam.study import store
 from spacejam.study.records import ScoreRecord
 from spacejam.study.score.rankings import Ranking
@@ -151,3 +153,22 @@ def _unstacked(rows: Any, levels: Any) -> dict[int, Ranking]:
         rankings[number] = Ranking(sizes, hits.astype(float), *totals)
         start += count
     return rankings
+
+
+def mistakes(edges: np.ndarray, truth: np.ndarray, directed: bool) -> dict[str, int]:
+    """Count each kind of mistake by pairs. An extra edge is *indirect* if the truth joins its ends in two steps."""
+    found, true = ({(min(edge), max(edge)) for edge in graph.tolist()} for graph in (edges, truth))
+    neighbours = defaultdict(set)
+    for j, k in true:
+        neighbours[j].add(k)
+        neighbours[k].add(j)
+    counts = {
+        "missed": len(true - found),
+        "extra": len(found - true),
+        "indirect": sum(not neighbours[j].isdisjoint(neighbours[k]) for j, k in found - true),
+    }
+    if not directed:
+        return counts
+    (found_arrows, found_lines), (true_arrows, true_lines) = split(edges), split(truth)
+    turned = sum((k, j) in true_arrows for j, k in found_arrows)
+    return counts | {"reversed": turned, "undecided": len((found_lines ^ true_lines) & found & true)}

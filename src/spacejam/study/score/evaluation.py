@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spacejam.core.contract.thresholds import spread
+from spacejam.core.contract.path import spread
 from spacejam.core.discoveries import benjamini_hochberg, count_within_fdr, evidence, possible_edges
 from spacejam.simulate.patterns import cpdag, is_dag, split
 from spacejam.study.data.data_set import DataSet
 from spacejam.study.records import Tally
 from spacejam.study.score.calibration import degree_coverage, tally
+from spacejam.study.score.counts import mistakes
 from spacejam.study.score.directions import distances
-from spacejam.study.score.mistakes import mistakes
 from spacejam.study.score.rankings import Ranking
 
 # The thresholds for a method that returns probabilities: evenly spaced in log odds, and then every pair with any.

@@ -1,10 +1,12 @@
 """Averages over the data sets, with their Monte Carlo errors, intervals and tests."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
-from scipy.special import bdtr, betaincinv, ndtri, stdtr, stdtrit
+from scipy.special import bdtr, betaincinv, ndtri, stdtrit
+from scipy.stats import ttest_1samp
 
 POWER = 0.8
 ROUNDING = 1e-13  # a standard error below this share of the values' size is none
@@ -60,9 +62,11 @@ def median_interval(values: np.ndarray) -> tuple[float, float]:
 
 def p_value(differences: np.ndarray) -> Any:
     """Return that of Student's paired test, on both sides."""
-    centre, error = _centre(differences), standard_error(differences)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(error == 0, centre == 0, 2 * stdtr(differences.shape[-1] - 1, -np.abs(centre) / error))[()]
+    if differences.shape[-1] < 2:
+        return np.full(differences.shape[:-1], np.nan)[()]
+    with warnings.catch_warnings(action="ignore"):  # of differences with no spread, which are settled below
+        tested = ttest_1samp(differences, 0, axis=-1).pvalue
+    return np.where(standard_error(differences) == 0, _centre(differences) == 0, tested)[()]
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:

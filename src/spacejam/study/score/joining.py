@@ -1,12 +1,15 @@
 """Join the tables of all scenarios."""
 
-import csv
-import io
 from pathlib import Path
 
-from spacejam.core.files import write_text
+import pandas as pd
+
+from spacejam.core.files import csv_text, write_text
+from spacejam.study import store
 
 VERDICT = ("rank", "tied")  # these say something even when they are empty
+EDGE_COLUMNS = ["scenario", "method", "source", "target", "chosen", "stability"]
+AGREEMENT_COLUMNS = ["scenario", "first", "second", "first_edges", "second_edges", "shared_edges", "jaccard"]
 
 
 def join_tables(parts: list[str], **tables: str) -> None:
@@ -17,16 +20,19 @@ def join_tables(parts: list[str], **tables: str) -> None:
 
 def _stacked(files: list[str], drops_empty: bool) -> str:
     """Stack tables as text, which changes no digit. A column that one lacks is empty there."""
-    header: dict[str, None] = {}
-    rows: list[dict[str, str]] = []
-    for file in files:
-        with open(file, newline="", encoding="utf-8") as stream:
-            reader = csv.DictReader(stream)
-            header |= dict.fromkeys(reader.fieldnames or ())
-            rows += reader
-    kept = [name for name in header if not drops_empty or name in VERDICT or any(row.get(name) for row in rows)]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, kept, extrasaction="ignore", lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
+    table = pd.concat([pd.read_csv(file, dtype=str, na_filter=False) for file in files]).fillna("")
+    if drops_empty:
+        table = table.loc[:, (table != "").any() | table.columns.isin(VERDICT)]
+    return table.to_csv(index=False, lineterminator="\n")
+
+
+def write_real_data(graphs: list[str], edges: str, agreement: str) -> None:
+    """Write both tables from each scenario's graphs.json."""
+    edge_rows, agreement_rows = [], []
+    for found in map(store.read_json, graphs):
+        scenario, names = found["scenario"], found["variables"]
+        for method, own in found["edges"].items():
+            edge_rows += [[scenario, method, names[j], names[k], *rest] for j, k, *rest in own]
+        agreement_rows += [[scenario, *row] for row in found["agreement"]]
+    write_text(csv_text(pd.DataFrame(edge_rows, columns=EDGE_COLUMNS)), edges)
+    write_text(csv_text(pd.DataFrame(agreement_rows, columns=AGREEMENT_COLUMNS)), agreement)

@@ -121,7 +121,8 @@ def coarse_grids(found: Verdict, scores: dict[str, Scores], rank_by: str) -> dic
             matched = known(np.array([matched_difference(*pair, rank_by) for pair in pairs]))
             if not _is_sure(matched) and mean(matched) < mean(differences) / 2:
                 cause = (
-                    f"it gives few graphs, and that alone may put it behind {rival}, whose difference of {mean(differences):.3f} "
+                    f"it gives few graphs, and that alone may put it behind {rival}, whose lead of "
+                    f"{mean(differences):.3f} "
                     f"is {round(mean(matched), 3) + 0.0:.3f} at those graphs' sizes"
                 )
                 warnings[method] = WarningMessage("coarse_grid", cause, "give it more alphas, or rank by f1")

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from tabulate import tabulate
+
 from spacejam.core.advice import Note, WarningMessage
 from spacejam.study.csv_files import Row, read_rows
 from spacejam.study.write import views
@@ -46,7 +48,7 @@ def _table(summary: list[Row]) -> list[str]:
             )
     star = "* marks the first, and all that paired tests with Holm's correction cannot tell from it."
     notes = [star] if any(row["rank"] for row in summary) else []
-    return [*_aligned(cells, "<<<<><"), *notes, *views.limits_of(summary)]
+    return [*_aligned(cells), *notes, *views.limits_of(summary)]
 
 
 def _shown(rows: list[Row]) -> list[Row]:
@@ -60,13 +62,12 @@ def _standings(results: str) -> list[str]:
         return []
     table = standings_table(rows, {})
     cells = [[f"{place}*" if isinstance(method, Bold) else place, method, *rest] for place, method, *rest in table.rows]
-    return [*_aligned([[name.lower() for name in table.header], *cells], "<<<<><"), table.note, ""]
+    return [*_aligned([[name.lower() for name in table.header], *cells]), table.note, ""]
 
 
-def _aligned(cells: list[list[str]], sides: str) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    forms = [f"{side}{width}" for side, width in zip(sides, widths, strict=True)]
-    return ["  ".join(map(format, row, forms)).rstrip() for row in cells]
+def _aligned(cells: list[list[str]]) -> list[str]:
+    sides = ["left", "left", "left", "left", "right", "left"]
+    return tabulate(cells, tablefmt="plain", disable_numparse=True, colalign=sides).splitlines()
 
 
 def _cells(row: Row, extra: str) -> list[str]:

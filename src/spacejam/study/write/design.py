@@ -3,14 +3,16 @@
 import shlex
 
 from spacejam.core.errors import counted, series
+from spacejam.core.files import write_text
 from spacejam.core.types import Json
 from spacejam.methods import NAMED, find_method
+from spacejam.study import store
 from spacejam.study.citations import our_references, read_reference
 from spacejam.study.config.method_entry import Alphas, Grid, MethodEntry
 from spacejam.study.config.scenarios import Scenario
 from spacejam.study.config.variants import value_text
 from spacejam.study.control.fingerprints import file_digest
-from spacejam.study.csv_files import Row
+from spacejam.study.csv_files import Row, read_rows
 from spacejam.study.references import described
 from spacejam.study.score.metrics import METRICS
 from spacejam.study.score.prediction import LEARNER
@@ -277,3 +279,17 @@ def for_the_page(design: Sections, study: Outline) -> Json:
     sections = {heading: [list(map(described, parts)) for parts in own] for heading, own in design.items()}
     scenarios = dict(zip(study.sweeps, sections["Data-generating mechanisms"], strict=False))
     return {"sections": sections, "scenarios": scenarios}
+
+
+def write_record(
+    summary: str, run: str, design_md: str, design_tex: str, design_json: str, references: str, outline: Outline
+) -> None:
+    """Write run.json, and the study's design in prose with its references."""
+    config = outline.config.model_dump(mode="json", by_alias=True)
+    record = {"seed": outline.config.seed, "versions": outline.versions, "config": config, "look": outline.look}
+    store.write_json(run, record)
+    written = sections(outline, read_rows(summary))
+    write_text(as_markdown(written), design_md)
+    write_text(as_latex(written), design_tex)
+    write_text(as_bibtex(written), references)
+    store.write_json(design_json, for_the_page(written, outline), indent=None)

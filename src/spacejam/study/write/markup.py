@@ -3,51 +3,19 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from itertools import groupby
-from typing import NamedTuple
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
 
 from spacejam.study.citations import Reference
 
-_WORDS = {"\\": "textbackslash", "~": "textasciitilde", "^": "textasciicircum", "<": "textless", ">": "textgreater"}
-_WORDS |= {"|": "textbar", '"': "textquotesingle{}\\textquotesingle", "`": "textasciigrave", "…": "ldots", "†": "dag"}
-_WORDS |= {
-    "‡": "ddag",
-    "§": "S",
-    "ß": "ss",
-    "ø": "o",
-    "Ø": "O",
-    "æ": "ae",
-    "Æ": "AE",
-    "ł": "l",
-    "Ł": "L",
-    "°": "textdegree",
-    "£": "pounds",
-    "€": "texteuro",
-    "¥": "textyen",
-    "¢": "textcent",
-    "©": "copyright",
-    "®": "textregistered",
-    "‰": "textperthousand",
-}
-_SIGNS = {"≥": "geq", "≤": "leq", "≠": "neq", "≈": "approx", "±": "pm", "×": "times", "·": "cdot", "∞": "infty"}
-_SIGNS |= {"→": "rightarrow", "←": "leftarrow", "↔": "leftrightarrow", "√": "surd", "∑": "sum", "∈": "in", "ℓ": "ell"}
-_SIGNS |= {"ς": "varsigma", "λ": "lambda", "Λ": "Lambda", "µ": "mu", "∆": "Delta"}
-_PLAIN = {
-    "−": "$-$",
-    "–": "--",
-    "—": "---",
-    "‘": "`",
-    "’": "'",
-    "“": "``",
-    "”": "''",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-}
-_ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
-)
-_LATIN_LOOKING = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))  # LaTeX has no names for these
+if TYPE_CHECKING:
+    from jinja2 import Environment
+    from pylatexenc.latexencode import UnicodeToLatexEncoder
+
+# Of the characters that pylatexenc knows, those that pdfLaTeX can set with no package.
+_NEEDS_NO_PACKAGE = re.compile("(?![«»ÐÞðþĄąĐđĘęĮįŉŊŋŲųΐ‑‚„‵‹›∁∎∔∖])[ -ſΆ-ώ‐-€℃ℓ№™←-↙⇐-⇔∀-∃∆-∞∧-∫∼≃≅≈≠≡≤≥≪≫⊂-⊇⊥]")
+# It leaves these as they are, though they change in the default font or act after a line's end.
+_ALSO_ESCAPED = {"|": r"\textbar", "`": r"\textasciigrave", "[": "{[}", "]": "{]}", "*": "{*}"}
 LONGEST_WORD = 20  # characters
 
 
@@ -87,13 +55,13 @@ def markdown_text(text: str) -> str:
 
 
 def markdown_table(table: TextTable) -> str:
-    def line(cells: list[str]) -> str:
-        return f"| {' | '.join(cells)} |"
+    from tabulate import tabulate
 
-    rule = ["---" if width else "--:" for width in table.widths]
-    head, *body = (line(list(map(markdown_text, row))) for row in [_flat_header(table), *table.rows])
+    header, *rows = (list(map(markdown_text, row)) for row in [_flat_header(table), *table.rows])
+    sides = ["left" if width else "right" for width in table.widths]
+    body = tabulate(rows, header, "pipe", disable_numparse=True, colalign=sides if rows else None)
     note = ["", markdown_text(table.note)] if table.note else []
-    return "\n".join([f"## {markdown_text(table.title)}", "", head, line(rule), *body, *note]) + "\n"
+    return "\n".join([f"## {markdown_text(table.title)}", "", body, *note]) + "\n"
 
 
 def _flat_header(table: TextTable) -> list[str]:
@@ -109,42 +77,28 @@ def latex_text(text: str) -> str:
         return f"${text}$"
     if isinstance(text, Citation):
         return f"\\cite{{{','.join(one.key for one in text.references)}}}"
-    plain = unicodedata.normalize("NFC", re.sub(r"\s+", " ", text))
-    escaped = "".join(_latex_run(script, "".join(run)) for script, run in groupby(plain, _script))
-    escaped = re.sub(r"(?<=[!?])(?=`)", "{}", escaped)
+    escaped = _latex_encoder().unicode_to_latex(re.sub(r"\s+", " ", text))
     return f"\\textbf{{{escaped}}}" if isinstance(text, Bold) else escaped
 
 
-def _script(character: str) -> str:
-    """Return ^ for a raised sign, digit or Latin letter, _ for a lowered one, and otherwise nothing."""
-    form, _, base = unicodedata.decomposition(character).partition(" ")
-    is_simple = re.fullmatch(r"00[2-7]\w|2212", base)
-    return {"<super>": "^", "<sub>": "_"}.get(form, "") if is_simple else ""
+@cache
+def _latex_encoder() -> "UnicodeToLatexEncoder":
+    from pylatexenc import latexencode
+
+    known = latexencode.get_builtin_uni2latex_dict()
+    table = {code: latex for code, latex in known.items() if _NEEDS_NO_PACKAGE.match(chr(code))}
+    rule = latexencode.UnicodeToLatexConversionRule(latexencode.RULE_DICT, table | str.maketrans(_ALSO_ESCAPED))
+    return latexencode.UnicodeToLatexEncoder(
+        conversion_rules=[rule], unknown_char_policy=_stand_in, unknown_char_warning=False
+    )
 
 
-def _latex_run(script: str, run: str) -> str:
-    if script:
-        return f"${script}{{{unicodedata.normalize('NFKD', run).replace('−', '-')}}}$"
-    return "".join(map(_latex_character, run))
-
-
-def _latex_character(character: str) -> str:
-    if character in _WORDS:
-        return f"\\{_WORDS[character]}{{}}"
-    if character in _PLAIN or character in _LATIN_LOOKING:
-        return (_PLAIN | _LATIN_LOOKING)[character]
-    if character.isascii():
-        return f"\\{character}" if character in "&%$#_{}" else character if character.isprintable() else ""
-    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER ([A-Z]+)", unicodedata.name(character, ""))
-    if character in _SIGNS or (greek and "Α" <= character <= "ω"):
-        name = _SIGNS.get(character) or (greek and (greek[2].lower() if greek[1] == "SMALL" else greek[2].title()))
-        return f"$\\{name}$"
-    base, *marks = list(unicodedata.normalize("NFKD", character))
-    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-    if base != character:  # the same letter without its marks
-        return "".join(_latex_character(part) for part in [base, *marks] if not unicodedata.combining(part))
-    return f"{{[}}U+{ord(character):04X}{{]}}"
+def _stand_in(character: str) -> str:
+    """Return a letter without its marks, or else the code point."""
+    bare = "".join(part for part in unicodedata.normalize("NFKD", character) if not unicodedata.combining(part))
+    if bare != character:
+        return "".join(map(_latex_encoder().unicode_to_latex, bare))  # together, they might be composed again
+    return "" if character.isascii() else f"{{[}}U+{ord(character):04X}{{]}}"
 
 
 def _breakable(cell: str) -> str:
@@ -153,67 +107,37 @@ def _breakable(cell: str) -> str:
     return latex_text(cell).replace(r"\_", r"\_\allowbreak{}") if is_long else latex_text(cell)
 
 
-def latex_table(table: TextTable, label: str = "") -> str:
-    """Return a table to `\\input`."""
-    caption = latex_text(f"{table.title}. {table.note}".strip()) + (f"\\label{{{label}}}" if label else "")
-    columns = "".join(f"p{{{width:.2f}\\linewidth}}" if width else "r" for width in table.widths)
-
-    def line(cells: list[str]) -> str:
-        ragged = [
-            (r"\raggedright " if width else "") + _breakable(cell)
-            for cell, width in zip(cells, table.widths, strict=True)
-        ]
-        return " & ".join(ragged) + r" \tabularnewline"
-
-    return "\n".join(
-        [
-            r"\begin{table}[!htbp]",
-            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.15}",
-            f"\\caption{{{caption}}}\\smallskip",
-            f"\\begin{{tabular}}{{{columns}}}",
-            r"\hline",
-            *(line for row in table.groups for line in _latex_headings(row, table.widths)),
-            line(table.header),
-            r"\hline",
-            *map(line, table.rows),
-            r"\hline",
-            r"\end{tabular}",
-            r"\end{table}",
-            "",
-        ]
-    )
-
-
-def _latex_headings(row: Sequence[tuple[str, int]], widths: list[float | None]) -> list[str]:
-    """Return a row of headings that span columns of text, and the rules under them."""
-    cells, rules = [], []
-    first = 0
-    for text, span in row:
-        width = sum(own or 0 for own in widths[first : first + span])
-        cells.append(f"\\multicolumn{{{span}}}{{p{{{width:.2f}\\linewidth}}}}{{\\raggedright {_breakable(text)}}}")
-        if text:
-            rules.append(f"\\cline{{{first + 1}-{first + span}}}")
-        first += span
-    return [" & ".join(cells) + r" \tabularnewline", "".join(rules)]
-
-
 def html_text(text: str) -> str:
     """Write text as character references. Snakemake reads a report's page as a template, so no brace may remain."""
     return re.sub(r"[^A-Za-z0-9 .,=]", lambda match: f"&#{ord(match[0])};", text)
 
 
+def latex_table(table: TextTable, label: str = "") -> str:
+    """Return a table to `\\input`."""
+    return _templates().get_template("table.tex").render(table=table, label=label)
+
+
 def html_table(table: TextTable) -> list[str]:
     """Return the lines of a table."""
-    styles = [
-        "padding:1px 4px;" + ("white-space:normal;text-align:left" if width else "text-align:right")
-        for width in table.widths
-    ]
+    return _templates().get_template("table.html").render(table=table).splitlines()
 
-    def line(cells: list[str], tag: str) -> str:
-        texts = (f"<strong>{html_text(cell)}</strong>" if isinstance(cell, Bold) else html_text(cell) for cell in cells)
-        parts = (f'<{tag} style="{style}">{text}</{tag}>' for text, style in zip(texts, styles, strict=True))
-        return f"<tr>{''.join(parts)}</tr>"
 
-    rows = [line(row, "td") for row in table.rows]
-    note = [f'<p style="white-space:normal">{html_text(table.note)}</p>'] if table.note else []
-    return [f"<h3>{html_text(table.title)}</h3>", "<table>", line(table.header, "th"), *rows, "</table>", *note]
+@cache
+def _templates() -> "Environment":
+    """Return those in `templates/`. LaTeX is full of braces, so their delimiters are (* *) and (( ))."""
+    from jinja2 import Environment, PackageLoader
+
+    templates = Environment(
+        "(*",
+        "*)",
+        "((",
+        "))",
+        "(#",
+        "#)",
+        trim_blocks=True,
+        keep_trailing_newline=True,
+        loader=PackageLoader(__package__),
+    )
+    templates.filters |= {"latex": latex_text, "breakable": _breakable, "html": html_text}
+    templates.tests["bold"] = lambda cell: isinstance(cell, Bold)
+    return templates

@@ -10,7 +10,7 @@ import pandas as pd
 from anndata.io import read_elem
 
 from spacejam.core.advice import Note
-from spacejam.core.data.layers import choose_layer, layer_note
+from spacejam.core.data.frames import choose_layer, layer_note
 from spacejam.core.errors import InputError
 from spacejam.core.limits import require_memory
 from spacejam.tables.formats.source import Matrix

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.data.codes import without_codes
+from spacejam.columns.codes import without_codes
 from spacejam.core.data.frames import GENES, dense_frame, distinct, most_variable, variances
 from spacejam.core.errors import InputError, listing
 from spacejam.tables.extract import Extract

@@ -4,8 +4,8 @@ from collections import Counter
 
 import pandas as pd
 
+from spacejam.columns.codes import without_codes
 from spacejam.core.advice import Note
-from spacejam.core.data.codes import without_codes
 from spacejam.core.data.frames import distinct, holds_collections, level_name
 from spacejam.core.errors import InputError, listing
 from spacejam.screening.shapes import TRANSPOSE_NOTE, named_like_genes

@@ -6,8 +6,8 @@ It may have a column of marks such as <--, columns that say the same in words, o
 import re
 from collections.abc import Collection
 
+from spacejam.columns.numbers import parse
 from spacejam.core.data.edge_tables import end_columns, ends_or_first
-from spacejam.core.data.numbers import parse
 from spacejam.core.errors import InputError, series
 from spacejam.core.files import uninert
 from spacejam.tables.graphs.found import MARK, NamedGraph, hidden_cause

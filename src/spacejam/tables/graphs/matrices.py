@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from spacejam.columns.numbers import parse
 from spacejam.core.data.edge_tables import end_columns
-from spacejam.core.data.numbers import parse
 from spacejam.core.errors import InputError
 from spacejam.core.files import uninert
 from spacejam.tables.graphs.found import NamedGraph

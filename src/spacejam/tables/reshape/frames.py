@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from spacejam.columns.numbers import MISSING, as_labels, parse
 from spacejam.core.advice import Note
 from spacejam.core.data.frames import most_variable
-from spacejam.core.data.numbers import MISSING, as_labels, parse
 from spacejam.core.errors import InputError
 
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Note, WarningMessage, to_pass
-from spacejam.core.data.codes import holds_code
+from spacejam.columns.codes import holds_code
+from spacejam.core.advice import Note, to_pass
 from spacejam.core.errors import InputError, listing, unknown
 from spacejam.core.limits import require_memory
-from spacejam.screening.values import MISSING_CODES
+from spacejam.screening.values import averaged_codes
 from spacejam.tables.reshape.frames import typed_text
 from spacejam.tables.text.cells import MEMORY_PER_CELL, Cells
 
@@ -42,7 +42,7 @@ def widened(
     text = text.assign(**{long[2]: values})
     is_repeated = cell.duplicated(keep=False)
     if is_repeated.any():
-        notes += _averaged_codes(values, variable, is_repeated.to_numpy())
+        notes += averaged_codes(typed_text(values), variable, is_repeated.to_numpy())
         values = values.mask(is_repeated, _means(text[is_repeated], cell[is_repeated], long, parts, notes))
     wide = np.full((len(samples), len(variables)), "", object)
     wide[sample, variable] = values
@@ -52,19 +52,6 @@ def widened(
     described = others.first().loc[:, (others.nunique() == 1).all()].set_axis(samples)
     lines = [1] + [0] * len(samples)  # a sample stands on no one line of the file
     return Cells(rows, lines, separator, notes, ids_first=True), described
-
-
-def _averaged_codes(values: pd.Series, variable: np.ndarray, is_repeated: np.ndarray) -> list[WarningMessage]:
-    """Warn of a usual code for a missing value that is about to be averaged, after which no screen could see it."""
-    numbers = typed_text(values)
-    if numbers.dtype.kind != "f":
-        return []
-    rest = numbers.mask(numbers.isin(MISSING_CODES)).groupby(variable)
-    low, high = rest.transform("min"), rest.transform("max")
-    is_apart = (np.maximum(numbers - high, low - numbers) > high - low) & (high > low)
-    codes = [f"{code:.0f}" for code in numbers[is_apart & is_repeated].unique()]
-    cause = f"{listing(codes)} lies far from a variable's other values, and was averaged with them"
-    return [WarningMessage("missing_code", cause, "if it stands for a missing value,", missing=codes)] if codes else []
 
 
 def _columns(entry: str, text: pd.DataFrame) -> list[str]:

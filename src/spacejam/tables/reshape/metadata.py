@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from spacejam.core.advice import Note, WarningMessage
+from spacejam.core.advice import Note
 from spacejam.core.errors import InputError, listing
 from spacejam.core.limits import require_memory
+from spacejam.screening.rows import unmatched_samples
 from spacejam.tables.options import starred_part
 from spacejam.tables.reshape.frames import typed_text
 from spacejam.tables.reshape.plain import read_plain
@@ -72,12 +73,7 @@ def joined(
     if (repeated := key.theirs[is_used][spelt[is_used].duplicated() & ~rows.duplicated()]).size:
         raise InputError(f"the metadata has different rows for one sample: {listing(map(repr, repeated.unique()))}")
     notes.append(f"joined {key}")
-    if (lacking := key.ours[places < 0]).size:
-        shown = listing(map(repr, lacking.unique()), 5)
-        cause = (
-            f"{len(lacking)} of {len(places)} samples are not in the metadata, and have missing values there: {shown}"
-        )
-        notes.append(WarningMessage("unmatched_samples", cause))
+    notes += unmatched_samples(key.ours, places >= 0)
     if not is_used.all():
         shown = listing(map(repr, key.theirs[~is_used]), 5)
         notes.append(f"{(~is_used).sum()} rows of the metadata match no sample: {shown}")

@@ -4,15 +4,14 @@ import csv
 import gzip
 import io
 import re
-import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import mode
 
+from spacejam.columns.numbers import is_value
 from spacejam.core.advice import Note
-from spacejam.core.data.numbers import is_value
 from spacejam.core.errors import InputError
 from spacejam.core.files import decode
 from spacejam.core.limits import memory_limit, require_memory
@@ -50,7 +49,7 @@ def read_cells(path: Path, encoding: str | None = None, sheet: str | None = None
             if any(row) and not row[0].startswith("```"):
                 cells.rows.append(row)
                 cells.lines.append(line)
-    except (OSError, EOFError, csv.Error, zlib.error, zipfile.BadZipFile) as error:
+    except (OSError, EOFError, csv.Error, zlib.error) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if not cells.rows:
         raise InputError("is empty")

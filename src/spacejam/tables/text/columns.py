@@ -8,10 +8,9 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from spacejam.columns.numbers import MISSING, censored_note, is_number, parse, side_of, tied_at_limits
 from spacejam.core.advice import Note, to_pass
-from spacejam.core.data.censored import censored_note, side_of, tied_at_limits
 from spacejam.core.data.frames import distinct, labelled_numbers
-from spacejam.core.data.numbers import MISSING, is_number, parse
 from spacejam.core.errors import InputError, listing
 from spacejam.screening.shapes import TRANSPOSE_NOTE, named_like_genes
 from spacejam.tables.options import Wanted

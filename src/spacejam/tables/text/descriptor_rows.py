@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from spacejam.columns.numbers import MISSING, is_number
 from spacejam.core.advice import Note
-from spacejam.core.data.numbers import MISSING, is_number
 from spacejam.core.errors import listing
 from spacejam.tables.text.layout import Layout, is_about_columns
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacejam.core.data.numbers import is_number, is_value, parse
+from spacejam.columns.numbers import is_number, is_value, parse
 from spacejam.core.errors import InputError, listing
 from spacejam.tables.text.cells import Cells
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from spacejam.columns.codes import holds_code
+from spacejam.columns.numbers import as_labels, decimal_mark, parse
 from spacejam.core.advice import Note, WarningMessage
-from spacejam.core.data.codes import holds_code
-from spacejam.core.data.numbers import as_labels, decimal_mark, parse
 from spacejam.core.errors import InputError
 from spacejam.core.types import Columns
 from spacejam.screening.shapes import Margins, shape_warnings

@@ -20,24 +20,17 @@ _FORMULA = re.compile(rb"<(\w+:)?f[ />]")
 
 def sheet_rows(content: bytes, name: str | None, notes: list[Note]) -> Iterator[tuple[int, list[str]]]:
     """The rows of the one sheet that holds a table, with their numbers."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        require_memory(8 * sum(member.file_size for member in archive.infolist()), "reading it")
-        parts = [name for name in archive.namelist() if name.endswith(".xml")]
-        has_formulas = any(_FORMULA.search(archive.read(name)) for name in parts)
     try:
-        book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    except (KeyError, ValueError, SyntaxError):
-        raise InputError("is a zip archive but no .xlsx workbook; unpack it, or save it as .xlsx or CSV") from None
-    wanted = [s for s in book.worksheets if s.title == name or (name is None and s.sheet_state == "visible")]
-    try:
-        sheets = {sheet.title: _values(content, sheet, has_formulas) for sheet in wanted}
-    except (IndexError, ValueError, SyntaxError) as error:
+        names, sheets = _sheets(content, name)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # zipfile, the XML parser and openpyxl each have many ways to fail
         raise InputError(f"is a damaged workbook: {error}") from None
     tables = [title for title, rows in sheets.items() if sum(len(row) > 1 for row in rows.values()) > 1]
     if len(tables) != 1:
         found = "several sheets with tables" if tables else f"no table{f' on a sheet {name!r}' if name else ''}"
-        raise InputError(f"has {found}; choose one of {', '.join(map(repr, book.sheetnames))} with --sheet")
-    if len(book.sheetnames) > 1:
+        raise InputError(f"has {found}; choose one of {', '.join(map(repr, names))} with --sheet")
+    if len(names) > 1:
         notes.append(f"read the sheet {tables[0]!r}")
     rows = sheets[tables[0]]
     if blank := next(((i, k) for i, row in rows.items() for k, text in row.items() if text is None), None):
@@ -48,6 +41,20 @@ def sheet_rows(content: bytes, name: str | None, notes: list[Note]) -> Iterator[
     width = max(map(max, rows.values()))
     require_memory(50.0 * width * len(rows), f"reading its {len(rows)} rows, out to column {get_column_letter(width)},")
     return ((i, [row.get(k) or "" for k in range(1, width + 1)]) for i, row in rows.items())
+
+
+def _sheets(content: bytes, name: str | None) -> tuple[list[str], dict[str, Rows]]:
+    """Return the names of all sheets, and the cells of the named one, or else of each visible one."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        require_memory(8 * sum(member.file_size for member in archive.infolist()), "reading it")
+        parts = [part for part in archive.namelist() if part.endswith(".xml")]
+        has_formulas = any(_FORMULA.search(archive.read(part)) for part in parts)
+    try:
+        book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    except (KeyError, ValueError, SyntaxError):
+        raise InputError("is a zip archive but no .xlsx workbook; unpack it, or save it as .xlsx or CSV") from None
+    wanted = [s for s in book.worksheets if s.title == name or (name is None and s.sheet_state == "visible")]
+    return book.sheetnames, {sheet.title: _values(content, sheet, has_formulas) for sheet in wanted}
 
 
 def _values(content: bytes, sheet: Any, has_formulas: bool) -> Rows:

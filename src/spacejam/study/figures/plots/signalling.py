@@ -1,15 +1,21 @@
 """The paper's Figures 1 and 3."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import FancyArrowPatch
 
 from spacejam.core.types import Options
 from spacejam.plots.style import BLUE, GREY, RED, Styles, legend_below, plain, styled
-from spacejam.study.figures.plots.networks import circle, draw_edges, draw_nodes
 from spacejam.study.records import SignallingGraph
 
 RING = ["PKC", "Raf", "Mek", "Erk", "Akt", "PKA", "Jnk", "P38", "PIP3", "PIP2", "Plcg"]
+ANGLES = np.pi / 2 - 2 * np.pi * np.arange(len(RING)) / len(RING)
+POSITIONS = dict(zip(RING, zip(np.cos(ANGLES), np.sin(ANGLES), strict=True), strict=True))
 MARKS: dict[str, Options] = {
     "In the reference graph": {"color": BLUE},
     "Not in the reference graph": {"color": RED, "linestyle": "--"},
@@ -41,24 +47,40 @@ def plot_nonlinearity(scores: pd.DataFrame, tests: dict[str, float]) -> Figure:
 @styled
 def plot_networks(reference: list[tuple[str, str]], graphs: dict[str, list[SignallingGraph]], styles: Styles) -> Figure:
     """The reference graph, beside a column for each method and a row for each size."""
-    sizes, places, truth = len(next(iter(graphs.values()))), circle(RING), set(map(frozenset, reference))
+    sizes, truth = len(next(iter(graphs.values()))), set(map(frozenset, reference))
     figure = Figure(figsize=(2.3 * (len(graphs) + 1), 2.45 * sizes + 0.2))
     grid = figure.add_gridspec(sizes, len(graphs) + 1)
     ax = figure.add_subplot(grid[sizes // 2, 0])
-    draw_edges(ax, places, reference, 0.9, draw_nodes(ax, places, 6.5), color="black")
+    boxes = _draw_proteins(ax)
+    # Arrows are drawn after the labels, whose boxes have no size until then.
+    arrow: Options = {"arrowstyle": "-|>", "mutation_scale": 9, "shrinkA": 0, "shrinkB": 1, "zorder": 4}
+    for a, b in reference:
+        ends = POSITIONS[a], POSITIONS[b]
+        ax.add_patch(FancyArrowPatch(*ends, patchA=boxes[a], patchB=boxes[b], color="black", linewidth=0.9, **arrow))
     ax.set_title(f"Sachs et al. (2005)\n{len(reference)} edges", size=9)
     for column, (method, records) in enumerate(graphs.items(), 1):
         for row, record in enumerate(records):
             ax = figure.add_subplot(grid[row, column])
             right = [edge for edge in record["graph"] if frozenset(edge) in truth]
-            for edges, style in zip(
-                (right, [e for e in record["graph"] if e not in right]), MARKS.values(), strict=True
-            ):
-                draw_edges(ax, places, edges, **style)
-            draw_nodes(ax, places, 6.5)
+            wrong = [edge for edge in record["graph"] if edge not in right]
+            for edges, style in zip((right, wrong), MARKS.values(), strict=True):
+                lines = [[POSITIONS[a], POSITIONS[b]] for a, b in edges]
+                ax.add_collection(LineCollection(lines, linewidths=1.1, zorder=1, **style))
+            _draw_proteins(ax)
             size, target = len(record["graph"]), record["target_edges"]
             counts = f"{len(right)} correct of {size}" + (f" ({target} sought)" if size != target else "")
             heading = f"{plain(styles[method]['label'])}\n" if row == 0 else ""
             ax.set_title(heading + ("failed" if record["error"] else counts), size=9)
     legend_below(figure, MARKS, 2)
     return figure
+
+
+def _draw_proteins(ax: Axes) -> dict[str, Any]:
+    """Draw the names in boxes on a ring. Return the boxes, at which arrows stop."""
+    ax.set(xlim=(-1.22, 1.22), ylim=(-1.15, 1.15), aspect="equal")
+    ax.set_axis_off()
+    box = {"boxstyle": "round,pad=0.18", "facecolor": "white", "edgecolor": "#555555", "linewidth": 0.6}
+    return {
+        name: ax.text(x, y, name, ha="center", va="center", size=6.5, bbox=box).get_bbox_patch()
+        for name, (x, y) in POSITIONS.items()
+    }

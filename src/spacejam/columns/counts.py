@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from spacejam.columns.covariates import Covariate
+from spacejam.columns.depth import MIN_PARTS, Depth, count_columns, measure_depth
 from spacejam.core.advice import Note
-from spacejam.core.data.depth import MIN_PARTS, Depth, count_columns, measure_depth
 from spacejam.core.data.matrices import correlation, has_fraction, ranks
 from spacejam.core.errors import InputError, listing
-from spacejam.inference.prepare.covariates import Covariate
 
 # Dividing by the mean of D parts gives independent ones a correlation of -1 / (D - 1), and more given their neighbours.
 # On 3,000 rows of independent counts, that gave 60 false edges with 20 parts, and at most 6 with 25 to 60 parts.

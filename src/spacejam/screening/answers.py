@@ -1,32 +1,20 @@
-"""Answers on a scale: their order, where the words or the user give it, and a warning where neither does."""
+"""Words that seem to be misread: a scale with an opt-out or of unknown order, and a category of many levels."""
 
 import re
 from collections import defaultdict
-from collections.abc import Collection
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from spacejam.columns.categories import MAX_LEVELS, ROWS_PER_LEVEL
+from spacejam.columns.scales import KNOWN, Ranks, plain, ranks_of
 from spacejam.core.advice import WarningMessage
-from spacejam.core.data.frames import labelled_numbers, level_name
-from spacejam.core.errors import InputError, listing
+from spacejam.core.data.frames import level_name
+from spacejam.core.errors import listing
+from spacejam.screening.clues import SUBJECT_NAME
 
-# Each scale from low to high. Words between two bars rank alike, and a column's levels must all be on one scale.
-SCALES = [
-    "strongly disagree|disagree|somewhat disagree,slightly disagree|neutral,undecided,neither agree nor disagree"
-    "|somewhat agree,slightly agree|agree|strongly agree",
-    "never|almost never,very rarely|rarely,seldom|occasionally|sometimes|often,frequently|usually,very often"
-    "|almost always|always",
-    "none,absent|very low,minimal|low,mild,slight|medium,moderate|high,severe|very high,very severe,extreme",
-    "not at all|slightly,a little|somewhat|moderately|quite a bit|very,a lot,very much|extremely",
-    "not at all|several days|more than half the days|nearly every day",
-    "none of the time|a little of the time|some of the time|most of the time|all of the time",
-    "very poor|poor|fair|average|good|very good|excellent",
-    "very dissatisfied|dissatisfied|neutral|satisfied|very satisfied",
-    "no,n,false|yes,y,true",
-]
 _OPT_OUT = re.compile(
     r"(i )?(don.?t|do not) know|dk|not (sure|applicable|answered)|unsure|unknown|refused?|declined?|no (answer|opinion)"
     r"|.*\bn/a\b.*|(i.?d |i )?(prefer|rather) not.*|can.?t (say|choose)|does not apply"
@@ -36,36 +24,6 @@ _OPT_OUT = re.compile(
 MIN_COLUMNS = 3  # that share their answers, for those to be taken for a scale
 MAX_POINTS = 11
 MAX_COMPARED = 30  # columns, from whose pairs an order is guessed
-
-Ranks = dict[str, int]  # by the answer in its plain form
-
-
-def plain(level: Any) -> str:
-    return " ".join(level_name(level).casefold().replace("’", "'").split())
-
-
-KNOWN: list[Ranks] = [
-    {word: k for k, words in enumerate(scale.split("|")) for word in words.split(",")} for scale in SCALES
-]
-
-
-def read_orders(order: Any) -> list[Ranks]:
-    """Check `infer`'s keyword: a list of scales, or one scale, each from low to high."""
-    scales = [] if order is None else [order] if isinstance(order, str) else list(order)
-    if scales and not any(isinstance(scale, list | tuple) for scale in scales):
-        scales = [scales]
-    for scale in scales:
-        if not isinstance(scale, list | tuple) or len(scale) < 2 or len(set(map(plain, scale))) < len(scale):
-            raise InputError(f"--order takes two or more different answers, from low to high; it has {scale!r}")
-    return [{plain(level): k for k, level in enumerate(scale)} for scale in scales]
-
-
-def ranks_of(levels: Collection[Any], scales: list[Ranks]) -> dict[Any, int]:
-    """Return each level's rank on the first scale that has them all, or by its own number; empty if there is none."""
-    for ranks in scales:
-        if all(plain(level) in ranks for level in levels):
-            return {level: ranks[plain(level)] for level in levels}
-    return labelled_numbers(levels)
 
 
 def scale_warnings(columns: dict[Any, pd.Series], given: list[Ranks]) -> list[WarningMessage]:
@@ -129,3 +87,14 @@ def _guessed_order(levels: frozenset[Any], columns: list[pd.Series]) -> list[str
         total += np.square(cross).sum() ** 2 * (cross @ cross.T + cross.T @ cross)
     scores = np.linalg.eigh(total)[1][:, -1] / np.sqrt(shares)
     return [level_name(words[k]) for k in np.argsort(scores if scores @ shares**2 < 0 else -scores)]
+
+
+def many_levels_warning(columns: dict[Any, pd.Series]) -> list[WarningMessage]:
+    """Warn of any of the `columns`, which were set aside as IDs or free text, whose levels are each seen often."""
+    many = [
+        name
+        for name, column in columns.items()
+        if column.count() >= ROWS_PER_LEVEL * column.nunique() and not SUBJECT_NAME.fullmatch(str(name))
+    ]
+    cause = f"set aside {listing(map(repr, many))}, which has over {MAX_LEVELS} levels, though each is seen often"
+    return [WarningMessage("many_levels", cause, "if it is a category,", categorical=many)] if many else []

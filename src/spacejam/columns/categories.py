@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.columns.dates import looks_like_dates
+from spacejam.columns.scales import KNOWN, Ranks, plain, ranks_of
 from spacejam.core.advice import Note
-from spacejam.core.data.dates import looks_like_dates
 from spacejam.core.errors import listing
-from spacejam.inference.prepare.scales import KNOWN, Ranks, plain, ranks_of
 
 MAX_LEVELS = 50
 MANY_LEVELS = "IDs or free text"  # why a column with more is set aside
+ROWS_PER_LEVEL = 4  # from which a column of many levels may be a category, and no ID
 
 
 def respelt(name: Any, column: pd.Series, notes: list[Note]) -> pd.Series:

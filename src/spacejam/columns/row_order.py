@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spacejam.columns.dates import read_times
 from spacejam.core.advice import Note
 from spacejam.core.data.frames import level_name
-from spacejam.core.data.times import read_times
 from spacejam.core.errors import InputError, counted
 from spacejam.sampler.nuisance.rows import Rows
 

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from spacejam.columns.categories import ROWS_PER_LEVEL, level_codes, respelt
+from spacejam.columns.numbers import as_numbers
 from spacejam.core.advice import Note
 from spacejam.core.data.matrices import normal_scores, standardize
 from spacejam.core.errors import InputError
 from spacejam.core.limits import require_memory
-from spacejam.inference.prepare.categories import level_codes, respelt
-from spacejam.inference.prepare.columns import ROWS_PER_LEVEL, as_numbers
 from spacejam.solvers.least_squares import least_squares
 
 FEW_LEVELS = 10  # a covariate with no more distinct numbers gets a mean for each

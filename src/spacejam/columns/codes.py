@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spacejam.core.data.numbers import parse
-from spacejam.core.data.patterns import fitting
+from spacejam.columns.numbers import parse
+from spacejam.core.data.frames import fitting
 from spacejam.core.errors import listing
 
 MAX_DECIMALS = 10

@@ -3,10 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from spacejam.core.data.censored import side_of
+from spacejam.core.advice import Note
+from spacejam.core.data.frames import labelled_numbers
 from spacejam.core.errors import InputError
 
 Lines = Iterable[tuple[int, list[str]]]  # rows of cells, each with its line in the file
@@ -18,6 +21,12 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
 }
+_LIMIT = r"(?:[lu]?lo[dq]|[mi]?dl|[lu]?ql|lo?r|l?ld|[\w ]*limit[\w ]*|detection|range|curve)"
+_BELOW = re.compile(
+    rf"(?i)(?:<=?|≤|below|under) ?(?:the )?(?:{_LIMIT}|\d[\d.,]*(?:e-?\d+)?|0?[.,]\d+)"
+    r"|b(?:dl|ld|lod|loq|lq|ql)|n\.?d\.?|not detected|non-?detect|undetect(?:ed|able)|oor ?<"
+)
+_ABOVE = re.compile(rf"(?i)(?:>=?|≥|above|over) ?(?:the )?(?:{_LIMIT}|\d[\d.,]*(?:e\+?\d+)?)|a(?:dl|loq|lq|ql)|oor ?>")
 
 
 def parse(cell: str, decimal: str) -> float | None:
@@ -94,3 +103,56 @@ def as_labels(cells: np.ndarray, numbers: np.ndarray) -> list[str | None] | None
     ):
         return None  # its commas group thousands
     return [cell.replace(",", ".") if seen else None for cell, seen in zip(cells, is_seen, strict=True)]
+
+
+def side_of(cell: object) -> int:
+    """Return -1 for a cell below a limit, 1 for one above, and 0 for any other."""
+    if not isinstance(cell, str):
+        return 0
+    return -1 if _BELOW.fullmatch(cell.strip()) else int(bool(_ABOVE.fullmatch(cell.strip())))
+
+
+def tied_at_limits(values: np.ndarray, sides: np.ndarray) -> np.ndarray:
+    """Give one variable's cells below a limit a common value under all its others, and likewise above.
+
+    A positive variable's floor is half its least value, as is usual. One with no measured value is all missing values.
+    """
+    measured = values[(sides == 0) & ~np.isnan(values)]
+    if not len(measured):
+        return np.full(len(values), np.nan)
+    step = measured.std() / 2 or 1.0
+    floor = measured.min() / 2 if measured.min() > 0 else measured.min() - step
+    return np.select([sides < 0, sides > 0], [floor, measured.max() + step], values)
+
+
+def censored_note(cells: int, example: object) -> str:
+    return f"{cells} cells such as {example!r} are beyond a limit of detection, and tie at their variable's end"
+
+
+def as_numbers(name: Any, column: pd.Series, notes: list[Note]) -> np.ndarray | None:
+    """Return the column as doubles, or None if it holds mostly words. A stray word among numbers is an error."""
+    if column.dtype.kind == "c":
+        raise InputError(f"column {name!r} is complex, which is not supported")
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return None
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu" and not np.isinf(column.values).any():
+        return column.to_numpy(float)
+    numbers = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+    is_word = np.isnan(numbers) & column.notna().to_numpy()
+    if is_word.any() and labelled_numbers(column.dropna().unique()):
+        return None
+    sides = np.zeros(len(column), int)
+    if is_word.sum() < column.count():  # beside numbers, <LOD is a measurement
+        sides[is_word] = [side_of(cell) for cell in column[is_word]]
+    is_word &= sides == 0
+    if 2 * is_word.sum() > column.count():
+        return None
+    if sides.any():
+        notes.append(f"in {name!r}, {censored_note(int(np.count_nonzero(sides)), column[sides != 0].iloc[0])}")
+        numbers = tied_at_limits(numbers, sides)
+    bad_rows = np.flatnonzero(is_word | np.isinf(numbers))
+    if bad_rows.size:
+        row = bad_rows[0]
+        what = f"the text {column.iloc[row]!r} among numbers" if is_word[row] else "infinity"
+        raise InputError(f"column {name!r} holds {what} in row {row}, counting from 0")
+    return numbers
