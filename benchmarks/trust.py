@@ -1,6 +1,8 @@
 """`infer` with more rows, and on independent columns."""
 
+import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 from timing import say
@@ -8,24 +10,10 @@ from timing import say
 from spacejam import infer
 from spacejam.simulate import draw_graph, moralize, sample_dag, sample_field
 
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from collected import INDEPENDENT  # noqa: E402
+
 SEEDS = range(4000, 4006)
-
-
-def one_wild_row(rng: np.random.Generator, size: tuple[int, int]) -> np.ndarray:
-    return np.vstack([rng.uniform(50, 100, size[1]), rng.normal(size=size)[1:]])
-
-
-INDEPENDENT = {
-    "Gaussian": lambda rng, size: rng.normal(size=size),
-    "log-normal": lambda rng, size: rng.lognormal(0, 1.5, size),
-    "Cauchy": lambda rng, size: rng.standard_cauchy(size),
-    "one wild row": one_wild_row,
-    "overdispersed counts": lambda rng, size: rng.negative_binomial(0.5, 0.05, size),
-    "mostly zeros": lambda rng, size: rng.lognormal(size=size) * (rng.random(size) < 0.15),
-    "a detection floor": lambda rng, size: rng.normal(size=size).clip(0),
-    "binary": lambda rng, size: rng.random(size) < rng.uniform(0.15, 0.5, size[1]),
-    "two humps": lambda rng, size: rng.normal(size=size) + 6 * (rng.random(size) < 0.3),
-}
 
 
 def more_rows(equations: str, d: int, n: int) -> None:

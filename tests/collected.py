@@ -1,4 +1,4 @@
-"""The worlds with the columns and keywords that a user would add, and a null made from repeated measurements."""
+"""The worlds with the columns and keywords that a user would add, and tables with no edge."""
 
 import numpy as np
 import pandas as pd
@@ -39,3 +39,22 @@ def from_other_people(table, people, seed):
         for own, donor in zip(rows, rng.permutation(len(rows)), strict=True):
             null[own, k] = np.resize(rng.permutation(column[rows[donor]]), len(own))
     return pd.DataFrame(null, columns=table.columns).assign(subject=people.to_numpy())
+
+
+def one_wild_row(rng, size):
+    data = rng.normal(size=size)
+    data[0] = rng.uniform(50, 100, size[1])
+    return data
+
+
+INDEPENDENT = {
+    "Gaussian": lambda rng, size: rng.normal(size=size),
+    "log-normal": lambda rng, size: rng.lognormal(0, 1.5, size),
+    "Cauchy": lambda rng, size: rng.standard_cauchy(size),
+    "one wild row": one_wild_row,
+    "overdispersed counts": lambda rng, size: rng.negative_binomial(0.5, 0.05, size),
+    "mostly zeros": lambda rng, size: rng.lognormal(size=size) * (rng.random(size) < 0.12),
+    "a detection floor": lambda rng, size: rng.normal(size=size).clip(0),
+    "binary": lambda rng, size: rng.random(size) < rng.uniform(0.15, 0.5, size[1]),
+    "two humps": lambda rng, size: rng.normal(size=size) + 6 * (rng.random(size) < 0.3),
+}

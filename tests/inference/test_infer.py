@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from collected import INDEPENDENT, one_wild_row
 from helpers import ROOT, as_set, make_study, simulated, snakemake, spacejam
 
 from spacejam import InputError, fit_path, infer, select_graph
@@ -25,25 +26,6 @@ OTUS = ROOT.parent / "shared/real-files/amgut_otu_table.tsv"
 
 def chosen(network):
     return as_set(np.sort(network.edges[["source", "target"]].to_numpy(int), axis=1))
-
-
-def one_wild_row(rng, size):
-    data = rng.normal(size=size)
-    data[0] = rng.uniform(50, 100, size[1])
-    return data
-
-
-INDEPENDENT = {
-    "Gaussian": lambda rng, size: rng.normal(size=size),
-    "log-normal": lambda rng, size: rng.lognormal(0, 1.5, size),
-    "Cauchy": lambda rng, size: rng.standard_cauchy(size),
-    "one wild row": one_wild_row,
-    "overdispersed counts": lambda rng, size: rng.negative_binomial(0.5, 0.05, size),
-    "mostly zeros": lambda rng, size: rng.lognormal(size=size) * (rng.random(size) < 0.12),
-    "a detection floor": lambda rng, size: rng.normal(size=size).clip(0),
-    "binary": lambda rng, size: rng.random(size) < rng.uniform(0.15, 0.5, size[1]),
-    "two humps": lambda rng, size: rng.normal(size=size) + 6 * (rng.random(size) < 0.3),
-}
 
 
 @pytest.mark.parametrize("kind", INDEPENDENT)

@@ -16,8 +16,6 @@ from helpers import ROOT, make_study, needs_latex, snakemake
 from spacejam.datasets import load_sachs
 from spacejam.methods import NAMED
 from spacejam.simulate.equations import EQUATIONS
-from spacejam.study.config import schema as config
-from spacejam.study.score.columns import summary_columns
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -113,12 +111,13 @@ def test_every_mechanism_and_method_is_documented():
         assert [name for name in names if f"`{name}`" not in (ROOT / "docs" / page).read_text()] == []
 
 
-def test_every_config_key_and_summary_column_is_documented():
-    keys, outputs, metrics = ((ROOT / "docs" / page).read_text() for page in ("config.md", "outputs.md", "tuning.md"))
-    for section in (config.Config, config.MethodEntry, config.ScenarioEntry, config.Graph, config.Sachs):
-        assert [key for key in section.model_fields if f"`{key}`" not in keys] == []
-    stems = {re.sub(r"(_\d+)?(_se|_low|_high)?$", "", name) for name in summary_columns()}
-    assert [stem for stem in stems if stem not in outputs + metrics] == []
+def test_the_references_are_up_to_date(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "docs/site")
+    import references
+
+    texts = [page.read_text(encoding="utf-8") for page in references.PAGES]
+    assert sorted(references.MARKED_TABLE.findall("".join(texts))) == sorted(references.TABLES)
+    assert texts == list(map(references.up_to_date, references.PAGES)), "run python docs/site/references.py"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -26,7 +26,7 @@ def _forms(code: str) -> list[Any]:
     number = parse(code, ".")
     if number is None or not np.isfinite(number):
         return [code]
-    texts = [text for places in range(MAX_DECIMALS) if float(text := f"{number:.{places}f}") == number]
+    texts = [text for decimals in range(MAX_DECIMALS) if float(text := f"{number:.{decimals}f}") == number]
     with_commas = [text.replace(".", ",") for text in texts if len(text.partition(".")[2]) != 3]  # 9,000 is no 9
     return [code, number, *texts, *with_commas]
 
@@ -34,10 +34,10 @@ def _forms(code: str) -> list[Any]:
 def holds_code(cells: pd.DataFrame, variables: Any, codes: Sequence[str]) -> np.ndarray:
     """Say which cells hold a code. `variables` has each cell's variable, in a shape that broadcasts to theirs."""
     variables = np.asarray(variables, object)
-    place, names = pd.factorize(variables.ravel())
+    index, names = pd.factorize(variables.ravel())
     found = np.zeros(cells.shape, bool)
     for applies, forms in _rules(codes, names):
-        is_own = np.array([str(name) in applies for name in names], bool)[place].reshape(variables.shape)
+        is_own = np.array([str(name) in applies for name in names], bool)[index].reshape(variables.shape)
         found |= cells.isin(forms).to_numpy(bool) & is_own
     return found
 

@@ -23,7 +23,7 @@ def possible_edges(d: int, directed: bool) -> int:
 
 
 def benjamini_hochberg(p_values: np.ndarray, tests: int, fdr: float = DEFAULT_FDR) -> np.ndarray:
-    """Return the places of the p-values that Benjamini and Hochberg (1995) reject. The other `tests` have p = 1."""
+    """Return the indices of the p-values that Benjamini and Hochberg (1995) reject. The other `tests` have p = 1."""
     order = np.argsort(p_values, kind="stable")
     passing = np.flatnonzero(p_values[order] <= fdr * np.arange(1, len(order) + 1) / tests)
     return np.sort(order[: passing.max(initial=-1) + 1])
@@ -41,9 +41,9 @@ def degree_intervals(pairs: np.ndarray, probability: np.ndarray, d: int) -> np.n
     starts, sizes = np.cumsum(counts) - counts, np.ceil(np.log2(counts + 32))
     for size in np.unique(sizes):  # variables with about as many pairs go together, so that a hub pads no others
         alike = np.flatnonzero(sizes == size)
-        places = np.arange(counts[alike].max())[:, None]
-        padded = chances.take(starts[alike] + places, mode="clip") * (places < counts[alike])
-        law = np.zeros((len(places) + 1, len(alike)))
+        indices = np.arange(counts[alike].max())[:, None]
+        padded = chances.take(starts[alike] + indices, mode="clip") * (indices < counts[alike])
+        law = np.zeros((len(indices) + 1, len(alike)))
         law[0] = 1
         for most, chance in enumerate(padded, 1):
             gained = law[:most] * chance

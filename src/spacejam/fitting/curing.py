@@ -32,7 +32,7 @@ AFTERWARDS = {
 class CuredData:
     """The numbers to fit."""
 
-    table: pd.DataFrame  # of the rows and columns that were kept; the index has the rows' places, from 0
+    table: pd.DataFrame  # of the rows and columns that were kept; the index has the rows' positions, from 0
     cures: list[Cure]
     is_rescaled: bool  # the values are no longer those that were given
 

@@ -34,7 +34,7 @@ class Choice(NamedTuple):
     """The graph that a rule chose."""
 
     rule: str  # which is "stability" where StARS gave way
-    place: int  # on the path; after stability selection, of the graph that is nearest in size
+    position: int  # on the path; after stability selection, of the graph that is nearest in size
     estimate: Estimate
     criterion: np.ndarray | None = None
     frequencies: Estimate | None = None
@@ -58,8 +58,8 @@ def criterion_along(
     return path.criterion(rule, settings.gamma)
 
 
-def best_place(criterion: np.ndarray, rule: str) -> int:
-    """Return where the criterion is least or, for StARS, the last place before it reaches its threshold."""
+def best_index(criterion: np.ndarray, rule: str) -> int:
+    """Return where the criterion is least or, for StARS, the last graph before it reaches its threshold."""
     if rule == "stars":
         return max(0, int(np.argmax(np.append(criterion, 1.0) >= INSTABILITY)) - 1)
     return int(np.nanargmin(criterion))
@@ -77,11 +77,11 @@ def by_criterion(
 
     Among very many pairs, thousands of chance edges are too few to lift StARS's mean to its threshold.
     """
-    place = best_place(criterion, rule)
-    is_last = rule == "stars" and is_default_grid and place == len(path) - 1
+    index = best_index(criterion, rule)
+    is_last = rule == "stars" and is_default_grid and index == len(path) - 1
     if is_last and is_saturated(path.estimates[-1], path.directed, *resampler.X.shape):
         return by_stability(path, resampler, settings)
-    return Choice(rule, place, path.estimates[place], criterion)
+    return Choice(rule, index, path.estimates[index], criterion)
 
 
 def by_stability(path: GraphPath, resampler: Resampler, settings: Settings = DEFAULTS) -> Choice:
@@ -97,6 +97,6 @@ def by_stability(path: GraphPath, resampler: Resampler, settings: Settings = DEF
         raise InputError(f"with {pairs} possible edges, stability selection needs a higher bound than {false_edges:g}")
     edges, shares = resampler.frequencies(budget, settings.subsamples or STABILITY_SUBSAMPLES)
     kept = shares >= threshold
-    place = int(np.argmin(np.abs(path.n_edges - kept.sum())))
+    index = int(np.argmin(np.abs(path.n_edges - kept.sum())))
     bound = budget**2 / ((2 * threshold - 1) * pairs)
-    return Choice("stability", place, Estimate(edges[kept], shares[kept]), None, Estimate(edges, shares), bound)
+    return Choice("stability", index, Estimate(edges[kept], shares[kept]), None, Estimate(edges, shares), bound)

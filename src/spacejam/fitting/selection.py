@@ -154,7 +154,7 @@ def select_graph(
     if (criterion := criterion_along(path, rule, resampler, settings)) is None:
         raise InputError(f"{method.name} has no {rule}; choose by refit, cv, stars or stability, or fix the size")
     choice = by_criterion(path, rule, criterion, resampler, alphas is None, settings)
-    index = choice.place
+    index = choice.position
     if choice.rule != rule:
         cause = (
             f"stars cannot choose among {len(names)} variables: it accepts even the densest graph, of "

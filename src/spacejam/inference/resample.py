@@ -51,5 +51,5 @@ def _units(rows: Rows | None, n: int) -> np.ndarray:
         return np.arange(n)
     if rows.time is None or rows.series.max() + 1 >= MIN_SUBJECTS:
         return rows.series
-    place = np.argsort(rows.order)
-    return place * BLOCKS // n
+    position = np.argsort(rows.order)
+    return position * BLOCKS // n

@@ -104,9 +104,9 @@ def _model_for(sampled: Sampled, part: Observations, columns: np.ndarray) -> Mod
         if model.inflation > 1
         else sampled.inflation
     )
-    place = {k: new for new, k in enumerate(columns.tolist())}
+    index = {k: new for new, k in enumerate(columns.tolist())}
     whole = model.shortlists
-    parents = {place[j]: [place[k] for k in own if k in place] for j, own in whole.parents.items() if j in place}
-    kurtosis = {place[j]: own for j, own in whole.kurtosis.items() if j in place}
+    parents = {index[j]: [index[k] for k in own if k in index] for j, own in whole.parents.items() if j in index}
+    kurtosis = {index[j]: own for j, own in whole.kurtosis.items() if j in index}
     effective_rows = max(rows / inflation, MIN_EFFECTIVE_ROWS)
     return Model(effective_rows, inflation, Shortlists(parents, {}, kurtosis, whole.kind_cost))

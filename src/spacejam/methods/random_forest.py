@@ -36,13 +36,13 @@ def fit(
         yield from thresholded(1 / edge_ranks(Z, trees, leaf, rng), alphas)
         return
     pairs = upper_edges(np.ones((d, d)))[0]
-    places = np.empty((subsamples, len(pairs)), np.float32)
-    for place in places:
+    ranks = np.empty((subsamples, len(pairs)), np.float32)
+    for own_ranks in ranks:
         half = Z[rng.choice(n, n // 2, replace=False)]
         rank = edge_ranks(half, trees, leaf, rng)[*pairs.T]
-        place[:] = np.where(np.isfinite(rank), _last_place(rank), np.inf)
+        own_ranks[:] = np.where(np.isfinite(rank), _last_rank(rank), np.inf)
     for alpha in (1 / spread(len(pairs) + 1) if alphas is None else alphas).tolist():
-        share = (1 / places.astype(float) > alpha).mean(axis=0)
+        share = (1 / ranks.astype(float) > alpha).mean(axis=0)
         kept = (share >= frequency) & (share > 0)
         yield Estimate(pairs[kept], share[kept], alpha=alpha)
 
@@ -51,10 +51,10 @@ def edge_ranks(Z: np.ndarray, trees: int, leaf: int, rng: np.random.Generator) -
     """The worse of each pair's two ranks; infinite where a forest never used the predictor."""
     importance = importances(Z, trees, leaf, rng)
     importance[importance == 0] = -np.inf
-    rank = np.where(np.isfinite(importance), [_last_place(-row) for row in importance], np.inf)
+    rank = np.where(np.isfinite(importance), [_last_rank(-row) for row in importance], np.inf)
     return np.maximum(rank, rank.T)
 
 
-def _last_place(values: np.ndarray) -> np.ndarray:
+def _last_rank(values: np.ndarray) -> np.ndarray:
     """Ranks from 1. A tie group shares its last place, so a cut-off takes all of it or none."""
     return np.searchsorted(np.sort(values), values, side="right")

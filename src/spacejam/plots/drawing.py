@@ -63,7 +63,7 @@ class Look:
         if self.positions is None:
             return names if len(names) <= LONERS_UP_TO else [name for name in names if name in linked]
         if lacking := [repr(name) for name in names if name in linked and name not in self.positions]:
-            raise InputError(f"positions has no place for {listing(lacking)}, which the graph joins")
+            raise InputError(f"positions has none for {listing(lacking)}, which the graph joins")
         return [name for name in names if name in self.positions]
 
     @property
@@ -93,32 +93,32 @@ def draw_graph(ax: Axes, names: list[Any], lines: list[Line], look: Look) -> Non
     figure: Any = ax.figure.figure
     figure.draw_without_rendering()
     room = np.array(ax.get_window_extent().size) * 72 / figure.dpi
-    place = {name: k for k, name in enumerate(names)}
-    ends = np.array([(place[line.source], place[line.target]) for line in lines], int).reshape(-1, 2)
+    position = {name: k for k, name in enumerate(names)}
+    ends = np.array([(position[line.source], position[line.target]) for line in lines], int).reshape(-1, 2)
     is_loop = ends[:, 0] == ends[:, 1]
     if look.positions is None:
         strengths = np.array([line.strength for line in lines])
-        places = layout(ends[~is_loop], strengths[~is_loop], len(names), room[0] / room[1])
-        places = (places - places.min(axis=0)) * (0.88 * room / np.maximum(np.ptp(places, axis=0), 2))
+        positions = layout(ends[~is_loop], strengths[~is_loop], len(names), room[0] / room[1])
+        positions = (positions - positions.min(axis=0)) * (0.88 * room / np.maximum(np.ptp(positions, axis=0), 2))
     else:
-        places = _given_places(look.positions, names, room)
+        positions = _given_positions(look.positions, names, room)
     defaults = short_names(names)
     labels = [str(look.labels.get(name, default)) for name, default in zip(names, defaults, strict=True)]
     by_group = look.group_colours
     fills = [by_group[look.groups[name]] if name in look.groups else None for name in names]
     if len(names) <= ALL_NAMED_UP_TO:
-        places, boxes = _name_all(ax, places, labels, fills, room, look.positions is None)
+        positions, boxes = _name_all(ax, positions, labels, fills, room, look.positions is None)
     else:
-        boxes = np.stack([places, places], axis=1)
-        _name_hubs(ax, places, labels, fills, np.bincount(ends.ravel(), minlength=len(names)), room)
+        boxes = np.stack([positions, positions], axis=1)
+        _name_hubs(ax, positions, labels, fills, np.bincount(ends.ravel(), minlength=len(names)), room)
     for k in ends[is_loop, 0]:
-        ax.annotate("↺", tuple(places[k]), (0, 8), textcoords="offset points", ha="center")
+        ax.annotate("↺", tuple(positions[k]), (0, 8), textcoords="offset points", ha="center")
     lines = [line for line, loop in zip(lines, is_loop, strict=True) if not loop]
     if lines:
-        _draw_lines(ax, lines, routes(places, boxes, ends[~is_loop], MARGIN), boxes[ends[~is_loop]])
+        _draw_lines(ax, lines, routes(positions, boxes, ends[~is_loop], MARGIN), boxes[ends[~is_loop]])
 
 
-def _given_places(positions: Mapping[Any, Any], names: list[Any], room: np.ndarray) -> np.ndarray:
+def _given_positions(positions: Mapping[Any, Any], names: list[Any], room: np.ndarray) -> np.ndarray:
     """Scale the user's positions to the room. All of them set the scale, also those of another graph's variables."""
     try:
         every = np.array([positions[name] for name in [*names, *positions]], float).reshape(-1, 2)
@@ -162,36 +162,36 @@ def _frame(ax: Axes, low: np.ndarray, high: np.ndarray, room: np.ndarray) -> flo
 
 
 def _name_all(
-    ax: Axes, places: np.ndarray, labels: list[str], fills: list[Any], room: np.ndarray, may_move: bool
+    ax: Axes, positions: np.ndarray, labels: list[str], fills: list[Any], room: np.ndarray, may_move: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Write each name in a box. Return the places, and the boxes' lower and upper corners."""
+    """Write each name in a box. Return the positions, and the boxes' lower and upper corners."""
     size = 9 if len(labels) <= 15 else 7.5 if len(labels) <= 35 else 6.5
     sizes = label_sizes(labels, size) - (0.3 * size, 0.35 * size)
     spaced = sizes + 4 * MARGIN + size / 2  # with room for lines between two
-    places = separate(places, spaced) if may_move else places
-    scale = _frame(ax, (places - spaced / 2).min(axis=0), (places + spaced / 2).max(axis=0), room)
-    for (x, y), label, fill in zip(places, labels, fills, strict=True):
+    positions = separate(positions, spaced) if may_move else positions
+    scale = _frame(ax, (positions - spaced / 2).min(axis=0), (positions + spaced / 2).max(axis=0), room)
+    for (x, y), label, fill in zip(positions, labels, fills, strict=True):
         box: Options = BOX | {"facecolor": "white" if fill is None else fill}
         ink = "white" if np.dot(to_rgb(box["facecolor"]), (0.3, 0.59, 0.11)) < 0.45 else "black"
         ax.text(x, y, plain(label), ha="center", va="center", size=size * scale, color=ink, bbox=box)
-    return places, np.stack([places - sizes / 2, places + sizes / 2], axis=1)
+    return positions, np.stack([positions - sizes / 2, positions + sizes / 2], axis=1)
 
 
 def _name_hubs(
-    ax: Axes, places: np.ndarray, labels: list[str], fills: list[Any], degrees: np.ndarray, room: np.ndarray
+    ax: Axes, positions: np.ndarray, labels: list[str], fills: list[Any], degrees: np.ndarray, room: np.ndarray
 ) -> None:
     """Draw dots that grow with the degree. A hub whose name would cover a greater one's goes without."""
-    _frame(ax, places.min(axis=0), places.max(axis=0) + 1, room)
-    x, y = places.T
+    _frame(ax, positions.min(axis=0), positions.max(axis=0) + 1, room)
+    x, y = positions.T
     colours = [to_rgb("#333333" if fill is None else fill) for fill in fills]
-    areas = 7 * thinning(len(places)) * np.maximum(degrees, 1)
+    areas = 7 * thinning(len(positions)) * np.maximum(degrees, 1)
     ax.scatter(x, y, s=areas, c=colours, edgecolors="#333333", linewidths=0.3, zorder=3)
     hubs = np.argsort(-degrees, kind="stable")[:NAMED_HUBS]
     sizes = label_sizes([labels[k] for k in hubs], 7)
     named: list[int] = []
     halo = [withStroke(linewidth=2.2, foreground="white")]
     for rank, hub in enumerate(hubs):
-        if (np.abs(places[hubs[named]] - places[hub]) > (sizes[named] + sizes[rank]) / 2).any(axis=1).all():
+        if (np.abs(positions[hubs[named]] - positions[hub]) > (sizes[named] + sizes[rank]) / 2).any(axis=1).all():
             named.append(rank)
             ax.text(x[hub], y[hub] + 3, plain(labels[hub]), ha="center", va="bottom", size=7, path_effects=halo)
 

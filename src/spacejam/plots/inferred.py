@@ -148,9 +148,9 @@ def draw_curve(ax: Axes, network: Network, response: Any, predictor: Any, lag: i
         ax.plot(*fit, color=palette[g] if groups else RED, marker=marker, linestyle=["-", "--", ":", "-."][g % 4])[0]
         for g, fit in enumerate(curve.fits)
     ]
-    places, ticks = zip(*curves.ticks(k), strict=True)
+    positions, ticks = zip(*curves.ticks(k), strict=True)
     ax.set_xticks(
-        places, [plain(short_name(tick, 14)) for tick in ticks], rotation=30 if sum(map(len, ticks)) > 35 else 0
+        positions, [plain(short_name(tick, 14)) for tick in ticks], rotation=30 if sum(map(len, ticks)) > 35 else 0
     )
     ax.set_xlabel(plain(predictor) + (f" at lag {lag}" if lag else "") + curves.axis_note(k))
     ax.set_ylabel(f"Partial residual of {plain(response)}\n(normal scores)")

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.spatial import KDTree
 
 PIVOTS, STEPS = 50, 120
-MAX_REFINED = 1500  # nodes in a component; a larger one keeps its first, rougher places
+MAX_REFINED = 1500  # nodes in a component; a larger one keeps its first, rougher positions
 
 
 def layout(edges: np.ndarray, effects: np.ndarray, d: int, aspect: float) -> np.ndarray:
@@ -25,10 +25,10 @@ def layout(edges: np.ndarray, effects: np.ndarray, d: int, aspect: float) -> np.
     members = sorted((np.flatnonzero(owner == k) for k in range(count)), key=len, reverse=True)
     shapes = [_component(graph[own][:, own]) for own in members]
     sizes = np.array([np.ptp(shape, axis=0) + 1 for shape in shapes])
-    places = np.empty((d, 2))
+    positions = np.empty((d, 2))
     for own, shape, corner in zip(members, shapes, _pack(sizes, aspect), strict=True):
-        places[own] = shape - shape.min(axis=0) + corner
-    return places * (1, -1)
+        positions[own] = shape - shape.min(axis=0) + corner
+    return positions * (1, -1)
 
 
 def _component(graph: coo_array) -> np.ndarray:
@@ -40,20 +40,22 @@ def _component(graph: coo_array) -> np.ndarray:
     squares = shortest_path(graph, directed=False, indices=rng.permutation(size)[:PIVOTS]) ** 2
     squares -= squares.mean(axis=0) + squares.mean(axis=1, keepdims=True) - squares.mean()
     _, lengths, directions = np.linalg.svd(squares, full_matrices=False)
-    places = directions[:2].T * lengths[:2] / lengths[0] * size / 4 + rng.normal(0, 0.1, (size, 2))
+    positions = directions[:2].T * lengths[:2] / lengths[0] * size / 4 + rng.normal(0, 0.1, (size, 2))
     if size > MAX_REFINED:
-        return places / np.sqrt(size)
+        return positions / np.sqrt(size)
     steps = shortest_path(graph, directed=False).astype(np.float32)
     np.fill_diagonal(steps, np.inf)
     weights = steps**-2
     solve = np.linalg.inv(np.diag(weights.sum(axis=1, dtype=float)) - weights + 1 / size)
     for _ in range(STEPS):
-        x, y = places.T.astype(np.float32)
+        x, y = positions.T.astype(np.float32)
         pull = 1 / (steps * np.sqrt(np.square(x - x[:, None]) + np.square(y - y[:, None]) + 1e-9))
-        places = solve @ (pull.sum(axis=1)[:, None] * places - pull @ places.astype(np.float32))
-    places -= places.mean(axis=0)
-    places = places @ np.linalg.svd(places, full_matrices=False)[2].T  # its long side lies flat
-    return places * max(1, np.sqrt(0.5 * size / np.prod(np.ptp(places, axis=0) + 1)))  # a dense one needs more room
+        positions = solve @ (pull.sum(axis=1)[:, None] * positions - pull @ positions.astype(np.float32))
+    positions -= positions.mean(axis=0)
+    positions = positions @ np.linalg.svd(positions, full_matrices=False)[2].T  # its long side lies flat
+    return positions * max(
+        1, np.sqrt(0.5 * size / np.prod(np.ptp(positions, axis=0) + 1))
+    )  # a dense one needs more room
 
 
 def _pack(sizes: np.ndarray, aspect: float) -> np.ndarray:
@@ -72,20 +74,20 @@ def _rows(sizes: np.ndarray, width: float) -> np.ndarray:
     return corners
 
 
-def separate(places: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+def separate(positions: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """Push apart boxes of those widths and heights until none overlap. If they are jammed, all spread out."""
-    places = places + np.random.default_rng(0).normal(0, 1e-4, places.shape)
+    positions = positions + np.random.default_rng(0).normal(0, 1e-4, positions.shape)
     for step in range(400):
-        j, k = KDTree(places / sizes.max(axis=0)).query_pairs(1, p=np.inf, output_type="ndarray").T
-        apart = places[j] - places[k]
+        j, k = KDTree(positions / sizes.max(axis=0)).query_pairs(1, p=np.inf, output_type="ndarray").T
+        apart = positions[j] - positions[k]
         overlap = (sizes[j] + sizes[k]) / 2 - np.abs(apart)
         if not (hit := (overlap > 0).all(axis=1)).any():
             break
         push = np.sign(apart) * (0.6 * overlap + 0.02 * sizes.min()) * (overlap == overlap.min(axis=1, keepdims=True))
-        np.add.at(places, j[hit], push[hit])
-        np.add.at(places, k[hit], -push[hit])
-        places *= 1.01 if step > 30 else 1
-    return places
+        np.add.at(positions, j[hit], push[hit])
+        np.add.at(positions, k[hit], -push[hit])
+        positions *= 1.01 if step > 30 else 1
+    return positions
 
 
 def short_name(name: object, most: int = 24) -> str:

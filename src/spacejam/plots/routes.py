@@ -12,8 +12,8 @@ SHARED_BOW = 0.16  # between edges that share their ends
 CORNERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)])
 
 
-def routes(places: np.ndarray, boxes: np.ndarray, ends: np.ndarray, margin: float) -> list[np.ndarray]:
-    """Return each edge's points, from its source's place to its target's.
+def routes(positions: np.ndarray, boxes: np.ndarray, ends: np.ndarray, margin: float) -> list[np.ndarray]:
+    """Return each edge's points, from its source's position to its target's.
 
     `boxes`, (d, 2, 2), has each variable's lower and upper corner, which lines clear by `margin`. A line is straight
     if it can be, then a bow, and otherwise the shortest way round the boxes' corners.
@@ -23,18 +23,18 @@ def routes(places: np.ndarray, boxes: np.ndarray, ends: np.ndarray, margin: floa
     found = []
     taken: dict[tuple[int, int], list[float]] = {}
     for (a, b), first_bow in zip(ends.tolist(), _shared_bows(ends), strict=True):
-        others = np.delete(padded, [a, b], axis=0)[: len(places) * (len(places) <= ROUTED_UP_TO)]
+        others = np.delete(padded, [a, b], axis=0)[: len(positions) * (len(positions) <= ROUTED_UP_TO)]
         side = 1 if a < b else -1
         used = taken.setdefault((min(a, b), max(a, b)), [])
         for bow in first_bow + BOWS:
-            points = _bowed(places[a], places[b], side * bow)
+            points = _bowed(positions[a], positions[b], side * bow)
             is_free = all(abs(bow - other) > SHARED_BOW / 2 for other in used)
             if is_free and not crosses(points[:-1], points[1:], others).any():
                 used.append(bow)
                 break
         else:
             detours = detours or _Detours(padded, margin)
-            points = detours.between(places, a, b)
+            points = detours.between(positions, a, b)
         found.append(points)
     return found
 
@@ -52,8 +52,8 @@ def _shared_bows(ends: np.ndarray) -> np.ndarray:
     if not len(ends):
         return np.empty(0)
     pair = np.unique(np.sort(ends, axis=1), axis=0, return_inverse=True)[1].ravel()
-    place = pd.Series(pair).groupby(pair).cumcount().to_numpy()
-    return SHARED_BOW * (place - (np.bincount(pair)[pair] - 1) / 2)
+    position = pd.Series(pair).groupby(pair).cumcount().to_numpy()
+    return SHARED_BOW * (position - (np.bincount(pair)[pair] - 1) / 2)
 
 
 def _bowed(start: np.ndarray, end: np.ndarray, bow: float) -> np.ndarray:
@@ -79,25 +79,25 @@ class _Detours:
         is_hidden = crosses(np.tile(point, (len(self.corners), 1)), self.corners, boxes).any(axis=1)
         return np.where(is_hidden, np.inf, np.linalg.norm(self.corners - point, axis=1))
 
-    def between(self, places: np.ndarray, a: int, b: int) -> np.ndarray:
+    def between(self, positions: np.ndarray, a: int, b: int) -> np.ndarray:
         """Return the way from a to b. It is straight if there is none, as among boxes that overlap."""
         others = np.delete(self.boxes, [a, b], axis=0)
         size = len(self.corners)
         graph = np.full((size + 2, size + 2), np.inf)
         # Lines that shared a corner could not be told apart there, so a used corner costs more.
         graph[:size, :size] = self.lengths + 4 * self.margin * self.uses
-        graph[size, :size] = self._lengths_from(places[a], others) + 4 * self.margin * self.uses
-        graph[:size, size + 1] = self._lengths_from(places[b], others)
+        graph[size, :size] = self._lengths_from(positions[a], others) + 4 * self.margin * self.uses
+        graph[:size, size + 1] = self._lengths_from(positions[b], others)
         before = shortest_path(graph, method="D", indices=size, return_predecessors=True)[1]
         way = [before[size + 1]]
         if way[0] < 0:
-            return places[[a, b]]
+            return positions[[a, b]]
         while before[way[-1]] != size:
             way.append(before[way[-1]])
         way.reverse()
         apart = self.margin * self.uses[way, None] * self.outwards[way]
         self.uses[way] += 1
-        points = np.vstack([places[a], self.corners[way] + apart, places[b]])
+        points = np.vstack([positions[a], self.corners[way] + apart, positions[b]])
         if crosses(points[:-1], points[1:], others).any():
             points[1:-1] -= apart
         return points
@@ -110,6 +110,6 @@ def point_along(points: np.ndarray, boxes: np.ndarray, share: float) -> tuple[np
     dense = np.column_stack([np.interp(steps, distances, own) for own in points.T])
     is_inside = np.all((dense[:, None] >= boxes[:, 0]) & (dense[:, None] <= boxes[:, 1]), axis=2).any(axis=1)
     seen = np.flatnonzero(~is_inside)
-    place = int(np.clip(seen[int(share * len(seen))] if len(seen) else 100 * share, 1, 99))
-    along = dense[place + 1] - dense[place - 1]
-    return dense[place], float(np.degrees(np.arctan2(along[1], along[0])))
+    position = int(np.clip(seen[int(share * len(seen))] if len(seen) else 100 * share, 1, 99))
+    along = dense[position + 1] - dense[position - 1]
+    return dense[position], float(np.degrees(np.arctan2(along[1], along[0])))

@@ -27,7 +27,7 @@ MAX_CURVES = 6000  # edges
 MAX_POINTS, ALL_POINTS = 600, 1_200_000  # for one curve, and for all
 FONT = 13  # pixels, as in graph.js
 MARGIN = 6  # pixels between a line's middle and a variable that it passes
-STEPS = 25  # to a normal score, so that a point's place fits in a byte
+STEPS = 25  # to a normal score, so that a point's position fits in a byte
 
 
 def write_report(network: Network, path: str | Path, title: str = "Network", command: str = "") -> None:
@@ -49,19 +49,21 @@ def write_report(network: Network, path: str | Path, title: str = "Network", com
 
 
 def _content(network: Network) -> Json:
-    place = {name: k for k, name in enumerate(network.nodes.index.tolist())}
+    position = {name: k for k, name in enumerate(network.nodes.index.tolist())}
 
     def records(table: Any) -> list[Json]:
-        return [row | {end: place[row[end]] for end in ("source", "target")} for row in json_records(table)]
+        return [row | {end: position[row[end]] for end in ("source", "target")} for row in json_records(table)]
 
     reach = count_within_fdr(network.pairs["probability"].to_numpy(), max(HIGHEST_FDR, network.settings["fdr"]))
     reach = max(reach, len(network.edges))
     edges = records(network.pairs[:reach].assign(differs=differing(network, network.pairs[:reach])))
     differences = None if network.differences is None else records(network.differences)
     # A curve's columns are the variables, and then their copies at each lag.
-    pairs = [(row["source"] + row.get("lag", 0) * len(place), row["target"]) for row in [*(differences or []), *edges]]
+    pairs = [
+        (row["source"] + row.get("lag", 0) * len(position), row["target"]) for row in [*(differences or []), *edges]
+    ]
     nodes = network.nodes.to_dict("records")
-    for node, name, label in zip(nodes, place, short_names(list(place)), strict=True):
+    for node, name, label in zip(nodes, position, short_names(list(position)), strict=True):
         node |= {"variable": str(name), "label": label, "size": round(8 + 3 * node["degree"] ** 0.5)}
     _place(nodes, edges[:MAX_EDGES])
     failed = network.checks[~network.checks["passed"].astype(bool)]
@@ -110,12 +112,12 @@ def _place(nodes: list[Json], edges: list[Json]) -> None:
     boxes = np.stack([np.column_stack([-half, -radii]), np.column_stack([half, radii + FONT + 4])], axis=1)
     edge_length = 140 if len(drawn) <= 40 else 100 if len(drawn) <= ROUTED_UP_TO else 55  # pixels
     centres = separate(edge_length * layout(ends, effects, len(drawn), 1.3), np.ptp(boxes, axis=1) + 3 * MARGIN)
-    places = (centres - boxes.mean(axis=1)).round()
-    for k, (x, y) in zip(drawn, places.tolist(), strict=True):
+    positions = (centres - boxes.mean(axis=1)).round()
+    for k, (x, y) in zip(drawn, positions.tolist(), strict=True):
         nodes[k]["position"] = {"x": x, "y": -y}
-    for edge, own, points in zip(edges, ends, routes(places, places[:, None] + boxes, ends, MARGIN), strict=True):
+    for edge, own, points in zip(edges, ends, routes(positions, positions[:, None] + boxes, ends, MARGIN), strict=True):
         # Cytoscape cannot draw a line that bends within one of its own dots.
-        is_outside = (np.linalg.norm(points[:, None] - places[own], axis=2) > radii[own] + 2).all(axis=1)
+        is_outside = (np.linalg.norm(points[:, None] - positions[own], axis=2) > radii[own] + 2).all(axis=1)
         edge["bends"] = (points[is_outside] * (1, -1)).round(1).tolist()
 
 

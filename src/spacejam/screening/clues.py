@@ -56,21 +56,21 @@ def find_clues(table: pd.DataFrame, takes_categories: bool = True) -> Clues:
     is_named = [any(own.fullmatch(str(name)) for own in (_TIME_NAME, SUBJECT_NAME, _CLUSTER_NAME)) for name in names]
     is_number = [dtype.kind in "fiub" for dtype in table.dtypes]
     # The likeliest first: by name, then words, and last the numbers at the table's two ends.
-    places = sorted(range(table.shape[1]), key=lambda k: (not is_named[k], is_number[k], min(k, table.shape[1] - k)))
-    for place in places[: 2 * MAX_CLUES]:
-        name = names[place]
-        column = table.iloc[:, place]
-        is_measured = is_number[place] and has_fraction(column.to_numpy(float, na_value=np.nan)).any()
-        if (is_measured and not is_named[place]) or column.hasnans or holds_collections(column):
+    indices = sorted(range(table.shape[1]), key=lambda k: (not is_named[k], is_number[k], min(k, table.shape[1] - k)))
+    for index in indices[: 2 * MAX_CLUES]:
+        name = names[index]
+        column = table.iloc[:, index]
+        is_measured = is_number[index] and has_fraction(column.to_numpy(float, na_value=np.nan)).any()
+        if (is_measured and not is_named[index]) or column.hasnans or holds_collections(column):
             continue
-        is_dates = column.dtype.kind in "mM" or (not is_number[place] and looks_like_dates(column))
+        is_dates = column.dtype.kind in "mM" or (not is_number[index] and looks_like_dates(column))
         if is_dates or _TIME_NAME.fullmatch(str(name)):
             with suppress(InputError):
                 clues.times[name] = read_times(name, column)
         if not is_dates and not is_measured:
-            codes = pd.factorize(column, sort=is_number[place])[0]
-            is_batch = not (takes_categories or is_number[place]) and 1 < codes.max() + 1 <= MIN_SUBJECTS
-            if is_batch or _may_be_subjects(str(name), codes, is_number[place]):
+            codes = pd.factorize(column, sort=is_number[index])[0]
+            is_batch = not (takes_categories or is_number[index]) and 1 < codes.max() + 1 <= MIN_SUBJECTS
+            if is_batch or _may_be_subjects(str(name), codes, is_number[index]):
                 clues.subjects[name] = codes
     return clues
 

@@ -38,17 +38,17 @@ def _filled_value(column: np.ndarray) -> float | None:
         return None
     is_fraction = has_fraction(values)
     is_off_scale = is_fraction.sum() == 1 and len(values) > 4
-    place = is_fraction.argmax() if is_off_scale else counts.argmax()
-    around = np.delete(counts, place)[max(place - AROUND, 0) : place + AROUND]
-    is_spike = AROUND <= place < len(values) - AROUND and counts[place] >= SPIKE * around.max()
-    if counts[place] < max(MIN_FILLED, MIN_FILLED_SHARE * counts.sum()) or not (is_spike or is_off_scale):
+    index = is_fraction.argmax() if is_off_scale else counts.argmax()
+    around = np.delete(counts, index)[max(index - AROUND, 0) : index + AROUND]
+    is_spike = AROUND <= index < len(values) - AROUND and counts[index] >= SPIKE * around.max()
+    if counts[index] < max(MIN_FILLED, MIN_FILLED_SHARE * counts.sum()) or not (is_spike or is_off_scale):
         return None
-    others = np.repeat(np.delete(values, place), np.delete(counts, place))
+    others = np.repeat(np.delete(values, index), np.delete(counts, index))
     rounding = np.diff(values).min()
     tolerance = max(NEAR_CENTRE * np.subtract(*np.quantile(others, [0.75, 0.25])), 0 if is_off_scale else rounding)
-    is_mean = abs(values[place] - others.mean()) < tolerance
-    is_median = abs(np.mean(others < values[place]) - 0.5) < NEAR_CENTRE / 2
-    return float(values[place]) if is_mean or is_median else None
+    is_mean = abs(values[index] - others.mean()) < tolerance
+    is_median = abs(np.mean(others < values[index]) - 0.5) < NEAR_CENTRE / 2
+    return float(values[index]) if is_mean or is_median else None
 
 
 def selected_by_total(X: np.ndarray) -> list[WarningMessage]:

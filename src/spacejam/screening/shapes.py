@@ -107,10 +107,10 @@ def _measurements(names: list[str], values: np.ndarray) -> list[str]:
             families[name[: match.end()] + "*"].append(k)
             families["*" + name[match.start() :]].append(k)
     alike = {
-        entry: places
-        for entry, places in families.items()
-        if MIN_SAMPLES <= len(places) < len(names)
-        and np.isfinite(sizes[places]).any()
+        entry: indices
+        for entry, indices in families.items()
+        if MIN_SAMPLES <= len(indices) < len(names)
+        and np.isfinite(sizes[indices]).any()
         and re.search("[A-Za-z]{3}", entry)
     }
     if not alike:
@@ -125,7 +125,7 @@ def _measurements(names: list[str], values: np.ndarray) -> list[str]:
         distinct.setdefault(tuple(alike[entry]), entry)
     best = next(iter(distinct))
     apart = np.abs(np.delete(sizes, best) - np.nanmedian(sizes[list(best)])) > np.log(OTHER_SCALE)
-    return [entry for places, entry in distinct.items() if len(places) == len(best)] if apart.mean() >= 0.5 else []
+    return [entry for indices, entry in distinct.items() if len(indices) == len(best)] if apart.mean() >= 0.5 else []
 
 
 def long_table_warning(table: pd.DataFrame) -> list[WarningMessage]:

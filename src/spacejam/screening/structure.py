@@ -36,13 +36,13 @@ def nested_names(names: Sequence[Any]) -> list[WarningMessage]:
 def never_together(is_seen: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     """Return two sets of columns that never share a row, each seen often enough for that to be no chance; or None."""
     counts = is_seen.sum(axis=0)
-    places = np.flatnonzero(counts < len(is_seen))[:WIDEST]
-    seen = is_seen[:, places].astype(np.float32)
-    apart = (seen.T @ seen == 0) & (np.outer(counts[places], counts[places]) > 10 * len(is_seen))
+    indices = np.flatnonzero(counts < len(is_seen))[:WIDEST]
+    seen = is_seen[:, indices].astype(np.float32)
+    apart = (seen.T @ seen == 0) & (np.outer(counts[indices], counts[indices]) > 10 * len(is_seen))
     if not apart.any():
         return None
     first = apart.sum(axis=1).argmax()
-    return places[apart[:, apart[first]].all(axis=1)], places[apart[first]]
+    return indices[apart[:, apart[first]].all(axis=1)], indices[apart[first]]
 
 
 def apart_warning(X: np.ndarray, names: Sequence[Any]) -> list[WarningMessage]:

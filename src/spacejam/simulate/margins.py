@@ -25,10 +25,10 @@ class Margin:
     def at(self, quantiles: np.ndarray) -> np.ndarray:
         """Return the values at those quantiles, which lie from 0 to 1."""
         n = len(self.values)
-        places = (quantiles * n).astype(int).clip(max=n - 1)
+        positions = (quantiles * n).astype(int).clip(max=n - 1)
         between = np.interp(quantiles * n - 0.5, np.arange(n), self.values)
         between = between if self.decimals is None else between.round(self.decimals)
-        return np.where(self.is_spread[places], between, self.values[places])
+        return np.where(self.is_spread[positions], between, self.values[positions])
 
     def scores_of(self, values: np.ndarray) -> np.ndarray:
         """Return the normal scores that those values would have in the real column."""

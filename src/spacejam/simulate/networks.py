@@ -40,8 +40,8 @@ def read_network(name: str) -> tuple[list[Any], np.ndarray]:
     else:
         model = _read_bif(examples / f"{name}.bif.gz" if name in DISCRETE else Path(name))
     laws = sorted(model.get_cpds(), key=lambda law: law.variable)
-    place = {law.variable: k for k, law in enumerate(laws)}
-    edges = np.array(sorted([place[parent], place[child]] for parent, child in model.edges))
+    index = {law.variable: k for k, law in enumerate(laws)}
+    edges = np.array(sorted([index[parent], index[child]] for parent, child in model.edges))
     order = causal_order(edges, len(laws))
     return [laws[k] for k in order], np.unique(np.argsort(order)[edges], axis=0)
 

@@ -94,7 +94,7 @@ class Twin:
                 raise InputError(f"column {name!r} has {count} values, and a twin needs {MIN_ROWS}")
 
     def _columns(self, nodes: list[Any]) -> list[int]:
-        """Return the places of some columns, which are given by their numbers or else by their names."""
+        """Return the indices of some columns, which are given by their numbers or else by their names."""
         if all(node in range(len(self._names)) for node in nodes):
             return list(map(int, nodes))
         for node in nodes:
@@ -105,8 +105,8 @@ class Twin:
     def _dag(self, graph: Any) -> np.ndarray:
         if not hasattr(graph, "is_directed") or not graph.is_directed():
             raise InputError(f"a twin's graph must be a NetworkX DiGraph, not {type(graph).__name__}")
-        place = dict(zip(graph, self._columns(list(graph)), strict=True))
-        return np.array(sorted({(place[a], place[b]) for a, b in graph.edges()}), np.int64).reshape(-1, 2)
+        index = dict(zip(graph, self._columns(list(graph)), strict=True))
+        return np.array(sorted({(index[a], index[b]) for a, b in graph.edges()}), np.int64).reshape(-1, 2)
 
     def _features(self, rows: np.ndarray, j: int) -> np.ndarray:
         """Return the features of j's parents in those rows, with NaN where a parent is missing."""

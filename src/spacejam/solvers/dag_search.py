@@ -187,8 +187,8 @@ def _copy_rows(source: Search, target: Search, rows: np.ndarray) -> None:
                 target.counts[j, kind] = source.counts[j, kind]
                 for k in range(len(rows)):
                     target.fit[j, kind, k], target.gain[j, kind, k] = (source.fit[j, kind, k], source.gain[j, kind, k])
-            for place in range(MAX_PARENTS):
-                target.parents[j, place] = source.parents[j, place]
+            for position in range(MAX_PARENTS):
+                target.parents[j, position] = source.parents[j, position]
 
 
 @kernel

@@ -25,9 +25,9 @@ trailing_zeros: Any = intrinsic(_lowest_set_bit)
 
 class Columns(NamedTuple):
     values: np.ndarray  # (d, n)
-    rank: np.ndarray  # (d, n): each row's place in its sorted column
-    row: np.ndarray  # (d, n): the row at each place
-    ordered: np.ndarray  # (d, n): the value at each place
+    rank: np.ndarray  # (d, n): each row's position in its sorted column
+    row: np.ndarray  # (d, n): the row at each position
+    ordered: np.ndarray  # (d, n): the value at each position
     bit: np.ndarray  # (n, d): the bit at each rank; empty unless the rows fit in one word
 
 
@@ -121,21 +121,21 @@ def _grow(
                 bits[0] = words[k]
             else:
                 for a in range(begin, end):
-                    place = np.uint64(rank[k, rows[a]])
-                    bits[place >> np.uint64(6)] |= ONE << (place & np.uint64(63))
+                    position = np.uint64(rank[k, rows[a]])
+                    bits[position >> np.uint64(6)] |= ONE << (position & np.uint64(63))
             below, left_sum, last = np.uint64(0), 0.0, np.uint64(0)
             for word in range(len(bits)):
                 remaining, bits[word] = bits[word], 0
                 while remaining:
-                    place = np.uint64(64 * word) + trailing_zeros(remaining)
+                    position = np.uint64(64 * word) + trailing_zeros(remaining)
                     remaining &= remaining - ONE
                     gain = left_sum * left_sum * scale[below]
                     if gain > best:  # noqa: SIM102 (nested, the rare second test stays out of the hot loop)
-                        if ordered[k, place] > ordered[k, last]:
-                            best, feature, threshold = gain, k, 0.5 * (ordered[k, place] + ordered[k, last])
-                    below += count[row_at[k, place]]
-                    left_sum += centred[row_at[k, place]]
-                    last = place
+                        if ordered[k, position] > ordered[k, last]:
+                            best, feature, threshold = gain, k, 0.5 * (ordered[k, position] + ordered[k, last])
+                    below += count[row_at[k, position]]
+                    left_sum += centred[row_at[k, position]]
+                    last = position
         if feature < 0:
             continue
         middle = begin
@@ -188,8 +188,8 @@ def _routes(values: np.ndarray, tree: Tree, rows: np.ndarray, donors: np.ndarray
     waiting, remaining = np.arange(size).astype(np.uint32), size if feature[0] >= 0 else 0
     while remaining:
         turn, remaining = remaining, 0
-        for place in range(turn):
-            a = waiting[place]
+        for position in range(turn):
+            a = waiting[position]
             node = at[a]
             k = np.uint32(feature[node])
             goes_right, donor_goes_right = values[k, rows[a]] > value[node], values[k, donors[a]] > value[node]
@@ -213,8 +213,8 @@ def _follow(values: np.ndarray, tree: Tree, rows: np.ndarray, donors: np.ndarray
         remaining += feature[detours[t, 2]] >= 0
     while remaining:
         turn, remaining = remaining, 0
-        for place in range(turn):
-            t = waiting[place]
+        for position in range(turn):
+            t = waiting[position]
             a, k, node = detours[t, 0], detours[t, 1], detours[t, 2]
             own = np.uint32(feature[node])
             detours[t, 2] = node = left[node] + (values[own, donors[a] if own == k else rows[a]] > value[node])

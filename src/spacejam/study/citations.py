@@ -31,10 +31,10 @@ class Reference(NamedTuple):
         if start[1].isdigit():
             return start[1]
         depth = 0
-        for place in range(start.end(), len(self.bibtex)):
-            letter = self.bibtex[place]
+        for position in range(start.end(), len(self.bibtex)):
+            letter = self.bibtex[position]
             if depth == 0 and letter == {"{": "}", '"': '"'}[start[1]]:
-                return self.bibtex[start.end() : place].strip()
+                return self.bibtex[start.end() : position].strip()
             depth += (letter == "{") - (letter == "}")
         return ""
 

@@ -67,8 +67,8 @@ def matching(what: str, entry: str, names: Collection[str], others: Collection[s
 
 
 def chosen_samples(entries: Sequence[str], names: Sequence[str], notes: list[Note]) -> list[int]:
-    """Return the places of the samples that any of the entries matches."""
+    """Return the indices of the samples that any of the entries matches."""
     chosen = {name for entry in entries for name in matching("sample", entry, names)}
-    places = [k for k, name in enumerate(names) if name in chosen]
-    notes.append(f"kept the {len(places)} of {len(names)} samples that match {listing(map(repr, entries))}")
-    return places
+    indices = [k for k, name in enumerate(names) if name in chosen]
+    notes.append(f"kept the {len(indices)} of {len(names)} samples that match {listing(map(repr, entries))}")
+    return indices

@@ -76,13 +76,13 @@ def as_if_precision(ends: np.ndarray, values: np.ndarray, d: int) -> np.ndarray 
 
 
 def _diagonal(ends: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Return the places of the positive entries on the diagonal."""
+    """Return the indices of the positive entries on the diagonal."""
     return np.flatnonzero((ends[:, 0] == ends[:, 1]) & (values > 0) & np.isfinite(values))
 
 
 def _scales(ends: np.ndarray, values: np.ndarray, d: int) -> np.ndarray | None:
     """Return the geometric mean of each entry's two on the diagonal, if all those are positive."""
-    places = _diagonal(ends, values)
+    indices = _diagonal(ends, values)
     roots = np.zeros(d)
-    roots[ends[places, 0]] = np.sqrt(values[places])
+    roots[ends[indices, 0]] = np.sqrt(values[indices])
     return roots[ends].prod(axis=1) if roots.all() else None

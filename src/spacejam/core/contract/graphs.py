@@ -156,8 +156,8 @@ def _entries(graph: Any, d: int, keep_zeros: bool) -> tuple[np.ndarray, np.ndarr
             any(isinstance(node, str) for node in graph)
             and (columns := columns_of(list(graph), d, may_lack=True)) is not None
         ):
-            place = dict(zip(graph, columns.tolist(), strict=True))
-            edges = [(place[j], place[k], weight) for j, k, weight in edges]
+            index = dict(zip(graph, columns.tolist(), strict=True))
+            edges = [(index[j], index[k], weight) for j, k, weight in edges]
         edges += [] if graph.is_directed() else [(k, j, weight) for j, k, weight in edges]
         return np.array([edge[:2] for edge in edges]).reshape(-1, 2), np.array([e[2] for e in edges], dtype=float)
     if hasattr(graph, "columns") and hasattr(graph, "iloc"):

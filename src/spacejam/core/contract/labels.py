@@ -32,11 +32,11 @@ def columns_of(labels: Sequence[Any], d: int, may_lack: bool = False) -> np.ndar
     """
     if len(labels) != d and not (may_lack and len(labels) < d):
         return None
-    place = {str(name): k for k, name in enumerate(_NAMES.get())}
-    are_own = len(place) == d and len(set(map(str, labels)) & place.keys()) == len(labels)
+    index = {str(name): k for k, name in enumerate(_NAMES.get())}
+    are_own = len(index) == d and len(set(map(str, labels)) & index.keys()) == len(labels)
     counted = _counted(labels, d)
-    if are_own and (counted is None or _counted(list(place), d) is None):  # CD4 and CD8 are no counts
-        return np.array([place[str(label)] for label in labels])
+    if are_own and (counted is None or _counted(list(index), d) is None):  # CD4 and CD8 are no counts
+        return np.array([index[str(label)] for label in labels])
     return counted
 
 

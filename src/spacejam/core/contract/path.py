@@ -108,7 +108,7 @@ class GraphPath:
         Parameters
         ----------
         i : int
-            The graph's place on the path, from 0.
+            The graph's index on the path, from 0.
 
         Returns
         -------
@@ -123,7 +123,7 @@ class GraphPath:
         Parameters
         ----------
         i : int
-            The graph's place on the path, from 0.
+            The graph's index on the path, from 0.
 
         Returns
         -------
@@ -138,7 +138,7 @@ class GraphPath:
         Parameters
         ----------
         i : int
-            The graph's place on the path, from 0.
+            The graph's index on the path, from 0.
 
         Returns
         -------

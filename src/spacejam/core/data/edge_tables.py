@@ -9,18 +9,18 @@ _TARGET = re.compile(r"target(gene)?|tgt|dst|to|child|effect|regulated|head|(gen
 
 
 def end_columns(headings: Sequence[Any]) -> tuple[int | None, int | None]:
-    """Return the places of the headings that name the source and the target, each None if there is none.
+    """Return the indices of the headings that name the source and the target, each None if there is none.
 
     An effect may be the target or its size, so any other name for the target comes first.
     """
     plain = [re.sub(r"[\W_]+", "", str(heading).casefold()) for heading in headings]
-    places = sorted(range(len(plain)), key=lambda k: plain[k] == "effect")
-    source, target = (next((k for k in places if words.fullmatch(plain[k])), None) for words in (_SOURCE, _TARGET))
+    indices = sorted(range(len(plain)), key=lambda k: plain[k] == "effect")
+    source, target = (next((k for k in indices if words.fullmatch(plain[k])), None) for words in (_SOURCE, _TARGET))
     return source, target
 
 
 def ends_or_first(headings: Sequence[Any]) -> tuple[int, int]:
-    """Return the places of the source and the target. An end that no heading names is the first column that is left."""
+    """Return the indices of the source and the target. An end that no heading names is the first column left."""
     source, target = end_columns(headings)
     left = (k for k in range(len(headings) + 2) if k not in (source, target))
     return next(left) if source is None else source, next(left) if target is None else target

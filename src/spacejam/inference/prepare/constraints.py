@@ -26,11 +26,11 @@ class NameLookup:
     names: list[Any]
 
     def __post_init__(self) -> None:
-        self.places = {level_name(name): k for k, name in enumerate(self.names)}
+        self.indices = {level_name(name): k for k, name in enumerate(self.names)}
 
     def find(self, name: Any) -> int:
-        """Return the variable's place, or -1."""
-        return self.places.get(level_name(name), self.places.get(level_name(name).strip(), -1))
+        """Return the variable's index, or -1."""
+        return self.indices.get(level_name(name), self.indices.get(level_name(name).strip(), -1))
 
 
 def read_targets(name: Any, column: pd.Series, names: NameLookup, notes: list[Note]) -> np.ndarray:
@@ -77,8 +77,8 @@ def read_forbidden(forbid: Any, names: NameLookup, notes: list[Note]) -> np.ndar
     for pair in pairs:
         if isinstance(pair, str | Set | Mapping) or not hasattr(pair, "__len__") or len(pair) != 2:
             raise InputError(f"forbid takes a list of (source, target) pairs, as in [('a', 'b')]; it has {pair!r}")
-    places = np.array([[names.find(end) for end in pair] for pair in pairs], np.int64).reshape(-1, 2)
-    known = places[(places >= 0).all(axis=1)]
+    indices = np.array([[names.find(end) for end in pair] for pair in pairs], np.int64).reshape(-1, 2)
+    known = indices[(indices >= 0).all(axis=1)]
     if pairs:
         _account_for("forbid", [end for pair in pairs for end in pair], len(known) > 0, names, notes)
     return known[known[:, 0] != known[:, 1]]

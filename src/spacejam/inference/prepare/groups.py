@@ -20,7 +20,7 @@ class Groups:
 
     column: Any  # its name
     names: list[str]
-    codes: np.ndarray  # (n,): each row's place in `names`
+    codes: np.ndarray  # (n,): each row's index in `names`
     labels: pd.Series  # the column itself, with its spelling mended
 
     @property

@@ -121,10 +121,10 @@ class Curves:
         return ", adjusted and spaced by rank" if adjusted else "" if self.is_discrete(k) else ", spaced by rank"
 
     def ticks(self, k: int) -> list[tuple[float, str]]:
-        """Return places among k's scores, with its values or words there."""
+        """Return positions among k's scores, with its values or words there."""
         values, first = np.unique(self.imputed[:, k], return_index=True)
-        places = self.scores[first, k]
+        positions = self.scores[first, k]
         words = self._words(k)
-        wanted = places if self.is_discrete(k) else np.linspace(places[0], places[-1], 5)
-        nearest = np.unique(np.abs(places - wanted[:, None]).argmin(axis=1))
-        return [(float(places[i]), words.get(values[i]) or f"{float(f'{values[i]:.3g}'):g}") for i in nearest]
+        wanted = positions if self.is_discrete(k) else np.linspace(positions[0], positions[-1], 5)
+        nearest = np.unique(np.abs(positions - wanted[:, None]).argmin(axis=1))
+        return [(float(positions[i]), words.get(values[i]) or f"{float(f'{values[i]:.3g}'):g}") for i in nearest]

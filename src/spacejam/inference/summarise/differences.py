@@ -58,7 +58,7 @@ def differences(sampled: Sampled, fdr: float) -> pd.DataFrame:
     probability = _probability(log_bf, _chance_of_edge(pairs, pooled, len(table.names)))
     chosen = np.argsort(-probability, kind="stable")[: count_within_fdr(probability, fdr)]
     ends = named_ends(table, pairs[chosen], table.constraints.allows(*pairs[chosen].T))
-    kinds = [_kind(found[place].effects, found[place].errors) for place in chosen]
+    kinds = [_kind(found[index].effects, found[index].errors) for index in chosen]
     effects = [contrast(groups, j, k, other_neighbours(neighbours, j, k)).effects for j, k in pairs[chosen].tolist()]
     names = [f"effect_{name}" for name in table.groups.names]
     columns = ends | {"probability": probability[chosen], "difference": kinds} | lag_column(table, pairs[chosen])

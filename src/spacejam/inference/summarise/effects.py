@@ -67,7 +67,7 @@ class Effects:
             -free_rows * np.log1p(-by_line.clip(max=1 - 1e-12)) < 2 * np.log(self.n)
         )
         if needs_curve.any():
-            own_given = [given[place] for place in np.flatnonzero(needs_curve)]
+            own_given = [given[index] for index in np.flatnonzero(needs_curve)]
             by_cubic[needs_curve] = np.maximum(by_cubic[needs_curve], self._by_values(pairs[needs_curve], own_given))
 
         deviance_saved = free_rows * np.log(np.maximum(1 - by_line, 1e-12) / np.maximum(1 - by_cubic, 1e-12))
@@ -75,14 +75,14 @@ class Effects:
         curved = (by_line < by_cubic / 2) & (needs_curve | (deviance_saved > bic_penalty))
         effect = np.where(curved, np.sqrt(by_cubic), correlation)
         categorical = self.has_levels[pairs].any(axis=1)
-        for place in np.flatnonzero(curved & ~categorical & (probability >= LIKELY)):
-            response, predictor = pairs[place, ::-1] if is_second_on_first[place] else pairs[place]
+        for index in np.flatnonzero(curved & ~categorical & (probability >= LIKELY)):
+            response, predictor = pairs[index, ::-1] if is_second_on_first[index] else pairs[index]
             _, x, y = self.curves.partial_residuals(response, predictor)
             if sign := monotone_sign(x, y):
-                effect[place] *= sign
-                curved[place] = False
-        for place in np.flatnonzero(categorical):
-            effect[place] = self._association(pairs[place, 0], pairs[place, 1], given[place])
+                effect[index] *= sign
+                curved[index] = False
+        for index in np.flatnonzero(categorical):
+            effect[index] = self._association(pairs[index, 0], pairs[index, 1], given[index])
         return effect, np.select([categorical, curved, effect >= 0], ["categorical", "curved", "rising"], "falling")
 
     def residuals(self, j: int, k: int) -> np.ndarray:

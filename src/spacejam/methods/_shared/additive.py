@@ -64,8 +64,8 @@ def allowed_pairs(
         permitted = permitted | permitted.T if undirected else permitted
         rules.append(lambda j, k: permitted[np.ix_(j, k)])
     if order is not None:
-        place = np.argsort(order)
-        rules.append(lambda j, k: place[j, None] > place[k])
+        position = np.argsort(order)
+        rules.append(lambda j, k: position[j, None] > position[k])
     if groups is not None:
         rules.append(lambda j, k: groups[j, None] == groups[k])
     return (lambda j, k: np.logical_and.reduce([rule(j, k) for rule in rules])) if rules else None

@@ -17,16 +17,16 @@ def sort_and_regress(X: np.ndarray, keys: np.ndarray, rng: np.random.Generator) 
     n, d = Z.shape
     order = np.lexsort([rng.permutation(d), keys.round(DECIMALS)])
     dag = np.zeros((d, d), bool)
-    for place in range(1, d):
-        earlier = Z[:, order[:place]]
-        response = Z[:, order[place]]
-        if place < n / 2:
+    for position in range(1, d):
+        earlier = Z[:, order[:position]]
+        response = Z[:, order[position]]
+        if position < n / 2:
             slopes = np.linalg.lstsq(earlier, response)[0]
-            noise = np.sum((response - earlier @ slopes) ** 2) / (n - place - 1)
+            noise = np.sum((response - earlier @ slopes) ** 2) / (n - position - 1)
         else:  # too few rows for least squares to give weights or a variance
-            slopes = np.ones(place)
+            slopes = np.ones(position)
             noise = 1.0
         with warnings.catch_warnings(action="ignore"):  # of collinear columns
             lasso = LassoLarsIC("bic", noise_variance=max(noise, 1e-12)).fit(earlier * np.abs(slopes), response)
-        dag[order[:place], order[place]] = lasso.coef_ != 0
+        dag[order[:position], order[position]] = lasso.coef_ != 0
     return dag

@@ -8,6 +8,6 @@ from spacejam.core.contract.method import method
 @method(returns="scores", gaps=True, orients=True, target="any")
 def fit(X: np.ndarray, *, arrows: bool = False) -> np.ndarray:
     """Control: columns that stand near each other are joined, from left to right."""
-    place = np.arange(X.shape[1])
-    nearness = 1 / np.abs(place[:, None] - place).clip(1)
+    position = np.arange(X.shape[1])
+    nearness = 1 / np.abs(position[:, None] - position).clip(1)
     return np.triu(nearness) if arrows else nearness

@@ -145,13 +145,13 @@ def _squares(draw: Errors, rows: float) -> tuple[np.ndarray, np.ndarray]:
     errors = _unit_errors(draw)
     d = errors.shape[1]
     partners = np.unique(np.linspace(0, d - 1, MAX_PARTNERS).astype(int))
-    place = np.full(d, -1)
-    place[partners] = np.arange(len(partners))
+    index = np.full(d, -1)
+    index[partners] = np.arange(len(partners))
     squares = (rows - 1) * np.square(errors.T @ errors[:, partners])
     edges = draw.dag[draw.dag[:, 0] < d]
     joined = np.vstack([edges, edges[:, ::-1], np.column_stack([partners, partners])])
-    joined = joined[place[joined[:, 1]] >= 0]
-    squares[joined[:, 0], place[joined[:, 1]]] = np.nan
+    joined = joined[index[joined[:, 1]] >= 0]
+    squares[joined[:, 0], index[joined[:, 1]]] = np.nan
     return squares, partners
 
 

@@ -104,12 +104,12 @@ def _strongest_test(features: Features, errors: np.ndarray) -> np.ndarray:
         children = np.flatnonzero(features.design_of[: features.modelled] == design)
         for batch in np.array_split(children, 1 + len(children) * d // CELLS):
             slots = np.concatenate([np.arange(features.start[j], features.start[j + 1]) for j in batch])
-            places = np.searchsorted(batch, features.child[slots]), features.parent[slots]
+            indices = np.searchsorted(batch, features.child[slots]), features.parent[slots]
             for response in errors, sizes:
                 centred = response[:, batch] - response[:, batch].mean(axis=0)
                 centred = (centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)).astype(np.float32)
                 for own in terms:
-                    strength[slots] = np.maximum(strength[slots], np.square((centred.T @ own.T)[places]))
+                    strength[slots] = np.maximum(strength[slots], np.square((centred.T @ own.T)[indices]))
     if features.blocks:  # a category's numbers only name its levels
         strength[features.blocks.size[features.parent] > 0] = 0
     return features.effective_rows * strength

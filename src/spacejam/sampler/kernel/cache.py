@@ -53,13 +53,13 @@ def _family_key(prior: Prior, state: State, j: int) -> Any:
 @lean_inline
 def _longest_unused(last_used: np.ndarray, now: int) -> int:
     """Return the place of the family that was used longest ago."""
-    place = 0
+    position = 0
     oldest = now
     for k in range(len(last_used)):
         if last_used[k] < oldest:
-            place = k
+            position = k
             oldest = last_used[k]
-    return place
+    return position
 
 
 @lean_inline
@@ -78,11 +78,11 @@ def _look_up(problem: Problem, prior: Prior, state: State, j: int, workspace: Wo
         keys[found] = key
         cache.current[j] = found
         log_bf = cache.log_bf[log_bf_start(problem, state, j, cache) :]
-        # Place -1 scores all terms against the whole family. One call serves both cases, so it is compiled once.
-        for place in range(-1, state.n_parents[j] + state.n_outliers[j]):
-            only = NONE if place < 0 else term_at(problem, state, j, place)
+        # Position -1 scores all terms against the whole family. One call serves both cases, so it is compiled once.
+        for position in range(-1, state.n_parents[j] + state.n_outliers[j]):
+            only = NONE if position < 0 else term_at(problem, state, j, position)
             score_terms(problem.blocks, problem, prior, state, j, only, log_bf, workspace)
-            if place < 0:
+            if position < 0:
                 copy(workspace.fit, cache.fits[j, found], FIT_SIZE)
     cache.current[j] = found
     last_used[found] = now

@@ -27,15 +27,15 @@ class ChainData:
         self.problem = Problem(singles, gram, features.design_of, factors, *slots, *variables, rich)
         self.responses: dict[
             int, tuple[np.ndarray, np.ndarray]
-        ] = {}  # by whitened design: their places, and the vectors
+        ] = {}  # by whitened design: their indices, and the vectors
         if features.tied.size:
             self._break_ties(rng)
 
     def set_factors(self, factors: np.ndarray) -> None:
         """Write in a draw of the factors, (n, k)."""
-        places = len(self.features.matrix) + np.arange(self.problem.factors)
+        positions = len(self.features.matrix) + np.arange(self.problem.factors)
         for design in range(self.features.design_of.max() + 1):
-            self._write(design, places, self.features.unit_vectors(factors.T[None], design)[0])
+            self._write(design, positions, self.features.unit_vectors(factors.T[None], design)[0])
 
     def _break_ties(self, rng: np.random.Generator) -> None:
         features = self.features
@@ -45,20 +45,20 @@ class ChainData:
             vectors = untied[designs == design]
             if features.whitening is not None:
                 vectors = features.unit_vectors(features.whitened(vectors, design)[:, None], design)[:, 0]
-            places = RESPONSE_FEATURE * len(features.design_of) + features.tied[designs == design]
-            self._write(design, places, vectors)
-            self.responses[design] = places, vectors
+            positions = RESPONSE_FEATURE * len(features.design_of) + features.tied[designs == design]
+            self._write(design, positions, vectors)
+            self.responses[design] = positions, vectors
 
-    def _write(self, design: int, places: np.ndarray, vectors: np.ndarray) -> None:
+    def _write(self, design: int, positions: np.ndarray, vectors: np.ndarray) -> None:
         """Put unit vectors in the place of some features, or their products in the place of those features'."""
         if not len(self.problem.gram):
-            self.problem.features[design, places] = vectors
+            self.problem.features[design, positions] = vectors
             return
         gram = self.problem.gram[design]
         shared = self.features.vectors(design)
-        gram[places, : len(shared)] = vectors.astype(shared.dtype) @ shared.T
+        gram[positions, : len(shared)] = vectors.astype(shared.dtype) @ shared.T
         if design in self.responses:
-            own_places, own_vectors = self.responses[design]
-            gram[np.ix_(places, own_places)] = vectors @ own_vectors.T
-        gram[np.ix_(places, places)] = vectors @ vectors.T
-        gram[:, places] = gram[places].T
+            own_positions, own_vectors = self.responses[design]
+            gram[np.ix_(positions, own_positions)] = vectors @ own_vectors.T
+        gram[np.ix_(positions, positions)] = vectors @ vectors.T
+        gram[:, positions] = gram[positions].T

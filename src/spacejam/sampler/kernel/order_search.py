@@ -1,8 +1,8 @@
 """A search over the variables' orders for a linear DAG of low BIC, from which a chain can start.
 
 With very strong effects, a chain that fell into a wrong order covers it with extra edges, and no move of a few edges
-leads out. This search takes one variable at a time to its best place in the order, and lets every family regrow on the
-way (Andrews et al. 2023). Each child keeps its Gram matrix *swept* on its parents, in which the gain from adding or
+leads out. This search takes one variable at a time to its best position in the order, and lets every family regrow on
+the way (Andrews et al. 2023). Each child keeps its Gram matrix *swept* on its parents, in which the gain from adding or
 dropping any one parent can be read off.
 """
 
@@ -25,7 +25,7 @@ class OrderSearch(NamedTuple):
     allowed: np.ndarray  # (m, d): whether the column may be the child's parent
     is_parent: np.ndarray  # (m, d)
     order: np.ndarray  # (m,)
-    place: np.ndarray  # (d,): in that order, or -1
+    position: np.ndarray  # (d,): in that order, or -1
     penalty: float  # for each parent, against the log of the residual sum of squares
     max_parents: int
 
@@ -45,7 +45,7 @@ def searched_dag(
         search.order[:] = best_order
         shuffled = rng.choice(m, min(m, 2 + int(np.log(m))), replace=False)
         search.order[shuffled] = search.order[np.roll(shuffled, 1)]
-        search.place[search.order] = np.arange(m)
+        search.position[search.order] = np.arange(m)
         score = _climb(search, np.array([rng.integers(2**63)], np.uint64))
         if score < best_score:
             best_score = score
@@ -80,7 +80,7 @@ def _regrow(search: OrderSearch, j: int) -> float:
     is_parent = search.is_parent[j]
     size = 0
     for k in range(len(is_parent)):
-        if is_parent[k] and search.place[k] > search.place[j]:
+        if is_parent[k] and search.position[k] > search.position[j]:
             _toggle(search, j, k)
         size += is_parent[k]
     price = np.exp(search.penalty)
@@ -89,7 +89,7 @@ def _regrow(search: OrderSearch, j: int) -> float:
         best = NONE
         best_left = left * (1 - MIN_GAIN)
         for k in range(len(is_parent)):
-            is_free = search.allowed[j, k] and search.place[k] < search.place[j] and size < search.max_parents
+            is_free = search.allowed[j, k] and search.position[k] < search.position[j] and size < search.max_parents
             if is_parent[k] or (is_free and swept[k, k] > MIN_LEFT):
                 changed = max(swept[j, j] - swept[j, k] * swept[k, j] / swept[k, k], 0) + MIN_LEFT
                 changed = changed / price if is_parent[k] else changed * price
@@ -104,22 +104,22 @@ def _regrow(search: OrderSearch, j: int) -> float:
 
 
 @lean_helper
-def _exchange(search: OrderSearch, place: int) -> float:
-    """Exchange the variables at that place and the next, and return the change in the score."""
-    first = search.order[place]
-    second = search.order[place + 1]
+def _exchange(search: OrderSearch, position: int) -> float:
+    """Exchange the variables at that position and the next, and return the change in the score."""
+    first = search.order[position]
+    second = search.order[position + 1]
     before = _regrow(search, first) + _regrow(search, second)
-    search.order[place] = second
-    search.order[place + 1] = first
-    search.place[second] = place
-    search.place[first] = place + 1
+    search.order[position] = second
+    search.order[position + 1] = first
+    search.position[second] = position
+    search.position[first] = position + 1
     return _regrow(search, first) + _regrow(search, second) - before
 
 
 @lean_kernel
 @watching(uniform, OrderSearch)  # an older cache names that class otherwise, and Numba would fail to read it
 def _climb(search: OrderSearch, counter: np.ndarray) -> float:
-    """Move each variable in turn to its best place, until a pass gains nothing. Return the score."""
+    """Move each variable in turn to its best position, until a pass gains nothing. Return the score."""
     m = len(search.order)
     last = np.inf
     while True:
@@ -130,16 +130,16 @@ def _climb(search: OrderSearch, counter: np.ndarray) -> float:
             return score
         last = score
         for j in range(m):
-            for place in range(search.place[j] - 1, -1, -1):
-                _exchange(search, place)
+            for position in range(search.position[j] - 1, -1, -1):
+                _exchange(search, position)
             change = 0.0
             least = 0.0
             best = 0
-            for place in range(m - 1):
-                change += _exchange(search, place)
+            for position in range(m - 1):
+                change += _exchange(search, position)
                 noisy = change + MIN_GAIN * uniform(counter)  # equivalent orders are chosen among at random
                 if noisy < least:
                     least = noisy
-                    best = place + 1
-            for place in range(m - 2, best - 1, -1):
-                _exchange(search, place)
+                    best = position + 1
+            for position in range(m - 2, best - 1, -1):
+                _exchange(search, position)

@@ -40,7 +40,7 @@ def candidate_count(problem: Problem, j: int) -> int:
 
 @lean_inline
 def log_bf_start(problem: Problem, state: State, j: int, cache: ScoreCache) -> int:
-    """Return the place in `cache.log_bf` at which the score vector of j's current family starts."""
+    """Return the index in `cache.log_bf` at which the score vector of j's current family starts."""
     rows = state.is_outlier.shape[1]
     families_kept = cache.keys.shape[1]
     entries_before_j = BASES * problem.start[j] + rows * j
@@ -49,11 +49,11 @@ def log_bf_start(problem: Problem, state: State, j: int, cache: ScoreCache) -> i
 
 
 @lean_inline
-def term_at(problem: Problem, state: State, j: int, place: int) -> int:
-    """Return the number of the term at that place in j's family, which lists its parents and then its outliers."""
-    if place < state.n_parents[j]:
-        return state.slots[j, place] - problem.start[j]
-    return candidate_count(problem, j) + state.outliers[j, place - state.n_parents[j]]
+def term_at(problem: Problem, state: State, j: int, position: int) -> int:
+    """Return the number of the term at that position in j's family, which lists its parents and then its outliers."""
+    if position < state.n_parents[j]:
+        return state.slots[j, position] - problem.start[j]
+    return candidate_count(problem, j) + state.outliers[j, position - state.n_parents[j]]
 
 
 @lean_inline

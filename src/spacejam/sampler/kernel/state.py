@@ -22,7 +22,7 @@ from spacejam.sampler.model.terms import (
     Blocks,
 )
 
-# An empty place. It is a NumPy integer because Numba compiles a function again for each plain constant passed to it.
+# An empty slot. It is a NumPy integer because Numba compiles a function again for each plain constant passed to it.
 NONE: Any = np.int64(-1)
 
 # The cached score vectors of one chain may take this many bytes. Caching changes only the speed.
@@ -77,11 +77,11 @@ class State(NamedTuple):
 
     basis: np.ndarray  # (slots,): the basis in each slot, or NONE
     slots: np.ndarray  # (d, MAX_PARENTS): each child's slots that hold an edge, in increasing order
-    n_parents: np.ndarray  # (d,): how many of those places are in use
+    n_parents: np.ndarray  # (d,): how many of those slots are in use
     n_children: np.ndarray  # (d,): the edges that leave each variable
     is_outlier: np.ndarray  # (d, candidate outliers): whether that row is an outlier of the variable
     outliers: np.ndarray  # (d, MAX_OUTLIERS): the same rows as a list, in increasing order
-    n_outliers: np.ndarray  # (d,): how many of those places are in use
+    n_outliers: np.ndarray  # (d,): how many of those slots are in use
     edge_odds: np.ndarray  # (slots,): the sum over bases of prior odds times B(t|F), without the priors on degrees
     outlier_odds: np.ndarray  # (d, candidate outliers): the prior odds of each outlier times its B(t|F)
     fits: np.ndarray  # (d, FIT_SIZE), as of the end of the last sweep

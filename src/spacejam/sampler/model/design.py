@@ -274,13 +274,13 @@ def negentropy(values: np.ndarray) -> np.ndarray:
     """Estimate J: how far each standardised column's entropy is below a Gaussian's, by Vasicek's spacings."""
     n = len(values)
     reach = round(np.sqrt(n))
-    place = np.arange(n)
+    position = np.arange(n)
 
     def entropy(ordered: np.ndarray) -> np.ndarray:
-        spacings = ordered[np.minimum(place + reach, n - 1)] - ordered[np.maximum(place - reach, 0)]
+        spacings = ordered[np.minimum(position + reach, n - 1)] - ordered[np.maximum(position - reach, 0)]
         return np.log(np.maximum(spacings, 1e-300)).mean(axis=0)
 
-    gaussian = standardize(ndtri((place[:, None] + 1) / (n + 1)))
+    gaussian = standardize(ndtri((position[:, None] + 1) / (n + 1)))
     return np.minimum(entropy(gaussian) - entropy(np.sort(values, axis=0)), MAX_NEGENTROPY)
 
 

@@ -18,9 +18,9 @@ def earlier_rows(rows: Rows, lags: int) -> tuple[np.ndarray, np.ndarray]:
 
     Each step back must be one usual step, so that no lag crosses a break or reaches another subject.
     """
-    places = np.arange(len(rows))
-    last_break = np.maximum.accumulate(np.where(rows.steps == 1, 0, places))
-    usable = places[places - last_break >= lags]
+    positions = np.arange(len(rows))
+    last_break = np.maximum.accumulate(np.where(rows.steps == 1, 0, positions))
+    usable = positions[positions - last_break >= lags]
     usable = usable[np.argsort(rows.order[usable])]
     return rows.order[usable], rows.order[usable - np.arange(1, lags + 1)[:, None]]
 

@@ -165,9 +165,9 @@ def _signal(fits: np.ndarray, n: float, for_scores: np.ndarray, rng: np.random.G
     """Draw g among n* SIGNALS, in proportion to the product of m(F) over all variables. `fits` is as in `State`."""
     best = -np.inf
     drawn = 0.0
-    for place, signal in enumerate(SIGNALS):
+    for index, signal in enumerate(SIGNALS):
         g = n * signal
-        score = _gumbel(rng) + np.log(SIGNAL_PRIOR[place])
+        score = _gumbel(rng) + np.log(SIGNAL_PRIOR[index])
         for j in range(len(fits)):
             values = log_marginal(n, g, fits[j, 0], fits[j, 2])
             scores = log_marginal(n, g, fits[j, 1], fits[j, 2])

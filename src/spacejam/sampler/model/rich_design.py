@@ -157,7 +157,7 @@ class _Design:
     def add_child(self, j: int) -> None:
         """List j's columns, unless its categories have too many."""
         parents = self.shortlists.parents[j]
-        bits = dict.fromkeys(self.own.get(j, []), 0) | {k: 1 << place for place, k in enumerate(parents)}
+        bits = dict.fromkeys(self.own.get(j, []), 0) | {k: 1 << position for position, k in enumerate(parents)}
         if sum(self.spans[k].stop - self.spans[k].start for k in bits if k in self.spans) > MAX_CATEGORY_COLUMNS:
             return
         design = int(self.features.design_of[j])
@@ -190,8 +190,8 @@ class _Design:
             widths[j] = len(self.columns[j])
             entries[j] = 1 << len(parents)
             candidates = features.parent[features.start[j] : features.start[j + 1]]
-            for place, k in enumerate(parents):
-                bit[features.start[j] + np.flatnonzero(candidates == k)] = 1 << place
+            for position, k in enumerate(parents):
+                bit[features.start[j] + np.flatnonzero(candidates == k)] = 1 << position
         first_product = _starts(widths**2)
         grams = np.empty(first_product[-1], np.float32)
         for j in children:
@@ -257,8 +257,8 @@ class _Design:
 
     def _outlier_columns(self, j: int, design: int) -> np.ndarray:
         candidates = self.features.rows.tolist()
-        places = [candidates.index(row) for row in self.shortlists.outliers[j] if row in candidates]
-        rows = self.vectors.of_features(design, [FEATURES_PER_VARIABLE * self.d + place for place in places])
+        positions = [candidates.index(row) for row in self.shortlists.outliers[j] if row in candidates]
+        rows = self.vectors.of_features(design, [FEATURES_PER_VARIABLE * self.d + position for position in positions])
         return _columns(rows, forced=0, cost=math.log(len(candidates) / OUTLIERS))
 
 

@@ -17,7 +17,7 @@ INTERCEPT_ROW = 0
 
 
 class VectorIndices(NamedTuple):
-    """The places of one number's vectors among its own. The pairs are for its values, and then its scores."""
+    """The indices of one number's vectors among its own. The pairs are for its values, and then its scores."""
 
     cubics: tuple[range, range]
     waves: tuple[range, range]

@@ -20,7 +20,7 @@ class Whitening(NamedTuple):
     """The whiteners in use. Each variable's regression is run on the design that one of them whitens."""
 
     whiteners: list[Whitener]
-    design_of: np.ndarray  # (d,): a place in `whiteners`
+    design_of: np.ndarray  # (d,): an index into `whiteners`
 
     @property
     def commonest(self) -> Whitener:
@@ -41,7 +41,7 @@ def learn_whitening(noise: np.ndarray, rows: Rows, most: int) -> Whitening:
             break
         chosen.append(int(gains.argmax()))
     used, design = np.unique(np.array(chosen)[scores[chosen].argmin(axis=0)], return_inverse=True)
-    return Whitening([Whitener(models[place], rows) for place in used], design)
+    return Whitening([Whitener(models[index], rows) for index in used], design)
 
 
 def bic_of_models(noise: np.ndarray, rows: Rows) -> tuple[list[Dependence], np.ndarray]:

@@ -91,11 +91,11 @@ def log_evidence(features: Features, draw: Draw) -> float:
 
     outliers = draw.families.is_outlier.sum()
     coefficients = draw.families.n_columns.sum() + outliers + _free_loadings(d, count)
-    places = _log_choices(draw.families.edges, BASES * d * (d - 1))
-    places += min(
+    indices = _log_choices(draw.families.edges, BASES * d * (d - 1))
+    indices += min(
         _log_choices(outliers, draw.families.is_outlier.size), outliers * np.log(len(features.rows) / OUTLIERS)
     )
-    return float(log_likelihood - 0.5 * np.log(n) * coefficients - places)
+    return float(log_likelihood - 0.5 * np.log(n) * coefficients - indices)
 
 
 def field_evidence(features: Features) -> float:

@@ -43,14 +43,14 @@ def families_of(features: Features, state: State, prior: Prior) -> Families:
     parents = features.parent[state.slots[:modelled]][:, :, None]
     bases = state.basis[state.slots[:modelled]].astype(int)[:, :, None]
     sizes = np.where(bases >= FIRST_CUBIC_BASIS, CUBIC_COLUMNS, 1)
-    places = np.arange(max(CUBIC_COLUMNS, features.blocks.size.max() if features.blocks else 0))
-    columns = (2 * places + (bases & NORMAL_SCORES_BIT)) * d + parents
+    indices = np.arange(max(CUBIC_COLUMNS, features.blocks.size.max() if features.blocks else 0))
+    columns = (2 * indices + (bases & NORMAL_SCORES_BIT)) * d + parents
     if features.blocks:
         is_block = features.blocks.size[parents] > 0
         sizes = np.where(is_block, features.blocks.size[parents], sizes)
-        columns = np.where(is_block, features.blocks.as_parent[parents] + places, columns)
+        columns = np.where(is_block, features.blocks.as_parent[parents] + indices, columns)
     is_parent = np.arange(MAX_PARENTS)[:, None] < state.n_parents[:modelled, None, None]
-    is_used = (is_parent & (places < sizes)).reshape(modelled, -1)
+    is_used = (is_parent & (indices < sizes)).reshape(modelled, -1)
     used_first = np.argsort(~is_used, axis=1, kind="stable")
     by_values, by_scores = log_marginal(prior.n, np.float64(prior.g), state.fits[:, :2].T, state.fits[:, 2])
     return Families(

@@ -36,12 +36,12 @@ class Rows:
 
     @cached_property
     def continues(self) -> np.ndarray:
-        """For each place in `order`, whether its row has the subject of the row before."""
+        """For each position in `order`, whether its row has the subject of the row before."""
         return np.diff(self.series[self.order], prepend=-1) == 0
 
     @cached_property
     def steps(self) -> np.ndarray:
-        """For each place in `order`, the time since the row before, in whole usual steps; 0 where a series starts."""
+        """For each row in `order`, the time since the one before, in whole usual steps; 0 where a series starts."""
         if self.time is None or not self.continues.any():
             return self.continues.astype(int)
         waits = np.diff(self.time[self.order].astype(float), prepend=0.0)
@@ -50,7 +50,7 @@ class Rows:
 
     @cached_property
     def repeated_times(self) -> np.ndarray:
-        """The places in `order` whose row has the subject and the time of the one before."""
+        """The positions in `order` whose row has the subject and the time of the one before."""
         assert self.time is not None
         return np.flatnonzero((np.diff(self.time[self.order], prepend=np.nan) == 0) & self.continues)
 

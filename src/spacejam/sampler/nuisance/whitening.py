@@ -69,15 +69,15 @@ def series_whitener(partial: tuple[float, ...], rows: Rows) -> tuple[Any, float]
     from scipy.sparse import csr_array
 
     n = len(rows)
-    places = np.arange(n)[:, None] - np.arange(len(partial) + 1)  # (n, p + 1): each row, then those before it
+    positions = np.arange(n)[:, None] - np.arange(len(partial) + 1)  # (n, p + 1): each row, then those before it
     series = rows.series[rows.order]
-    exists = (places >= 0) & (series[places] == series[:, None])
+    exists = (positions >= 0) & (series[positions] == series[:, None])
     ticks = np.cumsum(rows.steps)
     # Most rows lie alike among their predecessors, so each pattern of distances is solved once.
-    patterns, which = np.unique(np.where(exists, ticks[:, None] - ticks[places], -1), axis=0, return_inverse=True)
+    patterns, which = np.unique(np.where(exists, ticks[:, None] - ticks[positions], -1), axis=0, return_inverse=True)
     weights, variances = _predictions(patterns, autocorrelations(partial, int(patterns.max())))
     weights = (weights / np.sqrt(variances)[:, None])[which.ravel()]
-    ends = np.broadcast_to(rows.order[:, None], places.shape)[exists], rows.order[places][exists]
+    ends = np.broadcast_to(rows.order[:, None], positions.shape)[exists], rows.order[positions][exists]
     return csr_array((weights[exists], ends), (n, n)), float(np.log(variances)[which.ravel()].sum())
 
 

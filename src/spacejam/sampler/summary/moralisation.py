@@ -40,7 +40,7 @@ def coparents(features: Features, draws: np.ndarray, is_rich: np.ndarray) -> Cop
     # Exogenous columns have the highest numbers, so their edges come last in each family, and can be left out.
     edges = np.flatnonzero(draws != NONE)
     edges = edges[features.parent[draws.ravel()[edges] // BASES] < features.modelled]
-    family, place = np.divmod(edges, MAX_PARENTS)
+    family, index = np.divmod(edges, MAX_PARENTS)
     draw, child = np.divmod(family, d)
     slots, bases = np.divmod(draws.ravel()[edges], BASES)
     parent = features.parent[slots]
@@ -49,9 +49,9 @@ def coparents(features: Features, draws: np.ndarray, is_rich: np.ndarray) -> Cop
         """Number a pair within one draw."""
         return (np.minimum(a, b) * d + np.maximum(a, b)) * count + draw
 
-    # An edge at place i of its family makes its parent a co-parent with those of the i edges before it.
-    later = np.repeat(np.arange(len(edges)), place)
-    steps_back = np.cumsum(place)[later] - np.arange(len(later))
+    # An edge at position i of its family makes its parent a co-parent with those of the i edges before it.
+    later = np.repeat(np.arange(len(edges)), index)
+    steps_back = np.cumsum(index)[later] - np.arange(len(later))
     earlier = later - steps_back
 
     # A pair may share several children in one draw, and counts once.

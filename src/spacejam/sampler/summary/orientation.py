@@ -91,14 +91,14 @@ def orient(X: np.ndarray, is_category: np.ndarray, constraints: Constraints, fou
 def _like_arrows(constraints: Constraints, found: Posterior, likely: np.ndarray) -> np.ndarray:
     """Return `Orientation.leans_on`: the likely edge within the row that is often drawn the way a lagged arrow runs."""
     within_row: dict[tuple[int, int], int] = {}
-    for place in likely[found.pairs[likely, 1] < constraints.modelled].tolist():
-        j, k = found.pairs[place].tolist()
-        ways = {(j, k): found.forward[place], (k, j): 1 - found.forward[place]}
-        within_row |= {way: place for way, share in ways.items() if share > OFTEN}
+    for index in likely[found.pairs[likely, 1] < constraints.modelled].tolist():
+        j, k = found.pairs[index].tolist()
+        ways = {(j, k): found.forward[index], (k, j): 1 - found.forward[index]}
+        within_row |= {way: index for way, share in ways.items() if share > OFTEN}
     leans_on = np.full(len(found.pairs), -1)
-    for place in np.flatnonzero(found.pairs[:, 1] >= constraints.modelled).tolist():
-        child, column = found.pairs[place].tolist()
-        leans_on[place] = within_row.get((int(constraints.variable[column]), child), -1)
+    for index in np.flatnonzero(found.pairs[:, 1] >= constraints.modelled).tolist():
+        child, column = found.pairs[index].tolist()
+        leans_on[index] = within_row.get((int(constraints.variable[column]), child), -1)
     return leans_on
 
 
@@ -130,9 +130,9 @@ class _Evidence:
         self.indicator_of = {
             int(constraints.variable[column]): column for column in np.flatnonzero(constraints.is_indicator)
         }
-        self.places: dict[int, list[int]] = defaultdict(list)  # of the arrows into each child
+        self.indices: dict[int, list[int]] = defaultdict(list)  # of the arrows into each child
         for index, child in enumerate(arrows[:, 1].tolist()):
-            self.places[child].append(index)
+            self.indices[child].append(index)
 
     def _cubics(self, values: np.ndarray) -> np.ndarray:
         return self.noise.corrected(Expansion(values, "cubic")(values))
@@ -156,13 +156,13 @@ class _Evidence:
         values = self.values
         own = self.constraints.with_own({})
         found = np.zeros(len(self.arrows))
-        for child, places in self.places.items():
+        for child, indices in self.indices.items():
             # An experiment may cut a variable off from its parents, so its rows say nothing of the noise.
             rows = self._untouched(child)
             n = int(rows.sum())
             if n < MIN_SAMPLED_ROWS:
                 continue
-            parents = self.arrows[places, 0]
+            parents = self.arrows[indices, 0]
             fitted = [*own.get(child, []), *parents][: max(n // ROWS_PER_PARENT, 1)]
             design = np.vstack([np.ones(len(rows)), *map(self._terms, fitted)])[:, rows].T
             responses = np.column_stack([values[child, 0, rows], self.scores[child, 0, rows]])
@@ -173,17 +173,17 @@ class _Evidence:
             statistic = statistics[statistics.sum(axis=1).argmin()]
             g = n * MISFITS[:, None]
             by_size = 0.5 * (statistic * g / (1 + g) - TEST_TERMS * np.log1p(g))
-            found[places] = logsumexp(by_size, axis=0) - np.log(len(MISFITS))
+            found[indices] = logsumexp(by_size, axis=0) - np.log(len(MISFITS))
         return found
 
     def log_heteroscedastic(self) -> np.ndarray:
         """Return, for each arrow, the log Bayes factor for its child acting on its parent's variance."""
         negentropies = negentropy(self.values[:, 0].T * np.sqrt(len(self.X) - 1))
         found = np.full(len(self.arrows), -np.inf)
-        for place in np.flatnonzero(self.constraints.allows(self.arrows[:, 1], self.arrows[:, 0])):
-            ends = self.arrows[place]
+        for index in np.flatnonzero(self.constraints.allows(self.arrows[:, 1], self.arrows[:, 0])):
+            ends = self.arrows[index]
             parent, child = np.stack([self.values[ends], self.scores[ends]], axis=1)
-            found[place] = log_bf_heteroscedastic(parent, child, negentropies[ends])
+            found[index] = log_bf_heteroscedastic(parent, child, negentropies[ends])
         return found
 
     def are_reversible(self) -> np.ndarray:
@@ -192,7 +192,7 @@ class _Evidence:
         Turned round, such an arrow gives the same distribution, so any preference of the chains is noise.
         """
         n = self.scores.shape[2]
-        parents = {child: set(self.arrows[places, 0].tolist()) for child, places in self.places.items()}
+        parents = {child: set(self.arrows[indices, 0].tolist()) for child, indices in self.indices.items()}
         is_gaussian = n * (1 - np.einsum("dn,dn->d", self.values[:, 0], self.scores[:, 0]) ** 2) < GAUSSIAN_UP_TO
         found = np.zeros(len(self.arrows), bool)
         for index, (parent, child) in enumerate(self.arrows.tolist()):
@@ -210,8 +210,8 @@ class _Evidence:
         """
         root_n = np.sqrt(self.scores.shape[2] / max(self.noise.inflation, 1))
         found = np.zeros(len(self.arrows), bool)
-        for child, places in self.places.items():
-            for first, second in combinations(places, 2):
+        for child, indices in self.indices.items():
+            for first, second in combinations(indices, 2):
                 a, b, c = self.scores[[self.arrows[first, 0], self.arrows[second, 0], child], 0]
                 if abs(a @ b) * root_n < UNRELATED_UP_TO and abs(a @ b - (a @ c) * (b @ c)) * root_n > CLEAR_FROM:
                     found[[first, second]] = True

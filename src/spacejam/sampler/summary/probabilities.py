@@ -87,10 +87,10 @@ def _adjacent_or_coparents(features: Features, chains: list[Chain], noise: Noise
     by_chain, linear_apart, linear_joined = np.zeros((3, len(chains), len(codes)))
     by_chain[:, np.searchsorted(codes, candidate_codes)] = adjacent
     for k, chain in enumerate(chains):
-        places = np.searchsorted(codes, chain.coparents.codes)
-        by_chain[k, places] += chain.coparents.moralised
-        linear_apart[k, places] = chain.coparents.linear_apart
-        linear_joined[k, places] = chain.coparents.linear_joined
+        indices = np.searchsorted(codes, chain.coparents.codes)
+        by_chain[k, indices] += chain.coparents.moralised
+        linear_apart[k, indices] = chain.coparents.linear_apart
+        linear_joined[k, indices] = chain.coparents.linear_joined
 
     pairs = np.column_stack(np.divmod(codes, d))
     g = float(np.mean([chain.g for chain in chains]))
@@ -144,18 +144,18 @@ def _between_variables(
 
 def pooled(runs: list[Posterior]) -> Posterior:
     """Average several runs. A pair that one does not list counts as 0 there."""
-    pairs, place = np.unique(np.concatenate([run.pairs for run in runs]), axis=0, return_inverse=True)
+    pairs, index = np.unique(np.concatenate([run.pairs for run in runs]), axis=0, return_inverse=True)
     ends = np.cumsum([len(run.pairs) for run in runs])
     probability = np.zeros(len(pairs))
     forward = np.zeros(len(pairs))
     through = np.zeros((2, len(pairs)))
     by_chains = []
-    for run, places in zip(runs, np.split(place.ravel(), ends[:-1]), strict=True):
-        probability[places] += run.probability / len(runs)
-        forward[places] += run.forward * run.probability / len(runs)
-        through[:, places] += run.through / len(runs)
+    for run, indices in zip(runs, np.split(index.ravel(), ends[:-1]), strict=True):
+        probability[indices] += run.probability / len(runs)
+        forward[indices] += run.forward * run.probability / len(runs)
+        through[:, indices] += run.through / len(runs)
         own = np.zeros((*run.by_chain.shape[:2], len(pairs)))
-        own[..., places] = run.by_chain
+        own[..., indices] = run.by_chain
         by_chains.append(own)
     order = np.argsort(-probability, kind="stable")
     dags = [dag for run in runs for dag in run.dags]

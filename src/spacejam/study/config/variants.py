@@ -43,14 +43,14 @@ def described(values: Options) -> str:
 
 
 def _combinations(base: str, vary: dict[str, list[Any]]) -> dict[str, Options]:
-    """Name each combination, as in `base_signal_0p5`. A value that would make no distinct name goes by its place."""
+    """Name each combination, as in `base_signal_0p5`. A value that would make no distinct name goes by its position."""
     count = 1
     suffixes = []
     for key, values in vary.items():
         count *= len(values)
         words = [_name_part(value_text(value)) for value in values]
         if len(set(words)) < len(words) or not all(0 < len(word) <= LONGEST_SUFFIX for word in words):
-            words = [str(place + 1) for place in range(len(values))]
+            words = [str(index + 1) for index in range(len(values))]
         suffixes.append([f"_{_name_part(key.rpartition('.')[2])}_{word}" for word in words])
     if count > MAX_VARIANTS:
         raise InputError(f"has {count} combinations, and at most {MAX_VARIANTS} are allowed")

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 class Files(NamedTuple):
     """A graph, and the table that it belongs to if there is one."""
 
-    edges: np.ndarray  # (m, 2) places in `names`, with a line listed both ways
+    edges: np.ndarray  # (m, 2) indices into `names`, with a line listed both ways
     has_lines: bool  # the file marks some edges as undirected
     names: list[str]
     scored: np.ndarray | None = None  # the only pairs that the truth speaks of

@@ -29,7 +29,7 @@ from spacejam.study.score.evaluation import NO_EDGES, Fit
 
 
 def write_graph(graph: str, author: str, entry: MethodEntry, table: str, reading: Options, seed: int) -> None:
-    """Write the DAG as rows of (parent, child), which are places in the list of names."""
+    """Write the DAG as rows of (parent, child), which are indices into the list of names."""
     tracing.watch(table, reading.get("metadata"))
     real = real_table(table, reading)
     print(*real.notes, sep="\n")

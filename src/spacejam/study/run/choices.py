@@ -112,12 +112,12 @@ def choose(path: Path, rule: str) -> Chosen | None:
         choice = rules.by_criterion(path.graphs(estimates), rule, values, path.resampler(), path.has_default_grid)
     if choice.rule != rule:
         return Chosen(choice.estimate, None, None, False, gave_way=True)
-    is_last = choice.place == len(estimates) - 1 and not path.is_complete(choice.estimate)
-    is_first = choice.place == 0 and len(choice.estimate.edges) > 0
+    is_last = choice.position == len(estimates) - 1 and not path.is_complete(choice.estimate)
+    is_first = choice.position == 0 and len(choice.estimate.edges) > 0
     at_end = len(estimates) > 1 and not path.may_grow and rule != "fdr" and (is_last or is_first)
-    point = choice.place - before
+    point = choice.position - before
     return Chosen(
-        choice.estimate, point if 0 <= point < len(path.estimates) else None, float(values[choice.place]), at_end
+        choice.estimate, point if 0 <= point < len(path.estimates) else None, float(values[choice.position]), at_end
     )
 
 
@@ -127,8 +127,8 @@ def cut_by_refitting(path: Path) -> tuple[Estimate, float]:
     cuts = above(scores.edges, scores.weights - scores.weights.min(initial=0), None)
     estimates = [next(cuts), *takewhile(lambda estimate: not path.is_saturated(estimate), cuts)]
     values = _criterion(path, estimates, "refit")
-    place = rules.best_place(values, "refit")
-    return estimates[place], float(values[place])
+    index = rules.best_index(values, "refit")
+    return estimates[index], float(values[index])
 
 
 def _criterion(path: Path, estimates: list[Estimate], rule: str) -> np.ndarray:
@@ -143,7 +143,7 @@ def _grown(
     before = 0
     for _ in range(MAX_STRETCHES):
         first, last = estimates[0], estimates[-1]
-        if rules.best_place(values, rule) == 0 and len(first.edges):
+        if rules.best_index(values, rule) == 0 and len(first.edges):
             more = path.fitted(first.alpha / STRETCH[::-1], lambda _: False)
             estimates, values = more + estimates, np.append(_criterion(path, more, rule), values)
             before += len(more)
@@ -168,7 +168,7 @@ def _has_turned(values: np.ndarray, rule: str, n: int) -> bool:
         return bool((values >= rules.INSTABILITY).any())
     if rule == "refit" and np.isnan(values[-1]):  # it gave up the rest
         return True
-    best = rules.best_place(values, rule)
+    best = rules.best_index(values, rule)
     return bool(
         np.nanmax(values[best:]) - values[best] > (TURNED_BY * np.log(n) if rule in ("refit", "bic", "ebic") else 0)
     )

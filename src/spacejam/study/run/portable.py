@@ -70,8 +70,8 @@ def _load(address: str) -> tuple[Any, list[str]]:
 def _pack(graph: Any, key: str, arrays: dict[str, Any]) -> dict[str, Any]:
     """Put a graph's numbers into `arrays`, and return what else it takes to build the same object again."""
     if hasattr(graph, "is_directed"):
-        place = {node: k for k, node in enumerate(graph)}
-        edges = [(place[j], place[k], weight) for j, k, weight in graph.edges(data="weight", default=1.0)]
+        index = {node: k for k, node in enumerate(graph)}
+        edges = [(index[j], index[k], weight) for j, k, weight in graph.edges(data="weight", default=1.0)]
         arrays[key] = np.array(edges, dtype=float).reshape(-1, 3)
         return {"kind": "arrows" if graph.is_directed() else "lines", "nodes": list(map(_label, graph))}
     if hasattr(graph, "tocoo"):

@@ -73,10 +73,10 @@ class Fit:
         """Return the empty graph, with all pairs tied."""
         return Fit(NO_EDGES, directed, np.zeros((1, 0), bool), chosen=NO_EDGES)
 
-    def taking(self, places: np.ndarray, edges: np.ndarray) -> "Fit":
-        """Return the fit for other `edges`, each of which takes its values from one of these `places`."""
+    def taking(self, indices: np.ndarray, edges: np.ndarray) -> "Fit":
+        """Return the fit for other `edges`, each of which takes its values from one of these `indices`."""
         by_edge = {"present": self.present, "support": self.support, "p_values": self.p_values}
-        taken: Any = {name: None if values is None else values[..., places] for name, values in by_edge.items()}
+        taken: Any = {name: None if values is None else values[..., indices] for name, values in by_edge.items()}
         return replace(self, edges=edges, **taken)
 
     def by_fdr(self, fdr: float, d: int, are_arrows: bool) -> np.ndarray:
@@ -137,8 +137,8 @@ class Evaluation:
             fit = fit.taking(np.tile(np.arange(len(fit.edges)), 2), _both_ways(fit.edges))
         elif self.truth_kind == "cpdag":
             fit = _as_classes(fit) if fit.support is None else _ranked_as_class(fit, self.data)
-        places = np.flatnonzero(self._is_scored(fit.edges, self.directed))
-        return fit.taking(places, fit.edges[places])
+        indices = np.flatnonzero(self._is_scored(fit.edges, self.directed))
+        return fit.taking(indices, fit.edges[indices])
 
     @cached_property
     def right(self) -> np.ndarray:
@@ -270,7 +270,7 @@ def best_point(by_setting: dict[int, np.ndarray]) -> tuple[int, int, bool]:
     Among equals it takes the middle one, so that a plateau is not taken for a choice at the edge.
     """
     best = max(values.max() for values in by_setting.values())
-    settings = [place for place, values in by_setting.items() if values.max() >= best - 1e-12]
+    settings = [index for index, values in by_setting.items() if values.max() >= best - 1e-12]
     values = by_setting[setting := settings[len(settings) // 2]]
     points = np.flatnonzero(values >= best - 1e-12)
     at_end = len(values) > 1 and len(points) == 1 and points[0] in (0, len(values) - 1)
@@ -303,13 +303,13 @@ def _ranked_as_class(fit: Fit, data: DataSet) -> Fit:
     is_one_dag = len(np.unique(fit.support)) == 1 and is_dag(fit.edges)
     _, lines = split(cpdag(fit.edges) if is_one_dag else data.truth(True))
     on_line = np.flatnonzero(np.isin(np.sort(fit.edges, axis=1) @ (d, 1), [j * d + k for j, k in lines]))
-    places = np.append(np.arange(len(fit.edges)), on_line)
+    indices = np.append(np.arange(len(fit.edges)), on_line)
     edges, which = np.unique(np.concatenate([fit.edges, fit.edges[on_line, ::-1]]), axis=0, return_inverse=True)
     support = np.full(len(edges), 0.0 if fit.has_probabilities else -np.inf)
-    (np.add if fit.has_probabilities else np.maximum).at(support, which.ravel(), fit.support[places])
+    (np.add if fit.has_probabilities else np.maximum).at(support, which.ravel(), fit.support[indices])
     present = None
     if fit.present is not None:
         present = np.zeros((len(fit.present), len(edges)), bool)
-        np.logical_or.at(present.T, which.ravel(), fit.present.T[places])
+        np.logical_or.at(present.T, which.ravel(), fit.present.T[indices])
     support = support.clip(max=1) if fit.has_probabilities else support
     return replace(fit, edges=edges, present=present, support=support, p_values=None)

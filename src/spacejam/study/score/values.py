@@ -61,14 +61,14 @@ def _worst_values(data: DataSet, directed: bool, truth_kind: str | None, metrics
 def means(table: pd.DataFrame, metrics: dict[str, Metric], has_intervals: bool = True) -> pd.DataFrame:
     """Return a row for each method and metric: mean, se, the 95% limits low and high, replicates and failures."""
     values, failed = table["value"].to_numpy(), table["failed"].to_numpy()
-    places: Any = table.groupby(["method", "metric"]).indices
+    indices: Any = table.groupby(["method", "metric"]).indices
     rows = []
     for method in table["method"].unique():
         for name, metric in metrics.items():
-            if (method, name) in places and len(own := known(values[places[method, name]])):
+            if (method, name) in indices and len(own := known(values[indices[method, name]])):
                 mean, *spread = _estimate(own, metric)
                 spread = spread if has_intervals else [np.nan] * 3
-                rows.append([method, name, mean, *spread, len(own), failed[places[method, name]].sum()])
+                rows.append([method, name, mean, *spread, len(own), failed[indices[method, name]].sum()])
     return pd.DataFrame(rows, columns=["method", "metric", "mean", "se", "low", "high", "replicates", "failures"])
 
 

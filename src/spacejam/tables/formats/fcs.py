@@ -68,10 +68,10 @@ def _chosen(path: Path, sheet: str | None) -> Any:
     if len(sets) > 1 and str(sheet) not in numbers:
         sizes = (f"{k + 1} ({one.event_count} events, {one.channel_count} channels)" for k, one in enumerate(sets))
         raise InputError(f"has several data sets; choose one of {listing(sizes, 20)} with --sheet")
-    place = numbers.index(str(sheet)) if len(sets) > 1 else 0
-    if odd := set(_bits(sets[place])) - {8, 16, 32, 64}:
+    index = numbers.index(str(sheet)) if len(sets) > 1 else 0
+    if odd := set(_bits(sets[index])) - {8, 16, 32, 64}:
         raise InputError(f"is an FCS file with values of {min(odd)} bits, which cannot be read; {EXPORT}")
-    events = _open(path, offsets[place], only_text=False)
+    events = _open(path, offsets[index], only_text=False)
     if len(events.events) < events.event_count * events.channel_count:
         raise InputError(f"is an FCS file that holds fewer than its {events.event_count} events; {EXPORT}")
     events.events = events.events[: events.event_count * events.channel_count]

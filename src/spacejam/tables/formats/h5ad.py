@@ -22,13 +22,13 @@ def read(path: Path, layer: str | None = None) -> Matrix:
             raise InputError("is an HDF5 file without AnnData's X, obs and var")
         if isinstance(file["obs"], h5py.Dataset):
             return _read_old_layout(path, layer)
-        places = {"X": "X", "raw": "raw/X"} | {name: f"layers/{name}" for name in file.get("layers", ())}
-        layers = [name for name, place in places.items() if place in file]
+        paths = {"X": "X", "raw": "raw/X"} | {name: f"layers/{name}" for name in file.get("layers", ())}
+        layers = [name for name, place in paths.items() if place in file]
         layer = choose_layer(layer, layers, "--layer")
-        stored = file[places[layer]]
+        stored = file[paths[layer]]
         size = (stored["data"] if isinstance(stored, h5py.Group) else stored).size
         require_memory(40.0 * size, f"reading its {size:,} values")
-        genes = read_elem(file["raw/var" if places[layer] == "raw/X" else "var"])
+        genes = read_elem(file["raw/var" if paths[layer] == "raw/X" else "var"])
         return _matrix(read_elem(stored), read_elem(file["obs"]), genes, layer, layers)
 
 

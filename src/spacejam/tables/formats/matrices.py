@@ -19,8 +19,8 @@ def from_matrix(matrix: Matrix, wanted: Wanted) -> Extract:
         raise InputError("says itself which are its variables, so --transpose does not apply")
     values = matrix.values.tocsc() if hasattr(matrix.values, "tocsc") else np.asarray(matrix.values)
     names = np.array(distinct([str(name) for name in matrix.names], matrix.notes), object)
-    place = {name: k for k, name in enumerate(names)}
-    wanted = wanted.among(place)
+    index = {name: k for k, name in enumerate(names)}
+    wanted = wanted.among(index)
     rows: Any = slice(None)
     if wanted.samples:
         rows = chosen_samples(wanted.samples, matrix.samples, matrix.notes)
@@ -33,7 +33,7 @@ def from_matrix(matrix: Matrix, wanted: Wanted) -> Extract:
     ):
         matrix.notes.append(f"kept the {wanted.top} most variable of {len(columns)} columns")
         columns = columns[best]
-    columns = np.union1d(columns, [place[name] for name in wanted.named if name in place]).astype(int)
+    columns = np.union1d(columns, [index[name] for name in wanted.named if name in index]).astype(int)
 
     data = dense_frame(values[:, columns], names[columns].tolist())
     annotations = matrix.annotations.iloc[rows].reset_index(drop=True) if matrix.annotations.size else pd.DataFrame()
@@ -47,7 +47,7 @@ def from_matrix(matrix: Matrix, wanted: Wanted) -> Extract:
 
 
 def _most_variable(values: Any, names: np.ndarray, wanted: Wanted) -> np.ndarray:
-    """Return the places of the `top` columns, among which a code for a missing value must not count as spread."""
+    """Return the indices of the `top` columns, among which a code for a missing value must not count as spread."""
     assert wanted.top is not None
     if wanted.missing:
         values = without_codes(dense_frame(values, names.tolist()), wanted.missing)

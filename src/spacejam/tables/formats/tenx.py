@@ -33,8 +33,8 @@ def read(path: Path) -> Matrix:
     body = pd.read_csv(matrix, **layout)[1:].dropna()
     if len(body) != entries:
         raise InputError(f"{matrix.name} holds {len(body)} of its {entries} counts")
-    places = body["cell"].to_numpy(int) - 1, body["gene"].to_numpy(int) - 1
-    counts = coo_array((body["count"].to_numpy(float), places), (cells, rows))
+    indices = body["cell"].to_numpy(int) - 1, body["gene"].to_numpy(int) - 1
+    counts = coo_array((body["count"].to_numpy(float), indices), (cells, rows))
     symbols = genes[min(1, genes.shape[1] - 1)].tolist()
     types = genes[2].to_numpy(str) if genes.shape[1] > 2 else None
     notes: list[Note] = [f"read {rows} features in {cells} cells (see infer's --counts)"]

@@ -56,13 +56,13 @@ def from_list(cells: Cells, known: Collection[str]) -> NamedGraph:
 
 
 def _marks_in_words(
-    header: list[str], columns: list[list[str]], places: list[int], is_forward: bool
+    header: list[str], columns: list[list[str]], indices: list[int], is_forward: bool
 ) -> list[str] | None:
     """Return each row's mark, from Tetrad's two columns of endpoints or from one that says which edges are directed."""
-    words = {k: [cell.lower() for cell in columns[k]] for k in places}
+    words = {k: [cell.lower() for cell in columns[k]] for k in indices}
     if len(ends := [own for own in words.values() if set(own) <= _HEADS.keys()]) == 2:
         return [("<" if _HEADS[a] else "-") + "-" + (">" if _HEADS[b] else "-") for a, b in zip(*ends, strict=True)]
-    if any(name.lower().startswith("endpoint") for name in (header[k] for k in places if k < len(header))):
+    if any(name.lower().startswith("endpoint") for name in (header[k] for k in indices if k < len(header))):
         raise InputError(f"needs two columns of endpoints, which hold only {series(_HEADS, 'or')}")
     for k, own in words.items():
         is_flag = [name.lower() for name in header[k : k + 1]] == ["directed"]
@@ -86,20 +86,20 @@ def _is_header(rows: list[list[str]], known: Collection[str]) -> bool:
 def _ends(header: list[str], columns: list[list[str]], marks: int | None, known: Collection[str]) -> tuple[int, int]:
     if None not in end_columns(header):
         return ends_or_first(header)
-    places = [k for k in range(len(columns)) if k != marks]
-    naming = [k for k in places if 2 * sum(cell in known for cell in columns[k]) > len(columns[k])]
+    indices = [k for k in range(len(columns)) if k != marks]
+    naming = [k for k in indices if 2 * sum(cell in known for cell in columns[k]) > len(columns[k])]
     if marks is not None and 0 < marks < len(columns) - 1:
         return marks - 1, marks + 1
-    places = naming if len(naming) >= 2 else places
-    if len(places) < 2:
+    indices = naming if len(naming) >= 2 else indices
+    if len(indices) < 2:
         raise InputError("line 1 does not name two different variables")
-    source, target = ends_or_first([header[k] for k in places[:2]] if len(header) > places[1] else [])
-    return places[source], places[target]
+    source, target = ends_or_first([header[k] for k in indices[:2]] if len(header) > indices[1] else [])
+    return indices[source], indices[target]
 
 
-def _edge_rows(header: list[str], columns: list[list[str]], places: list[int], notes: list[str]) -> list[bool]:
+def _edge_rows(header: list[str], columns: list[list[str]], indices: list[int], notes: list[str]) -> list[bool]:
     """Say which rows are edges, by the first of those columns that is a weight or an indicator and holds a 0."""
-    for k in places:
+    for k in indices:
         heading = header[k] if k < len(header) else None
         values = [_ANSWERS.get(cell.lower(), parse(cell, "," if "," in cell else ".")) for cell in columns[k]]
         if None in values or 0 not in values or (heading is not None and _OTHER_FACT.fullmatch(heading)):

@@ -51,7 +51,7 @@ def _numbers(body: list[list[str]]) -> np.ndarray | None:
     return np.nan_to_num(np.array([[numbers[cell] for cell in row] for row in body], float))
 
 
-def _are_places(labels: Sequence[str], known: Sequence[str]) -> bool:
+def _are_indices(labels: Sequence[str], known: Sequence[str]) -> bool:
     """Say whether the labels only count the rows or columns, as pandas and R do for want of names."""
     are_numbers = all(label and parse(label.removeprefix("V"), ".") is not None for label in labels)
     return are_numbers and not set(labels) <= set(known)
@@ -65,9 +65,9 @@ def from_matrix(
     if (
         len(sources) == len(targets)
         and set(sources).isdisjoint(targets)
-        and _are_places(sources, known) != _are_places(targets, known)
+        and _are_indices(sources, known) != _are_indices(targets, known)
     ):
-        sources = targets = targets if _are_places(sources, known) else sources  # one side is numbered, and one named
+        sources = targets = targets if _are_indices(sources, known) else sources  # one side is numbered, and one named
     is_counted = list(sources) == list(targets) == list(map(str, range(len(sources))))  # as pandas writes by default
     if not sources or (is_counted and known and not set(sources) <= set(known)):
         if values.ndim != 2 or len(values) != values.shape[1] or (known and len(known) != len(values)):

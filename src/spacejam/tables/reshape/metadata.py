@@ -42,7 +42,7 @@ class Key(NamedTuple):
     spelling: Callable[[str], str]  # applied to both
     shared: int  # names
 
-    def places(self) -> np.ndarray:
+    def indices(self) -> np.ndarray:
         """Return the metadata's first row for each sample, or -1."""
         first = pd.Series(range(len(self.theirs)), self.theirs.map(self.spelling).to_numpy(object))
         first = first[~first.index.duplicated()].drop("", errors="ignore")
@@ -63,9 +63,9 @@ def joined(
         raise InputError("has no column that names its samples, so --metadata cannot be joined to it")
     require_memory(40.0 * len(names) * metadata.shape[1], f"{metadata.shape[1]} columns of metadata for each sample")
     key = _best_key(names, metadata, patterns)
-    places = key.places()
+    indices = key.indices()
     spelt = key.theirs.map(key.spelling)
-    is_used = spelt.isin(spelt.iloc[places[places >= 0]])
+    is_used = spelt.isin(spelt.iloc[indices[indices >= 0]])
     # Rows that differ only in their numbers are one row.
     rows = metadata.loc[
         is_used, [not _counts_rows(column) or name == key.theirs.name for name, column in metadata.items()]
@@ -73,12 +73,12 @@ def joined(
     if (repeated := key.theirs[is_used][spelt[is_used].duplicated() & ~rows.duplicated()]).size:
         raise InputError(f"the metadata has different rows for one sample: {listing(map(repr, repeated.unique()))}")
     notes.append(f"joined {key}")
-    notes += unmatched_samples(key.ours, places >= 0)
+    notes += unmatched_samples(key.ours, indices >= 0)
     if not is_used.all():
         shown = listing(map(repr, key.theirs[~is_used]), 5)
         notes.append(f"{(~is_used).sum()} rows of the metadata match no sample: {shown}")
     described = metadata.reset_index(drop=True)[is_used.to_numpy()].apply(typed_text, may_be_label=True)
-    return described.reindex(places).reset_index(drop=True), str(key.theirs.name)
+    return described.reindex(indices).reset_index(drop=True), str(key.theirs.name)
 
 
 def _best_key(names: pd.DataFrame, metadata: pd.DataFrame, patterns: Sequence[str]) -> Key:
@@ -99,7 +99,7 @@ def _best_key(names: pd.DataFrame, metadata: pd.DataFrame, patterns: Sequence[st
     keys = [key for key in keys if _plain(str(key.ours.name)) == _plain(str(key.theirs.name)) != ""] or keys
     best, *others = sorted(keys, key=lambda key: -key.shared)
     for other in others:
-        if other.shared == best.shared and not np.array_equal(other.places(), best.places()):
+        if other.shared == best.shared and not np.array_equal(other.indices(), best.indices()):
             raise InputError(
                 f"joining {best}, and joining {other}, match as many samples but give them different rows; "
                 "let only the two columns that name the samples share a heading"

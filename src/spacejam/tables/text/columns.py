@@ -123,7 +123,7 @@ def to_numbers(text: pd.DataFrame, decimal: str, transpose: bool, gaps: bool, no
     """Read the cells as numbers, with a variable in each column. Text among them is an error."""
     cells = text.to_numpy()
 
-    def place(i: int, k: int) -> str:
+    def cell_name(i: int, k: int) -> str:
         if line := text.index[i][1]:
             return f"column {text.columns[k]!r}, row {i + 1} (line {line})"
         return f"variable {text.columns[k]!r} of sample number {i + 1}"
@@ -138,17 +138,17 @@ def to_numbers(text: pd.DataFrame, decimal: str, transpose: bool, gaps: bool, no
         if isinstance(parsed, list) and None in parsed:
             sides[:, k] = [side_of(cell) for cell in column]
             if strays := [i for i, number in enumerate(parsed) if number is None and not sides[i, k]]:
-                raise InputError(f"{place(strays[0], k)} {_stray_text(text, strays[0], k, decimal, transpose)}")
+                raise InputError(f"{cell_name(strays[0], k)} {_stray_text(text, strays[0], k, decimal, transpose)}")
         values[:, k] = parsed
     if sides.any():
         notes.append(censored_note(int(np.count_nonzero(sides)), cells[sides != 0][0]))
         for own, its_sides in zip(*((values, sides) if transpose else (values.T, sides.T)), strict=True):
             own[:] = tied_at_limits(own, its_sides) if its_sides.any() else own
     if np.isinf(values).any():
-        raise InputError(f"{place(*np.argwhere(np.isinf(values))[0])} holds infinity")
+        raise InputError(f"{cell_name(*np.argwhere(np.isinf(values))[0])} holds infinity")
     if np.isnan(values).any() and not gaps:
         raise InputError(
-            f"{place(*np.argwhere(np.isnan(values))[0])} has a missing value ({np.isnan(values).sum()} in all); "
+            f"{cell_name(*np.argwhere(np.isnan(values))[0])} has a missing value ({np.isnan(values).sum()} in all); "
             f"--drop-missing drops such {'samples' if transpose else 'rows'}, and `spacejam infer` uses them"
         )
     return _by_variable(values, text, transpose)

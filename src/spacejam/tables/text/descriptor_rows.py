@@ -65,7 +65,7 @@ class _Usual:
     """What the columns hold in the middle of the table."""
 
     def __init__(self, sample: np.ndarray) -> None:
-        self.numbers = []  # the places of the columns of numbers
+        self.numbers = []  # the indices of the columns of numbers
         self.labels = []  # those of columns that are never blank, and hold text
         self.answers = {}  # the words of each column that has only a few
         self.first_labels = set(sample[:, 0])

@@ -68,13 +68,13 @@ def _shape_warnings(layout: Layout, wanted: Wanted, ids_first: bool) -> list[War
     ids = naming_column(reasons)
     if ids is None:
         return []
-    places = [k for k, reason in enumerate(reasons) if not reason and layout.header[k] not in wanted.drop]
+    indices = [k for k, reason in enumerate(reasons) if not reason and layout.header[k] not in wanted.drop]
     margins = Margins(
         heading=layout.header[ids],
         labels=layout.grid[:, ids].tolist(),
-        names=[layout.header[k] for k in places],
+        names=[layout.header[k] for k in indices],
         above=[row for row in layout.above if not is_about_columns(row[0])],
-        sample=lambda: np.array([[parse(cell, ".") for cell in row] for row in sample.grid[:, places]], float),
+        sample=lambda: np.array([[parse(cell, ".") for cell in row] for row in sample.grid[:, indices]], float),
     )
     return shape_warnings(margins, wanted.transpose, bool(wanted.samples), bool(wanted.keep), wanted.counts)
 
@@ -86,9 +86,9 @@ def _of_samples(layout: Layout, wanted: Wanted, ids_first: bool, notes: list[Not
         others = [k for k in range(len(layout.names)) if k != ids]
         chosen = [others[k] for k in chosen_samples(wanted.samples, [layout.names[k] for k in others], notes)]
         spared = [k for k in others if layout.names[k] in wanted.drop]
-        places = sorted({*chosen, *spared, *([] if ids is None else [ids])})
-        header, *above = ([row[k] for k in places] for row in [layout.names, *layout.above])
-        return Layout(header, layout.grid[:, places].tolist(), layout.lines, above)
+        indices = sorted({*chosen, *spared, *([] if ids is None else [ids])})
+        header, *above = ([row[k] for k in indices] for row in [layout.names, *layout.above])
+        return Layout(header, layout.grid[:, indices].tolist(), layout.lines, above)
     if ids is None:
         raise InputError("has no column that names its rows, so --samples cannot choose among them")
     rows = chosen_samples(wanted.samples, layout.grid[:, ids].tolist(), notes)
@@ -119,13 +119,13 @@ def _select(
         everything = numbers_or_missing(select(replace(wanted, keep=(), mixed=True), []), decimal, wanted.transpose)
 
     if wanted.transpose:  # a row of words above the data, such as the samples' classes, describes the samples
-        place = {name: k for k, name in enumerate(layout.names)}
-        described = {row[0]: [row[place[name]] for name in text] for row in layout.above if row[0]}
+        index = {name: k for k, name in enumerate(layout.names)}
+        described = {row[0]: [row[index[name]] for name in text] for row in layout.above if row[0]}
         annotations = pd.DataFrame(described, dtype=object).apply(typed_text, may_be_label=True)
         return Extract(data, everything, pd.DataFrame({"sample": list(text)}), annotations)
     reasons = reasons_against(layout, ids_first)
-    places = [k for k, name in enumerate(layout.names) if reasons[k] or k == 0 or ID_NAME.fullmatch(name)]
-    names = pd.DataFrame(layout.grid[:, places], columns=[layout.names[k] for k in places])
+    indices = [k for k, name in enumerate(layout.names) if reasons[k] or k == 0 or ID_NAME.fullmatch(name)]
+    names = pd.DataFrame(layout.grid[:, indices], columns=[layout.names[k] for k in indices])
     return Extract(data, everything, names, labels=_labels(text, numbers) if wanted.mixed else pd.DataFrame())
 
 

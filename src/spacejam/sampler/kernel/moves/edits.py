@@ -9,19 +9,19 @@ from spacejam.solvers.jit import lean_inline
 @lean_inline
 def _insert(members: np.ndarray, count: int, member: int) -> None:
     """Add `member` to the first `count` of `members`, and keep them in increasing order."""
-    place = count
-    while place and members[place - 1] > member:
-        members[place] = members[place - 1]
-        place -= 1
-    members[place] = member
+    position = count
+    while position and members[position - 1] > member:
+        members[position] = members[position - 1]
+        position -= 1
+    members[position] = member
 
 
 @lean_inline
 def _remove(members: np.ndarray, count: int, member: int) -> None:
     """Remove `member` from the first `count` of `members`, which are in increasing order."""
-    for place in range(count - 1):
-        if members[place] >= member:
-            members[place] = members[place + 1]
+    for position in range(count - 1):
+        if members[position] >= member:
+            members[position] = members[position + 1]
 
 
 @lean_inline
@@ -63,8 +63,8 @@ def makes_cycle(problem: Problem, state: State, child: int, parent: int, workspa
     found = False
     while done < size and not found:
         below = queue[done]
-        for place in range(state.n_parents[below]):
-            above = problem.parent[state.slots[below, place]]
+        for position in range(state.n_parents[below]):
+            above = problem.parent[state.slots[below, position]]
             if above == child:
                 found |= done > 0
             elif not seen[above]:
@@ -72,6 +72,6 @@ def makes_cycle(problem: Problem, state: State, child: int, parent: int, workspa
                 queue[size] = above
                 size += 1
         done += 1
-    for place in range(size):
-        seen[queue[place]] = False
+    for position in range(size):
+        seen[queue[position]] = False
     return found

@@ -66,7 +66,7 @@ def _list_parents(problem: Problem, state: State, ends: tuple[int, int], shared:
                     parent = other
         if parent == len(state.fits):
             return count
-        if count == problem.max_parents - 1:  # the edge itself needs a place too
+        if count == problem.max_parents - 1:  # the edge itself needs a slot too
             return 0
         for side in range(2):
             slot = _slot_of(problem, ends[side], parent)

@@ -20,17 +20,17 @@ from spacejam.solvers.jit import lean_inline, lean_kernel, watching
 @lean_inline
 def _shuffle(order: np.ndarray, counter: np.ndarray) -> None:
     """Put `order` into a random order, by Fisher and Yates's method."""
-    for place in range(len(order)):
-        other = int(uniform(counter) * (place + 1))
-        order[place], order[other] = order[other], order[place]
+    for position in range(len(order)):
+        other = int(uniform(counter) * (position + 1))
+        order[position], order[other] = order[other], order[position]
 
 
 @lean_inline
 def _record(state: State, draw: np.ndarray) -> None:
     """Write each child's edges into its row of `draw`, as BASES * slot + basis, and pad the row with NONE."""
     for j in range(len(draw)):
-        for place, slot in enumerate(state.slots[j]):
-            draw[j, place] = BASES * slot + state.basis[slot] if place < state.n_parents[j] else NONE
+        for position, slot in enumerate(state.slots[j]):
+            draw[j, position] = BASES * slot + state.basis[slot] if position < state.n_parents[j] else NONE
 
 
 @lean_kernel

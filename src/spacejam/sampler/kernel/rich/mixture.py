@@ -41,7 +41,7 @@ PARTS = (RichTerms, log_sum, log_marginal, select, fit_gaussian, fit_logistic)  
 
 @lean_helper
 def _fit(rich: RichTerms, j: int, bits: int, scratch: RichWorkspace) -> int:
-    """Fit j on the parents with these bits, and return the place in `by_form` of the likelier form."""
+    """Fit j on the parents with these bits, and return the index in `by_form` of the likelier form."""
     if rich.is_logistic[j]:
         fit_logistic(rich, j, bits, scratch)
         return 0

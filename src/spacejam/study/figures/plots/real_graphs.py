@@ -39,7 +39,7 @@ def plot_real_graphs(found: Json, styles: Styles, title: str) -> Figure:
         size = "failed" if method in found["failed"] else f"{len(edges)} edges"
         ax.set_title(plain(f"{styles[method]['label']}: {size}"), size=9)
     figure.draw_without_rendering()
-    figure.set_layout_engine(None)  # every panel keeps its size, and so the variables their places
+    figure.set_layout_engine(None)  # every panel keeps its size, and so the variables their positions
     for ax, (method, edges) in zip(axes, graphs.items(), strict=False):
         colour = styles[method]["color"]
         lines = [Line(names[j], names[k], 1, to_rgba(colour, 0.15 + 0.85 * share), 1.6) for j, k, share in edges]

@@ -75,10 +75,10 @@ def _entries(styles: Styles) -> dict[str, Options]:
 
 
 def _draw(ax: Axes, panel: Panel, styles: Styles) -> None:
-    places = _set_axis(ax, list(dict.fromkeys(panel.points["value"])), panel.key in SIZES)
+    positions = _set_axis(ax, list(dict.fromkeys(panel.points["value"])), panel.key in SIZES)
     lines = panel.points.groupby("line", sort=False)
     for order, (name, points) in enumerate(lines):
-        x = [places[value] for value in points["value"]]
+        x = [positions[value] for value in points["value"]]
         mean, low, high = (
             points[column].to_numpy(float).clip(panel.floor or -np.inf) for column in ("mean", "low", "high")
         )
@@ -104,7 +104,7 @@ def _log_scale(ax: Axes, means: pd.Series) -> None:
 
 
 def _set_axis(ax: Axes, values: list[Any], is_size: bool) -> dict[Any, float]:
-    """Return each value's place: its number if all are numbers in order, and else its place in the list."""
+    """Return each value's position: its number if all are numbers in order, and else its index in the list."""
     is_numeric = bool(values) and not any(isinstance(value, str) for value in values)
     if is_numeric and values in (sorted(values), sorted(values, reverse=True)):
         if min(values) > 0 and (is_size or max(values) >= LOG_AXIS_FROM * min(values)):
