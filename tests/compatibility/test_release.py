@@ -24,13 +24,18 @@ STORED = ROOT / "tests/stored/format_1"
 STORED_0_2 = ROOT / "tests/stored/release_0.2.0"
 STORED_0_3 = ROOT / "tests/stored/release_0.3.0"
 STORED_0_4 = ROOT / "tests/stored/release_0.4.0"
+STORED_0_5 = ROOT / "tests/stored/release_0.5.0"
 COSTS = ["cpu_seconds", "peak_mb"]  # which differ between runs
 # The changelog's upgrade steps: the keys that give the earlier defaults, and the columns that have gone or changed.
 AS_RELEASED = {"shuffle": False, "signs": "as_drawn", "scales": "as_drawn", "select": "own"}
 DROPPED = [*RETIRED_COLUMNS, "auprc", "auprc_se"]
 REDEFINED = "rank tied score_diff score_diff_low score_diff_high arrow_precision arrow_precision_se".split()
 REDEFINED += "arrow_recall arrow_recall_se realised_fdr replicates_needed warning".split()
-RELEASES = [json.loads(file.read_text()) for file in sorted(ROOT.glob("tests/stored/surface_*.json"))]
+RELEASES = sorted(file.stem.removeprefix("surface_") for file in ROOT.glob("tests/stored/surface_*.json"))
+
+
+def surface_of(version):
+    return json.loads((ROOT / f"tests/stored/surface_{version}.json").read_text())
 
 
 def upgraded(stored, tmp_path):
@@ -46,6 +51,16 @@ def keep_released_defaults(folder):
     file.write_text(yaml.safe_dump(AS_RELEASED | yaml.safe_load(file.read_text()), sort_keys=False))
 
 
+def assert_written_back(network, stored, name, folder):
+    for ending in "json", "csv", "graphml":
+        write_network(network, folder / f"{name}.{ending}")
+    homes = stored, folder
+    old, new = (json.loads((home / f"{name}.json").read_text()) for home in homes)
+    assert old == new and old["format_version"] == (2 if name in ("arrows", "cured") else 1)
+    assert (folder / f"{name}.csv").read_text() == (stored / f"{name}.csv").read_text()
+    assert nx.utils.graphs_equal(*(nx.read_graphml(home / f"{name}.graphml") for home in homes))
+
+
 def assert_same_table(old, new):
     """Compare what a release stored with today's table. The summary leaves out columns that are empty."""
     same = old.columns.drop([*COSTS, *DROPPED, *REDEFINED], errors="ignore")
@@ -58,12 +73,13 @@ def assert_same_table(old, new):
     pd.testing.assert_frame_equal(new, old[same], rtol=1e-4, check_dtype=False)
 
 
-@pytest.mark.parametrize("release", RELEASES)
-def test_names_signatures_and_defaults(release):
+@pytest.mark.parametrize("version", RELEASES)
+def test_names_signatures_and_defaults(version):
+    release = surface_of(version)
     today = surface.signatures()
     for name, old in release["signatures"].items():
         new = today[name]
-        if name in ("spacejam.SpaceJam", "spacejam.SpaceJamDAG"):  # the changelog has this step
+        if version < "0.5" and name in ("spacejam.SpaceJam", "spacejam.SpaceJamDAG"):  # the changelog has this step
             new = [[*p[:2], "'bic'"] if p[0] == "select" else p for p in new]
         if old is not None:
             assert [p for p in new if p in old] == old, name
@@ -72,10 +88,13 @@ def test_names_signatures_and_defaults(release):
             assert all(default is not None for *_, default in (p for p in new if p not in old)), name
 
 
-@pytest.mark.parametrize("release", RELEASES)
-def test_flags_and_config_keys(release):
+@pytest.mark.parametrize("version", RELEASES)
+def test_flags_and_config_keys(version):
+    release = surface_of(version)
     assert release["flags"].items() <= surface.flags().items()
-    today = surface.config_keys() | {"Config.shuffle": "False", "Config.signs": "'as_drawn'"}  # as in AS_RELEASED
+    today = surface.config_keys()
+    if version < "0.5":
+        today |= {"Config.shuffle": "False", "Config.signs": "'as_drawn'"}  # as in AS_RELEASED
     required = {key for key, default in release["config_keys"].items() if default == "required"}
     sections = {key.partition(".")[0] for key in release["config_keys"]}  # a released config has no other
     asked = {key for key, default in today.items() if default == "required" and key.partition(".")[0] in sections}
@@ -209,13 +228,7 @@ def test_a_study_of_0_3_opens():
 def test_a_network_of_0_3_with_arrows_groups_and_factors_is_written_back_as_it_was(tmp_path):
     network = read_network(STORED_0_3 / "arrows.json")
     assert len(network.differences) and network.factors.shape == (6, 1) and network.settings["forbid"] == [["b", "a"]]
-    for name in ("arrows.json", "arrows.csv", "arrows.graphml"):
-        write_network(network, tmp_path / name)
-    homes = STORED_0_3, tmp_path
-    old, new = (json.loads((home / "arrows.json").read_text()) for home in homes)
-    assert old == new and old["format_version"] == 2
-    assert (tmp_path / "arrows.csv").read_text() == (STORED_0_3 / "arrows.csv").read_text()
-    assert nx.utils.graphs_equal(*(nx.read_graphml(home / "arrows.graphml") for home in homes))
+    assert_written_back(network, STORED_0_3, "arrows", tmp_path)
 
 
 @pytest.mark.parametrize("release", [STORED_0_3, STORED_0_4])
@@ -256,13 +269,7 @@ def test_a_network_of_0_4_is_written_back_as_it_was(tmp_path, name):
     has_terms, rows = (False, 200) if name == "resampled" else (True, 300)
     assert bool(len(network.terms)) == has_terms and network.effective_rows == rows and "0.4.0" in network.methods()
     assert network.edges[["slope_low", "effect_high", "stability"]].notna().all(axis=None)
-    for ending in "json", "csv", "graphml":
-        write_network(network, tmp_path / f"{name}.{ending}")
-    homes = STORED_0_4, tmp_path
-    old, new = (json.loads((home / f"{name}.json").read_text()) for home in homes)
-    assert old == new and old["format_version"] == (2 if name == "arrows" else 1)
-    assert (tmp_path / f"{name}.csv").read_text() == (STORED_0_4 / f"{name}.csv").read_text()
-    assert nx.utils.graphs_equal(*(nx.read_graphml(home / f"{name}.graphml") for home in homes))
+    assert_written_back(network, STORED_0_4, name, tmp_path)
 
 
 def test_an_archive_of_0_4_opens_whole():
@@ -315,6 +322,25 @@ def test_a_study_of_0_4_is_compared_replayed_and_packed(tmp_path):
     assert "with {'power': 2} gave 4 graphs" in spacejam("replay", "small", "mine", 1, cwd=folder).stdout
     assert "metrics.py, mine.py" in spacejam("archive", "again.zip", cwd=folder).stdout
     pd.testing.assert_frame_equal(load_results(folder / "again.zip").summary, load_results(folder).summary)
+
+
+def test_a_cured_network_of_0_5_is_written_back_as_it_was(tmp_path):
+    network = read_network(STORED_0_5 / "cured.json")
+    assert len(network.cures) == 3 and network.edges["lag"].tolist() == [1, 0] and "0.5.0" in network.methods()
+    assert_written_back(network, STORED_0_5, "cured", tmp_path)
+
+
+def test_an_archive_of_0_5_opens_whole(tmp_path):
+    results = load_results(STORED_0_5 / "study.zip")
+    shutil.unpack_archive(STORED_0_5 / "study.zip", tmp_path)
+    for table in "summary curves replicates metrics comparisons tuning agreement".split():
+        stored = pd.read_csv(tmp_path / f"results/{table}.csv")
+        pd.testing.assert_frame_equal(getattr(results, table), stored, check_dtype=False)
+    for row in results.replicates.query("scenario == 'field'").itertuples():
+        edges = results.edges(row.scenario, row.method, row.replicate)
+        assert (edges["true"] & edges["chosen"]).sum() == row.chosen_true_edges
+    assert set(results.graphs["source"]) <= set("abcd") and results.figure("graphs", "cohort").axes
+    assert len(results.table(["recall", "kl"], scenarios=["field"])) == 2
 
 
 def test_an_upgrade_replaces_the_snakefile_and_profiles_and_keeps_what_was_edited(tmp_path):

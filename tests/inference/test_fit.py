@@ -200,7 +200,7 @@ def test_a_few_visits_may_be_sampled_twice():
     table = table.assign(person=np.arange(300) // 12, visit=np.arange(300) % 12)
     table.loc[5::60, "visit"] -= 1
     assert "--time visit" in infer(table, subject="person", as_is=True).checks.loc["time", "remedy"]
-    assert any("5 rows repeat a time" in note for note in infer(table, subject="person", time="visit").notes)
+    assert any("repeats in 5 rows" in note for note in infer(table, subject="person", time="visit").notes)
 
 
 def test_a_lagged_arrow_shares_the_doubt_of_the_one_within_the_row():

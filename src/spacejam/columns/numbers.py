@@ -10,7 +10,7 @@ import pandas as pd
 
 from spacejam.core.advice import Note
 from spacejam.core.data.frames import labelled_numbers
-from spacejam.core.errors import InputError
+from spacejam.core.errors import InputError, counted
 
 Lines = Iterable[tuple[int, list[str]]]  # rows of cells, each with its line in the file
 MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "#null!", "-", ".", "?"}
@@ -126,7 +126,9 @@ def tied_at_limits(values: np.ndarray, sides: np.ndarray) -> np.ndarray:
 
 
 def censored_note(cells: int, example: object) -> str:
-    return f"{cells} cells such as {example!r} are beyond a limit of detection, and tie at their variable's end"
+    return (
+        f"read {counted(cells, 'cell')} such as {example!r} as beyond a limit of detection, tied at the variable's end"
+    )
 
 
 def as_numbers(name: Any, column: pd.Series, notes: list[Note]) -> np.ndarray | None:

@@ -40,7 +40,7 @@ def read_rows(time: Any, subject: Any, columns: dict[Any, pd.Series], n: int, no
             "If the rows are in order already, pass --time-ordered (time=True) in place of the column"
         )
     if repeats.size:
-        notes.append(f"{len(repeats)} rows repeat a time of their subject in {time!r}, and are taken to follow it")
+        notes.append(f"a subject's time in {time!r} repeats in {counted(len(repeats), 'row')}, taken to come second")
     notes += _step_notes(time, rows)
     return rows
 

@@ -13,7 +13,7 @@ from spacejam.core.data.edge_tables import ends_or_first
 from spacejam.core.data.frames import level_name
 from spacejam.core.data.matrices import constant_columns
 from spacejam.core.data.validation import as_table
-from spacejam.core.errors import InputError, listing, unknown
+from spacejam.core.errors import InputError, counted, listing, unknown
 from spacejam.sampler.model.constraints import NO_TIER, Constraints
 from spacejam.sampler.model.exogenous import enough_earlier_rows
 from spacejam.sampler.nuisance.rows import Rows
@@ -136,7 +136,9 @@ def rows_with_past(rows: Rows, lags: int, notes: list[Note]) -> tuple[np.ndarray
     """Return what `enough_earlier_rows` does, with a note of the rows that are lost."""
     kept, earlier = enough_earlier_rows(rows, lags)
     if len(kept) < len(rows):
-        notes.append(f"{len(rows) - len(kept)} rows start a series or follow a break, and serve only as the past")
+        notes.append(
+            f"took {counted(len(rows) - len(kept), 'row')} at a series' start or after a break only as the past"
+        )
     return kept, earlier
 
 

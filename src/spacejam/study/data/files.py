@@ -11,7 +11,7 @@ import numpy as np
 
 from spacejam.core.data.matrices import with_medians
 from spacejam.core.data.validation import check_data
-from spacejam.core.errors import InputError, listing, unknown
+from spacejam.core.errors import InputError, counted, listing, unknown
 from spacejam.core.files import uninert
 from spacejam.core.types import Options
 from spacejam.simulate.patterns import extension
@@ -169,7 +169,7 @@ def numbered(graph: "NamedGraph", names: list[str], file: str) -> np.ndarray:
     if loops:
         notes.append(f"passed over the loops at {listing(loops)}")
     if repeats := listed.total() - len(listed):
-        notes.append(f"{repeats} edges are repeated, and count once")
+        notes.append(f"left out {counted(repeats, 'repeat')} of an edge")
     for note in notes:
         print(f"{file}: {note}")
     position = positions(names)

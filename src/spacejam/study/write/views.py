@@ -143,5 +143,5 @@ def with_interval(row: Row, column: str) -> str:
 
 def error_rate(row: Row) -> str:
     """Write the real false discovery rate, beside the level that the method was asked to keep."""
-    level = f" (level {100 * float(row['fdr']):g}%)" if row["fdr"] else ""
+    level = f" (level {100 * float(row['fdr']):g}%)" if row["fdr"] and row["fdp"] else ""
     return number(row, "fdp", ".1%") + level

@@ -7,7 +7,7 @@ import pandas as pd
 
 from spacejam.columns.codes import holds_code
 from spacejam.core.advice import Note, to_pass
-from spacejam.core.errors import InputError, listing, unknown
+from spacejam.core.errors import InputError, counted, listing, unknown
 from spacejam.core.limits import require_memory
 from spacejam.screening.values import averaged_codes
 from spacejam.tables.reshape.frames import typed_text
@@ -29,7 +29,7 @@ def widened(
     text = text.astype({name: object for own in parts for name in own})
     is_named = (text[parts[0] + parts[1]] != "").all(axis=1)
     if not is_named.all():
-        notes.append(f"left out {(~is_named).sum()} rows that name no sample or no variable")
+        notes.append(f"left out {counted((~is_named).sum(), 'row')} with no sample or no variable")
         text = text[is_named]
     sample, samples = pd.factorize(_joined(text, parts[0]))
     variable, variables = pd.factorize(_joined(text, parts[1]))
