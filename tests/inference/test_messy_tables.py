@@ -8,7 +8,7 @@ from helpers import ROOT, as_set, simulated, spacejam
 from spacejam import InputError, infer
 from spacejam.screening.values import screen_values
 from spacejam.study.config.loading import load_config
-from spacejam.study.config.scenarios import designs
+from spacejam.study.config.scenarios import scenarios_of
 from spacejam.study.data.simulation import draw
 from spacejam.tables import read_table
 
@@ -80,8 +80,8 @@ def test_a_correlation_matrix_in_any_form(form):
 
 @pytest.mark.slow
 def test_clean_simulations_raise_no_suspicion():
-    found = designs(load_config([ROOT / "workflow/studies/suite_undirected.yaml"]))
-    recipes = [own.recipe for own in found.values() if own.recipe.equations != "counts" and not own.recipe.generator]
+    found = scenarios_of(load_config([ROOT / "workflow/studies/suite_undirected.yaml"]))
+    recipes = [own.source for own in found.values() if own.recipe.equations != "counts" and not own.recipe.generator]
     tables = [draw(recipe, replicate).X for recipe in recipes for replicate in range(5)]
     assert [doubt for X in tables for doubt in screen_values(X, range(X.shape[1]))] == []
 

@@ -7,7 +7,7 @@ from collected import with_flag
 
 from spacejam import InputError, infer
 from spacejam.columns.dates import read_times
-from spacejam.inference.check import rows
+from spacejam.inference.check import findings
 from spacejam.inference.prepare.table import Roles, prepare
 from spacejam.screening.inputs import read_input
 
@@ -84,6 +84,6 @@ def test_under_lags_a_subject_with_one_row_does_not_turn_off_the_checks():
 
 @pytest.mark.filterwarnings("ignore::spacejam.SpaceJamWarning")
 def test_a_check_that_cannot_be_computed_has_not_passed(monkeypatch):
-    monkeypatch.setattr(rows, "normal_scores", lambda values: np.full(values.shape, np.nan))
+    monkeypatch.setattr(findings, "normal_scores", lambda values: np.full(values.shape, np.nan))
     network = infer(X)
     assert not network.checks["passed"]["time"] and "the check time has not passed" in network.summary()

@@ -106,7 +106,7 @@ def test_two_graphs_can_be_drawn_alike():
     np.testing.assert_allclose(*(own / own.max(axis=0) for own in places), atol=1e-9)
     assert first.texts[0].get_text() == "Age" and first.texts[0].get_bbox_patch().get_facecolor() == to_rgba("gold")
     assert "early" in [text.get_text() for text in first.get_legend().texts]
-    for wrong, message in ({"positions": {"a": (0, 0)}}, "no place for"), ({"groups": {"z": 1}}, "'z'"):
+    for wrong, message in ({"positions": {"a": (0, 0)}}, "has none for"), ({"groups": {"z": 1}}, "'z'"):
         with pytest.raises(InputError, match=message):
             plot_graph(infer(table), **wrong)
 

@@ -59,7 +59,7 @@ def test_a_setting_that_the_data_would_ignore_is_refused(source, key, value):
 
 def test_a_repeated_key_is_refused(tmp_path):
     (tmp_path / "c.yaml").write_text("seed: 1\nseed: 2\n")
-    with pytest.raises(InputError, match="line 2: the key 'seed' is repeated"):
+    with pytest.raises(InputError, match="line 2: .*duplicate key .seed"):
         read_yaml(tmp_path / "c.yaml")
 
 

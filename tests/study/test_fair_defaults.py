@@ -150,7 +150,11 @@ def test_another_target_is_marked_wherever_its_score_stands():
     summary = results.summary
     assert summary["method"][summary["off_target"]].tolist() == ["glasso", "declared", "unset"]
     assert set(summary["scored_graph"]) == {"skeleton"} and summary["fdp"][4] > summary["fdp"][3]
-    for name, mark in (("table.md", "Graphical lasso †"), ("table.tex", r"\dag"), ("ranking.md", "aims at the moral")):
+    for name, mark in (
+        ("table.md", "Graphical lasso †"),
+        ("table.tex", r"\textdagger"),
+        ("ranking.md", "aims at the moral"),
+    ):
         assert mark in (text := Path("results", name).read_text()) and "against the skeleton" in text
     assert "aim at the moral graph: “Graphical lasso”, “declared” and “unset”." in Path("results/design.md").read_text()
     legend = results.plot("scenario", "f1").legends[0]

@@ -177,5 +177,5 @@ def test_names_stay_text_in_the_ranking():
     markdown, latex, page = ranking.as_markdown(tables, []), ranking.as_latex(tables), ranking.as_report_page(tables)
     cell = pd.Series(MarkdownIt("commonmark").enable("table").render(markdown).splitlines())
     assert cell.str.contains(name.replace("<", "&lt;").replace(">", "&gt;"), regex=False).sum() == 2
-    assert r"a\_b" in latex and r"\$x\textasciicircum{}2\$ 50\% \{\{" in latex and r"\input" not in latex
-    assert r"$\lambda$$_{2}$" in latex and "{" not in page and "<b>" not in page
+    assert r"a\_b" in latex and r"\$x{\textasciicircum}2\$ 50\% \{\{" in latex and r"\input" not in latex
+    assert r"\ensuremath{\lambda}\ensuremath{_2}" in latex and "{" not in page and "<b>" not in page

@@ -134,7 +134,7 @@ def test_what_is_no_bibtex_entry_is_refused(text):
 @needs_latex
 def test_latex_has_signs_and_exponents(tmp_path):
     text = latex_text("10⁻³ £ €")
-    assert "U+" not in text and re.search(r"(\^|superscript)\{\$?-\$?3\}", text), text
+    assert "U+" not in text and r"{^-}{\textthreesuperior}" in text, text
     (tmp_path / "text.tex").write_text(text)
     typeset(tmp_path, "text")
 

@@ -1,6 +1,7 @@
 """The results that ship in the package: that they are current, and rank a new method as a refit of all would."""
 
 import os
+import re
 import subprocess
 import sys
 from contextlib import chdir
@@ -58,7 +59,7 @@ def small_suite(tmp_path, monkeypatch):
 def test_the_stored_scores_give_the_ranking_of_a_refit(small_suite, replicates):
     joined = without_snakemake(small("mine", "mine", methods=MINE, suite=2, replicates=replicates))
     assert [folder.name for folder in Path("results/fits/a").iterdir()] == ["mine"]
-    assert "| Neighbourhood selection |  |  |  |  |  | not run |" in Path("results/ranking.md").read_text()
+    assert re.search(r"\| Neighbourhood selection( +\|){6} not run", Path("results/ranking.md").read_text())
     graphs = store.read_json("results/scores/a/graphs.json")["replicates"]
     with chdir("../refit"):
         both = ["mine", "spacejam", "glasso"]

@@ -159,7 +159,7 @@ def test_every_view_has_the_same_verdict(results):
         return {(scenario, method) for scenario, text in parts for method in re.findall(row, text)}
 
     assert bold_in("table.tex", r"\begin{table}", r"raggedright (\w+) & \\raggedright \\textbf") == tied
-    assert bold_in("table.md", "## ", r"\| (\w+) \| \*\*") == tied
+    assert bold_in("table.md", "## ", r"\| (\w+) +\| \*\*") == tied
     assert bold_in("ranking.md", "## ", r"\| \*\*([a-z]+)\*\*") == tied
     assert bold_in("ranking.tex", r"\begin{table}", r"textbf\{([a-z]+)\}") == tied
     printed = re.findall(
@@ -211,7 +211,7 @@ def test_differences_are_from_the_baseline_or_else_from_the_first(results):
     for scenario, compared in (("shd", "method == 'empty'"), ("f1", "rank == 1")):
         rows = results.summary[results.summary["scenario"] == scenario]
         np.testing.assert_allclose(rows["score_diff"], rows["score"] - rows.query(compared)["score"].iloc[0], atol=1e-4)
-    assert "| Difference from empty |" in (results.folder / "ranking.md").read_text()
+    assert " Difference from empty " in (results.folder / "ranking.md").read_text()
 
 
 def test_a_new_metric_is_one_entry(tmp_path, monkeypatch):

@@ -162,6 +162,6 @@ def test_no_figure_drops_a_scenario_or_a_method(results):
 
 @needs_latex
 def test_every_character_compiles_with_no_package(tmp_path):
-    lines = (latex_text("".join(map(chr, range(start, start + 4)))) for start in range(0, 0x2C00, 4))
+    lines = (latex_text(" ".join(map(chr, range(start, start + 2)))) for start in range(0, 0x2C00, 2))
     (tmp_path / "characters.tex").write_text("\n\n".join(f"a{line}" for line in lines))
     typeset(tmp_path, "characters")

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 # Of the characters that pylatexenc knows, those that pdfLaTeX can set with no package.
 _NEEDS_NO_PACKAGE = re.compile("(?![«»ÐÞðþĄąĐđĘęĮįŉŊŋŲųΐ‑‚„‵‹›∁∎∔∖])[ -ſΆ-ώ‐-€℃ℓ№™←-↙⇐-⇔∀-∃∆-∞∧-∫∼≃≅≈≠≡≤≥≪≫⊂-⊇⊥]")
-# It leaves these as they are, though they change in the default font or act after a line's end.
-_ALSO_ESCAPED = {"|": r"\textbar", "`": r"\textasciigrave", "[": "{[}", "]": "{]}", "*": "{*}"}
+# It leaves these as they are, though they change in the default font, act after a line's end, or are invalid.
+_ALSO_ESCAPED = {"|": r"\textbar", "`": r"\textasciigrave", "[": "{[}", "]": "{]}", "*": "{*}", "\x7f": ""}
 LONGEST_WORD = 20  # characters
 
 
