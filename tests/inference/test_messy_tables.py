@@ -9,6 +9,7 @@ from spacejam import InputError, infer
 from spacejam.screening.values import screen_values
 from spacejam.study.config.loading import load_config
 from spacejam.study.config.scenarios import scenarios_of
+from spacejam.study.config.sources import FromGraph
 from spacejam.study.data.simulation import draw
 from spacejam.tables import read_table
 
@@ -81,8 +82,9 @@ def test_a_correlation_matrix_in_any_form(form):
 @pytest.mark.slow
 def test_clean_simulations_raise_no_suspicion():
     found = scenarios_of(load_config([ROOT / "workflow/studies/suite_undirected.yaml"]))
-    recipes = [own.source for own in found.values() if own.recipe.equations != "counts" and not own.recipe.generator]
-    tables = [draw(recipe, replicate).X for recipe in recipes for replicate in range(5)]
+    sources = [own.source for own in found.values() if isinstance(own.source, FromGraph)]
+    tables = [draw(own, replicate).X for own in sources if own.equations != "counts" for replicate in range(5)]
+    assert len(tables) > 100
     assert [doubt for X in tables for doubt in screen_values(X, range(X.shape[1]))] == []
 
 
