@@ -47,7 +47,7 @@ class Line(NamedTuple):
 
 
 @dataclass
-class Look:
+class NodeStyle:
     """What the user said about the variables: `plot_graph`'s keywords of the same names."""
 
     positions: Mapping[Any, Any] | None = None
@@ -88,7 +88,7 @@ def thinning(count: int) -> float:
     return float(np.clip(np.sqrt(ALL_NAMED_UP_TO / max(count, 1)), 0.35, 1))
 
 
-def draw_graph(ax: Axes, names: list[Any], lines: list[Line], look: Look) -> None:
+def draw_graph(ax: Axes, names: list[Any], lines: list[Line], look: NodeStyle) -> None:
     """Draw the variables and the lines. The title and the legend must be there already, as they take room."""
     figure: Any = ax.figure.figure
     figure.draw_without_rendering()

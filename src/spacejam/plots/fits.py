@@ -15,7 +15,7 @@ from matplotlib.ticker import LogLocator
 from spacejam.core.data.validation import check_data
 from spacejam.core.errors import InputError, unknown
 from spacejam.inference.network import Network
-from spacejam.plots.drawing import Line, Look, draw_graph, draw_legend
+from spacejam.plots.drawing import Line, NodeStyle, draw_graph, draw_legend
 from spacejam.plots.inferred import draw_curve, draw_network
 from spacejam.plots.style import BLUE, GREY, RED, log_axis, plain, styled
 
@@ -80,7 +80,7 @@ def plot_graph(
     >>> figure = plot_graph(infer(load_sachs()))
     """
     given = {"groups": groups, "colors": colors, "labels": labels, "positions": positions}
-    look = Look(**{keyword: _as_dict(keyword, value) for keyword, value in given.items() if value is not None})
+    look = NodeStyle(**{keyword: _as_dict(keyword, value) for keyword, value in given.items() if value is not None})
     if isinstance(fit, Network):
         figure, ax = _axes(ax, (6, 5.5) if len(fit.nodes) <= 15 else (7.2, 7.2))
         draw_network(ax, fit, look, shade)

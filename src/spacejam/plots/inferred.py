@@ -14,7 +14,7 @@ from spacejam.core.errors import InputError, unknown
 from spacejam.core.types import Options
 from spacejam.inference.network import Network, differing
 from spacejam.inference.summarise.curves import Crosstab
-from spacejam.plots.drawing import ALL_NAMED_UP_TO, HALO, HEAD, Line, Look, draw_graph, draw_legend, thinning
+from spacejam.plots.drawing import ALL_NAMED_UP_TO, HALO, HEAD, Line, NodeStyle, draw_graph, draw_legend, thinning
 from spacejam.plots.layout import short_name, short_names
 from spacejam.plots.style import BLUE, GREY, GROUP_COLOURS, RED, plain
 
@@ -38,7 +38,7 @@ def _opacity(value: Any, shade: str) -> Any:
     return np.clip(1.6 * value - 0.6 if shade == "probability" else value, 0.15, 1)
 
 
-def draw_network(ax: Axes, network: Network, look: Look, shade: str | None) -> None:
+def draw_network(ax: Axes, network: Network, look: NodeStyle, shade: str | None) -> None:
     """Draw the chosen edges, paler by the column `shade`, under a title that says how far to trust them."""
     shade = shade or ("stability" if "stability" in network.edges else "probability")
     if shade not in SHADES:

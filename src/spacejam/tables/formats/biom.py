@@ -25,6 +25,6 @@ def read(path: Path) -> Matrix:
         table = Table.from_json(json.loads(content))
     taxa = [str(name) for name in table.ids("observation")]
     # By key, since JSON's keys have no order and a sample may lack one. The library's own DataFrame goes by position.
-    annotations = pd.DataFrame([dict(facts or {}) for facts in table.metadata() or ()])
+    annotations = pd.DataFrame([dict(own or {}) for own in table.metadata() or ()])
     notes: list[Note] = [f"read {len(taxa)} taxa (see infer's --counts)"]
     return Matrix(table.matrix_data.T, taxa, notes, annotations, samples=list(map(str, table.ids())))

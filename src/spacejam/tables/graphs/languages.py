@@ -25,8 +25,8 @@ def from_networkx(found: Any, known: Collection[str]) -> NamedGraph:
     """Take each node by its ID, or by its name or label where those are what the data have."""
     choices = [
         {
-            node: str(node if facts.get(key) in (None, "", r"\N") else facts[key])
-            for node, facts in found.nodes(data=True)
+            node: str(node if attributes.get(key) in (None, "", r"\N") else attributes[key])
+            for node, attributes in found.nodes(data=True)
         }
         for key in ("name", "label", None)
     ]
@@ -36,8 +36,8 @@ def from_networkx(found: Any, known: Collection[str]) -> NamedGraph:
     if repeated := [name for name, count in Counter(names.values()).items() if count > 1]:
         raise InputError(f"has several nodes with the label {repeated[0]!r}; give each variable one node and one name")
     graph = NamedGraph(nodes=list(names.values()))
-    for source, target, facts in found.edges(data=True):
-        graph.add(names[source], facts.get("mark", "->" if found.is_directed() else "--"), names[target])
+    for source, target, attributes in found.edges(data=True):
+        graph.add(names[source], attributes.get("mark", "->" if found.is_directed() else "--"), names[target])
     return graph
 
 
@@ -74,35 +74,35 @@ def from_dot(text: str, known: Collection[str]) -> NamedGraph:
         nodes = []
         statements = [*part.get_nodes(), *part.get_edges(), *part.get_subgraphs()]
         for one in sorted(statements, key=lambda one: one.get_sequence()):
-            facts = {key: _unquoted(value or "") for key, value in one.get_attributes().items()}
+            attributes = {key: _unquoted(value or "") for key, value in one.get_attributes().items()}
             if isinstance(one, pydot.Graph):
                 nodes += members(one, defaults)
             elif isinstance(one, pydot.Edge):
                 sources, targets = members(one.get_source(), defaults), members(one.get_destination(), defaults)
-                if mark := _dot_mark(defaults | facts):
+                if mark := _dot_mark(defaults | attributes):
                     found.add_edges_from(((a, b) for a in sources for b in targets), mark=mark)
                 nodes += sources + targets
             elif one.get_name() == "edge":
-                defaults = defaults | facts
+                defaults = defaults | attributes
             elif one.get_name() not in ("node", "graph") and _dot_name(one.get_name()).strip() not in ("", r"\n"):
                 nodes.append(_dot_name(one.get_name()))
-                if "invis" not in facts.get("style", ""):
-                    found.add_node(nodes[-1], **{"label": facts["label"]} if "label" in facts else {})
+                if "invis" not in attributes.get("style", ""):
+                    found.add_node(nodes[-1], **{"label": attributes["label"]} if "label" in attributes else {})
         return nodes
 
     members(parsed[0], {"dir": "forward" if parsed[0].get_type() == "digraph" else "none"})
     return from_networkx(found, known)
 
 
-def _dot_mark(facts: dict[str, str]) -> str | None:
+def _dot_mark(attributes: dict[str, str]) -> str | None:
     """Return an edge's mark as it is drawn, or None if it is there only to shape the picture."""
-    if "invis" in facts.get("style", ""):
+    if "invis" in attributes.get("style", ""):
         return None
-    if facts["dir"] == "both":  # as causal-learn and Tetrad write every edge, with the heads that it has
-        left, right = (facts.get(key, "normal") not in ("none", "odot") for key in ("arrowtail", "arrowhead"))
+    if attributes["dir"] == "both":  # as causal-learn and Tetrad write every edge, with the heads that it has
+        left, right = (attributes.get(key, "normal") not in ("none", "odot") for key in ("arrowtail", "arrowhead"))
         return ("<" if left else "") + "--" + (">" if right else "")
-    head = facts.get("arrowtail" if facts["dir"] == "back" else "arrowhead")
-    return "--" if head == "none" else _DOT_MARKS.get(facts["dir"], "->")
+    head = attributes.get("arrowtail" if attributes["dir"] == "back" else "arrowhead")
+    return "--" if head == "none" else _DOT_MARKS.get(attributes["dir"], "->")
 
 
 def _dot_name(word: str) -> str:

@@ -5,7 +5,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from spacejam.core.types import Json
-from spacejam.plots.drawing import Line, Look, draw_graph
+from spacejam.plots.drawing import Line, NodeStyle, draw_graph
 from spacejam.plots.layout import layout
 from spacejam.plots.style import Styles, plain, styled
 
@@ -25,7 +25,9 @@ def plot_real_graphs(found: Json, styles: Styles, title: str) -> Figure:
         axis=0,
         return_counts=True,
     )
-    look = Look(positions=dict(zip(names, layout(pairs, votes / max(len(graphs), 1), len(names), 1.0), strict=True)))
+    look = NodeStyle(
+        positions=dict(zip(names, layout(pairs, votes / max(len(graphs), 1), len(names), 1.0), strict=True))
+    )
     columns = max(1, min(len(graphs), 2 if len(names) > 15 or len(graphs) == 4 else 3))
     rows = max(1, -(-len(graphs) // columns))
     side = 3.4 if len(names) <= 15 else 5.0
