@@ -10,6 +10,7 @@ from worlds import world
 from spacejam import infer
 from spacejam.sampler.diagnostics import split_r_hat
 from spacejam.sampler.nuisance.field import fitted_log_determinant, searched_field
+from spacejam.simulate import draw_graph, sample_field
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacejam.SpaceJamWarning")
 
@@ -66,6 +67,14 @@ def test_many_weak_edges_do_not_drive_the_rows_down():
     weights = np.triu(rng.normal(0, 0.06, (24, 24)), 1)
     X = rng.normal(size=(2000, 24)) @ np.linalg.inv(np.eye(24) - weights)
     assert infer(X, direct=True).effective_rows > 500
+
+
+@pytest.mark.slow
+def test_a_weak_lattice_that_half_of_the_rows_would_miss_mostly_keeps_its_rows():
+    rng = np.random.default_rng(0)
+    lattice = draw_graph("lattice", 49, rng)
+    rows = [infer(sample_field(lattice, 49, 100, rng)).effective_rows for _ in range(16)]
+    assert rows.count(100) >= 8
 
 
 def test_r_hat_is_rank_normalised_and_sees_unequal_spreads():

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacejam.sampler.adaptation.misfit import field_inflation, global_inflation
+from spacejam.sampler.adaptation.misfit import MIN_INFLATION, field_inflation, global_inflation
 from spacejam.sampler.adaptation.shortlists import choose_shortlists
 from spacejam.sampler.chain import Chain
 from spacejam.sampler.model.design import Features
@@ -69,8 +69,9 @@ def adapt(features: Features, factors: int, tempers: bool, pilots: Pilots) -> Mo
         measured, shows_misfit = inflation_in(chains)
         # Fewer rows miss more true edges, which inflate the residuals too. A measure that comes with the loss of most
         # edges, or that rises nearly as fast as the rows fall, is their doing, and would drive n* down without end.
-        # The edges that a dense graph loses as it is first thinned are those that hid its misfit.
-        has_collapsed = _likely_edges(features, chains) < KEPT_SHARE * last_edges and not (step == 0 and must_thin)
+        # But if even a dense graph left them inflated, the edges that it first loses are those that hid its misfit.
+        hid_misfit = step == 0 and must_thin and inflation > MIN_INFLATION
+        has_collapsed = _likely_edges(features, chains) < KEPT_SHARE * last_edges and not hid_misfit
         runs_away = step > 0 and not must_thin and measured / inflation > np.sqrt(last_rows / rows)
         if has_collapsed or runs_away:
             break
