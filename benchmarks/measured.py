@@ -15,7 +15,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 from sklearn.metrics import average_precision_score
 
-from spacejam import fit_path, infer
+from spacejam import Network, fit_path, infer
 from spacejam.tables import read_edges
 
 SEEDS = (4000, 4001)
@@ -53,23 +53,40 @@ def rivals(folder: Path) -> dict[str, float]:
     return found
 
 
+def inferred(folder: Path, table: pd.DataFrame, is_told: bool, **keywords: Any) -> Network:
+    """`is_told` gives it the experiments' targets."""
+    if is_told:
+        keywords["intervened"] = "intervened"
+        table = table.assign(intervened=pd.read_csv(folder / "rows.csv")["intervened"])
+    with warnings.catch_warnings(action="ignore"):
+        return infer(table, **keywords)
+
+
+def directions(folder: Path, is_told: bool = False) -> dict[str, Any]:
+    """Count the true pairs that are chosen, and those of them with a sure arrow that is right, or only a wrong one."""
+    table, arrows, _ = read_set(folder)
+    edges = inferred(folder, table, is_told, arrows=True, random_state=SEEDS[0]).edges
+    sure = set(edges.query("direction >= 0.9")[["source", "target"]].itertuples(index=False, name=None))
+    return {
+        "kind": "pairs" if table.shape[1] == 2 else "graphs",
+        "true": len(set(pairs_of(edges)) & set(map(frozenset, arrows))),
+        "sure_right": len(sure & arrows),
+        "sure_wrong": sum((b, a) in arrows - sure and (a, b) not in arrows for a, b in sure),
+    }
+
+
 def measure(folder: Path, seeds: tuple[int, ...], is_told: bool = False) -> dict[str, Any]:
-    """Return `infer`'s means over the seeds for one data set. `is_told` gives it the experiments' targets."""
+    """Return `infer`'s means over the seeds for one data set."""
     table, arrows, scored = read_set(folder)
     truth = set(map(frozenset, arrows)) & scored
-    if is_told:
-        table["intervened"] = pd.read_csv(folder / "rows.csv")["intervened"]
-
     rows = []
     graphs = []
     for seed in seeds:
         began = time.process_time()
-        with warnings.catch_warnings(action="ignore"):
-            network = infer(table, arrows=True, intervened="intervened" if is_told else None, random_state=seed)
+        network = inferred(folder, table, is_told, direct=True, random_state=seed)
         probability = dict(zip(pairs_of(network.pairs), network.pairs["probability"], strict=True))
         graphs.append(set(pairs_of(network.edges)))
         chosen = graphs[-1] & scored
-        sure = network.edges.query("direction >= 0.9")[["source", "target"]].to_numpy().tolist()
         rows.append(
             {
                 "cpu_seconds": time.process_time() - began,
@@ -78,9 +95,6 @@ def measure(folder: Path, seeds: tuple[int, ...], is_told: bool = False) -> dict
                 "f1": 2 * len(chosen & truth) / (len(chosen) + len(truth)),
                 "chains_agree": float(network.checks.loc["chains", "passed"]),
                 "promises": float(not network.broken),
-                "true": len(chosen & truth),
-                "sure_right": sum((a, b) in arrows for a, b in sure),
-                "sure_wrong": sum((b, a) in arrows and (a, b) not in arrows for a, b in sure),
             }
         )
     jaccard = len(graphs[0] & graphs[-1]) / max(len(graphs[0] | graphs[-1]), 1)
@@ -93,8 +107,7 @@ def main() -> None:
         return
     root = Path(os.environ["SPACEJAM_MEASUREMENTS"])
     folders = sorted(file.parent for file in root.glob("*/*/data.csv"))
-    pairs = [folder for folder in folders if pd.read_csv(folder / "data.csv", nrows=1).shape[1] == 2]
-    larger = [folder for folder in folders if folder not in pairs]
+    larger = [folder for folder in folders if pd.read_csv(folder / "data.csv", nrows=1).shape[1] > 2]
     run = Parallel(-1)
     graphs = pd.DataFrame(run(delayed(measure)(folder, SEEDS) for folder in larger))
     graphs = graphs.join(pd.DataFrame(run(map(delayed(rivals), larger))))
@@ -105,9 +118,8 @@ def main() -> None:
     if not (root / "index.csv").exists():
         return
     index = pd.read_csv(root / "index.csv")
-    sets = pd.concat([graphs, pd.DataFrame(run(delayed(measure)(folder, SEEDS[:1]) for folder in pairs))])
-    directed = sets.merge(index[index["directed"]])
-    print(directed.groupby(np.where(directed["d"] == 2, "pairs", "graphs"))[["true", "sure_right", "sure_wrong"]].sum())
-    told = [root / one.family / one.name for one in index[index["interventions"]].itertuples()]
+    directed = [root / row.family / row.name for row in index[index["directed"]].itertuples()]
+    print(pd.DataFrame(run(map(delayed(directions), directed))).groupby("kind").sum())
+    told = [root / row.family / row.name for row in index[index["interventions"]].itertuples()]
     print("Told the targets:")
     print(pd.DataFrame(run(delayed(measure)(one, SEEDS[:1], True) for one in told)).round(3).to_string(index=False))

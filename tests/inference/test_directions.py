@@ -249,3 +249,14 @@ def test_a_study_tells_posterior_the_times_for_its_lags(tmp_path):
     config["scenarios"] = {"s": scenario | {"truth": "dag", "methods": ["posterior"]}}
     summary = run_study(tmp_path, config).summary.iloc[0]
     assert summary["failures"] == 0 and summary["shd"] <= 1
+
+
+@pytest.mark.slow
+def test_a_curve_gives_no_sure_arrow_if_the_subjects_were_guessed():
+    rng = np.random.default_rng(0)
+    site = np.repeat(np.arange(20), 20)
+    table = pd.DataFrame(rng.normal(size=(400, 8)) + rng.normal(size=(20, 8))[site], columns=[*"abcdefgh"])
+    table["b"] += table["a"] ** 2
+    named, guessed = infer(table.assign(site=site), subject="site", arrows=True), infer(table, arrows=True)
+    assert [cure["kind"] for cure in guessed.cures] == ["subject"] and guessed.checks["passed"].all()
+    assert named.edges["direction"][0] > 0.9 > guessed.edges["direction"][0] > 0.5

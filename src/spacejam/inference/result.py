@@ -14,7 +14,7 @@ from spacejam.inference.network import Network
 from spacejam.inference.summarise.notes import term_notes
 from spacejam.inference.summarise.summary import Summary, degree_columns
 from spacejam.sampler.model.constraints import NO_TIER
-from spacejam.screening.cures import Cure
+from spacejam.screening.cures import RUNS, Cure
 
 TIED = 0.01  # probabilities that differ by less
 
@@ -37,7 +37,9 @@ class Arguments(NamedTuple):
 def to_network(
     summary: Summary, findings: Findings, arguments: Arguments, stability: np.ndarray | None, cures: list[Cure]
 ) -> Network:
-    holds = all(finding.passed for finding in findings.values())
+    # Runs of rows are found from the values themselves, so allowing for them bends the noise whose shape gives arrows.
+    has_guessed_runs = any(cure.keywords.get("subject") == RUNS for cure in cures)
+    holds = all(finding.passed for finding in findings.values()) and not has_guessed_runs
     pairs = summary.pair_table(holds, arguments.intervals, arguments.direct)
     if stability is not None:
         pairs["stability"] = stability[: len(pairs)]

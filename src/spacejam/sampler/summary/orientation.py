@@ -54,7 +54,7 @@ class Orientation(NamedTuple):
     by_shape: np.ndarray  # how far the noise's shape bears that out, from 0 to 1
     is_borne_out: np.ndarray  # by a collider or an experiment
     is_forced: np.ndarray  # by the constraints, or there is nothing to test it on
-    leans_on: np.ndarray  # for a lagged arrow, the place of a like arrow within the row; otherwise -1
+    leans_on: np.ndarray  # for a lagged arrow, the index of a like arrow within the row; otherwise -1
 
     def forward(self, holds: bool) -> np.ndarray:
         """Return the probability that each edge runs forwards. `holds` says that no check failed."""
