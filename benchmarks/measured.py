@@ -62,10 +62,10 @@ def inferred(folder: Path, table: pd.DataFrame, is_told: bool, **keywords: Any) 
         return infer(table, **keywords)
 
 
-def directions(folder: Path, is_told: bool = False) -> dict[str, Any]:
+def directions(folder: Path) -> dict[str, Any]:
     """Count the true pairs that are chosen, and those of them with a sure arrow that is right, or only a wrong one."""
     table, arrows, _ = read_set(folder)
-    edges = inferred(folder, table, is_told, arrows=True, random_state=SEEDS[0]).edges
+    edges = inferred(folder, table, is_told=False, arrows=True, random_state=SEEDS[0]).edges
     sure = set(edges.query("direction >= 0.9")[["source", "target"]].itertuples(index=False, name=None))
     return {
         "kind": "pairs" if table.shape[1] == 2 else "graphs",

@@ -4,6 +4,7 @@ import numpy as np
 
 DEFAULT_FDR = 0.1
 SURE = 0.9  # a direction from here up is drawn as an arrow
+DENSE_FROM = 10  # variables. Among fewer, a graph that joins most pairs may well be true
 EM_STEPS = 100  # each is one pass over the tests, so there is no need of a stopping rule
 
 

@@ -13,10 +13,10 @@ from spacejam.core.advice import WarningMessage, warn
 from spacejam.core.contract.path import GraphPath
 from spacejam.core.data.basis import Expansion
 from spacejam.core.data.matrices import normal_scores, standardize, with_medians
+from spacejam.core.discoveries import DENSE_FROM
 from spacejam.sampler.model.design import negentropy
 from spacejam.solvers.leave_one_out import leave_one_out_errors
 
-DENSE_FROM = 10  # variables. Among fewer, a graph that joins most pairs may well be true
 DENSE_DEGREE = 10  # a mean degree that is dense however many variables there are
 LEAST_ERROR = 1e-8
 SPARE_ROWS = 4  # that a regression must leave

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spacejam.core.discoveries import DENSE_FROM
 from spacejam.sampler.adaptation.misfit import MIN_INFLATION, field_inflation, global_inflation
 from spacejam.sampler.adaptation.shortlists import choose_shortlists
 from spacejam.sampler.chain import Chain
@@ -27,7 +28,6 @@ MIN_ROWS = 50  # below which n* is not taken, since so few rows find too few edg
 MAX_STEPS = 5
 KEPT_SHARE = 1 / 3  # of the edges, without which the pilots say more about the lost ones than about a misfit
 MEASURED_CHAINS = 3
-DENSE_FROM = 10  # variables. Among fewer, a graph that joins most pairs may well be true
 
 
 class Model(NamedTuple):

@@ -91,11 +91,11 @@ def log_evidence(features: Features, draw: Draw) -> float:
 
     outliers = draw.families.is_outlier.sum()
     coefficients = draw.families.n_columns.sum() + outliers + _free_loadings(d, count)
-    indices = _log_choices(draw.families.edges, BASES * d * (d - 1))
-    indices += min(
+    for_choices = _log_choices(draw.families.edges, BASES * d * (d - 1))
+    for_choices += min(
         _log_choices(outliers, draw.families.is_outlier.size), outliers * np.log(len(features.rows) / OUTLIERS)
     )
-    return float(log_likelihood - 0.5 * np.log(n) * coefficients - indices)
+    return float(log_likelihood - 0.5 * np.log(n) * coefficients - for_choices)
 
 
 def field_evidence(features: Features) -> float:

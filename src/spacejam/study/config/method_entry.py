@@ -5,30 +5,12 @@ import shlex
 from itertools import product
 from typing import Annotated, Literal, Self
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    ConfigDict,
-    Discriminator,
-    Field,
-    Tag,
-    model_validator,
-)
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from spacejam.core.contract.method import Returns, Target
 from spacejam.core.errors import InputError
 from spacejam.core.types import Options
-from spacejam.study.config.fields import (
-    ONE_OR_MORE,
-    Alpha,
-    Count,
-    Name,
-    Number,
-    Rule,
-    Section,
-    Vary,
-    Whole,
-)
+from spacejam.study.config.fields import ONE_OR_MORE, Alpha, Count, Name, Number, Rule, Section, Vary, Whole
 
 MAX_SETTINGS = 1000
 

@@ -2,12 +2,7 @@
 
 from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import (
-    AliasChoices,
-    BeforeValidator,
-    Field,
-    model_validator,
-)
+from pydantic import AliasChoices, BeforeValidator, Field, model_validator
 
 from spacejam.core.errors import InputError
 from spacejam.core.types import Options

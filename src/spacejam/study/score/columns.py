@@ -12,11 +12,6 @@ FALSE_EDGES = (10, 25, 50, 100)
 EACH_METRIC = "METRIC"  # stands for the columns of all metrics, the user's first
 _ROW = {"scenario method": "Their names in the config."}
 _RULE = {"chosen_by": "[The rule](tuning.md#rules-of-selection) that chose its one graph."}
-_SORTABILITY = {
-    "varsortability r2_sortability": "The share of the DAG's directed paths along which the variance rises, or the R² "
-    "on all other variables does, in the data as methods saw them. At 0.5 they give nothing away. The second needs "
-    "more rows than columns."
-}
 
 SUMMARY = {
     **_ROW,
@@ -49,7 +44,9 @@ SUMMARY = {
     "is_author": "Whether this method found the graph of the scenario's [twin](simulation.md#twins).",
     "sweep nodes samples graph_edges": "The scenario as it is named in the config, its sizes, and the true graph's "
     "mean size.",
-    **_SORTABILITY,
+    "varsortability r2_sortability": "The share of the DAG's directed paths along which the variance rises, or the R² "
+    "on all other variables does, in the data as methods saw them. At 0.5 they give nothing away. The second needs "
+    "more rows than columns.",
     "twin_of": "The table of which the scenario is a twin.",
     "warning": "Failures, a grid that stops short, identical replicates, or output that was put right or seems to be "
     "misread. The run repeats these as it ends.",
